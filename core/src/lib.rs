@@ -1,0 +1,10 @@
+//! The part of `sized-rules` that knows no Rust syntax: programs, the solver, the checker and the rewriter.
+//!
+//! This crate is internal, and its interface changes in any release. Depend on `sized-rules`.
+
+#![forbid(unsafe_code)]
+
+pub mod diagnostic;
+pub mod program;
+pub mod proof;
+pub mod solver;
