@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 pub mod diagnostic;
+pub mod oracle;
 pub mod program;
 pub mod proof;
 pub mod solver;
