@@ -2,6 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+#[allow(dead_code)]
+mod front;
+
 use proc_macro::TokenStream;
 
 /// Proves that the functions of a module terminate, and generates their evaluator.
