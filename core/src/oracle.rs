@@ -10,7 +10,10 @@ pub trait Oracle {
     fn exclusive(&mut self, function: FunctionId, first: usize, second: usize) -> bool;
 
     /// No closed call that meets the precondition and whose arguments match `case` is left without a rule.
-    fn rules_cover(&mut self, function: FunctionId, case: &[Pattern]) -> bool;
+    /// Only the rules at the indices `candidates` can match such a call.
+    ///
+    /// A case binds no variable. It may hold `p | q`, and a `Range` of `Numeral`s for a nat-shaped type.
+    fn rules_cover(&mut self, function: FunctionId, case: &[Pattern], candidates: &[usize]) -> bool;
 
     /// Likewise for this `Match` expression of the function (identified by address), knowing the path that leads to it.
     fn arms_cover(&mut self, function: FunctionId, the_match: &Expr, case: &Pattern) -> bool;
