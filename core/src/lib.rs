@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod coverage;
 pub mod diagnostic;
 pub mod oracle;
 pub mod program;

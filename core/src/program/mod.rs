@@ -5,10 +5,12 @@
 //! aliases and constants are expanded.
 
 mod expr;
+mod notation;
 mod signature;
 mod types;
 
 pub use expr::*;
+pub use notation::*;
 pub use signature::*;
 pub use types::*;
 

@@ -1,0 +1,211 @@
+//! Checks that rules and `match`es leave no case out, and finds the rules and arms that can never fire.
+//!
+//! Patterns settle what they can. Each case that only guarded clauses match, or none, goes to the [`Oracle`], which
+//! may know that the guards leave no gap or that the case cannot arise.
+
+mod inhabited;
+mod matrix;
+pub(crate) mod shape;
+
+use crate::diagnostic::Diagnostic;
+use crate::oracle::Oracle;
+use crate::program::{
+    Arm, Definition, Expr, ExprKind, Function, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
+};
+use inhabited::Inhabited;
+use matrix::{Clause, Halt};
+use shape::Tagging;
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+/// How many missing cases an error lists.
+const SHOWN: usize = 3;
+
+/// What [`check`] found.
+#[derive(Debug, Default)]
+pub struct Report {
+    /// Rules and `match`es that leave a case out.
+    pub errors: Vec<Diagnostic>,
+    /// Rules and arms that can never fire.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Checks the rules and every `match` of each function.
+pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
+    let mut checker =
+        Checker { tagging: Tagging::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
+    let mut report = Report::default();
+    for id in program.function_ids() {
+        if let Definition::Rules(rules) = &program[id].definition {
+            checker.rules(id, rules);
+        }
+        program[id].walk(&mut |expr| {
+            if let ExprKind::Match(scrutinee, arms) = &expr.kind {
+                checker.arms(id, expr, &scrutinee.ty, arms);
+            }
+        });
+        // The front end may copy a `match`, to the places that an early `return` skips.
+        let mut seen = BTreeSet::new();
+        for (span, finding) in checker.findings.drain(..).filter(|(span, _)| seen.insert(*span)) {
+            let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
+            let list = if is_warning { &mut report.warnings } else { &mut report.errors };
+            list.push(finding.diagnostic(program, &program[id], span));
+        }
+    }
+    report
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clauses {
+    Rules,
+    Arms,
+}
+
+struct MissingCase {
+    patterns: Vec<Pattern>,
+    /// Whether a conditional clause matches it.
+    guarded: bool,
+}
+
+enum Finding {
+    /// At most one case more than are shown.
+    Missing(Clauses, Vec<MissingCase>),
+    TooComplex(Clauses),
+    FalseGuard,
+    HiddenArm,
+}
+
+/// Whether a case is covered, given the conditional clauses that match it.
+type Covers<'a> = dyn FnMut(&mut dyn Oracle, &[Pattern], &[usize]) -> bool + 'a;
+
+struct Checker<'p, 'o> {
+    tagging: Tagging<'p>,
+    inhabited: Inhabited<'p>,
+    oracle: &'o mut dyn Oracle,
+    findings: Vec<(Span, Finding)>,
+}
+
+impl<'p> Checker<'p, '_> {
+    fn rules(&mut self, id: FunctionId, rules: &'p [Rule]) {
+        let function = &self.tagging.program[id];
+        if !function.partial {
+            let repeats = |pattern| shape::contains(pattern, &|kind| matches!(kind, PatternKind::Same(_)));
+            let clause = |rule: &'p Rule| Clause {
+                shapes: self.tagging.shapes(&rule.patterns),
+                conditional: rule.guard.is_some() || rule.patterns.iter().any(repeats),
+            };
+            let clauses: Vec<_> = rules.iter().map(clause).collect();
+            let columns: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();
+            let covers: &mut Covers = &mut |oracle, case, candidates| oracle.rules_cover(id, case, candidates);
+            self.cover(function.span, Clauses::Rules, &columns, &clauses, covers);
+        }
+        for (index, rule) in rules.iter().enumerate() {
+            if rule.guard.is_some() && self.oracle.never_fires(id, index) {
+                self.findings.push((rule.span, Finding::FalseGuard));
+            }
+        }
+    }
+
+    fn arms(&mut self, id: FunctionId, the_match: &Expr, ty: &Type, arms: &'p [Arm]) {
+        if is_if(arms) {
+            return;
+        }
+        let clause =
+            |arm: &'p Arm| Clause { shapes: vec![self.tagging.shape(&arm.pattern)], conditional: arm.guard.is_some() };
+        let clauses: Vec<_> = arms.iter().map(clause).collect();
+        if !self.tagging.program[id].partial {
+            let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
+            self.cover(the_match.span, Clauses::Arms, std::slice::from_ref(ty), &clauses, covers);
+        }
+        for index in matrix::unreachable(&self.tagging, &clauses) {
+            self.findings.push((arms[index].pattern.span, Finding::HiddenArm));
+        }
+    }
+
+    fn cover(&mut self, span: Span, kind: Clauses, columns: &[Type], clauses: &[Clause<'p>], covers: &mut Covers) {
+        let mut missing = Vec::new();
+        let outcome = matrix::gaps(&self.tagging, &mut self.inhabited, columns, clauses, &mut |case, candidates| {
+            let mut covers = |case: &[Pattern]| covers(self.oracle, case, candidates);
+            if !covers(&case) {
+                let cases = itemize(case, &mut covers).into_iter();
+                missing.extend(cases.map(|patterns| MissingCase { patterns, guarded: !candidates.is_empty() }));
+            }
+            if missing.len() > SHOWN { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if !missing.is_empty() {
+            self.findings.push((span, Finding::Missing(kind, missing)));
+        } else if outcome == Err(Halt::OutOfBudget) {
+            self.findings.push((span, Finding::TooComplex(kind)));
+        }
+    }
+}
+
+fn is_if(arms: &[Arm]) -> bool {
+    let tests = |arm: &Arm, value| {
+        arm.guard.is_none() && matches!(arm.pattern.kind, PatternKind::Literal(Literal::Bool(it)) if it == value)
+    };
+    matches!(arms, [then, otherwise] if tests(then, true) && tests(otherwise, false))
+}
+
+/// Splits an uncovered case at its alternatives into a few that are uncovered too.
+fn itemize(case: Vec<Pattern>, covers: &mut dyn FnMut(&[Pattern]) -> bool) -> Vec<Vec<Pattern>> {
+    fn first_choice(patterns: &mut [Pattern]) -> Option<&mut Pattern> {
+        patterns.iter_mut().find_map(|pattern| match pattern.kind {
+            PatternKind::Or(_) => Some(pattern),
+            PatternKind::Construct(_, ref mut parts) | PatternKind::Tuple(ref mut parts) => first_choice(parts),
+            _ => None,
+        })
+    }
+    const TRIED: usize = 32;
+
+    let mut items = Vec::new();
+    let mut template = case.clone();
+    if let Some(Pattern { kind: PatternKind::Or(alternatives), .. }) = first_choice(&mut template) {
+        for alternative in std::mem::take(alternatives).into_iter().take(TRIED) {
+            let mut item = template.clone();
+            *first_choice(&mut item).expect("the template has a choice") = alternative;
+            if items.len() <= SHOWN && !covers(&item) {
+                items.extend(itemize(item, covers));
+            }
+        }
+    }
+    if items.is_empty() { vec![case] } else { items }
+}
+
+impl Finding {
+    fn diagnostic(&self, program: &Program, function: &Function, span: Span) -> Diagnostic {
+        let name = &function.name;
+        let subject = |kind| match kind {
+            Clauses::Rules => format!("rules of `{name}`"),
+            Clauses::Arms => format!("patterns in `{name}`"),
+        };
+        match self {
+            Finding::Missing(kind, cases) => {
+                let show = |case: &MissingCase| match kind {
+                    Clauses::Rules => format!("`{}`", program.show_call_pattern(function, &case.patterns)),
+                    Clauses::Arms => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
+                };
+                let mut shown: Vec<_> = cases.iter().take(SHOWN).map(show).collect();
+                let last = if cases.len() > SHOWN { "more".to_owned() } else { shown.remove(shown.len() - 1) };
+                let list = if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) };
+                let mut diagnostic = Diagnostic::new(span, format!("{} do not cover {list}", subject(*kind)));
+                let (a_clause, clause) = if *kind == Clauses::Rules { ("a rule", "rule") } else { ("an arm", "arm") };
+                if let Some(case) = cases.iter().find(|case| case.guarded) {
+                    let case = show(case);
+                    diagnostic =
+                        diagnostic.note(format!("each {clause} for {case} has a condition, and all of them may fail"));
+                }
+                diagnostic.help(format!("add {a_clause} for each case, or mark `{name}` `#[partial]` to panic there"))
+            }
+            Finding::TooComplex(kind) => {
+                Diagnostic::new(span, format!("{} have too many cases to check that they cover all", subject(*kind)))
+                    .help(format!("test fewer values at once, or mark `{name}` `#[partial]`"))
+            }
+            Finding::FalseGuard => {
+                Diagnostic::new(span, format!("this rule of `{name}` can never fire")).note("its guard never holds")
+            }
+            Finding::HiddenArm => Diagnostic::new(span, format!("this arm in `{name}` can never fire"))
+                .note("the patterns before it match every value that it does"),
+        }
+    }
+}
