@@ -1,0 +1,47 @@
+//! Shortens a formula for people to read, by dropping each atom that the rest of it makes redundant.
+
+use super::Formula;
+use super::budget::{Budget, Decided};
+use super::search::Search;
+
+/// An equivalent of a formula without quantifiers, in which no atom can be replaced by `true` or `false`.
+pub(super) fn simplify(formula: &Formula, budget: &mut Budget) -> Decided<Formula> {
+    let mut current = formula.clone();
+    loop {
+        let next = simplify_under(&current, &mut Vec::new(), budget)?;
+        if next == current {
+            return Ok(next);
+        }
+        current = next;
+    }
+}
+
+/// The result agrees with the formula wherever the context holds.
+fn simplify_under(formula: &Formula, context: &mut Vec<Formula>, budget: &mut Budget) -> Decided<Formula> {
+    let (Formula::And(parts) | Formula::Or(parts)) = formula else { return simplify_atom(formula, context, budget) };
+    let conjunction = matches!(formula, Formula::And(_));
+    let (mut parts, outer) = (parts.to_vec(), context.len());
+    for index in 0..parts.len() {
+        // A part matters only where its siblings leave the result open.
+        let siblings = parts[..index].iter().chain(&parts[index + 1..]);
+        context.extend(siblings.map(|sibling| if conjunction { sibling.clone() } else { sibling.negated() }));
+        parts[index] = simplify_under(&parts[index], context, budget)?;
+        context.truncate(outer);
+    }
+    Ok(Formula::connect(conjunction, &mut parts.into_iter()))
+}
+
+fn simplify_atom(atom: &Formula, context: &mut Vec<Formula>, budget: &mut Budget) -> Decided<Formula> {
+    if let Formula::Constant(_) = atom {
+        return Ok(atom.clone());
+    }
+    for (value, contrary) in [(true, atom.negated()), (false, atom.clone())] {
+        context.push(contrary);
+        let possible = Search::satisfy(context, budget)?.is_some();
+        context.pop();
+        if !possible {
+            return Ok(Formula::Constant(value));
+        }
+    }
+    Ok(atom.clone())
+}
