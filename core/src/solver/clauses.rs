@@ -16,6 +16,8 @@ use super::{Formula, Linear, Model, Var};
 pub(super) struct Column {
     /// What the column equals, over columns that have no form themselves. `Var(i)` stands for column `i`.
     pub form: Option<Linear>,
+    /// Whether it selects a disjunct. Its negation then ends each clause of that disjunct.
+    pub selector: bool,
     /// The clauses that mention the column.
     pub clauses: Vec<usize>,
     /// The columns whose form ends with this one.
@@ -74,6 +76,7 @@ impl Clauses {
             return self.literal(expr);
         }
         let selector = Literal { side: 2 * self.add_column(), bound: 1 };
+        self.columns[selector.side / 2].selector = true;
         self.assert(formula, Some(selector.negated()), budget)?;
         Ok(selector)
     }
@@ -162,7 +165,7 @@ impl Clauses {
     fn add_column(&mut self) -> usize {
         self.trail.add_column();
         self.simplex.add_column();
-        self.columns.push(Column { form: None, clauses: Vec::new(), last_in: Vec::new() });
+        self.columns.push(Column { form: None, selector: false, clauses: Vec::new(), last_in: Vec::new() });
         self.columns.len() - 1
     }
 

@@ -8,31 +8,38 @@ use std::collections::BTreeSet;
 
 use super::budget::{Budget, Decided};
 use super::constraint::{self, Bounds, Constraint, Outcome, Shadow, source};
+use super::search::Search;
 use super::variables::Fresh;
 use super::{Formula, Linear, Var};
 
 const MAX_CASES: usize = 16;
 const MAX_VARIABLES: usize = 24;
 /// How many surrounding constraints a hull takes into account.
-const MAX_CONTEXT: usize = 16;
+const MAX_CONTEXT: usize = 8;
 /// How many constraints an elimination keeps.
-const MAX_CONSTRAINTS: usize = 60;
+const MAX_CONSTRAINTS: usize = 40;
+/// How many constraints a hull adds to the formula.
+const MAX_KEPT: usize = 5;
 const MAX_COEFFICIENT: i128 = 1 << 20;
 
-/// An equivalent of a formula without quantifiers.
+/// An equivalent of a formula without quantifiers. It takes at most a third of the budget.
 pub(super) fn strengthen(formula: &Formula, budget: &mut Budget) -> Decided<Formula> {
-    Hulls { fresh: Fresh::avoiding(formula), context: Vec::new(), budget }.conjunction(formula)
+    let allowance = budget.remaining() / 3;
+    let mut hulls = Hulls { fresh: Fresh::avoiding(formula), context: Vec::new(), budget: Budget::new(allowance) };
+    let result = hulls.conjunction(formula);
+    budget.spend((allowance - hulls.budget.remaining()) as usize)?;
+    Ok(result)
 }
 
-struct Hulls<'a> {
+struct Hulls {
     fresh: Fresh,
     /// The constraints that hold where the current subformula stands.
     context: Vec<Constraint>,
-    budget: &'a mut Budget,
+    budget: Budget,
 }
 
-impl Hulls<'_> {
-    fn conjunction(&mut self, formula: &Formula) -> Decided<Formula> {
+impl Hulls {
+    fn conjunction(&mut self, formula: &Formula) -> Formula {
         let outer = self.context.len();
         self.context.extend(constraints_of(formula));
         let mut parts = Vec::new();
@@ -43,15 +50,15 @@ impl Hulls<'_> {
             };
             let mut strengthened = Vec::new();
             for case in cases.iter() {
-                strengthened.push(self.conjunction(case)?);
+                strengthened.push(self.conjunction(case));
             }
-            let hull = self.hull(&strengthened)?;
+            let hull = self.hull(&strengthened).unwrap_or_default();
             self.context.extend_from_slice(&hull);
             parts.extend(hull.into_iter().map(Constraint::into_formula));
             parts.push(Formula::or(strengthened));
         }
         self.context.truncate(outer);
-        Ok(Formula::and(parts))
+        Formula::and(parts)
     }
 
     /// Constraints that follow from the context and any one of the cases.
@@ -76,8 +83,22 @@ impl Hulls<'_> {
         // The newest variable is likely the branch's result. The next hull may need its range, stated outright.
         let range = self.shadow(hull.clone(), &|var| Some(&var) != vars.last())?;
         hull.extend(range.unwrap_or_default());
-        hull.retain(|new| !context.iter().any(|old| old.expr == new.expr && old.equation == new.equation));
-        Ok(hull)
+        self.simplest(hull, context)
+    }
+
+    /// A few of the simplest constraints that say something new. The rest would slow the simplex method for little gain.
+    fn simplest(&mut self, mut hull: Vec<Constraint>, context: Vec<Constraint>) -> Decided<Vec<Constraint>> {
+        hull.sort_by_key(|fact| (!fact.equation, fact.expr.terms().iter().map(|term| term.1.abs()).sum::<i128>()));
+        let mut known: Vec<Formula> = context.into_iter().map(Constraint::into_formula).collect();
+        let mut kept = Vec::new();
+        for fact in hull {
+            let formula = fact.clone().into_formula();
+            if kept.len() < MAX_KEPT && !Search::implies(&known, &formula, &mut self.budget)? {
+                known.push(formula);
+                kept.push(fact);
+            }
+        }
+        Ok(kept)
     }
 
     /// The part of the context that defines the variables of the cases, followed from the newest back to where they meet.
@@ -130,7 +151,7 @@ impl Hulls<'_> {
             system.retain(|fact| {
                 !fact.expr.overflowed() && fact.expr.terms().iter().all(|term| term.1.abs() <= MAX_COEFFICIENT)
             });
-            let Outcome::Feasible(tidied) = constraint::tidy(system, self.budget)? else { return Ok(None) };
+            let Outcome::Feasible(tidied) = constraint::tidy(system, &mut self.budget)? else { return Ok(None) };
             system = tidied;
             if system.len() > MAX_CONSTRAINTS {
                 system.sort_by_key(|fact| fact.expr.terms().len());
@@ -147,7 +168,7 @@ impl Hulls<'_> {
             }
             eliminated += 1;
             // Chernikov's rule: after `k` eliminations, a sum of more than `k + 1` constraints is redundant.
-            let shadow = Bounds::extract(&mut system, var).shadow(Shadow::Real, self.budget)?;
+            let shadow = Bounds::extract(&mut system, var).shadow(Shadow::Real, &mut self.budget)?;
             system.extend(shadow.into_iter().filter(|fact| fact.sources.count_ones() <= eliminated + 1));
         }
     }

@@ -42,6 +42,10 @@ impl Search {
         search.solve(budget)
     }
 
+    pub fn implies(hypotheses: &[Formula], goal: &Formula, budget: &mut Budget) -> Decided<bool> {
+        Ok(Self::satisfy(&[hypotheses, &[goal.negated()]].concat(), budget)?.is_none())
+    }
+
     pub fn assert(&mut self, formula: &Formula, budget: &mut Budget) -> Decided<()> {
         if self.problem.trail.level > 0 {
             self.backtrack(0);
@@ -109,26 +113,48 @@ impl Search {
         for index in (0..self.problem.clauses.len()).rev() {
             let Clause { literals, learned: false } = &self.problem.clauses[index] else { continue };
             budget.spend(2 * literals.len())?;
-            let mut open = None;
-            for &literal in literals {
-                let truth = self.problem.trail.truth(literal);
-                if values[literal.side] >= literal.bound || matches!(truth, Some(true)) {
-                    open = None;
-                    break;
-                } else if truth.is_none() && open.is_none() {
-                    open = Some(literal);
-                }
+            if !self.breaks(values, literals) {
+                continue;
             }
-            // Propagation has left no clause with every literal false, so a broken one has an open literal.
-            if let Some(literal) = open {
-                self.decide(literal);
-                if let Some(conflict) = self.propagate(budget)? {
-                    return Ok(Some(Round::Conflict(conflict)));
-                }
-                round = Some(Round::Decided);
+            // Propagation has left no clause with every literal false.
+            let open = literals.iter().copied().filter(|&literal| self.problem.trail.truth(literal).is_none());
+            let literal = open.min_by_key(|&literal| self.disruption(values, literal)).expect("an open literal");
+            self.decide(literal);
+            if let Some(conflict) = self.propagate(budget)? {
+                return Ok(Some(Round::Conflict(conflict)));
             }
+            round = Some(Round::Decided);
         }
         Ok(round)
+    }
+
+    /// Whether no literal holds of the values, or has been made true since they were found.
+    fn breaks(&self, values: &[i128], literals: &[Literal]) -> bool {
+        let floors = self.problem.trail.floors.as_slice();
+        for literal in literals {
+            if values[literal.side] >= literal.bound || floors[literal.side] >= literal.bound {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// How far the values are from satisfying a disjunct. A variable's own bound is easier to meet than a form's.
+    fn disruption(&self, values: &[i128], disjunct: Literal) -> usize {
+        let weight = |literal: Literal| if self.problem.columns[literal.side / 2].form.is_some() { 3 } else { 1 };
+        let column = &self.problem.columns[disjunct.side / 2];
+        if !column.selector {
+            return weight(disjunct);
+        }
+        let clauses = column.clauses.iter().map(|&index| &self.problem.clauses[index]);
+        let implied =
+            clauses.filter(|clause| !clause.learned).filter_map(|clause| match clause.literals.split_last()? {
+                (&unless, literals) if unless == disjunct.negated() && self.breaks(values, literals) => {
+                    literals.first()
+                }
+                _ => None,
+            });
+        implied.map(|&literal| weight(literal)).sum()
     }
 
     /// A bound that moves a variable with a fractional value toward 0.

@@ -31,17 +31,11 @@ fn simplify_under(formula: &Formula, context: &mut Vec<Formula>, budget: &mut Bu
     Ok(Formula::connect(conjunction, &mut parts.into_iter()))
 }
 
-fn simplify_atom(atom: &Formula, context: &mut Vec<Formula>, budget: &mut Budget) -> Decided<Formula> {
-    if let Formula::Constant(_) = atom {
-        return Ok(atom.clone());
-    }
-    for (value, contrary) in [(true, atom.negated()), (false, atom.clone())] {
-        context.push(contrary);
-        let possible = Search::satisfy(context, budget)?.is_some();
-        context.pop();
-        if !possible {
-            return Ok(Formula::Constant(value));
-        }
-    }
-    Ok(atom.clone())
+fn simplify_atom(atom: &Formula, context: &[Formula], budget: &mut Budget) -> Decided<Formula> {
+    Ok(match atom {
+        Formula::Constant(_) => atom.clone(),
+        _ if Search::implies(context, atom, budget)? => Formula::TRUE,
+        _ if Search::implies(context, &atom.negated(), budget)? => Formula::FALSE,
+        _ => atom.clone(),
+    })
 }
