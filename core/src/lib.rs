@@ -9,4 +9,5 @@ pub mod diagnostic;
 pub mod oracle;
 pub mod program;
 pub mod proof;
+pub mod rewrite;
 pub mod solver;

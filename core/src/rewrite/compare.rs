@@ -1,0 +1,158 @@
+//! Three ways to compare terms: as syntax, by the language's `==`, and by its `<`.
+
+use super::integer::Exact;
+use super::term::{Head, Term};
+use crate::program::Program;
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::hash::{Hash, Hasher};
+
+/// Walks two terms side by side, from the left. A large pair of shared subterms comes only once.
+struct Pairs<'a> {
+    first: Option<(&'a Term, &'a Term)>,
+    pending: Vec<(&'a Term, &'a Term)>,
+    seen: Option<HashSet<(usize, usize)>>,
+}
+
+impl<'a> Pairs<'a> {
+    fn new(left: &'a Term, right: &'a Term) -> Self {
+        Self { first: Some((left, right)), pending: Vec::new(), seen: None }
+    }
+
+    fn next(&mut self) -> Option<(&'a Term, &'a Term)> {
+        self.first.take().or_else(|| self.pending.pop())
+    }
+
+    fn descend(&mut self, left: &'a Term, right: &'a Term) {
+        let shared = left.is_worth_a_memo() || right.is_worth_a_memo();
+        if !shared || self.seen.get_or_insert_default().insert((left.address(), right.address())) {
+            self.pending.extend(left.children().iter().zip(right.children()).rev());
+        }
+    }
+}
+
+impl Head {
+    /// The number that an integer or a numeral stands for.
+    pub(super) fn number(&self) -> Option<Exact> {
+        match *self {
+            Head::Int(ty, bits) => Some(Exact::from_bits(ty, bits)),
+            Head::Numeral(_, n) => Some(Exact::from(i128::from(n))),
+            _ => None,
+        }
+    }
+
+    fn is_identical(&self, other: &Head) -> bool {
+        match (self, other) {
+            (Head::Int(None, _), _) | (_, Head::Int(None, _)) => self.number() == other.number(),
+            _ => self == other,
+        }
+    }
+
+    /// How two constants or constructors of one type compare, their fields aside. Numerals go by their number.
+    pub(super) fn order(&self, other: &Head) -> Option<Ordering> {
+        match (self, other) {
+            (Head::Construct(left), Head::Construct(right)) => Some(left.index.cmp(&right.index)),
+            (Head::Bool(left), Head::Bool(right)) => Some(left.cmp(right)),
+            (Head::Char(left), Head::Char(right)) => Some(left.cmp(right)),
+            (Head::Text(left), Head::Text(right)) => Some(left.cmp(right)),
+            (Head::Float(left), Head::Float(right)) => f64::from_bits(*left).partial_cmp(&f64::from_bits(*right)),
+            (Head::Opaque(left), Head::Opaque(right)) => left.compare(&**right),
+            (Head::Tuple, Head::Tuple) | (Head::Successor(_), Head::Successor(_)) => Some(Ordering::Equal),
+            (Head::Successor(_), _) => Some(Ordering::Greater),
+            (_, Head::Successor(_)) => Some(Ordering::Less),
+            _ => Some(self.number()?.cmp(&other.number()?)),
+        }
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        self.is_identical(other, usize::MAX)
+    }
+}
+
+impl Eq for Term {}
+
+/// Looks at the first few nodes only.
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut pending = vec![self];
+        for _ in 0..64 {
+            let Some(term) = pending.pop().map(Term::unmarked) else { break };
+            match term.head() {
+                Head::Int(_, bits) => bits.hash(state),
+                Head::Numeral(_, n) => i128::from(*n).hash(state),
+                Head::Var(name) => name.hash(state),
+                Head::Bool(value) => value.hash(state),
+                Head::Construct(id) => id.hash(state),
+                Head::Call(id, _) => id.hash(state),
+                head => std::mem::discriminant(head).hash(state),
+            }
+            pending.extend(term.children().iter().rev());
+        }
+    }
+}
+
+impl Term {
+    /// Whether the terms are the same up to renaming, as far as a look at `limit` pairs of nodes can show.
+    pub(super) fn is_identical(&self, other: &Term, mut limit: usize) -> bool {
+        let mut pairs = Pairs::new(self, other);
+        while let Some((left, right)) = pairs.next() {
+            let (left, right) = (left.unmarked(), right.unmarked());
+            if left.address() == right.address() {
+                continue;
+            }
+            if limit == 0 || left.children().len() != right.children().len() || !left.head().is_identical(right.head())
+            {
+                return false;
+            }
+            limit -= 1;
+            pairs.descend(left, right);
+        }
+        true
+    }
+
+    /// The value of `self == other`: true of equal values, false where constructors clash, and otherwise unknown.
+    pub(super) fn equals(&self, other: &Term) -> Option<bool> {
+        let mut pairs = Pairs::new(self, other);
+        while let Some((left, right)) = pairs.next() {
+            let clash = match (left.head(), right.head()) {
+                (Head::Successor(_), Head::Numeral(_, n)) => left.exceeds(*n),
+                (Head::Numeral(_, n), Head::Successor(_)) => right.exceeds(*n),
+                (first, second) if first.is_data() && second.is_data() => {
+                    pairs.descend(left, right);
+                    first.order(second) != Some(Ordering::Equal)
+                }
+                _ => false,
+            };
+            if clash {
+                return Some(false);
+            }
+        }
+        (self.is_value() && other.is_value()).then_some(true)
+    }
+
+    /// Whether this tower of successors is greater than `n`, whatever a stuck term beneath it stands for.
+    fn exceeds(&self, n: u64) -> bool {
+        let (mut term, mut height) = (self, 0);
+        while let (Head::Successor(_), [inner]) = (term.head(), term.children()) {
+            (term, height) = (inner, height + 1);
+        }
+        height > n || term.is_value()
+    }
+
+    /// How two values compare under a derived `PartialOrd`.
+    pub(super) fn order(&self, other: &Term, program: &Program) -> Option<Ordering> {
+        let mut pairs = Pairs::new(self, other);
+        while let Some((left, right)) = pairs.next() {
+            let order = left.head().order(right.head())?;
+            if order.is_ne() {
+                let (&Head::Numeral(id, _) | &Head::Successor(id)) = left.head() else { return Some(order) };
+                // `derive` ranks variants as they are declared, so in `enum N { S(N), Z }` zero is the greatest.
+                return Some(if program.nat_shape(id)?.end.index == 0 { order } else { order.reverse() });
+            }
+            pairs.descend(left, right);
+        }
+        Some(Ordering::Equal)
+    }
+}

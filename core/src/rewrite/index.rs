@@ -1,0 +1,118 @@
+//! A decision tree that narrows a function's rules down to those that its arguments may match.
+//!
+//! It is only a filter: the matcher has the last word, and so the tree can leave ranges, alternatives and successors
+//! alone. A branch is built when first taken, since the whole tree can be exponentially large.
+
+use super::term::{Head, Term};
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub(super) enum Decision {
+    /// The rules to try, in source order.
+    Try(Vec<usize>),
+    Switch(Box<Switch>),
+}
+
+pub(super) struct Switch {
+    /// An argument, and then the fields to go through.
+    position: Rc<[usize]>,
+    /// Sorted by key.
+    cases: Vec<(i128, Branch)>,
+    /// The rules that ask for no particular key here. They belong to each case too.
+    default: Branch,
+}
+
+#[derive(Default)]
+struct Branch {
+    rows: Vec<Row>,
+    decision: OnceCell<Decision>,
+}
+
+/// A rule, with the parts of its left side that are still to be tested.
+#[derive(Clone)]
+struct Row {
+    rule: usize,
+    tests: Vec<(Rc<[usize]>, Term)>,
+}
+
+/// What tells a constructor or constant from the others of its type.
+#[inline]
+fn key(head: &Head) -> Option<i128> {
+    match *head {
+        Head::Construct(id) => Some(id.index as i128),
+        Head::Bool(value) => Some(value.into()),
+        Head::Int(_, bits) => Some(bits),
+        Head::Numeral(_, n) => Some(n.into()),
+        Head::Char(value) => Some(u32::from(value).into()),
+        _ => None,
+    }
+}
+
+impl Row {
+    fn add(&mut self, parent: &[usize], patterns: &[Term]) {
+        for (index, mut pattern) in patterns.iter().enumerate() {
+            while let Head::Bind(_) = pattern.head() {
+                pattern = &pattern.children()[0];
+            }
+            let position = || [parent, &[index]].concat();
+            if let Head::Tuple = pattern.head() {
+                self.add(&position(), pattern.children());
+            } else if key(pattern.head()).is_some() {
+                self.tests.push((position().into(), pattern.clone()));
+            }
+        }
+    }
+}
+
+impl Decision {
+    pub fn new<'a>(left_sides: impl Iterator<Item = &'a [Term]>) -> Self {
+        let row = |(rule, patterns)| {
+            let mut row = Row { rule, tests: Vec::new() };
+            row.add(&[], patterns);
+            row
+        };
+        Self::among(left_sides.enumerate().map(row).collect())
+    }
+
+    fn among(mut rows: Vec<Row>) -> Self {
+        rows.sort_by_key(|row| row.rule);
+        let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).filter(|_| rows.len() > 1).cloned()
+        else {
+            return Self::Try(rows.iter().map(|row| row.rule).collect());
+        };
+        let (mut cases, mut default) = (BTreeMap::<i128, Branch>::new(), Branch::default());
+        for mut row in rows {
+            let test =
+                row.tests.iter().position(|(tested, _)| *tested == position).map(|index| row.tests.remove(index));
+            match test.and_then(|(_, pattern)| Some((key(pattern.head())?, pattern))) {
+                Some((key, pattern)) => {
+                    row.add(&position, pattern.children());
+                    cases.entry(key).or_default().rows.push(row);
+                }
+                None => default.rows.push(row),
+            }
+        }
+        Self::Switch(Box::new(Switch { position, cases: cases.into_iter().collect(), default }))
+    }
+
+    /// The rules that may match `arguments`.
+    #[inline]
+    pub fn candidates(&self, arguments: &[Term]) -> &[usize] {
+        let mut decision = self;
+        loop {
+            let Switch { position, cases, default } = match decision {
+                Self::Try(rules) => return rules,
+                Self::Switch(switch) => &**switch,
+            };
+            let found = arguments[position[0]].at(&position[1..]).and_then(|term| key(term.head()));
+            decision = match found.and_then(|found| cases.binary_search_by_key(&found, |case| case.0).ok()) {
+                Some(index) => {
+                    let case = &cases[index].1;
+                    case.decision.get_or_init(|| Self::among([&case.rows[..], &default.rows].concat()))
+                }
+                None => default.decision.get_or_init(|| Self::among(default.rows.clone())),
+            };
+        }
+    }
+}
