@@ -27,6 +27,7 @@ pub mod syntax;
 mod term;
 
 pub use integer::Exact;
+pub use primitive::{compute, holds};
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 pub(super) const ANY_POINTER_WIDTH: &[u32] = &[64, 32, 16];
 
 /// Whether `comparison` holds of two values that compare as `order`.
-pub(super) fn holds(comparison: Comparison, order: Ordering) -> bool {
+pub fn holds(comparison: Comparison, order: Ordering) -> bool {
     match comparison {
         Comparison::Eq => order.is_eq(),
         Comparison::Ne => order.is_ne(),
@@ -54,7 +54,7 @@ fn compare(program: &Program, comparison: Comparison, left: &Term, right: &Term)
 }
 
 /// An operation other than a comparison, on as many operands as it takes.
-pub(super) fn compute(
+pub fn compute(
     pointer_width: u32,
     primitive: Primitive,
     left: Option<&Head>,

@@ -1,12 +1,77 @@
 //! The front end: tokens to a typed program.
+//!
+//! Whatever the language leaves out is refused here, so nothing reaches `rustc` unchecked. A faulty function becomes
+//! `Definition::Invalid` and a faulty type becomes a stand-in, so one build reports every independent error.
 
+mod attributes;
+mod constants;
+mod context;
+mod data;
+mod desugar;
+mod error;
+mod functions;
+mod graph;
+mod imports;
+mod infer;
+mod measure;
 pub mod module;
+mod nesting;
+mod opaque;
+mod place;
+mod signature;
+mod suggest;
+mod syntax;
+mod traits;
+mod trusted;
+mod typed;
+mod types;
 
+pub use error::render;
 pub use module::Module;
 
-use proc_macro2::TokenStream;
+use context::Context;
+use error::Error;
+use module::{Options, Surface};
+use proc_macro2::{TokenStream, TokenTree};
 
-/// Reads the module under `#[sized_rules(options)]`.
-pub fn lower(_options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<syn::Error>) {
-    (None, vec![syn::Error::new_spanned(item, "the front end is not in place")])
+/// The stack that is enough for every pass over a module that keeps within the limits of [`nesting`].
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// Reads the module under `#[sized_rules(options)]`. It comes back even with errors, if it can be parsed at all.
+pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<syn::Error>) {
+    let source = match nesting::check(&item).and_then(|()| syntax::parse_module(item)) {
+        Ok(source) => source,
+        Err(error) => return (None, error.into_syn().into_iter().collect()),
+    };
+    let mut cx = Context::new(context::name(&source.header.ident));
+    let options = read_options(&mut cx, options);
+    let items = cx.declare(source.items);
+
+    let data = data::define(&mut cx, &items.data);
+    types::define_aliases(&mut cx);
+    let functions = functions::define(&mut cx, items.functions, items.rules);
+    constants::define(&mut cx);
+
+    let module = attributes::header(&mut cx, source.header);
+    let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
+    let Context { program, spans, errors, opaques, verbatim, .. } = cx;
+    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim };
+    (Some(Module { program, options, spans, surface }), errors)
+}
+
+fn read_options(cx: &mut Context, tokens: TokenStream) -> Options {
+    let mut options = Options::default();
+    for token in tokens {
+        match &token {
+            TokenTree::Ident(ident) if ident == "sync" => options.sync = true,
+            TokenTree::Punct(punct) if punct.as_char() == ',' => {}
+            _ => {
+                cx.report(
+                    Error::new(token.span(), format!("unknown option `{token}`")).help("the only option is `sync`"),
+                );
+                break;
+            }
+        }
+    }
+    options
 }

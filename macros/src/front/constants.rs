@@ -1,0 +1,205 @@
+//! `const` items. Each is computed here and inlined where it is used, so the checker sees its value.
+
+use super::context::{Context, is_public, name};
+use super::error::{Error, Result};
+use super::infer::{Checker, Owner};
+use super::module::Place;
+use super::nesting::MAX_PARTS;
+use super::opaque::Scalar;
+use super::types::Reader;
+use super::{attributes, place};
+use proc_macro2::{Ident, Literal as Token, TokenStream};
+use quote::{ToTokens, quote};
+use sized_rules_core::program::{DataId, Expr, ExprKind, FieldStyle, Literal, PatternKind, Primitive, Span, Type};
+use sized_rules_core::rewrite::{self, Head};
+
+/// A `const` item. It is computed when first used, so the order of items does not matter.
+pub enum Constant {
+    Pending(Box<syn::ItemConst>),
+    Computing,
+    /// Constructors and literals, but for any arithmetic whose result depends on the width of `usize`.
+    Computed(Expr),
+    Invalid,
+}
+
+/// Computes each constant that nothing has used.
+pub fn define(cx: &mut Context) {
+    (0..cx.constants.len()).for_each(|index| cx.compute_constant(index));
+}
+
+/// Moves a constant's value to the place where it is used.
+pub fn place_at(value: &mut Expr, span: Span) {
+    value.span = span;
+    if let ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::Primitive(_, parts) = &mut value.kind {
+        parts.iter_mut().for_each(|part| place_at(part, span));
+    }
+}
+
+impl Context {
+    /// The value of a constant.
+    pub fn constant(&mut self, index: usize, place: Place, name: &str) -> Result<Expr> {
+        self.compute_constant(index);
+        match &self.constants[index] {
+            Constant::Computed(value) => Ok(value.clone()),
+            Constant::Computing => {
+                Err(Error::new(place, format!("the constant `{name}` is defined in terms of itself")))
+            }
+            Constant::Pending(_) | Constant::Invalid => Err(Error::FollowOn),
+        }
+    }
+
+    fn compute_constant(&mut self, index: usize) {
+        self.constants[index] = match std::mem::replace(&mut self.constants[index], Constant::Computing) {
+            Constant::Pending(item) => compute(self, &item).map_or(Constant::Invalid, Constant::Computed),
+            other => other,
+        };
+    }
+}
+
+fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
+    let syn::ItemConst { vis, ident, expr, .. } = item;
+    let attrs = attributes::pass_through(cx, &item.attrs);
+    attributes::check_nested(cx, expr.to_token_stream());
+    let mut written = (*item.ty).clone();
+    if let syn::Type::Reference(reference) = &mut written {
+        reference.lifetime.get_or_insert_with(|| syn::Lifetime::new("'static", reference.and_token.span));
+    }
+    let ty = Reader::new(cx, &[]).value(&written, "a constant");
+    let (name, span) = (name(ident), cx.spans.add(ident.span()));
+    let owner = Owner { name: &name, span, generics: &[], result: &ty, locals: &mut Vec::new() };
+    let value = Checker::new(cx, owner).constant(expr)?;
+    let value = fold(cx, value, &mut { MAX_PARTS });
+    let value = cx.recover(value)?;
+
+    if is_public(vis) {
+        cx.check_public(&ty, &item.ty, &name);
+    }
+    let ty = &item.ty;
+    match tokens(cx, &value).or_else(|| matches!(value.ty, Type::Int(_) | Type::Bool).then(|| expr.to_token_stream())) {
+        // Checked code holds its own copy, so a private constant would look unused.
+        Some(tokens) => cx.verbatim.push(quote!(#(#attrs)* #[allow(dead_code)] #vis const #ident: #ty = #tokens;)),
+        None if is_public(vis) => cx.report(
+            Error::new(
+                place::of(ty),
+                format!("the constant `{name}` cannot be public, since Rust cannot build it at compile time"),
+            )
+            .help("remove `pub`, or write a function without parameters"),
+        ),
+        None => {}
+    }
+    Some(value)
+}
+
+/// Evaluates a constant's expression.
+fn fold(cx: &Context, expr: Expr, fuel: &mut usize) -> Result<Expr> {
+    let Expr { kind, ty, span } = expr;
+    let error = |message: &str| Error::new(cx.spans.place(span), message);
+    let too_complex = || error("a constant can hold only literals, constructors, operators, `if` and other constants");
+    let as_function = "write a function without parameters";
+    *fuel = fuel
+        .checked_sub(1)
+        .ok_or_else(|| error(&format!("this constant has more than {MAX_PARTS} parts")).help(as_function))?;
+    let mut all = |parts: Vec<Expr>| parts.into_iter().map(|part| fold(cx, part, fuel)).collect::<Result<Vec<_>>>();
+    let kind = match kind {
+        ExprKind::Literal(_) => kind,
+        ExprKind::Construct(id, fields) => ExprKind::Construct(id, all(fields)?),
+        ExprKind::Tuple(parts) => ExprKind::Tuple(all(parts)?),
+        ExprKind::Field(base, index) => match fold(cx, *base, fuel)?.kind {
+            ExprKind::Construct(_, mut parts) | ExprKind::Tuple(mut parts) => return Ok(parts.swap_remove(index)),
+            _ => return Err(too_complex()),
+        },
+        ExprKind::Match(test, arms) => {
+            let ExprKind::Literal(test) = fold(cx, *test, fuel)?.kind else {
+                return Err(too_complex().help(as_function));
+            };
+            let arm = arms
+                .into_iter()
+                .find(|arm| !matches!(&arm.pattern.kind, PatternKind::Literal(other) if *other != test));
+            let arm = arm.filter(|arm| {
+                arm.guard.is_none() && matches!(arm.pattern.kind, PatternKind::Literal(_) | PatternKind::Wildcard)
+            });
+            return fold(cx, arm.ok_or_else(|| too_complex().help(as_function))?.body, fuel);
+        }
+        ExprKind::Primitive(primitive, operands) => {
+            let operands = all(operands)?;
+            match evaluate(primitive, &operands) {
+                Outcome::Value(literal) => ExprKind::Literal(literal),
+                Outcome::Unknown => ExprKind::Primitive(primitive, operands),
+                Outcome::Panics => return Err(error("this constant overflows or divides by zero")),
+            }
+        }
+        _ => return Err(too_complex().help(as_function)),
+    };
+    Ok(Expr { kind, ty, span })
+}
+
+enum Outcome {
+    Value(Literal),
+    Panics,
+    /// It is left to run time.
+    Unknown,
+}
+
+fn evaluate(primitive: Primitive, operands: &[Expr]) -> Outcome {
+    let head = |operand: &Expr| match (&operand.kind, &operand.ty) {
+        (ExprKind::Literal(Literal::Int(bits)), Type::Int(int)) => Some(Head::Int(Some(*int), *bits)),
+        (ExprKind::Literal(Literal::Bool(value)), _) => Some(Head::Bool(*value)),
+        (ExprKind::Literal(Literal::Char(value)), _) => Some(Head::Char(*value)),
+        _ => None,
+    };
+    let Some(heads) = operands.iter().map(head).collect::<Option<Vec<_>>>().filter(|heads| !heads.is_empty()) else {
+        return Outcome::Unknown;
+    };
+    // A result that overflows only on a narrow target is kept: `rustc` refuses the literal there.
+    let [wide, narrow] = [64, 32].map(|width| rewrite::compute(width, primitive, heads.first(), heads.get(1)));
+    match wide {
+        _ if narrow.is_some() && narrow != wide => Outcome::Unknown,
+        Some(Head::Int(_, bits)) => Outcome::Value(Literal::Int(bits)),
+        Some(Head::Bool(value)) => Outcome::Value(Literal::Bool(value)),
+        _ => match (primitive, &heads[..]) {
+            (Primitive::Compare(comparison), &[Head::Int(ty, left), Head::Int(_, right)]) => {
+                let order = rewrite::Exact::from_bits(ty, left).cmp(&rewrite::Exact::from_bits(ty, right));
+                Outcome::Value(Literal::Bool(rewrite::holds(comparison, order)))
+            }
+            (Primitive::Compare(_), _) => Outcome::Unknown,
+            _ => Outcome::Panics,
+        },
+    }
+}
+
+/// A value as a Rust constant expression. A handle or a `String` has none.
+fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
+    let all = |parts: &[Expr]| parts.iter().map(|part| tokens(cx, part)).collect::<Option<Vec<_>>>();
+    let ident = |name: &str| Ident::new_raw(name, proc_macro2::Span::call_site());
+    Some(match &value.kind {
+        ExprKind::Literal(literal) => match literal {
+            Literal::Bool(value) => quote!(#value),
+            Literal::Int(bits) if matches!(value.ty, Type::Int(int) if int.signed) => {
+                Token::i128_unsuffixed(*bits).to_token_stream()
+            }
+            Literal::Int(bits) => Token::u128_unsuffixed(*bits as u128).to_token_stream(),
+            Literal::Char(value) => quote!(#value),
+            Literal::Float(bits) => Token::f64_unsuffixed(f64::from_bits(*bits)).to_token_stream(),
+            Literal::Text(text) if cx.is_scalar(&value.ty, Scalar::Str) => quote!(#text),
+            Literal::Text(_) | Literal::Numeral(_) => return None,
+        },
+        ExprKind::Tuple(parts) => all(parts).map(|parts| quote!((#(#parts,)*)))?,
+        ExprKind::Construct(id, fields) if !cx.program[id.data].is_recursive() => {
+            let (data, constructor, values) = (&cx.program[id.data], &cx.program[*id], all(fields)?);
+            let (owner, variant) = (ident(&data.name), ident(&constructor.name));
+            let path = match id.data {
+                DataId::OPTION => quote!(::core::option::Option::#variant),
+                DataId::RESULT => quote!(::core::result::Result::#variant),
+                _ if data.is_struct => quote!(#owner),
+                _ => quote!(#owner::#variant),
+            };
+            let names = constructor.fields.iter().map(|field| ident(&field.name));
+            match constructor.style {
+                FieldStyle::Unit => path,
+                FieldStyle::Positional => quote!(#path(#(#values),*)),
+                FieldStyle::Named => quote!(#path { #(#names: #values),* }),
+            }
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,116 @@
+//! Literals, and the ranges of the integer types.
+
+use super::Checker;
+use super::needs::{Need, Operands};
+use super::unify::Class;
+use crate::front::error::{Error, Result};
+use crate::front::module::Place;
+use crate::front::opaque::Scalar;
+use crate::front::types::int_type;
+use sized_rules_core::program::{IntType, Literal, Span, Type};
+use syn::Lit;
+
+/// The widest `usize`. On a narrower target `rustc` refuses the literals that do not fit.
+const POINTER_BITS: u32 = 64;
+
+/// An integer as written, before its type is known.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Integer {
+    negative: bool,
+    magnitude: u128,
+}
+
+impl From<i128> for Integer {
+    fn from(value: i128) -> Self {
+        Self { negative: value < 0, magnitude: value.unsigned_abs() }
+    }
+}
+
+impl Integer {
+    /// The least value of a type.
+    pub fn min(int: IntType) -> Self {
+        Self { negative: int.signed, magnitude: if int.signed { Self::max(int).magnitude + 1 } else { 0 } }
+    }
+
+    /// The greatest value of a type.
+    pub fn max(int: IntType) -> Self {
+        Self {
+            negative: false,
+            magnitude: u128::MAX >> (128 - int.bits.unwrap_or(POINTER_BITS) + u32::from(int.signed)),
+        }
+    }
+
+    /// As [`Literal::Int`] holds it.
+    pub fn bits(self) -> i128 {
+        if self.negative { (self.magnitude as i128).wrapping_neg() } else { self.magnitude as i128 }
+    }
+
+    /// Demands that it is a value of `ty`, an integer type or a nat-shaped one.
+    pub fn check(self, ty: &Type, shown: &str, place: Place) -> Result<()> {
+        let int = if let Type::Int(int) = ty { *int } else { IntType { signed: false, bits: Some(64) } };
+        let (min, max) = (Self::min(int), Self::max(int));
+        if self.magnitude <= if self.negative { min.magnitude } else { max.magnitude } {
+            return Ok(());
+        }
+        Err(Error::new(place, format!("literal out of range for {shown}")).note(format!(
+            "its range is `{}..={}`",
+            min.bits(),
+            max.magnitude
+        )))
+    }
+}
+
+impl Checker<'_> {
+    /// A literal, after a `-` if `negated`, and its type.
+    pub(super) fn literal(&mut self, source: &Lit, negated: bool, span: Span) -> Result<(Literal, Type)> {
+        let place = self.cx.spans.place(span);
+        let suffix = source.suffix();
+        let bad_suffix = || Error::new(place, format!("invalid suffix `{suffix}` on a literal"));
+        let (literal, ty) = match source {
+            Lit::Float(number) => return self.float(number.base10_digits(), suffix, negated, place),
+            Lit::Int(number) if suffix.starts_with('f') => {
+                return self.float(number.base10_digits(), suffix, negated, place);
+            }
+            Lit::Int(number) => {
+                let digits = number.base10_digits();
+                let magnitude = digits.trim_start_matches('-').parse();
+                let magnitude =
+                    magnitude.map_err(|_| Error::new(place, "this integer literal is too large for any type"))?;
+                let integer = Integer { negative: negated != digits.starts_with('-'), magnitude };
+                let ty = match suffix {
+                    "" => self.unifier.fresh(Class::Number),
+                    _ => Type::Int(int_type(suffix).ok_or_else(bad_suffix)?),
+                };
+                self.need(span, &ty, Need::Holds(integer));
+                return Ok((Literal::Int(integer.bits()), ty));
+            }
+            _ if !suffix.is_empty() => return Err(bad_suffix()),
+            Lit::Bool(value) => (Literal::Bool(value.value), Type::Bool),
+            Lit::Byte(value) => {
+                (Literal::Int(value.value().into()), Type::Int(IntType { signed: false, bits: Some(8) }))
+            }
+            Lit::Char(value) => (Literal::Char(value.value()), self.cx.scalar(Scalar::Char)),
+            Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::Text)),
+            _ => {
+                return Err(Error::new(place, "this kind of literal is not supported in a rule module")
+                    .help("return the value from a `#[trusted]` function"));
+            }
+        };
+        if negated {
+            self.need(span, &ty, Need::Operand(Operands::SignedIntegers, "-".to_owned()));
+        }
+        Ok((literal, ty))
+    }
+
+    fn float(&mut self, digits: &str, suffix: &str, negated: bool, place: Place) -> Result<(Literal, Type)> {
+        let ty = match suffix {
+            "" => self.unifier.fresh(Class::Float),
+            "f32" => self.cx.scalar(Scalar::F32),
+            "f64" => self.cx.scalar(Scalar::F64),
+            _ => return Err(Error::new(place, format!("invalid suffix `{suffix}` on a literal"))),
+        };
+        let value = digits.parse::<f64>().ok().filter(|value| value.is_finite());
+        let value = value.ok_or_else(|| Error::new(place, "literal out of range for `f64`"))?;
+        Ok((Literal::Float(if negated { -value } else { value }.to_bits()), ty))
+    }
+}
