@@ -4,8 +4,10 @@
 
 #![forbid(unsafe_code)]
 
+pub mod confluence;
 pub mod coverage;
 pub mod diagnostic;
+pub mod loops;
 pub mod oracle;
 pub mod program;
 pub mod proof;

@@ -229,12 +229,14 @@ pub(crate) fn made_up(kind: PatternKind, ty: &Type) -> Pattern {
 
 /// Whether `test` holds of the pattern or of one inside it.
 pub(crate) fn contains(pattern: &Pattern, test: &impl Fn(&PatternKind) -> bool) -> bool {
-    test(&pattern.kind)
-        || match &pattern.kind {
-            PatternKind::Bind(_, inner) => contains(inner, test),
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
-                parts.iter().any(|part| contains(part, test))
-            }
-            _ => false,
-        }
+    test(&pattern.kind) || parts(pattern).iter().any(|part| contains(part, test))
+}
+
+/// The patterns directly inside a pattern.
+pub(crate) fn parts(pattern: &Pattern) -> &[Pattern] {
+    match &pattern.kind {
+        PatternKind::Bind(_, inner) => std::slice::from_ref(inner),
+        PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+        _ => &[],
+    }
 }

@@ -28,6 +28,7 @@ mod term;
 
 pub use integer::Exact;
 pub use primitive::{compute, holds};
+pub(crate) use sizes::{has_precondition, meets_precondition};
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
@@ -148,6 +149,11 @@ impl<'p> Rewriter<'p> {
     fn primitive(&self, operation: Primitive, operands: &[Term]) -> Option<Term> {
         primitive::apply(self.program, self.pointer_widths, operation, operands).map(Term::leaf)
     }
+}
+
+/// The result of a primitive at compile time, if it has one.
+pub(crate) fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
+    primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands).map(Term::leaf)
 }
 
 /// Normal terms of type `bool` that are taken to be true or false.

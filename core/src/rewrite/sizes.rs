@@ -64,7 +64,7 @@ pub(super) fn closed_form(form: &SizeExpr, result: &Type, arguments: &[Term]) ->
 }
 
 /// Whether a signature asks anything of the arguments.
-pub(super) fn has_precondition(signature: &Signature) -> bool {
+pub(crate) fn has_precondition(signature: &Signature) -> bool {
     fn constrains(sized: &SizedType, repeated: bool) -> bool {
         match sized {
             SizedType::Any | SizedType::Arrow(_) => false,
@@ -78,7 +78,7 @@ pub(super) fn has_precondition(signature: &Signature) -> bool {
 }
 
 /// Whether closed values meet a function's precondition.
-pub(super) fn meets_precondition(
+pub(crate) fn meets_precondition(
     program: &Program,
     function: &Function,
     arguments: &[Term],
