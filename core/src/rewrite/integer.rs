@@ -52,7 +52,8 @@ impl Exact {
         self.negative
     }
 
-    pub(super) fn bits(self) -> i128 {
+    /// The number as a [`Literal::Int`](crate::program::Literal::Int) stores it.
+    pub fn bits(self) -> i128 {
         if self.negative { (self.magnitude as i128).wrapping_neg() } else { self.magnitude as i128 }
     }
 

@@ -54,12 +54,7 @@ fn compare(program: &Program, comparison: Comparison, left: &Term, right: &Term)
 }
 
 /// An operation other than a comparison, on as many operands as it takes.
-pub fn compute(
-    pointer_width: u32,
-    primitive: Primitive,
-    left: Option<&Head>,
-    right: Option<&Head>,
-) -> Option<Head> {
+pub fn compute(pointer_width: u32, primitive: Primitive, left: Option<&Head>, right: Option<&Head>) -> Option<Head> {
     let cast = |ty: IntType, bits: i128| Head::Int(Some(ty), Format::of(Some(ty), pointer_width).wrap(bits));
     let pointer_bound = |signed: bool, low: bool| {
         let ty = Some(IntType { signed, bits: None });

@@ -5,6 +5,7 @@ use super::error::Error;
 use super::module::Header;
 use super::{place, syntax};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use sized_rules_core::program::Span;
 use syn::{Attribute, Meta, MetaList};
 
 const INERT: [&str; 10] =
@@ -66,6 +67,20 @@ pub fn header(cx: &mut Context, header: Header) -> Header {
 /// The attributes that pass through. Each of the others is reported.
 pub fn pass_through<'a>(cx: &mut Context, attrs: impl IntoIterator<Item = &'a Attribute>) -> Vec<Attribute> {
     attrs.into_iter().filter(|attr| admit(cx, attr.path())).cloned().collect()
+}
+
+/// Turns off the warnings about dead rules and arms from `first` on, if these attributes ask for that.
+pub fn apply_lints(cx: &mut Context, attrs: &[Attribute], first: Span) {
+    const LINTS: [&str; 3] = ["unreachable_patterns", "unused", "warnings"];
+    let allows = |attr: &Attribute| match &attr.meta {
+        Meta::List(list) if list.path.is_ident("allow") || list.path.is_ident("expect") => {
+            list.tokens.clone().into_iter().any(|token| LINTS.contains(&&*token.to_string()))
+        }
+        _ => false,
+    };
+    if attrs.iter().any(allows) {
+        cx.spans.silence_from(first);
+    }
 }
 
 /// Reports each attribute inside checked code that could not pass through. The others mean nothing there.

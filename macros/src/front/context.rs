@@ -38,6 +38,8 @@ pub struct Context {
     pub unknown: Option<OpaqueId>,
     /// How deep the current recursion over the source is.
     pub depth: usize,
+    /// Whether the current recursion has been too deep already.
+    overran: bool,
 }
 
 /// What a name means as a type.
@@ -107,6 +109,7 @@ impl Context {
             foreign: BTreeMap::new(),
             unknown: None,
             depth: 0,
+            overran: false,
         }
     }
 
@@ -133,8 +136,10 @@ impl Context {
 
     /// Enters one more level of the source of `owner`. The caller leaves it by lowering `depth`.
     pub fn descend(&mut self, place: Place, owner: &str) -> Result<()> {
+        self.overran &= self.depth > 0;
         if self.depth >= nesting::MAX_DEPTH {
-            return Err(nesting::too_deep(place, owner));
+            let again = std::mem::replace(&mut self.overran, true);
+            return Err(if again { Error::FollowOn } else { nesting::too_deep(place, owner) });
         }
         self.depth += 1;
         Ok(())

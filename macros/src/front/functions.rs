@@ -25,10 +25,12 @@ pub fn define(cx: &mut Context, sources: Vec<syntax::Function>, blocks: Vec<Toke
         sources.into_iter().map(|it| declare(cx, it)).unzip();
     let rules = collect_rules(cx, blocks, &mut declared);
     for ((id, function), rules) in cx.program.function_ids().zip(&declared).zip(&rules) {
+        let first = cx.spans.upcoming();
         let definition = match function.attrs.trusted {
             true => trusted::check(cx, &function.source, &|other| declared[other.0].attrs.trusted),
             false => definition(cx, id, function, rules),
         };
+        attributes::apply_lints(cx, &function.attrs.kept, first);
         cx.program.functions[id.0].definition = definition.filter(|_| !function.faulty).unwrap_or(Definition::Invalid);
     }
     refuse_polymorphic_recursion(cx);

@@ -33,6 +33,7 @@ use context::Context;
 use error::Error;
 use module::{Options, Surface};
 use proc_macro2::{TokenStream, TokenTree};
+use sized_rules_core::program::Span;
 
 /// The stack that is enough for every pass over a module that keeps within the limits of [`nesting`].
 pub const STACK_BYTES: usize = 256 << 20;
@@ -54,6 +55,7 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
 
     let module = attributes::header(&mut cx, source.header);
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
+    attributes::apply_lints(&mut cx, &[&module.attrs[..], &inner_attrs].concat(), Span::default());
     let Context { program, spans, errors, opaques, verbatim, .. } = cx;
     let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim };
     (Some(Module { program, options, spans, surface }), errors)

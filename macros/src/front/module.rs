@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_core::program::{self, DataId, FunctionId, OpaqueId, Program};
+use std::ops::Range;
 use syn::{Attribute, Visibility};
 
 /// A rule module, read.
@@ -39,24 +40,44 @@ impl From<proc_macro2::Span> for Place {
 }
 
 /// The table that a [`program::Span`] indexes. The default span is the attribute itself.
-pub struct Spans(Vec<Place>);
+pub struct Spans {
+    places: Vec<Place>,
+    /// The runs of spans that lie under an `#[allow(unreachable_patterns)]`.
+    quiet: Vec<Range<program::Span>>,
+}
 
 impl Default for Spans {
     fn default() -> Self {
-        Self(vec![proc_macro2::Span::call_site().into()])
+        Self { places: vec![proc_macro2::Span::call_site().into()], quiet: Vec::new() }
     }
 }
 
 impl Spans {
     /// Enters a place in the table.
     pub fn add(&mut self, place: impl Into<Place>) -> program::Span {
-        self.0.push(place.into());
-        program::Span(self.0.len() as u32 - 1)
+        let span = self.upcoming();
+        self.places.push(place.into());
+        span
+    }
+
+    /// The span that the next place will get.
+    pub fn upcoming(&self) -> program::Span {
+        program::Span(self.places.len() as u32)
+    }
+
+    /// Turns off the warnings at each place that was entered from `first` on.
+    pub fn silence_from(&mut self, first: program::Span) {
+        self.quiet.push(first..self.upcoming());
+    }
+
+    /// Whether the user has turned off the warnings at `span`.
+    pub fn is_silenced(&self, span: program::Span) -> bool {
+        self.quiet.iter().any(|run| run.contains(&span))
     }
 
     /// The tokens that `span` covers.
     pub fn place(&self, span: program::Span) -> Place {
-        self.0[span.0 as usize]
+        self.places[span.0 as usize]
     }
 
     /// The first token that `span` covers.

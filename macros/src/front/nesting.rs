@@ -9,7 +9,7 @@ const MAX_BRACKETS: usize = 1000;
 /// How deep an expression may be, where each statement, operator and `else if` adds a level to what follows it.
 pub const MAX_DEPTH: usize = 2000;
 /// How many operators and keywords may be open at one token. Each may cost the parser a level of recursion.
-const MAX_OPEN: usize = 4 * MAX_DEPTH;
+const MAX_OPEN: usize = 2 * MAX_DEPTH;
 /// How many parts a type or the value of a constant may have, since both can double on each line.
 pub const MAX_PARTS: usize = 4000;
 
@@ -61,6 +61,8 @@ struct Level {
     lasting: usize,
     /// The other operators.
     passing: usize,
+    /// What `lasting` was at the last `if`. An `else` closes all that its condition opened.
+    at_if: usize,
 }
 
 /// The token before, as far as it matters.
@@ -76,7 +78,7 @@ enum Last {
 
 impl Level {
     fn new(tokens: TokenStream, outer: usize, holds_rules: bool) -> Self {
-        Self { tokens: tokens.into_iter(), holds_rules, last: Last::Nothing, outer, lasting: 0, passing: 0 }
+        Self { tokens: tokens.into_iter(), holds_rules, last: Last::Nothing, outer, lasting: 0, passing: 0, at_if: 0 }
     }
 
     fn read(&mut self, token: &TokenTree) {
@@ -92,9 +94,12 @@ impl Level {
                 }
                 match &*word {
                     "fn" | "enum" | "struct" | "type" | "const" | "mod" => self.last = Last::Declares,
-                    "if" | "match" | "return" | "break" | "yield" | "become" | "while" | "for" | "as" | "box" => {
-                        self.open()
+                    "if" => {
+                        self.open();
+                        self.at_if = self.lasting;
                     }
+                    "else" => (self.lasting, self.passing) = (self.lasting.min(self.at_if), 0),
+                    "match" | "return" | "break" | "yield" | "become" | "while" | "for" | "as" | "box" => self.open(),
                     _ => {}
                 }
             }
@@ -120,6 +125,6 @@ impl Level {
     }
 
     fn close(&mut self) {
-        (self.lasting, self.passing) = (0, 0);
+        (self.lasting, self.passing, self.at_if) = (0, 0, 0);
     }
 }

@@ -31,6 +31,7 @@ pub struct Function {
 
 /// `head(patterns) if guard => body;`
 pub struct Rule {
+    pub attrs: Vec<Attribute>,
     pub head: Ident,
     pub patterns: Vec<Pat>,
     pub guard: Option<Expr>,
@@ -111,7 +112,7 @@ pub fn parse_rule(tokens: TokenStream) -> Result<Rule> {
     const FORM: &str = "a rule is written `f(patterns) => result;` or `f(patterns) if guard => result;`";
     let expected = |at: Span, what: &str| syn::Error::new(at, format!("expected {what}\nhelp: {FORM}"));
     let parser = |input: ParseStream| {
-        input.call(Attribute::parse_outer)?;
+        let attrs = input.call(Attribute::parse_outer)?;
         if !(input.peek(syn::Ident) && input.peek2(token::Paren)) {
             return Err(expected(input.span(), "a function applied to patterns"));
         }
@@ -124,7 +125,7 @@ pub fn parse_rule(tokens: TokenStream) -> Result<Rule> {
         input.parse::<Token![=>]>().map_err(|error| expected(error.span(), "`=>`"))?;
         let body = input.parse()?;
         input.parse::<Token![;]>().map_err(|error| expected(error.span(), "`;` at the end of the rule"))?;
-        Ok(Rule { head, patterns: patterns.into_iter().collect(), guard, body, place })
+        Ok(Rule { attrs, head, patterns: patterns.into_iter().collect(), guard, body, place })
     };
     Ok(parser.parse2(tokens)?)
 }

@@ -69,9 +69,9 @@ impl Trait {
         *self.flag(&mut traits)
     }
 
-    /// The members of `traits`.
+    /// The members of `traits`, each before those that it implies.
     pub fn each(traits: Traits) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(move |it| it.is_in(traits))
+        Self::ALL.into_iter().rev().filter(move |it| it.is_in(traits))
     }
 
     /// The set of the traits that pass `test`.

@@ -5,7 +5,7 @@ use super::names::{Named, Usage};
 use crate::front::error::{Error, Result, unsupported, wrong_count};
 use crate::front::opaque::Scalar;
 use crate::front::typed::{Kind, Node, Operation, Statement};
-use crate::front::{functions, place};
+use crate::front::{constants, functions, place};
 use sized_rules_core::program::{FieldStyle, Literal, LocalId, Span, Type};
 use syn::{Expr, Lit, Pat, ReturnType};
 
@@ -25,7 +25,7 @@ impl Checker<'_> {
                 return self.node(Kind::Local(local), self.owner.locals[local.0].ty.clone(), expected, span);
             }
             Named::Constant(mut value) => {
-                crate::front::constants::place_at(&mut value, span);
+                constants::place_at(&mut value, span);
                 let ty = value.ty.clone();
                 return self.node(Kind::Constant(value), ty, expected, span);
             }

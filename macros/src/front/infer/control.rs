@@ -3,7 +3,7 @@
 use super::{Checker, unit};
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::typed::{self, Arm, Kind, Node, Operation, Statement};
-use crate::front::{place, syntax};
+use crate::front::{attributes, place, syntax};
 use sized_rules_core::program::{DataId, Literal, Pattern, PatternKind, Span, Type};
 use syn::parse::ParseStream;
 use syn::{BinOp, Expr, Pat, Stmt, Token};
@@ -117,11 +117,13 @@ impl Checker<'_> {
                 Pat::Guard(guarded) => (&*guarded.pat, Some(&*guarded.guard)),
                 pattern => (pattern, None),
             };
+            let first = self.cx.spans.upcoming();
             arms.push(self.scoped(|this| Arm {
                 pattern: this.pattern(pattern, &scrutinee.ty),
                 guard: guard.map(|guard| this.guard(guard)),
                 body: this.check(&arm.body, expected),
             }));
+            attributes::apply_lints(self.cx, &arm.attrs, first);
         }
         Node::new(Kind::Match(Box::new(scrutinee), arms), expected.clone(), span)
     }

@@ -8,56 +8,22 @@ use crate::front::module::Place;
 use crate::front::opaque::Scalar;
 use crate::front::types::int_type;
 use sized_rules_core::program::{IntType, Literal, Span, Type};
+use sized_rules_core::rewrite::Exact;
 use syn::Lit;
 
-/// The widest `usize`. On a narrower target `rustc` refuses the literals that do not fit.
-const POINTER_BITS: u32 = 64;
-
-/// An integer as written, before its type is known.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Integer {
-    negative: bool,
-    magnitude: u128,
+/// The least and the greatest value of a type. `usize` counts as 64 bits wide: on a narrower target `rustc` refuses the
+/// literals that do not fit.
+pub fn bounds(int: IntType) -> (Exact, Exact) {
+    Exact::bounds(IntType { bits: int.bits.or(Some(64)), ..int })
 }
 
-impl From<i128> for Integer {
-    fn from(value: i128) -> Self {
-        Self { negative: value < 0, magnitude: value.unsigned_abs() }
+/// Demands that a number is a value of `ty`, an integer type or a nat-shaped one.
+pub fn check_range(number: Exact, ty: &Type, shown: &str, place: Place) -> Result<()> {
+    let (min, max) = bounds(if let Type::Int(int) = ty { *int } else { IntType { signed: false, bits: Some(64) } });
+    if (min..=max).contains(&number) {
+        return Ok(());
     }
-}
-
-impl Integer {
-    /// The least value of a type.
-    pub fn min(int: IntType) -> Self {
-        Self { negative: int.signed, magnitude: if int.signed { Self::max(int).magnitude + 1 } else { 0 } }
-    }
-
-    /// The greatest value of a type.
-    pub fn max(int: IntType) -> Self {
-        Self {
-            negative: false,
-            magnitude: u128::MAX >> (128 - int.bits.unwrap_or(POINTER_BITS) + u32::from(int.signed)),
-        }
-    }
-
-    /// As [`Literal::Int`] holds it.
-    pub fn bits(self) -> i128 {
-        if self.negative { (self.magnitude as i128).wrapping_neg() } else { self.magnitude as i128 }
-    }
-
-    /// Demands that it is a value of `ty`, an integer type or a nat-shaped one.
-    pub fn check(self, ty: &Type, shown: &str, place: Place) -> Result<()> {
-        let int = if let Type::Int(int) = ty { *int } else { IntType { signed: false, bits: Some(64) } };
-        let (min, max) = (Self::min(int), Self::max(int));
-        if self.magnitude <= if self.negative { min.magnitude } else { max.magnitude } {
-            return Ok(());
-        }
-        Err(Error::new(place, format!("literal out of range for {shown}")).note(format!(
-            "its range is `{}..={}`",
-            min.bits(),
-            max.magnitude
-        )))
-    }
+    Err(Error::new(place, format!("literal out of range for {shown}")).note(format!("its range is `{min}..={max}`")))
 }
 
 impl Checker<'_> {
@@ -76,7 +42,7 @@ impl Checker<'_> {
                 let magnitude = digits.trim_start_matches('-').parse();
                 let magnitude =
                     magnitude.map_err(|_| Error::new(place, "this integer literal is too large for any type"))?;
-                let integer = Integer { negative: negated != digits.starts_with('-'), magnitude };
+                let integer = Exact::new(negated != digits.starts_with('-'), magnitude);
                 let ty = match suffix {
                     "" => self.unifier.fresh(Class::Number),
                     _ => Type::Int(int_type(suffix).ok_or_else(bad_suffix)?),

@@ -23,9 +23,9 @@ use super::context::Context;
 use super::desugar::Desugarer;
 use super::error::{Error, Result, wrong_count};
 use super::module::Place;
-use super::typed::{Node, Statement};
+use super::typed::{Kind, Node, Statement};
 use super::types::{self, Reader};
-use super::{nesting, syntax};
+use super::{attributes, nesting, syntax};
 use needs::Need;
 use sized_rules_core::program::{Expr, Generic, Local, LocalId, Rule, Span, Type};
 use unify::Class;
@@ -103,11 +103,12 @@ impl<'a> Checker<'a> {
             self.cx.report(wrong_count(rule.place, self.owner.name, "argument", arity, rule.patterns.len()));
             return None;
         }
+        let span = self.cx.spans.add(rule.place);
         let types: Vec<Type> = self.owner.locals[..arity].iter().map(|param| param.ty.clone()).collect();
         let patterns = self.left_side(&rule.patterns, &types);
         let guard = rule.guard.as_ref().map(|guard| self.guard(guard));
         let body = self.check(&rule.body, self.owner.result);
-        let span = self.cx.spans.add(rule.place);
+        attributes::apply_lints(self.cx, &rule.attrs, span);
         let lower = |desugarer: &mut Desugarer| Rule {
             patterns: patterns.into_iter().map(|pattern| desugarer.pattern(pattern)).collect(),
             guard: guard.map(|guard| desugarer.value(guard)),
@@ -171,7 +172,7 @@ impl<'a> Checker<'a> {
     /// A use of a variable, placed at its binding.
     fn variable(&self, local: LocalId) -> Node {
         let Local { ty, span, .. } = &self.owner.locals[local.0];
-        Node::new(super::typed::Kind::Local(local), ty.clone(), *span)
+        Node::new(Kind::Local(local), ty.clone(), *span)
     }
 
     /// Runs `inside`, and then drops the variables that it brought into scope.

@@ -1,7 +1,7 @@
 //! What a path means in an expression or a pattern.
 
 use super::Checker;
-use super::literal::Integer;
+use super::literal::bounds;
 use super::needs::Need;
 use super::operators::Method;
 use super::unify::Class;
@@ -256,7 +256,7 @@ fn bound(int: IntType, upper: bool) -> ExprKind {
     match (int.bits, upper) {
         (None, true) => ExprKind::Primitive(Primitive::PointerMax, Vec::new()),
         (None, false) if int.signed => ExprKind::Primitive(Primitive::PointerMin, Vec::new()),
-        (_, true) => ExprKind::Literal(Literal::Int(Integer::max(int).bits())),
-        (_, false) => ExprKind::Literal(Literal::Int(Integer::min(int).bits())),
+        (_, true) => ExprKind::Literal(Literal::Int(bounds(int).1.bits())),
+        (_, false) => ExprKind::Literal(Literal::Int(bounds(int).0.bits())),
     }
 }

@@ -1,13 +1,14 @@
 //! The conditions on types that are judged once inference has finished.
 
 use super::Checker;
-use super::literal::Integer;
+use super::literal::check_range;
 use crate::front::error::{Error, Result};
 use crate::front::module::Place;
 use crate::front::opaque::Scalar;
 use crate::front::traits::Trait;
 use crate::front::types::{self, misplaced_function};
 use sized_rules_core::program::{Span, Traits, Type};
+use sized_rules_core::rewrite::Exact;
 use std::collections::BTreeSet;
 
 /// What must hold of a type.
@@ -21,7 +22,7 @@ pub enum Need {
     /// It can be a type argument with these bounds.
     Argument(Traits),
     /// It has this literal among its values.
-    Holds(Integer),
+    Holds(Exact),
     /// Two of its values can be told identical, as this repeated variable demands.
     Comparable(String),
 }
@@ -87,7 +88,7 @@ impl Checker<'_> {
             (Need::Argument(bounds), _) => {
                 Trait::each(*bounds).try_for_each(|wanted| self.cx.demand(ty, wanted, generics, place))
             }
-            (Need::Holds(literal), _) => literal.check(ty, &self.show(ty), place),
+            (Need::Holds(literal), _) => check_range(*literal, ty, &self.show(ty), place),
             (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut BTreeSet::new()) {
                 None => Ok(()),
                 Some(part) => {

@@ -1,7 +1,7 @@
 //! Range patterns, which the program holds with both ends inclusive.
 
 use super::Checker;
-use super::literal::Integer;
+use super::literal::bounds;
 use super::needs::{Need, Operands};
 use crate::front::error::{Error, Result};
 use crate::front::typed::Kind;
@@ -32,12 +32,12 @@ impl Checker<'_> {
         let high = match high {
             None if !inclusive && source.end.is_some() => return Err(empty()),
             Some(Literal::Int(end)) if !inclusive => {
-                if int.is_some_and(|int| end == Integer::min(int).bits()) {
+                if int.is_some_and(|int| end == bounds(int).0.bits()) {
                     return Err(empty());
                 }
                 let before = end.wrapping_sub(1);
                 if int.is_none() && before < 0 {
-                    self.need(span, expected, Need::Holds(Integer::from(before)));
+                    self.need(span, expected, Need::Holds(before.into()));
                 }
                 Some(Literal::Int(before))
             }

@@ -2,8 +2,9 @@
 
 use crate::front::context::{Context, TypeName, name};
 use crate::front::error::count;
-use crate::front::place;
-use crate::front::types::Reader;
+use crate::front::nesting::MAX_PARTS;
+use crate::front::types::{self, Reader};
+use crate::front::{infer, place};
 use proc_macro2::{Ident, Span};
 use sized_rules_core::program::{Comparison, DataId, FieldStyle, Generic, Type};
 use syn::parse::ParseStream;
@@ -15,6 +16,7 @@ mod keyword {
 }
 
 /// A sized type, with its brackets as written.
+#[derive(Clone)]
 pub enum Shape {
     Any,
     Indexed(Box<Shape>, Box<Bracket>),
@@ -24,6 +26,7 @@ pub enum Shape {
 }
 
 /// `[index]` or `[<= index]`, on a value of type `ty`.
+#[derive(Clone)]
 pub struct Bracket {
     pub comparison: Option<Comparison>,
     pub index: Expr,
@@ -32,6 +35,7 @@ pub struct Bracket {
 }
 
 /// `fn(params) -> result requires .. ensures ..`
+#[derive(Clone)]
 pub struct ArrowShape {
     pub params: Vec<Shape>,
     pub result: Shape,
@@ -139,12 +143,42 @@ impl ShapeParser<'_> {
             let shapes =
                 self.list(input, arguments, &|input| input.peek(Token![>]), &what, "type argument", ident.span())?;
             input.parse::<Token![>]>()?;
-            return Ok(Shape::Arguments(shapes));
+            return self.applied(*id, shapes, &mut { MAX_PARTS }).ok_or_else(|| {
+                Error::new(ident.span(), format!("`{written}` holds itself or is too large, so its type arguments cannot have sizes\nhelp: name its fields instead"))
+            });
         }
         if input.peek(token::Paren) || input.peek(token::Brace) {
             return self.fields(input, *id, arguments).map(Shape::Fields);
         }
         Ok(Shape::Any)
+    }
+
+    /// A data type with sized arguments. A product has the sizes of its fields, so the arguments move into those.
+    fn applied(&self, id: DataId, arguments: Vec<Shape>, fuel: &mut usize) -> Option<Shape> {
+        let data = &self.cx.program[id];
+        if arguments.iter().all(|shape| matches!(shape, Shape::Any)) {
+            return Some(Shape::Any);
+        }
+        if !data.is_product() {
+            return Some(Shape::Arguments(arguments));
+        }
+        let fields = data.family.is_none().then_some(&data.constructors[0].fields)?;
+        fields
+            .iter()
+            .map(|field| self.substitute(&field.ty, &arguments, fuel))
+            .collect::<Option<_>>()
+            .map(Shape::Fields)
+    }
+
+    fn substitute(&self, ty: &Type, arguments: &[Shape], fuel: &mut usize) -> Option<Shape> {
+        *fuel = fuel.checked_sub(1)?;
+        let inner = types::inner(ty).map(|part| self.substitute(part, arguments, fuel)).collect::<Option<_>>()?;
+        match ty {
+            Type::Param(index) => Some(arguments[*index].clone()),
+            Type::Tuple(_) => Some(Shape::Fields(inner)),
+            Type::Data(id, _) => self.applied(*id, inner, fuel),
+            _ => Some(Shape::Any),
+        }
     }
 
     fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Shape>> {
@@ -174,7 +208,7 @@ impl ShapeParser<'_> {
         let mut shapes: Vec<Option<Shape>> = types.iter().map(|_| None).collect();
         while !content.is_empty() && !content.peek(Token![..]) {
             let member: syn::Member = content.parse()?;
-            let (field, at) = (crate::front::infer::member_name(&member), place::of(&member).start);
+            let (field, at) = (infer::member_name(&member), place::of(&member).start);
             let index = constructor.fields.iter().position(|it| it.name == field);
             let index = index.ok_or_else(|| Error::new(at, format!("`{owner}` has no field `{field}`")))?;
             content.parse::<Token![:]>()?;
@@ -243,6 +277,6 @@ fn leading_comparison(input: ParseStream) -> Result<Option<Comparison>> {
         return Ok(None);
     }
     let op: syn::BinOp = input.parse()?;
-    let comparison = crate::front::infer::comparison(&op);
+    let comparison = infer::comparison(&op);
     comparison.map(Some).ok_or_else(|| Error::new(place::of(&op).start, "expected `<`, `<=`, `>` or `>=`"))
 }
