@@ -121,6 +121,16 @@ impl<'p> Heap<'p> {
         Some(self.add(Node::Construct(id, fields.into())))
     }
 
+    /// A value that was refined piece by piece, built again as a run would have built it.
+    pub fn settled(&mut self, value: Value) -> Value {
+        let parts = Vec::from(self.parts(value)).into_iter().map(|part| self.settled(part)).collect();
+        match *self.node(value) {
+            Node::Construct(id, _) => self.construct(id, parts).unwrap_or(value),
+            Node::Tuple(_) => self.add(Node::Tuple(parts.into())),
+            _ => self.resolve(value),
+        }
+    }
+
     /// The constructors of a nat-shaped type.
     pub fn nat(&self, ty: &Type) -> Option<Chain> {
         if let Type::Data(id, _) = ty { self.nats[id.0] } else { None }

@@ -62,7 +62,7 @@ impl Constants {
             Literal::Numeral(value) => Some(i128::from(*value)),
             _ => None,
         });
-        let far = numbers.filter(|number| !(-1..=1).contains(number)).take(CONSTANTS);
+        let far = numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS);
         far.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]).collect()
     }
 

@@ -29,7 +29,8 @@ use machine::{Call, Stop};
 use narrowing::Cycle;
 use recurrence::{Precision, Prover};
 use run::Run;
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The fuel for one run on a small input.
 const SHORT_RUN: usize = 5_000;
@@ -46,11 +47,13 @@ const NARROWING: usize = 150_000;
 /// The fuel for listing the paths of functions.
 const PATHS: usize = 50_000;
 
-/// The solver's steps for finding an invariant.
-const SOLVER: usize = 600_000;
+/// The solver's steps for finding an invariant, at first and again with the finer precisions.
+const SOLVER: usize = 6_000_000;
 
 /// How many of the runs that did not end are tried with each of the finer precisions.
-const FINER: usize = 3;
+const RETRIED: usize = 3;
+
+const FINER: [Precision; 2] = [Precision::Parity, Precision::Signs];
 
 /// Searches the groups of one program.
 pub struct Finder<'p> {
@@ -92,7 +95,8 @@ struct Search<'p> {
 impl Search<'_> {
     /// Runs small inputs, smallest first, and looks into those that do not end.
     fn natively(&mut self) -> Option<Loop> {
-        let mut prover = Prover::new(&self.inputs.constants, PATHS / self.divisor, (SOLVER / self.divisor) as u64);
+        let mut prover = Prover::new(&self.inputs.constants, PATHS / self.divisor);
+        prover.grant(SOLVER / self.divisor);
         let (mut fuel, mut unfinished) = (ALL_RUNS / self.divisor, Vec::new());
         'sizes: for size in 0..=inputs::LARGEST {
             for call in self.calls(size) {
@@ -118,8 +122,8 @@ impl Search<'_> {
             }
         }
         let long = run::run(&mut self.heap, &self.group, unfinished.first()?.trail[0].clone(), LONG_RUN / self.divisor);
-        let mut finer =
-            unfinished.iter().take(FINER).flat_map(|run| [(run, Precision::Parity), (run, Precision::Signs)]);
+        prover.grant(SOLVER / self.divisor);
+        let mut finer = unfinished.iter().take(RETRIED).flat_map(|run| FINER.map(|precision| (run, precision)));
         repetition(&self.heap, &long)
             .or_else(|| finer.find_map(|(run, precision)| self.recur(&mut prover, run, precision)))
     }
@@ -146,14 +150,15 @@ impl Search<'_> {
 
     /// Looks for an invariant of the function that an unfinished run was deepest in.
     fn recur(&mut self, prover: &mut Prover, run: &Run, precision: Precision) -> Option<Loop> {
-        let places =
-            |id: &FunctionId| -> Vec<_> { (0..run.trail.len()).filter(|at| run.trail[*at].function == *id).collect() };
-        let entered = run.samples.keys().filter(|function| self.group.contains(function));
-        let places = entered.rev().map(places).max_by_key(Vec::len).filter(|_| !prover.is_exhausted())?;
-        let &[first, _, third, ..] = &places[..] else { return None };
-        let invariant = prover.prove(&mut self.heap, &run.trail[first], &run.samples, precision)?;
+        let mut places: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (place, call) in run.trail.iter().enumerate().filter(|(_, call)| self.group.contains(&call.function)) {
+            places.entry(call.function).or_default().push(place);
+        }
+        let places = places.into_values().max_by_key(|places| (places.len(), Reverse(places[0])))?;
+        let &last = places[..places.len().min(3)].last().filter(|_| places.len() > 1 && !prover.is_exhausted())?;
+        let invariant = prover.prove(&mut self.heap, &run.trail[places[0]], precision)?;
         let extent = if invariant.may_overflow { Extent::UntilOverflow } else { Extent::Native };
-        Some(Loop::new(&self.heap, &run.trail[..=third], Reason::Invariant(invariant.condition), extent))
+        Some(Loop::new(&self.heap, &run.trail[..=last], Reason::Invariant(invariant.condition), extent))
     }
 }
 
@@ -164,7 +169,9 @@ fn repetition(heap: &Heap, run: &Run) -> Option<Loop> {
 /// Runs a cycle's input as native code would, to say where the loop shows.
 fn classify(heap: &mut Heap, group: &BTreeSet<FunctionId>, cycle: Cycle, budget: &mut usize) -> Option<Loop> {
     let extent = if cycle.closed {
-        let run = run::run(heap, group, cycle.calls[0].clone(), SHORT_RUN);
+        let mut input = cycle.calls[0].clone();
+        input.arguments = input.arguments.iter().map(|argument| heap.settled(*argument)).collect();
+        let run = run::run(heap, group, input, SHORT_RUN);
         *budget = budget.saturating_sub(run.fuel_used);
         match &run.outcome {
             Err(Stop::Repeats) => return repetition(heap, &run),

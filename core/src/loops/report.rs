@@ -115,7 +115,7 @@ impl Loop {
                 diagnostic.note(format!("no call of `{name}` reaches a result"))
             }
             Reason::Invariant(condition) => diagnostic.note(format!(
-                "`{condition}` holds again at each new call of `{name}`, and no result is reached while it holds"
+                "the condition `{condition}` holds again at each new call of `{name}`, and rules out a result"
             )),
         };
         match &self.extent {

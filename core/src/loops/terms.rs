@@ -15,6 +15,17 @@ impl Heap<'_> {
         Converter { heap: self, room: HANDED }.value(value)
     }
 
+    /// For successors on an unknown, their number.
+    fn lower_bound(&self, mut value: Value) -> Option<usize> {
+        let mut count = 0;
+        while let Node::Construct(id, fields) = self.node(value)
+            && self.program.nat_shape(id.data).is_some()
+        {
+            (count, value) = (count + 1, fields[0]);
+        }
+        matches!(self.node(value), Node::Unknown(_, None)).then_some(count)
+    }
+
     pub(super) fn show_call(&self, function: FunctionId, arguments: &[Value]) -> String {
         let term = |argument: &Value| Converter { heap: self, room: SHOWN }.value(*argument);
         Term::call(function, arguments.iter().map(term).collect()).display(self.program).to_string()
@@ -71,6 +82,9 @@ impl Converter<'_, '_> {
         let Some(room) = self.room.checked_sub(1) else { return Term::var(CUT) };
         self.room = room;
         let heap = self.heap;
+        if let Some(least @ 5..) = heap.lower_bound(value) {
+            return Term::var(&format!("{least}.."));
+        }
         let parts = heap.parts(value).iter().map(|part| self.value(*part)).collect();
         let closure = |arity: usize, used: Option<usize>, body| {
             let names = (0..arity).map(|index| if Some(index) == used { "x" } else { "_" }.into()).collect();

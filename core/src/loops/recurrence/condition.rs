@@ -94,6 +94,7 @@ impl Writer<'_> {
             let name = match self.features[var.0 as usize].kind {
                 Kind::Length => format!("len({place})"),
                 Kind::Count(id) => format!("count({} in {place})", self.program[id].name),
+                Kind::Falsehoods => format!("count(false in {place})"),
                 _ => place.clone(),
             };
             terms.push(if factor == 1 { name } else { format!("{factor} * {name}") });

@@ -8,7 +8,7 @@ use crate::solver::{Formula, Linear, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many features a list of values gets.
-const MOST: usize = 10;
+const MOST: usize = 20;
 
 /// How far features reach into tuples, structs and other types that are not recursive.
 const DEEPEST: usize = 2;
@@ -30,6 +30,8 @@ pub(super) enum Kind {
     Length,
     /// How often the constructor occurs, at any depth.
     Count(ConstructorId),
+    /// How often `false` occurs, at any depth.
+    Falsehoods,
 }
 
 impl Kind {
@@ -84,7 +86,7 @@ pub(super) fn of_types<'t>(heap: &Heap, types: impl Iterator<Item = &'t Type>) -
             &mut features,
         );
     }
-    features.sort_by_key(|feature| (matches!(feature.kind, Kind::Count(_)), feature.path.len()));
+    features.sort_by_key(|feature| (matches!(feature.kind, Kind::Count(_) | Kind::Falsehoods), feature.path.len()));
     features.truncate(MOST);
     features
 }
@@ -106,11 +108,18 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
                 add(Kind::Tag(*data));
             }
             if program[*data].is_recursive() {
+                let held = held_types(program, ty);
+                if held.contains(&Held::Bool) {
+                    add(Kind::Falsehoods);
+                }
                 let is_plain = |held: &DataId| {
                     program[*held].constructors.len() > 1
                         && program.nat_shape(*held).or(program.list_shape(*held)).is_none()
                 };
-                let held = held_types(program, ty).into_iter().filter(is_plain);
+                let held = held
+                    .into_iter()
+                    .filter_map(|it| if let Held::Data(id) = it { Some(id) } else { None })
+                    .filter(is_plain);
                 held.flat_map(|held| program.constructors(held)).take(MOST).for_each(|id| add(Kind::Count(id)));
             } else {
                 for id in program.constructors(*data).take(MOST) {
@@ -127,20 +136,32 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
     }
 }
 
-/// The data types whose values may occur in a value of `ty`, its type parameters aside.
-fn held_types(program: &Program, ty: &Type) -> BTreeSet<DataId> {
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Held {
+    Bool,
+    Data(DataId),
+}
+
+/// The types whose values may occur in a value of `ty`, its type parameters aside.
+fn held_types(program: &Program, ty: &Type) -> BTreeSet<Held> {
     let (mut held, mut pending) = (BTreeSet::new(), vec![ty]);
     while let Some(ty) = pending.pop() {
         if let Type::Tuple(inner) | Type::Data(_, inner) = ty {
             pending.extend(inner);
         }
-        if let Type::Data(data, _) = ty
-            && held.insert(*data)
-        {
-            pending.extend(program[*data].constructors.iter().flat_map(|it| &it.fields).map(|field| &field.ty));
+        match ty {
+            Type::Bool => drop(held.insert(Held::Bool)),
+            Type::Data(data, _) if held.insert(Held::Data(*data)) => {
+                pending.extend(program[*data].constructors.iter().flat_map(|it| &it.fields).map(|field| &field.ty));
+            }
+            _ => {}
         }
     }
     held
+}
+
+fn may_hold(program: &Program, ty: &Type, held: &Held) -> bool {
+    ty.mentions(&|ty| matches!(ty, Type::Param(_))) || held_types(program, ty).contains(held)
 }
 
 /// Turns features of values into linear expressions, with a variable for each feature of an unknown.
@@ -171,12 +192,15 @@ impl Reader {
         for _ in 0..LARGEST {
             let Some(value) = pending.pop() else { return Some(sum.shifted(constant)) };
             match (heap.node(value), kind) {
-                (Node::Unknown(ty, _), Kind::Count(id))
-                    if !ty.mentions(&|ty| matches!(ty, Type::Param(_)))
-                        && !held_types(heap.program, ty).contains(&id.data) => {}
+                (Node::Unknown(ty, _), Kind::Count(id)) if !may_hold(heap.program, ty, &Held::Data(id.data)) => {}
+                (Node::Unknown(ty, _), Kind::Falsehoods) if !may_hold(heap.program, ty, &Held::Bool) => {}
                 (Node::Unknown(..), _) => sum = sum.plus(&self.variable(heap, value, &[], kind)),
                 (node, Kind::Count(counted)) => {
                     constant += i128::from(matches!(node, Node::Construct(id, _) if *id == counted));
+                    pending.extend(heap.parts(value));
+                }
+                (node, Kind::Falsehoods) => {
+                    constant += i128::from(matches!(node, Node::Literal(Literal::Bool(false), _)));
                     pending.extend(heap.parts(value));
                 }
                 (Node::Construct(id, _), Kind::Tag(_)) => constant = id.index as i128,

@@ -2,7 +2,7 @@
 //! and under which the function neither returns nor panics.
 //!
 //! Each function that the call reaches gets two [regions](region): the arguments that it may be given, and the
-//! arguments with the results that it may give. They start from a run's samples and take in the solver's
+//! arguments with the results that it may give. They start from the known call alone and take in the solver's
 //! counter-models, until every [path](paths) of every function keeps them. If no path that panics is then open, and the
 //! first function has still no result, evaluation can only go on for ever. Helpers need no proof that they return: if
 //! one does not, neither does its caller.
@@ -17,20 +17,20 @@ pub(super) use region::Precision;
 use super::heap::{Heap, Value};
 use super::inputs::Constants;
 use super::machine::Call;
-use super::run::Sample;
-use crate::program::FunctionId;
+
+use crate::program::{FunctionId, Span};
 use crate::solver::{self, Budget, Formula, Linear, Verdict};
 use features::{Feature, Reader};
-use paths::Path;
+use paths::{Path, Visit};
 use region::{Region, Role};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// The solver's steps for one attempt.
-const ATTEMPT: u64 = 150_000;
+const ATTEMPT: u64 = 3_000_000;
 
 /// The steps that a question is charged for being written down, for each formula in it.
-const QUESTION: u64 = 20;
+const QUESTION: u64 = 500;
 
 /// A condition under which a function diverges.
 pub(super) struct Invariant {
@@ -64,38 +64,57 @@ impl Shapes {
 pub(super) struct Prover {
     shapes: Shapes,
     paths: BTreeMap<FunctionId, Option<Rc<[Path]>>>,
-    thresholds: BTreeSet<i128>,
+    thresholds: Rc<BTreeSet<i128>>,
     fuel: usize,
     solver_steps: u64,
 }
 
 impl Prover {
-    pub fn new(constants: &Constants, fuel: usize, solver_steps: u64) -> Self {
+    pub fn new(constants: &Constants, fuel: usize) -> Self {
         let near = constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0);
-        let thresholds = near.flat_map(|number| [number, -number]).chain(-2..=4).collect();
-        Self { shapes: Shapes::default(), paths: BTreeMap::new(), thresholds, fuel, solver_steps }
+        let thresholds = near.flat_map(|number| [number, -number]).collect::<BTreeSet<_>>().into();
+        Self { shapes: Shapes::default(), paths: BTreeMap::new(), thresholds, fuel, solver_steps: 0 }
     }
 
-    /// Tries to show that `start` diverges. The samples are calls that it was seen to lead to.
-    pub fn prove(
-        &mut self,
-        heap: &mut Heap,
-        start: &Call,
-        samples: &BTreeMap<FunctionId, Vec<Sample>>,
-        precision: Precision,
-    ) -> Option<Invariant> {
-        let steps = self.solver_steps.min(ATTEMPT);
-        let mut attempt = Attempt {
-            prover: self,
-            heap,
-            precision,
-            start: start.function,
-            regions: BTreeMap::new(),
-            budget: Budget::new(steps),
+    /// Tries to show that `start` diverges.
+    pub fn prove(&mut self, heap: &mut Heap, start: &Call, precision: Precision) -> Option<Invariant> {
+        let mut attempt = |prover: &mut Self, ignored: &BTreeSet<usize>| {
+            let steps = prover.solver_steps.min(ATTEMPT);
+            let (regions, budget) = (BTreeMap::new(), Budget::new(steps));
+            let mut attempt = Attempt {
+                prover,
+                heap,
+                precision,
+                start: Context { function: start.function, site: None, counter: None },
+                ignored,
+                regions,
+                budget,
+            };
+            let found = attempt.run(&start.arguments);
+            prover.solver_steps -= steps - attempt.budget.remaining();
+            found
         };
-        let invariant = attempt.run(start, samples);
-        self.solver_steps -= steps - attempt.budget.remaining();
-        invariant
+        let mut ignored = BTreeSet::new();
+        let mut best = attempt(self, &ignored)?;
+        // The condition reads better without the features that the proof can do without.
+        let shape = self.shapes.0[&start.function].clone();
+        for feature in (0..shape.arguments.len()).rev() {
+            ignored.insert(feature);
+            match attempt(self, &ignored) {
+                Some(simpler) => best = simpler,
+                None => drop(ignored.remove(&feature)),
+            }
+        }
+        let (region, may_overflow) = best;
+        Some(Invariant {
+            condition: condition::show(heap.program, start.function, &shape.arguments, &region),
+            may_overflow,
+        })
+    }
+
+    /// Allows the solver so many more steps.
+    pub fn grant(&mut self, steps: usize) {
+        self.solver_steps += steps as u64;
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -111,48 +130,61 @@ enum Side {
     Exit,
 }
 
+/// A function, as called from one place and from itself. Each has regions of its own, so that what a helper does for
+/// one caller need not be said together with what it does for another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Context {
+    function: FunctionId,
+    /// `None` for the function that is to diverge.
+    site: Option<Span>,
+    /// The first feature of the arguments that is a small constant there.
+    counter: Option<usize>,
+}
+
 struct Attempt<'a, 'p> {
     prover: &'a mut Prover,
     heap: &'a mut Heap<'p>,
     precision: Precision,
-    start: FunctionId,
-    regions: BTreeMap<(FunctionId, Side), Region>,
+    start: Context,
+    /// The features of its arguments that are left out of account.
+    ignored: &'a BTreeSet<usize>,
+    regions: BTreeMap<(Context, Side), Region>,
     budget: Budget,
 }
 
 impl Attempt<'_, '_> {
-    fn run(&mut self, start: &Call, samples: &BTreeMap<FunctionId, Vec<Sample>>) -> Option<Invariant> {
-        self.observe(start.function, &start.arguments, None)?;
-        for (function, samples) in samples {
-            for sample in samples {
-                // A sample only saves questions, so one that cannot be read is no loss.
-                self.observe(*function, &sample.arguments, sample.result);
-            }
-        }
+    /// The arguments on which the start diverges, and whether an overflow may come first.
+    fn run(&mut self, arguments: &[Value]) -> Option<(Region, bool)> {
+        let shape = self.prover.shapes.of(self.heap, self.start.function);
+        self.include(&[], self.start, Side::Entry, &Reader::default().all(self.heap, &shape.arguments, arguments)?)?;
         // For each path, the versions of its regions when it was last found to keep them.
         let mut checked = BTreeMap::new();
         loop {
             let (mut is_stable, mut may_overflow) = (true, false);
             let entered = self.regions.iter().filter(|((_, side), region)| *side == Side::Entry && !region.is_empty());
-            for function in entered.map(|((function, _), _)| *function).collect::<Vec<_>>() {
-                for (index, path) in self.paths(function)?.iter().enumerate() {
-                    let exits: usize = path.calls.iter().map(|it| self.region(it.function, Side::Exit).version).sum();
-                    let version = exits + self.region(function, Side::Entry).version;
-                    if checked.insert((function, index), version) != Some(version) {
-                        self.follow(function, path)?;
+            for context in entered.map(|((context, _), _)| *context).collect::<Vec<_>>() {
+                for (index, path) in self.paths(context.function)?.iter().enumerate() {
+                    let exit = |call| self.region(self.callee(context, call), Side::Exit).version;
+                    let version =
+                        path.calls.iter().map(exit).sum::<usize>() + self.region(context, Side::Entry).version;
+                    if checked.insert((context, index), version) != Some(version) {
+                        self.follow(context, path)?;
                         is_stable = false;
                     }
                     may_overflow |= path.may_overflow;
                 }
             }
-            if is_stable && self.region(start.function, Side::Exit).is_empty() {
-                let shape = self.prover.shapes.of(self.heap, start.function);
-                let region = &self.regions[&(start.function, Side::Entry)];
-                let condition = condition::show(self.heap.program, start.function, &shape.arguments, region);
-                return Some(Invariant { condition, may_overflow });
+            if is_stable {
+                return Some((self.regions.remove(&(self.start, Side::Entry))?, may_overflow));
             }
-            self.region(start.function, Side::Exit).is_empty().then_some(())?;
         }
+    }
+
+    fn callee(&self, caller: Context, call: &Visit) -> Context {
+        let known = [self.start, caller].into_iter().find(|context| context.function == call.function);
+        let counter =
+            call.arguments.iter().position(|it| it.as_constant().is_some_and(|it| (2..=region::SMALL).contains(&it)));
+        known.unwrap_or(Context { function: call.function, site: Some(call.site), counter })
     }
 
     fn paths(&mut self, function: FunctionId) -> Option<Rc<[Path]>> {
@@ -160,64 +192,53 @@ impl Attempt<'_, '_> {
         paths.entry(function).or_insert_with(|| paths::of(self.heap, shapes, function, fuel).map(Rc::from)).clone()
     }
 
-    fn region(&mut self, function: FunctionId, side: Side) -> &mut Region {
-        self.regions.entry((function, side)).or_insert_with(|| {
-            let shape = self.prover.shapes.of(self.heap, function);
+    fn region(&mut self, context: Context, side: Side) -> &mut Region {
+        self.regions.entry((context, side)).or_insert_with(|| {
+            let shape = self.prover.shapes.of(self.heap, context.function);
             let role =
                 |feature: &Feature, otherwise| if feature.kind.is_discrete() { Role::Discrete } else { otherwise };
-            let arguments = shape.arguments.iter().map(|feature| role(feature, Role::Argument));
+            let is_ignored = |index| context == self.start && self.ignored.contains(&index);
+            let arguments = shape.arguments.iter().enumerate();
+            let arguments = arguments.map(|(index, it)| match index {
+                _ if is_ignored(index) => Role::Ignored,
+                _ if context.counter == Some(index) => role(it, Role::Counter),
+                _ => role(it, Role::Argument),
+            });
             let result = shape.result.iter().filter(|_| side == Side::Exit).map(|feature| role(feature, Role::Result));
-            Region::new(arguments.chain(result).collect(), self.precision)
+            Region::new(arguments.chain(result).collect(), self.precision, self.prover.thresholds.clone())
         })
     }
 
-    fn add(&mut self, function: FunctionId, side: Side, point: &[i128]) -> Option<()> {
-        self.region(function, side);
-        self.regions.get_mut(&(function, side))?.add(point, &self.prover.thresholds)
-    }
-
-    fn observe(&mut self, function: FunctionId, arguments: &[Value], result: Option<Value>) -> Option<()> {
-        let shape = self.prover.shapes.of(self.heap, function);
-        let read = |heap: &Heap, features: &[Feature], values: &[Value]| -> Option<Vec<i128>> {
-            Reader::default().all(heap, features, values)?.iter().map(Linear::as_constant).collect()
-        };
-        let mut point = read(self.heap, &shape.arguments, arguments)?;
-        self.add(function, Side::Entry, &point)?;
-        if let Some(result) = result {
-            point.extend(read(self.heap, &shape.result, &[result])?);
-            self.add(function, Side::Exit, &point)?;
-        }
-        Some(())
-    }
-
     /// Grows the regions until they hold all that a path can lead to. `None` if it can end the run.
-    fn follow(&mut self, function: FunctionId, path: &Path) -> Option<()> {
+    fn follow(&mut self, context: Context, path: &Path) -> Option<()> {
         let mut known = path.facts.clone();
-        known.push(self.region(function, Side::Entry).contains(&path.arguments));
+        known.push(self.region(context, Side::Entry).contains(&path.arguments));
         for call in &path.calls {
-            self.include(&known, call.function, Side::Entry, &call.arguments)?;
-            let point = [&call.arguments[..], &call.result].concat();
-            known.push(self.region(call.function, Side::Exit).contains(&point));
+            let callee = self.callee(context, call);
+            self.include(&known, callee, Side::Entry, &call.arguments)?;
+            known.push(self.region(callee, Side::Exit).contains(&[&call.arguments[..], &call.result].concat()));
         }
         match &path.result {
-            Some(result) if function != self.start => {
-                self.include(&known, function, Side::Exit, &[&path.arguments[..], result].concat())
+            Some(result) if context != self.start => {
+                self.include(&known, context, Side::Exit, &[&path.arguments[..], result].concat())
             }
             _ => (self.ask(&known, &Formula::Constant(false)) == Verdict::Valid).then_some(()),
         }
     }
 
     /// Grows a region until it holds the point wherever `known` does.
-    fn include(&mut self, known: &[Formula], function: FunctionId, side: Side, point: &[Linear]) -> Option<()> {
-        loop {
-            let goal = self.region(function, side).contains(point);
+    fn include(&mut self, known: &[Formula], context: Context, side: Side, point: &[Linear]) -> Option<()> {
+        while !known.contains(&Formula::Constant(false)) {
+            let goal = self.region(context, side).contains(point);
             let model = match self.ask(known, &goal) {
-                Verdict::Valid => return Some(()),
+                Verdict::Valid => break,
                 Verdict::Refuted(model) => model,
                 Verdict::OutOfBudget => return None,
             };
-            self.add(function, side, &point.iter().map(|it| model.evaluate(it)).collect::<Option<Vec<_>>>()?)?;
+            let point: Option<Vec<_>> = point.iter().map(|coordinate| model.evaluate(coordinate)).collect();
+            self.region(context, side).add(&point?)?;
         }
+        Some(())
     }
 
     fn ask(&mut self, known: &[Formula], goal: &Formula) -> Verdict {

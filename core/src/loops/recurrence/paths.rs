@@ -8,7 +8,7 @@ use super::features::{Kind, Reader};
 use crate::loops::heap::{Heap, Node, Value};
 use crate::loops::machine::{Call, Interval, Machine, Operation, Outcome, Stop, Strategy};
 use crate::loops::terms;
-use crate::program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Type};
+use crate::program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Span, Type};
 use crate::solver::{Formula, Linear};
 
 /// The fuel for all the paths of one function.
@@ -25,6 +25,7 @@ pub(super) struct Path {
 }
 
 pub(super) struct Visit {
+    pub site: Span,
     pub function: FunctionId,
     pub arguments: Vec<Linear>,
     pub result: Vec<Linear>,
@@ -79,6 +80,7 @@ impl Symbolic {
             let shape = shapes.of(heap, call.function);
             let arguments = reader.all(heap, &shape.arguments, &call.arguments)?;
             calls.push(Visit {
+                site: call.site,
                 function: call.function,
                 arguments,
                 result: reader.all(heap, &shape.result, &[*result])?,
@@ -187,7 +189,13 @@ impl Machine<'_, '_, Symbolic> {
                 Node::Literal(_, ty) | Node::Unknown(ty, _) => Kind::of_number(self.heap, ty),
                 _ => None,
             });
-            let is_open = |value| matches!(self.heap.node(value), Node::Unknown(ty, _) if *ty != Type::Bool);
+            let is_open = |value| match self.heap.node(value) {
+                Node::Unknown(Type::Data(id, _), _) => {
+                    self.heap.program[*id].family.is_some() || self.heap.program[*id].constructors.len() > 4
+                }
+                Node::Unknown(ty, _) => !matches!(ty, Type::Bool | Type::Tuple(_)),
+                _ => false,
+            };
             let equal = match number {
                 Some(kind) => self.test(kind, left, Comparison::Eq, right)?,
                 None if is_open(left) && is_open(right) => self.choose(2)? == 0,

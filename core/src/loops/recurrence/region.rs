@@ -6,12 +6,19 @@
 
 use crate::solver::{Formula, Linear, Var};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// The greatest value of a [`Role::Counter`] that has a cell of its own.
+pub(super) const SMALL: i128 = 4;
+
+/// Congruences are modulo the divisors of this.
+const MODULUS: i128 = 6;
 
 /// What tells cells apart, beyond the discrete coordinates. A finer region can say more, and costs more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::loops) enum Precision {
     Plain,
-    /// Which arguments are 0, and how neighbouring ones compare. Bounds may double a coordinate.
+    /// Which arguments are 0 or 1, and how neighbouring ones compare. Bounds may double a coordinate.
     Signs,
     /// Which arguments are even.
     Parity,
@@ -21,21 +28,26 @@ pub(in crate::loops) enum Precision {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Discrete,
+    /// An argument that the caller gives as a constant. Cells by its small values make a product with it linear.
+    Counter,
     Argument,
     Result,
+    /// The region says nothing of it.
+    Ignored,
 }
 
 pub(super) struct Region {
     roles: Vec<Role>,
     precision: Precision,
+    thresholds: Rc<BTreeSet<i128>>,
     cells: BTreeMap<Vec<i128>, Cell>,
     /// How many times it has grown.
     pub version: usize,
 }
 
 impl Region {
-    pub fn new(roles: Vec<Role>, precision: Precision) -> Self {
-        Self { roles, precision, cells: BTreeMap::new(), version: 0 }
+    pub fn new(roles: Vec<Role>, precision: Precision, thresholds: Rc<BTreeSet<i128>>) -> Self {
+        Self { roles, precision, thresholds, cells: BTreeMap::new(), version: 0 }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -43,13 +55,13 @@ impl Region {
     }
 
     /// `None` if the point is too far out to compute with.
-    pub fn add(&mut self, point: &[i128], thresholds: &BTreeSet<i128>) -> Option<()> {
+    pub fn add(&mut self, point: &[i128]) -> Option<()> {
         if point.iter().any(|coordinate| coordinate.unsigned_abs() >> 100 != 0) {
             return None;
         }
         let key = self.key(point);
         let cell = self.cells.entry(key).or_insert_with(|| Cell::at(point, &self.roles, self.precision));
-        cell.add(point, thresholds)?;
+        cell.add(point, &self.thresholds)?;
         self.version += 1;
         Some(())
     }
@@ -57,11 +69,12 @@ impl Region {
     fn key(&self, point: &[i128]) -> Vec<i128> {
         let with = |role| point.iter().zip(&self.roles).filter(move |(_, it)| **it == role).map(|(value, _)| *value);
         let mut key: Vec<_> = with(Role::Discrete).collect();
+        key.extend(with(Role::Counter).map(|value| value.clamp(-1, SMALL + 1)));
         let arguments: Vec<_> = with(Role::Argument).take(3).collect();
         match self.precision {
             Precision::Plain => {}
             Precision::Signs => {
-                key.extend(arguments.iter().map(|value| value.signum()));
+                key.extend(arguments.iter().map(|value| *value.clamp(&-1, &2)));
                 key.extend(arguments.windows(2).map(|pair| (pair[0] - pair[1]).signum()));
             }
             Precision::Parity => key.extend(arguments.iter().map(|value| value & 1)),
@@ -85,6 +98,20 @@ pub(super) fn identity(dimension: usize) -> Vec<Linear> {
     (0..dimension).map(|index| Linear::var(Var(index as u32))).collect()
 }
 
+fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
+/// An equation without the common factor of its numbers.
+fn reduced(equation: &Linear) -> Option<Linear> {
+    if equation.overflowed() {
+        return None;
+    }
+    let common = equation.terms().iter().fold(equation.offset(), |common, (_, factor)| gcd(common, *factor)).max(1);
+    let term = |sum: Linear, (var, factor): &(Var, i128)| sum.plus(&Linear::var(*var).times(factor / common));
+    Some(equation.terms().iter().fold(Linear::constant(equation.offset() / common), term))
+}
+
 /// `sum of factor * coordinate >= least`. A bound on one coordinate has 0 for its second factor.
 struct Bound {
     terms: [(i128, usize); 2],
@@ -102,8 +129,9 @@ struct Cell {
 
 impl Cell {
     fn at(point: &[i128], roles: &[Role], precision: Precision) -> Self {
-        let equations = identity(point.len()).iter().zip(point).map(|(var, value)| var.shifted(-value)).collect();
-        let numbers: Vec<_> = (0..point.len()).filter(|index| roles[*index] != Role::Discrete).collect();
+        let heeded = || (0..point.len()).filter(|index| roles[*index] != Role::Ignored);
+        let equations = heeded().map(|index| Linear::var(Var(index as u32)).shifted(-point[index])).collect();
+        let numbers: Vec<_> = heeded().filter(|index| roles[*index] != Role::Discrete).collect();
         let mut directions: Vec<_> = numbers.iter().flat_map(|&i| [[(1, i), (0, i)], [(-1, i), (0, i)]]).collect();
         for (&i, &j) in numbers.iter().flat_map(|i| numbers.iter().map(move |j| (i, j))).filter(|(i, j)| i != j) {
             directions.push([(1, i), (-1, j)]);
@@ -113,7 +141,8 @@ impl Cell {
             }
         }
         let bounds = directions.into_iter().map(|terms| Bound { terms, least: i128::MAX }).collect();
-        Self { first: point.to_vec(), equations, moduli: vec![0; point.len()], bounds }
+        let moduli = roles.iter().map(|role| i128::from(*role == Role::Ignored)).collect();
+        Self { first: point.to_vec(), equations, moduli, bounds }
     }
 
     fn add(&mut self, point: &[i128], thresholds: &BTreeSet<i128>) -> Option<()> {
@@ -127,23 +156,26 @@ impl Cell {
                 _ if error == 0 => self.equations.push(equation),
                 None => pivot = Some((equation, error)),
                 Some((pivot, its_error)) => {
-                    match Formula::zero(equation.times(*its_error).minus(&pivot.times(error))) {
-                        Formula::Zero(combined) if !combined.overflowed() => self.equations.push(combined),
-                        _ => return None,
-                    }
+                    self.equations.push(reduced(&equation.times(*its_error).minus(&pivot.times(error)))?);
                 }
             }
         }
         for (index, modulus) in self.moduli.iter_mut().enumerate() {
-            let mut other = (point[index] - self.first[index]).abs();
-            while other != 0 {
-                (*modulus, other) = (other, *modulus % other);
+            if point[index] != self.first[index] {
+                *modulus = gcd(gcd(*modulus, MODULUS), point[index] - self.first[index]);
             }
         }
         self.bounds.retain_mut(|bound| {
             let [(a, i), (b, j)] = bound.terms;
             let value = a * point[i] + b * point[j];
-            value >= bound.least || thresholds.range(..=value).next_back().map(|least| bound.least = *least).is_some()
+            // Each threshold that a bound may rest at on its way out costs a question, so they are few.
+            let near: &[i128] = match (a, b) {
+                (1, 0) => &[4, 3, 2, 1, 0],
+                (_, 0) => &[1, 0, -1],
+                _ => &[2, 1, 0, -1],
+            };
+            let below = near.iter().find(|least| **least <= value).max(thresholds.range(..=value).next_back());
+            value >= bound.least || below.map(|least| bound.least = *least).is_some()
         });
         Some(())
     }
