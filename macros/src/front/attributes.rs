@@ -99,8 +99,12 @@ pub fn check_nested(cx: &mut Context, tokens: TokenStream) {
 fn admit(cx: &mut Context, path: &syn::Path) -> bool {
     let names: Vec<String> = path.segments.iter().map(|segment| segment.ident.to_string()).collect();
     let name = names.join("::");
-    if INERT.contains(&&*name) || names.len() > 1 && TOOLS.contains(&&*names[0]) {
+    if INERT.contains(&&*name) {
         return true;
+    }
+    // A tool's attribute is dropped, since an import could give the tool's name to a macro.
+    if names.len() > 1 && TOOLS.contains(&&*names[0]) {
+        return false;
     }
     let error = |message: String| Error::new(place::of_path(path), message);
     cx.report(match &*name {

@@ -6,6 +6,7 @@
 
 use super::context::Context;
 use super::infer::Unifier;
+use super::opaque::Scalar;
 use super::typed::{self, Kind, Node, Operation, Statement};
 use super::types::misplaced_function;
 use sized_rules_core::program::{
@@ -66,7 +67,7 @@ impl Desugarer<'_> {
         let (ty, span) = (self.ty(&node.ty), node.span);
         let kind = match node.kind {
             Kind::Local(local) => ExprKind::Local(local),
-            Kind::Literal(literal) => ExprKind::Literal(typed_literal(literal, &ty)),
+            Kind::Literal(literal) => ExprKind::Literal(self.literal(literal, &ty)),
             Kind::Constant(value) => return value,
             Kind::Closure(params, body) => ExprKind::Closure(params, Box::new(self.value(*body))),
             Kind::Strict(operation, operands) if !node.returns => self.strict(operation, operands),
@@ -258,7 +259,7 @@ impl Desugarer<'_> {
         while let Some(Pattern { kind, ty, .. }) = pending.pop() {
             *ty = self.ty(ty);
             match kind {
-                PatternKind::Literal(literal) => *literal = typed_literal(literal.clone(), ty),
+                PatternKind::Literal(literal) => *literal = self.literal(literal.clone(), ty),
                 PatternKind::Bind(_, inner) => pending.push(inner),
                 PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
                     pending.extend(parts)
@@ -290,6 +291,17 @@ impl Desugarer<'_> {
         LocalId(self.locals.len() - 1)
     }
 
+    /// A literal as its type holds it.
+    fn literal(&self, literal: Literal, ty: &Type) -> Literal {
+        match (literal, ty) {
+            (Literal::Int(value), Type::Data(..)) => Literal::Numeral(value as u64),
+            (Literal::Float(bits), _) if self.cx.is_scalar(ty, Scalar::F32) => {
+                Literal::Float(f64::from(f64::from_bits(bits) as f32).to_bits())
+            }
+            (literal, _) => literal,
+        }
+    }
+
     fn ty(&self, ty: &Type) -> Type {
         self.unifier.resolve(ty)
     }
@@ -300,12 +312,5 @@ impl Desugarer<'_> {
         {
             self.cx.report(misplaced_function(self.cx.spans.place(node.span), misuse));
         }
-    }
-}
-
-fn typed_literal(literal: Literal, ty: &Type) -> Literal {
-    match (literal, ty) {
-        (Literal::Int(value), Type::Data(..)) => Literal::Numeral(value as u64),
-        (literal, _) => literal,
     }
 }

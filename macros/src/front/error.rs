@@ -66,7 +66,10 @@ impl From<syn::Error> for Error {
 pub fn render(diagnostic: &Diagnostic, spans: &Spans) -> Vec<syn::Error> {
     let headline = Error::new(spans.place(diagnostic.span), &diagnostic.message);
     let main = diagnostic.notes.iter().fold(headline, Error::note).maybe_help(diagnostic.help.as_ref());
-    let related = diagnostic.related.iter().map(|(span, label)| Error::new(spans.place(*span), label));
+    let related = diagnostic
+        .related
+        .iter()
+        .map(|(span, label)| Error::new(spans.place(*span), format!("{}: {label}", diagnostic.message)));
     [main].into_iter().chain(related).filter_map(Error::into_syn).collect()
 }
 
