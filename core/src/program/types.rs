@@ -190,6 +190,39 @@ pub struct Chain {
 }
 
 impl Data {
+    /// `Option` and `Result`.
+    pub fn builtins() -> Vec<Data> {
+        let data = |name: &str, generics: &[&str], variants: [(&str, Option<usize>); 2]| Data {
+            name: name.to_owned(),
+            span: Span::default(),
+            is_struct: false,
+            generics: generics
+                .iter()
+                .map(|name| Generic { name: (*name).to_owned(), bounds: Traits::default() })
+                .collect(),
+            traits: Traits {
+                debug: true,
+                partial_eq: true,
+                eq: true,
+                partial_ord: true,
+                ord: true,
+                hash: true,
+                copy: true,
+            },
+            constructors: Vec::from(variants.map(|(name, param)| Constructor {
+                name: name.to_owned(),
+                span: Span::default(),
+                style: if param.is_some() { FieldStyle::Positional } else { FieldStyle::Unit },
+                fields: Vec::from_iter(param.map(|index| Field { name: "0".to_owned(), ty: Type::Param(index) })),
+            })),
+            family: None,
+        };
+        vec![
+            data("Option", &["T"], [("None", None), ("Some", Some(0))]),
+            data("Result", &["T", "E"], [("Ok", Some(0)), ("Err", Some(1))]),
+        ]
+    }
+
     /// Whether this is a recursive enum: one that has a height, and is a handle in native code.
     pub fn is_recursive(&self) -> bool {
         self.family.is_some() && !self.is_struct

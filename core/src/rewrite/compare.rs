@@ -33,7 +33,7 @@ impl<'a> Pairs<'a> {
 
 impl Head {
     /// The number that an integer or a numeral stands for.
-    pub(super) fn number(&self) -> Option<Exact> {
+    pub fn number(&self) -> Option<Exact> {
         match *self {
             Head::Int(ty, bits) => Some(Exact::from_bits(ty, bits)),
             Head::Numeral(_, n) => Some(Exact::from(i128::from(n))),
@@ -113,7 +113,7 @@ impl Term {
     }
 
     /// The value of `self == other`: true of equal values, false where constructors clash, and otherwise unknown.
-    pub(super) fn equals(&self, other: &Term) -> Option<bool> {
+    pub fn equals(&self, other: &Term) -> Option<bool> {
         let mut pairs = Pairs::new(self, other);
         while let Some((left, right)) = pairs.next() {
             let clash = match (left.head(), right.head()) {
@@ -142,7 +142,7 @@ impl Term {
     }
 
     /// How two values compare under a derived `PartialOrd`.
-    pub(super) fn order(&self, other: &Term, program: &Program) -> Option<Ordering> {
+    pub fn order(&self, other: &Term, program: &Program) -> Option<Ordering> {
         let mut pairs = Pairs::new(self, other);
         while let Some((left, right)) = pairs.next() {
             let order = left.head().order(right.head())?;

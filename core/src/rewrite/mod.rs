@@ -13,6 +13,7 @@
 //! Nothing here assumes that the program terminates: all work is paid for in [`Fuel`], and no stack is the native one.
 
 mod compare;
+pub mod image;
 mod index;
 mod integer;
 mod lower;

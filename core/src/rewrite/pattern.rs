@@ -23,7 +23,7 @@ impl From<bool> for Fit {
 /// Matches `patterns` against `terms`, and puts the value of each variable in `bindings` at the variable's number.
 pub(super) fn fit(patterns: &[Term], terms: &[Term], bindings: &mut [Option<Term>]) -> Fit {
     let mut matcher = Matcher { bindings, deferred: Vec::new(), repeats: Vec::new() };
-    let fit = matcher.completely(patterns, terms);
+    let fit = matcher.completely(patterns, terms, SMALL);
     let is_same = |(slot, term): &(usize, Term)| matcher.bindings[*slot].as_ref() == Some(term);
     if fit == Fit::Match && !matcher.repeats.iter().all(is_same) { Fit::Unknown } else { fit }
 }
@@ -37,13 +37,14 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    fn completely(&mut self, patterns: &[Term], terms: &[Term]) -> Fit {
+    /// Recurses for `room` levels at a time.
+    fn completely(&mut self, patterns: &[Term], terms: &[Term], room: usize) -> Fit {
         let start = self.deferred.len();
-        let mut fit = self.all(patterns, terms, SMALL);
+        let mut fit = self.all(patterns, terms, room);
         while self.deferred.len() > start
             && let Some((pattern, term)) = self.deferred.pop()
         {
-            fit = fit.min(self.one(&pattern, &term, SMALL));
+            fit = fit.min(self.one(&pattern, &term, room));
         }
         fit
     }
@@ -93,6 +94,7 @@ impl Matcher<'_> {
             }
             Head::Or => self.any(pattern, term),
             _ if !term.head().is_data() => Fit::Unknown,
+            Head::Range if !term.is_value() => Fit::Unknown,
             Head::Range => {
                 let beyond =
                     |end: usize, side: Ordering| term.head().order(pattern.children()[end].head()) == Some(side);
@@ -106,7 +108,7 @@ impl Matcher<'_> {
         let mut fit = Fit::Clash;
         for alternative in pattern.children() {
             let repeats = self.repeats.len();
-            match self.completely(std::slice::from_ref(alternative), std::slice::from_ref(term)) {
+            match self.completely(std::slice::from_ref(alternative), std::slice::from_ref(term), 4) {
                 Fit::Match => return Fit::Match,
                 // A later alternative might bind other values than this one will.
                 Fit::Unknown if alternative.binds() => return Fit::Unknown,

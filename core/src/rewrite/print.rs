@@ -11,37 +11,26 @@ use std::rc::Rc;
 impl Term {
     /// The term in the expression syntax. The text has about [`Term::size`] words, however much is shared.
     pub fn display<'a>(&'a self, program: &'a Program) -> impl fmt::Display + 'a {
-        self.display_at(program, &[])
+        Shown { term: self, program }
     }
 
-    /// The subterm at `position`, which must exist, with the names that its variables have in the whole term.
-    pub fn display_at<'a>(&'a self, program: &'a Program, position: &'a [usize]) -> impl fmt::Display + 'a {
-        Shown { term: self, program, position }
+    /// The names that the variables bound at its root print with. None is the name of a free variable or an item.
+    pub fn binder_names(&self, program: &Program) -> Vec<String> {
+        let mut printer = Printer::new(self, program);
+        printer.bind(self.head().binders());
+        printer.scope.iter().map(|(name, _)| name.to_string()).collect()
     }
 }
 
 struct Shown<'a> {
     term: &'a Term,
     program: &'a Program,
-    position: &'a [usize],
 }
 
 impl fmt::Display for Shown<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let mut printer = Printer {
-            root: self.term,
-            program: self.program,
-            scope: Vec::new(),
-            taken: None,
-            constructors: HashMap::new(),
-            pieces: Vec::new(),
-        };
-        let mut term = self.term;
-        for &index in self.position {
-            printer.bind(term.head().binders());
-            term = &term.children()[index];
-        }
-        let mut pending = vec![Piece::Term(term, Context::FREE)];
+        let mut printer = Printer::new(self.term, self.program);
+        let mut pending = vec![Piece::Term(self.term, Context::FREE)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(text) => out.write_str(text)?,
@@ -151,6 +140,10 @@ fn depends_on_type(primitive: Primitive, operands: &[Term]) -> bool {
 }
 
 impl<'a> Printer<'a> {
+    fn new(root: &'a Term, program: &'a Program) -> Self {
+        Self { root, program, scope: Vec::new(), taken: None, constructors: HashMap::new(), pieces: Vec::new() }
+    }
+
     fn bind(&mut self, names: &[Rc<str>]) {
         for wanted in names {
             let taken = self.taken.get_or_insert_with(|| {

@@ -79,7 +79,7 @@ impl Term {
     }
 
     /// The body of a binder, with `values` in place of the variables that the binder binds.
-    pub(super) fn instantiate(&self, values: &[Term]) -> Term {
+    pub fn instantiate(&self, values: &[Term]) -> Term {
         self.transform(&|term, place| match *term.head() {
             Head::Bound(index) if index >= place.depth => Some(match values.iter().rev().nth(index - place.depth) {
                 Some(value) => place.receive(value),

@@ -1,6 +1,7 @@
 //! How operations are written: the one table that the printer and the term parser share.
 
 use crate::program::{Arithmetic, Comparison, IntType, Overflow, Primitive};
+use std::sync::LazyLock;
 
 /// How tightly a form binds, from the loosest. The order is Rust's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +43,26 @@ pub enum Notation {
     Cast(IntType),
     /// `usize::MAX`
     Bound,
+}
+
+impl Notation {
+    /// The operator, or the name of the method.
+    pub fn name(self) -> Option<String> {
+        match self {
+            Self::Infix(symbol, _) | Self::Prefix(symbol) => Some(symbol.to_owned()),
+            Self::Method(prefix, name) => Some(format!("{prefix}{name}")),
+            Self::Cast(ty) => Some(format!("as {}", ty.name())),
+            Self::Bound => None,
+        }
+    }
+}
+
+/// How many operands an operator or method has, its receiver included.
+pub fn arity(primitive: Primitive) -> usize {
+    match primitive {
+        Primitive::Arithmetic(Arithmetic::Neg | Arithmetic::Abs, _) | Primitive::Not | Primitive::Cast(_) => 1,
+        _ => 2,
+    }
 }
 
 /// The way to write `primitive`.
@@ -97,5 +118,9 @@ pub fn operations() -> impl Iterator<Item = Primitive> {
 
 /// Whether `word` is a name only when written `r#word`.
 pub fn is_keyword(word: &str) -> bool {
-    matches!(word, "as" | "else" | "false" | "fn" | "if" | "let" | "match" | "move" | "return" | "true")
+    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
+        final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
+        trait true try type typeof unsafe unsized use virtual where while yield";
+    static SORTED: LazyLock<Vec<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+    SORTED.binary_search(&word).is_ok()
 }

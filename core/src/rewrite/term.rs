@@ -361,8 +361,9 @@ impl Term {
         self.0.contents & CAPTURE != 0
     }
 
+    /// How many of the binders around it reach into it.
     #[inline]
-    pub(super) fn loose(&self) -> usize {
+    pub fn loose(&self) -> usize {
         self.0.loose as usize
     }
 

@@ -7,7 +7,7 @@ use super::module::{Place, Spans};
 use super::types::Alias;
 use super::{attributes, data, nesting, suggest, syntax};
 use proc_macro2::{Ident, TokenStream};
-use sized_rules_core::program::{ConstructorId, DataId, FunctionId, OpaqueId, Program};
+use sized_rules_core::program::{ConstructorId, Data, DataId, FunctionId, OpaqueId, Program};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::Visibility;
 
@@ -93,7 +93,7 @@ impl Context {
     /// A module that holds only `Option` and `Result`.
     pub fn new(name: String) -> Self {
         Self {
-            program: Program { name, data: data::builtin(), opaques: vec![], functions: vec![], measures: vec![] },
+            program: Program { name, data: Data::builtins(), opaques: vec![], functions: vec![], measures: vec![] },
             spans: Spans::default(),
             errors: Vec::new(),
             failures: 0,

@@ -13,28 +13,6 @@ use sized_rules_core::program::{
 use std::collections::BTreeSet;
 use syn::{DeriveInput, GenericParam};
 
-/// `Option` and `Result`.
-pub fn builtin() -> Vec<Data> {
-    let data = |name: &str, generics: &[&str], variants: [(&str, Option<usize>); 2]| Data {
-        name: name.to_owned(),
-        span: Span::default(),
-        is_struct: false,
-        generics: generics.iter().map(|name| Generic { name: (*name).to_owned(), bounds: Traits::default() }).collect(),
-        traits: Trait::those(|_| true),
-        constructors: Vec::from(variants.map(|(name, param)| Constructor {
-            name: name.to_owned(),
-            span: Span::default(),
-            style: if param.is_some() { FieldStyle::Positional } else { FieldStyle::Unit },
-            fields: Vec::from_iter(param.map(|index| Field { name: "0".to_owned(), ty: Type::Param(index) })),
-        })),
-        family: None,
-    };
-    vec![
-        data("Option", &["T"], [("None", None), ("Some", Some(0))]),
-        data("Result", &["T", "E"], [("Ok", Some(0)), ("Err", Some(1))]),
-    ]
-}
-
 /// Enters a data type without its constructors, so that other types can mention it.
 pub fn declare(cx: &mut Context, item: &DeriveInput) {
     if !is_public(&item.vis) {

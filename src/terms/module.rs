@@ -1,0 +1,82 @@
+//! A rule module as the run time holds it: decoded once for the process, with one rewriter for each thread.
+
+use super::System;
+use super::trusted::Hook;
+use crate::runtime::reserve;
+use sized_rules_core::program::{ConstructorId, DataId, FunctionId, Program};
+use sized_rules_core::rewrite::Rewriter;
+use sized_rules_core::rewrite::image::Image;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::OnceLock;
+
+/// The stack for decoding, which recurses on expressions as the macro did.
+const DECODING_STACK: usize = 64 << 20;
+/// The stack for rewriting, which recurses on patterns alone.
+const REWRITING_STACK: usize = 256 << 10;
+
+/// The `static` of a rule module. It is empty until `system()` is called, so that it keeps nothing in the binary.
+#[derive(Default)]
+pub struct Embedded(OnceLock<Box<Module>>);
+
+impl Embedded {
+    /// One that is not decoded yet.
+    pub const fn new() -> Self {
+        Self(OnceLock::new())
+    }
+
+    /// The system of the module at `path`.
+    pub fn system(&'static self, path: &'static str, image: &[u8], hook: Hook) -> System {
+        System(self.0.get_or_init(|| {
+            let image = reserve(DECODING_STACK, || Image::decode(image));
+            Box::new(Module { path, items: items(&image.program), image, hook })
+        }))
+    }
+}
+
+pub(super) struct Module {
+    pub path: &'static str,
+    pub image: Image,
+    pub items: HashMap<String, Item>,
+    pub hook: Hook,
+}
+
+/// What a bare name stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Item {
+    Function(FunctionId),
+    Constructor(ConstructorId),
+    /// This variant, or another of the same name.
+    Ambiguous(ConstructorId),
+}
+
+fn items(program: &Program) -> HashMap<String, Item> {
+    let mut items = HashMap::new();
+    for id in (0..program.data.len()).flat_map(|data| program.constructors(DataId(data))) {
+        let item = match items.get(&program[id].name) {
+            _ if program[id.data].is_struct => Item::Constructor(id),
+            Some(&Item::Constructor(other)) if program[other.data].is_struct => continue,
+            Some(&Item::Constructor(other) | &Item::Ambiguous(other)) if !other.data.is_builtin() => {
+                Item::Ambiguous(other)
+            }
+            _ => Item::Constructor(id),
+        };
+        items.insert(program[id].name.clone(), item);
+    }
+    items.extend(program.function_ids().map(|id| (program[id].name.clone(), Item::Function(id))));
+    items
+}
+
+impl Module {
+    /// Runs `job` with this thread's rewriter.
+    pub fn rewrite<R>(&'static self, job: impl FnOnce(&Rewriter<'static>) -> R) -> R {
+        thread_local! {
+            static REWRITERS: RefCell<HashMap<*const Module, Rc<Rewriter<'static>>>> = RefCell::default();
+        }
+        let new = || Rc::new(Rewriter::hosted(&self.image.program, &self.image.closed_forms, self));
+        // The table is gone if this is called while the thread ends.
+        let rewriter = REWRITERS.try_with(|table| table.borrow_mut().entry(self).or_insert_with(new).clone());
+        reserve(REWRITING_STACK, || job(&rewriter.unwrap_or_else(|_| new())))
+    }
+}

@@ -1,0 +1,143 @@
+//! Rewriting one step at a time.
+
+use super::{Raw, System, Term};
+use sized_rules_core::program::{Definition, FunctionId};
+use sized_rules_core::rewrite::{self, Fuel, Reason};
+use std::fmt;
+use std::iter::FusedIterator;
+
+/// Which redex to rewrite next. Among those that qualify, the leftmost is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// One that holds no other: arguments before the call.
+    Innermost,
+    /// One that is inside no other: the call before its arguments.
+    Outermost,
+}
+
+/// The iterator that [`System::steps`] returns.
+#[derive(Clone, Debug)]
+#[must_use = "iterators are lazy and do nothing unless consumed"]
+pub struct Steps {
+    system: System,
+    term: Raw,
+    strategy: rewrite::Strategy,
+}
+
+impl Steps {
+    pub(super) fn new(system: System, term: Raw, strategy: Strategy) -> Self {
+        let strategy = match strategy {
+            Strategy::Innermost => rewrite::Strategy::Innermost,
+            Strategy::Outermost => rewrite::Strategy::Outermost,
+        };
+        Self { system, term, strategy }
+    }
+}
+
+impl Iterator for Steps {
+    type Item = Step;
+
+    fn next(&mut self) -> Option<Step> {
+        let step = self.system.0.rewrite(|rewriter| rewriter.step(&self.term, self.strategy, &mut { Fuel::UNLIMITED }));
+        let step = Step::new(self.system, &self.term, step.ok()??);
+        self.term = step.term.raw.clone();
+        Some(step)
+    }
+}
+
+impl FusedIterator for Steps {}
+
+impl System {
+    /// Every step that can be taken from `term`, outermost first: one for each redex. Use it to follow a strategy of
+    /// your own. Each step holds a whole term, so this takes the number of redexes times their depth.
+    #[must_use]
+    #[track_caller]
+    pub fn next_steps(&self, term: &Term) -> Vec<Step> {
+        let raw = self.open(term);
+        let steps = self.0.rewrite(|rewriter| rewriter.redexes(raw, &mut { Fuel::UNLIMITED }));
+        steps.into_iter().flatten().map(|step| Step::new(*self, raw, step)).collect()
+    }
+}
+
+/// One rewrite. It prints as a line of a trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The whole term after the step.
+    pub term: Term,
+    /// What was applied.
+    pub rule: Rule,
+    /// Where: the way down from the root, counting arguments, fields and operands from 0. The body of a closure and
+    /// the test of a branch are its part 0.
+    pub position: Vec<usize>,
+}
+
+impl Step {
+    fn new(system: System, before: &Raw, step: rewrite::Step) -> Self {
+        Self {
+            term: system.wrap(step.apply(before)),
+            rule: Rule { system, reason: step.reason },
+            position: step.position,
+        }
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}  by {} at ", self.term, self.rule)?;
+        let Some((first, rest)) = self.position.split_first() else { return out.write_str("the root") };
+        write!(out, "{first}")?;
+        rest.iter().try_for_each(|index| write!(out, ".{index}"))
+    }
+}
+
+/// What a [`Step`] applied: a rule, a function's body, or something built in. It prints as a few words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Rule {
+    system: System,
+    reason: Reason,
+}
+
+impl Rule {
+    /// The name of the function whose call was rewritten, if it was a call.
+    #[must_use]
+    pub fn function(&self) -> Option<&'static str> {
+        let (Reason::Rule(id, _) | Reason::Body(id) | Reason::Trusted(id)) = self.reason else { return None };
+        Some(&self.system.program()[id].name)
+    }
+
+    /// If it was one of a function's `rules!`: which, counted from 0 as they are written.
+    #[must_use]
+    pub fn index(&self) -> Option<usize> {
+        if let Reason::Rule(_, index) = self.reason { Some(index) } else { None }
+    }
+
+    fn left_side(&self, id: FunctionId, index: usize) -> String {
+        let program = self.system.program();
+        let Definition::Rules(rules) = &program[id].definition else { return String::new() };
+        self.system.0.rewrite(|_| program.show_left_side(&program[id], &rules[index]))
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let function = self.function().unwrap_or_default();
+        match self.reason {
+            Reason::Rule(id, index) => write!(out, "rule `{}`", self.left_side(id, index)),
+            Reason::Body(_) => write!(out, "the body of `{function}`"),
+            Reason::Trusted(_) => write!(out, "running `{function}`"),
+            Reason::Beta => out.write_str("calling a closure"),
+            Reason::Let => out.write_str("substituting a `let`"),
+            Reason::Arm(index) => write!(out, "taking branch {}", index + 1),
+            Reason::Field => out.write_str("reading a field"),
+            Reason::Primitive => out.write_str("a built-in operation"),
+        }
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
