@@ -7,9 +7,7 @@ use super::traits::{self, Trait};
 use super::types::{self, Reader};
 use super::{attributes, graph, place};
 use proc_macro2::Ident;
-use sized_rules_core::program::{
-    Constructor, ConstructorId, Data, DataId, Field, FieldStyle, Generic, Span, Traits, Type,
-};
+use sized_rules_core::program::{Constructor, ConstructorId, Data, DataId, Field, FieldStyle, Traits, Type};
 use std::collections::BTreeSet;
 use syn::{DeriveInput, GenericParam};
 
