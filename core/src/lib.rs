@@ -7,6 +7,7 @@
 pub mod confluence;
 pub mod coverage;
 pub mod diagnostic;
+pub mod graph;
 pub mod loops;
 pub mod oracle;
 pub mod program;

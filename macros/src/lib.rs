@@ -2,14 +2,34 @@
 
 #![forbid(unsafe_code)]
 
-#[allow(dead_code, unused_imports)]
 mod front;
+mod generate;
+mod report;
 
-use proc_macro::TokenStream;
+use proc_macro2::TokenStream;
+use sized_rules_core::proof::prove;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Proves that the functions of a module terminate, and generates their evaluator.
 #[proc_macro_attribute]
-pub fn sized_rules(options: TokenStream, item: TokenStream) -> TokenStream {
-    let (_, errors) = stacker::grow(front::STACK_BYTES, || front::lower(options.into(), item.into()));
-    errors.iter().map(syn::Error::to_compile_error).collect::<proc_macro2::TokenStream>().into()
+pub fn sized_rules(options: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    // The passes recurse over the source, and the compiler's own stack is too small for deep expressions.
+    let expansion = || stacker::grow(front::STACK_BYTES, || expand(options.into(), item.into()));
+    catch_unwind(AssertUnwindSafe(expansion)).unwrap_or_else(|panic| report::internal_error(&*panic)).into()
+}
+
+/// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
+fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
+    let (module, mut errors) = front::lower(options, item);
+    let Some(module) = module else { return report::errors(&errors) };
+    match prove(&module.program) {
+        Ok(proved) if errors.is_empty() => {
+            return [generate::evaluator(&module, &proved), report::warnings(proved.warnings(), &module.spans)]
+                .into_iter()
+                .collect();
+        }
+        Ok(_) => {}
+        Err(failures) => errors.extend(failures.iter().flat_map(|failure| front::render(failure, &module.spans))),
+    }
+    [report::errors(&errors), generate::outline(&module)].into_iter().collect()
 }

@@ -52,7 +52,7 @@ pub fn unreachable() -> ! {
     unreachable!("a value of a rule module is malformed")
 }
 
-/// The body of each function of a module that has errors, and so never runs.
-pub fn unproved() -> ! {
-    unreachable!("the rule module was not proved")
+/// A value of any type, for code that is compiled but never runs.
+pub fn never<T>() -> T {
+    unreachable!("this code of a rule module cannot run")
 }

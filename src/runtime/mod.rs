@@ -10,7 +10,7 @@ mod size;
 mod stack;
 
 pub use cell::{Handle, Node, Peek, Slot};
-pub use failure::{broken_precondition, divisor, fail, fit, no_rule, shift, unproved, unreachable};
+pub use failure::{broken_precondition, divisor, fail, fit, never, no_rule, shift, unreachable};
 pub use size::{Size, Unknown};
 pub use stack::{debug, deep, grow, reserve, stack_is_low};
 
@@ -19,13 +19,15 @@ pub use core::cell::Cell;
 pub use core::clone::Clone;
 pub use core::cmp::{Eq, Ord, Ordering, PartialEq, PartialOrd};
 pub use core::convert::{From, TryFrom};
-pub use core::fmt;
+pub use core::default::Default;
+pub use core::fmt::{Debug, Display, Formatter, Result as Formatted};
 pub use core::hash::{Hash, Hasher};
 pub use core::iter::{FromIterator, IntoIterator, Iterator, from_fn};
 pub use core::marker::Copy;
 pub use core::mem::drop;
 pub use core::ops::Fn;
 pub use core::option::Option::{self, None, Some};
+pub use core::primitive::*;
 pub use core::result::Result::{self, Err, Ok};
 
 /// Overwrites a placeholder, which needs no drop.

@@ -97,7 +97,7 @@ impl Mul<i128> for Size {
     }
 }
 
-/// A size variable that stands in a container, as in `List<Nat[a]>`. An empty container leaves it open.
+/// A size variable. If it stands in a container, as in `List<Nat[a]>`, an empty one leaves it open.
 #[derive(Default)]
 pub struct Unknown {
     value: Cell<Option<Size>>,
@@ -106,6 +106,7 @@ pub struct Unknown {
 
 impl Unknown {
     /// Meets one of the values that the variable stands for.
+    #[inline]
     pub fn bind(&self, size: Size) {
         self.value.set(Some(size));
     }
@@ -118,10 +119,12 @@ impl Unknown {
     }
 
     /// Whether the variable has a value that passes `test`. If it is open, the hints and their neighbours are tried.
+    #[inline]
     pub fn satisfies(&self, signed: bool, test: &dyn Fn(Size) -> bool) -> bool {
-        if let Some(value) = self.value.get() {
-            return test(value);
-        }
+        self.value.get().map_or_else(|| self.search(signed, test), test)
+    }
+
+    fn search(&self, signed: bool, test: &dyn Fn(Size) -> bool) -> bool {
         let mut hints = self.hints.borrow().clone();
         hints.push(Size::ZERO);
         hints.sort_unstable();

@@ -29,7 +29,8 @@ mod term;
 
 pub use integer::Exact;
 pub use primitive::{compute, holds};
-pub(crate) use sizes::{has_precondition, meets_precondition};
+pub use sizes::has_precondition;
+pub(crate) use sizes::meets_precondition;
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 

@@ -64,7 +64,7 @@ pub(super) fn closed_form(form: &SizeExpr, result: &Type, arguments: &[Term]) ->
 }
 
 /// Whether a signature asks anything of the arguments.
-pub(crate) fn has_precondition(signature: &Signature) -> bool {
+pub fn has_precondition(signature: &Signature) -> bool {
     fn constrains(sized: &SizedType, repeated: bool) -> bool {
         match sized {
             SizedType::Any | SizedType::Arrow(_) => false,

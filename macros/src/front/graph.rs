@@ -1,38 +1,11 @@
-//! Which of a graph's nodes reach each other: Tarjan's algorithm, with an explicit stack.
+//! Which of a graph's nodes reach each other.
 
 /// For each node that lies on a cycle, the least node of its strongly connected component.
 pub fn cycles(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
-    const DONE: usize = usize::MAX;
     let mut leaders = vec![None; edges.len()];
-    // The lowest position on `open`, counted from 1, that each node is known to reach.
-    let mut low = vec![0; edges.len()];
-    let mut open = Vec::new();
-    for root in 0..edges.len() {
-        let mut path = if low[root] == 0 { vec![(root, 0, 0)] } else { Vec::new() };
-        while let Some((node, next, position)) = path.last_mut() {
-            let node = *node;
-            if low[node] == 0 {
-                open.push(node);
-                (low[node], *position) = (open.len(), open.len());
-            }
-            if let Some(&target) = edges[node].get(*next) {
-                if low[target] == 0 {
-                    path.push((target, 0, 0));
-                } else {
-                    low[node] = low[node].min(low[target]);
-                    *next += 1;
-                }
-                continue;
-            }
-            if low[node] == *position {
-                let members = open.split_off(*position - 1);
-                let leader = members.iter().copied().min().filter(|_| members.len() > 1 || edges[node].contains(&node));
-                for member in members {
-                    (low[member], leaders[member]) = (DONE, leader);
-                }
-            }
-            path.pop();
-        }
+    for members in sized_rules_core::graph::components(edges) {
+        let leader = members.iter().copied().min().filter(|node| members.len() > 1 || edges[*node].contains(node));
+        members.into_iter().for_each(|member| leaders[member] = leader);
     }
     leaders
 }

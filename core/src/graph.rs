@@ -1,0 +1,36 @@
+//! Which of a graph's nodes reach each other: Tarjan's algorithm, with an explicit stack.
+
+/// The strongly connected components. Each comes after those that it has an edge to.
+pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    const DONE: usize = usize::MAX;
+    let mut components = Vec::new();
+    // The lowest position on `open`, counted from 1, that each node is known to reach.
+    let mut low = vec![0; edges.len()];
+    let mut open = Vec::new();
+    for root in 0..edges.len() {
+        let mut path = if low[root] == 0 { vec![(root, 0, 0)] } else { Vec::new() };
+        while let Some((node, next, position)) = path.last_mut() {
+            let node = *node;
+            if low[node] == 0 {
+                open.push(node);
+                (low[node], *position) = (open.len(), open.len());
+            }
+            if let Some(&target) = edges[node].get(*next) {
+                if low[target] == 0 {
+                    path.push((target, 0, 0));
+                } else {
+                    low[node] = low[node].min(low[target]);
+                    *next += 1;
+                }
+                continue;
+            }
+            if low[node] == *position {
+                let members = open.split_off(*position - 1);
+                members.iter().for_each(|&member| low[member] = DONE);
+                components.push(members);
+            }
+            path.pop();
+        }
+    }
+    components
+}

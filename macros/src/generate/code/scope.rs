@@ -1,0 +1,87 @@
+//! What is known at the point where lowering has got to.
+
+use super::{Test, Value};
+
+/// Facts about values, which are taken back when their branch ends.
+#[derive(Default)]
+pub struct Scope {
+    values: Vec<Knowledge>,
+    trail: Vec<(Value, Binding)>,
+    attempts: Vec<Value>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Knowledge {
+    binding: Binding,
+    attempted: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Binding {
+    #[default]
+    Unbound,
+    Bound,
+    Passed(Test),
+}
+
+/// A point to go back to.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    trail: usize,
+    attempts: usize,
+}
+
+impl Scope {
+    /// Makes room for one more value.
+    pub fn grow(&mut self) {
+        self.values.push(Knowledge::default());
+    }
+
+    fn set(&mut self, value: Value, binding: Binding) {
+        self.trail.push((value, std::mem::replace(&mut self.values[value.0].binding, binding)));
+    }
+
+    pub fn bind(&mut self, value: Value) {
+        self.set(value, Binding::Bound);
+    }
+
+    pub fn is_bound(&self, value: Value) -> bool {
+        !matches!(self.values[value.0].binding, Binding::Unbound)
+    }
+
+    /// Notes that a bound value has passed a test.
+    pub fn learn(&mut self, value: Value, test: Test) {
+        self.set(value, Binding::Passed(test));
+    }
+
+    pub fn passed(&self, value: Value) -> Option<Test> {
+        if let Binding::Passed(test) = self.values[value.0].binding { Some(test) } else { None }
+    }
+
+    /// Notes that a call is made on a path that leads here, and says whether that was known.
+    pub fn attempt(&mut self, call: Value) -> bool {
+        let known = std::mem::replace(&mut self.values[call.0].attempted, true);
+        if !known {
+            self.attempts.push(call);
+        }
+        known
+    }
+
+    pub fn was_attempted(&self, call: Value) -> bool {
+        self.values[call.0].attempted
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { trail: self.trail.len(), attempts: self.attempts.len() }
+    }
+
+    /// Forgets all that came after `mark`, and gives the calls that were attempted.
+    pub fn rewind(&mut self, mark: Mark) -> Vec<Value> {
+        for (value, binding) in self.trail.drain(mark.trail..).rev() {
+            self.values[value.0].binding = binding;
+        }
+        let calls = self.attempts.split_off(mark.attempts);
+        calls.iter().for_each(|call| self.values[call.0].attempted = false);
+        calls
+    }
+}
