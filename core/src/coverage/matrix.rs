@@ -44,7 +44,7 @@ pub(super) fn gaps<'p>(
 
 /// The clauses that match no value that gets past the earlier ones. Past the budget, none are reported.
 pub(super) fn unreachable<'p>(tagging: &Tagging<'p>, clauses: &[Clause<'p>]) -> Vec<usize> {
-    let mut splitter = Splitter { tagging, clauses, budget: BUDGET };
+    let mut splitter = Splitter { tagging, clauses, budget: BUDGET / 4 };
     let (rows, mut reached) = (splitter.rows(), vec![false; clauses.len()]);
     match splitter.reach(rows, &mut reached) {
         Ok(()) => (0..clauses.len()).filter(|clause| !reached[*clause]).collect(),

@@ -1,6 +1,7 @@
 //! The values that the search computes with: closed ones, unknowns, and computations that are put off.
 
 use crate::program::{Chain, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Program, Type};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// An index into a [`Heap`].
@@ -121,14 +122,22 @@ impl<'p> Heap<'p> {
         Some(self.add(Node::Construct(id, fields.into())))
     }
 
-    /// A value that was refined piece by piece, built again as a run would have built it.
-    pub fn settled(&mut self, value: Value) -> Value {
-        let parts = Vec::from(self.parts(value)).into_iter().map(|part| self.settled(part)).collect();
-        match *self.node(value) {
-            Node::Construct(id, _) => self.construct(id, parts).unwrap_or(value),
-            Node::Tuple(_) => self.add(Node::Tuple(parts.into())),
-            _ => self.resolve(value),
-        }
+    /// Values that were refined piece by piece, built again as a run would have built them. Sharing is kept.
+    pub fn settled(&mut self, values: &[Value], done: &mut BTreeMap<Value, Value>) -> Vec<Value> {
+        let mut settle = |value: &Value| {
+            let value = self.resolve(*value);
+            if let Some(known) = done.get(&value) {
+                return *known;
+            }
+            let parts = self.settled(&Vec::from(self.parts(value)), done);
+            let built = match *self.node(value) {
+                Node::Construct(id, _) => self.construct(id, parts).unwrap_or(value),
+                Node::Tuple(_) => self.add(Node::Tuple(parts.into())),
+                _ => value,
+            };
+            *done.entry(value).or_insert(built)
+        };
+        values.iter().map(&mut settle).collect()
     }
 
     /// The constructors of a nat-shaped type.

@@ -170,7 +170,7 @@ fn repetition(heap: &Heap, run: &Run) -> Option<Loop> {
 fn classify(heap: &mut Heap, group: &BTreeSet<FunctionId>, cycle: Cycle, budget: &mut usize) -> Option<Loop> {
     let extent = if cycle.closed {
         let mut input = cycle.calls[0].clone();
-        input.arguments = input.arguments.iter().map(|argument| heap.settled(*argument)).collect();
+        input.arguments = heap.settled(&input.arguments, &mut BTreeMap::new());
         let run = run::run(heap, group, input, SHORT_RUN);
         *budget = budget.saturating_sub(run.fuel_used);
         match &run.outcome {
