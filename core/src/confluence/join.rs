@@ -5,7 +5,8 @@
 
 use super::unify::Variable;
 use crate::program::{Comparison, Primitive, Program, Type};
-use crate::rewrite::{Assumptions, Fuel, Head, OutOfFuel, Rewriter, Term};
+use crate::rewrite::{Assumptions, Fuel, Head, OutOfFuel, Rewriter, Term, holds};
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -72,6 +73,9 @@ impl Joiner<'_, '_> {
                     continue;
                 }
                 (Head::Primitive(Primitive::Compare(comparison)), [left, right]) => {
+                    if left == right && self.is_structural(left) && holds(*comparison, Ordering::Equal) != value {
+                        return Ok(Guards::Contradictory);
+                    }
                     for (low, high) in ordered(*comparison, value, left, right) {
                         if at_most.contains(&(high.clone(), low.clone()))
                             && let Some(fix) = self.equate(low, high).or_else(|| self.equate(high, low))
@@ -88,10 +92,15 @@ impl Joiner<'_, '_> {
         Ok(Guards::Give(assumptions))
     }
 
+    /// Whether the term is a variable of a structural type.
+    fn is_structural(&self, term: &Term) -> bool {
+        matches!(term.head(), Head::Var(name) if is_structural(self.program, self.variables[&**name].ty))
+    }
+
     /// What follows when two terms compare as equal. They are then one closed value, unless the type's `==` is lenient.
     fn equate(&self, variable: &Term, term: &Term) -> Option<Guards> {
         let Head::Var(name) = variable.head() else { return None };
-        (is_structural(self.program, self.variables[&**name].ty) && !term.free_variables().contains(name))
+        (self.is_structural(variable) && !term.free_variables().contains(name))
             .then(|| Guards::Fix(name.clone(), term.clone()))
     }
 }

@@ -26,6 +26,7 @@ fn accepts_overlaps_that_join() {
         (nats, "f(x, _) if odd(x) => x; f(x, y) if !odd(x) => y;"),
         (nats, "f(x, y) if odd(x) && odd(y) => x; f(x, y) if !odd(y) || !odd(x) => y;"),
         (nats, "f(x, y) if odd(x) => x; f(x, y) => if odd(x) { x } else { y };"),
+        (nats, "f(x, x) => Z; f(x, y) if x != y => 1;"),
         (nats, "f(x, y) if x != Z => y; f(Z, _) => Z;"),
         (nats, "f(x, y) if x == Z => y; f(x, y) => plus(x, y);"),
         (nats, "f(x, y) if x >= y => x; f(x, y) if x <= y => y;"),
