@@ -4,14 +4,19 @@
 //! a pattern are all [`ExprKind::Match`]; a function or constructor used as a value is a closure that calls it; and
 //! aliases and constants are expanded.
 
+mod annotations;
 mod expr;
 mod notation;
+mod queries;
 mod signature;
+mod subjects;
 mod types;
 
+pub use annotations::SizeNotation;
 pub use expr::*;
 pub use notation::*;
 pub use signature::*;
+pub use subjects::SizeTerm;
 pub use types::*;
 
 use std::ops::Index;

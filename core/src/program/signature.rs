@@ -53,7 +53,7 @@ pub enum SizedType {
     Any,
     /// A bracket on a `bool`, an integer or a data type, and what else is said about the same value.
     Indexed(Box<SizedType>, SizeIndex, Span),
-    /// One entry for each type argument of a data type.
+    /// One entry for each type argument of an enum that is not a product.
     Arguments(Vec<SizedType>),
     /// One entry for each part of a tuple, or for each field of a [product](super::Data::is_product).
     Fields(Vec<SizedType>),

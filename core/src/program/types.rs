@@ -127,6 +127,13 @@ pub struct Opaque {
     pub traits: Traits,
 }
 
+impl Opaque {
+    /// Whether this is the standard `char`, `String` or `&'static str`, whose `==` is known to be identity.
+    pub fn is_textual(&self) -> bool {
+        self.traits.hash && matches!(self.name.as_str(), "char" | "String" | "&'static str")
+    }
+}
+
 /// An enum or a struct.
 #[derive(Clone, Debug)]
 pub struct Data {

@@ -1,0 +1,141 @@
+//! Bounds on values that are not always there: under `Some`, in a container, or handed to a function argument.
+//!
+//! Every bound by a parameter is proposed, and those that the checker cannot prove are dropped until the rest prove
+//! each other (Flanagan and Leino's Houdini).
+
+use super::slots::{Slot, has_size};
+use crate::program::{Arrow, Comparison, Function, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type};
+
+/// Proposals are told apart by spans that no source has, counting down from here.
+const FIRST_PROPOSAL: u32 = u32::MAX;
+const MOST_PROPOSALS: u32 = 64;
+
+/// The span of a proposal that is judged as a whole.
+pub const PROPOSAL: Span = Span(FIRST_PROPOSAL);
+
+/// Whether a claim was proposed by inference.
+pub fn is_proposal(claim: Span) -> bool {
+    claim.0 > u32::MAX / 2
+}
+
+/// Adds proposals to signatures.
+pub struct Proposer<'a> {
+    program: &'a Program,
+    count: u32,
+    limit: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// In the result, and always there.
+    Result,
+    /// In the result, under a type argument.
+    Held,
+    /// In an argument of a function-typed parameter.
+    Passed,
+}
+
+impl<'a> Proposer<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Proposer { program, count: 0, limit: 0 }
+    }
+
+    /// Whether it has proposed anything.
+    pub fn has_proposed(&self) -> bool {
+        self.count > 0
+    }
+
+    /// Proposes each bound by one of the `inputs`.
+    pub fn propose(&mut self, function: &Function, signature: &mut Signature, inputs: &[Slot]) {
+        self.limit = self.count + MOST_PROPOSALS;
+        signature.arrow.result = self.bounded(&function.result, Place::Result, inputs, 0);
+        for (sized, param) in signature.arrow.params.iter_mut().zip(function.params()) {
+            let Type::Function(types, _) = &param.ty else { continue };
+            let params = types.iter().map(|ty| self.bounded(ty, Place::Passed, inputs, 0)).collect();
+            *sized =
+                SizedType::Arrow(Box::new(Arrow { params, result: SizedType::Any, requires: None, ensures: None }));
+        }
+    }
+
+    fn bounded(&mut self, ty: &Type, place: Place, inputs: &[Slot], depth: usize) -> SizedType {
+        let mut each =
+            |types: &[Type], place| types.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect();
+        let mut sized = match ty {
+            _ if depth > 3 => return SizedType::Any,
+            Type::Tuple(parts) => SizedType::Fields(each(parts, place)),
+            Type::Data(id, arguments) => match self.program.product_fields(ty) {
+                Some(fields) => {
+                    SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect())
+                }
+                None if arguments.is_empty() || (place == Place::Passed && !id.is_builtin()) => SizedType::Any,
+                None => {
+                    let place = if place == Place::Result { Place::Held } else { place };
+                    SizedType::Arguments(
+                        arguments.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect(),
+                    )
+                }
+            },
+            _ => SizedType::Any,
+        };
+        if place == Place::Result || *ty == Type::Bool || !has_size(self.program, ty) {
+            return sized;
+        }
+        // A closure may assume a bound only where some value meets it, and nothing is below a size of 0.
+        let comparisons: &[Comparison] = match ty {
+            _ if place == Place::Passed => &[Comparison::Le],
+            Type::Int(_) => &[Comparison::Le, Comparison::Lt, Comparison::Ge, Comparison::Gt],
+            _ => &[Comparison::Le, Comparison::Lt],
+        };
+        for input in inputs.iter().filter(|input| input.measure.is_none() && are_related(self.program, &input.ty, ty)) {
+            for &comparison in comparisons.iter().take((self.limit - self.count) as usize) {
+                self.count += 1;
+                let index = SizeIndex::Compares(comparison, input.expr());
+                sized = SizedType::Indexed(Box::new(sized), index, Span(FIRST_PROPOSAL - self.count));
+            }
+        }
+        sized
+    }
+}
+
+/// Whether a value of one type is likely to be made from one of the other.
+fn are_related(program: &Program, source: &Type, target: &Type) -> bool {
+    match (source, target) {
+        (Type::Data(source, _), Type::Data(target, _)) => program[*source].family == program[*target].family,
+        (Type::Int(_), Type::Int(_)) => true,
+        _ => false,
+    }
+}
+
+/// Joins the bounds on each value into the one bracket that the syntax allows.
+pub fn join_brackets(sized: &mut SizedType) {
+    let mut bounds = Vec::new();
+    while let SizedType::Indexed(inner, SizeIndex::Compares(comparison, expr), _) = sized {
+        bounds.insert(0, (*comparison, expr.clone()));
+        *sized = std::mem::replace(inner, SizedType::Any);
+    }
+    match sized {
+        SizedType::Arguments(parts) | SizedType::Fields(parts) => parts.iter_mut().for_each(join_brackets),
+        SizedType::Arrow(arrow) => {
+            arrow.params.iter_mut().for_each(join_brackets);
+            if !arrow.params.iter().any(SizedType::constrains) {
+                *sized = SizedType::Any;
+            }
+        }
+        SizedType::Any | SizedType::Indexed(..) => {}
+    }
+    let with = |wanted: Comparison| {
+        bounds.iter().filter(|(comparison, _)| *comparison == wanted).map(|(_, expr)| expr.clone()).collect::<Vec<_>>()
+    };
+    let exact = with(Comparison::Le).into_iter().find(|expr| with(Comparison::Ge).contains(expr));
+    let strongest =
+        [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge].into_iter().find_map(|comparison| {
+            let mut exprs = with(comparison);
+            let join =
+                if matches!(comparison, Comparison::Lt | Comparison::Le) { SizeExpr::Min } else { SizeExpr::Max };
+            Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))
+        });
+    if let Some((comparison, expr)) = exact.map(|expr| (Comparison::Eq, expr)).or(strongest) {
+        let inner = std::mem::replace(sized, SizedType::Any);
+        *sized = SizedType::Indexed(Box::new(inner), SizeIndex::Compares(comparison, expr), PROPOSAL);
+    }
+}

@@ -1,0 +1,210 @@
+//! Inference of signatures and measures. It only proposes: [`crate::sizes`] judges what it adds as it judges what the
+//! user wrote, so no fault here can make a looping program pass.
+//!
+//! Groups are taken callees first, and each gets only as much as it needs: a measure from what is known already; then
+//! signatures for the functions that it calls, and a piecewise measure; then new weights for constructors.
+
+mod bounds;
+mod cells;
+mod closed_forms;
+mod components;
+mod cubes;
+mod express;
+mod fuel;
+mod polyhedra;
+mod ranking;
+mod relations;
+mod rows;
+mod signatures;
+mod simplex;
+mod slots;
+mod transitions;
+mod weigher;
+mod weights;
+
+use std::collections::BTreeSet;
+
+use crate::program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr};
+use crate::sizes::{self, Group, Precedence, Purpose};
+use ranking::Effort;
+
+/// A program on its way to having the annotations that its proof needs.
+#[derive(Clone)]
+pub struct Inference<'a> {
+    written: &'a Program,
+    precedence: &'a Precedence,
+    program: Program,
+    /// For each group, whether its functions have had their signatures inferred.
+    summarized: Vec<bool>,
+    skippable: Vec<bool>,
+}
+
+impl<'a> Inference<'a> {
+    /// Infers what the termination and the signatures of `written` need.
+    pub fn run(written: &'a Program, precedence: &'a Precedence) -> Self {
+        let mut inference = Self::start(written, precedence);
+        for (position, group) in precedence.groups.iter().enumerate() {
+            let only_numbers =
+                |id: &FunctionId| written[*id].params().iter().all(|param| closed_forms::is_number(written, &param.ty));
+            if group.functions.iter().any(|id| inference.skippable[id.0] && only_numbers(id)) {
+                inference.summarize(&group.functions);
+            }
+            inference.annotate(position);
+        }
+        inference
+    }
+
+    /// Infers what one group needs, as if `written` had no other.
+    pub fn run_group(written: &'a Program, precedence: &'a Precedence, position: usize) -> Self {
+        let mut inference = Self::start(written, precedence);
+        inference.annotate(position);
+        inference
+    }
+
+    fn start(written: &'a Program, precedence: &'a Precedence) -> Self {
+        let (summarized, skippable) =
+            (vec![false; precedence.groups.len()], closed_forms::skippable(written, precedence));
+        Inference { written, precedence, program: written.clone(), summarized, skippable }
+    }
+
+    /// The program with what has been inferred so far.
+    pub fn program(&self) -> Program {
+        let mut program = self.program.clone();
+        for (function, written) in program.functions.iter_mut().zip(&self.written.functions) {
+            slots::tidy(function, written.signature.as_ref().map(|signature| signature.variables.len()));
+        }
+        program
+    }
+
+    /// The result of a function of the proved `program` as arithmetic, where that may replace its definition.
+    pub fn closed_form(&self, program: &Program, id: FunctionId) -> Option<SizeExpr> {
+        self.skippable[id.0].then(|| closed_forms::closed_form(program, id)).flatten()
+    }
+
+    /// Infers the signatures of `functions` and of all that they call. `false` if they had them all already.
+    pub fn summarize(&mut self, functions: &[FunctionId]) -> bool {
+        let mut groups = self.summarized_through(functions);
+        groups.retain(|&position| !std::mem::replace(&mut self.summarized[position], true));
+        groups.iter().for_each(|&position| self.infer_signatures(position));
+        !groups.is_empty()
+    }
+
+    /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind it.
+    fn summarized_through(&self, functions: &[FunctionId]) -> Vec<usize> {
+        let mut seen: BTreeSet<FunctionId> = functions.iter().copied().collect();
+        let mut pending = functions.to_vec();
+        while let Some(id) = pending.pop() {
+            pending.extend(
+                self.precedence.callees(id).iter().filter(|&&callee| self.is_open(callee) && seen.insert(callee)),
+            );
+        }
+        let groups: BTreeSet<_> =
+            seen.into_iter().filter(|&id| self.is_open(id)).map(|id| self.precedence.group_of(id)).collect();
+        groups.into_iter().collect()
+    }
+
+    /// Whether the function's signature is ours to infer.
+    fn is_open(&self, id: FunctionId) -> bool {
+        let function = &self.written[id];
+        function.signature.is_none()
+            && matches!(function.definition, Definition::Rules(_) | Definition::Body(_))
+            && self.written.measure_computed_by(id).is_none()
+    }
+
+    fn infer_signatures(&mut self, position: usize) {
+        let group = &self.precedence.groups[position];
+        let open: Vec<_> = group.functions.iter().copied().filter(|&id| self.is_open(id)).collect();
+        signatures::infer(&mut self.program, group, &open);
+    }
+
+    fn holds(&self, group: &Group) -> bool {
+        sizes::check_group(&self.program, group, Purpose::Verdict).is_empty()
+    }
+
+    fn annotate(&mut self, position: usize) {
+        let (written, group) = (self.written, &self.precedence.groups[position]);
+        if group.functions.iter().all(|&id| written.measure_computed_by(id).is_some()) {
+            return;
+        }
+        let measured = group.recursion().iter().filter(|&&id| written[id].decreases.is_some()).count();
+        if measured < group.recursion().len() {
+            self.name_params(group);
+            if measured == 0 { self.measure(group) } else { self.complete_measures(group) }
+        }
+        let has_signature = |id: &FunctionId| written[*id].signature.is_some();
+        let has_claims = |id: &FunctionId| has_signature(id) || self.precedence.callees(*id).iter().any(has_signature);
+        let can_learn = |id: &FunctionId| self.precedence.callees(*id).iter().any(|&callee| self.is_open(callee));
+        if (measured > 0 || group.functions.iter().any(has_claims))
+            && group.functions.iter().any(can_learn)
+            && !self.holds(group)
+        {
+            self.summarize(&group.functions);
+        }
+    }
+
+    fn name_params(&mut self, group: &Group) {
+        for &id in &group.functions {
+            self.program.functions[id.0].signature = Some(slots::with_named_params(&self.program, &self.program[id]));
+        }
+    }
+
+    fn set_measures(&mut self, group: &Group, measures: Vec<Vec<SizeExpr>>) {
+        for (&id, components) in
+            group.functions.iter().zip(measures).filter(|(id, _)| self.written[**id].decreases.is_none())
+        {
+            let function = &mut self.program.functions[id.0];
+            function.decreases = Some(Decreases { order: Order::Lexicographic, components, span: function.span });
+        }
+    }
+
+    fn complete_measures(&mut self, group: &Group) {
+        self.summarize(&group.functions);
+        if let Ok(measures) = ranking::complete(&self.program, group) {
+            self.set_measures(group, measures);
+        }
+    }
+
+    /// Sets the best measures that `effort` finds, and tells whether they seem to be a proof.
+    fn rank(&mut self, group: &Group, effort: Effort) -> bool {
+        let measures = ranking::rank(&self.program, group, effort);
+        let is_solved = measures.unsolved.is_none();
+        self.set_measures(group, measures.components);
+        is_solved
+    }
+
+    fn measure(&mut self, group: &Group) {
+        if self.rank(group, Effort::Affine) {
+            return;
+        }
+        self.summarize(&group.functions);
+        let measures = ranking::rank(&self.program, group, Effort::Piecewise);
+        let weightings =
+            measures.unsolved.map(|unsolved| weights::propose(&self.program, self.precedence, group, &unsolved));
+        self.set_measures(group, measures.components);
+        let Some(weightings) = weightings.filter(|weightings| !weightings.is_empty()) else { return };
+
+        // The signatures are inferred anew to speak of the weights, and the proofs that rest on them must survive that.
+        let mut weighted = self.clone();
+        weightings.iter().for_each(|weighting| weighting.add_measures(&mut weighted.program, group));
+        weighted.name_params(group);
+        if weighted.rank(group, Effort::Affine) && weighted.holds(group) {
+            *self = weighted;
+            return;
+        }
+        let redone = self.summarized_through(&group.functions);
+        redone.iter().for_each(|&position| weighted.infer_signatures(position));
+        let is_redone = |id: &FunctionId| redone.contains(&self.precedence.group_of(*id));
+        let own = self.precedence.group_of(group.functions[0]);
+        let rests_on_them = |(position, other): &(usize, &Group)| {
+            (*position < own || self.summarized[*position])
+                && other.functions.iter().flat_map(|&id| self.precedence.callees(id)).any(is_redone)
+        };
+        let mut affected = self.precedence.groups.iter().enumerate().filter(rests_on_them);
+        if weighted.rank(group, Effort::Piecewise)
+            && weighted.holds(group)
+            && affected.all(|(_, other)| weighted.holds(other) || !self.holds(other))
+        {
+            *self = weighted;
+        }
+    }
+}

@@ -1,0 +1,373 @@
+//! Lexicographic measures, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
+//!
+//! Where no affine component helps, the measure becomes piecewise: over the `bool` parameters, over whether the
+//! arguments are such as a recursive call passes, and over one comparison of sizes.
+
+use super::components::{Aim, Component, Synthesis};
+use super::express;
+use super::fuel::{Attempt, Fuel, TooHard};
+use super::rows::{self, Row};
+use super::slots::{self, Slot, Slots};
+use super::transitions::{self, Transition};
+use crate::program::{Comparison, Expr, Order, Program, SizeExpr};
+use crate::sizes::{self, Checker, Group, ScopeId};
+
+const FUEL: u64 = 6_000_000;
+const MOST_COMPONENTS: usize = 24;
+const MOST_TRUTHS: usize = 3;
+const MOST_INVARIANTS: usize = 3;
+
+/// How far the search goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Affine,
+    Piecewise,
+}
+
+/// The outcome of a search.
+pub struct Measures<'p> {
+    /// The components of each function's measure: a proof if no call is `unsolved`, and else the nearest miss.
+    pub components: Vec<Vec<SizeExpr>>,
+    /// `None` on success. Else the calls that the affine components do not deal with.
+    pub unsolved: Option<Vec<&'p Expr>>,
+}
+
+/// Looks for measures for a group whose parameters have names.
+pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measures<'p> {
+    let fuel = &mut Fuel(FUEL);
+    let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
+    let measure =
+        |checker: &mut Checker<'p>, function: usize, scope: ScopeId| slots::sizes_in(checker, &slots[function], scope);
+    let mut search = Search {
+        slots: &slots,
+        tests: vec![Vec::new(); slots.len()],
+        remaining: Vec::new(),
+        components: vec![Vec::new(); slots.len()],
+    };
+    let Ok((remaining, sites)) = transitions::read(program, group, &measure, fuel) else {
+        // Too many cases to list. The solver may yet prove the first size.
+        search.components =
+            slots.iter().map(|slots| vec![slots.first().map_or(SizeExpr::Constant(0), Slot::expr)]).collect();
+        return Measures { components: search.components, unsolved: Some(Vec::new()) };
+    };
+    search.remaining = remaining;
+    let _ = search.affine(fuel);
+    if !search.is_done() && effort == Effort::Piecewise {
+        search = search.clone().piecewise(fuel).unwrap_or(search);
+    }
+    let unsolved =
+        (!search.is_done()).then(|| search.remaining.iter().map(|transition| sites[transition.site]).collect());
+    if unsolved.is_some() {
+        search.nearest_miss();
+    }
+    if search.components[0].is_empty() {
+        search.push(&Component::default());
+    }
+    Measures { components: search.components, unsolved }
+}
+
+#[derive(Clone)]
+struct Search<'a> {
+    slots: &'a [Vec<Slot>],
+    /// For each function, the rows whose signs tell its locations apart.
+    tests: Vec<Vec<Row>>,
+    /// What the components so far leave equal.
+    remaining: Vec<Transition>,
+    components: Vec<Vec<SizeExpr>>,
+}
+
+impl Search<'_> {
+    /// Calls may leave the measure equal as long as they form no cycle.
+    fn is_done(&self) -> bool {
+        let edges: Vec<_> = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect();
+        !sizes::on_cycle(&edges).contains(&true)
+    }
+
+    /// Adds components while one helps.
+    fn affine(&mut self, fuel: &mut Fuel) -> Attempt<()> {
+        while !self.is_done() {
+            if self.components[0].len() >= MOST_COMPONENTS {
+                return Err(TooHard);
+            }
+            let cyclic = transitions::cyclic(&self.remaining);
+            let is_split = self.tests.iter().any(|tests| !tests.is_empty());
+            let next = match self.single_size(&cyclic, fuel)? {
+                None if is_split && cyclic.contains(&false) => None,
+                None => self.synthesize(&cyclic, fuel)?,
+                found => found,
+            };
+            let Some(component) = next.or_else(|| cyclic.contains(&false).then(|| self.stages())) else { break };
+            self.remaining = component.remainders(&self.remaining)?;
+            self.push(&component);
+        }
+        Ok(())
+    }
+
+    /// The components that are one size in each function: the same in order, or the same by name or by type.
+    fn single_sizes(&self) -> Vec<Component> {
+        let locations = transitions::locations(&self.remaining);
+        let pick = |choose: &dyn Fn(&[Slot]) -> Option<usize>| {
+            let row = |location: &transitions::Location| {
+                let slots = &self.slots[location.0];
+                Some((
+                    location.clone(),
+                    rows::unit(slots.len() + 1, choose(slots).filter(|&index| !slots[index].is_truth())? + 1),
+                ))
+            };
+            locations.iter().map(row).collect::<Option<_>>().map(Component)
+        };
+        let first = locations.first().map_or(&[][..], |location| &self.slots[location.0]);
+        let by_order = (0..first.len()).filter_map(|index| pick(&|slots| (index < slots.len()).then_some(index)));
+        let alike = |own: &Slot, other: &Slot| own.ty == other.ty && own.measure == other.measure;
+        let by_type = first
+            .iter()
+            .filter(|_| self.slots.len() > 1)
+            .filter_map(|own| pick(&|slots| slots.iter().position(|other| alike(own, other))));
+        by_order.chain(by_type).collect()
+    }
+
+    /// The single size that deals with most of the transitions on cycles, if one deals with any.
+    fn single_size(&self, cyclic: &[bool], fuel: &mut Fuel) -> Attempt<Option<Component>> {
+        let mut best: Option<(usize, Component)> = None;
+        for component in self.single_sizes() {
+            fuel.burn(100 * self.remaining.len())?;
+            let solved = self.remaining.iter().zip(cyclic).try_fold(0, |count, (transition, &cyclic)| {
+                component.remainder(transition).map(|left| count + usize::from(left.is_none() && cyclic))
+            });
+            if let Ok(solved) = solved
+                && solved > best.as_ref().map_or(0, |(most, _)| *most)
+            {
+                best = Some((solved, component));
+            }
+        }
+        Ok(best.map(|(_, component)| component))
+    }
+
+    fn synthesize(&self, cyclic: &[bool], fuel: &mut Fuel) -> Attempt<Option<Component>> {
+        let widths: Vec<_> = self.slots.iter().map(Vec::len).collect();
+        let synthesis = Synthesis::new(&self.remaining, &widths, fuel)?;
+        let mut targets: Vec<&Transition> =
+            self.remaining.iter().zip(cyclic).filter_map(|(transition, cyclic)| cyclic.then_some(transition)).collect();
+        targets.dedup_by(|later, earlier| {
+            (&later.from, &later.to, &later.points) == (&earlier.from, &earlier.to, &earlier.points)
+        });
+        if widths.len() == 1
+            && let Some((component, _)) = synthesis.solve(&targets, Aim::Whole, fuel)?
+        {
+            return Ok(Some(component));
+        }
+        let mut partial = None;
+        for target in targets {
+            let Some((component, _)) = synthesis.solve(&[target], Aim::Part, fuel)? else { continue };
+            if let Some((whole, _)) = synthesis.solve(&[target], Aim::Whole, fuel)? {
+                return Ok(Some(whole));
+            }
+            partial.get_or_insert(component);
+        }
+        Ok(partial)
+    }
+
+    /// A constant for each location, which falls along each transition that lies on no cycle.
+    fn stages(&self) -> Component {
+        let locations = transitions::locations(&self.remaining);
+        let index = |location| locations.partition_point(|other| other < location);
+        let mut edges = vec![Vec::new(); locations.len()];
+        self.remaining.iter().for_each(|transition| edges[index(&transition.from)].push(index(&transition.to)));
+        let component = sizes::components(&edges);
+        let mut order: Vec<usize> = (0..locations.len()).collect();
+        order.sort_by_key(|&node| component[node]);
+        let mut stage = vec![0; locations.len()];
+        for node in order {
+            for &target in edges[node].iter().filter(|&&target| component[target] != component[node]) {
+                stage[component[node]] = stage[component[node]].max(stage[component[target]] + 1);
+            }
+        }
+        Component(
+            locations
+                .iter()
+                .enumerate()
+                .map(|(node, location)| (location.clone(), vec![stage[component[node]]]))
+                .collect(),
+        )
+    }
+
+    fn push(&mut self, component: &Component) {
+        for function in 0..self.slots.len() {
+            let expr = self.piece(component, &mut (function, Vec::new()));
+            self.components[function].push(expr.unwrap_or(SizeExpr::Constant(0)));
+        }
+    }
+
+    /// The component at the locations that start with these answers. `None` where any value will do.
+    fn piece(&self, component: &Component, location: &mut transitions::Location) -> Option<SizeExpr> {
+        let slots = &self.slots[location.0];
+        let Some(test) = self.tests[location.0].get(location.1.len()) else {
+            return component.0.get(location).map(|row| express::expr(row, slots));
+        };
+        let [then, otherwise] = [true, false].map(|answer| {
+            location.1.push(answer);
+            let piece = self.piece(component, location);
+            location.1.pop();
+            piece
+        });
+        match (then, otherwise) {
+            (Some(then), Some(otherwise)) => {
+                Some(express::conditional(express::atom(test, Comparison::Ge, slots), then, otherwise))
+            }
+            (then, otherwise) => then.or(otherwise),
+        }
+    }
+
+    fn split(&mut self, function: usize, test: Row, fuel: &mut Fuel) -> Attempt<()> {
+        self.remaining = transitions::split(std::mem::take(&mut self.remaining), function, &test, fuel)?;
+        self.tests[function].push(test);
+        Ok(())
+    }
+
+    /// The finished search, if some piecewise measure finishes it.
+    fn piecewise(mut self, fuel: &mut Fuel) -> Attempt<Self> {
+        for (function, slots) in self.slots.iter().enumerate() {
+            for index in (0..slots.len()).filter(|&index| slots[index].is_truth()).take(MOST_TRUTHS) {
+                self.split(function, difference(slots.len(), index, None, -1), fuel)?;
+            }
+        }
+        // A test that the caller made usually says more than the cases of the callee, so it is tried first.
+        let mut assuming = self.clone();
+        if self.tests.iter().any(|tests| !tests.is_empty())
+            && assuming.assume_arrivals(fuel)?
+            && assuming.affine(fuel).is_ok()
+            && assuming.is_done()
+        {
+            return Ok(assuming);
+        }
+        for _ in 0..=MOST_INVARIANTS {
+            self.affine(fuel)?;
+            if self.is_done() {
+                return Ok(self);
+            }
+            if !self.assume_arrivals(fuel)? {
+                break;
+            }
+        }
+        for tests in self.comparisons() {
+            let mut attempt = self.clone();
+            tests.into_iter().try_for_each(|(function, test)| attempt.split(function, test, fuel))?;
+            if attempt.affine(fuel).is_ok() && attempt.is_done() {
+                return Ok(attempt);
+            }
+        }
+        Err(TooHard)
+    }
+
+    /// Adds a component that is 1 for arguments that no remaining call passes, and 0 for the others. Every call from
+    /// the first kind makes it fall, so later components need only deal with the second. `false` if that is no gain.
+    fn assume_arrivals(&mut self, fuel: &mut Fuel) -> Attempt<bool> {
+        let arrivals = self
+            .slots
+            .iter()
+            .enumerate()
+            .map(|(function, slots)| transitions::arrivals(&self.remaining, function, slots, fuel));
+        let cells = arrivals.collect::<Attempt<Vec<_>>>()?;
+        let kept = transitions::starting_in(&self.remaining, &cells, fuel)?;
+        if kept == self.remaining {
+            return Ok(false);
+        }
+        self.remaining = kept;
+        for ((components, cells), slots) in self.components.iter_mut().zip(&cells).zip(self.slots) {
+            components.push(match express::formula(cells.iter().map(|cell| &cell.constraints), slots) {
+                crate::program::SizeFormula::Constant(arrives) => SizeExpr::Constant(i128::from(!arrives)),
+                arrives => express::conditional(arrives, SizeExpr::Constant(0), SizeExpr::Constant(1)),
+            });
+        }
+        Ok(true)
+    }
+
+    /// Tests to split by: that one size is at least another, or is positive. Each applies to the sizes at the same
+    /// places in every function.
+    fn comparisons(&self) -> Vec<Vec<(usize, Row)>> {
+        let numbers: Vec<Vec<usize>> = self
+            .slots
+            .iter()
+            .map(|slots| (0..slots.len()).filter(|&index| !slots[index].is_truth()).collect())
+            .collect();
+        let count = numbers.iter().map(Vec::len).max().unwrap_or(0).min(4);
+        let pairs = (0..count).flat_map(|first| {
+            (0..count).filter(move |second| *second != first).map(move |second| (first, Some(second)))
+        });
+        let tests = pairs.chain((0..count).map(|first| (first, None))).map(|(first, second)| {
+            let test = |(function, numbers): (usize, &Vec<usize>)| {
+                let second = match second {
+                    Some(second) => Some(*numbers.get(second)?),
+                    None => None,
+                };
+                Some((function, difference(self.slots[function].len(), *numbers.get(first)?, second, -1)))
+            };
+            numbers.iter().enumerate().filter_map(test).collect()
+        });
+        tests.collect()
+    }
+
+    /// Ends a failed search with the single size that deals with most calls, so that the error has a measure to show.
+    fn nearest_miss(&mut self) {
+        let score = |component: &Component| {
+            let outcomes = self.remaining.iter().map(|transition| component.remainder(transition));
+            outcomes.map(|outcome| outcome.map_or(1, |left| if left.is_none() { 4 } else { 0 })).sum::<usize>()
+        };
+        if let Some(best) = self.single_sizes().into_iter().rev().max_by_key(score) {
+            self.push(&best);
+        }
+    }
+}
+
+/// The row for `first - second + constant`, over `count` sizes.
+fn difference(count: usize, first: usize, second: Option<usize>, constant: i128) -> Row {
+    let mut row = rows::unit(count + 1, first + 1);
+    row[0] = constant;
+    second.into_iter().for_each(|second| row[second + 1] = -1);
+    row
+}
+
+/// Measures for the functions of a group that have none, in the shape of those that are written.
+pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Attempt<Vec<Vec<SizeExpr>>> {
+    let fuel = &mut Fuel(FUEL);
+    let written: Vec<_> = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect();
+    let shape = written.iter().flatten().next().ok_or(TooHard)?;
+    let length = shape.components.len();
+    if written.iter().flatten().any(|other| other.order != Order::Lexicographic || other.components.len() != length) {
+        return Err(TooHard);
+    }
+    // The sizes of a function with a measure are that measure's components.
+    let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
+    let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| match written[function] {
+        Some(decreases) => checker.components(decreases, scope),
+        None => slots::sizes_in(checker, &slots[function], scope),
+    };
+    let widths: Vec<_> = written
+        .iter()
+        .zip(&slots)
+        .map(|(written, slots)| if written.is_some() { length } else { slots.len() })
+        .collect();
+    let mut remaining = transitions::read(program, group, &measure, fuel)?.0;
+    let mut components = vec![Vec::new(); slots.len()];
+    for index in 0..length {
+        let mut synthesis = Synthesis::new(&remaining, &widths, fuel)?;
+        (0..slots.len())
+            .filter(|&function| written[function].is_some())
+            .for_each(|function| synthesis.fix(&(function, Vec::new()), &rows::unit(length + 1, index + 1)));
+        let mut targets = Vec::new();
+        let mut best = synthesis.solve(&[], Aim::Whole, fuel)?.filter(|(_, scale)| *scale == 1).ok_or(TooHard)?.0;
+        for target in &remaining {
+            targets.push(target);
+            match synthesis.solve(&targets, Aim::Whole, fuel)? {
+                Some((component, 1)) => best = component,
+                _ => drop(targets.pop()),
+            }
+        }
+        remaining = best.remainders(&remaining)?;
+        for (function, components) in components.iter_mut().enumerate() {
+            let row = best.0.get(&(function, Vec::new())).filter(|_| written[function].is_none());
+            components.push(row.map_or(SizeExpr::Constant(0), |row| express::expr(row, &slots[function])));
+        }
+    }
+    Ok(components)
+}

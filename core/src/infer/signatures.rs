@@ -1,0 +1,206 @@
+//! Signatures for the functions of one group that have none. Each is kept only once the checker has proved it.
+
+use super::bounds::{self, PROPOSAL, Proposer};
+use super::cells::{self, Cell};
+use super::express;
+use super::fuel::{Attempt, Fuel};
+use super::relations::{Partition, System};
+use super::rows::Row;
+use super::slots::{self, Slots};
+use crate::program::{Arrow, Claim, FunctionId, Program, Signature, SizeFormula, SizeIndex, SizedType, Span, Subject};
+use crate::sizes::{Group, Reading};
+
+/// The fuel for one attempt at the relations of a group, and how much more it gets for each function.
+const FUEL: (u64, u64) = (600_000, 400_000);
+
+/// A signature with more cases than this costs its callers more than it gives.
+const MOST_CELLS: usize = 6;
+
+/// Gives each of `functions`, which are in `group`, the strongest signature that can be found and proved.
+pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
+    for &id in functions {
+        let mut signature = slots::with_named_params(program, &program[id]);
+        (signature.arrow.result, signature.arrow.ensures) = (SizedType::Any, None);
+        signature
+            .arrow
+            .params
+            .iter_mut()
+            .filter(|sized| sized.arrow().is_some())
+            .for_each(|sized| *sized = SizedType::Any);
+        program.functions[id.0].signature = Some(signature);
+    }
+    let mut inference = Inference { program, group, functions };
+    inference.bounds();
+    inference.relations();
+    // The claims are proposals no longer, and now stand at their function.
+    inference.each_bracket(&mut |index, _, span| Some((index, span)));
+    for id in functions {
+        let function = &mut program.functions[id.0];
+        function
+            .signature
+            .iter_mut()
+            .flat_map(|signature| &mut signature.arrow.ensures)
+            .for_each(|claim| claim.span = function.span);
+    }
+}
+
+struct Inference<'a> {
+    program: &'a mut Program,
+    group: &'a Group,
+    functions: &'a [FunctionId],
+}
+
+impl Inference<'_> {
+    fn signatures(&self) -> Vec<Signature> {
+        self.functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect()
+    }
+
+    fn install(&mut self, functions: &[FunctionId], signatures: Vec<Signature>) {
+        functions
+            .iter()
+            .zip(signatures)
+            .for_each(|(id, signature)| self.program.functions[id.0].signature = Some(signature));
+    }
+
+    /// Rewrites each bracket, given its span and that of its function.
+    fn each_bracket(&mut self, change: &mut dyn FnMut(SizeIndex, Span, Span) -> Option<(SizeIndex, Span)>) {
+        fn visit(arrow: &mut Arrow, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
+            for sized in arrow.params.iter_mut().chain([&mut arrow.result]) {
+                match sized {
+                    SizedType::Arrow(inner) => visit(inner, change),
+                    _ => slots::rewrite(sized, change),
+                }
+            }
+        }
+        for id in self.functions {
+            let function = &mut self.program.functions[id.0];
+            if let Some(signature) = &mut function.signature {
+                visit(&mut signature.arrow, &mut |index, span| change(index, span, function.span));
+            }
+        }
+    }
+
+    /// The proposed claims that the checker cannot prove: all of them, or just the first.
+    fn refuted(&self, all: bool) -> Vec<Span> {
+        let mut refuted = Vec::new();
+        for &id in self.functions {
+            let mut reading = Reading::new(self.program, id, self.group);
+            for obligation in std::mem::take(&mut reading.checker.obligations) {
+                let is_open = bounds::is_proposal(obligation.claim) && !refuted.contains(&obligation.claim);
+                if is_open && !reading.proves(&obligation.path, &obligation.goal) {
+                    refuted.push(obligation.claim);
+                    if !all {
+                        return refuted;
+                    }
+                }
+            }
+        }
+        refuted
+    }
+
+    fn bounds(&mut self) {
+        let blank = self.signatures();
+        let mut proposed = blank.clone();
+        let mut proposer = Proposer::new(self.program);
+        for (&id, signature) in self.functions.iter().zip(&mut proposed) {
+            proposer.propose(&self.program[id], signature, &Slots::of(self.program, id).inputs);
+        }
+        if !proposer.has_proposed() {
+            return;
+        }
+        self.install(self.functions, proposed);
+        while let refuted @ [_, ..] = &self.refuted(true)[..] {
+            self.each_bracket(&mut |index, span, _| (!refuted.contains(&span)).then_some((index, span)));
+        }
+        let mut joined = self.signatures();
+        for Signature { arrow, .. } in &mut joined {
+            arrow
+                .params
+                .iter_mut()
+                .filter(|sized| sized.arrow().is_some())
+                .chain([&mut arrow.result])
+                .for_each(bounds::join_brackets);
+        }
+        self.install(self.functions, joined);
+        if !self.refuted(false).is_empty() {
+            self.install(self.functions, blank);
+        }
+    }
+
+    fn relations(&mut self) {
+        let mut named = self.signatures();
+        self.functions
+            .iter()
+            .zip(&mut named)
+            .for_each(|(&id, signature)| slots::name_result(self.program, &self.program[id], signature));
+        self.install(self.functions, named);
+        let all = self.functions.iter().map(|&id| (id, Slots::of(self.program, id)));
+        let (functions, slots): (Vec<_>, Vec<_>) = all.filter(|(_, slots)| !slots.outputs.is_empty()).unzip();
+        let blank: Vec<_> = functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect();
+        let fuel = || Fuel(FUEL.0 + FUEL.1 * functions.len() as u64);
+        let Ok(system) = System::new(self.program, self.group, &functions, &slots, &mut fuel()) else { return };
+        let solve = |partition, hints: &[Vec<Row>]| -> Attempt<Vec<(Vec<Cell>, Option<SizeIndex>)>> {
+            let fuel = &mut fuel();
+            let mut found = Vec::new();
+            for (cells, slots) in system.solve(partition, hints, fuel)?.into_iter().zip(&slots) {
+                let most = if partition == Partition::Fine { MOST_CELLS } else { 3 * MOST_CELLS };
+                let cells = cells::merge(cells, &slots.all(), most, fuel)?;
+                let is_single = matches!(&slots.outputs[..], [only] if only.measure.is_none());
+                let index = if is_single { cells::function(&cells, &slots.all(), fuel)? } else { None };
+                found.push((cells, index));
+            }
+            Ok(found)
+        };
+
+        let coarse = solve(Partition::Coarse, &vec![Vec::new(); slots.len()]).ok();
+        let is_exact = coarse
+            .iter()
+            .flatten()
+            .zip(&slots)
+            .all(|((cells, index), slots)| index.is_some() || fixes_outputs(cells, slots));
+        let fine = (system.is_small() && !(is_exact && coarse.is_some())).then(|| {
+            let mut hints = vec![Vec::new(); slots.len()];
+            for (hints, (cells, _)) in hints.iter_mut().zip(coarse.iter().flatten()) {
+                hints.extend(cells.iter().flat_map(|cell| cell.constraints.inequalities.iter().cloned()));
+            }
+            solve(Partition::Fine, &hints).ok()
+        });
+        for solution in [fine.flatten(), coarse].into_iter().flatten() {
+            let stated = blank.iter().zip(solution).zip(&slots);
+            self.install(
+                &functions,
+                stated.map(|((blank, (cells, index)), slots)| state(blank, &cells, index, slots)).collect(),
+            );
+            if self.refuted(false).is_empty() {
+                return;
+            }
+        }
+        self.install(&functions, blank);
+    }
+}
+
+/// Whether there is one cell, and it has an equation for each size of the result.
+fn fixes_outputs(cells: &[Cell], slots: &Slots) -> bool {
+    let defines_output = |row: &&Row| row[1 + slots.inputs.len()..].iter().any(|factor| *factor != 0);
+    matches!(cells, [cell] if cell.constraints.equalities.iter().filter(defines_output).count() == slots.outputs.len())
+}
+
+/// `blank` with the relation stated: in the result's bracket if it fits there, and else in `ensures`.
+fn state(blank: &Signature, cells: &[Cell], index: Option<SizeIndex>, slots: &Slots) -> Signature {
+    let mut signature = blank.clone();
+    let formula = express::formula(cells.iter().map(|cell| &cell.constraints), &slots.all());
+    let index = index.or_else(|| match (&formula, &slots.outputs[..]) {
+        (SizeFormula::Compare(left, comparison, right), [only]) if only.measure.is_none() && *left == only.expr() => {
+            Some(SizeIndex::Compares(*comparison, right.clone()))
+        }
+        _ => None,
+    });
+    match (index, slots.outputs[0].subject) {
+        (Some(stated), Subject::Variable(var)) => slots::rewrite(&mut signature.arrow.result, &mut |index, span| {
+            Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
+        }),
+        _ if formula == SizeFormula::Constant(true) => {}
+        _ => signature.arrow.ensures = Some(Claim { formula, span: PROPOSAL }),
+    }
+    signature
+}

@@ -1,0 +1,107 @@
+//! The pipeline from a typed program to a proved one.
+
+mod failure;
+mod summary;
+
+pub use crate::sizes::Question;
+
+use crate::diagnostic::Diagnostic;
+use crate::infer::Inference;
+use crate::program::{Definition, FunctionId, Program, SizeExpr};
+use crate::sizes::{self, Guards, Precedence, Purpose};
+use crate::{confluence, coverage};
+
+/// A program that terminates, keeps its signatures, covers its cases and is confluent. Only [`prove`] makes one.
+#[derive(Debug)]
+pub struct Proved {
+    program: Program,
+    summaries: Vec<String>,
+    closed_forms: Vec<Option<SizeExpr>>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Proved {
+    /// The program, with its inferred annotations filled in, and no quantifier left in a public precondition.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// What was proved of a function, as Markdown for the end of its rustdoc.
+    pub fn summary(&self, function: FunctionId) -> &str {
+        &self.summaries[function.0]
+    }
+
+    /// The function's result as arithmetic, when its signature fixes it and it cannot panic but by overflowing.
+    /// The expression is over the [positions](crate::program::Subject::Position) of nat-shaped, integer and `bool`
+    /// parameters, with no measure or quantifier. The result is of such a type too; a `bool` counts as 0 or 1.
+    pub fn closed_form(&self, function: FunctionId) -> Option<&SizeExpr> {
+        self.closed_forms[function.0].as_ref()
+    }
+
+    /// Rules and arms that can never fire.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+}
+
+/// Proves a program, or gives every independent reason why not.
+pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
+    prove_logging(written, None)
+}
+
+/// Like [`prove`], and notes in `log` each question about signatures and termination that the solver is asked.
+pub fn prove_logging(written: &Program, mut log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
+    let precedence = Precedence::new(written);
+    let mut inference = Inference::run(written, &precedence);
+    let (mut program, cases) = check_cases(&mut inference);
+
+    let mut failures = failure::Failures::new(written, &program, &precedence);
+    for (position, group) in precedence.groups.iter().enumerate() {
+        failures.add(position, sizes::check_group(&program, group, Purpose::Report(log.as_deref_mut())));
+    }
+    let mut errors = [failures.diagnostics, cases.errors].concat();
+
+    let summaries = program.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
+    errors.extend(make_preconditions_checkable(&mut program));
+    if !errors.is_empty() || program.functions.iter().any(|function| matches!(function.definition, Definition::Invalid))
+    {
+        return Err(errors);
+    }
+    let closed_forms = program.function_ids().map(|id| inference.closed_form(&program, id)).collect();
+    Ok(Proved { program, summaries, closed_forms, warnings: cases.warnings })
+}
+
+/// Checks coverage and confluence, with more signatures if guards turn out to need them. Returns the program whose
+/// signatures were assumed, which have yet to be checked.
+fn check_cases(inference: &mut Inference<'_>) -> (Program, coverage::Report) {
+    loop {
+        let program = inference.program();
+        let mut guards = Guards::new(&program);
+        let mut report = coverage::check(&program, &mut guards);
+        report.errors.extend(confluence::check(&program, &mut guards));
+        if report.errors.is_empty() || !inference.summarize(&guards.doubted) {
+            return (program, report);
+        }
+    }
+}
+
+/// Eliminates the quantifiers from the preconditions that outside code must meet.
+fn make_preconditions_checkable(program: &mut Program) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for id in program.function_ids() {
+        let function = &program[id];
+        let Some(signature) = function.signature.as_ref().filter(|_| function.public) else { continue };
+        match sizes::without_quantifiers(program, id, signature) {
+            Some(plain) => program.functions[id.0].signature = Some(plain),
+            None => errors.push(
+                Diagnostic::new(
+                    signature.span,
+                    format!("the precondition of `{}` cannot be checked at run time", function.name),
+                )
+                .note("the solver reached its limit while removing `exists` and `forall` from it")
+                .help("state it without them, or make the function private"),
+            ),
+        }
+    }
+    errors
+}

@@ -1,0 +1,119 @@
+//! Calls: of the module's functions, with sized types for their type parameters, and of function values.
+
+use std::rc::Rc;
+
+use super::arrows::Site;
+use super::checker::{Checker, Demand, Head, RecursiveCall};
+use super::value::{Callable, Elements, Env, Instance, Shape, Value};
+use crate::program::{Expr, Function, FunctionId, SizedType, Type};
+
+impl<'p> Checker<'p> {
+    /// (↑symb) and (↑app) for one of the module's functions.
+    pub fn call(
+        &mut self,
+        id: FunctionId,
+        types: &[Type],
+        arguments: &[Value<'p>],
+        expr: &'p Expr,
+        env: &Env<'p>,
+    ) -> Value<'p> {
+        if let Some(measure) = self.program.measure_computed_by(id) {
+            let size = self.measure(&arguments[0], measure);
+            return self.number(&expr.ty, size);
+        }
+        let callee = &self.program[id];
+        let instance = self.instantiate(callee, types, arguments);
+        let signed = self.signed(callee.signature.as_ref().map(|signature| &signature.arrow), None, instance);
+        let site = Site { demand: Demand::Precondition(id), span: expr.span, env };
+        self.pass(&signed, callee.params().iter().map(|param| &param.ty), arguments, site);
+        let head = Head::Call(id, types.to_vec());
+        let result = self.shared(head, arguments, &expr.ty, |this| this.open_result(&signed, &callee.result));
+        if !self.rereading && self.group.binary_search(&id).is_ok() {
+            let (path, scope, env) = (self.context.path.clone(), signed.frame.scope, env.clone());
+            self.calls.push(RecursiveCall { callee: id, expr, path, scope, result: result.clone(), env });
+        }
+        result
+    }
+
+    /// Sized types for a callee's type parameters. A generic function cannot make values of them, so each is the set
+    /// of those that it is given, in its arguments or by its closures. It can get stuck, so the set must be inhabited.
+    fn instantiate(&mut self, callee: &'p Function, types: &[Type], arguments: &[Value<'p>]) -> Instance<'p> {
+        let mut sets: Vec<Option<Elements<'p>>> = vec![None; types.len()];
+        let mentions = |ty: &Type, param: usize| ty.mentions(&|inner| *inner == Type::Param(param));
+        // The values of one parameter may come from a closure over another's, so they are settled in rounds. Those
+        // that a closure makes from themselves stay unknown.
+        for _ in 0..types.len() {
+            for param in 0..types.len() {
+                let known = |sets: &[Option<Elements<'p>>]| {
+                    sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect()
+                };
+                let waits = |ty: &Type| {
+                    let Type::Function(inputs, output) = ty else { return false };
+                    let unsettled =
+                        |ty: &Type| (0..types.len()).any(|other| sets[other].is_none() && mentions(ty, other));
+                    let hands_on = |ty: &Type| matches!(ty, Type::Function(..)) && mentions(ty, param);
+                    (mentions(output, param) && inputs.iter().any(unsettled)) || inputs.iter().any(hands_on)
+                };
+                if sets[param].is_some() || callee.params().iter().any(|local| waits(&local.ty)) {
+                    continue;
+                }
+                let sources = callee.params().iter().zip(arguments).map(|(local, argument)| match &local.ty {
+                    Type::Function(inputs, output) => {
+                        let image =
+                            Elements::Image(argument.clone(), inputs, Instance::new(types.to_vec(), known(&sets)));
+                        image.inside(param, output, &output.instantiate(types))
+                    }
+                    declared => self.values_of_param(param, declared, argument),
+                });
+                sets[param] = Some(match Elements::union(sources.collect::<Vec<_>>()) {
+                    // Nothing can be said of the sizes of a type parameter or an opaque value.
+                    _ if matches!(types[param], Type::Param(_) | Type::Opaque(_)) => Elements::Any,
+                    Elements::Any => Elements::Any,
+                    set => Elements::Inhabited(Rc::new(set)),
+                });
+            }
+        }
+        Instance::new(types.to_vec(), sets.into_iter().map(|set| set.unwrap_or(Elements::Any)).collect())
+    }
+
+    /// (↑app) for a function value.
+    pub fn apply(&mut self, function: &Value<'p>, arguments: &[Value<'p>], site: Site<'_, 'p>) -> Value<'p> {
+        let (Shape::Function(callable), Type::Function(types, result)) = (self.shape(function), &function.ty) else {
+            return self.unknown(&function.ty);
+        };
+        let signed = match callable {
+            Callable::Parameter(arrow, scope) => self.signed(*arrow, Some(*scope), Instance::default()),
+            Callable::Closure { .. } => self.signed(None, None, Instance::default()),
+        };
+        self.pass(&signed, types.iter(), arguments, Site { demand: Demand::Signature, ..site });
+        let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
+        self.shared(Head::Apply, &term, result, |this| match callable {
+            Callable::Parameter(..) => this.open_result(&signed, result),
+            Callable::Closure { params, body, env, .. } if this.may_reread() => {
+                this.reread(|this| this.infer(body, &env.with_all(params, arguments)))
+            }
+            Callable::Closure { .. } => this.unknown(result),
+        })
+    }
+
+    /// What `function` returns on some arguments of these types.
+    pub fn image(&mut self, function: &Value<'p>, params: &[Type], instance: &Instance<'p>, ty: &Type) -> Value<'p> {
+        if !self.may_reread() {
+            return self.unknown(ty);
+        }
+        let frame = self.empty_frame(instance.clone());
+        // The sets are inhabited, so they put no condition on the arguments.
+        let describe = |param| self.describe(&SizedType::Any, param, &frame, &mut Vec::new(), false);
+        let arguments: Vec<_> = params.iter().map(describe).collect();
+        let site = Site { demand: Demand::Signature, span: self.program[self.function].span, env: &Env::default() };
+        let value = self.reread(|this| this.apply(function, &arguments, site));
+        self.alike(&value)
+    }
+
+    fn reread<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.rereading, true);
+        let result = self.in_closure(work);
+        self.rereading = outer;
+        result
+    }
+}

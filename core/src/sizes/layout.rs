@@ -1,0 +1,138 @@
+//! Which sizes the values of a type have.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::program::{Constructor, DataId, MeasureId, Program, SizeExpr, Type};
+
+/// A product with more parts than this is not followed through branches.
+const WIDEST_PRODUCT: usize = 64;
+
+/// A size of an enum's values besides their height.
+#[derive(Clone, PartialEq)]
+pub enum Dimension {
+    /// A `#[measure]`.
+    Measure(MeasureId),
+    /// The greatest height among the values of this type that it holds, or 0. A `List<Tree>` has one if trees hold
+    /// lists of trees.
+    Tallest(Type),
+}
+
+/// How the height and the tag tell a type's constructors apart.
+pub struct Classes {
+    /// For each constructor: whether it has a recursive field, and its place among those that are like it in that.
+    pub of: Vec<(bool, usize)>,
+    /// How many constructors have no recursive field, and how many have one.
+    pub count: [usize; 2],
+}
+
+/// Facts about a program's types, worked out when first asked for.
+pub struct Layouts<'p> {
+    program: &'p Program,
+    dimensions: BTreeMap<Type, Rc<[Dimension]>>,
+    classes: BTreeMap<DataId, Rc<Classes>>,
+    nested: BTreeMap<DataId, bool>,
+    widths: BTreeMap<Type, usize>,
+    least: Option<Vec<i128>>,
+}
+
+impl<'p> Layouts<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let (dimensions, classes, nested, widths) = Default::default();
+        Layouts { program, dimensions, classes, nested, widths, least: None }
+    }
+
+    /// The dimensions of an enum type.
+    pub fn dimensions(&mut self, ty: &Type) -> Rc<[Dimension]> {
+        if let Some(known) = self.dimensions.get(ty) {
+            return known.clone();
+        }
+        let mut found: Vec<_> = self.program.measures_of(ty).map(Dimension::Measure).collect();
+        for held in self.program.held_types(ty) {
+            if held != *ty && matches!(held, Type::Data(id, _) if self.is_nested(id)) {
+                found.push(Dimension::Tallest(held));
+            }
+        }
+        self.dimensions.entry(ty.clone()).or_insert(found.into()).clone()
+    }
+
+    /// Whether `id` is a recursive enum whose family recurs through a type argument.
+    fn is_nested(&mut self, id: DataId) -> bool {
+        let program = self.program;
+        *self.nested.entry(id).or_insert_with(|| {
+            let wraps = |ty: &Type| matches!(ty, Type::Data(_, inner) if inner.iter().any(|ty| program.mentions_family(ty, id)));
+            let family = program.data.iter().filter(|data| data.family == program[id].family);
+            let mut fields = family.flat_map(|data| &data.constructors).flat_map(|variant| &variant.fields);
+            program[id].is_recursive() && fields.any(|field| field.ty.mentions(&wraps))
+        })
+    }
+
+    /// The classes of an enum's constructors.
+    pub fn classes(&mut self, id: DataId) -> Rc<Classes> {
+        let program = self.program;
+        let classify = || {
+            let mut count = [0, 0];
+            let place = |constructor: &Constructor| {
+                let recursive = constructor.fields.iter().any(|field| program.mentions_family(&field.ty, id));
+                count[usize::from(recursive)] += 1;
+                (recursive, count[usize::from(recursive)] - 1)
+            };
+            let of = program[id].constructors.iter().map(place).collect();
+            Rc::new(Classes { of, count })
+        };
+        self.classes.entry(id).or_insert_with(classify).clone()
+    }
+
+    /// Whether `ty` is a product with too many parts to follow.
+    pub fn is_wide(&mut self, ty: &Type) -> bool {
+        self.width(ty) > WIDEST_PRODUCT
+    }
+
+    fn width(&mut self, ty: &Type) -> usize {
+        let parts = match ty {
+            Type::Data(id, arguments) if id.is_builtin() => arguments.clone(),
+            _ => match self.program.product_fields(ty) {
+                Some(fields) => fields,
+                None => return 1,
+            },
+        };
+        if let Some(&known) = self.widths.get(ty) {
+            return known;
+        }
+        let width = parts.iter().fold(1usize, |sum, part| sum.saturating_add(self.width(part)));
+        self.widths.insert(ty.clone(), width);
+        width
+    }
+
+    /// Bounds on a dimension that every constructor keeps, given that its fields do.
+    pub fn range(&mut self, dimension: &Dimension) -> (i128, Option<i128>) {
+        let &Dimension::Measure(measure) = dimension else { return (0, None) };
+        let program = self.program;
+        // The equations are monotone, so each round from 0 upward is such a bound.
+        let least = self.least.get_or_insert_with(|| {
+            (0..4).fold(vec![0; program.measures.len()], |least, _| {
+                let of = |equations: &[SizeExpr]| equations.iter().map(|size| least_value(size, &least)).min();
+                program.measures.iter().map(|measure| of(&measure.equations).unwrap_or(0)).collect()
+            })
+        });
+        let constant = |size: &SizeExpr| if let SizeExpr::Constant(value) = size { Some(*value) } else { None };
+        let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
+        (least[measure.0], table.and_then(|table| table.into_iter().max()))
+    }
+}
+
+/// Bounds that a measure has on every value, stuck ones included.
+pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
+    Layouts::new(program).range(&Dimension::Measure(measure))
+}
+
+fn least_value(size: &SizeExpr, least: &[i128]) -> i128 {
+    match size {
+        SizeExpr::Constant(value) => *value,
+        SizeExpr::Measure(measure, _) => least[measure.0],
+        SizeExpr::Add(left, right) => least_value(left, least).saturating_add(least_value(right, least)),
+        SizeExpr::Scale(factor, inner) => factor.saturating_mul(least_value(inner, least)),
+        SizeExpr::Max(sizes) => sizes.iter().map(|size| least_value(size, least)).max().unwrap_or(0),
+        _ => 0,
+    }
+}

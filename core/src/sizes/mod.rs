@@ -1,0 +1,51 @@
+//! The size checker: Blanqui and Riba's constrained types, with the extensions that `docs/soundness.md` argues for.
+//!
+//! A [`Checker`] reads one function and gives each value a sized type whose quantifiers are opened at once. That leaves
+//! obligations, which [`check_group`] hands to the solver. Nothing here infers an annotation, and nothing outside here
+//! and the solver can make a looping program pass.
+//!
+//! | the paper | here |
+//! | --- | --- |
+//! | constrained types | `value`, `layout`, `measuring`; `formulas` for what is written in brackets |
+//! | the constraint `C`, and the side condition `C ⊃ ∃α P` | `context` |
+//! | subtyping | `subtyping`, and `arrows` for function types |
+//! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `constructors`, `integers` and `comparing` for (↑symb) |
+//! | Figure 3 | `matching`, `constructors` |
+//! | the termination theorem | `judge`, `precedence`, `order` |
+
+mod arrows;
+mod calls;
+mod checker;
+mod comparing;
+mod constructors;
+mod context;
+mod errors;
+mod explain;
+mod formulas;
+mod guards;
+mod integers;
+mod judge;
+mod layout;
+mod matching;
+mod measuring;
+mod merging;
+mod opening;
+mod order;
+mod precedence;
+mod preconditions;
+mod subtyping;
+mod test;
+mod typing;
+mod value;
+
+pub(crate) use checker::Checker;
+pub(crate) use context::{Context, Path};
+pub(crate) use errors::{Cause, SizeError};
+pub(crate) use guards::Guards;
+pub use judge::Question;
+pub(crate) use judge::{Purpose, Reading, check_group};
+pub(crate) use layout::measure_range;
+pub(crate) use precedence::{Group, Precedence, components, on_cycle};
+pub(crate) use preconditions::without_quantifiers;
+pub(crate) use subtyping::Binding;
+pub(crate) use value::{ScopeId, Value};
