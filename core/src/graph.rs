@@ -34,3 +34,24 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     }
     components
 }
+
+/// For each node, the position of its component among [`components`].
+pub fn component_of(edges: &[Vec<usize>]) -> Vec<usize> {
+    let mut positions = vec![0; edges.len()];
+    for (position, members) in components(edges).into_iter().enumerate() {
+        members.into_iter().for_each(|member| positions[member] = position);
+    }
+    positions
+}
+
+/// For each of the `edges` between numbered nodes, whether it lies on a cycle.
+pub fn on_cycle(edges: &[(usize, usize)]) -> Vec<bool> {
+    let mut nodes: Vec<usize> = edges.iter().flat_map(|&(from, to)| [from, to]).collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    let index = |node: usize| nodes.partition_point(|&other| other < node);
+    let mut targets = vec![Vec::new(); nodes.len()];
+    edges.iter().for_each(|&(from, to)| targets[index(from)].push(index(to)));
+    let component = component_of(&targets);
+    edges.iter().map(|&(from, to)| component[index(from)] == component[index(to)]).collect()
+}

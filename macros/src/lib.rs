@@ -4,10 +4,11 @@
 
 mod front;
 mod generate;
+mod obligations;
 mod report;
 
 use proc_macro2::TokenStream;
-use sized_rules_core::proof::prove;
+use sized_rules_core::proof::prove_logging;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Proves that the functions of a module terminate, and generates their evaluator.
@@ -22,7 +23,12 @@ pub fn sized_rules(options: proc_macro::TokenStream, item: proc_macro::TokenStre
 fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     let (module, mut errors) = front::lower(options, item);
     let Some(module) = module else { return report::errors(&errors) };
-    match prove(&module.program) {
+    let (directory, mut questions) = (obligations::directory(), Vec::new());
+    let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
+    if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
+        errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
+    }
+    match proof {
         Ok(proved) if errors.is_empty() => {
             return [generate::evaluator(&module, &proved), report::warnings(proved.warnings(), &module.spans)]
                 .into_iter()

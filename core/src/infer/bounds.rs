@@ -80,21 +80,32 @@ impl<'a> Proposer<'a> {
         if place == Place::Result || *ty == Type::Bool || !has_size(self.program, ty) {
             return sized;
         }
-        // A closure may assume a bound only where some value meets it, and nothing is below a size of 0.
-        let comparisons: &[Comparison] = match ty {
-            _ if place == Place::Passed => &[Comparison::Le],
-            Type::Int(_) => &[Comparison::Le, Comparison::Lt, Comparison::Ge, Comparison::Gt],
-            _ => &[Comparison::Le, Comparison::Lt],
-        };
         for input in inputs.iter().filter(|input| input.measure.is_none() && are_related(self.program, &input.ty, ty)) {
-            for &comparison in comparisons.iter().take((self.limit - self.count) as usize) {
+            let with =
+                |comparisons: &[Comparison]| comparisons.iter().map(|comparison| (*comparison, input.expr())).collect();
+            let bounds: Vec<_> = match ty {
+                _ if place == Place::Passed => {
+                    vec![(Comparison::Le, input.expr()), (Comparison::Le, predecessor(input.expr()))]
+                }
+                Type::Int(_) => with(&[Comparison::Le, Comparison::Lt, Comparison::Ge, Comparison::Gt]),
+                _ => with(&[Comparison::Le, Comparison::Lt]),
+            };
+            for (comparison, bound) in bounds.into_iter().take((self.limit - self.count) as usize) {
                 self.count += 1;
-                let index = SizeIndex::Compares(comparison, input.expr());
-                sized = SizedType::Indexed(Box::new(sized), index, Span(FIRST_PROPOSAL - self.count));
+                sized = SizedType::Indexed(
+                    Box::new(sized),
+                    SizeIndex::Compares(comparison, bound),
+                    Span(FIRST_PROPOSAL - self.count),
+                );
             }
         }
         sized
     }
+}
+
+/// `max(size - 1, 0)`. A closure may assume a bound only where some value meets it, and nothing is below 0.
+fn predecessor(size: SizeExpr) -> SizeExpr {
+    SizeExpr::Max(vec![SizeExpr::Sub(Box::new(size), Box::new(SizeExpr::Constant(1))), SizeExpr::Constant(0)])
 }
 
 /// Whether a value of one type is likely to be made from one of the other.
@@ -129,7 +140,9 @@ pub fn join_brackets(sized: &mut SizedType) {
     let exact = with(Comparison::Le).into_iter().find(|expr| with(Comparison::Ge).contains(expr));
     let strongest =
         [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge].into_iter().find_map(|comparison| {
-            let mut exprs = with(comparison);
+            let all = with(comparison);
+            let mut exprs: Vec<_> =
+                all.iter().filter(|&expr| !all.contains(&predecessor(expr.clone()))).cloned().collect();
             let join =
                 if matches!(comparison, Comparison::Lt | Comparison::Le) { SizeExpr::Min } else { SizeExpr::Max };
             Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))

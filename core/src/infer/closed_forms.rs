@@ -112,7 +112,7 @@ fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> {
     let (signed, _) = checker.enter_function();
     let (result, scope) = (checker.open_result(&signed, &program[id].result), signed.frame.scope);
     let outputs = call_sizes(&mut checker, id, &slots, scope, &result);
-    let path = slots::split_on_truths(&checker.context.path, &slots.all(), &outputs);
+    let path = slots::split_on_outcomes(&checker.context.path, &slots.all(), &outputs);
     let fuel = &mut Fuel(FUEL);
     let mut found = Vec::new();
     for cube in

@@ -11,6 +11,7 @@ mod components;
 mod cubes;
 mod express;
 mod fuel;
+mod new_measures;
 mod polyhedra;
 mod ranking;
 mod relations;
@@ -29,7 +30,6 @@ use crate::sizes::{self, Group, Precedence, Purpose};
 use ranking::Effort;
 
 /// A program on its way to having the annotations that its proof needs.
-#[derive(Clone)]
 pub struct Inference<'a> {
     written: &'a Program,
     precedence: &'a Precedence,
@@ -181,15 +181,29 @@ impl<'a> Inference<'a> {
         let weightings =
             measures.unsolved.map(|unsolved| weights::propose(&self.program, self.precedence, group, &unsolved));
         self.set_measures(group, measures.components);
-        let Some(weightings) = weightings.filter(|weightings| !weightings.is_empty()) else { return };
+        let Some(weightings) = weightings else { return };
+        let mut weighted = self.program.clone();
+        let called: BTreeSet<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
+        let called = Vec::from_iter(called);
+        weightings.iter().for_each(|weighting| weighting.add_measures(&mut weighted, &called));
+        if !weightings.is_empty() && self.adopt(group, weighted.clone()) {
+            return;
+        }
 
-        // The signatures are inferred anew to speak of the weights, and the proofs that rest on them must survive that.
-        let mut weighted = self.clone();
-        weightings.iter().for_each(|weighting| weighting.add_measures(&mut weighted.program, group));
+        if new_measures::number_outcomes(&mut weighted, &called) {
+            self.adopt(group, weighted);
+        }
+    }
+
+    /// Goes on with `program`, which has more measures, if they prove the group. Signatures are inferred anew to speak
+    /// of them, and the proofs that rest on those signatures must survive that.
+    fn adopt(&mut self, group: &Group, program: Program) -> bool {
+        let mut weighted =
+            Inference { program, summarized: self.summarized.clone(), skippable: self.skippable.clone(), ..*self };
         weighted.name_params(group);
         if weighted.rank(group, Effort::Affine) && weighted.holds(group) {
             *self = weighted;
-            return;
+            return true;
         }
         let redone = self.summarized_through(&group.functions);
         redone.iter().for_each(|&position| weighted.infer_signatures(position));
@@ -200,11 +214,12 @@ impl<'a> Inference<'a> {
                 && other.functions.iter().flat_map(|&id| self.precedence.callees(id)).any(is_redone)
         };
         let mut affected = self.precedence.groups.iter().enumerate().filter(rests_on_them);
-        if weighted.rank(group, Effort::Piecewise)
+        let is_proved = weighted.rank(group, Effort::Piecewise)
             && weighted.holds(group)
-            && affected.all(|(_, other)| weighted.holds(other) || !self.holds(other))
-        {
+            && affected.all(|(_, other)| weighted.holds(other) || !self.holds(other));
+        if is_proved {
             *self = weighted;
         }
+        is_proved
     }
 }

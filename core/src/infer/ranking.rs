@@ -9,12 +9,13 @@ use super::fuel::{Attempt, Fuel, TooHard};
 use super::rows::{self, Row};
 use super::slots::{self, Slot, Slots};
 use super::transitions::{self, Transition};
+use crate::graph;
 use crate::program::{Comparison, Expr, Order, Program, SizeExpr};
-use crate::sizes::{self, Checker, Group, ScopeId};
+use crate::sizes::{Checker, Group, ScopeId};
 
 const FUEL: u64 = 6_000_000;
 const MOST_COMPONENTS: usize = 24;
-const MOST_TRUTHS: usize = 3;
+const MOST_TESTS: usize = 3;
 const MOST_INVARIANTS: usize = 3;
 
 /// How far the search goes.
@@ -80,7 +81,7 @@ impl Search<'_> {
     /// Calls may leave the measure equal as long as they form no cycle.
     fn is_done(&self) -> bool {
         let edges: Vec<_> = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect();
-        !sizes::on_cycle(&edges).contains(&true)
+        !graph::on_cycle(&edges).contains(&true)
     }
 
     /// Adds components while one helps.
@@ -173,7 +174,7 @@ impl Search<'_> {
         let index = |location| locations.partition_point(|other| other < location);
         let mut edges = vec![Vec::new(); locations.len()];
         self.remaining.iter().for_each(|transition| edges[index(&transition.from)].push(index(&transition.to)));
-        let component = sizes::components(&edges);
+        let component = graph::component_of(&edges);
         let mut order: Vec<usize> = (0..locations.len()).collect();
         order.sort_by_key(|&node| component[node]);
         let mut stage = vec![0; locations.len()];
@@ -227,8 +228,11 @@ impl Search<'_> {
     /// The finished search, if some piecewise measure finishes it.
     fn piecewise(mut self, fuel: &mut Fuel) -> Attempt<Self> {
         for (function, slots) in self.slots.iter().enumerate() {
-            for index in (0..slots.len()).filter(|&index| slots[index].is_truth()).take(MOST_TRUTHS) {
-                self.split(function, difference(slots.len(), index, None, -1), fuel)?;
+            let bounds = (0..slots.len()).flat_map(|index| {
+                slots[index].outcomes().into_iter().flatten().skip(1).map(move |least| (index, least))
+            });
+            for (index, least) in bounds.take(MOST_TESTS) {
+                self.split(function, difference(slots.len(), index, None, -least), fuel)?;
             }
         }
         // A test that the caller made usually says more than the cases of the callee, so it is tried first.
@@ -313,7 +317,12 @@ impl Search<'_> {
             let outcomes = self.remaining.iter().map(|transition| component.remainder(transition));
             outcomes.map(|outcome| outcome.map_or(1, |left| if left.is_none() { 4 } else { 0 })).sum::<usize>()
         };
-        if let Some(best) = self.single_sizes().into_iter().rev().max_by_key(score) {
+        let is_new = |component: &Component| {
+            let mut pieces = (0..self.slots.len())
+                .filter_map(|function| Some((function, self.piece(component, &mut (function, Vec::new()))?)));
+            pieces.any(|(function, piece)| !self.components[function].contains(&piece))
+        };
+        if let Some(best) = self.single_sizes().into_iter().filter(is_new).rev().max_by_key(score) {
             self.push(&best);
         }
     }

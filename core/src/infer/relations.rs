@@ -9,7 +9,7 @@ use super::cubes::{self, Cube, OpenCall, Question};
 use super::fuel::{Attempt, Fuel, TooHard};
 use super::polyhedra::{Constraints, Generators};
 use super::rows::{self, Row};
-use super::slots::{self, Slot, Slots, split_on_truths, truths};
+use super::slots::{self, Slot, Slots, outcomes, split_on_outcomes};
 use crate::program::{FunctionId, Program};
 use crate::sizes::{Binding, Checker, Context, Group, Path, Reading, ScopeId, Value};
 use crate::solver::Linear;
@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 24;
 /// What decides whether two sets of points are kept apart.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Partition {
-    /// The values of `bool`s.
+    /// The values of `bool`s and of small enums.
     Coarse,
     /// Also the clause that gave them, and the one in which the recursion ended.
     Fine,
@@ -41,9 +41,10 @@ pub struct System<'a> {
 
 #[derive(Clone, PartialEq)]
 struct Key {
-    truths: Vec<bool>,
-    /// The clause that gave the points, and the one in which the recursion ended.
-    origin: (usize, usize),
+    outcomes: Vec<i128>,
+    /// The clause that gave the points; the one before it, if that is another function's; and the one in which the
+    /// recursion ended.
+    origin: [usize; 3],
 }
 
 struct Entry {
@@ -95,7 +96,7 @@ impl<'a> System<'a> {
                 if outputs.iter().any(Linear::overflowed) {
                     return Err(TooHard);
                 }
-                let path = split_on_truths(&exit.path, &slots[function].all(), &outputs);
+                let path = split_on_outcomes(&exit.path, &slots[function].all(), &outputs);
                 for cube in cubes::cubes(
                     &Question { context: &checker.context, path: &path, outputs: &outputs, calls: &calls },
                     fuel,
@@ -127,7 +128,7 @@ impl<'a> System<'a> {
         for function in 0..self.slots.len() {
             for (index, points) in fixpoint.stuck_points(function, fuel)?.into_iter().enumerate() {
                 let origin = self.clauses.len() + index;
-                stuck.push((function, fixpoint.key(function, &points, (origin, origin)), points));
+                stuck.push((function, fixpoint.key(function, &points, [origin; 3]), points));
             }
         }
         if fixpoint.absorb(stuck, fuel)? {
@@ -188,17 +189,19 @@ impl Fixpoint<'_> {
             }
             let points = constraints.generators(cube.length, fuel)?.map(&cube.outputs, fuel)?;
             if !points.is_empty() {
-                let origin = (index, chosen.first().map_or(index, |entry| entry.key.origin.1));
+                let [last, _, base] = chosen.first().map_or([index; 3], |entry| entry.key.origin);
+                let origin = [index, if clause.callees.first() == Some(&clause.function) { index } else { last }, base];
                 found.push((clause.function, self.key(clause.function, &points, origin), points));
             }
         }
         Ok(())
     }
 
-    fn key(&self, function: usize, points: &Generators, origin: (usize, usize)) -> Key {
+    fn key(&self, function: usize, points: &Generators, origin: [usize; 3]) -> Key {
         let slots = self.system.slots[function].all();
-        let truths = truths(&slots).map(|index| points.vertex().is_some_and(|vertex| vertex[index + 1] > 0)).collect();
-        Key { truths, origin: if self.partition == Partition::Fine { origin } else { (0, 0) } }
+        let outcomes =
+            outcomes(&slots).filter_map(|index| points.vertex().map(|vertex| vertex[index + 1] / vertex[0])).collect();
+        Key { outcomes, origin: if self.partition == Partition::Fine { origin } else { [0; 3] } }
     }
 
     /// Ends a round: adds the points that it found, and tells whether any was new.
@@ -246,7 +249,7 @@ impl Fixpoint<'_> {
         for entry in &self.entries[function] {
             path = path.and(entry.cell.domain(inputs.len(), fuel)?.constraints.formula().negated());
         }
-        let path = split_on_truths(&path, inputs, &sizes);
+        let path = split_on_outcomes(&path, inputs, &sizes);
         sizes.extend(outputs.iter().map(|slot| Linear::constant(slot.range.0.unwrap_or(0))));
         let cubes = cubes::cubes(&Question { context: &context, path: &path, outputs: &sizes, calls: &[] }, fuel)?;
         let mut found = cubes.iter().map(|cube| cube.image(fuel)).collect::<Attempt<Vec<_>>>()?;

@@ -1,5 +1,8 @@
 //! The sizes of a function that an annotation can speak of, and the names that they go by.
 
+use std::ops::RangeInclusive;
+
+use super::new_measures::MOST_OUTCOMES;
 use crate::program::{
     Arrow, Function, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
@@ -10,8 +13,8 @@ use crate::solver::{Formula, Linear};
 /// No more parts of one function's parameters than this get a name, nor of its result.
 const MOST_PARTS: usize = 16;
 
-/// No more of a function's `bool`s than this are split on.
-const MOST_TRUTHS: usize = 4;
+/// No more of a function's outcomes than this are split on.
+const MOST_SPLITS: usize = 4;
 
 /// One size of a parameter or of the result.
 #[derive(Clone)]
@@ -27,6 +30,15 @@ impl Slot {
     /// The size as an expression.
     pub fn expr(&self) -> SizeExpr {
         self.measure.map_or(SizeExpr::Size(self.subject), |measure| SizeExpr::Measure(measure, self.subject))
+    }
+
+    /// Its values, if they are so few that each is a case of its own: those of a `bool`, or the ranks of a small enum.
+    pub fn outcomes(&self) -> Option<RangeInclusive<i128>> {
+        self.range
+            .0
+            .zip(self.range.1)
+            .filter(|(low, high)| high - low < MOST_OUTCOMES as i128)
+            .map(|(low, high)| low..=high)
     }
 
     /// Whether it is the truth of a `bool`.
@@ -65,15 +77,17 @@ pub fn sizes_in(checker: &mut Checker<'_>, slots: &[Slot], scope: ScopeId) -> Ve
     slots.iter().map(|slot| checker.size_expr(&slot.expr(), scope)).collect()
 }
 
-/// The positions of the `bool`s to split on: results first.
-pub fn truths(slots: &[Slot]) -> impl Iterator<Item = usize> {
-    (0..slots.len()).rev().filter(|&index| slots[index].is_truth()).take(MOST_TRUTHS)
+/// The positions of the [outcomes](Slot::outcomes) to split on: results first.
+pub fn outcomes(slots: &[Slot]) -> impl Iterator<Item = usize> {
+    (0..slots.len()).rev().filter(|&index| slots[index].outcomes().is_some()).take(MOST_SPLITS)
 }
 
-/// `path`, split on the `bool`s among `sizes`.
-pub fn split_on_truths(path: &Path, slots: &[Slot], sizes: &[Linear]) -> Path {
-    let either = |index: usize| Formula::or([0, 1].map(|bit| Formula::eq(&sizes[index], &Linear::constant(bit))));
-    truths(slots).fold(path.clone(), |path, index| path.and(either(index)))
+/// `path`, split on the outcomes among `sizes`.
+pub fn split_on_outcomes(path: &Path, slots: &[Slot], sizes: &[Linear]) -> Path {
+    outcomes(slots).fold(path.clone(), |path, index| {
+        let values = slots[index].outcomes().into_iter().flatten();
+        path.and(Formula::or(values.map(|value| Formula::eq(&sizes[index], &Linear::constant(value)))))
+    })
 }
 
 /// Whether a bracket on this type says anything.

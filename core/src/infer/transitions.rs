@@ -6,8 +6,9 @@ use super::fuel::{Attempt, Fuel, TooHard};
 use super::polyhedra::{Constraints, Generators};
 use super::rows::{self, Row};
 use super::slots::Slot;
+use crate::graph::on_cycle;
 use crate::program::{Expr, FunctionId, Program};
-use crate::sizes::{Checker, Group, Reading, ScopeId, on_cycle};
+use crate::sizes::{Checker, Group, Reading, ScopeId};
 use crate::solver::Linear;
 
 /// A function of the group, by its position; and the answers to the tests that its arguments are split by.

@@ -23,6 +23,8 @@ pub struct Scheme {
     pub root: Option<DataId>,
     /// One field that counts this many times, in place of once.
     pub exception: Option<(ConstructorId, usize, i128)>,
+    /// Whether a result is bounded by the first parameter of its type even where a constant would do, as in a table.
+    pub relative: bool,
 }
 
 impl Scheme {
@@ -35,10 +37,10 @@ impl Scheme {
         matches!(ty, Type::Data(..) | Type::Tuple(_)) && (counts(ty) || program.held_types(ty).iter().any(counts))
     }
 
-    /// How often a field of type `ty` counts. A measure cannot look into a tuple.
+    /// How often a field of type `ty` counts.
     pub fn factor(&self, program: &Program, id: ConstructorId, index: usize, ty: &Type) -> i128 {
         match self.exception {
-            _ if !matches!(ty, Type::Data(..)) || !self.weighs(program, ty) => 0,
+            _ if !self.weighs(program, ty) => 0,
             Some((constructor, field, factor)) if (constructor, field) == (id, index) => factor,
             _ => 1,
         }
@@ -130,7 +132,7 @@ pub struct Weigher<'a, 'p> {
     growth: &'a Growth,
     unknowns: &'a mut Unknowns,
     atoms: u32,
-    in_closure: bool,
+
     pub calls: Vec<WeighedCall<'p>>,
     pub exits: Vec<(Point, Option<Linear>)>,
 }
@@ -143,16 +145,8 @@ impl<'a, 'p> Weigher<'a, 'p> {
         growth: &'a Growth,
         unknowns: &'a mut Unknowns,
     ) -> Self {
-        let mut this = Weigher {
-            program,
-            scheme,
-            growth,
-            unknowns,
-            atoms: FIRST_ATOM,
-            in_closure: false,
-            calls: Vec::new(),
-            exits: Vec::new(),
-        };
+        let mut this =
+            Weigher { program, scheme, growth, unknowns, atoms: FIRST_ATOM, calls: Vec::new(), exits: Vec::new() };
         let params: Vec<_> = program[id].params().iter().map(|param| this.atom(&param.ty)).collect();
         let mut start = Point { params: params.clone(), ..Point::default() };
         match &program[id].definition {
@@ -232,15 +226,13 @@ impl<'a, 'p> Weigher<'a, 'p> {
             ExprKind::Tuple(parts) => combine(Linear::default(), std::iter::repeat(1), &each(parts)),
             ExprKind::Field(whole, _) => self.weigh(whole, point),
             ExprKind::Call(callee, types, arguments) => {
-                let arguments = each(arguments);
+                let arguments = self.arguments(arguments, point);
                 let is_parametric = types.iter().any(|ty| self.scheme.weighs(self.program, ty));
                 let factors = self.growth.get(callee).filter(|_| !is_parametric);
                 let weight = factors.and_then(|factors| {
                     combine(self.unknowns.var(Unknown::Growth(*callee)), factors.iter().copied(), &arguments)
                 });
-                if !self.in_closure {
-                    self.calls.push(WeighedCall { expr, callee: *callee, point: point.clone(), arguments });
-                }
+                self.calls.push(WeighedCall { expr, callee: *callee, point: point.clone(), arguments });
                 weight
             }
             ExprKind::Let(..) | ExprKind::Match(..) => match &self.tail(expr, point.clone())[..] {
@@ -252,9 +244,7 @@ impl<'a, 'p> Weigher<'a, 'p> {
                 _ => None,
             },
             ExprKind::Closure(_, body) => {
-                let outer = std::mem::replace(&mut self.in_closure, true);
                 self.weigh(body, point);
-                self.in_closure = outer;
                 None
             }
             ExprKind::Apply(_, parts) | ExprKind::Primitive(_, parts) => {
@@ -264,6 +254,23 @@ impl<'a, 'p> Weigher<'a, 'p> {
             ExprKind::Panic(_) => None,
         };
         if self.scheme.weighs(self.program, &expr.ty) { weight } else { Some(Linear::default()) }
+    }
+
+    /// The weights of a call's arguments. A closure is taken to be called on what the other arguments hold.
+    fn arguments(&mut self, exprs: &'p [Expr], point: &Point) -> Vec<Option<Linear>> {
+        let is_closure = |expr: &Expr| matches!(expr.kind, ExprKind::Closure(..));
+        let weights: Vec<_> =
+            exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, point) }).collect();
+        for expr in exprs {
+            let (ExprKind::Closure(params, body), Type::Function(types, _)) = (&expr.kind, &expr.ty) else { continue };
+            let mut inner = point.clone();
+            for (param, ty) in params.iter().zip(types) {
+                let holder = exprs.iter().position(|other| other.ty.arguments().contains(ty));
+                inner.locals.insert(*param, holder.and_then(|holder| weights[holder].clone()));
+            }
+            self.weigh(body, &inner);
+        }
+        weights
     }
 
     fn constructed(&mut self, id: ConstructorId, ty: &Type, fields: &[Option<Linear>]) -> Option<Linear> {

@@ -3,25 +3,19 @@
 //! This is the search for a linear interpretation. How often each field counts is enumerated, which leaves the
 //! constants as a question for the solver.
 
-use super::express;
+use super::new_measures::Weighting;
 use super::weigher::{Growth, Scheme, Unknown, Unknowns, WeighedCall, Weigher, combine};
-use crate::program::{ConstructorId, DataId, Expr, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
-use crate::sizes::{Group, Precedence, on_cycle};
+use crate::graph::on_cycle;
+use crate::program::{DataId, Expr, FunctionId, Program, Type};
+use crate::sizes::{Group, Precedence};
 use crate::solver::{self, Budget, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;
 const MOST_HELPERS: usize = 32;
 const MOST_MEASURES: usize = 3;
-const MOST_TYPES: usize = 32;
 
 /// About how many expressions may be weighed, over all schemes.
 const MOST_WORK: usize = 40_000;
-
-/// A scheme, with a weight for each constructor that matters.
-pub struct Weighting {
-    scheme: Scheme,
-    weights: Vec<(ConstructorId, i128)>,
-}
 
 /// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier.
 pub fn propose(program: &Program, precedence: &Precedence, group: &Group, unsolved: &[&Expr]) -> Vec<Weighting> {
@@ -35,19 +29,20 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, unsolv
     let mut size = 1;
     functions.iter().for_each(|&id| program[id].walk(&mut |_| size += 1));
     let schemes = schemes(program, group).into_iter().take((MOST_WORK / (4 * size)).max(2));
+    let mut schemes = schemes.map(|scheme| Problem::new(program, group, &functions, scheme));
     let mut problems: Vec<Problem<'_>> = Vec::new();
     let mut open: Vec<*const Expr> = unsolved.iter().map(|expr| std::ptr::from_ref(*expr)).collect();
-    for scheme in schemes {
-        let mut problem = Problem::new(program, group, &functions, scheme);
-        if let Some((weighting, _)) = problem.solve(&open, true) {
-            return vec![weighting];
-        }
-        problems.push(problem);
-    }
     let mut found = Vec::new();
-    while found.len() < MOST_MEASURES
-        && let Some((weighting, solved)) = problems.iter_mut().find_map(|problem| problem.solve(&open, false))
-    {
+    while found.len() < MOST_MEASURES {
+        let mut complete = problems.iter_mut().find_map(|problem| problem.solve(&open, true));
+        while complete.is_none()
+            && let Some(mut problem) = schemes.next()
+        {
+            complete = problem.solve(&open, true);
+            problems.push(problem);
+        }
+        let best = complete.or_else(|| problems.iter_mut().find_map(|problem| problem.solve(&open, false)));
+        let Some((weighting, solved)) = best else { break };
         open.retain(|call| !solved.contains(call));
         found.push(weighting);
     }
@@ -67,19 +62,29 @@ fn schemes(program: &Program, group: &Group) -> Vec<Scheme> {
             roots.push(id);
         }
     }
-    let plain = roots.iter().copied().map(Some).chain([None]).map(|root| Scheme { root, exception: None });
-    let mut schemes: Vec<_> = plain.collect();
+    let mut schemes = Vec::new();
+    for relative in [false, true] {
+        schemes.extend(roots.iter().copied().map(Some).chain([None]).map(|root| Scheme {
+            root,
+            exception: None,
+            relative,
+        }));
+    }
     for factor in [2, 0] {
         for &root in &roots {
             let family = (0..program.data.len())
                 .map(DataId)
-                .filter(|&id| program[id].is_recursive() && program[id].family == program[root].family);
+                .filter(|&id| id == root || program.mentions_family(&Type::Data(id, Vec::new()), root));
             for id in family.flat_map(|id| program.constructors(id)) {
-                let recursive =
-                    program[id].fields.iter().enumerate().filter(|(_, field)| program.mentions_family(&field.ty, root));
-                schemes.extend(
-                    recursive.map(|(index, _)| Scheme { root: Some(root), exception: Some((id, index, factor)) }),
-                );
+                for (index, field) in program[id]
+                    .fields
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, field)| matches!(field.ty, Type::Data(..) | Type::Param(_)))
+                {
+                    let root = program.mentions_family(&field.ty, root).then_some(root);
+                    schemes.push(Scheme { root, exception: Some((id, index, factor)), relative: false });
+                }
             }
         }
     }
@@ -100,7 +105,12 @@ struct Problem<'p> {
 impl<'p> Problem<'p> {
     fn new(program: &'p Program, group: &'p Group, functions: &[FunctionId], scheme: Scheme) -> Self {
         let weighs = |id: &&FunctionId| scheme.weighs(program, &program[**id].result);
-        let mut growth: Growth = functions.iter().filter(weighs).map(|&id| (id, vec![0; program[id].arity])).collect();
+        let start = |&id: &FunctionId| {
+            let source =
+                program[id].params().iter().position(|param| scheme.relative && param.ty == program[id].result);
+            (id, (0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect())
+        };
+        let mut growth: Growth = functions.iter().filter(weighs).map(start).collect();
         let mut problem =
             Problem { program, group, scheme, unknowns: Unknowns::default(), bounds: Vec::new(), calls: Vec::new() };
         // Each round raises a factor or gives up on a function, and a factor never passes 2.
@@ -198,17 +208,17 @@ impl<'p> Problem<'p> {
                     .ok()
             };
             let margins = calls.iter().map(margin).collect::<Option<Vec<_>>>()?;
-            let falls = margins
-                .iter()
-                .zip(&cyclic)
-                .filter(|(_, cyclic)| **cyclic)
-                .map(|(margin, _)| Formula::non_negative(margin.shifted(-1)));
-            let model = least_model(
-                &self.unknowns,
-                &self.bounds,
-                &margins,
-                if all { Formula::and(falls) } else { Formula::or(falls) },
-            )?;
+            let falls = margins.iter().zip(&cyclic).filter(|(_, cyclic)| **cyclic);
+            let falls: Vec<_> = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect();
+            let solve = |goal| least_model(&self.unknowns, &self.bounds, &margins, goal);
+            let mut model = solve(if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) })?;
+            // Solutions add up, so as many calls as can get lighter at all do so together.
+            loop {
+                let (done, left): (Vec<_>, Vec<_>) =
+                    falls.iter().cloned().partition(|falls| falls.evaluate(&model) == Some(true));
+                let Some(better) = solve(Formula::and([Formula::and(done), Formula::or(left)])) else { break };
+                model = better;
+            }
             let weight = |(index, unknown): (u32, &Unknown)| {
                 if let Unknown::Weight(id) = unknown { Some((*id, model.value(Var(index)))) } else { None }
             };
@@ -255,75 +265,4 @@ fn least_model(
     let total = weights.fold(Linear::default(), |sum, var| sum.plus(&Linear::var(*var)));
     let constraints: Vec<_> = forms.into_iter().map(Formula::non_negative).chain([goal]).collect();
     solver::minimize(&constraints, &[total], &mut Budget::new(SOLVER_STEPS))
-}
-
-impl Weighting {
-    /// Adds a measure for each type that the group's parameters hold and that has a weight.
-    pub fn add_measures(&self, program: &mut Program, group: &Group) {
-        let mut types: Vec<Type> = Vec::new();
-        let mut pending: Vec<Type> =
-            group.functions.iter().flat_map(|&id| program[id].params()).map(|param| param.ty.clone()).rev().collect();
-        while let Some(ty) = pending.pop().filter(|_| types.len() < MOST_TYPES) {
-            let general = self.generalized(program, &ty);
-            match &ty {
-                _ if !self.scheme.weighs(program, &ty) || types.contains(&general) => {}
-                Type::Data(id, arguments) => {
-                    pending.extend(
-                        program.constructors(*id).flat_map(|constructor| program.field_types(constructor, arguments)),
-                    );
-                    types.push(general);
-                }
-                tuple => pending.extend_from_slice(tuple.arguments()),
-            }
-        }
-        let first = program.measures.len();
-        for ty in &types {
-            let Type::Data(id, arguments) = ty else { continue };
-            let equation = |constructor: ConstructorId| {
-                let term = |(index, field): (usize, Type)| {
-                    let measure =
-                        MeasureId(first + types.iter().position(|other| *other == self.generalized(program, &field))?);
-                    Some((
-                        self.scheme.factor(program, constructor, index, &field),
-                        SizeExpr::Measure(measure, Subject::Position(index)),
-                    ))
-                };
-                let weight =
-                    self.weights.iter().find(|(other, _)| *other == constructor).map_or(0, |(_, weight)| *weight);
-                express::sum(
-                    program.field_types(constructor, arguments).into_iter().enumerate().filter_map(term),
-                    weight,
-                )
-            };
-            let equations = program.constructors(*id).map(equation).collect();
-            let measure = Measure { name: fresh_name(program, *id), ty: ty.clone(), equations, function: None };
-            program.measures.push(measure);
-        }
-    }
-
-    /// `ty` with a parameter for each type argument that has no weight, so that generic functions can keep the weight.
-    fn generalized(&self, program: &Program, ty: &Type) -> Type {
-        fn visit(ty: &Type, weighs: &dyn Fn(&Type) -> bool, count: &mut usize) -> Type {
-            match ty {
-                Type::Data(id, arguments) if weighs(ty) => {
-                    Type::Data(*id, arguments.iter().map(|ty| visit(ty, weighs, count)).collect())
-                }
-                _ => Type::Param(std::mem::replace(count, *count + 1)),
-            }
-        }
-        visit(ty, &|ty| self.scheme.weighs(program, ty), &mut 0)
-    }
-}
-
-fn fresh_name(program: &Program, id: DataId) -> String {
-    let base = format!(
-        "{}_{}",
-        program[id].name.to_lowercase(),
-        if program[id].family.is_some() || !program[id].generics.is_empty() { "weight" } else { "rank" }
-    );
-    let is_free = |name: &String| {
-        program.functions.iter().all(|function| function.name != *name)
-            && program.measures.iter().all(|measure| measure.name != *name)
-    };
-    [base.clone()].into_iter().chain((2..).map(|number| format!("{base}{number}"))).find(is_free).unwrap_or(base)
 }

@@ -1,8 +1,8 @@
 //! Size annotations as text, in the syntax that users write them in.
 
 use super::{
-    Arrow, Comparison, Decreases, FieldStyle, Function, MeasureId, Order, Program, SizeExpr, SizeFormula, SizeIndex,
-    SizeVar, SizedType, Subject, Type,
+    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Program, SizeExpr, SizeFormula,
+    SizeIndex, SizeVar, SizedType, Subject, Type,
 };
 
 /// Prints the annotations of one function.
@@ -36,6 +36,21 @@ fn escaped(name: &str) -> String {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("r#{name}") } else { name.to_owned() }
 }
 
+fn tuple(parts: &[String]) -> String {
+    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+}
+
+/// A constructor with a text for each field.
+fn applied(constructor: &Constructor, parts: &[String]) -> String {
+    let name = escaped(&constructor.name);
+    let named = constructor.fields.iter().zip(parts).map(|(field, part)| format!("{}: {part}", escaped(&field.name)));
+    match constructor.style {
+        FieldStyle::Unit => name,
+        FieldStyle::Positional => format!("{name}({})", parts.join(", ")),
+        FieldStyle::Named => format!("{name} {{ {} }}", named.collect::<Vec<_>>().join(", ")),
+    }
+}
+
 impl<'a> SizeNotation<'a> {
     /// The notation in which `function`'s variables and parameters have their names.
     pub fn new(program: &'a Program, function: &'a Function) -> Self {
@@ -65,34 +80,34 @@ impl<'a> SizeNotation<'a> {
     /// The definition of a measure, as a `#[measure]` function.
     pub fn measure(program: &Program, id: MeasureId) -> String {
         let measure = &program[id];
-        let Type::Data(data, _) = measure.ty else { return String::new() };
-        let params: Vec<_> = (0..32).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
+
+        let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
         let generic = |index: usize| super::Generic { name: format!("T{index}"), bounds: super::Traits::default() };
         let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
         let names: Vec<_> = params.iter().map(|&index| generics[index].name.as_str()).collect();
         let header = if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
         let ty = program.show_type(&measure.ty, &generics);
         let mut text = format!("#[measure]\nfn {}{header}(value: {ty}) -> u64 {{\n    match value {{\n", measure.name);
-        for (constructor, equation) in program[data].constructors.iter().zip(&measure.equations) {
-            let mut positions = vec!["_".to_owned(); constructor.fields.len()];
+        for (index, equation) in measure.equations.iter().enumerate() {
+            let variant = if let Type::Data(id, _) = measure.ty {
+                Some((&program[id], &program[id.constructor(index)]))
+            } else {
+                None
+            };
+            let count = variant.map_or(measure.ty.arguments().len(), |(_, constructor)| constructor.fields.len());
+            let mut positions = vec!["_".to_owned(); count];
             equation.for_each_subject(&mut |subject, _| {
                 if let Subject::Position(index) = subject {
                     positions[index] = format!("x{index}");
                 }
             });
-            let named = constructor
-                .fields
-                .iter()
-                .zip(&positions)
-                .map(|(field, name)| format!("{}: {name}", escaped(&field.name)));
-            let fields = match constructor.style {
-                FieldStyle::Unit => String::new(),
-                FieldStyle::Positional => format!("({})", positions.join(", ")),
-                FieldStyle::Named => format!(" {{ {} }}", named.collect::<Vec<_>>().join(", ")),
+            let pattern = match variant {
+                Some((data, constructor)) if data.is_struct => applied(constructor, &positions),
+                Some((data, constructor)) => format!("{}::{}", escaped(&data.name), applied(constructor, &positions)),
+                None => tuple(&positions),
             };
-            let owner = if program[data].is_struct { String::new() } else { format!("{}::", program[data].name) };
             let value = SizeNotation { program, function: None, variables: &[], positions }.expr(equation);
-            text += &format!("        {owner}{}{fields} => {value},\n", escaped(&constructor.name));
+            text += &format!("        {pattern} => {value},\n");
         }
         text + "    }\n}"
     }
@@ -118,22 +133,11 @@ impl<'a> SizeNotation<'a> {
             (SizedType::Arguments(parts), Type::Data(id, types)) => {
                 format!("{}<{}>", self.program[*id].name, each(parts, types).join(", "))
             }
-            (SizedType::Fields(parts), Type::Tuple(types)) => {
-                format!("({}{})", each(parts, types).join(", "), if parts.len() == 1 { "," } else { "" })
-            }
-            (SizedType::Fields(parts), Type::Data(id, arguments)) => {
-                let constructor = &self.program[id.constructor(0)];
-                let parts = each(parts, &self.program.field_types(id.constructor(0), arguments));
-                if constructor.style != FieldStyle::Named {
-                    return format!("{}({})", constructor.name, parts.join(", "));
-                }
-                let fields = constructor
-                    .fields
-                    .iter()
-                    .zip(parts)
-                    .map(|(field, part)| format!("{}: {part}", escaped(&field.name)));
-                format!("{} {{ {} }}", constructor.name, fields.collect::<Vec<_>>().join(", "))
-            }
+            (SizedType::Fields(parts), Type::Tuple(types)) => tuple(&each(parts, types)),
+            (SizedType::Fields(parts), Type::Data(id, arguments)) => applied(
+                &self.program[id.constructor(0)],
+                &each(parts, &self.program.field_types(id.constructor(0), arguments)),
+            ),
             (_, Type::Data(id, _)) => self.program[*id].name.clone(),
             (_, Type::Bool | Type::Int(_)) => self.program.show_type(ty, &[]),
             _ => "_".to_owned(),

@@ -5,8 +5,9 @@ use super::checker::{Checker, Demand, Exit, Obligation};
 use super::context::Path;
 use super::errors::{Cause, SizeError};
 use super::order;
-use super::precedence::{Group, on_cycle};
+use super::precedence::Group;
 use super::value::ScopeId;
+use crate::graph::on_cycle;
 use crate::program::{Decreases, Definition, FunctionId, Program};
 use crate::solver::{self, Budget, Formula, Verdict};
 

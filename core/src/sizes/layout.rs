@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::program::{Constructor, DataId, MeasureId, Program, SizeExpr, Type};
+use crate::program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
 
 /// A product with more parts than this is not followed through branches.
 const WIDEST_PRODUCT: usize = 64;
@@ -67,6 +67,24 @@ impl<'p> Layouts<'p> {
         })
     }
 
+    /// The measures of the values in one type argument of `ty` that are never above `measure` of the whole: each
+    /// equation counts them in every field of that type, and counts `measure` in every field of the type itself.
+    pub fn bounded_by(&self, measure: MeasureId, ty: &Type, argument: usize) -> Vec<MeasureId> {
+        let (program, param) = (self.program, Type::Param(argument));
+        let Type::Data(id, arguments) = ty else { return Vec::new() };
+        let own = Type::Data(*id, (0..arguments.len()).map(Type::Param).collect());
+        let is_bounded = |inner: &MeasureId| {
+            program[*id].constructors.iter().zip(&program[measure].equations).all(|(constructor, equation)| {
+                constructor.fields.iter().enumerate().all(|(position, field)| match &field.ty {
+                    ty if *ty == param => counts(equation, *inner, position),
+                    ty if *ty == own => counts(equation, measure, position),
+                    ty => !ty.mentions(&|ty| *ty == param),
+                })
+            })
+        };
+        program.measures_of(&arguments[argument]).filter(is_bounded).collect()
+    }
+
     /// The classes of an enum's constructors.
     pub fn classes(&mut self, id: DataId) -> Rc<Classes> {
         let program = self.program;
@@ -124,6 +142,17 @@ impl<'p> Layouts<'p> {
 /// Bounds that a measure has on every value, stuck ones included.
 pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
     Layouts::new(program).range(&Dimension::Measure(measure))
+}
+
+/// Whether an equation is at least `measure` of the field at `position`. No part of an equation is negative.
+fn counts(equation: &SizeExpr, measure: MeasureId, position: usize) -> bool {
+    match equation {
+        SizeExpr::Measure(found, subject) => (*found, *subject) == (measure, Subject::Position(position)),
+        SizeExpr::Add(left, right) => counts(left, measure, position) || counts(right, measure, position),
+        SizeExpr::Scale(factor, inner) => *factor > 0 && counts(inner, measure, position),
+        SizeExpr::Max(sizes) => sizes.iter().any(|size| counts(size, measure, position)),
+        _ => false,
+    }
 }
 
 fn least_value(size: &SizeExpr, least: &[i128]) -> i128 {

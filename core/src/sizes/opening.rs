@@ -99,13 +99,18 @@ impl<'p> Checker<'p> {
                 Type::Param(param) => (frame.instance.set(*param), false),
                 _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
             };
-            // Either the greatest height bounds the elements, or what is known of the elements bounds it.
+            // Either the container's sizes bound the elements, or what is known of the elements bounds those.
             for (dimension, size) in dimensions.iter().zip(&described.sizes) {
                 match dimension {
-                    Dimension::Tallest(held) if is_free => {
-                        elements = Elements::Below(Rc::new(elements), Rc::new(held.clone()), size.clone());
+                    Dimension::Tallest(_) if is_free => {
+                        elements = Elements::Below(Rc::new(elements), dimension.clone(), size.clone());
                     }
                     Dimension::Tallest(_) => described.unlinked.set(true),
+                    Dimension::Measure(measure) if is_free => {
+                        for inner in self.layouts.bounded_by(*measure, &ty, index) {
+                            elements = Elements::Below(Rc::new(elements), Dimension::Measure(inner), size.clone());
+                        }
+                    }
                     Dimension::Measure(_) => {}
                 }
             }
@@ -162,10 +167,13 @@ impl<'p> Checker<'p> {
                 conditions.extend(self.brackets(sized, &value, frame.scope));
                 (value, Formula::and(conditions))
             }
-            Elements::Below(inner, held, bound) => {
+            Elements::Below(inner, dimension, bound) => {
                 let (value, member) = self.open(inner, ty);
-                let height = self.tallest(&value, held);
-                (value, Formula::and([member, Formula::le(&height, bound)]))
+                let size = match dimension {
+                    Dimension::Tallest(held) => self.tallest(&value, held),
+                    Dimension::Measure(measure) => self.measure(&value, *measure),
+                };
+                (value, Formula::and([member, Formula::le(&size, bound)]))
             }
             Elements::Inside(inside) => {
                 let (outer, outer_member) = self.open(&inside.outer, &inside.ty);

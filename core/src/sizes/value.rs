@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::layout::Dimension;
 use super::test::Test;
 use crate::program::{Arrow, Expr, LocalId, MeasureId, SizeVar, SizedType, Type};
 use crate::solver::{Formula, Linear};
@@ -58,7 +59,7 @@ pub struct Enum<'p> {
     pub height: Linear,
     /// Tells apart the constructors that the height does not.
     pub tag: Linear,
-    /// One size for each of the type's [dimensions](super::layout::Dimension).
+    /// One size for each of the type's [dimensions](Dimension).
     pub sizes: Vec<Linear>,
     /// What it holds, for each type argument.
     pub arguments: Vec<Elements<'p>>,
@@ -92,8 +93,8 @@ pub enum Elements<'p> {
     Union(Rc<[Elements<'p>]>),
     /// Those that a signature describes.
     Described(&'p SizedType, Rc<Type>, Frame<'p>),
-    /// Those of the set in which no value of this type is higher than the bound.
-    Below(Rc<Elements<'p>>, Rc<Type>, Linear),
+    /// Those of the set whose size in this dimension is at most the bound.
+    Below(Rc<Elements<'p>>, Dimension, Linear),
     /// The values of a type parameter inside those of another set.
     Inside(Rc<Inside<'p>>),
     /// What a function returns on the arguments that these types describe.
