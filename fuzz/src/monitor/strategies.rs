@@ -1,0 +1,52 @@
+//! Rewrites a term by a random strategy, which must end where every other does.
+
+use sized_rules_core::program::Program;
+use sized_rules_core::rewrite::{Fuel, OutOfFuel, Rewriter, Term};
+
+use crate::random::Random;
+
+/// A random strategy copies unevaluated arguments, and so may take exponentially many steps. It is cut short after these.
+pub const MAX_STEPS: usize = 300;
+const MAX_SIZE: usize = 1000;
+
+/// Checks that a random strategy and the rewriter's own reach one normal form, and that a value is the `expected` one.
+/// False if that cannot be told.
+///
+/// The monitor and the rewriter are stuck on slightly different terms, so `certain` says that neither had cause to be.
+pub fn agree(
+    program: &Program,
+    rewriter: &Rewriter,
+    term: &Term,
+    expected: Option<&Term>,
+    certain: bool,
+    random: &mut Random,
+) -> Result<bool, String> {
+    let (Ok(normal), Ok(reached)) = (rewriter.normalize(term, &mut Fuel::new(20_000)), wander(rewriter, term, random))
+    else {
+        return Ok(false);
+    };
+    let differ = |who: &str, other: &Term| {
+        let [term, normal, other] = [term, &normal, other].map(|term| term.display(program));
+        Err(format!("{term} normalizes to {normal}, but {who} gives {other}"))
+    };
+    match expected {
+        _ if reached != normal => differ("a random strategy", &reached),
+        Some(expected) if *expected != normal && (certain || normal.is_value()) => differ("the monitor", expected),
+        _ => Ok(expected.is_some() == normal.is_value()),
+    }
+}
+
+fn wander(rewriter: &Rewriter, term: &Term, random: &mut Random) -> Result<Term, OutOfFuel> {
+    let (mut term, mut fuel) = (term.clone(), Fuel::new(20_000));
+    for _ in 0..MAX_STEPS {
+        let steps = rewriter.redexes(&term, &mut fuel)?;
+        if steps.is_empty() {
+            return Ok(term);
+        }
+        term = random.pick(&steps).apply(&term);
+        if term.size() > MAX_SIZE {
+            break;
+        }
+    }
+    Err(OutOfFuel)
+}
