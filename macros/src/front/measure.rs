@@ -7,7 +7,7 @@ use sized_rules_core::program::{
     Arithmetic, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
     Measure, MeasureId, Overflow, Pattern, PatternKind, Primitive, SizeExpr, Span, Subject, Type,
 };
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
 pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
@@ -55,9 +55,10 @@ fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
             return Err(Error::new(cx.spans.place(function.span), message));
         }
     };
+    let mut read = BTreeSet::new();
     let equation = |constructor| {
         let variables = BTreeMap::from([(LocalId(0), Value::Whole)]);
-        let mut reader = Reader { cx, function, constructor, variables, fuel: MAX_PARTS };
+        let mut reader = Reader { cx, function, constructor, variables, read: &mut read, fuel: MAX_PARTS };
         match &function.definition {
             Definition::Body(body) => reader.number(body),
             Definition::Rules(rules) => reader.first_case(
@@ -67,7 +68,18 @@ fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
             Definition::Trusted | Definition::Invalid => Err(Error::FollowOn),
         }
     };
-    cx.program.constructors(data).map(equation).collect()
+    let equations = cx.program.constructors(data).map(equation).collect::<Result<_>>()?;
+    // A measure needs no proof of termination only because all its calls are those of its equations.
+    let mut stray = None;
+    function.walk(&mut |expr| {
+        if matches!(expr.kind, ExprKind::Call(..)) && !read.contains(&std::ptr::from_ref(expr)) {
+            stray.get_or_insert(expr.span);
+        }
+    });
+    let Some(stray) = stray else { return Ok(equations) };
+    let message = format!("the measure `{}` makes a call that is not part of an equation", function.name);
+    Err(Error::new(cx.spans.place(stray), message)
+        .help("remove the unused `let`, or the second rule or arm for a constructor"))
 }
 
 /// What a variable stands for, when the argument is built by one known constructor.
@@ -79,16 +91,18 @@ enum Value<'a> {
 }
 
 /// Evaluates the function on one constructor with unknown fields.
-struct Reader<'a> {
+struct Reader<'a, 'r> {
     cx: &'a Context,
     function: &'a Function,
     constructor: ConstructorId,
     variables: BTreeMap<LocalId, Value<'a>>,
+    /// The calls that the equations so far have taken in.
+    read: &'r mut BTreeSet<*const Expr>,
     /// A variable is expanded at each use, so an equation could double with each `let`.
     fuel: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     fn value(&self, expr: &'a Expr) -> Value<'a> {
         match &expr.kind {
             ExprKind::Local(local) => self.variables.get(local).copied().unwrap_or(Value::Computed(expr)),
@@ -117,6 +131,7 @@ impl<'a> Reader<'a> {
                 self.first_case(arms.iter().map(|arm| (&arm.pattern, arm.guard.as_ref(), &arm.body)), expr.span)
             }
             ExprKind::Call(callee, _, arguments) => {
+                self.read.insert(expr);
                 match (of_function(self.cx, *callee), arguments.first().map(|it| self.value(it))) {
                     (Some(measure), Some(Value::Field(index))) => {
                         Ok(SizeExpr::Measure(measure, Subject::Position(index)))

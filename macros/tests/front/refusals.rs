@@ -183,6 +183,11 @@ fn measures_are_linear() {
     ] {
         assert_refused(&measure(arms), phrase);
     }
+    assert_refused(&measure("A(..) => { let unused = w(e); 0 } B(..) => 0"), "not part of an equation");
+    assert_refused(
+        "#[measure] fn w(n: Nat) -> u8; rules! { w(_) => 0; w(S(n)) => w(S(n)); }",
+        "not part of an equation",
+    );
     assert_accepted(&measure("A(n, _) => n as u64, B(l, r) => { let l = w(l); 1 + 2 * l.max(w(r)) }"));
 }
 
