@@ -2,7 +2,7 @@
 
 use super::{Budget, OutOfBudget};
 use crate::coverage::shape::{self, Shape, Tagging, Tags};
-use crate::program::{ConstructorId, Function, Literal, LocalId, Pattern, PatternKind, Type};
+use crate::program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
 use crate::rewrite::{Head, Term};
 use std::collections::BTreeMap;
 
@@ -245,8 +245,8 @@ impl Reader<'_, '_> {
     }
 }
 
-/// The one value that has a tag. The pattern `0.0` matches two.
+/// The constant that has a tag.
 pub(super) fn constant(tagging: &Tagging, tag: u128, ty: &Type) -> Option<Term> {
-    let literal = tagging.literal(tag, ty).filter(|literal| *literal != Literal::Float(0))?;
+    let literal = tagging.literal(tag, ty)?;
     Some(Term::leaf(Head::literal(&literal, ty)))
 }

@@ -23,7 +23,7 @@ pub(super) enum Halt {
     Enough,
 }
 
-/// Is given a case that no unconditional clause matches, and the conditional ones that do.
+/// Is given a case that no unconditional clause matches, and the clauses that may.
 pub(super) type OnGap<'a> = dyn FnMut(Vec<Pattern>, &[usize]) -> ControlFlow<()> + 'a;
 
 /// Reports disjoint cases that hold all the values that no unconditional clause matches.
@@ -188,7 +188,10 @@ enum Step {
     /// It has these tags, and the next steps are about its fields.
     Tested(Tags),
     /// It has one of these tags, and any fields.
-    Untested(Vec<Tags>),
+    Untested {
+        tags: Vec<Tags>,
+        is_exact: bool,
+    },
 }
 
 struct GapSearch<'s, 'p, 'a> {
@@ -220,7 +223,8 @@ impl<'s> GapSearch<'s, '_, '_> {
         }
         // The rows without a test are in every branch: if they suffice alone, no branch has a gap.
         let mut found = !untested.is_empty();
-        if found && !self.descend(Step::Untested(untested), &split, &[])? {
+        let is_exact = !self.splitter.tagging.is_text(ty);
+        if found && !self.descend(Step::Untested { tags: untested, is_exact }, &split, &[])? {
             return Ok(false);
         }
         for (tags, passed) in &split.tested {
@@ -246,7 +250,13 @@ impl<'s> GapSearch<'s, '_, '_> {
         self.splitter.spend(50)?;
         let mut steps = self.path.iter();
         let case = self.columns.iter().map(|ty| self.pattern(ty, &mut steps)).collect();
-        let mut candidates: Vec<_> = rows.iter().map(|row| row.clause).collect();
+        // No pattern says "any other string", so such a case holds values that the rows of other branches match.
+        let is_wider = |step: &Step| matches!(step, Step::Untested { is_exact: false, .. });
+        let mut candidates: Vec<_> = match self.path.iter().any(is_wider) && !rows.is_empty() {
+            true => (0..self.splitter.clauses.len()).collect(),
+            false => rows.iter().map(|row| row.clause).collect(),
+        };
+        self.splitter.spend(candidates.len())?;
         candidates.dedup();
         if (self.on_gap)(case, &candidates).is_break() { Err(Halt::Enough) } else { Ok(()) }
     }
@@ -260,7 +270,7 @@ impl<'s> GapSearch<'s, '_, '_> {
         match steps.next() {
             None | Some(Step::Any) => made_up(PatternKind::Wildcard, ty),
             Some(Step::Tested(tags)) => with_fields(tags, steps),
-            Some(Step::Untested(all)) => {
+            Some(Step::Untested { tags: all, .. }) => {
                 let mut alternatives: Vec<_> = all.iter().map(|tags| with_fields(tags, &mut [].iter())).collect();
                 match alternatives.iter().position(|it| all.len() == 1 || matches!(it.kind, PatternKind::Wildcard)) {
                     Some(whole) => alternatives.swap_remove(whole),

@@ -1,7 +1,7 @@
 //! Patterns without their variables, where every test is an interval of *tags*.
 //!
 //! A constructor's tag is its position, and a number's is its rank in its type. A nat-shaped value counts as a number,
-//! so `S(S(_))` is the interval from 2 up and no numeral is ever unfolded. Strings and floats get tags as they are met.
+//! so `S(S(_))` is the interval from 2 up and no numeral is ever unfolded. Strings get tags as they are met.
 
 use crate::program::{Literal, Pattern, PatternKind, Program, Span, Type};
 use std::collections::BTreeMap;
@@ -116,14 +116,18 @@ impl<'p> Tagging<'p> {
         matches!(ty, Type::Opaque(id) if self.program[*id].name == "char")
     }
 
+    /// Whether the type's tags are given out as its constants are met.
+    pub fn is_text(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Opaque(_)) && !self.is_char(ty)
+    }
+
     fn tag(&mut self, literal: &Literal, ty: &Type) -> u128 {
         match literal {
             Literal::Bool(value) => u128::from(*value),
             Literal::Int(value) => value.cast_unsigned() ^ sign(ty),
             Literal::Numeral(value) => u128::from(*value),
             Literal::Char(value) => u128::from(*value),
-            // A float pattern tests with `==`, so the two zeros are one pattern.
-            Literal::Float(bits) if *bits == (-0.0f64).to_bits() => self.tag(&Literal::Float(0), ty),
+
             Literal::Text(_) | Literal::Float(_) => *self.constant_tags.entry(literal.clone()).or_insert_with(|| {
                 self.constants.push(literal.clone());
                 self.constants.len() as u128 - 1
@@ -199,7 +203,7 @@ impl<'p> Tagging<'p> {
                 Some(_) => self.interval(ty, Tags { low: tags.low.min(u64::MAX.into()), ..tags }),
                 None => PatternKind::Construct(id.constructor(tags.low as usize), fields),
             },
-            Type::Opaque(_) if !self.is_char(ty) && tags.low != tags.high => PatternKind::Wildcard,
+            _ if self.is_text(ty) && tags.low != tags.high => PatternKind::Wildcard,
             _ => self.interval(ty, tags),
         };
         made_up(kind, ty)

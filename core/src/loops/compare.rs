@@ -12,7 +12,7 @@ pub(super) fn at_most(low: &Literal, high: &Literal, ty: &Type) -> bool {
         (Literal::Int(low), Literal::Int(high), Type::Int(IntType { signed: false, .. })) => {
             low.cast_unsigned() <= high.cast_unsigned()
         }
-        (Literal::Float(low), Literal::Float(high), _) => f64::from_bits(*low) <= f64::from_bits(*high),
+
         _ => low <= high,
     }
 }

@@ -76,8 +76,8 @@ impl Constants {
         match ty {
             Type::Bool if size == 0 => vec![Literal::Bool(false), Literal::Bool(true)],
             Type::Int(int) => {
-                // `usize` has at least 16 bits, and nothing here may depend on its having more.
-                let bits = int.bits.unwrap_or(16);
+                // Only the constants in the source make a `usize` large, and they must fit the target anyway.
+                let bits = int.bits.unwrap_or(64);
                 let greatest = i128::MAX >> (127 - (bits - u32::from(int.signed)).min(127));
                 let least = if int.signed { -greatest - 1 } else { 0 };
                 numbers.extend((size > 0).then_some(-small));
@@ -94,6 +94,7 @@ impl Constants {
                 match size {
                     0 => vec![plain],
                     1 => self.0.iter().filter(is_other).take(CONSTANTS).cloned().collect(),
+                    2 if plain == Literal::Float(0) => vec![Literal::Float(f64::NAN.to_bits())],
                     _ => Vec::new(),
                 }
             }

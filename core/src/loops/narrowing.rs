@@ -262,8 +262,6 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
             self.tick()?;
             // The parts that are evaluated whatever happens, and whether there is more to the expression than those.
             let (mut operands, goes_on) = match &expr.kind {
-                // A closure that is bound and never used is not rewritten.
-                ExprKind::Let(_, value, _) if matches!(value.kind, ExprKind::Closure(..)) => (Vec::new(), true),
                 ExprKind::Let(_, first, _) | ExprKind::Match(first, _) => (vec![&**first], true),
                 ExprKind::Closure(..) => (Vec::new(), true),
                 _ => (expr.children(), self.strategy.sites.is_one(expr)),

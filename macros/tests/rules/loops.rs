@@ -61,6 +61,8 @@ fn finds_a_smallest_call_that_repeats() {
         ("fn f(n: u32) -> u32 { if n == 7000 { f(n) } else { n } }", "f(7000)"),
         ("fn f(s: &'static str) -> u8 { match s { \"again\" => f(s), _ => 0 } }", "f(\"again\")"),
         ("fn f<T>(k: fn(T) -> T, x: T) -> T { f(|y| y, k(x)) }", "f(|x| x, 0)"),
+        ("fn f(x: f64) -> u8 { if x == x { 0 } else { f(x) } }", "f(NaN)"),
+        ("fn f(n: usize) -> u8 { if n > 70000 { f(n) } else { 0 } }", "f(70001)"),
         ("#[sig(fn(u8[n]) -> u8 requires n > 1)] fn f(n: u8) -> u8 { f(n) }", "f(2)"),
     ] {
         assert_loops(items, input, Reason::Repeats, Extent::Native);
@@ -84,6 +86,7 @@ fn says_when_only_rewriting_loops() {
     assert_loops("fn f(x: Nat) -> Nat { f(pred(x)) }", "f(0)", any(), stuck("no rule fits `pred(0)`"));
     assert_loops("fn f(n: u64) -> u64 { f(n - 1) }", "f(0)", any(), stuck("`f` overflows or divides by zero"));
     assert_loops("fn f(x: Nat) -> Nat { ignore(|y| f(y)) }", "f(0)", any(), Extent::UnderClosure);
+    assert_loops("fn f(x: Nat) -> Nat { let never = |y: Nat| f(y); x }", "f(0)", any(), Extent::UnderClosure);
     assert_loops("fn f(x: Void) -> Nat { f(x) }", "f(x)", any(), Extent::OpenTerms);
 }
 
@@ -109,7 +112,6 @@ fn claims_no_loop_where_there_is_none() {
         "fn f(m: u64, n: u64) -> u64 { if m == 0 { n + 1 } else if n == 0 { f(m - 1, 1) } else { f(m - 1, f(m, n - 1)) } }",
         // The test gets stuck, and a waiting branch is not rewritten.
         "fn f(x: Nat) -> Nat { if gt(pred(Z), x) { f(x) } else { f(x) } }",
-        "fn f(x: Nat) -> Nat { let never = |y: Nat| f(y); x }",
         "#[sig(fn(u8[i], u8[n]) -> u8 requires i <= n)] fn f(i: u8, n: u8) -> u8 { if i > n { f(i, n) } else { 0 } }",
         "#[sig(fn(u8[n]) -> u8 requires n < 1)] pub fn f(n: u8) -> u8 { f(n / 0) }",
         // The guard has a second try, with the other binding.
