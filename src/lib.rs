@@ -22,3 +22,7 @@ pub mod __private {
         pub use crate::terms::{ConvertError, Embedded, Raw, System, Term};
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/terms.md")]
+struct OpenTerms;

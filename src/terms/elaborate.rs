@@ -72,7 +72,7 @@ impl Elaborator {
         Self {
             system,
             program: system.program(),
-            types: Types::new(system.program()),
+            types: Types::new(system.0),
             stack: Vec::new(),
             scope: Vec::new(),
             levels: HashMap::new(),
@@ -244,12 +244,12 @@ impl Elaborator {
         }
         // The variables of the term's own binders are found by index, and must not capture by name.
         let anonymous = |names: &[Rc<str>]| vec![Rc::from(""); names.len()];
-        let is_kept = |term: &Raw| term.size() > LARGE && term.is_shared() && term.is_closed();
+        let is_kept = |term: &Raw| term.size() > LARGE && term.is_shared() && term.loose() == 0;
         let (mut tasks, mut kept) = (vec![Task::Enter(term)], HashMap::new());
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Enter(term) if kept.contains_key(&term.address()) => {
-                    let (instruction, ty) = kept[&term.address()];
+                Task::Enter(term) if kept.contains_key(&(term.address(), self.scope.len())) => {
+                    let (instruction, ty) = kept[&(term.address(), self.scope.len())];
                     self.code.push(Instruction::Again(instruction));
                     self.stack.push(Entry { ty, offset, exit: None });
                 }
@@ -267,7 +267,7 @@ impl Elaborator {
                         head => self.push(head.clone(), term.children().len(), offset)?,
                     }
                     if is_kept(term) {
-                        kept.insert(term.address(), (self.code.len(), self.last()));
+                        kept.insert((term.address(), self.scope.len()), (self.code.len(), self.last()));
                         self.code.push(Instruction::Keep);
                     }
                 }

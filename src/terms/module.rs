@@ -2,6 +2,7 @@
 
 use super::System;
 use super::trusted::Hook;
+use super::types::Ground;
 use crate::runtime::reserve;
 use sized_rules_core::program::{ConstructorId, DataId, FunctionId, Program};
 use sized_rules_core::rewrite::Rewriter;
@@ -26,11 +27,18 @@ impl Embedded {
         Self(OnceLock::new())
     }
 
-    /// The system of the module at `path`.
-    pub fn system(&'static self, path: &'static str, image: &[u8], hook: Hook) -> System {
+    /// The system of the module at `path`. `opaques` tells what each of its opaque types really is.
+    pub fn system(
+        &'static self,
+        path: &'static str,
+        image: &[u8],
+        opaques: &[fn() -> Option<Ground>],
+        hook: Hook,
+    ) -> System {
         System(self.0.get_or_init(|| {
             let image = reserve(DECODING_STACK, || Image::decode(image));
-            Box::new(Module { path, items: items(&image.program), image, hook })
+            let opaques = opaques.iter().map(|ground| ground()).collect();
+            Box::new(Module { path, opaques, items: items(&image.program), image, hook })
         }))
     }
 }
@@ -39,6 +47,8 @@ pub(super) struct Module {
     pub path: &'static str,
     pub image: Image,
     pub items: HashMap<String, Item>,
+    /// An import may be another name for a built-in type or for another import, and its values are then terms of that.
+    pub opaques: Vec<Option<Ground>>,
     pub hook: Hook,
 }
 

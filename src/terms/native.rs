@@ -3,6 +3,8 @@
 //! One Rust type can be data to the module that declares it and an opaque value to one that imports it, so [`Native`]
 //! takes the module as a parameter. Generated code implements it for the module's types and for its imports.
 
+pub use super::types::Ground;
+use super::types::Kind;
 use super::{ConvertError, Raw, System, Term};
 use crate::runtime::deep;
 use sized_rules_core::program::{DataId, IntType};
@@ -44,6 +46,11 @@ pub trait Native<M, const ALIAS: usize = 0>: Sized {
 
     /// The value that `term` is, if it is one of this type.
     fn read(term: &Raw) -> Option<Self>;
+
+    /// The type, unless it mentions a module's data.
+    fn ground() -> Option<Ground> {
+        None
+    }
 
     /// The module whose data the type mentions. Only impls for [`Anywhere`] are asked.
     fn system() -> Option<System> {
@@ -176,6 +183,11 @@ pub fn opaque<T: Any + Clone + Debug + PartialEq>(ty: &'static str, value: &T) -
     Raw::leaf(Head::Opaque(Rc::new(Carried { value: Box::new(value.clone()), ty })))
 }
 
+/// The opaque type that the module calls `ty`.
+pub fn opaque_type(ty: &'static str) -> Option<Ground> {
+    Some(Ground(Kind::opaque(ty), Vec::new()))
+}
+
 /// The opaque value that `term` is.
 pub fn read_opaque<T: Any + Clone>(term: &Raw) -> Option<T> {
     let Head::Opaque(payload) = term.head() else { return None };
@@ -213,7 +225,7 @@ impl<T: Declared> Covered<T::Module> for T {}
 
 /// Implements the conversions for a built-in type.
 macro_rules! built_in {
-    ([$($param:ident)*] $ty:ty, |$value:ident| $write:expr, |$term:ident| $read:expr) => {
+    ([$($param:ident)*] $ty:ty, $kind:expr, |$value:ident| $write:expr, |$term:ident| $read:expr) => {
         impl<M, $($param),*> Covered<M> for $ty {}
 
         impl<M, $($param: Native<M>),*> Native<M> for $ty {
@@ -224,6 +236,10 @@ macro_rules! built_in {
 
             fn read($term: &Raw) -> Option<Self> {
                 $read
+            }
+
+            fn ground() -> Option<Ground> {
+                Some(Ground($kind, vec![$($param::ground()?),*]))
             }
 
             fn system() -> Option<System> {
@@ -242,18 +258,18 @@ macro_rules! built_in {
 }
 
 macro_rules! constants {
-    ($($ty:ty: |$value:ident| $head:expr, $pattern:pat => $read:expr;)*) => {$(
-        built_in!([] $ty, |$value| Raw::leaf($head), |term| if let $pattern = term.head() { Some($read) } else { None });
+    ($($ty:ty, $kind:expr, |$value:ident| $head:expr, $pattern:pat => $read:expr;)*) => {$(
+        built_in!([] $ty, $kind, |$value| Raw::leaf($head), |term| if let $pattern = term.head() { Some($read) } else { None });
     )*};
 }
 
 constants! {
-    bool: |value| Head::Bool(*value), Head::Bool(value) => *value;
-    char: |value| Head::Char(*value), Head::Char(value) => *value;
-    f32: |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
-    f64: |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
-    String: |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
-    &'static str: |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
+    bool, Kind::Bool, |value| Head::Bool(*value), Head::Bool(value) => *value;
+    char, Kind::opaque("char"), |value| Head::Char(*value), Head::Char(value) => *value;
+    f32, Kind::opaque("f32"), |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
+    f64, Kind::opaque("f64"), |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
+    String, Kind::opaque("String"), |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
+    &'static str, Kind::opaque("String"), |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
 }
 
 /// The text of a term may have been parsed, so it is leaked to become `'static`: once for each text.
@@ -273,7 +289,12 @@ fn read_integer(int: IntType, term: &Raw) -> Option<i128> {
 macro_rules! integers {
     ($($bits:expr => $($ty:ty)*;)*) => {$($(const _: () = {
         const INT: IntType = IntType { signed: <$ty>::MIN != 0, bits: $bits };
-        built_in!([] $ty, |value| Raw::leaf(Head::Int(Some(INT), *value as i128)), |term| Some(read_integer(INT, term)? as $ty));
+        built_in!(
+            [] $ty,
+            Kind::Int(INT),
+            |value| Raw::leaf(Head::Int(Some(INT), *value as i128)),
+            |term| Some(read_integer(INT, term)? as $ty)
+        );
     };)*)*};
 }
 
@@ -286,10 +307,11 @@ integers! {
     None => usize isize;
 }
 
-built_in!([] Vec<u8>, |value| opaque("Vec<u8>", value), |term| read_opaque(term));
+built_in!([] Vec<u8>, Kind::opaque("Vec<u8>"), |value| opaque("Vec<u8>", value), |term| read_opaque(term));
 
 built_in!(
     [T] Option<T>,
+    Kind::Data(DataId::OPTION),
     |value| match value {
         None => construct(DataId::OPTION.0, 0, []),
         Some(inner) => construct(DataId::OPTION.0, 1, [inner.write()]),
@@ -302,6 +324,7 @@ built_in!(
 
 built_in!(
     [T E] Result<T, E>,
+    Kind::Data(DataId::RESULT),
     |value| match value {
         Ok(inner) => construct(DataId::RESULT.0, 0, [inner.write()]),
         Err(inner) => construct(DataId::RESULT.0, 1, [inner.write()]),
@@ -312,13 +335,11 @@ built_in!(
     }
 );
 
-/// A tuple as a term.
-pub fn tuple<const N: usize>(parts: [Raw; N]) -> Raw {
+fn tuple<const N: usize>(parts: [Raw; N]) -> Raw {
     Raw::new(Head::Tuple, parts.into())
 }
 
-/// The parts of `term`, if it is a tuple of `N`.
-pub fn read_tuple<const N: usize>(term: &Raw) -> Option<&[Raw; N]> {
+fn read_tuple<const N: usize>(term: &Raw) -> Option<&[Raw; N]> {
     term.children().try_into().ok().filter(|_| *term.head() == Head::Tuple)
 }
 
@@ -326,6 +347,7 @@ macro_rules! tuples {
     ([$($param:ident $part:ident)*] $($next:ident $name:ident $($rest:ident)*)?) => {
         built_in!(
             [$($param)*] ($($param,)*),
+            Kind::Tuple,
             |value| {
                 let ($($part,)*) = value;
                 tuple([$($part.write()),*])

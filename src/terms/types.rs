@@ -4,6 +4,7 @@
 //! nearly linear however deep the types are.
 
 use super::error::{Outcome, Problem};
+use super::module::Module;
 use sized_rules_core::program::{DataId, IntType, Program, Traits, Type, show_tuple};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -33,6 +34,9 @@ impl Kind {
         })
     }
 }
+
+/// A type without unknowns.
+pub struct Ground(pub(super) Kind, pub(super) Vec<Ground>);
 
 /// The kinds that an unknown type may still have, as a set of bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,6 +97,7 @@ struct Node {
 
 pub(super) struct Types {
     program: &'static Program,
+    opaques: &'static [Option<Ground>],
     nodes: Vec<Node>,
     /// The traits that types must turn out to have, and where that was asked.
     bounds: Vec<(Ty, Traits, usize)>,
@@ -105,8 +110,14 @@ type Bound = (&'static str, fn(Traits) -> bool);
 const BOUNDS: [Bound; 3] = [("Eq", |it| it.eq), ("PartialOrd", |it| it.partial_ord), ("Ord", |it| it.ord)];
 
 impl Types {
-    pub fn new(program: &'static Program) -> Self {
-        Self { program, nodes: Vec::new(), bounds: Vec::new(), offset: 0 }
+    pub fn new(module: &'static Module) -> Self {
+        Self {
+            program: &module.image.program,
+            opaques: &module.opaques,
+            nodes: Vec::new(),
+            bounds: Vec::new(),
+            offset: 0,
+        }
     }
 
     fn add(&mut self, shape: Shape) -> Ty {
@@ -133,7 +144,10 @@ impl Types {
             Type::Param(index) => return arguments[*index],
             Type::Bool => (Kind::Bool, &[][..], None),
             Type::Int(int) => (Kind::Int(*int), &[][..], None),
-            Type::Opaque(id) => (Kind::opaque(&self.program[*id].name), &[][..], None),
+            Type::Opaque(id) => match &self.opaques[id.0] {
+                Some(actual) => return self.ground(actual),
+                None => (Kind::opaque(&self.program[*id].name), &[][..], None),
+            },
             Type::Tuple(parts) => (Kind::Tuple, &parts[..], None),
             Type::Data(id, parts) => (Kind::Data(*id), &parts[..], None),
             Type::Function(params, result) => (Kind::Function, &params[..], Some(&**result)),
@@ -141,6 +155,11 @@ impl Types {
         let parts =
             parts.iter().chain(last).map(|part| crate::runtime::deep(|| self.declared(part, arguments))).collect();
         self.known(kind, parts)
+    }
+
+    fn ground(&mut self, Ground(kind, parts): &Ground) -> Ty {
+        let parts = parts.iter().map(|part| self.ground(part)).collect();
+        self.known(*kind, parts)
     }
 
     pub fn require(&mut self, ty: Ty, traits: Traits) {

@@ -117,8 +117,8 @@ fn as_if(term: &Term) -> Option<[&Term; 3]> {
 fn as_logic(term: &Term) -> Option<(&'static str, Precedence, [&Term; 2])> {
     let [test, yes, no] = as_if(term)?;
     match (yes.as_bool(), no.as_bool()) {
-        (None, Some(false)) => Some((" && ", Precedence::And, [test, yes])),
-        (Some(true), None) => Some((" || ", Precedence::Or, [test, no])),
+        (None | Some(false), Some(false)) => Some((" && ", Precedence::And, [test, yes])),
+        (Some(true), None | Some(true)) => Some((" || ", Precedence::Or, [test, no])),
         _ => None,
     }
 }

@@ -12,6 +12,7 @@ mod function;
 mod names;
 mod precondition;
 mod stack;
+mod system;
 mod traversal;
 
 use std::collections::BTreeSet;
@@ -63,6 +64,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     }
     items.extend(emit::openers(&generator.names, &openers));
     items.extend(traversals.define(&generator.names));
+    items.extend(system::items(&generator.names, Some(proved)));
     enclose(&generator.names, quote!(), items)
 }
 
@@ -70,7 +72,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
 pub fn outline(module: &Module) -> TokenStream {
     let names = Names::new(module, &module.program);
     let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
-    enclose(&names, quote!(#![allow(unused)]), functions.collect())
+    enclose(&names, quote!(#![allow(unused)]), functions.chain([system::items(&names, None)]).collect())
 }
 
 /// What the functions of a module are generated from.
