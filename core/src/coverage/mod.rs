@@ -59,6 +59,8 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
 enum Clauses {
     Rules,
     Arms,
+    /// The one pattern of a `let`.
+    Let,
 }
 
 struct MissingCase {
@@ -115,7 +117,12 @@ impl<'p> Checker<'p, '_> {
         let clauses: Vec<_> = arms.iter().map(clause).collect();
         if !self.tagging.program[id].partial {
             let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
-            self.cover(the_match.span, Clauses::Arms, std::slice::from_ref(ty), &clauses, covers);
+            let kind = if matches!(arms, [only] if only.pattern.span == the_match.span) {
+                Clauses::Let
+            } else {
+                Clauses::Arms
+            };
+            self.cover(the_match.span, kind, std::slice::from_ref(ty), &clauses, covers);
         }
         for index in matrix::unreachable(&self.tagging, &clauses) {
             self.findings.push((arms[index].pattern.span, Finding::HiddenArm));
@@ -177,25 +184,29 @@ impl Finding {
         let name = &function.name;
         let subject = |kind| match kind {
             Clauses::Rules => format!("rules of `{name}`"),
-            Clauses::Arms => format!("patterns in `{name}`"),
+            Clauses::Arms | Clauses::Let => format!("patterns in `{name}`"),
         };
         match self {
             Finding::Missing(kind, cases) => {
                 let show = |case: &MissingCase| match kind {
                     Clauses::Rules => format!("`{}`", program.show_call_pattern(function, &case.patterns)),
-                    Clauses::Arms => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
+                    Clauses::Arms | Clauses::Let => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
                 };
                 let mut shown: Vec<_> = cases.iter().take(SHOWN).map(show).collect();
                 let last = if cases.len() > SHOWN { "more".to_owned() } else { shown.remove(shown.len() - 1) };
                 let list = if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) };
                 let mut diagnostic = Diagnostic::new(span, format!("{} do not cover {list}", subject(*kind)));
-                let (a_clause, clause) = if *kind == Clauses::Rules { ("a rule", "rule") } else { ("an arm", "arm") };
+                let (clause, cure) = match kind {
+                    Clauses::Rules => ("rule", "add a rule for each case"),
+                    Clauses::Arms => ("arm", "add an arm for each case"),
+                    Clauses::Let => ("pattern", "write `let .. else`"),
+                };
                 if let Some(case) = cases.iter().find(|case| case.guarded) {
                     let case = show(case);
                     diagnostic =
                         diagnostic.note(format!("each {clause} for {case} has a condition, and all of them may fail"));
                 }
-                diagnostic.help(format!("add {a_clause} for each case, or mark `{name}` `#[partial]` to panic there"))
+                diagnostic.help(format!("{cure}, or mark `{name}` `#[partial]` to panic there"))
             }
             Finding::TooComplex(kind) => {
                 Diagnostic::new(span, format!("{} have too many cases to check that they cover all", subject(*kind)))

@@ -3,7 +3,7 @@
 use super::heap::{Node, Value};
 use super::machine::{Cause, Machine, Operation, Outcome, Stop, Strategy};
 use super::terms;
-use crate::program::{ExprKind, IntType, Literal, Type};
+use crate::program::{Arithmetic, ExprKind, IntType, Literal, Primitive, Type};
 use crate::rewrite::{self, Term};
 
 /// Whether one constant is at most another of the same type.
@@ -28,7 +28,9 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         match result.as_ref().and_then(terms::literal) {
             Some(literal) => Ok(self.heap.add(Node::Literal(literal, step.result.clone()))),
             None if operands.iter().all(Term::is_value) && is_portable(step.ty) && is_portable(step.result) => {
-                Err(Stop::Stuck(Cause::Arithmetic(step.function)))
+                let divides = matches!(step.primitive, Primitive::Arithmetic(Arithmetic::Div | Arithmetic::Rem, _));
+                let by_zero = divides && terms::literal(&operands[1]) == Some(Literal::Int(0));
+                Err(Stop::Stuck(if by_zero { Cause::DivisionByZero } else { Cause::Overflow }(step.function)))
             }
             None => Err(Stop::Abandoned),
         }

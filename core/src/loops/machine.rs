@@ -32,7 +32,8 @@ pub(super) enum Stop {
 pub(super) enum Cause {
     NoRule(FunctionId, Vec<Value>),
     NoArm(FunctionId),
-    Arithmetic(FunctionId),
+    Overflow(FunctionId),
+    DivisionByZero(FunctionId),
     Panic(FunctionId),
 }
 
@@ -63,9 +64,7 @@ pub(super) trait Strategy<'p>: Sized {
 
     fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<Value>;
 
-    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value> {
-        machine.compute(step)
-    }
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value>;
 
     /// Whether two values match one repeated variable.
     fn identical(machine: &mut Machine<'_, 'p, Self>, _name: &'p str, left: Value, right: Value) -> Outcome<bool> {
@@ -159,7 +158,7 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
             ExprKind::Literal(literal) => Ok(self.heap.add(Node::Literal(literal.clone(), expr.ty.clone()))),
             ExprKind::Construct(id, fields) => {
                 let fields = self.operands(fields, scope)?;
-                self.heap.construct(*id, fields).ok_or(Stop::Stuck(Cause::Arithmetic(scope.function)))
+                self.heap.construct(*id, fields).ok_or(Stop::Stuck(Cause::Overflow(scope.function)))
             }
             ExprKind::Tuple(parts) => {
                 let parts = self.operands(parts, scope)?;

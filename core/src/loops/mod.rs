@@ -2,7 +2,7 @@
 //!
 //! | search | finds |
 //! | --- | --- |
-//! | `run` | On small closed inputs, a call that waits for itself. |
+//! | `run` | On small closed inputs, a call that repeats. |
 //! | `narrowing` | A call pattern that leads to an instance of itself, on stuck and open terms too. |
 //! | `recurrence` | For a run that never got to its end, a condition on sizes that keeps it going. |
 //!
@@ -178,7 +178,7 @@ fn classify(heap: &mut Heap, group: &BTreeSet<FunctionId>, cycle: Cycle, budget:
             _ if cycle.under_closure => Extent::UnderClosure,
             Err(Stop::Stuck(cause)) => Extent::stuck(heap, cause),
             Ok(_) => Extent::OtherRules,
-            Err(_) => Extent::NativeOrPanic,
+            Err(_) => Extent::NativeOrPanic { arithmetic: run.arithmetic },
         }
     } else {
         Extent::OpenTerms

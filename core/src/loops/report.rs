@@ -47,7 +47,10 @@ pub enum Extent {
     /// Native code neither returns nor panics.
     Native,
     /// Native code does not return, but may panic in the end.
-    NativeOrPanic,
+    NativeOrPanic {
+        /// Whether it does arithmetic that could overflow.
+        arithmetic: bool,
+    },
     /// Native code goes on until an integer overflows, if one does.
     UntilOverflow,
     /// Native code panics for this reason, and the rewriter goes on.
@@ -66,14 +69,15 @@ impl Extent {
         Self::StuckTerms(match cause {
             Cause::NoRule(function, arguments) => format!("no rule fits `{}`", heap.show_call(*function, arguments)),
             Cause::NoArm(function) => format!("no arm fits in `{}`", name(function)),
-            Cause::Arithmetic(function) => format!("`{}` overflows or divides by zero", name(function)),
+            Cause::Overflow(function) => format!("`{}` overflows", name(function)),
+            Cause::DivisionByZero(function) => format!("`{}` divides by zero", name(function)),
             Cause::Panic(function) => format!("`{}` reaches a `panic!`", name(function)),
         })
     }
 
     /// Whether native code fails to return, too.
     pub fn is_native(&self) -> bool {
-        matches!(self, Self::Native | Self::NativeOrPanic | Self::UntilOverflow)
+        matches!(self, Self::Native | Self::NativeOrPanic { .. } | Self::UntilOverflow)
     }
 }
 
@@ -101,7 +105,10 @@ impl Loop {
         let exception = if self.extent == Extent::UntilOverflow { ", unless by overflowing" } else { "" };
         let diagnostic = Diagnostic::new(self.span, format!("`{name}` does not terminate{exception}"));
         let diagnostic = match &self.reason {
-            Reason::Repeats => diagnostic.note(format!("`{input}` leads to a call that waits for itself:{chain}")),
+            Reason::Repeats if self.chain.last().is_some_and(|last| last.call == input) => {
+                diagnostic.note(format!("`{input}` leads back to the same call:{chain}"))
+            }
+            Reason::Repeats => diagnostic.note(format!("`{input}` leads to a call that repeats:{chain}")),
             Reason::Instance(_) | Reason::Invariant(_) => {
                 diagnostic.note(format!("`{input}` starts an endless chain of calls:{chain}"))
             }
@@ -119,8 +126,8 @@ impl Loop {
             )),
         };
         match &self.extent {
-            Extent::Native | Extent::UntilOverflow => diagnostic,
-            Extent::NativeOrPanic => diagnostic.note("in native code only a panic, such as an overflow, can end the chain"),
+            Extent::Native | Extent::UntilOverflow | Extent::NativeOrPanic { arithmetic: false } => diagnostic,
+            Extent::NativeOrPanic { arithmetic: true } => diagnostic.note("in native code an overflow may end the chain, with a panic"),
             Extent::StuckTerms(cause) => diagnostic.note(format!(
                 "this loop is on stuck terms: native code panics since {cause}, but rewriting carries the stuck term along"
             )),

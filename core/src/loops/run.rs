@@ -1,8 +1,8 @@
-//! Runs a closed call as native code would, and watches for a call that waits for itself.
+//! Runs a closed call as native code would, and watches for a call that repeats.
 
 use super::heap::{Heap, Value};
-use super::machine::{Call, Machine, Outcome, Stop, Strategy};
-use crate::program::{FunctionId, Type};
+use super::machine::{Call, Machine, Operation, Outcome, Stop, Strategy};
+use crate::program::{FunctionId, Overflow, Primitive, Type};
 use std::collections::BTreeSet;
 
 pub(super) struct Run {
@@ -11,15 +11,18 @@ pub(super) struct Run {
     pub trail: Vec<Call>,
 
     pub fuel_used: usize,
+    /// Whether it did arithmetic that could have overflowed.
+    pub arithmetic: bool,
 }
 
 pub(super) fn run(heap: &mut Heap, group: &BTreeSet<FunctionId>, call: Call, fuel: usize) -> Run {
-    let strategy = Strict { group, trail: Vec::new(), waiting: Vec::new() };
+    let strategy = Strict { group, trail: Vec::new(), waiting: Vec::new(), arithmetic: false };
     let mut machine = Machine::new(heap, strategy, fuel, Vec::new());
     let result = &machine.heap.program[call.function].result;
     let outcome = Strict::call(&mut machine, call, result);
 
-    Run { outcome, trail: machine.strategy.trail, fuel_used: fuel - machine.fuel }
+    let Strict { trail, arithmetic, .. } = machine.strategy;
+    Run { outcome, trail, fuel_used: fuel - machine.fuel, arithmetic }
 }
 
 struct Strict<'g> {
@@ -27,6 +30,7 @@ struct Strict<'g> {
     trail: Vec<Call>,
     /// The fingerprint of each call of the group on the trail, and its place there.
     waiting: Vec<(u64, usize)>,
+    arithmetic: bool,
 }
 
 impl<'p> Strategy<'p> for Strict<'_> {
@@ -40,6 +44,11 @@ impl<'p> Strategy<'p> for Strict<'_> {
         strict.trail.pop();
         strict.waiting.truncate(waiting);
         Ok(result)
+    }
+
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value> {
+        machine.strategy.arithmetic |= matches!(step.primitive, Primitive::Arithmetic(_, Overflow::Panic));
+        machine.compute(step)
     }
 }
 

@@ -67,6 +67,8 @@ fn checks_every_match_unless_partial() {
     let function = "fn f(x: Option<Color>) -> u8 { let g = |c: Color| match c { Red | Blue => 0 }; g(Red) }";
     assert_eq!(report(function).errors[0].message, "patterns in `f` do not cover `Green`");
     assert_eq!(report(&format!("#[partial] {function}")).errors, []);
+    let refutable = report("fn f(x: Option<u8>) -> u8 { let Some(y) = x; y }");
+    assert!(refutable.errors[0].help.as_ref().unwrap().starts_with("write `let .. else`"));
 }
 
 #[test]

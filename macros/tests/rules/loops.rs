@@ -43,7 +43,7 @@ fn shows_each_call_with_its_rule() {
     )
     .unwrap();
     let expected = "`top` does not terminate
-`top(1)` leads to a call that waits for itself:
+`top(1)` leads back to the same call:
    top(1)        by the rule for `top(S(n))`
 -> climb(0, 1)   by the rule for `climb(p, S(k))`
 -> climb(1, 0)   by the rule for `climb(p, Z)`
@@ -73,10 +73,15 @@ fn finds_a_smallest_call_that_repeats() {
 fn finds_a_pattern_that_grows() {
     let instance = |pattern: &str| Reason::Instance(pattern.to_owned());
     let grows = "fn f(l: List<u8>) -> u8 { match l { Nil => 0, Cons(x, _) => f(Cons(x, l)) } }";
-    assert_loops(grows, "f(Cons(0, Nil))", instance("f(Cons(_, _))"), Extent::NativeOrPanic);
+    assert_loops(grows, "f(Cons(0, Nil))", instance("f(Cons(_, _))"), Extent::NativeOrPanic { arithmetic: false });
     let pair = "#[partial] fn f(x: Nat, y: Nat) -> Nat; rules! { f(x, x) => { let y = S(x); f(y, y) }; }";
-    assert_loops(pair, "f(0, 0)", instance("f(x, x)"), Extent::NativeOrPanic);
-    assert_loops("fn f(i: i32) -> i32 { f(i + 1) }", "f(0)", instance("f(_)"), Extent::NativeOrPanic);
+    assert_loops(pair, "f(0, 0)", instance("f(x, x)"), Extent::NativeOrPanic { arithmetic: false });
+    assert_loops(
+        "fn f(i: i32) -> i32 { f(i + 1) }",
+        "f(0)",
+        instance("f(_)"),
+        Extent::NativeOrPanic { arithmetic: true },
+    );
 }
 
 #[test]
@@ -84,9 +89,10 @@ fn says_when_only_rewriting_loops() {
     let any = || Reason::Instance("f(_)".to_owned());
     let stuck = |cause: &str| Extent::StuckTerms(cause.to_owned());
     assert_loops("fn f(x: Nat) -> Nat { f(pred(x)) }", "f(0)", any(), stuck("no rule fits `pred(0)`"));
-    assert_loops("fn f(n: u64) -> u64 { f(n - 1) }", "f(0)", any(), stuck("`f` overflows or divides by zero"));
+    assert_loops("fn f(n: u64) -> u64 { f(n - 1) }", "f(0)", any(), stuck("`f` overflows"));
     assert_loops("fn f(x: Nat) -> Nat { ignore(|y| f(y)) }", "f(0)", any(), Extent::UnderClosure);
     assert_loops("fn f(x: Nat) -> Nat { let never = |y: Nat| f(y); x }", "f(0)", any(), Extent::UnderClosure);
+    assert_loops("fn f(n: u8) -> u8 { f(1 / n + 1 / 0) }", "f(0)", any(), stuck("`f` divides by zero"));
     assert_loops("fn f(x: Void) -> Nat { f(x) }", "f(x)", any(), Extent::OpenTerms);
 }
 
