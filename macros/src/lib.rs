@@ -22,7 +22,7 @@ pub fn sized_rules(options: proc_macro::TokenStream, item: proc_macro::TokenStre
 /// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
 fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     let (module, mut errors) = front::lower(options, item);
-    let Some(module) = module else { return report::errors(&errors) };
+    let Some(module) = module else { return report::errors(errors) };
     let (directory, mut questions) = (obligations::directory(), Vec::new());
     let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
     if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
@@ -35,7 +35,7 @@ fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
                 .collect();
         }
         Ok(_) => {}
-        Err(failures) => errors.extend(failures.iter().flat_map(|failure| front::render(failure, &module.spans))),
+        Err(failures) => errors.extend(failures.iter().map(|failure| front::render(failure, &module.spans))),
     }
-    [report::errors(&errors), generate::outline(&module)].into_iter().collect()
+    [report::errors(errors), generate::outline(&module)].into_iter().collect()
 }

@@ -6,19 +6,23 @@ use quote::{quote, quote_spanned};
 use sized_rules_core::diagnostic::Diagnostic;
 use std::any::Any;
 
-/// Fails the build with these errors.
-pub fn errors(errors: &[syn::Error]) -> TokenStream {
+/// Fails the build with these errors, in the order of the source.
+pub fn errors(mut errors: Vec<syn::Error>) -> TokenStream {
     if errors.is_empty() {
         // The outline must never compile by itself.
         return internal_error(&"the module was refused without a reason");
     }
+    errors.sort_by_cached_key(|error| {
+        let start = error.span().unwrap();
+        (start.line(), start.column())
+    });
     errors.iter().map(syn::Error::to_compile_error).collect()
 }
 
 /// Shows each warning that the user has not allowed. A stable macro can warn only by using something deprecated.
 pub fn warnings(warnings: &[Diagnostic], spans: &Spans) -> TokenStream {
     let warning = |diagnostic: &Diagnostic| {
-        let text = front::render(diagnostic, spans).first().map(ToString::to_string);
+        let text = front::render(diagnostic, spans).to_string();
         let usage = quote_spanned!(spans.start(diagnostic.span)=> sized_rules_warning!());
         quote! {
             const _: () = {

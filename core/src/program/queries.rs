@@ -12,7 +12,7 @@ impl Type {
     }
 
     /// Whether `other` is this type with some types in place of its parameters.
-    fn generalizes(&self, other: &Type) -> bool {
+    pub fn generalizes(&self, other: &Type) -> bool {
         let all = |left: &[Type], right: &[Type]| {
             left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.generalizes(right))
         };

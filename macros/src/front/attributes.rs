@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::error::Error;
 use super::module::Header;
-use super::{place, syntax};
+use super::{place, syntax, types};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use sized_rules_core::program::Span;
 use syn::{Attribute, Meta, MetaList};
@@ -97,13 +97,12 @@ pub fn check_nested(cx: &mut Context, tokens: TokenStream) {
 }
 
 fn admit(cx: &mut Context, path: &syn::Path) -> bool {
-    let names: Vec<String> = path.segments.iter().map(|segment| segment.ident.to_string()).collect();
-    let name = names.join("::");
+    let name = types::path_text(path);
     if INERT.contains(&&*name) {
         return true;
     }
     // A tool's attribute is dropped, since an import could give the tool's name to a macro.
-    if names.len() > 1 && TOOLS.contains(&&*names[0]) {
+    if name.split_once("::").is_some_and(|(tool, _)| TOOLS.contains(&tool)) {
         return false;
     }
     let error = |message: String| Error::new(place::of_path(path), message);

@@ -217,7 +217,8 @@ impl Context {
         free
     }
 
-    fn admit_name(&mut self, ident: &Ident, taken: bool) -> bool {
+    /// Reports a name that is `taken`, or that generated code may use.
+    pub fn admit_name(&mut self, ident: &Ident, taken: bool) -> bool {
         let reserved = name(ident).starts_with("__");
         if taken {
             self.report(defined_twice(ident));

@@ -88,7 +88,9 @@ pub fn define(cx: &mut Context, items: &[DeriveInput]) -> Vec<DataItem> {
     for ((id, item), asked) in ids().zip(&surface).zip(derives) {
         check_params(cx, id, item, &used[id.0]);
         check_derives(cx, id, &asked);
-        check_generated_names(cx, id, item);
+    }
+    for id in ids() {
+        check_generated_names(cx, id, &mut surface, first);
     }
     for site in &sites {
         let (ty, generics) = (site.ty(cx).clone(), cx.program[site.constructor.data].generics.clone());
@@ -117,13 +119,11 @@ fn define_variants<'a>(
             let error = Error::new(place::of(value), "a variant cannot have a discriminant in a rule module");
             cx.report(error.help("write a function from the enum to the number"));
         }
-        if names.insert(name(&variant.ident)) {
+        if cx.admit_name(&variant.ident, !names.insert(name(&variant.ident))) {
             surface.push(VariantItem {
                 attrs,
                 ..define_constructor(cx, id, item, &variant.ident, &variant.fields, sites)
             });
-        } else {
-            cx.report(defined_twice(&variant.ident));
         }
     }
     surface
@@ -311,7 +311,7 @@ fn check_derives(cx: &mut Context, id: DataId, asked: &[(Trait, Place)]) {
 }
 
 /// A recursive enum comes with a view type and with methods, whose names must be free.
-fn check_generated_names(cx: &mut Context, id: DataId, item: &DataItem) {
+fn check_generated_names(cx: &mut Context, id: DataId, items: &mut [DataItem], first: usize) {
     if !cx.program[id].is_recursive() {
         return;
     }
@@ -319,15 +319,20 @@ fn check_generated_names(cx: &mut Context, id: DataId, item: &DataItem) {
     let view = format!("{owner}View");
     if let Some(meaning) = cx.types.get(&view) {
         let place = match *meaning {
-            TypeName::Data(other) => cx.spans.place(cx.program[other].span),
+            TypeName::Data(other) => {
+                // The outline must not define the name twice.
+                let ident = &mut items[other.0 - first].header.ident;
+                *ident = Ident::new(&format!("__{view}"), ident.span());
+                ident.span().into()
+            }
             TypeName::Import(index) => cx.imports[index].ident.span().into(),
-            TypeName::Alias(_) | TypeName::Invalid => item.header.ident.span().into(),
+            TypeName::Alias(_) | TypeName::Invalid => cx.spans.place(cx.program[id].span),
         };
         let error = Error::new(place, format!("the name `{view}` is taken"));
         cx.report(error.note(format!("it is the type that `{owner}::view` returns")).help("choose another name"));
     }
     let is_list = cx.program.list_shape(id).is_some();
-    for VariantItem { ident, .. } in &item.variants {
+    for VariantItem { ident, .. } in &items[id.0 - first].variants {
         if name(ident) == "view" || name(ident) == "iter" && is_list {
             let error = Error::new(ident.span(), format!("the name `{ident}` is taken by a method of `{owner}`"));
             cx.report(error.help("choose another name"));

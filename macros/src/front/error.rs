@@ -63,14 +63,14 @@ impl From<syn::Error> for Error {
 }
 
 /// A later pass's diagnostic as the compiler will show it: its own message, and then one at its second place.
-pub fn render(diagnostic: &Diagnostic, spans: &Spans) -> Vec<syn::Error> {
+pub fn render(diagnostic: &Diagnostic, spans: &Spans) -> syn::Error {
     let headline = Error::new(spans.place(diagnostic.span), &diagnostic.message);
     let main = diagnostic.notes.iter().fold(headline, Error::note).maybe_help(diagnostic.help.as_ref());
-    let related = diagnostic
-        .related
-        .iter()
-        .map(|(span, label)| Error::new(spans.place(*span), format!("{}: {label}", diagnostic.message)));
-    [main].into_iter().chain(related).filter_map(Error::into_syn).collect()
+    let mut error = main.into_syn().expect("a new error has a text");
+    if let Some((span, label)) = &diagnostic.related {
+        error.extend(Error::new(spans.place(*span), format!("{}: {label}", diagnostic.message)).into_syn());
+    }
+    error
 }
 
 /// `1 field` or `2 fields`.

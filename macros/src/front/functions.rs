@@ -97,13 +97,15 @@ fn declare(cx: &mut Context, mut source: syntax::Function) -> (Declared, Functio
         check_type(cx, &ty, &param.ty);
         let place = place::of_pattern(&param.pat);
         params.push(match &*param.pat {
-            Pat::Ident(plain) if !name.is_empty() => plain.ident.clone(),
+            Pat::Ident(plain) if !name.is_empty() && !name.starts_with("__") => plain.ident.clone(),
             _ => Ident::new(&format!("__arg{index}"), place.start),
         });
         locals.push(Local { name, ty, span: cx.spans.add(place) });
     }
     let result = Reader::new(cx, &generics).result(&sig.output);
-    check_type(cx, &result, &sig.output);
+    if let syn::ReturnType::Type(_, written) = &sig.output {
+        check_type(cx, &result, written);
+    }
 
     let span = cx.spans.add(sig.ident.span());
     cx.program.functions.push(Function {

@@ -4,10 +4,10 @@ use super::context::Context;
 use super::error::{Error, Result};
 use super::nesting::MAX_PARTS;
 use sized_rules_core::program::{
-    Arithmetic, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
-    Measure, MeasureId, Overflow, Pattern, PatternKind, Primitive, SizeExpr, Span, Subject, Type,
+    Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
+    Measure, Overflow, Pattern, PatternKind, Primitive, Rule, SizeExpr, Span, Subject, Type,
 };
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
 pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
@@ -38,48 +38,32 @@ pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
     }
 }
 
-/// The measure that a function computes.
-pub fn of_function(cx: &Context, id: FunctionId) -> Option<MeasureId> {
-    cx.program.measures.iter().position(|measure| measure.function == Some(id)).map(MeasureId)
-}
-
 fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
     if matches!(function.definition, Definition::Invalid) {
         return Err(Error::FollowOn);
     }
-    let data = match (function.params(), &function.result) {
-        ([Local { ty: Type::Data(data, _), .. }], result) if is_unsigned(result) => *data,
-        _ => {
-            let message =
-                format!("the measure `{}` must take one enum or struct, and give an unsigned integer", function.name);
-            return Err(Error::new(cx.spans.place(function.span), message));
-        }
+    let constructors: Vec<Option<ConstructorId>> = match function.params() {
+        [Local { ty: Type::Data(data, _), .. }] => cx.program.constructors(*data).map(Some).collect(),
+        [Local { ty: Type::Tuple(_), .. }] => vec![None],
+        _ => Vec::new(),
     };
-    let mut read = BTreeSet::new();
+    if constructors.is_empty() || !is_unsigned(&function.result) {
+        let message = format!(
+            "the measure `{}` must take one enum, struct or tuple, and give an unsigned integer",
+            function.name
+        );
+        return Err(Error::new(cx.spans.place(function.span), message));
+    }
     let equation = |constructor| {
         let variables = BTreeMap::from([(LocalId(0), Value::Whole)]);
-        let mut reader = Reader { cx, function, constructor, variables, read: &mut read, fuel: MAX_PARTS };
+        let mut reader = Reader { cx, function, constructor, variables, fuel: MAX_PARTS };
         match &function.definition {
             Definition::Body(body) => reader.number(body),
-            Definition::Rules(rules) => reader.first_case(
-                rules.iter().map(|rule| (&rule.patterns[0], rule.guard.as_ref(), &rule.body)),
-                function.span,
-            ),
+            Definition::Rules(rules) => reader.only_rule(rules),
             Definition::Trusted | Definition::Invalid => Err(Error::FollowOn),
         }
     };
-    let equations = cx.program.constructors(data).map(equation).collect::<Result<_>>()?;
-    // A measure needs no proof of termination only because all its calls are those of its equations.
-    let mut stray = None;
-    function.walk(&mut |expr| {
-        if matches!(expr.kind, ExprKind::Call(..)) && !read.contains(&std::ptr::from_ref(expr)) {
-            stray.get_or_insert(expr.span);
-        }
-    });
-    let Some(stray) = stray else { return Ok(equations) };
-    let message = format!("the measure `{}` makes a call that is not part of an equation", function.name);
-    Err(Error::new(cx.spans.place(stray), message)
-        .help("remove the unused `let`, or the second rule or arm for a constructor"))
+    constructors.into_iter().map(equation).collect()
 }
 
 /// What a variable stands for, when the argument is built by one known constructor.
@@ -91,18 +75,17 @@ enum Value<'a> {
 }
 
 /// Evaluates the function on one constructor with unknown fields.
-struct Reader<'a, 'r> {
+struct Reader<'a> {
     cx: &'a Context,
     function: &'a Function,
-    constructor: ConstructorId,
+    /// A tuple has none.
+    constructor: Option<ConstructorId>,
     variables: BTreeMap<LocalId, Value<'a>>,
-    /// The calls that the equations so far have taken in.
-    read: &'r mut BTreeSet<*const Expr>,
     /// A variable is expanded at each use, so an equation could double with each `let`.
     fuel: usize,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Reader<'a> {
     fn value(&self, expr: &'a Expr) -> Value<'a> {
         match &expr.kind {
             ExprKind::Local(local) => self.variables.get(local).copied().unwrap_or(Value::Computed(expr)),
@@ -124,15 +107,18 @@ impl<'a> Reader<'a, '_> {
         match &expr.kind {
             ExprKind::Literal(Literal::Int(value)) if *value >= 0 => Ok(SizeExpr::Constant(*value)),
             ExprKind::Let(local, value, body) => {
+                // It is computed even if nothing uses it, so it too must be a part of an equation.
+                if let Value::Computed(value) = self.value(value) {
+                    self.number(value)?;
+                }
                 self.variables.insert(*local, self.value(value));
                 self.number(body)
             }
             ExprKind::Match(scrutinee, arms) if matches!(self.value(scrutinee), Value::Whole) => {
-                self.first_case(arms.iter().map(|arm| (&arm.pattern, arm.guard.as_ref(), &arm.body)), expr.span)
+                self.first_arm(arms, expr.span)
             }
             ExprKind::Call(callee, _, arguments) => {
-                self.read.insert(expr);
-                match (of_function(self.cx, *callee), arguments.first().map(|it| self.value(it))) {
+                match (self.cx.program.measure_computed_by(*callee), arguments.first().map(|it| self.value(it))) {
                     (Some(measure), Some(Value::Field(index))) => {
                         Ok(SizeExpr::Measure(measure, Subject::Position(index)))
                     }
@@ -160,21 +146,33 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn first_case(
-        &mut self,
-        cases: impl Iterator<Item = (&'a Pattern, Option<&'a Expr>, &'a Expr)>,
-        span: Span,
-    ) -> Result<SizeExpr> {
-        for (pattern, guard, body) in cases {
-            if self.matches(pattern)? {
-                return if let Some(guard) = guard {
-                    Err(self.not_one_equation(guard.span))
-                } else {
-                    self.number(body)
-                };
+    fn first_arm(&mut self, arms: &'a [Arm], span: Span) -> Result<SizeExpr> {
+        for arm in arms {
+            if self.matches(&arm.pattern)? {
+                return self.case(arm.guard.as_ref(), &arm.body);
             }
         }
-        Err(self.error(span, &format!("has no equation for `{}`", self.cx.program[self.constructor].name)))
+        Err(self.no_equation(span))
+    }
+
+    /// Rules have no order, so a second one for the same constructor could fire too.
+    fn only_rule(&mut self, rules: &'a [Rule]) -> Result<SizeExpr> {
+        let mut equation = None;
+        for rule in rules {
+            if self.matches(&rule.patterns[0])?
+                && equation.replace(self.case(rule.guard.as_ref(), &rule.body)?).is_some()
+            {
+                return Err(self.not_one_equation(rule.span));
+            }
+        }
+        equation.ok_or_else(|| self.no_equation(self.function.span))
+    }
+
+    fn case(&mut self, guard: Option<&Expr>, body: &'a Expr) -> Result<SizeExpr> {
+        match guard {
+            Some(guard) => Err(self.not_one_equation(guard.span)),
+            None => self.number(body),
+        }
     }
 
     fn matches(&mut self, pattern: &Pattern) -> Result<bool> {
@@ -189,8 +187,8 @@ impl<'a> Reader<'a, '_> {
                 .map(|it| self.matches(it))
                 .find(|outcome| !matches!(outcome, Ok(false)))
                 .unwrap_or(Ok(false)),
-            PatternKind::Construct(id, _) if *id != self.constructor => Ok(false),
-            PatternKind::Construct(_, fields) => {
+            PatternKind::Construct(id, _) if Some(*id) != self.constructor => Ok(false),
+            PatternKind::Construct(_, fields) | PatternKind::Tuple(fields) => {
                 for (index, field) in fields.iter().enumerate() {
                     match &field.kind {
                         PatternKind::Wildcard => {}
@@ -202,13 +200,20 @@ impl<'a> Reader<'a, '_> {
                 }
                 Ok(true)
             }
-            PatternKind::Literal(Literal::Numeral(0)) => Ok(self.cx.program[self.constructor].fields.is_empty()),
+            PatternKind::Literal(Literal::Numeral(0)) => {
+                Ok(self.constructor.is_some_and(|id| self.cx.program[id].fields.is_empty()))
+            }
             _ => Err(self.not_one_equation(pattern.span)),
         }
     }
 
     fn error(&self, span: Span, problem: &str) -> Error {
         Error::new(self.cx.spans.place(span), format!("the measure `{}` {problem}", self.function.name))
+    }
+
+    fn no_equation(&self, span: Span) -> Error {
+        let name = self.constructor.map_or("(..)", |id| &self.cx.program[id].name);
+        self.error(span, &format!("has no equation for `{name}`"))
     }
 
     fn not_linear(&self, span: Span) -> Error {
@@ -219,7 +224,7 @@ impl<'a> Reader<'a, '_> {
 
     fn not_one_equation(&self, span: Span) -> Error {
         self.error(span, "must have one equation for each constructor")
-            .help("match each field with a variable or `_`, and use no guard")
+            .help("match each constructor once and each field with a variable or `_`, and use no guard")
     }
 }
 

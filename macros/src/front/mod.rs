@@ -56,6 +56,7 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let module = attributes::header(&mut cx, source.header);
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
     attributes::apply_lints(&mut cx, &[&module.attrs[..], &inner_attrs].concat(), Span::default());
+    cx.define_unknown();
     let Context { program, spans, errors, opaques, verbatim, .. } = cx;
     let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim };
     (Some(Module { program, options, spans, surface }), errors)

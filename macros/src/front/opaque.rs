@@ -53,9 +53,17 @@ impl Context {
 
     /// The stand-in for a type that has an error. It agrees with every type.
     pub fn unknown_type(&mut self) -> Type {
-        let id = self.opaque("{unknown}", Trait::those(|_| true), || quote!(()));
+        let id = self.opaque("{unknown}", Trait::those(|_| true), || quote!(__Unknown));
         self.unknown = Some(id);
         Type::Opaque(id)
+    }
+
+    /// Defines the stand-in for the outline. A type that holds a failed macro agrees with every other in `rustc` too,
+    /// and an error that is raised twice is shown once.
+    pub fn define_unknown(&mut self) {
+        if let Some(error) = self.errors.first().filter(|_| self.unknown.is_some()).map(syn::Error::to_compile_error) {
+            self.verbatim.push(quote!(pub type __Unknown = [(); #error];));
+        }
     }
 
     /// Whether a type is the stand-in.

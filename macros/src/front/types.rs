@@ -1,6 +1,6 @@
 //! Written types: their names, aliases, type parameters, and where a function type may stand.
 
-use super::context::{Context, TypeName, defined_twice, is_public, name};
+use super::context::{Context, TypeName, is_public, name};
 use super::error::{Error, Result, unsupported, wrong_count};
 use super::module::Place;
 use super::opaque::Scalar;
@@ -82,8 +82,9 @@ pub fn generics(cx: &mut Context, source: &syn::Generics) -> (Vec<Generic>, Vec<
         if let Some((_, default)) = &param.default {
             cx.report(Error::new(place::of(default), "a type parameter cannot have a default").help("write an alias"));
         }
-        if idents.contains(&param.ident) {
-            cx.report(defined_twice(&param.ident));
+        let taken = idents.contains(&param.ident);
+        cx.admit_name(&param.ident, taken);
+        if taken {
             continue;
         }
         let mut bounds = Traits::default();
@@ -220,7 +221,7 @@ impl<'a> Reader<'a> {
     fn path(&mut self, path: &syn::Path) -> Result<Type> {
         let place = place::of_path(path);
         let [segment] = local_segments(path)[..] else {
-            let path = path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::");
+            let path = path_text(path);
             return Err(Error::new(place, "a type in a rule module is named without a path")
                 .help(format!("import it with `use {path};`")));
         };
@@ -322,6 +323,11 @@ fn apply(place: Place, name: &str, arity: usize, arguments: &[Type]) -> Result<(
     } else {
         Err(wrong_count(place, name, "type argument", arity, arguments.len()))
     }
+}
+
+/// A path's names, as they read in a message.
+pub fn path_text(path: &syn::Path) -> String {
+    path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::")
 }
 
 /// The segments of a path after any `self::`. A path that starts with `::` has none that mean anything here.

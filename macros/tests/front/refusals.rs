@@ -179,15 +179,14 @@ fn measures_are_linear() {
         ("A(n, _) => n as u8 as u64, _ => 1", "linear"),
         ("B(B(..), _) => 1, _ => 1", "one equation"),
         ("A(n, _) if n > 0 => 1, _ => 1", "one equation"),
+        ("_ => { let unused = w(e); 1 }", "linear"),
         ("A(..) => 1", "no equation for `B`"),
     ] {
         assert_refused(&measure(arms), phrase);
     }
-    assert_refused(&measure("A(..) => { let unused = w(e); 0 } B(..) => 0"), "not part of an equation");
-    assert_refused(
-        "#[measure] fn w(n: Nat) -> u8; rules! { w(_) => 0; w(S(n)) => w(S(n)); }",
-        "not part of an equation",
-    );
+    assert_refused("#[measure] fn w(n: Nat) -> u8; rules! { w(_) => 0; w(Z) => w(Z); }", "one equation");
+    assert_refused("enum Never {} #[measure] fn w(n: Never) -> u8 { w(n) }", "must take one enum");
+    assert_accepted("#[measure] fn w<T>(p: (T, u8)) -> u8 { match p { (_, n) => n } }");
     assert_accepted(&measure("A(n, _) => n as u64, B(l, r) => { let l = w(l); 1 + 2 * l.max(w(r)) }"));
 }
 

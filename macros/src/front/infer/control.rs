@@ -1,9 +1,10 @@
 //! Blocks, branches, early exits and the macros of the language. Every branch becomes a `match`.
 
 use super::{Checker, unit};
+use crate::front::context::name;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::typed::{self, Arm, Kind, Node, Operation, Statement};
-use crate::front::{attributes, place, syntax};
+use crate::front::{attributes, place, syntax, types};
 use sized_rules_core::program::{DataId, Literal, Pattern, PatternKind, Span, Type};
 use syn::parse::ParseStream;
 use syn::{BinOp, Expr, Pat, Stmt, Token};
@@ -21,7 +22,12 @@ impl Checker<'_> {
                         continue;
                     }
                     Stmt::Item(item) => {
-                        this.lost_variables = true;
+                        if let syn::Item::Fn(syn::ItemFn { sig: syn::Signature { ident, .. }, .. })
+                        | syn::Item::Const(syn::ItemConst { ident, .. }) = item
+                        {
+                            let local = this.lost_variable(name(ident));
+                            this.scope.push(local);
+                        }
                         this.cx.report(unsupported(
                             place::of(item).start,
                             "an item inside a function is",
@@ -190,7 +196,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn macro_call(&mut self, source: &syn::Macro, expected: &Type, span: Span) -> Result<Node> {
-        let name = source.path.get_ident().map(ToString::to_string).unwrap_or_default();
+        let name = types::path_text(&source.path);
         let plain = match &*name {
             "matches" => return self.matches(source, expected, span),
             "panic" => "explicit panic",
@@ -203,15 +209,15 @@ impl Checker<'_> {
                         "the macros are `matches!`, `panic!`, `unreachable!` and `todo!`: use any other in a `#[trusted]` function"
                     }
                 };
-                return Err(unsupported(place::of_path(&source.path), "this macro is", help));
+                return Err(unsupported(place::of_path(&source.path), &format!("the macro `{name}!` is"), help));
             }
         };
         let message = if source.tokens.is_empty() {
             plain.to_owned()
         } else {
             let text = panic_message(source).ok_or_else(|| {
-                let what = format!("a message of `{name}!` that is not a plain literal is");
-                unsupported(self.cx.spans.place(span), &what, "write a string with no `{}` and no arguments")
+                Error::new(self.cx.spans.place(span), format!("the message of `{name}!` must be a plain literal"))
+                    .help("write a string with no `{}` and no arguments")
             })?;
             if name == "panic" { text } else { format!("{plain}: {text}") }
         };

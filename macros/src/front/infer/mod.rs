@@ -60,8 +60,6 @@ pub struct Checker<'a> {
     /// The type that a `return` must give here.
     returned: Type,
     needs: Vec<(Span, Type, Need)>,
-    /// Whether a pattern had an error, so that an unknown variable may be one that it would have bound.
-    lost_variables: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -74,7 +72,6 @@ impl<'a> Checker<'a> {
             scope: Vec::new(),
             returned: owner.result.clone(),
             needs: Vec::new(),
-            lost_variables: false,
             cx,
             owner,
         }
@@ -167,6 +164,12 @@ impl<'a> Checker<'a> {
     fn add_local(&mut self, name: String, ty: &Type, span: Span) -> LocalId {
         self.owner.locals.push(Local { name, ty: ty.clone(), span });
         LocalId(self.owner.locals.len() - 1)
+    }
+
+    /// A variable whose binding has an error. Its uses raise no more.
+    fn lost_variable(&mut self, name: String) -> LocalId {
+        let ty = self.cx.unknown_type();
+        self.add_local(name, &ty, self.owner.span)
     }
 
     /// A use of a variable, placed at its binding.

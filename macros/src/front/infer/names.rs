@@ -74,7 +74,9 @@ impl Checker<'_> {
     /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a `len: u32`.
     fn may_be_called(&self, local: LocalId) -> bool {
         let ty = self.unifier.head(&self.owner.locals[local.0].ty);
-        matches!(ty, Type::Function(..)) || matches!(self.unifier.free(ty), Some((_, Class::Any)))
+        matches!(ty, Type::Function(..))
+            || self.cx.is_unknown(ty)
+            || matches!(self.unifier.free(ty), Some((_, Class::Any)))
     }
 
     /// The item or constructor with this bare name.
@@ -215,9 +217,6 @@ impl Checker<'_> {
             (_, Some(ValueName::Function(_))) => {
                 return Error::new(place, format!("`{name}` is a function, but a pattern can hold only constructors"))
                     .help("match a variable here, and test it in a guard");
-            }
-            _ if self.lost_variables && in_expression && !name.starts_with(char::is_uppercase) => {
-                return Error::FollowOn;
             }
             _ => {}
         }

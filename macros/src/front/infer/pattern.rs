@@ -8,7 +8,9 @@ use super::needs::Need;
 use crate::front::context::{Context, ValueName, name};
 use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::module::Place;
-use crate::front::place;
+use crate::front::{place, syntax};
+use proc_macro2::TokenTree;
+use quote::ToTokens;
 use sized_rules_core::program::{
     ConstructorId, Expr, ExprKind, FieldStyle, Literal, LocalId, Pattern, PatternKind, Span, Type,
 };
@@ -23,6 +25,8 @@ struct Bindings {
     bound: Vec<LocalId>,
     /// Those of the first alternative of each enclosing `p | q`, which the later ones must bind too.
     shared: Vec<LocalId>,
+    /// Those in the parts that have an error.
+    lost: Vec<LocalId>,
 }
 
 /// Whether a bare name in a pattern is a variable. A capitalised one never is, so a misspelt constructor cannot match
@@ -38,7 +42,7 @@ impl Checker<'_> {
     pub(super) fn pattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
         let mut bindings = Bindings::default();
         let pattern = self.subpattern(source, expected, &mut bindings);
-        self.scope.extend(bindings.bound);
+        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
         pattern
     }
 
@@ -47,7 +51,7 @@ impl Checker<'_> {
         let mut bindings = Bindings { may_repeat: true, ..Bindings::default() };
         let patterns =
             sources.iter().zip(types).map(|(source, ty)| self.subpattern(source, ty, &mut bindings)).collect();
-        self.scope.extend(bindings.bound);
+        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
         patterns
     }
 
@@ -60,11 +64,22 @@ impl Checker<'_> {
             kind
         });
         let kind = kind.unwrap_or_else(|error| {
-            self.lost_variables = true;
             self.give_up(error, expected);
+            self.bind_lost(source, bindings);
             PatternKind::Wildcard
         });
         Pattern { kind, ty: expected.clone(), span }
+    }
+
+    /// Binds the variables of a pattern that has an error.
+    fn bind_lost(&mut self, source: &Pat, bindings: &mut Bindings) {
+        syntax::walk_tokens(source.to_token_stream(), &mut |token, _| {
+            if let TokenTree::Ident(ident) = token
+                && is_variable(self.cx, &name(ident))
+            {
+                bindings.lost.push(self.lost_variable(name(ident)));
+            }
+        });
     }
 
     fn pattern_form(
@@ -260,7 +275,7 @@ impl Checker<'_> {
         for case in &source.cases {
             alternatives.push(self.subpattern(case, expected, bindings));
             let bound = bindings.bound.split_off(outer);
-            let Some(first) = &first else {
+            let Some(first) = &mut first else {
                 bindings.shared.extend(&bound);
                 first = Some(bound);
                 continue;
@@ -268,9 +283,10 @@ impl Checker<'_> {
             let odd = first.iter().chain(&bound).find(|local| !(first.contains(local) && bound.contains(local)));
             if let Some(odd) = odd.filter(|_| self.cx.failures == before) {
                 let message = format!("`{}` is not bound in every alternative", self.owner.locals[odd.0].name);
-                self.lost_variables = true;
                 self.cx.report(Error::new(place::of_pattern(case), message));
             }
+            let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect();
+            first.extend(extra);
         }
         bindings.shared.truncate(outer_shared);
         bindings.bound.extend(first.unwrap_or_default());

@@ -5,7 +5,7 @@ mod sizes;
 
 use super::context::{Context, name};
 use super::error::{Error, Result};
-use super::{place, types};
+use super::place;
 use shape::{ArrowShape, Bracket, Shape, ShapeParser};
 use sized_rules_core::program::{
     Arrow, Claim, Comparison, Decreases, Definition, Function, FunctionId, Order, Signature, SizeIndex, SizeVar,
@@ -36,19 +36,6 @@ pub fn annotate(cx: &mut Context, id: FunctionId, sig: Option<&MetaList>, decrea
         let function = &mut cx.program.functions[id.0];
         (function.signature, function.decreases) = annotations;
     }
-}
-
-/// Whether `ty` is `general` with some types in place of its parameters.
-fn is_instance(ty: &Type, general: &Type) -> bool {
-    let same_head = match (ty, general) {
-        (_, Type::Param(_)) => return true,
-        (Type::Data(left, _), Type::Data(right, _)) => left == right,
-        (Type::Tuple(left), Type::Tuple(right)) | (Type::Function(left, _), Type::Function(right, _)) => {
-            left.len() == right.len()
-        }
-        _ => ty == general,
-    };
-    same_head && types::inner(ty).zip(types::inner(general)).all(|(ty, general)| is_instance(ty, general))
 }
 
 impl Resolver<'_> {

@@ -99,7 +99,8 @@ impl ShapeParser<'_> {
         }
         let content;
         let span = syn::bracketed!(content in input).span.join();
-        if !matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..)) {
+        if !matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..)) && self.cx.program.measures_of(ty).next().is_none()
+        {
             let help = match ty {
                 Type::Param(_) => "a type parameter carries sizes from arguments to result by itself",
                 _ => "brackets go on a `bool`, an integer, an enum or a struct",
@@ -117,10 +118,9 @@ impl ShapeParser<'_> {
         let is_alias = matches!(self.cx.type_name(&written), Some(TypeName::Alias(_)));
         let agrees = match (self.cx.type_name(&written), ty) {
             (_, Type::Param(index)) if self.generics[*index].name == written => true,
-            (Some(TypeName::Alias(index)), _) => self
-                .cx
-                .alias(index, ident.span().into(), &written)
-                .is_ok_and(|(_, alias)| super::is_instance(ty, &alias)),
+            (Some(TypeName::Alias(index)), _) => {
+                self.cx.alias(index, ident.span().into(), &written).is_ok_and(|(_, alias)| alias.generalizes(ty))
+            }
             (_, Type::Data(id, _)) => {
                 let data = &self.cx.program[*id];
                 data.name == written

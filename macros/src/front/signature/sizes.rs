@@ -1,10 +1,10 @@
 //! Size expressions and formulas. They are parsed as Rust expressions, and must be linear and of the right sort.
 
-use super::{is_instance, lone_ident};
+use super::lone_ident;
 use crate::front::context::{Context, ValueName, name};
 use crate::front::error::{Error, Result};
 use crate::front::module::Place;
-use crate::front::{infer, measure, place};
+use crate::front::{infer, place};
 use sized_rules_core::program::{
     Comparison, Definition, ExprKind, Generic, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type,
 };
@@ -190,7 +190,7 @@ impl<'a> Resolver<'a> {
         let visible =
             self.scope.iter().map(|it| &*self.variables[it.0].name).chain(self.params.iter().map(|it| &*it.0));
         let help = self.cx.did_you_mean(&name, visible).unwrap_or_else(|| match self.params.is_empty() {
-            true => format!("a variable is bound by standing alone in a bracket, as in `List[{name}]`; one of the result's is known only there and in `ensures`"),
+            true => format!("a variable is bound by standing alone in a bracket, as in `List[{name}]`; one that the result binds is known only in the result and in `ensures`"),
             false => "name a parameter, or a variable that the `#[sig]` binds in a parameter".to_owned(),
         });
         Err(Error::new(place::of(source), format!("cannot find the size `{name}`")).help(help))
@@ -214,14 +214,14 @@ impl<'a> Resolver<'a> {
         let place = place::of(call);
         let function = lone_ident(&call.func).ok_or_else(|| not_a_size(&call.func).help(GRAMMAR))?;
         let own = match self.cx.values.get(&function) {
-            Some(ValueName::Function(id)) => Some((*id, measure::of_function(self.cx, *id))),
+            Some(ValueName::Function(id)) => Some((*id, self.cx.program.measure_computed_by(*id))),
             _ => None,
         };
         match (&*function, own, &Vec::from_iter(&call.args)[..]) {
             (_, Some((_, Some(measure))), [argument]) => {
                 let (subject, ty) = self.subject(argument)?;
                 let wanted = &self.cx.program[measure].ty;
-                if !ty.as_ref().is_some_and(|ty| is_instance(ty, wanted)) {
+                if !ty.as_ref().is_some_and(|ty| wanted.generalizes(ty)) {
                     let found = ty.map_or("a number".to_owned(), |ty| {
                         format!("`{}`", self.cx.program.show_type(&ty, self.generics))
                     });
