@@ -26,3 +26,11 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/terms.md")]
 struct OpenTerms;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/language.md")]
+struct LanguageReference;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;

@@ -1,0 +1,4 @@
+#[sized_rules::sized_rules]
+fn f() {}
+
+fn main() {}
