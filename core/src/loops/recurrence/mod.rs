@@ -137,7 +137,7 @@ struct Context {
     function: FunctionId,
     /// `None` for the function that is to diverge.
     site: Option<Span>,
-    /// The first feature of the arguments that is a small constant there.
+    /// The first feature of the arguments that is a small constant there, or is the caller's own counter.
     counter: Option<usize>,
 }
 
@@ -164,7 +164,7 @@ impl Attempt<'_, '_> {
             let entered = self.regions.iter().filter(|((_, side), region)| *side == Side::Entry && !region.is_empty());
             for context in entered.map(|((context, _), _)| *context).collect::<Vec<_>>() {
                 for (index, path) in self.paths(context.function)?.iter().enumerate() {
-                    let exit = |call| self.region(self.callee(context, call), Side::Exit).version;
+                    let exit = |call| self.region(self.callee(context, path, call), Side::Exit).version;
                     let version =
                         path.calls.iter().map(exit).sum::<usize>() + self.region(context, Side::Entry).version;
                     if checked.insert((context, index), version) != Some(version) {
@@ -180,10 +180,11 @@ impl Attempt<'_, '_> {
         }
     }
 
-    fn callee(&self, caller: Context, call: &Visit) -> Context {
+    fn callee(&self, caller: Context, path: &Path, call: &Visit) -> Context {
         let known = [self.start, caller].into_iter().find(|context| context.function == call.function);
-        let counter =
-            call.arguments.iter().position(|it| it.as_constant().is_some_and(|it| (2..=region::SMALL).contains(&it)));
+        let is_small = |it: &Linear| it.as_constant().is_some_and(|it| (2..=region::SMALL).contains(&it));
+        let handed_on = caller.counter.map(|index| &path.arguments[index]);
+        let counter = call.arguments.iter().position(|it| is_small(it) || Some(it) == handed_on);
         known.unwrap_or(Context { function: call.function, site: Some(call.site), counter })
     }
 
@@ -214,7 +215,7 @@ impl Attempt<'_, '_> {
         let mut known = path.facts.clone();
         known.push(self.region(context, Side::Entry).contains(&path.arguments));
         for call in &path.calls {
-            let callee = self.callee(context, call);
+            let callee = self.callee(context, path, call);
             self.include(&known, callee, Side::Entry, &call.arguments)?;
             known.push(self.region(callee, Side::Exit).contains(&[&call.arguments[..], &call.result].concat()));
         }
