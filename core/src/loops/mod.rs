@@ -13,6 +13,7 @@ mod compare;
 mod heap;
 mod inputs;
 mod machine;
+mod matching;
 mod narrowing;
 
 mod recurrence;
