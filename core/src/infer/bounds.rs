@@ -21,6 +21,7 @@ pub fn is_proposal(claim: Span) -> bool {
 /// Adds proposals to signatures.
 pub struct Proposer<'a> {
     program: &'a Program,
+    result: Place,
     count: u32,
     limit: u32,
 }
@@ -36,8 +37,9 @@ enum Place {
 }
 
 impl<'a> Proposer<'a> {
-    pub fn new(program: &'a Program) -> Self {
-        Proposer { program, count: 0, limit: 0 }
+    /// With `everywhere`, the sizes of the result that are always there get bounds too.
+    pub fn new(program: &'a Program, everywhere: bool) -> Self {
+        Proposer { program, result: if everywhere { Place::Held } else { Place::Result }, count: 0, limit: 0 }
     }
 
     /// Whether it has proposed anything.
@@ -48,7 +50,7 @@ impl<'a> Proposer<'a> {
     /// Proposes each bound by one of the `inputs`.
     pub fn propose(&mut self, function: &Function, signature: &mut Signature, inputs: &[Slot]) {
         self.limit = self.count + MOST_PROPOSALS;
-        signature.arrow.result = self.bounded(&function.result, Place::Result, inputs, 0);
+        signature.arrow.result = self.bounded(&function.result, self.result, inputs, 0);
         for (sized, param) in signature.arrow.params.iter_mut().zip(function.params()) {
             let Type::Function(types, _) = &param.ty else { continue };
             let params = types.iter().map(|ty| self.bounded(ty, Place::Passed, inputs, 0)).collect();

@@ -26,6 +26,8 @@ pub struct Cube {
     pub outputs: Vec<Row>,
     /// The open calls that it depends on, by their index, with their sizes.
     pub calls: Vec<(usize, Vec<Row>)>,
+    /// Whether some disjunctions were ignored.
+    pub is_rough: bool,
 }
 
 impl Cube {
@@ -319,7 +321,13 @@ impl State {
             constraints.inequalities.extend(range.high.map(|high| dense(&form.times(-1).shifted(high))));
         }
         let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect())).collect();
-        Cube { length: vars.len() + 1, constraints, outputs: outputs.iter().map(dense).collect(), calls }
+        Cube {
+            length: vars.len() + 1,
+            constraints,
+            outputs: outputs.iter().map(dense).collect(),
+            calls,
+            is_rough: !self.choices.is_empty(),
+        }
     }
 }
 

@@ -28,13 +28,18 @@ pub fn sum(terms: impl Iterator<Item = (i128, SizeExpr)>, constant: i128) -> Siz
     })
 }
 
+/// A slot as a number.
+pub fn size(slot: &Slot) -> SizeExpr {
+    if slot.is_truth() {
+        conditional(SizeFormula::Holds(slot.subject), SizeExpr::Constant(1), SizeExpr::Constant(0))
+    } else {
+        slot.expr()
+    }
+}
+
 /// A row as an expression over `slots`.
 pub fn expr(row: &[i128], slots: &[Slot]) -> SizeExpr {
-    let number = |slot: &Slot| match slot.is_truth() {
-        true => conditional(SizeFormula::Holds(slot.subject), SizeExpr::Constant(1), SizeExpr::Constant(0)),
-        false => slot.expr(),
-    };
-    sum(row[1..].iter().copied().zip(slots.iter().map(number)), row[0])
+    sum(row[1..].iter().copied().zip(slots.iter().map(size)), row[0])
 }
 
 /// Whether the ranges of the slots alone make `row` at least 0.

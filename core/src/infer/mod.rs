@@ -25,9 +25,13 @@ mod weights;
 
 use std::collections::BTreeSet;
 
-use crate::program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr};
+use crate::program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use crate::sizes::{self, Group, Precedence, Purpose};
-use ranking::Effort;
+use ranking::{Effort, Measures};
+use slots::Slots;
+
+/// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
+const MOST_GUESSES: usize = 4;
 
 /// A program on its way to having the annotations that its proof needs.
 pub struct Inference<'a> {
@@ -71,7 +75,7 @@ impl<'a> Inference<'a> {
     pub fn program(&self) -> Program {
         let mut program = self.program.clone();
         for (function, written) in program.functions.iter_mut().zip(&self.written.functions) {
-            slots::tidy(function, written.signature.as_ref().map(|signature| signature.variables.len()));
+            slots::tidy(function, written);
         }
         program
     }
@@ -153,7 +157,8 @@ impl<'a> Inference<'a> {
             group.functions.iter().zip(measures).filter(|(id, _)| self.written[**id].decreases.is_none())
         {
             let function = &mut self.program.functions[id.0];
-            function.decreases = Some(Decreases { order: Order::Lexicographic, components, span: function.span });
+            function.decreases =
+                Some(Decreases { order: Order::Lexicographic, components, variables: Vec::new(), span: function.span });
         }
     }
 
@@ -164,24 +169,36 @@ impl<'a> Inference<'a> {
         }
     }
 
-    /// Sets the best measures that `effort` finds, and tells whether they seem to be a proof.
-    fn rank(&mut self, group: &Group, effort: Effort) -> bool {
-        let measures = ranking::rank(&self.program, group, effort);
-        let is_solved = measures.unsolved.is_none();
-        self.set_measures(group, measures.components);
-        is_solved
+    /// Sets the best measures that `effort` finds. If they are no proof, returns the calls that they do not deal with.
+    fn rank(&mut self, group: &Group, effort: Effort) -> Result<(), Vec<Span>> {
+        let Measures { components, unsolved, is_rough } = ranking::rank(&self.program, group, effort);
+        let Some(unsolved) = unsolved else {
+            self.set_measures(group, components);
+            return Ok(());
+        };
+        let unsolved = unsolved.iter().map(|call| call.span).collect();
+        if is_rough {
+            // The solver copes with more cases than can be listed, so it is asked about each single size.
+            let inputs: Vec<_> = group.functions.iter().map(|&id| Slots::of(&self.program, id).inputs).collect();
+            for index in 0..inputs.iter().map(Vec::len).min().unwrap_or(0).min(MOST_GUESSES) {
+                self.set_measures(group, inputs.iter().map(|slots| vec![express::size(&slots[index])]).collect());
+                if self.holds(group) {
+                    return Ok(());
+                }
+            }
+        }
+        self.set_measures(group, components);
+        Err(unsolved)
     }
 
     fn measure(&mut self, group: &Group) {
-        if self.rank(group, Effort::Affine) {
+        if self.rank(group, Effort::Affine).is_ok() {
             return;
         }
         self.summarize(&group.functions);
-        let measures = ranking::rank(&self.program, group, Effort::Piecewise);
-        let weightings =
-            measures.unsolved.map(|unsolved| weights::propose(&self.program, self.precedence, group, &unsolved));
-        self.set_measures(group, measures.components);
-        let Some(weightings) = weightings else { return };
+        let Err(unsolved) = self.rank(group, Effort::Piecewise) else { return };
+        let weightings = weights::propose(&self.program, self.precedence, group, unsolved);
+
         let mut weighted = self.program.clone();
         let called: BTreeSet<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
         let called = Vec::from_iter(called);
@@ -201,7 +218,7 @@ impl<'a> Inference<'a> {
         let mut weighted =
             Inference { program, summarized: self.summarized.clone(), skippable: self.skippable.clone(), ..*self };
         weighted.name_params(group);
-        if weighted.rank(group, Effort::Affine) && weighted.holds(group) {
+        if weighted.rank(group, Effort::Affine).is_ok() && weighted.holds(group) {
             *self = weighted;
             return true;
         }
@@ -214,7 +231,7 @@ impl<'a> Inference<'a> {
                 && other.functions.iter().flat_map(|&id| self.precedence.callees(id)).any(is_redone)
         };
         let mut affected = self.precedence.groups.iter().enumerate().filter(rests_on_them);
-        let is_proved = weighted.rank(group, Effort::Piecewise)
+        let is_proved = weighted.rank(group, Effort::Piecewise).is_ok()
             && weighted.holds(group)
             && affected.all(|(_, other)| weighted.holds(other) || !self.holds(other));
         if is_proved {

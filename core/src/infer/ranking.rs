@@ -8,7 +8,7 @@ use super::express;
 use super::fuel::{Attempt, Fuel, TooHard};
 use super::rows::{self, Row};
 use super::slots::{self, Slot, Slots};
-use super::transitions::{self, Transition};
+use super::transitions::{self, Calls, Transition};
 use crate::graph;
 use crate::program::{Comparison, Expr, Order, Program, SizeExpr};
 use crate::sizes::{Checker, Group, ScopeId};
@@ -31,6 +31,8 @@ pub struct Measures<'p> {
     pub components: Vec<Vec<SizeExpr>>,
     /// `None` on success. Else the calls that the affine components do not deal with.
     pub unsolved: Option<Vec<&'p Expr>>,
+    /// Whether the search had to ignore some of what the checker knows.
+    pub is_rough: bool,
 }
 
 /// Looks for measures for a group whose parameters have names.
@@ -45,13 +47,11 @@ pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measu
         remaining: Vec::new(),
         components: vec![Vec::new(); slots.len()],
     };
-    let Ok((remaining, sites)) = transitions::read(program, group, &measure, fuel) else {
-        // Too many cases to list. The solver may yet prove the first size.
-        search.components =
-            slots.iter().map(|slots| vec![slots.first().map_or(SizeExpr::Constant(0), Slot::expr)]).collect();
-        return Measures { components: search.components, unsolved: Some(Vec::new()) };
+    let Ok(Calls { transitions, sites, is_rough }) = transitions::read(program, group, &measure, fuel) else {
+        search.push(&Component::default());
+        return Measures { components: search.components, unsolved: Some(Vec::new()), is_rough: true };
     };
-    search.remaining = remaining;
+    search.remaining = transitions;
     let _ = search.affine(fuel);
     if !search.is_done() && effort == Effort::Piecewise {
         search = search.clone().piecewise(fuel).unwrap_or(search);
@@ -64,7 +64,7 @@ pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measu
     if search.components[0].is_empty() {
         search.push(&Component::default());
     }
-    Measures { components: search.components, unsolved }
+    Measures { components: search.components, unsolved, is_rough }
 }
 
 #[derive(Clone)]
@@ -356,7 +356,7 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Attempt<Vec<Vec<S
         .zip(&slots)
         .map(|(written, slots)| if written.is_some() { length } else { slots.len() })
         .collect();
-    let mut remaining = transitions::read(program, group, &measure, fuel)?.0;
+    let mut remaining = transitions::read(program, group, &measure, fuel)?.transitions;
     let mut components = vec![Vec::new(); slots.len()];
     for index in 0..length {
         let mut synthesis = Synthesis::new(&remaining, &widths, fuel)?;

@@ -112,6 +112,11 @@ impl<'a> System<'a> {
         Ok(System { slots, clauses })
     }
 
+    /// Whether there were too many cases to tell them all apart.
+    pub fn is_rough(&self) -> bool {
+        self.clauses.iter().any(|clause| clause.cube.is_rough)
+    }
+
     /// Whether the fine partition is likely to be affordable.
     pub fn is_small(&self) -> bool {
         self.clauses.len() <= 40 && self.clauses.iter().all(|clause| clause.callees.len() <= 2)

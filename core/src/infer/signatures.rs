@@ -3,7 +3,7 @@
 use super::bounds::{self, PROPOSAL, Proposer};
 use super::cells::{self, Cell};
 use super::express;
-use super::fuel::{Attempt, Fuel};
+use super::fuel::{Attempt, Fuel, TooHard};
 use super::relations::{Partition, System};
 use super::rows::Row;
 use super::slots::{self, Slots};
@@ -30,8 +30,13 @@ pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
         program.functions[id.0].signature = Some(signature);
     }
     let mut inference = Inference { program, group, functions };
-    inference.bounds();
-    inference.relations();
+    let blank = inference.signatures();
+    inference.bounds(false);
+    if inference.relations().is_err() {
+        // The solver copes with more cases than can be listed, so it is asked about plain bounds.
+        inference.install(functions, blank);
+        inference.bounds(true);
+    }
     // The claims are proposals no longer, and now stand at their function.
     inference.each_bracket(&mut |index, _, span| Some((index, span)));
     for id in functions {
@@ -98,10 +103,10 @@ impl Inference<'_> {
         refuted
     }
 
-    fn bounds(&mut self) {
+    fn bounds(&mut self, everywhere: bool) {
         let blank = self.signatures();
         let mut proposed = blank.clone();
-        let mut proposer = Proposer::new(self.program);
+        let mut proposer = Proposer::new(self.program, everywhere);
         for (&id, signature) in self.functions.iter().zip(&mut proposed) {
             proposer.propose(&self.program[id], signature, &Slots::of(self.program, id).inputs);
         }
@@ -127,7 +132,7 @@ impl Inference<'_> {
         }
     }
 
-    fn relations(&mut self) {
+    fn relations(&mut self) -> Attempt<()> {
         let mut named = self.signatures();
         self.functions
             .iter()
@@ -138,7 +143,10 @@ impl Inference<'_> {
         let (functions, slots): (Vec<_>, Vec<_>) = all.filter(|(_, slots)| !slots.outputs.is_empty()).unzip();
         let blank: Vec<_> = functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect();
         let fuel = || Fuel(FUEL.0 + FUEL.1 * functions.len() as u64);
-        let Ok(system) = System::new(self.program, self.group, &functions, &slots, &mut fuel()) else { return };
+        let system = System::new(self.program, self.group, &functions, &slots, &mut fuel())?;
+        if system.is_rough() {
+            return Err(TooHard);
+        }
         let solve = |partition, hints: &[Vec<Row>]| -> Attempt<Vec<(Vec<Cell>, Option<SizeIndex>)>> {
             let fuel = &mut fuel();
             let mut found = Vec::new();
@@ -172,10 +180,10 @@ impl Inference<'_> {
                 stated.map(|((blank, (cells, index)), slots)| state(blank, &cells, index, slots)).collect(),
             );
             if self.refuted(false).is_empty() {
-                return;
+                return Ok(());
             }
         }
-        self.install(&functions, blank);
+        Err(TooHard)
     }
 }
 

@@ -235,9 +235,9 @@ pub fn rewrite(sized: &mut SizedType, change: &mut dyn FnMut(SizeIndex, Span) ->
     };
 }
 
-/// Removes the variables that inference added and that nothing uses. `written` is how many the user gave, if the
-/// signature is theirs.
-pub fn tidy(function: &mut Function, written: Option<usize>) {
+/// Removes the variables that inference has added to `original`, and that nothing uses.
+pub fn tidy(function: &mut Function, original: &Function) {
+    let written = original.signature.as_ref().map(|signature| signature.variables.len());
     let Some(signature) = &mut function.signature else { return };
     let mut used: Vec<bool> = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect();
     // A measure can use a parameter's own name, and then needs no signature.
@@ -251,7 +251,8 @@ pub fn tidy(function: &mut Function, written: Option<usize>) {
             .position(names)
             .filter(|&position| function.locals[position].name == signature.variables[var.0])
     };
-    let components = function.decreases.iter_mut().flat_map(|decreases| &mut decreases.components);
+    let inferred = function.decreases.iter_mut().filter(|_| original.decreases.is_none());
+    let components = inferred.flat_map(|decreases| &mut decreases.components);
     let mut mark = |subject, _| {
         if let Subject::Variable(var) = subject {
             used[var.0] = true;

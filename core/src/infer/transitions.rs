@@ -25,15 +25,24 @@ pub struct Transition {
     pub site: usize,
 }
 
-/// The transitions of a group, between the sizes that `measure` gives for each function; and the call at each site.
+/// The recursive calls of a group.
+pub struct Calls<'p> {
+    pub transitions: Vec<Transition>,
+    /// The call at each site.
+    pub sites: Vec<&'p Expr>,
+    /// Whether there were too many cases to tell them all apart.
+    pub is_rough: bool,
+}
+
+/// The calls of a group, as transitions between the sizes that `measure` gives for each function.
 pub fn read<'p>(
     program: &'p Program,
     group: &'p Group,
     measure: &dyn Fn(&mut Checker<'p>, usize, ScopeId) -> Vec<Linear>,
     fuel: &mut Fuel,
-) -> Attempt<(Vec<Transition>, Vec<&'p Expr>)> {
+) -> Attempt<Calls<'p>> {
     let position = |id: FunctionId| group.functions.partition_point(|&other| other < id);
-    let (mut transitions, mut sites) = (Vec::new(), Vec::new());
+    let (mut transitions, mut sites, mut is_rough) = (Vec::new(), Vec::new(), false);
     for (from, &id) in group.functions.iter().enumerate() {
         let Reading { mut checker, scope, .. } = Reading::open(program, id, group);
         let before = measure(&mut checker, from, scope);
@@ -48,6 +57,7 @@ pub fn read<'p>(
                 &Question { context: &checker.context, path: &call.path, outputs: &outputs, calls: &[] },
                 fuel,
             )? {
+                is_rough |= cube.is_rough;
                 let points = cube.image(fuel)?;
                 if !points.is_empty() {
                     transitions.push(Transition {
@@ -63,7 +73,7 @@ pub fn read<'p>(
     }
     transitions.sort_unstable();
     transitions.dedup();
-    Ok((transitions, sites))
+    Ok(Calls { transitions, sites, is_rough })
 }
 
 /// More calls get more fuel, so that a long function is no harder than a short one.

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::program::{
     ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Program,
-    Type,
+    Span, Type,
 };
 use crate::solver::{Linear, Var};
 
@@ -115,8 +115,8 @@ impl Point {
 }
 
 /// A call, with an upper bound on the weight of each argument that has one.
-pub struct WeighedCall<'p> {
-    pub expr: &'p Expr,
+pub struct WeighedCall {
+    pub span: Span,
     pub callee: FunctionId,
     pub point: Point,
     pub arguments: Vec<Option<Linear>>,
@@ -133,7 +133,7 @@ pub struct Weigher<'a, 'p> {
     unknowns: &'a mut Unknowns,
     atoms: u32,
 
-    pub calls: Vec<WeighedCall<'p>>,
+    pub calls: Vec<WeighedCall>,
     pub exits: Vec<(Point, Option<Linear>)>,
 }
 
@@ -232,7 +232,7 @@ impl<'a, 'p> Weigher<'a, 'p> {
                 let weight = factors.and_then(|factors| {
                     combine(self.unknowns.var(Unknown::Growth(*callee)), factors.iter().copied(), &arguments)
                 });
-                self.calls.push(WeighedCall { expr, callee: *callee, point: point.clone(), arguments });
+                self.calls.push(WeighedCall { span: expr.span, callee: *callee, point: point.clone(), arguments });
                 weight
             }
             ExprKind::Let(..) | ExprKind::Match(..) => match &self.tail(expr, point.clone())[..] {

@@ -6,7 +6,7 @@
 use super::new_measures::Weighting;
 use super::weigher::{Growth, Scheme, Unknown, Unknowns, WeighedCall, Weigher, combine};
 use crate::graph::on_cycle;
-use crate::program::{DataId, Expr, FunctionId, Program, Type};
+use crate::program::{DataId, FunctionId, Program, Span, Type};
 use crate::sizes::{Group, Precedence};
 use crate::solver::{self, Budget, Formula, Linear, Model, Var};
 
@@ -17,8 +17,8 @@ const MOST_MEASURES: usize = 3;
 /// About how many expressions may be weighed, over all schemes.
 const MOST_WORK: usize = 40_000;
 
-/// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier.
-pub fn propose(program: &Program, precedence: &Precedence, group: &Group, unsolved: &[&Expr]) -> Vec<Weighting> {
+/// Weightings under which some of the `open` calls of a group get lighter, and none heavier.
+pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut open: Vec<Span>) -> Vec<Weighting> {
     let mut functions = group.functions.clone();
     let mut next = 0;
     while let Some(&id) = functions.get(next).filter(|_| functions.len() < group.functions.len() + MOST_HELPERS) {
@@ -31,7 +31,7 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, unsolv
     let schemes = schemes(program, group).into_iter().take((MOST_WORK / (4 * size)).max(2));
     let mut schemes = schemes.map(|scheme| Problem::new(program, group, &functions, scheme));
     let mut problems: Vec<Problem<'_>> = Vec::new();
-    let mut open: Vec<*const Expr> = unsolved.iter().map(|expr| std::ptr::from_ref(*expr)).collect();
+
     let mut found = Vec::new();
     while found.len() < MOST_MEASURES {
         let mut complete = problems.iter_mut().find_map(|problem| problem.solve(&open, true));
@@ -99,7 +99,7 @@ struct Problem<'p> {
     unknowns: Unknowns,
     /// Forms that must be at least 0 for the bound on a function's result to hold.
     bounds: Vec<(FunctionId, Linear)>,
-    calls: Vec<(FunctionId, WeighedCall<'p>)>,
+    calls: Vec<(FunctionId, WeighedCall)>,
 }
 
 impl<'p> Problem<'p> {
@@ -169,10 +169,9 @@ impl<'p> Problem<'p> {
     }
 
     /// Weights under which all the `open` calls get lighter, or if not `all`, some; and which ones do.
-    fn solve(&mut self, open: &[*const Expr], all: bool) -> Option<(Weighting, Vec<*const Expr>)> {
+    fn solve(&mut self, open: &[Span], all: bool) -> Option<(Weighting, Vec<Span>)> {
         let program = self.program;
-        let calls: Vec<_> =
-            self.calls.iter().filter(|(_, call)| open.contains(&std::ptr::from_ref(call.expr))).collect();
+        let calls: Vec<_> = self.calls.iter().filter(|(_, call)| open.contains(&call.span)).collect();
         let cyclic = on_cycle(&calls.iter().map(|(caller, call)| (caller.0, call.callee.0)).collect::<Vec<_>>());
         if !cyclic.contains(&true) {
             return None;
@@ -201,7 +200,7 @@ impl<'p> Problem<'p> {
                 };
                 combine(self.unknowns.var(Unknown::Offset(id)), (0..).map(|index| i128::from(chosen(index))), weights)
             };
-            let margin = |(caller, call): &&(FunctionId, WeighedCall<'_>)| {
+            let margin = |(caller, call): &&(FunctionId, WeighedCall)| {
                 let params: Vec<_> = call.point.params.iter().cloned().map(Some).collect();
                 call.point
                     .at_least_zero(&measure(*caller, &params)?.minus(&measure(call.callee, &call.arguments)?))
@@ -225,10 +224,7 @@ impl<'p> Problem<'p> {
             let weights: Vec<_> =
                 (0..).zip(&self.unknowns.0).filter_map(weight).filter(|(_, weight)| *weight > 0).collect();
             let solved = calls.iter().zip(&margins).filter(|(_, margin)| model.evaluate(margin) > Some(0));
-            Some((
-                Weighting { scheme: self.scheme, weights },
-                solved.map(|((_, call), _)| std::ptr::from_ref(call.expr)).collect(),
-            ))
+            Some((Weighting { scheme: self.scheme, weights }, solved.map(|((_, call), _)| call.span).collect()))
         })
     }
 }

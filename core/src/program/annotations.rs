@@ -68,7 +68,9 @@ impl<'a> SizeNotation<'a> {
 
     /// The inside of a `#[decreases(..)]`.
     pub fn decreases(&self, decreases: &Decreases) -> String {
-        let components = self.list(&decreases.components);
+        let variables = if decreases.variables.is_empty() { self.variables } else { &decreases.variables };
+        let components =
+            SizeNotation { variables, positions: self.positions.clone(), ..*self }.list(&decreases.components);
         if decreases.order == Order::Multiset { format!("multiset({components})") } else { components }
     }
 

@@ -138,6 +138,9 @@ pub struct Decreases {
     pub order: Order,
     /// The components.
     pub components: Vec<SizeExpr>,
+    /// The names of the signature's variables, and then of those that the components quantify. An inferred measure
+    /// quantifies none, and leaves this empty.
+    pub variables: Vec<String>,
     /// Where it was written.
     pub span: Span,
 }

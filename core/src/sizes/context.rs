@@ -172,10 +172,15 @@ impl Context {
     /// `condition` is assumed only where it is satisfiable. Returns where that is.
     pub fn choose(&mut self, choice: &Choice, condition: Formula) -> Formula {
         let domain = self.simplified(choice.satisfiable(&condition).unwrap_or(Formula::FALSE));
-        let outer = self.choice.take();
-        self.describe(choice.vars.iter().copied(), domain.clone().implies(condition));
-        self.choice = outer;
+        self.assume(choice, domain.clone().implies(condition));
         domain
+    }
+
+    /// Adds a fact that some values of the chosen variables satisfy, whatever the other variables are.
+    pub fn assume(&mut self, choice: &Choice, fact: Formula) {
+        let outer = self.choice.take();
+        self.describe(choice.vars.iter().copied(), fact);
+        self.choice = outer;
     }
 
     /// `true` for a formula that the definitions imply, which keeps later questions small.

@@ -1,6 +1,6 @@
 //! The matching constraints of Figure 3, and the branches of a `match`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::checker::Checker;
 use super::test::Test;
@@ -23,9 +23,11 @@ enum Symbol<'p> {
     Literal(&'p Literal),
 }
 
-fn symbol(pattern: &Pattern) -> Option<Symbol<'_>> {
+/// The symbol of a pattern, or of its part at `column` if it is a tuple.
+fn symbol(pattern: &Pattern, column: usize) -> Option<Symbol<'_>> {
     match &pattern.kind {
-        PatternKind::Bind(_, inner) => symbol(inner),
+        PatternKind::Bind(_, inner) => symbol(inner, column),
+        PatternKind::Tuple(parts) => symbol(parts.get(column)?, 0),
         PatternKind::Construct(id, _) => Some(Symbol::Constructor(*id)),
         PatternKind::Literal(Literal::Numeral(_) | Literal::Float(_)) => None,
         PatternKind::Literal(literal) => Some(Symbol::Literal(literal)),
@@ -127,14 +129,17 @@ impl<'p> Checker<'p> {
     /// The arms of a `match`, each knowing that the earlier ones failed.
     pub fn branches(&mut self, whole: &Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Vec<Branch<'p>> {
         let value = self.infer(scrutinee, env);
+        let variety =
+            |column: &usize| arms.iter().filter_map(|arm| symbol(&arm.pattern, *column)).collect::<BTreeSet<_>>().len();
+        let column = (0..scrutinee.ty.arguments().len()).rev().max_by_key(variety).unwrap_or(0);
         let mut failed: Vec<Test> = Vec::new();
         // Leaving out the failures that an arm's own symbol implies keeps a long `match` linear.
         let mut by_symbol: BTreeMap<Option<Symbol<'p>>, Vec<Test>> = BTreeMap::new();
         let mut branches = Vec::new();
         let watched = self.watched.as_ref().is_some_and(|(watched, _)| std::ptr::eq(*watched, whole));
-        let last_general = arms.iter().rposition(|arm| symbol(&arm.pattern).is_none() || arm.guard.is_some());
+
         for (index, arm) in arms.iter().enumerate() {
-            let earlier = match symbol(&arm.pattern) {
+            let earlier = match symbol(&arm.pattern, column) {
                 None => Test::all(&failed),
                 own => {
                     let rivals = [None, own].into_iter().flat_map(|key| by_symbol.get(&key)).flatten();
@@ -142,11 +147,11 @@ impl<'p> Checker<'p> {
                 }
             };
             let mut env = env.clone();
-            let failure = if watched || Some(index) < last_general { Failure::Wanted } else { Failure::Ignored };
+            let failure = if watched || index + 1 < arms.len() { Failure::Wanted } else { Failure::Ignored };
             let matched = self.fit(&arm.pattern, &value, &mut env, failure);
             let fits = self.assuming(earlier.when_true(), |this| this.guarded(matched, arm.guard.as_ref(), &env));
             failed.push(fits.not());
-            by_symbol.entry(symbol(&arm.pattern)).or_default().push(fits.not());
+            by_symbol.entry(symbol(&arm.pattern, column)).or_default().push(fits.not());
             branches.push(Branch { taken: Test::all(&[earlier, fits]), env, body: &arm.body });
         }
         if let Some((_, misses)) = self.watched.as_mut().filter(|_| watched && !self.rereading) {

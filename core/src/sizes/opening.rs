@@ -191,7 +191,11 @@ impl<'p> Checker<'p> {
     /// A member of the set, where it has one.
     pub fn witness(&mut self, elements: &Elements<'p>, ty: &Type) -> Value<'p> {
         let ((value, member), choice) = self.recorded(|this| this.open(elements, ty));
-        self.context.choose(&choice, member);
+        if elements.lists_a_member() {
+            self.context.assume(&choice, member);
+        } else {
+            self.context.choose(&choice, member);
+        }
         value
     }
 

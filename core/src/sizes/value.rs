@@ -1,7 +1,7 @@
 //! Sized types with their outer quantifiers opened: what the checker knows of one value.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::layout::Dimension;
@@ -119,11 +119,18 @@ impl<'p> Elements<'p> {
         for set in sets {
             match set {
                 Elements::Any => return Elements::Any,
-                Elements::Union(inner) if inner.is_empty() => {}
+                Elements::Union(inner) => members.extend(inner.iter().cloned()),
                 set => members.push(set),
             }
         }
+        let mut seen = BTreeSet::new();
+        members.retain(|set| !matches!(set, Elements::One(value) if !seen.insert(value.identity)));
         if members.len() == 1 { members.remove(0) } else { Elements::Union(members.into()) }
+    }
+
+    /// Whether it plainly has a member, whatever the sizes.
+    pub fn lists_a_member(&self) -> bool {
+        matches!(self, Elements::Union(sets) if sets.iter().any(|set| matches!(set, Elements::One(_))))
     }
 
     /// This set where `condition` holds, and no value elsewhere.

@@ -168,7 +168,8 @@ impl Resolver<'_> {
             params.map(|(index, param)| (param.name.clone(), Subject::Position(index), param.ty.clone())).collect();
         let components = written.iter().map(|component| self.number(component)).collect::<Result<_>>()?;
         self.check_measured()?;
-        Ok(Decreases { order, components, span: self.cx.spans.add(place) })
+        let variables = self.variables.iter().map(|variable| variable.name.clone()).collect();
+        Ok(Decreases { order, components, variables, span: self.cx.spans.add(place) })
     }
 
     fn find(&self, name: &str) -> Option<SizeVar> {

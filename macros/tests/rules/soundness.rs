@@ -1,0 +1,235 @@
+//! For each side condition in `docs/soundness.md`: a module that loops and would pass without it, beside a near twin
+//! that terminates, so that the refusal is known to be for that reason.
+
+use crate::{assert_proved, assert_refused};
+
+const LOOPS: &str = "terminat";
+
+/// `template` loops with the first text in place of `HOLE`, and terminates with the second.
+#[track_caller]
+fn twins(template: &str, looping: &str, terminating: &str) {
+    assert_refused(&template.replace("HOLE", looping), LOOPS);
+    assert_proved(&template.replace("HOLE", terminating));
+}
+
+#[test]
+fn a_result_is_assumed_only_where_it_has_a_size() {
+    let module = "
+        #[partial] #[sig(fn(Nat[a]) -> Nat[b] ensures a == b + 1)] fn pred(x: Nat) -> Nat;
+        #[partial] #[decreases(x)] fn f(x: Nat) -> Nat;
+        rules! { pred(S(x)) => x; f(HOLE) => f(pred(x)); }";
+    twins(module, "x", "x @ S(_)");
+}
+
+#[test]
+fn a_signature_cannot_justify_itself() {
+    assert_refused("#[sig(fn(Nat[a]) -> Nat[b] ensures b < b)] #[decreases(a)] fn f(x: Nat) -> Nat { f(f(x)) }", LOOPS);
+}
+
+#[test]
+fn a_returned_value_keeps_its_signature_even_where_none_could() {
+    assert_refused("#[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { Z => Z, S(y) => y } }", "signature");
+    assert_proved("#[partial] #[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { S(y) => y } }");
+    assert_proved("#[sig(fn(u64[a]) -> u64[a - 1])] fn pred(x: u64) -> u64 { x - 1 }");
+}
+
+#[test]
+fn what_a_panic_rules_out_holds_only_where_it_ran() {
+    let module = "#[sig(fn(u64[a]) -> u64[> 0])] fn f(n: u64) -> u64 { let unused = HOLE; n + unused * 0 }";
+    assert_refused(&module.replace("HOLE", "if n == 0 { 0 } else { n - 1 }"), "signature");
+    assert_refused(&module.replace("HOLE", "{ let g = |x: u64| x + (n - 1); 0u64 }"), "signature");
+}
+
+#[test]
+fn a_branch_is_known_only_inside_it() {
+    let module = "#[partial] fn f(x: Nat) -> Nat { HOLE }";
+    twins(module, "let y = match x { S(y) => y }; f(y)", "match x { S(y) => f(y) }");
+    twins("fn f(n: u64) -> u64 { HOLE f(n / 2) }", "let _stop = if n == 0 { panic!(\"zero\") } else { n };", "if n == 0 { panic!(\"zero\") }");
+}
+
+#[test]
+fn a_guard_is_assumed_only_after_it_is_typed() {
+    let module = "#[partial] #[sig(fn(Nat[a]) -> bool[a > 0])] fn f(x: Nat) -> bool; rules! { f(HOLE) if f(x) => true; }";
+    twins(module, "x", "S(x)");
+}
+
+#[test]
+fn a_failed_guard_does_not_mean_a_failed_pattern() {
+    let module = "fn f(x: Nat, go: bool) -> Nat { match x { Z HOLE => Z, _ => f(match x { Z => Z, S(y) => y }, go) } }";
+    twins(module, "if go", "");
+}
+
+#[test]
+fn the_variables_of_an_or_pattern_come_from_any_alternative() {
+    let module = "#[decreases(a)] fn f(a: Nat, b: Nat) -> Nat { match (a, b) { (S(x), Z) | HOLE => f(x, S(S(x))), _ => Z } }";
+    twins(module, "(_, S(x))", "(S(x), S(_))");
+}
+
+#[test]
+fn identical_terms_need_not_have_one_size() {
+    // `never` is stuck, and stands for both a 0 and a 1.
+    let module = "
+        #[partial] fn never<T>(o: Option<T>, like: T) -> T;
+        #[partial] #[sig(fn(Nat[a], Nat[b]) -> Nat requires a < b)] fn g(x: Nat, y: Nat) -> Nat;
+        rules! { never(Some(x), _) => x; g(HOLE) => g(Z, S(Z)); }";
+    assert_refused(&module.replace("HOLE", "x, x"), LOOPS);
+    assert_proved(&module.replace("HOLE", "S(_), Z"));
+}
+
+#[test]
+fn a_type_argument_must_be_inhabited() {
+    let module = "
+        #[sig(fn(List[a]) -> Option<List[< a]>)] fn tail(l: List<u8>) -> Option<List<u8>> {
+            match l { Nil => None, Cons(_, rest) => Some(rest) }
+        }
+        #[partial] fn unwrap<T>(o: Option<T>) -> T { match o { Some(x) => x } }
+        #[sig(fn(List[a]) -> List<List[< a]>)] fn tails(l: List<u8>) -> List<List<u8>> {
+            match l { Nil => Nil, Cons(_, rest) => Cons(rest, tails(rest)) }
+        }
+        #[partial] fn head<T>(l: List<T>) -> T { match l { Cons(x, _) => x } }
+        #[partial] #[decreases(l)] fn f(l: List<u8>) -> u8 { match l { HOLE => f(head(tails(l))) } }";
+    twins(module, "_", "Cons(..)");
+    assert_refused(&module.replace("head(tails(l))", "unwrap(tail(l))").replace("HOLE", "_"), LOOPS);
+}
+
+#[test]
+fn a_type_argument_holds_all_that_is_passed_or_made() {
+    let module = "
+        enum Tree { Node(List<Tree>) }
+        fn map<A, B>(f: fn(A) -> B, l: List<A>) -> List<B> { match l { Nil => Nil, Cons(x, r) => Cons(f(x), map(f, r)) } }
+        fn twice<T>(f: fn(T) -> T, x: T) -> T { f(f(x)) }
+        fn f(t: Tree) -> Tree { match t { Node(kids) => Node(map(f, HOLE)) } }";
+    twins(module, "Cons(t, kids)", "kids");
+    twins(module, "map(|_| t, kids)", "map(|kid| kid, kids)");
+    assert_refused(&module.replace("HOLE", "map(|kid| twice(|_| t, kid), kids)"), LOOPS);
+}
+
+#[test]
+fn a_closure_can_hand_values_to_its_own_argument() {
+    let module = "
+        fn feed<T>(source: fn(fn(T) -> u8) -> u8, sink: fn(T) -> u8, _first: T) -> u8 { source(sink) }
+        fn f(x: Nat) -> u8 { match x { Z => 0, S(y) => feed(|k| k(x), f, y) } }";
+    assert_refused(module, LOOPS);
+}
+
+#[test]
+fn a_closure_assumes_only_what_some_argument_meets() {
+    let module = "
+        #[sig(fn(fn(Nat[< a]) -> _, Nat[a]) -> _)]
+        fn below(k: fn(Nat) -> u8, x: Nat) -> u8 { match x { Z => 0, S(y) => k(y) } }
+        #[partial] #[decreases(x)] fn f(x: Nat) -> u8;
+        rules! { f(HOLE) => below(f, x); }";
+    twins(module, "x", "x @ S(_)");
+}
+
+#[test]
+fn a_closure_that_is_never_called_is_checked() {
+    twins("fn f(x: Nat) -> Nat { match x { Z => Z, S(y) => { let _unused = |z: Nat| f(HOLE); y } } }", "z", "y");
+}
+
+#[test]
+fn nested_data_counts_toward_the_height() {
+    let module = "
+        enum Tree { Leaf, Node(List<Tree>), Maybe(Option<(u8, Tree)>) }
+        #[decreases(t)] fn f(t: Tree) -> u8 { match t { Maybe(Some((_, inner))) => f(HOLE), _ => 0 } }";
+    twins(module, "Maybe(Some((0, inner)))", "inner");
+    assert_refused("enum T { L, N(List<T>) } #[sig(fn(T) -> T[<= 1])] fn wrap(t: T) -> T { N(Cons(t, Nil)) }", "signature");
+}
+
+#[test]
+fn a_container_bounds_only_the_elements_that_its_measure_counts() {
+    let module = "
+        enum Tree { Node(List<Tree>) }
+        #[measure] fn size(t: Tree) -> u64 { match t { Node(kids) => 1 + sizes(kids) } }
+        #[measure] fn sizes(l: List<Tree>) -> u64 { match l { Nil => 1, Cons(t, rest) => size(t) + HOLE } }
+        fn any<T>(p: fn(T) -> bool, l: List<T>) -> bool { match l { Nil => false, Cons(x, r) => p(x) || any(p, r) } }
+        #[decreases(size(t))] fn f(t: Tree) -> bool { match t { Node(kids @ Cons(..)) => any(f, kids), _ => false } }";
+    twins(module, "0", "sizes(rest)");
+}
+
+#[test]
+fn equal_heights_say_nothing_of_measures() {
+    let module = "
+        enum E { Heavy, Light, Next(E) }
+        #[measure] fn weight(e: E) -> u64 { match e { Heavy => 1, Light => 0, Next(e) => weight(e) } }
+        #[sig(fn(E[a]) -> E[a])] fn up(e: E) -> E { match e { Light => Heavy, other => other } }
+        #[decreases(weight(e))] fn f(e: E) -> E { match e { Heavy => f(HOLE), other => other } }";
+    twins(module, "up(Light)", "Light");
+}
+
+#[test]
+fn a_stuck_term_need_not_obey_the_equations_of_a_measure() {
+    // Every real weight is even, but `odd()` is stuck.
+    let module = "
+        enum E { End, Two(E) }
+        #[measure] fn weight(e: E) -> u64 { match e { End => 0, Two(e) => weight(e) + 2 } }
+        #[partial] #[sig(fn() -> E[b] ensures weight(b) == 1)] fn odd() -> E { panic!(\"none\") }
+        #[decreases(x)] fn f(x: Nat) -> Nat { HOLE }";
+    twins(module, "let y = match odd() { End => x, Two(_) => x }; f(y)", "match odd() { End => f(x), Two(_) => f(x) }");
+}
+
+#[test]
+fn an_unsigned_difference_may_be_stuck() {
+    twins("#[decreases(n)] fn f(n: u64) -> u64 { if n >= HOLE { f(n - 1) } else { 0 } }", "0", "1");
+}
+
+#[test]
+fn a_remainder_may_be_stuck() {
+    twins("#[decreases(y)] fn f(x: u64, y: u64) -> u64 { if y >= HOLE { f(y, x % y) } else { x } }", "0", "1");
+}
+
+#[test]
+fn a_type_gives_no_bound() {
+    twins("#[decreases(255 - i)] fn f(i: u8) -> u8 { if HOLE { f(i + 1) } else { i } }", "true", "i < 255");
+    twins("fn f(i: u8) -> u8 { if i <= HOLE { f(i.wrapping_add(1)) } else { i } }", "255", "254");
+    twins("fn f(i: u8) -> u8 { if i <= HOLE { f(i.saturating_add(1)) } else { i } }", "255", "254");
+}
+
+#[test]
+fn signed_operations_round_as_rust_does() {
+    twins("#[decreases(max(n, -n))] fn f(n: i64) -> i64 { if n == 0 { 0 } else { f(HOLE) } }", "n >> 1", "n / 2");
+    twins("fn f(n: i64) -> i64 { if n % 2 HOLE && n < 0 { f(n) } else { 0 } }", "== -1", "== 1");
+}
+
+#[test]
+fn casts_and_shifts_lose_bits() {
+    twins("fn f(n: u64) -> u64 { if (n as HOLE) < 0 { f(n) } else { n } }", "i8", "i128");
+    twins("fn f(n: u8) -> u8 { if n < HOLE && n > 0 { f((n << 1) | 128) } else { n } }", "255", "128");
+    twins("fn f(n: u32) -> u32 { if (n as HOLE) as u32 != n { f(n) } else { n } }", "usize", "u64");
+}
+
+#[test]
+fn a_precondition_is_proved_at_every_call() {
+    let module = "
+        #[sig(fn(u64[i], u64[n]) -> u64 requires i <= n)] #[decreases(n - i)]
+        fn count(i: u64, n: u64) -> u64 { if i == n { 0 } else { count(i + 1, n) } }
+        fn apply(g: fn(u64, u64) -> u64) -> u64 { g(1, 0) }
+        pub fn start(n: u64) -> u64 { HOLE }";
+    assert_refused(&module.replace("HOLE", "count(1, n)"), "precondition");
+    assert_refused(&module.replace("HOLE", "apply(count)"), "precondition");
+    assert_proved(&module.replace("HOLE", "count(0, n)"));
+}
+
+#[test]
+fn a_falling_component_is_bounded_below() {
+    twins("#[decreases(n)] fn f(n: i64) -> i64 { if HOLE { f(n - 1) } else { n } }", "n != 0", "n >= 0");
+    twins("#[decreases(a, b)] fn f(a: Nat, b: Nat) -> Nat { match b { Z => Z, S(c) => f(HOLE) } }", "S(a), b", "a, c");
+    let multiset = "#[decreases(multiset(a, b))] fn f(a: Nat, b: Nat) -> Nat { match a { Z => Z, S(c) => f(HOLE) } }";
+    twins(multiset, "b, a", "b, c");
+}
+
+#[test]
+fn calls_that_keep_the_measure_form_no_cycle() {
+    let module = "
+        #[decreases(x)] fn ping(x: Nat) -> Nat { pong(x) }
+        #[decreases(x)] fn pong(x: Nat) -> Nat { match x { Z => Z, S(y) => ping(HOLE) } }";
+    twins(module, "x", "y");
+}
+
+#[test]
+fn an_order_on_data_says_nothing_of_sizes() {
+    assert_refused("#[decreases(x)] fn f(x: Nat, y: Nat) -> Nat { if y < x { f(y, y) } else { x } }", LOOPS);
+    let rules = "fn f(x: T, y: T) -> u8; rules! { f(x, y) if x < y => 0; f(x, y) if x >= y => 1; }";
+    assert_refused(&rules.replace('T', "f64"), "cover");
+    assert_proved(&rules.replace('T', "String"));
+}
