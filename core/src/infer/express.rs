@@ -22,7 +22,11 @@ pub fn sum(terms: impl Iterator<Item = (i128, SizeExpr)>, constant: i128) -> Siz
     parts.extend((constant != 0).then(|| (constant < 0, SizeExpr::Constant(constant.abs()))));
     parts.sort_by_key(|(negative, _)| *negative);
     let (negative, first) = parts.remove(0);
-    let first = if negative { SizeExpr::Scale(-1, Box::new(first)) } else { first };
+    let first = match first {
+        SizeExpr::Scale(factor, inner) if negative => SizeExpr::Scale(-factor, inner),
+        first if negative => SizeExpr::Scale(-1, Box::new(first)),
+        first => first,
+    };
     parts.into_iter().fold(first, |sum, (negative, part)| {
         (if negative { SizeExpr::Sub } else { SizeExpr::Add })(Box::new(sum), Box::new(part))
     })
@@ -51,7 +55,7 @@ pub fn is_obvious(row: &[i128], slots: &[Slot]) -> bool {
     least.is_some_and(|least| least >= 0)
 }
 
-/// That `row` is 0 (for [`Comparison::Eq`]) or at least 0, with its last variable on the left.
+/// That `row` is 0 (for [`Comparison::Eq`]) or at least 0, with a result on the left, or else its first variable.
 pub fn atom(row: &[i128], comparison: Comparison, slots: &[Slot]) -> SizeFormula {
     let Some(last) = (1..row.len()).rfind(|&index| row[index] != 0) else {
         return SizeFormula::Constant(row[0] == 0 || (row[0] > 0 && comparison != Comparison::Eq));
@@ -63,6 +67,7 @@ pub fn atom(row: &[i128], comparison: Comparison, slots: &[Slot]) -> SizeFormula
     let strict = comparison != Comparison::Eq && row[0] == -1;
     let mut row = row.to_vec();
     row[0] += i128::from(strict);
+    let last = if slots[last - 1].is_result { last } else { (1..last).find(|&index| row[index] != 0).unwrap_or(last) };
     let comparison = match (comparison, row[last] > 0, strict) {
         (Comparison::Eq, ..) => Comparison::Eq,
         (_, true, false) => Comparison::Ge,
@@ -71,9 +76,8 @@ pub fn atom(row: &[i128], comparison: Comparison, slots: &[Slot]) -> SizeFormula
         (_, false, true) => Comparison::Lt,
     };
     let row = if row[last] < 0 { rows::negated(&row) } else { row };
-    // `out == a - b` reads better than `out + b == a`, but `b + c == a` better than `c == a - b` when both are results.
-    let is_alone = |index: usize| comparison == Comparison::Eq && index != last && slots[last - 1].measure.is_none();
-    let stays = |index: usize| index > 0 && row[index] > 0 && !is_alone(index);
+    // `out <= a - b` reads better than `out + b <= a`.
+    let stays = |index: usize| index > 0 && row[index] > 0 && slots[index - 1].is_result == slots[last - 1].is_result;
     let left: Row = (0..row.len()).map(|index| if stays(index) { row[index] } else { 0 }).collect();
     let right: Row = left.iter().zip(&row).map(|(left, whole)| left - whole).collect();
     SizeFormula::Compare(expr(&left, slots), comparison, expr(&right, slots))

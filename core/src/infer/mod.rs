@@ -7,11 +7,13 @@
 mod bounds;
 mod cells;
 mod closed_forms;
+mod completion;
 mod components;
 mod cubes;
 mod express;
 mod fuel;
 mod new_measures;
+mod piecewise;
 mod polyhedra;
 mod ranking;
 mod relations;
@@ -164,7 +166,7 @@ impl<'a> Inference<'a> {
 
     fn complete_measures(&mut self, group: &Group) {
         self.summarize(&group.functions);
-        if let Ok(measures) = ranking::complete(&self.program, group) {
+        if let Ok(measures) = completion::complete(&self.program, group) {
             self.set_measures(group, measures);
         }
     }

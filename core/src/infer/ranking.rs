@@ -1,7 +1,4 @@
 //! Lexicographic measures, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
-//!
-//! Where no affine component helps, the measure becomes piecewise: over the `bool` parameters, over whether the
-//! arguments are such as a recursive call passes, and over one comparison of sizes.
 
 use super::components::{Aim, Component, Synthesis};
 use super::express;
@@ -10,13 +7,12 @@ use super::rows::{self, Row};
 use super::slots::{self, Slot, Slots};
 use super::transitions::{self, Calls, Transition};
 use crate::graph;
-use crate::program::{Comparison, Expr, Order, Program, SizeExpr};
+use crate::program::{Comparison, Expr, Program, SizeExpr};
 use crate::sizes::{Checker, Group, ScopeId};
 
-const FUEL: u64 = 6_000_000;
+/// The fuel for one search.
+pub const FUEL: u64 = 6_000_000;
 const MOST_COMPONENTS: usize = 24;
-const MOST_TESTS: usize = 3;
-const MOST_INVARIANTS: usize = 3;
 
 /// How far the search goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,25 +63,26 @@ pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measu
     Measures { components: search.components, unsolved, is_rough }
 }
 
+/// A search in progress.
 #[derive(Clone)]
-struct Search<'a> {
-    slots: &'a [Vec<Slot>],
+pub struct Search<'a> {
+    pub slots: &'a [Vec<Slot>],
     /// For each function, the rows whose signs tell its locations apart.
-    tests: Vec<Vec<Row>>,
+    pub tests: Vec<Vec<Row>>,
     /// What the components so far leave equal.
-    remaining: Vec<Transition>,
-    components: Vec<Vec<SizeExpr>>,
+    pub remaining: Vec<Transition>,
+    pub components: Vec<Vec<SizeExpr>>,
 }
 
 impl Search<'_> {
     /// Calls may leave the measure equal as long as they form no cycle.
-    fn is_done(&self) -> bool {
+    pub fn is_done(&self) -> bool {
         let edges: Vec<_> = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect();
         !graph::on_cycle(&edges).contains(&true)
     }
 
     /// Adds components while one helps.
-    fn affine(&mut self, fuel: &mut Fuel) -> Attempt<()> {
+    pub fn affine(&mut self, fuel: &mut Fuel) -> Attempt<()> {
         while !self.is_done() {
             if self.components[0].len() >= MOST_COMPONENTS {
                 return Err(TooHard);
@@ -219,98 +216,6 @@ impl Search<'_> {
         }
     }
 
-    fn split(&mut self, function: usize, test: Row, fuel: &mut Fuel) -> Attempt<()> {
-        self.remaining = transitions::split(std::mem::take(&mut self.remaining), function, &test, fuel)?;
-        self.tests[function].push(test);
-        Ok(())
-    }
-
-    /// The finished search, if some piecewise measure finishes it.
-    fn piecewise(mut self, fuel: &mut Fuel) -> Attempt<Self> {
-        for (function, slots) in self.slots.iter().enumerate() {
-            let bounds = (0..slots.len()).flat_map(|index| {
-                slots[index].outcomes().into_iter().flatten().skip(1).map(move |least| (index, least))
-            });
-            for (index, least) in bounds.take(MOST_TESTS) {
-                self.split(function, difference(slots.len(), index, None, -least), fuel)?;
-            }
-        }
-        // A test that the caller made usually says more than the cases of the callee, so it is tried first.
-        let mut assuming = self.clone();
-        if self.tests.iter().any(|tests| !tests.is_empty())
-            && assuming.assume_arrivals(fuel)?
-            && assuming.affine(fuel).is_ok()
-            && assuming.is_done()
-        {
-            return Ok(assuming);
-        }
-        for _ in 0..=MOST_INVARIANTS {
-            self.affine(fuel)?;
-            if self.is_done() {
-                return Ok(self);
-            }
-            if !self.assume_arrivals(fuel)? {
-                break;
-            }
-        }
-        for tests in self.comparisons() {
-            let mut attempt = self.clone();
-            tests.into_iter().try_for_each(|(function, test)| attempt.split(function, test, fuel))?;
-            if attempt.affine(fuel).is_ok() && attempt.is_done() {
-                return Ok(attempt);
-            }
-        }
-        Err(TooHard)
-    }
-
-    /// Adds a component that is 1 for arguments that no remaining call passes, and 0 for the others. Every call from
-    /// the first kind makes it fall, so later components need only deal with the second. `false` if that is no gain.
-    fn assume_arrivals(&mut self, fuel: &mut Fuel) -> Attempt<bool> {
-        let arrivals = self
-            .slots
-            .iter()
-            .enumerate()
-            .map(|(function, slots)| transitions::arrivals(&self.remaining, function, slots, fuel));
-        let cells = arrivals.collect::<Attempt<Vec<_>>>()?;
-        let kept = transitions::starting_in(&self.remaining, &cells, fuel)?;
-        if kept == self.remaining {
-            return Ok(false);
-        }
-        self.remaining = kept;
-        for ((components, cells), slots) in self.components.iter_mut().zip(&cells).zip(self.slots) {
-            components.push(match express::formula(cells.iter().map(|cell| &cell.constraints), slots) {
-                crate::program::SizeFormula::Constant(arrives) => SizeExpr::Constant(i128::from(!arrives)),
-                arrives => express::conditional(arrives, SizeExpr::Constant(0), SizeExpr::Constant(1)),
-            });
-        }
-        Ok(true)
-    }
-
-    /// Tests to split by: that one size is at least another, or is positive. Each applies to the sizes at the same
-    /// places in every function.
-    fn comparisons(&self) -> Vec<Vec<(usize, Row)>> {
-        let numbers: Vec<Vec<usize>> = self
-            .slots
-            .iter()
-            .map(|slots| (0..slots.len()).filter(|&index| !slots[index].is_truth()).collect())
-            .collect();
-        let count = numbers.iter().map(Vec::len).max().unwrap_or(0).min(4);
-        let pairs = (0..count).flat_map(|first| {
-            (0..count).filter(move |second| *second != first).map(move |second| (first, Some(second)))
-        });
-        let tests = pairs.chain((0..count).map(|first| (first, None))).map(|(first, second)| {
-            let test = |(function, numbers): (usize, &Vec<usize>)| {
-                let second = match second {
-                    Some(second) => Some(*numbers.get(second)?),
-                    None => None,
-                };
-                Some((function, difference(self.slots[function].len(), *numbers.get(first)?, second, -1)))
-            };
-            numbers.iter().enumerate().filter_map(test).collect()
-        });
-        tests.collect()
-    }
-
     /// Ends a failed search with the single size that deals with most calls, so that the error has a measure to show.
     fn nearest_miss(&mut self) {
         let score = |component: &Component| {
@@ -326,57 +231,4 @@ impl Search<'_> {
             self.push(&best);
         }
     }
-}
-
-/// The row for `first - second + constant`, over `count` sizes.
-fn difference(count: usize, first: usize, second: Option<usize>, constant: i128) -> Row {
-    let mut row = rows::unit(count + 1, first + 1);
-    row[0] = constant;
-    second.into_iter().for_each(|second| row[second + 1] = -1);
-    row
-}
-
-/// Measures for the functions of a group that have none, in the shape of those that are written.
-pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Attempt<Vec<Vec<SizeExpr>>> {
-    let fuel = &mut Fuel(FUEL);
-    let written: Vec<_> = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect();
-    let shape = written.iter().flatten().next().ok_or(TooHard)?;
-    let length = shape.components.len();
-    if written.iter().flatten().any(|other| other.order != Order::Lexicographic || other.components.len() != length) {
-        return Err(TooHard);
-    }
-    // The sizes of a function with a measure are that measure's components.
-    let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| match written[function] {
-        Some(decreases) => checker.components(decreases, scope),
-        None => slots::sizes_in(checker, &slots[function], scope),
-    };
-    let widths: Vec<_> = written
-        .iter()
-        .zip(&slots)
-        .map(|(written, slots)| if written.is_some() { length } else { slots.len() })
-        .collect();
-    let mut remaining = transitions::read(program, group, &measure, fuel)?.transitions;
-    let mut components = vec![Vec::new(); slots.len()];
-    for index in 0..length {
-        let mut synthesis = Synthesis::new(&remaining, &widths, fuel)?;
-        (0..slots.len())
-            .filter(|&function| written[function].is_some())
-            .for_each(|function| synthesis.fix(&(function, Vec::new()), &rows::unit(length + 1, index + 1)));
-        let mut targets = Vec::new();
-        let mut best = synthesis.solve(&[], Aim::Whole, fuel)?.filter(|(_, scale)| *scale == 1).ok_or(TooHard)?.0;
-        for target in &remaining {
-            targets.push(target);
-            match synthesis.solve(&targets, Aim::Whole, fuel)? {
-                Some((component, 1)) => best = component,
-                _ => drop(targets.pop()),
-            }
-        }
-        remaining = best.remainders(&remaining)?;
-        for (function, components) in components.iter_mut().enumerate() {
-            let row = best.0.get(&(function, Vec::new())).filter(|_| written[function].is_none());
-            components.push(row.map_or(SizeExpr::Constant(0), |row| express::expr(row, &slots[function])));
-        }
-    }
-    Ok(components)
 }

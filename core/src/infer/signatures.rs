@@ -85,18 +85,21 @@ impl Inference<'_> {
         }
     }
 
-    /// The proposed claims that the checker cannot prove: all of them, or just the first.
-    fn refuted(&self, all: bool) -> Vec<Span> {
+    /// Proposed claims that the checker cannot prove: those that fail at the first place where any does. The places
+    /// after it would be judged under assumptions that are known to be false.
+    fn refuted(&self) -> Vec<Span> {
         let mut refuted = Vec::new();
         for &id in self.functions {
             let mut reading = Reading::new(self.program, id, self.group);
+            let mut place = None;
             for obligation in std::mem::take(&mut reading.checker.obligations) {
                 let is_open = bounds::is_proposal(obligation.claim) && !refuted.contains(&obligation.claim);
-                if is_open && !reading.proves(&obligation.path, &obligation.goal) {
+                if is_open
+                    && place.is_none_or(|place| place == obligation.span)
+                    && !reading.proves(&obligation.path, &obligation.goal)
+                {
                     refuted.push(obligation.claim);
-                    if !all {
-                        return refuted;
-                    }
+                    place = Some(obligation.span);
                 }
             }
         }
@@ -114,7 +117,7 @@ impl Inference<'_> {
             return;
         }
         self.install(self.functions, proposed);
-        while let refuted @ [_, ..] = &self.refuted(true)[..] {
+        while let refuted @ [_, ..] = &self.refuted()[..] {
             self.each_bracket(&mut |index, span, _| (!refuted.contains(&span)).then_some((index, span)));
         }
         let mut joined = self.signatures();
@@ -127,7 +130,7 @@ impl Inference<'_> {
                 .for_each(bounds::join_brackets);
         }
         self.install(self.functions, joined);
-        if !self.refuted(false).is_empty() {
+        if !self.refuted().is_empty() {
             self.install(self.functions, blank);
         }
     }
@@ -179,7 +182,7 @@ impl Inference<'_> {
                 &functions,
                 stated.map(|((blank, (cells, index)), slots)| state(blank, &cells, index, slots)).collect(),
             );
-            if self.refuted(false).is_empty() {
+            if self.refuted().is_empty() {
                 return Ok(());
             }
         }

@@ -22,6 +22,7 @@ pub struct Slot {
     pub subject: Subject,
     pub measure: Option<MeasureId>,
     pub ty: Type,
+    pub is_result: bool,
     /// Its least and its greatest value, where it has them.
     pub range: (Option<i128>, Option<i128>),
 }
@@ -108,7 +109,7 @@ fn collect(
     sized: &SizedType,
     ty: &Type,
     fallback: Option<Subject>,
-    optional: bool,
+    is_param: bool,
     slots: &mut Vec<Slot>,
 ) {
     let subject = match sized {
@@ -116,7 +117,7 @@ fn collect(
         _ => fallback,
     };
     if let Some(subject) = subject {
-        let slot = |measure, range| Slot { subject, measure, ty: ty.clone(), range };
+        let slot = |measure, range| Slot { subject, measure, ty: ty.clone(), is_result: !is_param, range };
         match ty {
             Type::Bool => slots.push(slot(None, (Some(0), Some(1)))),
             Type::Int(int) if int.signed => slots.push(slot(None, (None, None))),
@@ -129,8 +130,8 @@ fn collect(
         }
     }
     if *sized != SizedType::Any {
-        for (index, part) in parts(program, ty, optional).iter().enumerate() {
-            collect(program, sized.part(index), part, None, optional, slots);
+        for (index, part) in parts(program, ty, is_param).iter().enumerate() {
+            collect(program, sized.part(index), part, None, is_param, slots);
         }
     }
 }

@@ -196,8 +196,12 @@ impl<'a> SizeNotation<'a> {
     fn formula(&self, formula: &SizeFormula) -> (String, Binding) {
         let at = |formula: &SizeFormula, needed: Binding| wrap(self.formula(formula), needed);
         // `&&` inside `||` needs no parentheses, but reads better with them.
-        let join = |parts: &[SizeFormula], separator: &str| {
-            parts.iter().map(|part| at(part, Binding::Comparison)).collect::<Vec<_>>().join(separator)
+        let join = |parts: &[SizeFormula], separator: &str, binding: Binding| {
+            let part = |part| match self.formula(part) {
+                (text, inner) if inner == binding => text,
+                other => wrap(other, Binding::Comparison),
+            };
+            (parts.iter().map(part).collect::<Vec<_>>().join(separator), binding)
         };
         let quantified = |word: &str, vars: &[SizeVar], body: &SizeFormula| {
             let names: Vec<_> = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect();
@@ -210,8 +214,8 @@ impl<'a> SizeNotation<'a> {
                 (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Binding::Comparison)
             }
             SizeFormula::Not(inner) => (format!("!{}", at(inner, Binding::Atom)), Binding::Atom),
-            SizeFormula::And(parts) => (join(parts, " && "), Binding::And),
-            SizeFormula::Or(parts) => (join(parts, " || "), Binding::Or),
+            SizeFormula::And(parts) => join(parts, " && ", Binding::And),
+            SizeFormula::Or(parts) => join(parts, " || ", Binding::Or),
             SizeFormula::Iff(left, right) => {
                 (format!("{} == {}", at(left, Binding::Atom), at(right, Binding::Atom)), Binding::Comparison)
             }

@@ -1,11 +1,9 @@
-//! Calls: of the module's functions, with sized types for their type parameters, and of function values.
-
-use std::rc::Rc;
+//! Calls: of the module's functions, and of function values.
 
 use super::arrows::Site;
 use super::checker::{Checker, Demand, Head, RecursiveCall};
-use super::value::{Callable, Elements, Env, Instance, Shape, Value};
-use crate::program::{Expr, Function, FunctionId, SizedType, Type};
+use super::value::{Callable, Env, Instance, Shape, Value};
+use crate::program::{Expr, FunctionId, SizedType, Type};
 
 impl<'p> Checker<'p> {
     /// (↑symb) and (↑app) for one of the module's functions.
@@ -33,47 +31,6 @@ impl<'p> Checker<'p> {
             self.calls.push(RecursiveCall { callee: id, expr, path, scope, result: result.clone(), env });
         }
         result
-    }
-
-    /// Sized types for a callee's type parameters. A generic function cannot make values of them, so each is the set
-    /// of those that it is given, in its arguments or by its closures. It can get stuck, so the set must be inhabited.
-    fn instantiate(&mut self, callee: &'p Function, types: &[Type], arguments: &[Value<'p>]) -> Instance<'p> {
-        let mut sets: Vec<Option<Elements<'p>>> = vec![None; types.len()];
-        let mentions = |ty: &Type, param: usize| ty.mentions(&|inner| *inner == Type::Param(param));
-        // The values of one parameter may come from a closure over another's, so they are settled in rounds. Those
-        // that a closure makes from themselves stay unknown.
-        for _ in 0..types.len() {
-            for param in 0..types.len() {
-                let known = |sets: &[Option<Elements<'p>>]| {
-                    sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect()
-                };
-                let waits = |ty: &Type| {
-                    let Type::Function(inputs, output) = ty else { return false };
-                    let unsettled =
-                        |ty: &Type| (0..types.len()).any(|other| sets[other].is_none() && mentions(ty, other));
-                    let hands_on = |ty: &Type| matches!(ty, Type::Function(..)) && mentions(ty, param);
-                    (mentions(output, param) && inputs.iter().any(unsettled)) || inputs.iter().any(hands_on)
-                };
-                if sets[param].is_some() || callee.params().iter().any(|local| waits(&local.ty)) {
-                    continue;
-                }
-                let sources = callee.params().iter().zip(arguments).map(|(local, argument)| match &local.ty {
-                    Type::Function(inputs, output) => {
-                        let image =
-                            Elements::Image(argument.clone(), inputs, Instance::new(types.to_vec(), known(&sets)));
-                        image.inside(param, output, &output.instantiate(types))
-                    }
-                    declared => self.values_of_param(param, declared, argument),
-                });
-                sets[param] = Some(match Elements::union(sources.collect::<Vec<_>>()) {
-                    // Nothing can be said of the sizes of a type parameter or an opaque value.
-                    _ if matches!(types[param], Type::Param(_) | Type::Opaque(_)) => Elements::Any,
-                    Elements::Any => Elements::Any,
-                    set => Elements::Inhabited(Rc::new(set)),
-                });
-            }
-        }
-        Instance::new(types.to_vec(), sets.into_iter().map(|set| set.unwrap_or(Elements::Any)).collect())
     }
 
     /// (↑app) for a function value.

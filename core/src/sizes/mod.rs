@@ -22,6 +22,7 @@ mod context;
 mod errors;
 mod explain;
 mod formulas;
+mod generics;
 mod guards;
 mod integers;
 mod judge;

@@ -156,9 +156,12 @@ fn completes_the_measures_of_a_group() {
 fn a_run_of_branches_or_a_wide_constructor_does_not_explode() {
     let ifs: String = (2..32).map(|bound| format!("let x = if x > {bound} {{ x - 1 }} else {{ x }};")).collect();
     assert_proved(&format!("fn f(k: u64, x: u64) -> u64 {{ if x == 0 {{ return k; }} let x = x - 1; {ifs} f(k, x) }}"));
-    assert_proved(&format!("fn h(x: u64) -> u64 {{ {ifs} x }} fn f(n: u64) -> u64 {{ if n == 0 {{ 0 }} else {{ f(h(n - 1)) }} }}"));
+    assert_proved(&format!(
+        "fn h(x: u64) -> u64 {{ {ifs} x }} fn f(n: u64) -> u64 {{ if n == 0 {{ 0 }} else {{ f(h(n - 1)) }} }}"
+    ));
     let list = |item: &dyn Fn(usize) -> String| (0..30).map(item).collect::<Vec<_>>().join(", ");
-    let (fields, names, calls) = (list(&|_| "T".into()), list(&|i| format!("x{i}")), list(&|i| format!("m(x{})", 29 - i)));
+    let (fields, names, calls) =
+        (list(&|_| "T".into()), list(&|i| format!("x{i}")), list(&|i| format!("m(x{})", 29 - i)));
     assert_proved(&format!(
         "enum T {{ L, N({fields}) }} fn m(t: T) -> T {{ match t {{ L => L, N({names}) => N({calls}) }} }}
          fn g(t: T) -> u8 {{ match t {{ L => 0, N(x, ..) => g(m(x)) }} }}"

@@ -16,11 +16,23 @@ fn brackets_and_clauses_mean_what_they_say() {
     let double = "fn f(n: u64) -> u64 { n + n }";
     true_and_false(double, "fn(u64[a]) -> u64[2 * a]", "fn(u64[a]) -> u64[> a]");
     true_and_false(double, "fn(u64[a]) -> u64[> a] requires a != 0", "fn(u64[a]) -> u64[b] ensures b % 4 == 0");
-    true_and_false(double, "fn(_) -> u64[b] ensures exists(|k| b == 2 * k)", "fn(_) -> u64[b] ensures forall(|k| b <= k)");
+    true_and_false(
+        double,
+        "fn(_) -> u64[b] ensures exists(|k| b == 2 * k)",
+        "fn(_) -> u64[b] ensures forall(|k| b <= k)",
+    );
     true_and_false("fn f(n: i64) -> i64 { n >> 1 }", "fn(i64[a]) -> i64[a / 2]", "fn(i64[a]) -> i64[-(-a / 2)]");
     let pick = "fn f(c: bool, x: Nat, y: Nat) -> Nat { if c { x } else { y } }";
-    true_and_false(pick, "fn(bool[c], Nat[a], Nat[b]) -> Nat[if c { a } else { b }]", "fn(_, Nat[a], Nat[b]) -> Nat[max(a, b)]");
-    true_and_false("fn f(p: bool, q: bool) -> bool { p ^ q }", "fn(bool[p], bool[q]) -> bool[p != q]", "fn(bool[p], bool[q]) -> bool[p || q]");
+    true_and_false(
+        pick,
+        "fn(bool[c], Nat[a], Nat[b]) -> Nat[if c { a } else { b }]",
+        "fn(_, Nat[a], Nat[b]) -> Nat[max(a, b)]",
+    );
+    true_and_false(
+        "fn f(p: bool, q: bool) -> bool { p ^ q }",
+        "fn(bool[p], bool[q]) -> bool[p != q]",
+        "fn(bool[p], bool[q]) -> bool[p || q]",
+    );
 }
 
 #[test]
@@ -30,7 +42,11 @@ fn parts_and_elements_have_sizes() {
     let repeat = "fn f(n: u64, x: Nat) -> List<Nat> { if n == 0 { Nil } else { Cons(x, f(n - 1, x)) } }";
     true_and_false(repeat, "fn(_, Nat[a]) -> List<Nat[a]>", "fn(u64[n], _) -> List<Nat[n]>");
     let maybe = "fn f(l: List<u8>) -> Option<List<u8>> { if l == Nil { None } else { Some(Cons(0, l)) } }";
-    true_and_false(maybe, "fn(List[a]) -> Option<List[b]> ensures b == a + 1", "fn(List[a]) -> Option<List[b]> ensures b == a");
+    true_and_false(
+        maybe,
+        "fn(List[a]) -> Option<List[b]> ensures b == a + 1",
+        "fn(List[a]) -> Option<List[b]> ensures b == a",
+    );
     let either = "fn f(n: u64) -> Result<u64, u64> { if n > 5 { Ok(n) } else { Err(n) } }";
     true_and_false(either, "fn(_) -> Result<u64[> 5], u64[<= 5]>", "fn(_) -> Result<u64[> 5], u64[< 5]>");
 }
@@ -67,7 +83,9 @@ fn a_public_precondition_loses_its_quantifiers() {
 
 #[test]
 fn a_measure_may_quantify() {
-    assert_proved("#[decreases(if exists(|q| x == q) { x } else { 0 })] fn f(x: Nat) -> Nat { match x { Z => Z, S(y) => f(f(y)) } }");
+    assert_proved(
+        "#[decreases(if exists(|q| x == q) { x } else { 0 })] fn f(x: Nat) -> Nat { match x { Z => Z, S(y) => f(f(y)) } }",
+    );
 }
 
 #[test]
@@ -95,5 +113,10 @@ fn a_cure_is_offered_only_when_it_works() {
     assert_eq!(help(count).unwrap(), "this is proved with `#[decreases(n - i)]`");
     let weak = "#[sig(fn(u64[a]) -> u64[<= a])] fn half(n: u64) -> u64 { n / 2 } fn f(n: u64) -> u64 { if n == 0 { 0 } else { f(half(n)) } }";
     assert_eq!(help(weak).unwrap(), "this is proved if `half` has `#[sig(fn(u64[n]) -> u64[n / 2])]`");
-    assert_eq!(help("#[decreases(n)] fn f(n: u64) -> u64 { if n < 2 { 0 } else if n % 2 == 0 { f(n / 2) } else { f(3 * n + 1) } }"), None);
+    assert_eq!(
+        help(
+            "#[decreases(n)] fn f(n: u64) -> u64 { if n < 2 { 0 } else if n % 2 == 0 { f(n / 2) } else { f(3 * n + 1) } }"
+        ),
+        None
+    );
 }

@@ -28,7 +28,10 @@ fn a_signature_cannot_justify_itself() {
 
 #[test]
 fn a_returned_value_keeps_its_signature_even_where_none_could() {
-    assert_refused("#[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { Z => Z, S(y) => y } }", "signature");
+    assert_refused(
+        "#[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { Z => Z, S(y) => y } }",
+        "signature",
+    );
     assert_proved("#[partial] #[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { S(y) => y } }");
     assert_proved("#[sig(fn(u64[a]) -> u64[a - 1])] fn pred(x: u64) -> u64 { x - 1 }");
 }
@@ -44,12 +47,14 @@ fn what_a_panic_rules_out_holds_only_where_it_ran() {
 fn a_branch_is_known_only_inside_it() {
     let module = "#[partial] fn f(x: Nat) -> Nat { HOLE }";
     twins(module, "let y = match x { S(y) => y }; f(y)", "match x { S(y) => f(y) }");
-    twins("fn f(n: u64) -> u64 { HOLE f(n / 2) }", "let _stop = if n == 0 { panic!(\"zero\") } else { n };", "if n == 0 { panic!(\"zero\") }");
+    let module = "fn stop() -> u64 { panic!(\"zero\") } fn f(n: u64) -> u64 { if n == 0 { HOLE } f(n / 2) }";
+    twins(module, "stop();", "return stop();");
 }
 
 #[test]
 fn a_guard_is_assumed_only_after_it_is_typed() {
-    let module = "#[partial] #[sig(fn(Nat[a]) -> bool[a > 0])] fn f(x: Nat) -> bool; rules! { f(HOLE) if f(x) => true; }";
+    let module =
+        "#[partial] #[sig(fn(Nat[a]) -> bool[a > 0])] fn f(x: Nat) -> bool; rules! { f(HOLE) if f(x) => true; }";
     twins(module, "x", "S(x)");
 }
 
@@ -61,7 +66,8 @@ fn a_failed_guard_does_not_mean_a_failed_pattern() {
 
 #[test]
 fn the_variables_of_an_or_pattern_come_from_any_alternative() {
-    let module = "#[decreases(a)] fn f(a: Nat, b: Nat) -> Nat { match (a, b) { (S(x), Z) | HOLE => f(x, S(S(x))), _ => Z } }";
+    let module =
+        "#[decreases(a)] fn f(a: Nat, b: Nat) -> Nat { match (a, b) { (S(x), Z) | HOLE => f(x, S(S(x))), _ => Z } }";
     twins(module, "(_, S(x))", "(S(x), S(_))");
 }
 
@@ -105,6 +111,16 @@ fn a_type_argument_holds_all_that_is_passed_or_made() {
 }
 
 #[test]
+fn an_accumulator_is_bounded_only_if_its_closure_keeps_the_bound() {
+    let module =
+        "fn twice<T>(f: fn(T) -> T, x: T) -> T { f(f(x)) } fn f(n: u64) -> u64 { if n < 2 { 0 } else { HOLE } }";
+    twins(module, "f(twice(|x| x + 1, n - 2))", "f(twice(|x| x / 2, n - 2))");
+    // The bound holds on the first path alone, and the two calls are one term.
+    let step = "twice(|x| x + n % 2, n - 2)";
+    assert_refused(&module.replace("HOLE", &format!("if n % 2 == 0 {{ f({step}) }} else {{ f({step}) }}")), LOOPS);
+}
+
+#[test]
 fn a_closure_can_hand_values_to_its_own_argument() {
     let module = "
         fn feed<T>(source: fn(fn(T) -> u8) -> u8, sink: fn(T) -> u8, _first: T) -> u8 { source(sink) }
@@ -133,7 +149,10 @@ fn nested_data_counts_toward_the_height() {
         enum Tree { Leaf, Node(List<Tree>), Maybe(Option<(u8, Tree)>) }
         #[decreases(t)] fn f(t: Tree) -> u8 { match t { Maybe(Some((_, inner))) => f(HOLE), _ => 0 } }";
     twins(module, "Maybe(Some((0, inner)))", "inner");
-    assert_refused("enum T { L, N(List<T>) } #[sig(fn(T) -> T[<= 1])] fn wrap(t: T) -> T { N(Cons(t, Nil)) }", "signature");
+    assert_refused(
+        "enum T { L, N(List<T>) } #[sig(fn(T) -> T[<= 1])] fn wrap(t: T) -> T { N(Cons(t, Nil)) }",
+        "signature",
+    );
 }
 
 #[test]
@@ -195,7 +214,7 @@ fn signed_operations_round_as_rust_does() {
 fn casts_and_shifts_lose_bits() {
     twins("fn f(n: u64) -> u64 { if (n as HOLE) < 0 { f(n) } else { n } }", "i8", "i128");
     twins("fn f(n: u8) -> u8 { if n < HOLE && n > 0 { f((n << 1) | 128) } else { n } }", "255", "128");
-    twins("fn f(n: u32) -> u32 { if (n as HOLE) as u32 != n { f(n) } else { n } }", "usize", "u64");
+    twins("fn f(n: u32) -> u32 { if n as HOLE == 0 && n > 0 { f(n) } else { n } }", "usize", "u64");
 }
 
 #[test]
