@@ -33,7 +33,7 @@ use ranking::{Effort, Measures};
 use slots::Slots;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
-const MOST_GUESSES: usize = 4;
+const MOST_GUESSES: usize = 8;
 
 /// A program on its way to having the annotations that its proof needs.
 pub struct Inference<'a> {
@@ -50,12 +50,14 @@ impl<'a> Inference<'a> {
     pub fn run(written: &'a Program, precedence: &'a Precedence) -> Self {
         let mut inference = Self::start(written, precedence);
         for (position, group) in precedence.groups.iter().enumerate() {
+            inference.annotate(position);
             let only_numbers =
                 |id: &FunctionId| written[*id].params().iter().all(|param| closed_forms::is_number(written, &param.ty));
-            if group.functions.iter().any(|id| inference.skippable[id.0] && only_numbers(id)) {
-                inference.summarize(&group.functions);
+            if !inference.summarized[position]
+                && group.functions.iter().any(|id| inference.skippable[id.0] && only_numbers(id))
+            {
+                inference.summarize_if_exact(position);
             }
-            inference.annotate(position);
         }
         inference
     }
@@ -93,6 +95,17 @@ impl<'a> Inference<'a> {
         groups.retain(|&position| !std::mem::replace(&mut self.summarized[position], true));
         groups.iter().for_each(|&position| self.infer_signatures(position));
         !groups.is_empty()
+    }
+
+    /// Infers the signatures of a group that no proof has asked about, and keeps them if they give a closed form.
+    fn summarize_if_exact(&mut self, position: usize) {
+        let functions = &self.precedence.groups[position].functions;
+        let before: Vec<_> = functions.iter().map(|&id| self.program[id].signature.clone()).collect();
+        self.summarize(functions);
+        if functions.iter().all(|&id| self.closed_form(&self.program, id).is_none()) {
+            functions.iter().zip(before).for_each(|(id, signature)| self.program.functions[id.0].signature = signature);
+            self.summarized[position] = false;
+        }
     }
 
     /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind it.

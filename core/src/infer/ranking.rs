@@ -48,7 +48,7 @@ pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measu
         return Measures { components: search.components, unsolved: Some(Vec::new()), is_rough: true };
     };
     search.remaining = transitions;
-    let _ = search.affine(fuel);
+    let is_rough = search.affine(fuel).is_err() || is_rough;
     if !search.is_done() && effort == Effort::Piecewise {
         search = search.clone().piecewise(fuel).unwrap_or(search);
     }

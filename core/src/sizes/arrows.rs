@@ -104,7 +104,7 @@ impl<'p> Checker<'p> {
         }
         requirements.extend(self.claim(signed.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
         for Requirement { formula, claim, .. } in requirements {
-            self.demand(site.demand, formula, claim, site.span, site.env);
+            self.demand(site, formula, claim, None);
         }
     }
 
@@ -146,7 +146,7 @@ impl<'p> Checker<'p> {
                 for requirement in this.result_requirements(arrow, signed.frame.scope, &exit.value) {
                     let Requirement { formula, claim, on_elements } = requirement;
                     let goal = if on_elements { formula } else { owed.clone().implies(formula) };
-                    this.demand(demand, goal, claim, exit.span, &exit.env);
+                    this.demand(Site { demand, span: exit.span, env: &exit.env }, goal, claim, Some(&exit.value));
                 }
             });
         }

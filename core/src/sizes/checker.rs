@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::arrows::Site;
 use super::context::{Choice, Context, Path};
 use super::layout::Layouts;
 use super::test::Test;
@@ -24,6 +25,8 @@ pub struct Obligation<'p> {
     pub claim: Span,
     pub path: Path,
     pub goal: Formula,
+    /// The value returned, if that is what it is about.
+    pub result: Option<Value<'p>>,
     pub env: Env<'p>,
 }
 
@@ -73,10 +76,13 @@ pub enum Head {
     /// Whether they compare at all.
     Comparable,
     /// A closure, by its body in prefix order.
-    Closure(Vec<(Head, Type)>),
+    Closure(Spelling),
     /// In a closure's body: one of its parameters, or one of the values that it captures.
     Variable(Option<usize>),
 }
+
+/// A term in prefix order.
+pub type Spelling = Vec<(Head, Type)>;
 
 /// Generates the constraints of one function.
 pub struct Checker<'p> {
@@ -206,10 +212,11 @@ impl<'p> Checker<'p> {
     }
 
     /// Demands `goal` at the current point.
-    pub fn demand(&mut self, demand: Demand, goal: Formula, claim: Span, span: Span, env: &Env<'p>) {
+    pub fn demand(&mut self, site: Site<'_, 'p>, goal: Formula, claim: Span, result: Option<&Value<'p>>) {
+        let Site { demand, span, env } = site;
         if !self.rereading && goal != Formula::TRUE {
             let (path, env) = (self.context.path.clone(), env.clone());
-            self.obligations.push(Obligation { demand, span, claim, path, goal, env });
+            self.obligations.push(Obligation { demand, span, claim, path, goal, result: result.cloned(), env });
         }
     }
 }

@@ -76,6 +76,11 @@ impl Context {
         self.described_by.len() as u32
     }
 
+    /// Whether only closed values are being considered.
+    pub fn is_closed(&self) -> bool {
+        self.returns == Some(Formula::TRUE)
+    }
+
     /// A new variable of which nothing is known.
     pub fn fresh(&mut self) -> Var {
         let var = Var(self.size());

@@ -43,6 +43,8 @@ pub struct Evidence {
     pub needed: Option<String>,
     /// The size of each variable that matters.
     pub sizes: Vec<(String, Size)>,
+    /// The sizes of the value returned, if that is what fails.
+    pub returned: Vec<(String, Size)>,
     /// For a recursive call, the measure before it and at it.
     pub measures: Vec<Vec<i128>>,
 }
@@ -170,7 +172,12 @@ impl Evidence {
                 notes.push(format!("the measure can go from {} to {}{when}", tuple(before), tuple(after)));
             }
             (_, Some(needed)) => notes.push(format!("this needs `{needed}`, which is false{when}")),
-            (_, None) => notes.push(format!("that can be false{when}")),
+            (_, None) if !self.returned.is_empty() => {
+                let returned: Vec<_> = self.returned.iter().map(size).collect();
+                notes.push(format!("that does not hold here{when}, where {}", returned.join(", ")));
+            }
+            (_, None) if when.is_empty() => notes.push("nothing that is known here shows that".to_owned()),
+            (_, None) => notes.push(format!("that does not hold here{when}")),
         }
         notes
     }

@@ -29,14 +29,21 @@ impl<'p> Reading<'p> {
         path: &Path,
         goal: &Formula,
         env: &Env<'p>,
+        result: Option<Value<'p>>,
         measures: &[Vec<Linear>],
     ) -> Option<Evidence> {
         let Verdict::Refuted(found) = verdict else { return None };
-        let mut facts = self.checker.context.hypotheses(path, goal);
-        facts.push(goal.negated());
-        let mut relevant = Vec::new();
+        let (mut named, mut returned) = (self.names(env), Vec::new());
+        result.iter().for_each(|result| self.name_parts("result", result, &mut returned));
+        returned
+            .retain(|returned| !matches!((returned.shown)(0), Size::Height(_)) || returned.size != Linear::default());
+        // Asking about the result too brings in the definitions of its sizes.
+        let asked = Formula::and(returned.iter().map(|returned| Formula::non_negative(returned.size.clone())));
+        let mut relevant = [asked.free_vars(), goal.free_vars()].concat();
+        let mentions = relevant.iter().map(|&var| Formula::zero(Linear::var(var)));
+        let mut facts = self.checker.context.hypotheses(path, &Formula::and(mentions));
         facts.iter().for_each(|fact| fact.for_each_var(&mut |var| relevant.push(var)));
-        let mut named = self.names(env);
+        facts.push(goal.negated());
         named.retain(|named| {
             !named.size.terms().is_empty() && named.size.terms().iter().all(|(var, _)| relevant.contains(var))
         });
@@ -65,10 +72,14 @@ impl<'p> Reading<'p> {
             _ => show(goal),
         };
         let value = |size: &Linear| model.evaluate(size).unwrap_or(0);
+        let sizes = |named: &[Named]| {
+            named.iter().map(|named| (named.name.clone(), (named.shown)(value(&named.size)))).collect()
+        };
         Some(Evidence {
             known,
             needed,
-            sizes: named.iter().map(|named| (named.name.clone(), (named.shown)(value(&named.size)))).collect(),
+            sizes: sizes(&named),
+            returned: sizes(&returned[..returned.len().min(MOST_SHOWN)]),
             measures: measures.iter().map(|sizes| sizes.iter().map(value).collect()).collect(),
         })
     }
@@ -92,6 +103,14 @@ impl<'p> Reading<'p> {
         }
         let mut named: Vec<Named> = Vec::new();
         visible.into_iter().rev().for_each(|(name, value)| self.name_parts(name, value, &mut named));
+        // A variable of the signature is a size, even where it is that of a list.
+        let is_variable = |name: &String| function.signature.iter().any(|signature| signature.variables.contains(name));
+        let is_local = |name: &String| function.locals.iter().any(|local| local.name == *name);
+        for named in named.iter_mut().filter(|named| is_variable(&named.name) && !is_local(&named.name)) {
+            if let Size::Height(_) = (named.shown)(0) {
+                named.shown = Size::Number;
+            }
+        }
         // A parameter that the signature names too is shown once.
         (0..named.len()).rev().for_each(|index| {
             if named[..index].iter().any(|earlier| earlier.size == named[index].size) {

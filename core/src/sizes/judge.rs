@@ -136,7 +136,9 @@ impl<'a> Judge<'a> {
 
     fn signatures(&mut self, reading: &mut Reading<'_>) {
         let function = reading.checker.function;
-        for Obligation { demand, span, claim, path, goal, env } in std::mem::take(&mut reading.checker.obligations) {
+        for Obligation { demand, span, claim, path, goal, result, env } in
+            std::mem::take(&mut reading.checker.obligations)
+        {
             if self.has_enough(function) || self.errors.last().is_some_and(|last| last.span == span) {
                 continue;
             }
@@ -146,7 +148,7 @@ impl<'a> Judge<'a> {
                     Demand::Signature => Cause::Signature { claim },
                     Demand::Precondition(callee) => Cause::Precondition { callee, claim },
                 };
-                let evidence = self.explain.then(|| reading.explain(verdict, &path, &goal, &env, &[]));
+                let evidence = self.explain.then(|| reading.explain(verdict, &path, &goal, &env, result, &[]));
                 self.errors.push(SizeError { function, span, cause, evidence: evidence.flatten() });
             }
         }
@@ -218,7 +220,8 @@ impl<'a> Judge<'a> {
         let (path, env) = (call.path.clone(), call.env.clone());
         let helpers = super::errors::helpers_of(self.program, function, expr);
         let measures = [failure.before, failure.after];
-        let evidence = self.explain.then(|| reading.explain(failure.verdict, &path, &failure.goal, &env, &measures));
+        let evidence =
+            self.explain.then(|| reading.explain(failure.verdict, &path, &failure.goal, &env, None, &measures));
         let cause = Cause::Termination { callee, helpers };
         self.errors.push(SizeError { function, span: expr.span, cause, evidence: evidence.flatten() });
     }

@@ -52,8 +52,11 @@ impl<'p> Checker<'p> {
                 *env = env.with(*local, value.clone());
                 self.fit(inner, value, env, failure)
             }
-            // One stuck term can stand in two places with two different sizes, so being identical reveals nothing.
-            PatternKind::Same(_) => Test::exact(self.context.flag()),
+            PatternKind::Same(local) => match env.get(*local).cloned() {
+                Some(first) if self.context.is_closed() => self.equal(&first, value),
+                // One stuck term can stand in two places with two different sizes, so being identical reveals nothing.
+                _ => Test::exact(self.context.flag()),
+            },
             // Figure 3, rule (2'), and the like for other constants.
             PatternKind::Literal(literal) => {
                 let constant = self.literal(literal, &pattern.ty);

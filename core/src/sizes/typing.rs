@@ -1,7 +1,7 @@
 //! The bidirectional constraint generation of Figure 2, and the conditions of the termination theorem on each rule.
 
 use super::arrows::{Signed, Site};
-use super::checker::{Checker, Demand, Exit, Head};
+use super::checker::{Checker, Demand, Exit, Head, Spelling};
 use super::matching::Failure;
 use super::test::Test;
 use super::value::{Callable, Env, Instance, Shape, Value};
@@ -188,7 +188,7 @@ impl<'p> Checker<'p> {
 }
 
 /// A closure's body in prefix order and the values that it captures, unless it binds variables of its own.
-fn spell<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(Vec<(Head, Type)>, Vec<Value<'p>>)> {
+fn spell<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(Spelling, Vec<Value<'p>>)> {
     let mut heads = Some(Vec::new());
     let mut captured = Vec::new();
     body.walk(&mut |expr| {

@@ -51,10 +51,7 @@ const MODULES: &[(&str, &[&str])] = &[
     (
         "enum Order { Less, Same, More }
          fn compare(a: u64, b: u64) -> Order { if a < b { Less } else if a == b { Same } else { More } }
-         fn gcd(a: u64, b: u64) -> u64 {
-             if a == 0 || b == 0 { return a + b; }
-             match compare(a, b) { Less => gcd(a, b - a), Same => a, More => gcd(a - b, b) }
-         }",
+         fn meet(a: u64, b: u64) -> u64 { match compare(a, b) { Less => meet(a + 1, b), Same => a, More => meet(b, a) } }",
         &["fn order_rank("],
     ),
     (

@@ -73,6 +73,12 @@ fn guards_exclude_each_other_by_logic_and_by_inferred_sizes() {
 }
 
 #[test]
+fn a_repeated_variable_covers_equal_values() {
+    assert_proved("fn f(x: List<u8>, y: List<u8>) -> bool; rules! { f(x, x) => true; f(x, y) if x != y => false; }");
+    assert_refused("fn f(x: u8, y: u8) -> bool; rules! { f(x, x) => true; f(x, y) if x < y => false; }", "cover");
+}
+
+#[test]
 fn a_public_precondition_loses_its_quantifiers() {
     let module = "#[sig(fn(u64[n]) -> _ requires exists(|k| n == 3 * k + 4))] pub fn f(n: u64) -> u64 { n - 4 }";
     let proved = with_program(module, |program| prove(program).unwrap());
