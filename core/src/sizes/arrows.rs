@@ -80,7 +80,7 @@ impl<'p> Checker<'p> {
         }
     }
 
-    /// (↑∀elim) and (↑app): fixes the type's variables by the arguments, and demands what it asks of them.
+    /// (↑∀elim), (↓∀elim) and (↑app): fixes the type's variables by the arguments, and demands what it asks of them.
     pub fn pass<'t>(
         &mut self,
         signed: &Signed<'p>,

@@ -9,7 +9,7 @@
 //! | constrained types | `value`, `layout`, `measuring`; `formulas` for what is written in brackets |
 //! | the constraint `C`, and the side condition `C ⊃ ∃α P` | `context` |
 //! | subtyping | `subtyping`, and `arrows` for function types |
-//! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `constructors`, `integers` and `comparing` for (↑symb) |
+//! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `generics`, `constructors`, `integers` and `comparing` for (↑symb) |
 //! | Figure 3 | `matching`, `constructors` |
 //! | the termination theorem | `judge`, `precedence`, `order` |
 
