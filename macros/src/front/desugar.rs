@@ -1,13 +1,13 @@
 //! From a typed expression to the program's smaller language: no statements, no `return`, no inference variables.
 //!
-//! The code after a `return` moves into the arm that did not return, where the checker knows why it runs. Code is never
-//! copied. When several arms go on and another returns, the `match` gives `Ok(value)` or `Err(returned)`, and a second
+//! The code after a `return` or a panic moves into the arm that goes on, where the checker knows why it runs. Code is never
+//! copied. When several arms go on and another exits, the `match` gives `Ok(value)` or `Err(returned)`, and a second
 //! `match` tells the two apart.
 
 use super::context::Context;
 use super::infer::Unifier;
 use super::opaque::Scalar;
-use super::typed::{self, Kind, Node, Operation, Statement};
+use super::typed::{self, Exit, Kind, Node, Operation, Statement};
 use super::types::misplaced_function;
 use sized_rules_core::program::{
     Arm, DataId, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Span, Type,
@@ -15,6 +15,9 @@ use sized_rules_core::program::{
 
 const OK: usize = 0;
 const ERR: usize = 1;
+
+/// The message of `unreachable!()`.
+pub const UNREACHABLE: &str = "internal error: entered unreachable code";
 
 /// The state of one body or rule.
 pub struct Desugarer<'a> {
@@ -70,7 +73,7 @@ impl Desugarer<'_> {
             Kind::Literal(literal) => ExprKind::Literal(self.literal(literal, &ty)),
             Kind::Constant(value) => return value,
             Kind::Closure(params, body) => ExprKind::Closure(params, Box::new(self.value(*body))),
-            Kind::Strict(operation, operands) if !node.returns => self.strict(operation, operands),
+            Kind::Strict(operation, operands) if node.exit == Exit::Never => self.strict(operation, operands),
             kind => {
                 if matches!(ty, Type::Function(..)) {
                     self.cx.report(misplaced_function(
@@ -103,10 +106,10 @@ impl Desugarer<'_> {
 
     /// Evaluates `node` and goes on with `next`. A `return` in it gives a value of type `returned`.
     fn flow(&mut self, node: Node, next: Next, answer: &Answer, returned: &Type) -> Expr {
-        if !matches!(next, Next::Bind(..)) || node.returns || node.diverges {
+        if !matches!(next, Next::Bind(..)) {
             self.refuse_function(&node, "returned, matched or chosen by a branch");
         }
-        if node.returns || node.diverges {
+        if node.exit != Exit::Never || node.diverges {
             return self.branch(node, next, answer, returned);
         }
         let value = self.any(node);
@@ -136,7 +139,7 @@ impl Desugarer<'_> {
                     let arms = self.arms(arms, next, answer, returned);
                     return self.flow(*scrutinee, Next::Select(arms, span), answer, returned);
                 }
-                if arms.iter().any(|arm| arm.body.returns) {
+                if arms.iter().any(|arm| arm.body.exit != Exit::Never) {
                     return self.join(Node { kind: Kind::Match(scrutinee, arms), ..node }, next, answer, returned);
                 }
                 let (statement, scrutinee) = self.name(*scrutinee);
@@ -145,7 +148,7 @@ impl Desugarer<'_> {
             }
             Kind::Strict(operation, mut operands) => {
                 // The operands up to the last that may return are named first, which keeps their order.
-                let later = operands.split_off(operands.iter().rposition(|it| it.returns).map_or(0, |last| last + 1));
+                let later = operands.split_off(operands.iter().rposition(Node::returns).map_or(0, |last| last + 1));
                 let (statements, mut named): (Vec<_>, Vec<_>) = operands.into_iter().map(|it| self.name(it)).unzip();
                 named.extend(later);
                 let rest = Node::new(Kind::Strict(operation, named), node.ty, span);
@@ -175,6 +178,7 @@ impl Desugarer<'_> {
     fn join(&mut self, node: Node, next: Next, answer: &Answer, returned: &Type) -> Expr {
         let (ty, span) = (self.ty(&node.ty), node.span);
         let tagged = Answer { ty: Type::Data(DataId::RESULT, vec![ty.clone(), returned.clone()]), tagged: true };
+        let returns = node.returns();
         let outcome = self.branch(node, Next::Answer, &tagged, returned);
         let arm = |tag, inner, body| {
             let kind = PatternKind::Construct(DataId::RESULT.constructor(tag), vec![inner]);
@@ -182,7 +186,9 @@ impl Desugarer<'_> {
         };
         let (went_on, value) = self.temporary(ty, span);
         let (left, result) = self.temporary(returned.clone(), span);
-        let arms = vec![arm(OK, went_on, self.resume(value, next, answer)), arm(ERR, left, answer.give(ERR, result))];
+        let exit =
+            if returns { answer.give(ERR, result) } else { answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span) };
+        let arms = vec![arm(OK, went_on, self.resume(value, next, answer)), arm(ERR, left, exit)];
         answer.expr(ExprKind::Match(Box::new(outcome), arms), span)
     }
 

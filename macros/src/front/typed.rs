@@ -12,10 +12,19 @@ pub struct Node {
     pub kind: Kind,
     pub ty: Type,
     pub span: Span,
-    /// Whether it may leave the enclosing function or closure.
-    pub returns: bool,
+    pub exit: Exit,
     /// Whether it plainly gives no value: each path ends in a `return` or a panic.
     pub diverges: bool,
+}
+
+/// How an expression may keep the code after it from running.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Never,
+    /// By `panic!` and its like.
+    Panics,
+    /// By `return` or `?`, and perhaps by a panic too.
+    Returns,
 }
 
 /// The forms of expression.
@@ -62,21 +71,30 @@ pub struct Arm {
 impl Node {
     /// An expression, with what follows from its parts about its control flow.
     pub fn new(kind: Kind, ty: Type, span: Span) -> Self {
-        let (returns, diverges) = match &kind {
-            Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => (false, false),
-            Kind::Panic(_) => (false, true),
-            Kind::Return(_) => (true, true),
-            Kind::Strict(_, operands) => (operands.iter().any(|operand| operand.returns), false),
+        let (exit, diverges) = match &kind {
+            Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => (Exit::Never, false),
+            Kind::Panic(_) => (Exit::Panics, true),
+            Kind::Return(_) => (Exit::Returns, true),
+            // An operand that panics can stay where it is written: nothing in the other operands relies on it.
+            Kind::Strict(_, operands) => {
+                (if operands.iter().any(Node::returns) { Exit::Returns } else { Exit::Never }, false)
+            }
             Kind::Block(statements, tail) => {
-                let returns =
-                    |it: &Statement| it.value.returns || it.otherwise.as_ref().is_some_and(|node| node.returns);
-                (tail.returns || statements.iter().any(returns), tail.diverges)
+                let parts =
+                    statements.iter().flat_map(|statement| statement.otherwise.iter().chain([&statement.value]));
+                (parts.map(|part| part.exit).fold(tail.exit, Exit::max), tail.diverges)
             }
-            Kind::Match(scrutinee, arms) => {
-                (scrutinee.returns || arms.iter().any(|arm| arm.body.returns), arms.iter().all(|arm| arm.body.diverges))
-            }
+            Kind::Match(scrutinee, arms) => (
+                arms.iter().map(|arm| arm.body.exit).fold(scrutinee.exit, Exit::max),
+                arms.iter().all(|arm| arm.body.diverges),
+            ),
         };
-        Self { kind, ty, span, returns, diverges }
+        Self { kind, ty, span, exit, diverges }
+    }
+
+    /// Whether it may leave the enclosing function or closure with a value.
+    pub fn returns(&self) -> bool {
+        self.exit == Exit::Returns
     }
 
     /// This expression after some statements.

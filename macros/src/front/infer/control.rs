@@ -2,6 +2,7 @@
 
 use super::{Checker, unit};
 use crate::front::context::name;
+use crate::front::desugar::UNREACHABLE;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::typed::{self, Arm, Kind, Node, Operation, Statement};
 use crate::front::{attributes, place, syntax, types};
@@ -137,7 +138,7 @@ impl Checker<'_> {
     pub(super) fn guard(&mut self, source: &Expr) -> Node {
         let before = self.cx.failures;
         let guard = self.check(source, &Type::Bool);
-        if guard.returns && self.cx.failures == before {
+        if guard.returns() && self.cx.failures == before {
             let help = "compute the value before the guard, or test it in the body";
             self.cx.report(unsupported(self.cx.spans.place(guard.span), "`return` or `?` in a guard is", help));
         }
@@ -200,7 +201,7 @@ impl Checker<'_> {
         let plain = match &*name {
             "matches" => return self.matches(source, expected, span),
             "panic" => "explicit panic",
-            "unreachable" => "internal error: entered unreachable code",
+            "unreachable" => UNREACHABLE,
             "todo" => "not yet implemented",
             _ => {
                 let help = match name.contains("assert") {

@@ -146,7 +146,7 @@ impl Checker<'_> {
         let base = source.rest.as_ref().map(|base| self.check(base, &ty));
         let mut statements = Vec::new();
         // Fields run in the order written, which shows only when one of them returns.
-        if values.iter().chain(&base).any(|value| value.returns) && (base.is_some() || !indices.is_sorted()) {
+        if values.iter().chain(&base).any(Node::returns) && (base.is_some() || !indices.is_sorted()) {
             values = values.into_iter().map(|value| self.hoist(value, &mut statements)).collect();
         }
         let mut fields: Vec<Option<Node>> = types.iter().map(|_| None).collect();
