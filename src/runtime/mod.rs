@@ -9,7 +9,7 @@ mod failure;
 mod size;
 mod stack;
 
-pub use cell::{Handle, Node, Peek, Slot};
+pub use cell::{Fixed, Handle, Node, Peek, Slot};
 pub use failure::{broken_precondition, divisor, fail, fit, never, no_rule, shift, unreachable};
 pub use size::{Size, Unknown};
 pub use stack::{debug, deep, grow, reserve, stack_is_low};
@@ -24,11 +24,14 @@ pub use core::fmt::{Debug, Display, Formatter, Result as Formatted};
 pub use core::hash::{Hash, Hasher};
 pub use core::iter::{FromIterator, IntoIterator, Iterator, from_fn};
 pub use core::marker::Copy;
-pub use core::mem::drop;
 pub use core::ops::Fn;
 pub use core::option::Option::{self, None, Some};
 pub use core::primitive::*;
-pub use core::result::Result::{self, Err, Ok};
+pub use core::result::Result;
+
+/// Drops a value. Unlike the standard function, it draws no lint when there is nothing to drop.
+#[inline(always)]
+pub fn drop<T>(_: T) {}
 
 /// Overwrites a placeholder, which needs no drop.
 #[inline(always)]

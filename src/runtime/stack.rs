@@ -70,8 +70,9 @@ fn stack_pointer() -> usize {
 /// Whether the caller must go on through [`grow`].
 #[inline(always)]
 pub fn stack_is_low() -> bool {
-    let window = WINDOW.get();
-    stack_pointer().wrapping_sub(window.limit) >= window.length
+    // Unlike `get`, this is always inlined.
+    let (limit, length) = WINDOW.try_with(|window| (window.get().limit, window.get().length)).unwrap_or((0, 0));
+    stack_pointer().wrapping_sub(limit) >= length
 }
 
 /// Runs `job` with room for some more frames.

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use sized_rules_core::program::{ExprKind, FunctionId, Local, Traits, Type};
 
 use super::code::{Code, Kind, Operator};
@@ -15,8 +15,9 @@ use super::traversal::Traversals;
 use super::{Generator, precondition};
 use crate::front::module::{FunctionItem, Header};
 
-/// `fn name<..>(..) -> ..`. It has the span of `name`, since that decides whether a lint is reported.
-fn signature(names: &Names, id: FunctionId, name: &Ident, params: impl Iterator<Item = TokenStream>) -> TokenStream {
+/// `fn name<..>(..) -> .. { body }`. A function is reported as dead code only if its signature and its body start
+/// and end with the user's tokens, so those have the span of `name`. The empty `where` is there to be the last.
+fn item(names: &Names, id: FunctionId, name: &Ident, params: &[TokenStream], body: TokenStream) -> TokenStream {
     let (function, item) = (&names.program[id], names.module.surface.function(id));
     let generics = angled(item.generics.iter().zip(&function.generics).map(|(name, generic)| {
         let Traits { partial_eq, eq, partial_ord, ord, .. } = generic.bounds;
@@ -31,7 +32,7 @@ fn signature(names: &Names, id: FunctionId, name: &Ident, params: impl Iterator<
     }));
     let result = (function.result != Type::Tuple(Vec::new())).then(|| names.ty(&function.result, &item.generics));
     let result = result.iter();
-    quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)*)
+    quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)* where { #body })
 }
 
 /// The type of a parameter, as outside code sees it.
@@ -48,8 +49,9 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
         let (name, ty) = (mention(name), declared_type(names, &param.ty, generics));
         quote!(#name: #ty)
     });
-    let (header, signature) = (self::header(header, summary), signature(names, id, &header.ident, params));
-    quote!(#header #signature { #body })
+    let (header, item) =
+        (self::header(header, summary), item(names, id, &header.ident, &params.collect::<Vec<_>>(), body));
+    quote!(#header #item)
 }
 
 fn header(Header { attrs, vis, .. }: &Header, summary: &str) -> TokenStream {
@@ -83,26 +85,22 @@ impl Generator<'_> {
 
     /// The items for a function whose inner body is `body`. A trusted function has its own.
     pub fn function(&self, id: FunctionId, body: TokenStream, traversals: &Traversals) -> TokenStream {
-        let (names, item) = (&self.names, self.names.module.surface.function(id));
-        let params: Vec<_> = item.params.iter().map(mention).collect();
-        let (inner_params, body) = match &item.trusted {
-            Some(trusted) => (self.trusted_params(id, trusted), trusted.block.to_token_stream()),
-            None => (self.inner_params(id, &params), quote!({ #body })),
+        let (names, source) = (&self.names, self.names.module.surface.function(id));
+        let params: Vec<_> = source.params.iter().map(mention).collect();
+        let (inner_params, body, lints) = match &source.trusted {
+            Some(trusted) => {
+                let statements = &trusted.block.stmts;
+                (self.trusted_params(id, trusted), quote!(#(#statements)*), None)
+            }
+            None => (self.inner_params(id, &params), body, Some(quote!(#[allow(clippy::all, clippy::pedantic)]))),
         };
         let summary = self.proved.summary(id);
         if !self.is_wrapped(id) {
-            let signature = signature(names, id, &item.header.ident, inner_params.into_iter());
-            // A measure may be used in signatures alone, and a private signature is not the one that the user wrote.
-            let measure = names
-                .program
-                .measures
-                .iter()
-                .any(|measure| measure.function == Some(id))
-                .then(|| quote!(#[allow(dead_code)]));
-            let changed = (!names.program[id].public && item.trusted.is_none())
-                .then(|| quote!(#[allow(clippy::ptr_arg, clippy::trivially_copy_pass_by_ref, clippy::ref_option)]));
-            let header = header(&item.header, summary);
-            return quote!(#measure #changed #header #signature #body);
+            // A measure may be used in signatures alone.
+            let measure = names.program.measure_computed_by(id).map(|_| quote!(#[allow(dead_code)]));
+            let (header, item) =
+                (header(&source.header, summary), item(names, id, &source.header.ident, &inner_params, body));
+            return quote!(#measure #lints #header #item);
         }
 
         let name = self.inner_name(id);
@@ -115,9 +113,8 @@ impl Generator<'_> {
         let wrapper = declared(names, id, summary, quote!(#check #own_instance(#(#arguments),*)));
         let is_kept =
             |attr: &&syn::Attribute| ["inline", "cold", "allow"].iter().any(|name| attr.path().is_ident(name));
-        let (attrs, signature) =
-            (item.header.attrs.iter().filter(is_kept), signature(names, id, &name, inner_params.into_iter()));
-        quote!(#wrapper #(#attrs)* #signature #body)
+        let (attrs, inner) = (source.header.attrs.iter().filter(is_kept), item(names, id, &name, &inner_params, body));
+        quote!(#lints #wrapper #lints #(#attrs)* #inner)
     }
 
     /// The inner function, at its own type parameters.

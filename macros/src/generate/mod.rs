@@ -62,7 +62,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
         }
         items.extend(generator.function(id, body, &traversals));
     }
-    items.extend(emit::openers(&generator.names, &openers));
+    items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
     items.extend(traversals.define(&generator.names));
     items.extend(system::items(&generator.names, Some(proved)));
     enclose(&generator.names, quote!(), items)

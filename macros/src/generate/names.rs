@@ -255,8 +255,13 @@ impl<'a> Names<'a> {
         if self.layout(id.data) == Layout::Inline {
             self.inline(id, TokenStream::new(), fields)
         } else if fields.is_empty() {
+            let constants = self.program[id.data].constructors.iter().filter(|other| other.fields.is_empty());
             let index = Token::usize_unsuffixed(id.index);
-            quote!(__rt::Peek::Constant(#index))
+            if constants.take(2).count() == 1 {
+                quote!(__rt::Peek::Constant(_))
+            } else {
+                quote!(__rt::Peek::Constant(#index))
+            }
         } else {
             let node = self.node(id, fields);
             quote!(__rt::Peek::Cell(#node))

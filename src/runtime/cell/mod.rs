@@ -9,8 +9,12 @@ use core::mem::ManuallyDrop;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicU32, Ordering, fence};
+use std::process::abort;
 
 use pool::Header;
+
+/// The count of a cell that is never written or freed: a [`Fixed`] one, or one whose count has overflowed.
+const IMMORTAL: u32 = 0;
 
 /// What a cell holds: an enum of the constructors that have fields. `SYNC` cells may be shared between threads.
 pub trait Node<const SYNC: bool>: Sized {
@@ -24,10 +28,20 @@ struct Cell<N> {
     node: N,
 }
 
+/// A cell that is made at compile time.
+pub struct Fixed<N>(Cell<N>);
+
+impl<N> Fixed<N> {
+    /// A cell for [`Handle::fixed`].
+    pub const fn new(node: N) -> Self {
+        Self(Cell { header: Header::unpooled(IMMORTAL), node })
+    }
+}
+
 /// A constructor without fields, or a counted reference to a cell.
 pub struct Handle<N: Node<SYNC>, const SYNC: bool> {
     /// Odd for a constant, whose index is in the other bits. If even, it points to an initialised cell, whose count
-    /// is at least the number of handles to it. A cell with several handles is never written, but for its count.
+    /// is [`IMMORTAL`] or at least the number of handles to it. Unless that is 1, only the count is ever written.
     word: NonNull<Cell<N>>,
     owns: PhantomData<N>,
 }
@@ -60,6 +74,12 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
         // SAFETY: an odd address is not null.
         let word = unsafe { NonNull::new_unchecked(ptr::without_provenance_mut(index << 1 | 1)) };
         Self { word, owns: PhantomData }
+    }
+
+    /// A handle to a cell that lives for ever.
+    #[inline(always)]
+    pub fn fixed(cell: &'static Fixed<N>) -> Self {
+        Self { word: NonNull::from(&cell.0), owns: PhantomData }
     }
 
     /// A new cell.
@@ -104,15 +124,40 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
         Peek::Cell(unsafe { &(*self.word.as_ptr()).node })
     }
 
-    /// Moves the node out of its cell, if this is the only handle to one.
+    /// Takes a cell apart: by value if this is the only handle to it, and otherwise by reference.
     #[inline(always)]
-    pub fn open(self) -> Result<(Slot<N, SYNC>, N), Self> {
-        // SAFETY: `count` is asked only of a cell.
-        if self.is_constant() || unsafe { self.count() } != 1 {
-            return Err(self);
+    pub fn open<R>(self, unique: impl FnOnce(Slot<N, SYNC>, N) -> R, shared: impl FnOnce(&N) -> R) -> R {
+        let Peek::Cell(node) = self.peek() else { super::unreachable() };
+        // SAFETY: it is a cell.
+        if unsafe { self.is_unique() } {
+            // SAFETY: it was the only handle, and is forgotten.
+            let (slot, node) = unsafe { Self::empty(ManuallyDrop::new(self).word) };
+            return unique(slot, node);
         }
-        // SAFETY: it was the only handle, and is forgotten.
-        Ok(unsafe { Self::empty(ManuallyDrop::new(self).word) })
+        let parts = shared(node);
+        if !SYNC {
+            // It can be the last by now only if a `clone` has dropped the others. That leaks the cell, and not looking
+            // for it keeps a call out of every match.
+            // SAFETY: the handle is never dropped.
+            unsafe { ManuallyDrop::new(self).let_go() };
+        }
+        parts
+    }
+
+    /// Takes a cell apart by value, after replacing it with a `copy` if it is shared. The slot then always has the
+    /// old contents, and the optimiser removes the writes of the fields that are put back unchanged.
+    #[inline(always)]
+    pub fn open_to_update(self, copy: impl FnOnce(&N) -> N) -> (Slot<N, SYNC>, N) {
+        // SAFETY: `is_unique` is asked only of a cell.
+        let unique = if !self.is_constant() && unsafe { self.is_unique() } { self } else { self.unshare(copy) };
+        // SAFETY: it is the only handle to its cell, and is forgotten.
+        unsafe { Self::empty(ManuallyDrop::new(unique).word) }
+    }
+
+    #[inline(never)]
+    fn unshare(self, copy: impl FnOnce(&N) -> N) -> Self {
+        let Peek::Cell(node) = self.peek() else { super::unreachable() };
+        Self::new(copy(node))
     }
 
     /// Whether both are the same constant or the same cell.
@@ -129,17 +174,30 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
     /// # Safety
     /// The handle is not a constant.
     #[inline(always)]
-    unsafe fn counter(&self) -> &AtomicU32 {
+    unsafe fn counter(&self) -> *mut u32 {
         // SAFETY: this handle keeps the cell alive.
-        unsafe { &(*self.word.as_ptr()).header.count }
+        unsafe { &raw mut (*self.word.as_ptr()).header.count }
     }
 
     /// # Safety
     /// The handle is not a constant.
     #[inline(always)]
     unsafe fn count(&self) -> u32 {
-        // SAFETY: the caller's promise. Unless `SYNC`, no other thread can reach the cell.
-        unsafe { if SYNC { self.counter().load(Ordering::Acquire) } else { *self.counter().as_ptr() } }
+        // SAFETY: the caller's promise. Unless `SYNC`, no other thread can write the count. A relaxed load is allowed
+        // on the read-only memory of a fixed cell.
+        unsafe { if SYNC { (*self.counter().cast::<AtomicU32>()).load(Ordering::Relaxed) } else { *self.counter() } }
+    }
+
+    /// # Safety
+    /// The handle is not a constant.
+    #[inline(always)]
+    unsafe fn is_unique(&self) -> bool {
+        // SAFETY: the caller's promise.
+        let unique = unsafe { self.count() } == 1;
+        if SYNC && unique {
+            fence(Ordering::Acquire);
+        }
+        unique
     }
 
     /// Takes this handle off the count, and says whether it was the last. If so the count is left at 1.
@@ -151,21 +209,21 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
         if self.is_constant() {
             return false;
         }
-        // SAFETY: it is a cell. Unless `SYNC`, no other thread can reach it.
+        // SAFETY: it is a cell, which is written only if it is mortal. Unless `SYNC`, no other thread can reach that.
         unsafe {
-            let count = self.count();
-            if count == 1 {
-                return true;
+            match self.count() {
+                IMMORTAL => return false,
+                1 => {}
+                count if !SYNC => {
+                    *self.counter() = count - 1;
+                    return false;
+                }
+                _ if AtomicU32::from_ptr(self.counter()).fetch_sub(1, Ordering::Release) > 1 => return false,
+                _ => AtomicU32::from_ptr(self.counter()).store(1, Ordering::Relaxed),
             }
-            if !SYNC {
-                *self.counter().as_ptr() = count - 1;
-                return false;
-            }
-            if self.counter().fetch_sub(1, Ordering::Release) != 1 {
-                return false;
-            }
+        }
+        if SYNC {
             fence(Ordering::Acquire);
-            self.counter().store(1, Ordering::Relaxed);
         }
         true
     }
@@ -206,20 +264,14 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
 impl<N: Node<SYNC>, const SYNC: bool> Clone for Handle<N, SYNC> {
     #[inline(always)]
     fn clone(&self) -> Self {
-        if !self.is_constant() {
-            // SAFETY: it is a cell. Unless `SYNC`, no other thread can reach it.
-            let overflows = unsafe {
-                if SYNC {
-                    // The upper half is a margin for the threads that have added to the count but not yet looked.
-                    self.counter().fetch_add(1, Ordering::Relaxed) > u32::MAX / 2
-                } else {
-                    let count = self.count().wrapping_add(1);
-                    *self.counter().as_ptr() = count;
-                    count == 0
-                }
-            };
-            if overflows {
-                std::process::abort();
+        // SAFETY: only a mortal cell is written. Unless `SYNC`, no other thread can reach that.
+        unsafe {
+            match if self.is_constant() { IMMORTAL } else { self.count() } {
+                IMMORTAL => {}
+                count if !SYNC => *self.counter() = count.wrapping_add(1),
+                // The upper half is a margin for the threads that have added to the count but not yet looked.
+                _ if AtomicU32::from_ptr(self.counter()).fetch_add(1, Ordering::Relaxed) > u32::MAX / 2 => abort(),
+                _ => {}
             }
         }
         Self { word: self.word, owns: PhantomData }

@@ -10,7 +10,6 @@
 use core::alloc::Layout;
 use core::cell::Cell;
 use core::ptr::{NonNull, null_mut};
-use core::sync::atomic::AtomicU32;
 use std::alloc::{alloc, dealloc, handle_alloc_error};
 use std::sync::LazyLock;
 
@@ -28,9 +27,16 @@ const WORTH_REUSE: u32 = 8;
 #[repr(C)]
 pub struct Header {
     /// The number of handles. It is 1 in a cell that is new or free.
-    pub count: AtomicU32,
+    pub count: u32,
     /// The distance back to the cell's page.
     offset: u32,
+}
+
+impl Header {
+    /// The header of a cell that is in no page.
+    pub const fn unpooled(count: u32) -> Self {
+        Self { count, offset: 0 }
+    }
 }
 
 #[repr(C)]
@@ -102,13 +108,18 @@ pub fn allocate<C, const SYNC: bool>() -> NonNull<C> {
     let Some(class) = (const { class::<C, SYNC>() }) else {
         let cell = allocate_globally(Layout::new::<C>());
         // SAFETY: the memory is new, and has the room and alignment for a header.
-        unsafe { cell.cast().write(Header { count: AtomicU32::new(1), offset: 0 }) };
+        unsafe { cell.cast().write(Header::unpooled(1)) };
         return cell.cast();
     };
-    let cell = NonNull::new(POOL.with(|pool| pool.ready[class].get())).unwrap_or_else(|| refill(class));
+    // Unlike `with`, this is always inlined. It cannot fail, as the pool has no destructor.
+    let first = POOL.try_with(|pool| pool.ready[class].get()).unwrap_or(null_mut());
+    let cell = match NonNull::new(first) {
+        Some(cell) => cell,
+        None => refill(class),
+    };
     // SAFETY: it is the head of a list of free cells.
     let next = unsafe { cell.as_ref().next };
-    POOL.with(|pool| pool.ready[class].set(next));
+    _ = POOL.try_with(|pool| pool.ready[class].set(next));
     cell.cast()
 }
 
@@ -210,7 +221,7 @@ impl Pool {
             while offset > size_of::<Page>() {
                 offset -= size;
                 let cell = page.byte_add(offset).cast::<FreeCell>();
-                cell.write(FreeCell { header: Header { count: AtomicU32::new(1), offset: offset as u32 }, next: free });
+                cell.write(FreeCell { header: Header { count: 1, offset: offset as u32 }, next: free });
                 free = cell;
             }
             let (previous, next) = (null_mut(), null_mut());
@@ -287,5 +298,45 @@ impl Drop for Closer {
                 }
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Header, NonNull, PAGE, POOL, SPARE_PAGES, allocate, free};
+
+    type Cell<const WORDS: usize> = (Header, [u64; WORDS]);
+
+    fn cells<const WORDS: usize>(pages: usize) -> Vec<NonNull<Cell<WORDS>>> {
+        (0..pages * PAGE / size_of::<Cell<WORDS>>()).map(|_| allocate::<_, false>()).collect()
+    }
+
+    fn release<const WORDS: usize>(cells: Vec<NonNull<Cell<WORDS>>>) {
+        // SAFETY: each came from `allocate` on this thread, and was never written.
+        cells.into_iter().for_each(|cell| unsafe { free::<_, false>(cell) });
+    }
+
+    fn pages() -> (usize, usize) {
+        POOL.with(|pool| (pool.used_pages.get(), pool.spare_pages.get()))
+    }
+
+    #[test]
+    fn empty_pages_serve_another_size_and_the_surplus_is_returned() {
+        release(cells::<2>(3 * SPARE_PAGES));
+        assert_eq!(pages(), (1, SPARE_PAGES));
+        let larger = cells::<7>(100);
+        assert_eq!(pages().0 + pages().1, 1 + SPARE_PAGES);
+        release(larger);
+    }
+
+    #[test]
+    fn gaps_between_live_cells_are_filled() {
+        let (kept, dropped): (Vec<_>, Vec<_>) = cells::<3>(40).chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+        let before = pages();
+        release(dropped);
+        let again = cells::<3>(19);
+        assert_eq!(pages(), before);
+        release(again);
+        release(kept);
     }
 }

@@ -4,7 +4,7 @@ use std::mem;
 
 use sized_rules_core::program::{DataId, Primitive};
 
-use super::{Block, Code, Kind, Operator, Shape, Test, Value};
+use super::{Block, Code, Kind, Operation, Operator, Origin, Shape, Test, Value};
 use crate::generate::names::Names;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +14,8 @@ pub enum Need {
     Memo(Value),
     /// A cell for a new value of this type.
     Cell(DataId),
+    /// The cell of this value, for the same constructor with some of the same fields.
+    Update(Value),
 }
 
 /// A set of needs. It is small, and often copied.
@@ -50,9 +52,29 @@ impl Live {
         }
     }
 
+    /// Adds what it takes to build a value.
+    pub fn build(&mut self, names: &Names, code: &Code, value: Value) {
+        let Some(Operation { operator: Operator::Build(shape), operands }) = code.operation(value) else { return };
+        let Some(data) = code.reuses(names, value) else { return };
+        self.insert(Need::Cell(data));
+        for (index, &operand) in operands.iter().enumerate() {
+            if let Origin::Field(whole, _) = code[operand].origin
+                && code.fields(whole, *shape).get(index) == Some(&operand)
+                && code[whole].ty == code[value].ty
+            {
+                self.insert(Need::Update(whole));
+            }
+        }
+    }
+
     /// Removes a value where it is bound, and says whether it was needed.
     fn bind(&mut self, value: Value) -> bool {
-        self.0.binary_search(&Need::Value(value)).map(|at| self.0.remove(at)).is_ok()
+        self.remove(Need::Update(value));
+        self.remove(Need::Value(value))
+    }
+
+    fn remove(&mut self, need: Need) -> bool {
+        self.0.binary_search(&need).map(|at| self.0.remove(at)).is_ok()
     }
 
     pub fn merge(&mut self, other: &Live) {
@@ -81,11 +103,7 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
                 if compute.recall {
                     live.insert(Need::Memo(compute.value));
                 }
-                if let (Operator::Build(_), Some(data)) =
-                    (&code.computes(compute).operator, names.handle(&code[compute.value].ty))
-                {
-                    live.insert(Need::Cell(data));
-                }
+                live.build(names, code, compute.value);
             }
             Kind::Choose(value, body) => {
                 live.bind(*value);

@@ -3,6 +3,7 @@
 //! A cell is then built before its last field, which the next turn fills in. A sum is accumulated: with no negative
 //! term, it overflows in one order just when it does in the other.
 
+use std::collections::BTreeSet;
 use std::mem;
 
 use sized_rules_core::program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
@@ -14,6 +15,17 @@ pub fn introduce(names: &Names, id: FunctionId, code: &mut Code) {
     let mut body = mem::take(&mut code.body);
     Loops { names, id, code }.rewrite(&mut body);
     code.body = body;
+
+    let mut sources = BTreeSet::new();
+    code.body.walk(&mut |kind| {
+        if let Kind::Defer(compute, _) = kind {
+            let taken = code.reads(kind).into_iter().map(|field| (field, code.source(field)));
+            let mut taken =
+                taken.filter(|&(field, source)| field != source && code[source].ty == code[compute.value].ty);
+            sources.extend(taken.next().map(|(_, source)| source));
+        }
+    });
+    code.interleaves = sources.len() > 1;
 }
 
 struct Loops<'a> {

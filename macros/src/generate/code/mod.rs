@@ -18,9 +18,9 @@ mod scope;
 use std::collections::BTreeMap;
 use std::ops::Index;
 
-use sized_rules_core::program::{ConstructorId, FunctionId, Literal, Primitive, Type};
+use sized_rules_core::program::{ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
 
-use super::names::Class;
+use super::names::{Class, Names};
 use liveness::Live;
 
 /// An index into [`Code::values`].
@@ -35,6 +35,9 @@ pub struct Code {
     /// The parts of each value that is taken apart.
     pub fields: BTreeMap<(Value, Shape), Vec<Value>>,
     pub body: Block,
+    /// Whether its loop weaves several parameters into one result, as a merge does. It then takes new cells, which
+    /// lie in the order of their use; reused ones would be more scattered after each pass.
+    pub interleaves: bool,
 }
 
 /// What holds of a value wherever it is bound.
@@ -202,12 +205,35 @@ impl Code {
         })
     }
 
+    /// Whether this is a cell that the compiler can make: all its fields are constants that need no allocation.
+    pub fn is_fixed(&self, names: &Names, value: Value) -> bool {
+        let is_free = |&field: &Value| {
+            self.is_constant(field) && !matches!(self[field], Facts { ty: Type::Opaque(_), class: Class::Resource, .. })
+        };
+        matches!(self.operation(value), Some(Operation { operator: Operator::Build(_), operands }) if operands.iter().all(is_free))
+            && names.handle(&self[value].ty).is_some()
+            && !self[value].ty.mentions(&|ty| matches!(ty, Type::Param(_)))
+    }
+
+    /// The type of the cell that building this value takes, if an old one will do.
+    pub fn reuses(&self, names: &Names, value: Value) -> Option<DataId> {
+        names.handle(&self[value].ty).filter(|_| !self.interleaves && !self.is_fixed(names, value))
+    }
+
     /// The value that this one lives inside. Any part but a resource is copied out at once.
     pub fn parent(&self, value: Value) -> Option<(Value, Shape)> {
         match self[value] {
             Facts { origin: Origin::Field(parent, shape), class: Class::Resource, .. } => Some((parent, shape)),
             _ => None,
         }
+    }
+
+    /// The outermost value that this one was taken from, or itself.
+    pub fn source(&self, mut value: Value) -> Value {
+        while let Origin::Field(parent, _) = self[value].origin {
+            value = parent;
+        }
+        value
     }
 
     pub fn is_field_of(&self, field: Value, value: Value) -> bool {

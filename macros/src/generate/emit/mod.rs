@@ -3,6 +3,7 @@
 //! [`ownership`] decides for each use of a value whether it is moved, cloned or borrowed. It only has to be fast, not
 //! trusted: the body is safe Rust, so the borrow checker confirms its decisions, and unwinding needs no help.
 
+mod opener;
 mod operation;
 mod ownership;
 
@@ -17,8 +18,8 @@ use super::Generator;
 use super::code::liveness::Live;
 use super::code::{Block, Closure, Code, Kind, Shape, Statement, Switch, Test, Value, sign_bit};
 use super::names::{Class, Layout, Names, hidden, integer, mention};
+pub use opener::Opener;
 use ownership::Holdings;
-pub use ownership::{Opener, openers};
 
 /// The body of a function, and the ways in which it opens cells.
 pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BTreeSet<Opener>) -> TokenStream {

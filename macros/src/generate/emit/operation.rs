@@ -15,7 +15,7 @@ impl Emitter<'_> {
         let (ty, within) = (&self.code[value].ty, &self.names.program[compute.within].name);
         let mut expr = match operator {
             Operator::Literal(_) => unreachable!("a constant is never bound"),
-            Operator::Build(shape) => self.build(*shape, operands, ty, after),
+            Operator::Build(shape) => self.build(value, *shape, operands, after),
             Operator::Successor => {
                 let operand = self.copy(operands[0]);
                 self.names.wrap(ty, self.generics, quote!(__rt::fit(#operand.raw.checked_add(1), #within)))
@@ -76,14 +76,18 @@ impl Emitter<'_> {
         }
     }
 
-    fn build(&mut self, shape: Shape, operands: &[Value], ty: &Type, after: &Live) -> TokenStream {
-        let data = self.names.handle(ty);
-        let slot = data.and_then(|data| self.take_slot(data, operands, after));
-        let fields = self.pass(operands, &vec![false; operands.len()], after);
-        let (Shape::Constructor(id), Some(_)) = (shape, data) else { return self.assemble(shape, &fields, ty) };
-        let node = self.names.node(id, &fields);
+    fn build(&mut self, value: Value, shape: Shape, operands: &[Value], after: &Live) -> TokenStream {
+        let (ty, owned) = (&self.code[value].ty, vec![false; operands.len()]);
+        let (Shape::Constructor(id), Some(_)) = (shape, self.names.handle(ty)) else {
+            let fields = self.pass(operands, &owned, after);
+            return self.assemble(shape, &fields, ty);
+        };
+        let is_fixed = self.code.is_fixed(self.names, value);
+        let slot = self.take_slot(value, operands, after);
+        let node = self.names.node(id, &self.pass(operands, &owned, after));
         let handle = match slot {
             Some(slot) => quote!(__rt::Handle::reuse(#slot, #node)),
+            None if is_fixed => quote!(__rt::Handle::fixed(const { &__rt::Fixed::new(#node) })),
             None => quote!(__rt::Handle::new(#node)),
         };
         self.names.wrap(ty, self.generics, handle)
@@ -100,7 +104,7 @@ impl Emitter<'_> {
             return self.write(quote!(__sum = __rt::fit(__sum.checked_add(#term), #within);));
         };
         let sync = self.names.module.options.sync;
-        let slot = self.take_slot(id.data, &others, after);
+        let slot = self.take_slot(compute.value, &others, after);
         let slot = slot.map_or_else(|| quote!(__rt::Slot::<(), #sync>::NONE), |slot| quote!(#slot));
         let mut fields = self.pass(&others, &vec![false; others.len()], after);
         fields.insert(hole, self.placeholder(missing));

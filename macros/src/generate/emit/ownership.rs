@@ -4,16 +4,16 @@
 //! *opened*: its fields are moved out if it was the only reference, and cloned if not. The emptied cell is kept as a
 //! *slot* for the next constructor.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use sized_rules_core::program::{ConstructorId, DataId, Type};
+use sized_rules_core::program::DataId;
 
-use super::Emitter;
+use super::{Emitter, Opener};
 use crate::generate::code::liveness::{Live, Need};
 use crate::generate::code::{Shape, Value};
-use crate::generate::names::{Class, Names, hidden};
+use crate::generate::names::{Class, hidden};
 
 /// What the Rust variables in scope hold. `Copy` values are not tracked.
 #[derive(Clone, Default)]
@@ -42,46 +42,6 @@ impl Holdings {
         self.places.retain(|value, place| other.places.get(value) == Some(place));
         self.slots.retain(|slot| other.slots.contains(slot));
     }
-}
-
-/// A method that opens a cell of one constructor, and gives the slot and the fields at these positions.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Opener(ConstructorId, Vec<usize>);
-
-impl Opener {
-    fn name(&self) -> Ident {
-        hidden(self.1.iter().fold(format!("open{}", self.0.index), |name, field| format!("{name}_{field}")))
-    }
-}
-
-/// The definitions of the openers.
-pub fn openers(names: &Names, openers: &BTreeSet<Opener>) -> TokenStream {
-    let define = |opener @ Opener(id, kept): &Opener| {
-        let (fields, generics) = (&names.program[*id].fields, names.data_generics(id.data));
-        let ty = names.ty(&Type::Data(id.data, (0..generics.len()).map(Type::Param).collect()), &generics);
-        let binding =
-            |index| if kept.contains(&index) { hidden(index) } else { Ident::new("_", proc_macro2::Span::call_site()) };
-        let pattern = names.node(*id, &(0..fields.len()).map(binding).collect::<Vec<_>>());
-        let types = kept.iter().map(|&index| names.ty(&fields[index].ty, &generics));
-        let (name, node, sync) = (opener.name(), names.node_type(id.data), names.module.options.sync);
-        let kept: Vec<_> = kept.iter().map(hidden).collect();
-        quote! {
-            impl<#(#generics: __rt::Clone),*> #ty {
-                #[inline(always)]
-                fn #name(self) -> (__rt::Slot<#node<#(#generics),*>, #sync>, #(#types),*) {
-                    match self.raw.open() {
-                        __rt::Ok((__slot, #pattern)) => return (__slot, #(#kept),*),
-                        __rt::Err(__shared) => if let __rt::Peek::Cell(#pattern) = __shared.peek() {
-                            return (__rt::Slot::NONE, #(__rt::Clone::clone(#kept)),*);
-                        },
-                        _ => {}
-                    }
-                    __rt::unreachable()
-                }
-            }
-        }
-    };
-    openers.iter().map(define).collect()
 }
 
 fn slot(opened: Value) -> Ident {
@@ -164,11 +124,15 @@ impl Emitter<'_> {
         lent.iter().for_each(|part| _ = self.held.places.remove(part));
 
         let (name, fields) = (self.name(value), self.code.fields(value, shape));
-        let kept: Vec<_> = (0..fields.len()).filter(|&index| needed.contains(&fields[index])).collect();
+        // To be seen to stay unchanged, a field that was copied out must be read again from the cell that is updated.
+        let updates = live.needs(Need::Update(value));
+        let is_kept =
+            |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
+        let kept: Vec<_> = (0..fields.len()).filter(|&index| is_kept(fields[index])).collect();
         if let (Shape::Constructor(id), Some(data)) = (shape, self.names.handle(&self.code[value].ty)) {
             let (slot, bindings) =
                 (slot(value), kept.iter().map(|&index| self.name(fields[index])).collect::<Vec<_>>());
-            let opener = Opener(id, kept.clone());
+            let opener = Opener { id, kept, updates };
             let method = opener.name();
             self.openers.insert(opener);
             self.write(quote!(let (#slot, #(#bindings),*) = #name.#method();));
@@ -179,7 +143,7 @@ impl Emitter<'_> {
             let otherwise = (shape != Shape::Tuple).then(|| quote!(else { __rt::unreachable() }));
             self.write(quote!(let #pattern = ({ #name }) #otherwise;));
         }
-        kept.into_iter().for_each(|index| _ = self.held.places.insert(fields[index], Place::Owned));
+        self.held.places.extend(needed.into_iter().map(|field| (field, Place::Owned)));
     }
 
     fn bindings(&self, fields: &[Value], wanted: impl Fn(Value) -> bool) -> Vec<TokenStream> {
@@ -367,7 +331,10 @@ impl Emitter<'_> {
     }
 
     /// A slot for a new cell that will hold `operands`, if there is one or a cell can be opened for it.
-    pub fn take_slot(&mut self, data: DataId, operands: &[Value], after: &Live) -> Option<Ident> {
+    pub fn take_slot(&mut self, new: Value, operands: &[Value], after: &Live) -> Option<Ident> {
+        let data = self.code.reuses(self.names, new)?;
+        let after = &mut after.clone();
+        after.build(self.names, self.code, new);
         self.prepare(operands, &vec![false; operands.len()], after);
         if self.held.slots.iter().all(|slot| slot.1 != data) {
             let live = self.during(operands, after);
