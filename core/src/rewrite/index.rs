@@ -1,7 +1,7 @@
 //! A decision tree that narrows a function's rules down to those that its arguments may match.
 //!
-//! It is only a filter: the matcher has the last word, and so the tree can leave ranges, alternatives and successors
-//! alone. A branch is built when first taken, since the whole tree can be exponentially large.
+//! The tree tests constructors and constants. It leaves ranges, alternatives, successors and repeated variables to
+//! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
 
 use super::term::{Head, Term};
 use std::cell::OnceCell;
@@ -41,6 +41,7 @@ struct Row {
 fn key(head: &Head) -> Option<i128> {
     match *head {
         Head::Construct(id) => Some(id.index as i128),
+        Head::Tuple => Some(0),
         Head::Bool(value) => Some(value.into()),
         Head::Int(_, bits) => Some(bits),
         Head::Numeral(_, n) => Some(n.into()),
@@ -49,17 +50,19 @@ fn key(head: &Head) -> Option<i128> {
     }
 }
 
+/// Whether a rule with this pattern is a candidate only when the pattern matches.
+pub(super) fn settles(pattern: &Term) -> bool {
+    pattern.subterms().all(|part| matches!(part.head(), Head::Wildcard | Head::Bind(_)) || key(part.head()).is_some())
+}
+
 impl Row {
     fn add(&mut self, parent: &[usize], patterns: &[Term]) {
         for (index, mut pattern) in patterns.iter().enumerate() {
             while let Head::Bind(_) = pattern.head() {
                 pattern = &pattern.children()[0];
             }
-            let position = || [parent, &[index]].concat();
-            if let Head::Tuple = pattern.head() {
-                self.add(&position(), pattern.children());
-            } else if key(pattern.head()).is_some() {
-                self.tests.push((position().into(), pattern.clone()));
+            if key(pattern.head()).is_some() {
+                self.tests.push(([parent, &[index]].concat().into(), pattern.clone()));
             }
         }
     }
@@ -77,8 +80,7 @@ impl Decision {
 
     fn among(mut rows: Vec<Row>) -> Self {
         rows.sort_by_key(|row| row.rule);
-        let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).filter(|_| rows.len() > 1).cloned()
-        else {
+        let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).cloned() else {
             return Self::Try(rows.iter().map(|row| row.rule).collect());
         };
         let (mut cases, mut default) = (BTreeMap::<i128, Branch>::new(), Branch::default());
@@ -97,7 +99,7 @@ impl Decision {
     }
 
     /// The rules that may match `arguments`.
-    #[inline]
+    #[inline(always)]
     pub fn candidates(&self, arguments: &[Term]) -> &[usize] {
         let mut decision = self;
         loop {

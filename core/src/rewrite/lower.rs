@@ -1,17 +1,11 @@
 //! From a function's expressions and patterns to terms.
 
-use super::index::Decision;
+use super::repeats::Repeats;
 use super::term::{Head, Hint, Names, Site, Term};
 use crate::program::{
-    Arm, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Pattern, PatternKind, Primitive, Program, Type,
+    Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
 };
 use std::collections::BTreeMap;
-
-/// A function's definition as rules over terms. A body counts as one rule whose patterns are variables.
-pub(super) struct Code {
-    pub clauses: Vec<Clause>,
-    pub decision: Decision,
-}
 
 /// One way in which a rule can match. Its guard and body are under a binder for the patterns' variables.
 pub(super) struct Clause {
@@ -23,13 +17,14 @@ pub(super) struct Clause {
     pub body: Term,
 }
 
-impl Code {
-    pub fn new(program: &Program, function: &Function) -> Self {
+impl Clause {
+    /// A function's definition. A body counts as one rule whose patterns are variables.
+    pub fn all(program: &Program, function: &Function) -> Vec<Self> {
         let mut lowering = Lowering::new(program, function);
         let mut clauses = Vec::new();
         match &function.definition {
             Definition::Rules(rules) => {
-                rules.iter().flat_map(|rule| &rule.guard).for_each(|guard| lowering.count_calls(guard, 1));
+                rules.iter().flat_map(|rule| &rule.guard).for_each(|guard| lowering.calls.add_guard(guard));
                 for (index, rule) in rules.iter().enumerate() {
                     let mut locals = Vec::new();
                     let patterns = rule.patterns.iter().map(|pattern| lowering.pattern(pattern, &mut locals)).collect();
@@ -52,8 +47,7 @@ impl Code {
             }
             Definition::Trusted | Definition::Invalid => {}
         }
-        let decision = Decision::new(clauses.iter().map(|clause| &clause.patterns[..]));
-        Self { clauses, decision }
+        clauses
     }
 }
 
@@ -70,7 +64,7 @@ impl Term {
         value: &mut dyn FnMut(LocalId) -> Term,
     ) -> Term {
         let mut lowering = Lowering::new(program, function);
-        lowering.count_calls(expr, 1);
+        lowering.calls.set_body(expr);
         let term = lowering.expr(expr);
         let mut values: Vec<_> = lowering.outer.into_iter().map(value).collect();
         values.reverse();
@@ -97,8 +91,7 @@ struct Lowering<'a> {
     depth: isize,
     /// The variables that are bound outside the expression, as they were met.
     outer: Vec<LocalId>,
-    /// How often each function is called in the guards and in the current right side.
-    calls: BTreeMap<FunctionId, isize>,
+    calls: Repeats,
 }
 
 /// A long block is a deep expression, so lowering keeps its own stack.
@@ -114,24 +107,14 @@ enum Task<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(program: &'a Program, function: &'a Function) -> Self {
-        Self { program, function, levels: BTreeMap::new(), depth: 0, outer: Vec::new(), calls: BTreeMap::new() }
-    }
-
-    fn count_calls(&mut self, expr: &Expr, change: isize) {
-        expr.walk(&mut |expr| {
-            if let ExprKind::Call(callee, ..) = expr.kind {
-                *self.calls.entry(callee).or_default() += change;
-            }
-        });
+        Self { program, function, levels: BTreeMap::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
     }
 
     fn right_side(&mut self, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> (Option<Term>, Term) {
         self.depth = 0;
         self.bind(locals);
-        self.count_calls(body, 1);
-        let terms = (guard.map(|guard| self.expr(guard)), self.expr(body));
-        self.count_calls(body, -1);
-        terms
+        self.calls.set_body(body);
+        (guard.map(|guard| self.expr(guard)), self.expr(body))
     }
 
     fn bind(&mut self, locals: &[LocalId]) -> Names {
@@ -226,7 +209,7 @@ impl<'a> Lowering<'a> {
                 node(Head::Field(name.into()), 0, std::slice::from_ref(whole));
             }
             ExprKind::Call(callee, _, arguments) => {
-                let site = Site { proved: true, repeated: self.calls.get(callee).is_some_and(|&count| count > 1) };
+                let site = Site { proved: true, repeated: self.calls.is_repeated(*callee, expr) };
                 node(Head::Call(*callee, Hint(site)), 0, arguments);
             }
             ExprKind::Apply(local, arguments) => {
@@ -234,7 +217,7 @@ impl<'a> Lowering<'a> {
                 node(Head::Apply, 1, arguments);
             }
             ExprKind::Primitive(Primitive::PointerMax, _) => {
-                terms.push(Term::leaf(Head::literal(&crate::program::Literal::Int(0), &expr.ty)));
+                terms.push(Term::leaf(Head::literal(&Literal::Int(0), &expr.ty)));
                 node(Head::Primitive(Primitive::PointerMax), 1, &[]);
             }
             ExprKind::Primitive(primitive, operands) => node(Head::Primitive(*primitive), 0, operands),

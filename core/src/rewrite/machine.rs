@@ -1,46 +1,42 @@
 //! Normalization: an environment machine that rewrites innermost, with its stacks on the heap.
 //!
-//! A right side is never copied to be rewritten later. The machine walks it with the matched values in an
-//! environment, and builds only normal terms. It walks closure bodies and waiting arms in the same way, with
-//! each of their variables standing for itself.
+//! A right side is never copied to be rewritten later. The machine [runs](super::execute) it with the matched values
+//! in an environment, and builds only normal terms. It walks any other term to the same effect. Under a closure and
+//! in a waiting arm, each variable stands for itself.
 
-use super::lower::Code;
+use super::compile::Code;
 use super::pattern::{self, Fit};
-use super::term::{Head, Hint, SMALL, Site, Term};
-use super::{Assumptions, Call, Fuel, OutOfFuel, Rewriter, primitive, sizes};
-use crate::program::FunctionId;
-
-/// How many earlier calls of the same rule a repeated call is compared with.
-const RECALLED: usize = 64;
+use super::term::{Head, Site, Term};
+use super::{Assumptions, Fuel, OutOfFuel, Rewriter, primitive};
 
 pub(super) struct Machine<'a> {
-    rewriter: &'a Rewriter<'a>,
+    pub rewriter: &'a Rewriter<'a>,
     assumptions: &'a Assumptions,
-    fuel: &'a mut Fuel,
+    pub fuel: &'a mut Fuel,
     /// What remains to be done, the next thing last.
-    frames: Vec<Frame<'a>>,
+    pub frames: Vec<Frame<'a>>,
     /// The normal forms that are not yet part of their parent.
-    values: Vec<Term>,
+    pub values: Vec<Term>,
     /// The values of the variables. `None` is a variable of a binder that the machine has gone under.
-    environment: Vec<Option<Term>>,
+    pub environment: Vec<Option<Term>>,
     /// The length of `environment` after each variable that stands for itself. A value must be shifted over those
     /// that came after it.
     binders: Vec<usize>,
     /// Repeated calls that have returned, with their results.
-    results: Vec<(Term, Term)>,
-    scope: Scope,
+    pub results: Vec<(Term, Term)>,
+    pub scope: Scope,
 }
 
 /// Where the entries of the right side or closure body being walked begin, in each of three stacks.
 #[derive(Clone, Copy, Default)]
-struct Scope {
+pub(super) struct Scope {
     environment: usize,
     binders: usize,
-    results: usize,
+    pub results: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Mode {
+pub(super) enum Mode {
     Rewrite,
     /// Inside an arm: substitute, and rewrite captured values alone.
     Copy,
@@ -48,23 +44,35 @@ enum Mode {
     Wait,
 }
 
-enum Frame<'a> {
+/// Where the bodies of a `match`'s arms are, if it is compiled.
+type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
+
+pub(super) enum Frame<'a> {
     /// Go on with the children of a term from this one, and then with the term itself.
-    Walk(Term, usize, Mode),
+    Walk(Mode, Term, usize),
+    /// Go on from this instruction.
+    Run(&'a Code, usize),
     /// Leave the current scope for this one.
     Return(Scope),
     /// Cut the environment back to this length.
     Unbind(usize),
     /// The guard of the first of these clauses has been normalized.
-    RuleGuard(&'a Code, &'a [usize], FunctionId, Site),
-    /// The guard of this child of a `match` has been normalized. The environment had this length before.
-    ArmGuard(Term, usize, usize),
+    RuleGuard(Site, &'a Code, &'a [usize]),
+    /// The guard of this child of a `match` has been normalized.
+    ArmGuard(u32, Term, Bodies<'a>),
     /// Keep the result of this call.
     Keep(Term),
 }
 
-/// The term to rewrite next, if the value is not on the stack already.
-type Next = Result<Option<Term>, OutOfFuel>;
+/// What the machine does next.
+pub(super) enum Next<'a> {
+    /// The value is on the stack, for the last frame.
+    Resume,
+    Walk(Term),
+    Run(&'a Code, usize),
+}
+
+pub(super) type Outcome<'a> = Result<Next<'a>, OutOfFuel>;
 
 impl<'a> Machine<'a> {
     pub fn normalize(
@@ -89,12 +97,13 @@ impl<'a> Machine<'a> {
     }
 
     fn run(&mut self, term: Term) -> Result<(), OutOfFuel> {
-        let mut next = Some(term);
+        let mut next = Next::Walk(term);
         loop {
             next = match next {
-                Some(term) if self.push_if_ready(&term, Mode::Rewrite)? => None,
-                Some(term) => self.walk(term, 0, Mode::Rewrite)?,
-                None => match self.frames.pop() {
+                Next::Run(code, start) => self.execute(code, start)?,
+                Next::Walk(term) if self.push_if_ready(&term, Mode::Rewrite)? => Next::Resume,
+                Next::Walk(term) => self.walk(term, 0, Mode::Rewrite)?,
+                Next::Resume => match self.frames.pop() {
                     Some(frame) => self.resume(frame)?,
                     None => return Ok(()),
                 },
@@ -103,31 +112,31 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    fn resume(&mut self, frame: Frame<'a>) -> Next {
+    fn resume(&mut self, frame: Frame<'a>) -> Outcome<'a> {
         match frame {
-            Frame::Walk(term, child, mode) => return self.walk(term, child, mode),
-            Frame::Return(outer) => {
-                self.clear_scope();
-                self.scope = outer;
-            }
+            Frame::Walk(mode, term, child) => return self.walk(term, child, mode),
+            Frame::Run(code, next) => return Ok(Next::Run(code, next)),
+            Frame::Return(outer) => self.leave_scope(outer),
             Frame::Unbind(length) => self.environment.truncate(length),
-            Frame::RuleGuard(code, clauses, function, site) => {
-                return match self.pop().as_bool() {
-                    Some(true) => self.fire(code, clauses[0]),
-                    _ => self.try_rules(code, &clauses[1..], function, site),
-                };
+            Frame::RuleGuard(site, code, clauses) => {
+                if self.pop().as_bool() == Some(true) {
+                    return self.fire(code, clauses[0]);
+                }
+                self.environment.truncate(self.scope.environment);
+                return self.try_rules(code, &clauses[1..], site);
             }
-            Frame::ArmGuard(term, arm, length) => {
-                let verdict = self.pop().as_bool();
+            Frame::ArmGuard(arm, term, bodies) => {
+                let (arm, verdict) = (arm as usize, self.pop().as_bool());
+                let length = self.environment.len() - term.children()[arm].head().binders().len();
                 if verdict == Some(true) {
-                    return self.take_arm(&term.children()[arm], length);
+                    return self.take_arm(&term, arm, bodies, length);
                 }
                 self.environment.truncate(length);
-                return if verdict.is_some() { self.try_arms(term, arm + 1) } else { self.wait(term) };
+                return if verdict.is_some() { self.try_arms(&term, arm + 1, bodies) } else { self.wait(term) };
             }
             Frame::Keep(call) => self.results.push((call, self.values[self.values.len() - 1].clone())),
         }
-        Ok(None)
+        Ok(Next::Resume)
     }
 
     #[inline]
@@ -177,7 +186,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Normalizes the children of `term` from `child` on, going down into the first that needs a walk of its own.
-    fn walk(&mut self, mut term: Term, mut child: usize, mut mode: Mode) -> Next {
+    fn walk(&mut self, mut term: Term, mut child: usize, mut mode: Mode) -> Outcome<'a> {
         loop {
             let mut children = term.children();
             let mut inner = mode;
@@ -197,14 +206,14 @@ impl<'a> Machine<'a> {
                 child += 1;
             }
             let Some(next) = children.get(child).cloned() else { return self.finish(term, mode) };
-            self.frames.push(Frame::Walk(term, child + 1, mode));
+            self.frames.push(Frame::Walk(mode, term, child + 1));
             (term, child, mode) = (next, 0, inner);
         }
     }
 
     /// Rewrites at the root of `term`, now that the normal forms of its children are on the stack.
     #[inline]
-    fn finish(&mut self, term: Term, mode: Mode) -> Next {
+    fn finish(&mut self, term: Term, mode: Mode) -> Outcome<'a> {
         self.fuel.work(1)?;
         let count = term.children().len();
         let result = match term.head() {
@@ -212,27 +221,24 @@ impl<'a> Machine<'a> {
                 self.environment.truncate(self.environment.len() - names.0.len());
                 self.binders.truncate(self.binders.len() - names.0.len());
                 self.build(head.clone(), count);
-                return Ok(None);
+                return Ok(Next::Resume);
             }
             head if mode == Mode::Copy || head.is_data() => {
                 self.build(head.clone(), count);
-                return Ok(None);
+                return Ok(Next::Resume);
             }
             Head::Call(function, site) => return self.call(*function, site.0, count),
-            Head::Captured => return Ok(None),
-            Head::Match if mode == Mode::Rewrite => return self.try_arms(term, 1),
+            Head::Captured => return Ok(Next::Resume),
+            Head::Match if mode == Mode::Rewrite => return self.try_arms(&term, 1, None),
             Head::Let => {
-                self.fuel.step()?;
-                self.unbind_later(self.environment.len());
-                let value = self.pop();
-                self.environment.push(Some(value));
-                return Ok(Some(term.children()[1].children()[0].clone()));
+                self.bind_last()?;
+                return Ok(Next::Walk(term.children()[1].children()[0].clone()));
             }
             Head::Apply if matches!(self.last(count)[0].head(), Head::Closure(_)) => {
                 self.fuel.step()?;
                 self.open_scope();
                 self.environment.extend(self.values.drain(self.values.len() + 1 - count..).map(Some));
-                return Ok(Some(self.pop().children()[0].clone()));
+                return Ok(Next::Walk(self.pop().children()[0].clone()));
             }
             Head::Primitive(operation) => self.rewriter.primitive(*operation, self.last(count)),
             Head::Field(name) => primitive::field(self.rewriter.program, name, &self.last(1)[0]),
@@ -245,45 +251,54 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    fn last(&self, count: usize) -> &[Term] {
+    pub fn last(&self, count: usize) -> &[Term] {
         &self.values[self.values.len() - count..]
     }
 
     #[inline]
-    fn build(&mut self, head: Head, count: usize) {
+    pub fn build(&mut self, head: Head, count: usize) {
         let term = Term::from_stack(head, &mut self.values, count);
         self.values.push(term);
     }
 
     /// Takes one step, from `count` operands to a normal result.
-    fn replace(&mut self, count: usize, result: Term) -> Next {
+    pub fn replace(&mut self, count: usize, result: Term) -> Outcome<'a> {
         self.fuel.step()?;
         self.values.truncate(self.values.len() - count);
         self.values.push(result);
-        Ok(None)
+        Ok(Next::Resume)
     }
 
-    fn stuck(&mut self, head: Head, count: usize) -> Next {
+    pub fn stuck(&mut self, head: Head, count: usize) -> Outcome<'a> {
+        self.fuel.work(1)?;
         let term = Term::from_stack(head, &mut self.values, count);
         term.mark_normal();
         self.values.push(self.assumptions.value(&term).map_or(term, |value| Term::leaf(Head::Bool(value))));
-        Ok(None)
+        Ok(Next::Resume)
     }
 
     /// Whether the value now being computed is also that of the whole scope.
     #[inline]
-    fn in_tail_position(&self) -> bool {
+    pub fn in_tail_position(&self) -> bool {
         matches!(self.frames.last(), Some(Frame::Return(_)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn clear_scope(&mut self) {
         self.environment.truncate(self.scope.environment);
-        self.results.truncate(self.scope.results);
+        if self.results.len() > self.scope.results {
+            self.results.truncate(self.scope.results);
+        }
     }
 
     #[inline]
-    fn open_scope(&mut self) {
+    pub fn leave_scope(&mut self, outer: Scope) {
+        self.clear_scope();
+        self.scope = outer;
+    }
+
+    #[inline]
+    pub fn open_scope(&mut self) {
         if self.in_tail_position() {
             self.clear_scope();
         } else {
@@ -299,48 +314,18 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[inline]
-    fn call(&mut self, function: FunctionId, site: Site, count: usize) -> Next {
-        let arguments = &self.values[self.values.len() - count..];
-        if let Some(Some(form)) = self.rewriter.closed_forms.get(function.0)
-            && arguments.iter().all(Term::is_value)
-            && let Some(result) = sizes::closed_form(form, &self.rewriter.program[function].result, arguments)
-        {
-            return self.replace(count, Term::leaf(result));
-        }
-        if site.repeated {
-            if let Some(result) = self.recall(function, arguments) {
-                return self.replace(count, result);
-            }
-            if !self.in_tail_position() {
-                self.frames.push(Frame::Keep(Term::call(function, arguments.to_vec())));
-            }
-        }
-        match self.rewriter.call(function, site, arguments, self.fuel)? {
-            Call::Rules(code) => {
-                let clauses = code.decision.candidates(arguments);
-                self.open_scope();
-                self.try_rules(code, clauses, function, site)
-            }
-            Call::Returns(result) => self.replace(count, result),
-            Call::Stuck => self.stuck(Head::Call(function, Hint(site)), count),
-        }
-    }
-
-    /// The result of the same call earlier in this scope.
-    fn recall(&self, function: FunctionId, arguments: &[Term]) -> Option<Term> {
-        let same = |(old, new): (&Term, &Term)| old.size() == new.size() && old.is_identical(new, SMALL);
-        let mut earlier = self.results[self.scope.results..].iter().rev().take(RECALLED);
-        let found = earlier.find(|(call, _)| {
-            matches!(call.head(), Head::Call(id, _) if *id == function)
-                && call.children().iter().zip(arguments).all(same)
-        });
-        found.map(|(_, result)| result.clone())
+    /// Takes the step of a `let` whose value is the last one.
+    pub fn bind_last(&mut self) -> Result<(), OutOfFuel> {
+        self.fuel.step()?;
+        self.unbind_later(self.environment.len());
+        let value = self.pop();
+        self.environment.push(Some(value));
+        Ok(())
     }
 
     /// Binds `variables` more variables, by matching `patterns` against the last values.
     #[inline]
-    fn bind(&mut self, patterns: &[Term], variables: usize) -> Fit {
+    pub fn bind(&mut self, patterns: &[Term], variables: usize) -> Fit {
         let length = self.environment.len();
         self.environment.resize_with(length + variables, || None);
         let terms = &self.values[self.values.len() - patterns.len()..];
@@ -351,56 +336,37 @@ impl<'a> Machine<'a> {
         fit
     }
 
-    fn try_rules(&mut self, code: &'a Code, clauses: &'a [usize], function: FunctionId, site: Site) -> Next {
-        self.environment.truncate(self.scope.environment);
-        for (tried, &index) in clauses.iter().enumerate() {
-            let clause = &code.clauses[index];
-            if self.bind(&clause.patterns, clause.variables) == Fit::Match {
-                let Some(guard) = &clause.guard else { return self.fire(code, index) };
-                // A guard that calls its own function again makes no step, so it must pay for its frame.
-                self.fuel.work(Fuel::GUARD)?;
-                self.frames.push(Frame::RuleGuard(code, &clauses[tried..], function, site));
-                return Ok(Some(guard.clone()));
-            }
-        }
-        self.stuck(Head::Call(function, Hint(site)), self.rewriter.program[function].arity)
-    }
-
-    #[inline]
-    fn fire(&mut self, code: &Code, clause: usize) -> Next {
-        let clause = &code.clauses[clause];
-        self.fuel.step()?;
-        self.values.truncate(self.values.len() - clause.patterns.len());
-        Ok(Some(clause.body.clone()))
-    }
-
     /// Tries the children of a `match` from `first` on, with the scrutinee on the stack.
-    fn try_arms(&mut self, term: Term, first: usize) -> Next {
+    pub fn try_arms(&mut self, term: &Term, first: usize, bodies: Bodies<'a>) -> Outcome<'a> {
         let length = self.environment.len();
         for (index, arm) in term.children().iter().enumerate().skip(first) {
             let (pattern, guard, _) = arm.arm_parts();
             match (self.bind(std::slice::from_ref(pattern), arm.head().binders().len()), guard) {
                 (Fit::Clash, _) => {}
                 (Fit::Unknown, _) => break,
-                (Fit::Match, None) => return self.take_arm(arm, length),
+                (Fit::Match, None) => return self.take_arm(term, index, bodies, length),
                 (Fit::Match, Some(guard)) => {
-                    self.frames.push(Frame::ArmGuard(term.clone(), index, length));
-                    return Ok(Some(guard.clone()));
+                    self.frames.push(Frame::ArmGuard(index as u32, term.clone(), bodies));
+                    return Ok(Next::Walk(guard.clone()));
                 }
             }
         }
-        self.wait(term)
+        self.wait(term.clone())
     }
 
-    fn take_arm(&mut self, arm: &Term, length: usize) -> Next {
+    /// Enters the child `arm` of a `match`. The environment had this `length` before the arm's variables.
+    fn take_arm(&mut self, term: &Term, arm: usize, bodies: Bodies<'a>, length: usize) -> Outcome<'a> {
         self.fuel.step()?;
         self.pop();
         self.unbind_later(length);
-        Ok(Some(arm.arm_parts().2.clone()))
+        Ok(match bodies {
+            Some((code, bodies)) => Next::Run(code, bodies[arm - 1]),
+            None => Next::Walk(term.children()[arm].arm_parts().2.clone()),
+        })
     }
 
-    fn wait(&mut self, term: Term) -> Next {
-        self.frames.push(Frame::Walk(term, 1, Mode::Wait));
-        Ok(None)
+    fn wait(&mut self, term: Term) -> Outcome<'a> {
+        self.frames.push(Frame::Walk(Mode::Wait, term, 1));
+        Ok(Next::Resume)
     }
 }

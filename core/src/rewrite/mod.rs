@@ -13,6 +13,8 @@
 //! Nothing here assumes that the program terminates: all work is paid for in [`Fuel`], and no stack is the native one.
 
 mod compare;
+mod compile;
+mod execute;
 pub mod image;
 mod index;
 mod integer;
@@ -21,6 +23,7 @@ mod machine;
 mod pattern;
 mod primitive;
 mod print;
+mod repeats;
 mod sizes;
 mod step;
 mod substitute;
@@ -35,7 +38,8 @@ pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
 use crate::program::{Definition, FunctionId, Primitive, Program, SizeExpr};
-use lower::Code;
+use compile::Code;
+use lower::Clause;
 use machine::Machine;
 use std::cell::OnceCell;
 
@@ -47,6 +51,8 @@ pub struct Rewriter<'p> {
     pointer_widths: &'static [u32],
     closed_forms: &'p [Option<SizeExpr>],
     host: Option<&'p dyn Host>,
+    /// `false` and `true`, so that a test allocates nothing.
+    truths: [Term; 2],
 }
 
 /// Runs `#[trusted]` functions.
@@ -79,6 +85,7 @@ impl<'p> Rewriter<'p> {
             pointer_widths: primitive::ANY_POINTER_WIDTH,
             closed_forms: &[],
             host: None,
+            truths: [false, true].map(|value| Term::leaf(Head::Bool(value))),
         }
     }
 
@@ -116,7 +123,7 @@ impl<'p> Rewriter<'p> {
             let trusted = matches!(function.definition, Definition::Trusted);
             let constrained = function.signature.as_ref().is_some_and(sizes::has_precondition);
             let guarded = trusted || self.checks_preconditions && function.public && constrained;
-            Entry { code: Code::new(self.program, function), trusted, guarded }
+            Entry { code: Code::new(id, Clause::all(self.program, function)), trusted, guarded }
         })
     }
 
@@ -124,7 +131,7 @@ impl<'p> Rewriter<'p> {
         &self.entry(function).code
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(
         &self,
         function: FunctionId,
@@ -149,7 +156,11 @@ impl<'p> Rewriter<'p> {
     }
 
     fn primitive(&self, operation: Primitive, operands: &[Term]) -> Option<Term> {
-        primitive::apply(self.program, self.pointer_widths, operation, operands).map(Term::leaf)
+        primitive::apply(self.program, self.pointer_widths, operation, operands).map(|head| self.constant(head))
+    }
+
+    fn constant(&self, head: Head) -> Term {
+        if let Head::Bool(value) = head { self.truths[usize::from(value)].clone() } else { Term::leaf(head) }
     }
 }
 

@@ -163,7 +163,7 @@ impl Rewriter<'_> {
         fuel: &mut Fuel,
     ) -> Contraction {
         let code = self.code(function);
-        let clauses = code.decision.candidates(arguments).iter().map(|&index| &code.clauses[index]);
+        let clauses = code.decision.candidates(arguments).iter().map(|&index| &code.clauses[index].0);
         for clause in clauses.filter(|clause| rule.is_none() || clause.rule == rule) {
             if let Ok(values) =
                 self.enter(&clause.patterns, clause.variables, clause.guard.as_ref(), arguments, fuel)?

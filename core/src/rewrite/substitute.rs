@@ -61,6 +61,7 @@ impl Term {
     }
 
     /// The subterm that a path of child positions leads to.
+    #[inline]
     pub fn at(&self, position: &[usize]) -> Option<&Term> {
         position.iter().try_fold(self, |term, &index| term.children().get(index))
     }

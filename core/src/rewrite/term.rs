@@ -16,6 +16,8 @@ pub struct Term(Rc<Node>);
 
 /// The root symbol of a term. Each variant lists the children that it has.
 #[derive(Clone, Debug, PartialEq)]
+// A plain tag is quicker to test than one hidden in a field.
+#[repr(u8)]
 pub enum Head {
     /// A free variable.
     Var(Rc<str>),

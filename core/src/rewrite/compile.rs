@@ -1,0 +1,204 @@
+//! From a function's rules to instructions for the machine.
+//!
+//! The instructions do what walking the right side would do, in the same environment. So anything unusual, such as a
+//! closure or a `match` that must wait, is simply handed back to the walk.
+
+use super::index::{self, Decision};
+use super::lower::Clause;
+use super::term::{Head, SMALL, Site, Term};
+use crate::program::{FunctionId, Primitive};
+use std::collections::BTreeSet;
+
+/// A function, ready to be called.
+pub(super) struct Code {
+    pub function: FunctionId,
+    pub clauses: Vec<(Clause, Entry)>,
+    pub decision: Decision,
+    /// Blocks in postfix order, each of which pushes one value and ends in [`Instruction::End`].
+    pub instructions: Vec<Instruction>,
+}
+
+/// How the machine enters a clause.
+pub(super) struct Entry {
+    /// If the decision tree settles the match: for each entry of the environment, where in the arguments its value is.
+    /// One that is never read has no position.
+    pub bindings: Option<Vec<Vec<usize>>>,
+    pub guard: Option<usize>,
+    pub body: usize,
+}
+
+#[repr(u8)]
+pub(super) enum Instruction {
+    /// Push the variable with this index.
+    Copy(usize),
+    /// The same, for the last time. Letting go of it now frees memory while it is still in the cache.
+    Move(usize),
+    Constant(Term),
+    Build(Head, usize),
+    Call(FunctionId, Site, usize),
+    Primitive(Primitive, usize),
+    /// Bind the last value, and run this block.
+    Let(usize),
+    /// Decide this `match` on the last value. Each arm's body has a block.
+    Match(Term, Vec<usize>),
+    Walk(Term),
+    End,
+}
+
+impl Code {
+    pub fn new(function: FunctionId, clauses: Vec<Clause>) -> Self {
+        let decision = Decision::new(clauses.iter().map(|clause| &clause.patterns[..]));
+        let mut instructions = Vec::new();
+        let with_entry = |clause: Clause| {
+            let entry = entry(&clause, &mut instructions);
+            (clause, entry)
+        };
+        Self { function, clauses: clauses.into_iter().map(with_entry).collect(), decision, instructions }
+    }
+}
+
+fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
+    let is_settled = clause.patterns.iter().all(index::settles);
+    let mut matched = Matched { variables: vec![Vec::new(); clause.variables], parts: Vec::new() };
+    if is_settled {
+        matched.collect(&clause.patterns, &mut Vec::new());
+    }
+    let start = instructions.len();
+    let mut compiler =
+        Compiler { instructions, parts: &matched.parts, pending: Vec::new(), variables: clause.variables };
+    let guard = clause.guard.as_ref().map(|guard| compiler.blocks(guard, false));
+    let body = compiler.blocks(&clause.body, true);
+
+    let (mut read, mut all_read) = (BTreeSet::new(), false);
+    for instruction in &instructions[start..] {
+        match instruction {
+            Instruction::Copy(index) | Instruction::Move(index) => drop(read.insert(*index)),
+            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => all_read = true,
+            _ => {}
+        }
+    }
+    // The parts lie beneath the variables, where they change no index.
+    let positions = matched.variables.into_iter().rev().chain(matched.parts.into_iter().map(|(_, position)| position));
+    let is_read = |index: usize| read.contains(&index) || all_read && index < clause.variables;
+    let mut bindings: Vec<_> =
+        positions.enumerate().map(|(index, at)| if is_read(index) { at } else { Vec::new() }).collect();
+    while bindings.len() > clause.variables && bindings.last().is_some_and(Vec::is_empty) {
+        bindings.pop();
+    }
+    bindings.reverse();
+    Entry { bindings: is_settled.then_some(bindings), guard, body }
+}
+
+/// What a left side finds in the arguments, and where.
+struct Matched {
+    variables: Vec<Vec<usize>>,
+    /// Constructor terms over the variables. A right side that writes one of them again need not build it.
+    parts: Vec<(Term, Vec<usize>)>,
+}
+
+impl Matched {
+    /// Gives the term that each pattern matches, unless one of them has a wildcard.
+    fn collect(&mut self, patterns: &[Term], position: &mut Vec<usize>) -> Option<Vec<Term>> {
+        let mut terms = Vec::new();
+        for (index, pattern) in patterns.iter().enumerate() {
+            position.push(index);
+            terms.push(self.one(pattern, position));
+            position.pop();
+        }
+        terms.into_iter().collect()
+    }
+
+    fn one(&mut self, pattern: &Term, position: &mut Vec<usize>) -> Option<Term> {
+        match *pattern.head() {
+            Head::Wildcard => None,
+            Head::Bind(slot) => {
+                self.one(&pattern.children()[0], position);
+                self.variables[slot].clone_from(position);
+                Some(Term::leaf(Head::Bound(self.variables.len() - 1 - slot)))
+            }
+            ref head => {
+                let term = Term::new(head.clone(), self.collect(pattern.children(), position)?);
+                if !term.is_value() && self.parts.len() < SMALL {
+                    self.parts.push((term.clone(), position.clone()));
+                }
+                Some(term)
+            }
+        }
+    }
+}
+
+struct Compiler<'a> {
+    instructions: &'a mut Vec<Instruction>,
+    variables: usize,
+    parts: &'a [(Term, Vec<usize>)],
+    /// The bodies that have no block yet, with the instruction that enters each and whether it ends the scope.
+    pending: Vec<(&'a Term, usize, bool)>,
+}
+
+impl<'a> Compiler<'a> {
+    /// Compiles `term` and the bodies inside it. Nothing reads the variables after it if it `ends_scope`.
+    fn blocks(&mut self, term: &'a Term, ends_scope: bool) -> usize {
+        let first = self.block(term, ends_scope, self.parts);
+        while let Some((body, user, ends_scope)) = self.pending.pop() {
+            let start = self.block(body, ends_scope, &[]);
+            match &mut self.instructions[user] {
+                Instruction::Let(block) => *block = start,
+                Instruction::Match(_, blocks) => blocks.push(start),
+                _ => unreachable!("nothing else has blocks"),
+            }
+        }
+        first
+    }
+
+    fn block(&mut self, root: &'a Term, ends_scope: bool, parts: &[(Term, Vec<usize>)]) -> usize {
+        let start = self.instructions.len();
+        let mut tasks = vec![(root, false)];
+        while let Some((term, entered)) = tasks.pop() {
+            let (children, here) = (term.children(), self.instructions.len());
+            let is_last = ends_scope && tasks.is_empty();
+            let instruction = match *term.head() {
+                Head::Bound(index) => Instruction::Copy(index),
+                _ if term.is_value() => Instruction::Constant(term.clone()),
+                Head::Closure(_) | Head::Apply | Head::Field(_) | Head::Panic(_) => Instruction::Walk(term.clone()),
+                _ if !entered => {
+                    if let Some(part) = parts.iter().position(|(part, _)| part.size() == term.size() && part == term) {
+                        self.instructions.push(Instruction::Copy(self.variables + part));
+                        continue;
+                    }
+                    let operands = if let Head::Let | Head::Match = term.head() { &children[..1] } else { children };
+                    tasks.push((term, true));
+                    tasks.extend(operands.iter().rev().map(|operand| (operand, false)));
+                    continue;
+                }
+                Head::Call(function, site) => Instruction::Call(function, site.0, children.len()),
+                Head::Primitive(primitive) => Instruction::Primitive(primitive, children.len()),
+                Head::Let => {
+                    self.pending.push((&children[1].children()[0], here, is_last));
+                    Instruction::Let(0)
+                }
+                Head::Match => {
+                    self.pending.extend(children[1..].iter().rev().map(|arm| (arm.arm_parts().2, here, is_last)));
+                    Instruction::Match(term.clone(), Vec::new())
+                }
+                ref head => Instruction::Build(head.clone(), children.len()),
+            };
+            self.instructions.push(instruction);
+        }
+        if ends_scope {
+            move_last_uses(&mut self.instructions[start..]);
+        }
+        self.instructions.push(Instruction::End);
+        start
+    }
+}
+
+fn move_last_uses(block: &mut [Instruction]) {
+    let mut read_later = BTreeSet::new();
+    for instruction in block.iter_mut().rev() {
+        match *instruction {
+            Instruction::Copy(index) if read_later.insert(index) => *instruction = Instruction::Move(index),
+            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => return,
+            _ => {}
+        }
+    }
+}
