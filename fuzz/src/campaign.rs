@@ -37,7 +37,7 @@ pub fn judge(source: &str, random: &mut Random) -> Outcome {
     let tokens = format!("mod m {{ {source} }}").parse().expect("balanced brackets");
     let judged = catch_unwind(AssertUnwindSafe(|| match front::lower(TokenStream::new(), tokens) {
         (Some(module), errors) if errors.is_empty() => match prove(&module.program) {
-            Ok(proved) => match observe(proved.program(), random) {
+            Ok(proved) => match observe(&proved, random) {
                 Ok(seen) => Outcome::Accepted(seen),
                 Err((fault, details)) => Outcome::Faulty(format!("{fault:?}"), details),
             },

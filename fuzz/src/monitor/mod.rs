@@ -9,7 +9,8 @@ mod strategies;
 mod value;
 
 use sized_rules_core::program::{ConstructorId, ExprKind, FunctionId, Program, Type};
-use sized_rules_core::rewrite::{Rewriter, Term};
+use sized_rules_core::proof::Proved;
+use sized_rules_core::rewrite::{Fuel, Host, OutOfFuel, Rewriter, Term};
 
 use crate::random::Random;
 use evaluate::Evaluator;
@@ -65,9 +66,20 @@ pub struct Observations {
     pub exercised: bool,
 }
 
+/// The host of a module that has no native code.
+struct NothingTrusted;
+
+impl Host for NothingTrusted {
+    fn call(&self, _: FunctionId, _: &[Term], _: &mut Fuel) -> Result<Option<Term>, OutOfFuel> {
+        Ok(None)
+    }
+}
+
 /// Calls each function that takes only data, or describes the first fault that this reveals.
-pub fn observe(program: &Program, random: &mut Random) -> Result<Observations, (Fault, String)> {
-    let (reaches, rewriter) = (reachability(program), Rewriter::new(program));
+pub fn observe(proved: &Proved, random: &mut Random) -> Result<Observations, (Fault, String)> {
+    let program = proved.program();
+    let closed_forms: Vec<_> = program.function_ids().map(|id| proved.closed_form(id).cloned()).collect();
+    let (reaches, rewriter) = (reachability(program), Rewriter::hosted(program, &closed_forms, &NothingTrusted));
     let mut seen = Observations::default();
     for id in program.function_ids() {
         let function = &program[id];

@@ -159,10 +159,11 @@ impl<'a> Reader<'a> {
     fn only_rule(&mut self, rules: &'a [Rule]) -> Result<SizeExpr> {
         let mut equation = None;
         for rule in rules {
-            if self.matches(&rule.patterns[0])?
-                && equation.replace(self.case(rule.guard.as_ref(), &rule.body)?).is_some()
-            {
-                return Err(self.not_one_equation(rule.span));
+            if self.matches(&rule.patterns[0])? {
+                if equation.is_some() {
+                    return Err(self.not_one_equation(rule.span));
+                }
+                equation = Some(self.case(rule.guard.as_ref(), &rule.body)?);
             }
         }
         equation.ok_or_else(|| self.no_equation(self.function.span))

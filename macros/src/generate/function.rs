@@ -54,6 +54,25 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
     quote!(#header #item)
 }
 
+/// A statement that does nothing but name a function, at these type arguments, so that it is not dead code.
+pub fn keep_alive<'a>(
+    names: &Names,
+    id: FunctionId,
+    types: &[Type],
+    params: impl Iterator<Item = &'a Type> + Clone,
+    generics: &[Ident],
+) -> TokenStream {
+    let (name, turbofish) =
+        (mention(&names.module.surface.function(id).header.ident), names.turbofish(types, generics));
+    let is_function = |ty: &Type| matches!(ty, Type::Function(..));
+    if !params.clone().any(is_function) {
+        return quote!(let _ = self::#name #turbofish;);
+    }
+    // An `impl Fn` is an unnamed type parameter, which only an argument can fix.
+    let types = params.map(|ty| if is_function(ty) { names.ty(ty, generics) } else { quote!(_) });
+    quote!(let _ = || self::#name #turbofish(#(__rt::never::<#types>()),*);)
+}
+
 fn header(Header { attrs, vis, .. }: &Header, summary: &str) -> TokenStream {
     // Rustdoc strips the indentation that all lines share, and `///` lines have one space.
     let summary = (!summary.is_empty()).then(|| format!("\n {}", summary.replace('\n', "\n "))).into_iter();
@@ -174,18 +193,13 @@ impl Generator<'_> {
             if !named.insert(*callee) {
                 return;
             }
-            let (name, turbofish) =
-                (mention(&names.module.surface.function(*callee).header.ident), names.turbofish(types, generics));
-            let is_function = |ty: &Type| matches!(ty, Type::Function(..));
-            // An `impl Fn` is an unnamed type parameter, which only an argument can fix.
-            statements.extend(if arguments.iter().any(|argument| is_function(&argument.ty)) {
-                let types = arguments.iter().map(|argument| {
-                    if is_function(&argument.ty) { names.ty(&argument.ty, generics) } else { quote!(_) }
-                });
-                quote!(let _ = || self::#name #turbofish(#(__rt::never::<#types>()),*);)
-            } else {
-                quote!(let _ = self::#name #turbofish;)
-            });
+            statements.extend(keep_alive(
+                names,
+                *callee,
+                types,
+                arguments.iter().map(|argument| &argument.ty),
+                generics,
+            ));
         });
         statements
     }

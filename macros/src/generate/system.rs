@@ -9,6 +9,7 @@ use sized_rules_core::program::{ConstructorId, DataId, Definition, FieldStyle, F
 use sized_rules_core::proof::Proved;
 use sized_rules_core::rewrite::image::Image;
 
+use super::function::keep_alive;
 use super::names::{Layout, Names, angled, hidden, mention};
 
 /// Every item for open terms. Without a proof, they are an outline that never runs.
@@ -55,15 +56,25 @@ fn system(names: &Names, proved: &Proved) -> TokenStream {
         names.program.function_ids().filter(|&id| matches!(names.program[id].definition, Definition::Trusted));
     let hooks = trusted.filter_map(|id| hook(names, id));
     let opaques = (0..names.program.opaques.len()).map(|index| names.module.surface.opaque(OpaqueId(index)));
+    let reachable = names.program.function_ids().filter(|&id| names.program[id].public).map(|id| reach(names, id));
     quote! {
         static __MODULE: __terms::Embedded = __terms::Embedded::new();
         type __Any = __terms::Dynamic<__Rules>;
+        #(#reachable)*
         let __opaques = &[#(<#opaques as __terms::Native<__Rules>>::ground as fn() -> _),*];
         __MODULE.system(::core::module_path!(), #image, __opaques, |__function, __call| match __function {
             #(#hooks)*
             _ => __rt::None,
         })
     }
+}
+
+/// A term can call any public function, so none is dead code in a program that calls `system()`.
+fn reach(names: &Names, id: FunctionId) -> TokenStream {
+    let function = &names.program[id];
+    let types: Vec<_> = (0..function.generics.len()).map(Type::Param).collect();
+    let params = function.params().iter().map(|param| &param.ty);
+    keep_alive(names, id, &types, params, &vec![hidden("Any"); types.len()])
 }
 
 /// The arm that runs a trusted function. Its type parameters stand for terms. A term cannot hold a native closure, so
