@@ -68,7 +68,7 @@ impl Language {
     /// The command that runs a workload.
     fn command(self, workload: &Workload) -> Result<Command, String> {
         // Only the rule module makes its own room on the stack.
-        let limit = if self == Self::Rules { "" } else { "ulimit -s hard; " };
+        let limit = if self == Self::Rules { "" } else { "ulimit -s $(ulimit -H -s); " };
         let mut command = Command::new("sh");
         command.args(["-c", &format!("{limit}exec \"$@\""), "sh"]).stdout(Stdio::piped());
         match self.compiler() {

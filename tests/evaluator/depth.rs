@@ -1,10 +1,13 @@
 //! Values and calls a million levels deep, on a small stack.
 
+use std::env;
 use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
 
 use m::{Expr, List, Nat, Rose};
 
-const DEPTH: u64 = 1_000_000;
+/// Valgrind is too slow for a million, so `.ci/valgrind` asks for less. It must be a multiple of 100.
+static DEPTH: LazyLock<u64> = LazyLock::new(|| env::var("TEST_DEPTH").map_or(1_000_000, |depth| depth.parse().unwrap()));
 
 #[sized_rules::sized_rules]
 mod m {
@@ -100,14 +103,14 @@ fn tower(levels: u64) -> Expr {
 #[test]
 fn evaluation() {
     on_small_stack(|| {
-        assert_eq!(m::eval(tower(DEPTH)), 7);
-        assert_eq!(m::sum((0..DEPTH).map(|_| 2).collect()), 2_000_000);
+        assert_eq!(m::eval(tower(*DEPTH)), 7);
+        assert_eq!(m::sum((0..*DEPTH).map(|_| 2).collect()), 2 * *DEPTH as i64);
     });
 }
 
 #[test]
 fn closures_that_wrap_each_other() {
-    on_small_stack(|| assert_eq!(m::wrap(|x| x, DEPTH), DEPTH));
+    on_small_stack(|| assert_eq!(m::wrap(|x| x, *DEPTH), *DEPTH));
 }
 
 #[test]
@@ -117,17 +120,17 @@ fn calls_under_constructors_use_no_stack() {
             let marker = 0_u8;
             std::ptr::from_ref(std::hint::black_box(&marker)).addr()
         };
-        let addresses = m::map(address, m::evens((0..DEPTH).collect()));
+        let addresses = m::map(address, m::evens((0..*DEPTH).collect()));
         assert_eq!(addresses.iter().min(), addresses.iter().max());
-        assert_eq!(m::length(addresses), Nat::from(DEPTH / 2));
+        assert_eq!(m::length(addresses), Nat::from(*DEPTH / 2));
     });
 }
 
 #[test]
 fn derived_traits() {
     on_small_stack(|| {
-        let (a, b, hasher) = (tower(DEPTH), tower(DEPTH), RandomState::new());
-        assert!(a == b && a.cmp(&b).is_eq() && a <= b && a != tower(DEPTH - 5));
+        let (a, b, hasher) = (tower(*DEPTH), tower(*DEPTH), RandomState::new());
+        assert!(a == b && a.cmp(&b).is_eq() && a <= b && a != tower(*DEPTH - 5));
         assert_eq!(hasher.hash_one(&a), hasher.hash_one(&b));
         assert!(format!("{a:?}").starts_with("Call(Cons(Maybe(Some((Left(Neg(Neg(Call("));
     });
@@ -144,21 +147,21 @@ fn pretty_printing() {
 #[test]
 fn a_struct_that_holds_itself() {
     on_small_stack(|| {
-        let rose = (0..DEPTH).fold(Rose { kids: List::Nil }, |kid, _| Rose { kids: List::Cons(kid, List::Nil) });
+        let rose = (0..*DEPTH).fold(Rose { kids: List::Nil }, |kid, _| Rose { kids: List::Cons(kid, List::Nil) });
         assert!(rose == rose.clone());
     });
 }
 
 #[test]
 fn preconditions() {
-    on_small_stack(|| assert!(m::guarded(tower(DEPTH), (0..1_000_000).collect())));
+    on_small_stack(|| assert!(m::guarded(tower(*DEPTH), (0..*DEPTH as i64).collect())));
 }
 
 #[test]
 fn a_panic_deep_inside_unwinds() {
     on_small_stack(|| {
-        let overflowing = (0..DEPTH).fold(Expr::Lit(i64::MIN), |e, _| Expr::Neg(e));
+        let overflowing = (0..*DEPTH).fold(Expr::Lit(i64::MIN), |e, _| Expr::Neg(e));
         assert_eq!(crate::panic_message(|| m::eval(overflowing)), "in `eval`: integer overflow");
-        assert_eq!(m::eval(tower(DEPTH / 10)), 7);
+        assert_eq!(m::eval(tower(*DEPTH / 10)), 7);
     });
 }
