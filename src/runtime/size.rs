@@ -1,6 +1,5 @@
 //! Arithmetic on sizes, for checking a precondition when outside code calls.
 
-use core::cell::{Cell, RefCell};
 use core::ops::{Add, Mul, Neg, Sub};
 
 /// A mathematical integer, in 256 bits: wide enough for linear expressions over `u128` and `i128`.
@@ -94,44 +93,6 @@ impl Mul<i128> for Size {
         let product =
             bits.fold(Self::ZERO, |sum, bit| sum + sum + if magnitude >> bit & 1 == 1 { self } else { Self::ZERO });
         if factor < 0 { -product } else { product }
-    }
-}
-
-/// A size variable. If it stands in a container, as in `List<Nat[a]>`, an empty one leaves it open.
-#[derive(Default)]
-pub struct Unknown {
-    value: Cell<Option<Size>>,
-    hints: RefCell<Vec<Size>>,
-}
-
-impl Unknown {
-    /// Meets one of the values that the variable stands for.
-    #[inline]
-    pub fn bind(&self, size: Size) {
-        self.value.set(Some(size));
-    }
-
-    /// Meets a number that the variable may be compared with.
-    pub fn hint(&self, size: Size) {
-        if self.value.get().is_none() {
-            self.hints.borrow_mut().push(size);
-        }
-    }
-
-    /// Whether the variable has a value that passes `test`. If it is open, the hints and their neighbours are tried.
-    #[inline]
-    pub fn satisfies(&self, signed: bool, test: &dyn Fn(Size) -> bool) -> bool {
-        self.value.get().map_or_else(|| self.search(signed, test), test)
-    }
-
-    fn search(&self, signed: bool, test: &dyn Fn(Size) -> bool) -> bool {
-        let mut hints = self.hints.borrow().clone();
-        hints.push(Size::ZERO);
-        hints.sort_unstable();
-        // Most conditions are bounds, which one of the two extremes meets.
-        hints.rotate_right(1);
-        let near = hints.into_iter().flat_map(|hint| [0_i128, 1, -1].map(|step| hint + step.into()));
-        near.filter(|&value| signed || value >= Size::ZERO).any(test)
     }
 }
 

@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 use m::{Expr, List, Nat, Rose};
 
 /// Valgrind is too slow for a million, so `.ci/valgrind` asks for less. It must be a multiple of 100.
-static DEPTH: LazyLock<u64> = LazyLock::new(|| env::var("TEST_DEPTH").map_or(1_000_000, |depth| depth.parse().unwrap()));
+static DEPTH: LazyLock<u64> =
+    LazyLock::new(|| env::var("TEST_DEPTH").map_or(1_000_000, |depth| depth.parse().unwrap()));
 
 #[sized_rules::sized_rules]
 mod m {

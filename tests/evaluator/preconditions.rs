@@ -52,6 +52,23 @@ mod m {
     #[sig(fn(List[a]) -> _ requires weight(a) <= 10)]
     pub fn light(_l: List<u8>) {}
 
+    #[measure]
+    fn nodes(n: Nat) -> u64 {
+        match n {
+            Z => 1,
+            S(m) => nodes(m) + 1,
+        }
+    }
+
+    #[sig(fn(Option<Nat[a]>, u64[n]) -> _ requires nodes(a) <= n)]
+    pub fn room(_value: Option<Nat>, _n: u64) {}
+
+    #[sig(fn(List<u8[a]>, List<u8[a]>, u8[2 * a]) -> _)]
+    pub fn halves(_xs: List<u8>, _ys: List<u8>, _n: u8) {}
+
+    #[sig(fn(Option<(u8[a], u8[> a])>, Option<u8[< a]>) -> _)]
+    pub fn ordered(_pair: Option<(u8, u8)>, _less: Option<u8>) {}
+
     #[sig(fn(u8[> 0]) -> _)]
     #[trusted]
     pub fn log(n: u8) -> u32 {
@@ -104,4 +121,30 @@ fn heights_and_measures() {
     let trees = [above(Tree::Tip), above(Tree::Node(List::Nil)), above(above(above(Tree::Tip)))];
     assert_eq!(trees.map(|tree| passes(|| m::two_high(tree))), [false, true, false]);
     assert_eq!([6, 7].map(|last| passes(|| m::light(list([4, last])))), [true, false]);
+}
+
+#[test]
+fn an_absent_value_may_have_any_size_that_a_value_can_have() {
+    let system = m::system();
+    let fires = |text: String| system.normalize(&system.parse(&text).unwrap()).to_string() == "()";
+    for (value, n, allowed) in [(None, 0, false), (None, 1, true), (Some(2), 2, false), (Some(2), 3, true)] {
+        assert_eq!(passes(|| m::room(value.map(Into::into), n)), allowed);
+        assert_eq!(fires(format!("room({value:?}, {n})")), allowed);
+    }
+    let cases = [(None, None, 200, true), (None, None, 7, false), (None, Some(3), 6, true), (None, Some(3), 8, false)];
+    for (x, y, n, allowed) in cases.into_iter().chain([(Some(3), Some(3), 6, true), (Some(3), Some(4), 6, false)]) {
+        let (xs, ys): (List<u8>, List<u8>) = (x.into_iter().collect(), y.into_iter().collect());
+        assert_eq!(fires(format!("halves({xs:?}, {ys:?}, {n})")), allowed);
+        assert_eq!(passes(|| m::halves(xs, ys, n)), allowed);
+    }
+    let cases = [
+        (None, Some(9), true),
+        (Some((1, 1)), None, false),
+        (Some((1, 2)), Some(0), true),
+        (Some((1, 2)), Some(1), false),
+    ];
+    for (pair, less, allowed) in cases {
+        assert_eq!(passes(|| m::ordered(pair, less)), allowed);
+        assert_eq!(fires(format!("ordered({pair:?}, {less:?})")), allowed);
+    }
 }

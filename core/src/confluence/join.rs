@@ -139,7 +139,7 @@ fn is_structural(program: &Program, ty: &Type) -> bool {
             Type::Bool | Type::Int(_) => {}
             // The type arguments are looked at where they are given.
             Type::Param(_) if in_declaration => {}
-            Type::Opaque(id) if ["char", "String", "&'static str"].contains(&program[*id].name.as_str()) => {}
+            Type::Opaque(id) if program[*id].is_textual() => {}
             Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return false,
             Type::Tuple(parts) => pending.extend(parts.iter().map(|part| (part, in_declaration))),
             Type::Data(id, arguments) => {

@@ -113,7 +113,7 @@ impl<'p> Tagging<'p> {
     }
 
     fn is_char(&self, ty: &Type) -> bool {
-        matches!(ty, Type::Opaque(id) if self.program[*id].name == "char")
+        matches!(ty, Type::Opaque(id) if self.program[*id].is_textual() && self.program[*id].name == "char")
     }
 
     /// Whether the type's tags are given out as its constants are met.

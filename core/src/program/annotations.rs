@@ -219,6 +219,7 @@ impl<'a> SizeNotation<'a> {
             SizeFormula::Iff(left, right) => {
                 (format!("{} == {}", at(left, Binding::Atom), at(right, Binding::Atom)), Binding::Comparison)
             }
+            SizeFormula::Absent(var) => (format!("absent({})", self.subject(Subject::Variable(*var))), Binding::Atom),
             SizeFormula::Exists(vars, body) => quantified("exists", vars, body),
             SizeFormula::Forall(vars, body) => quantified("forall", vars, body),
         }

@@ -129,6 +129,9 @@ pub enum SizeFormula {
     Exists(Vec<SizeVar>, Box<SizeFormula>),
     /// `forall`, over the naturals.
     Forall(Vec<SizeVar>, Box<SizeFormula>),
+    /// That a variable which is bound inside a type argument stands for no value, as on `None`. Users cannot write
+    /// this. It occurs only in the precondition of a proved public function, ahead of every use of such a variable.
+    Absent(SizeVar),
 }
 
 /// A `#[decreases]`, over the parameters and the variables that the signature binds in them.

@@ -97,6 +97,7 @@ impl SizeFormula {
         match self {
             SizeFormula::Constant(_) => {}
             SizeFormula::Holds(subject) => visit(*subject, None),
+            SizeFormula::Absent(var) => visit(Subject::Variable(*var), None),
             SizeFormula::Compare(left, _, right) => {
                 [left, right].into_iter().for_each(|expr| expr.for_each_subject(visit))
             }
@@ -126,7 +127,8 @@ impl SizeTerm<'_> {
         while let Some(mut term) = pending.pop() {
             change(&mut term);
             match term {
-                Expr(E::Constant(_) | E::Size(_) | E::Measure(..)) | Formula(F::Constant(_) | F::Holds(_)) => {}
+                Expr(E::Constant(_) | E::Size(_) | E::Measure(..))
+                | Formula(F::Constant(_) | F::Holds(_) | F::Absent(_)) => {}
                 Expr(E::Add(left, right) | E::Sub(left, right)) => pending.extend([Expr(left), Expr(right)]),
                 Expr(E::Scale(_, inner) | E::Div(inner, _) | E::Rem(inner, _)) => pending.push(Expr(inner)),
                 Expr(E::Max(exprs) | E::Min(exprs)) => pending.extend(exprs.iter_mut().map(Expr)),

@@ -8,7 +8,7 @@ pub use crate::sizes::Question;
 use crate::diagnostic::Diagnostic;
 use crate::infer::Inference;
 use crate::program::{Definition, FunctionId, Program, SizeExpr};
-use crate::sizes::{self, Guards, Precedence, Purpose};
+use crate::sizes::{self, Guards, Precedence, Purpose, Uncheckable};
 use crate::{confluence, coverage};
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent. Only [`prove`] makes one.
@@ -21,7 +21,7 @@ pub struct Proved {
 }
 
 impl Proved {
-    /// The program, with its inferred annotations filled in, and no quantifier left in a public precondition.
+    /// The program, with its inferred annotations filled in, and its public preconditions ready to be checked.
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -85,23 +85,36 @@ fn check_cases(inference: &mut Inference<'_>) -> (Program, coverage::Report) {
     }
 }
 
-/// Eliminates the quantifiers from the preconditions that outside code must meet.
+/// Gives the preconditions that outside code must meet a form that can be checked at run time.
 fn make_preconditions_checkable(program: &mut Program) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for id in program.function_ids() {
         let function = &program[id];
         let Some(signature) = function.signature.as_ref().filter(|_| function.public) else { continue };
-        match sizes::without_quantifiers(program, id, signature) {
-            Some(plain) => program.functions[id.0].signature = Some(plain),
-            None => errors.push(
-                Diagnostic::new(
-                    signature.span,
-                    format!("the precondition of `{}` cannot be checked at run time", function.name),
-                )
-                .note("the solver reached its limit while removing `exists` and `forall` from it")
-                .help("state it without them, or make the function private"),
+        let (span, note) = match sizes::checkable(program, id, signature) {
+            Ok(plain) => {
+                program.functions[id.0].signature = Some(plain);
+                continue;
+            }
+            Err(Uncheckable::TooHard) => (
+                signature.span,
+                "the solver reached its limit on its `exists`, its `forall` and its sizes inside type arguments"
+                    .to_owned(),
             ),
-        }
+            Err(Uncheckable::MeasureOfElements(var)) => {
+                let name = &signature.variables[var.0];
+                (
+                    signature.span,
+                    format!("a measure is of one value, but `{name}` stands for every element of a container"),
+                )
+            }
+            Err(Uncheckable::BoundOnElements(span, var)) => {
+                let name = &signature.variables[var.0];
+                (span, format!("this bounds every element by `{name}`, which may stand for no value at all"))
+            }
+        };
+        let message = format!("the precondition of `{}` cannot be checked at run time", function.name);
+        errors.push(Diagnostic::new(span, message).note(note).help("simplify it, or make the function private"));
     }
     errors
 }

@@ -247,7 +247,9 @@ enums! {
         Constant(a), Size(a), Measure(a, b), Add(a, b), Sub(a, b), Scale(a, b), Div(a, b), Rem(a, b), Max(a), Min(a),
         If(a, b, c)
     }
-    SizeFormula { Constant(a), Holds(a), Compare(a, b, c), Not(a), And(a), Or(a), Iff(a, b), Exists(a, b), Forall(a, b) }
+    SizeFormula {
+        Constant(a), Holds(a), Compare(a, b, c), Not(a), And(a), Or(a), Iff(a, b), Exists(a, b), Forall(a, b), Absent(a)
+    }
 }
 
 /// Stands for a type that is not kept.

@@ -51,8 +51,13 @@ impl Clause {
     }
 }
 
+/// A guard or a repeated variable may refuse the first way in which a pattern matches.
 fn ways(pattern: Term, guarded: bool) -> Vec<Term> {
-    if guarded { pattern.ways().collect() } else { vec![pattern] }
+    if guarded || pattern.subterms().any(|part| matches!(part.head(), Head::Same(_))) {
+        pattern.ways().collect()
+    } else {
+        vec![pattern]
+    }
 }
 
 impl Term {

@@ -46,6 +46,7 @@ fn truth(formula: &SizeFormula, lookup: &mut Lookup) -> Option<bool> {
         SizeFormula::And(parts) => parts.iter().try_fold(true, |all, part| Some(all && truth(part, lookup)?)),
         SizeFormula::Or(parts) => parts.iter().try_fold(false, |any, part| Some(any || truth(part, lookup)?)),
         SizeFormula::Iff(left, right) => Some(truth(left, lookup)? == truth(right, lookup)?),
+        SizeFormula::Absent(var) => Some(lookup(None, Subject::Variable(*var)).is_none()),
         SizeFormula::Exists(..) | SizeFormula::Forall(..) => None,
     }
 }

@@ -140,8 +140,8 @@ impl<'p> Checker<'p> {
         let Some(arrow) = signed.arrow.filter(|arrow| arrow.constrains_result()) else { return };
         let ((_, condition), choice) = self.any_result(signed, declared);
         let inhabited = self.context.simplified(choice.satisfiable(&condition).unwrap_or(Formula::TRUE));
-        let owed = Formula::or([inhabited, self.context.returns.clone().unwrap_or(Formula::FALSE)]);
         for exit in exits {
+            let owed = Formula::or([inhabited.clone(), exit.returns.clone()]);
             self.at(exit.path.clone(), |this| {
                 for requirement in this.result_requirements(arrow, signed.frame.scope, &exit.value) {
                     let Requirement { formula, claim, on_elements } = requirement;
@@ -189,7 +189,7 @@ impl<'p> Checker<'p> {
         result: &Type,
         site: Site<'_, 'p>,
     ) {
-        self.in_closure(|this| {
+        self.optionally(|this| {
             let first = this.context.size();
             let ((arguments, condition), choice) = this.recorded(|this| this.enter(expected, params.iter()));
             if this.context.choose(&choice, condition.clone()) != Formula::TRUE {
@@ -201,19 +201,10 @@ impl<'p> Checker<'p> {
                 }
                 _ => {
                     let value = this.apply(function, &arguments, site);
-                    vec![Exit { path: this.context.path.clone(), value, span: site.span, env: site.env.clone() }]
+                    vec![this.exit(value, site.span, site.env)]
                 }
             };
             this.leave(expected, result, &exits, site.demand);
         });
-    }
-
-    /// Runs `work` on code that native code may never call: that it returns is a question of its own.
-    pub fn in_closure<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let inner = self.context.returns.is_some().then(|| self.context.flag());
-        let outer = std::mem::replace(&mut self.context.returns, inner);
-        let result = work(self);
-        self.context.returns = outer;
-        result
     }
 }

@@ -69,7 +69,7 @@ impl<'p> Checker<'p> {
 
     fn reread<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.rereading, true);
-        let result = self.in_closure(work);
+        let result = self.optionally(work);
         self.rereading = outer;
         result
     }

@@ -54,6 +54,8 @@ pub struct RecursiveCall<'p> {
 /// One way in which a function or a closure returns.
 pub struct Exit<'p> {
     pub path: Path,
+    /// When native code leaves by it, if the path holds.
+    pub returns: Formula,
     pub value: Value<'p>,
     pub span: Span,
     pub env: Env<'p>,
@@ -169,6 +171,27 @@ impl<'p> Checker<'p> {
         let value = self.unrecorded(first);
         self.terms.insert(key, value.clone());
         value
+    }
+
+    /// Runs `work` on code that native code may never run, as it may a closure or a rule that overlaps another. That
+    /// it returns is then a question of its own.
+    pub fn optionally<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = self.context.returns.is_some().then(|| self.context.flag());
+        let outer = std::mem::replace(&mut self.context.returns, inner);
+        let result = work(self);
+        self.context.returns = outer;
+        result
+    }
+
+    /// Gives the terms read so far new sizes when they are next met, with the facts of that place.
+    pub fn forget_terms(&mut self) {
+        self.terms.clear();
+    }
+
+    /// The way out at the current point.
+    pub fn exit(&self, value: Value<'p>, span: Span, env: &Env<'p>) -> Exit<'p> {
+        let returns = self.context.returns.clone().unwrap_or(Formula::FALSE);
+        Exit { path: self.context.path.clone(), returns, value, span, env: env.clone() }
     }
 
     /// Runs `open`, and tells which variables it made.

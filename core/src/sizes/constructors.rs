@@ -1,6 +1,7 @@
 //! The sizes of a constructor's value from those of its fields, and back.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::checker::{Checker, Head};
@@ -14,6 +15,9 @@ use crate::solver::{Formula, Linear};
 
 /// The measures of a greater numeral are not worked out.
 const LONGEST_MEASURED_NUMERAL: u64 = 256;
+
+/// A constant of this magnitude leaves the solver no room to calculate, so it is only known to be large.
+const HUGE: i128 = 1 << 120;
 
 impl<'p> Checker<'p> {
     /// (↑symb) and (↑app) for a constructor. Its type parameters need not be inhabited: `None` is an `Option` of anything.
@@ -133,8 +137,8 @@ impl<'p> Checker<'p> {
         });
         let mut evidence = vec![self.context.choose(&choice, Formula::and(conditions))];
 
-        // Whatever its height, a value can be given fields that agree with it. So this is a definition, while the
-        // equations of the other dimensions are only evidence.
+        // Whatever its height, a value can be given fields that agree with it, so this is a definition. But a field
+        // that cannot be filled may have to be absent, and then the height is only evidence, like the other dimensions.
         let depths = self.depths(id, ty, &fields);
         let (zero, below) = (Linear::constant(0), sizes.height.shifted(-1));
         let mut grown = vec![Formula::ge(&below, &zero)];
@@ -144,13 +148,37 @@ impl<'p> Checker<'p> {
         grown.push(Formula::or(depths.iter().map(|depth| Formula::eq(depth, &below))));
         if depths.iter().any(|depth| depth.as_constant().is_none()) {
             let flat = depths.iter().map(|depth| Formula::eq(depth, &zero)).chain([Formula::lt(&below, &zero)]);
-            self.context.define(first..self.context.size(), Formula::or([Formula::and(grown), Formula::and(flat)]));
+            let agrees = Formula::or([Formula::and(grown), Formula::and(flat)]);
+            if self.may_be_cut_off(id, &frame.instance) {
+                evidence.push(agrees);
+            } else {
+                self.context.define(first..self.context.size(), agrees);
+            }
         }
 
         let equations = self.equations(id, ty, &fields);
         evidence
             .extend(self.dimensions(ty, sizes).iter().zip(&equations).map(|(size, value)| Formula::eq(size, value)));
         (fields, Formula::and(evidence))
+    }
+
+    /// Whether the way down to a recursive field passes a value of a sized type, which may have no member.
+    fn may_be_cut_off(&self, id: ConstructorId, instance: &Instance<'p>) -> bool {
+        let program = self.program;
+        let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
+        let mut pending: Vec<_> =
+            program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
+        let mut seen = BTreeSet::new();
+        while let Some(ty) = pending.pop() {
+            match &ty {
+                _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}
+                Type::Param(_) => return true,
+                Type::Data(data, _)
+                    if program[*data].is_recursive() && program[*data].family == program[id.data].family => {}
+                _ => pending.extend(program.product_fields(&ty).unwrap_or_else(|| ty.arguments().to_vec())),
+            }
+        }
+        false
     }
 
     /// The values of a type parameter that `value` holds, where `declared` is its type with the parameters left open.
@@ -213,9 +241,13 @@ impl<'p> Checker<'p> {
     pub fn literal(&mut self, literal: &Literal, ty: &Type) -> Value<'p> {
         self.shared(Head::Literal(literal.clone()), &[], ty, |this| match (literal, ty) {
             (Literal::Bool(truth), _) => this.value(ty, Shape::from_bit(Linear::constant(i128::from(*truth)))),
-            // The upper half of `u128` is past the solver's numbers.
-            (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) => {
+            // The upper half of `u128` is stored as a negative number.
+            (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) | (Literal::Int(HUGE..), _) => {
                 let size = this.context.within(1 << 100, None);
+                this.number(ty, size)
+            }
+            (Literal::Int(number), _) if *number <= -HUGE => {
+                let size = this.context.within(1 << 100, None).times(-1);
                 this.number(ty, size)
             }
             (Literal::Int(number), _) => this.number(ty, Linear::constant(*number)),

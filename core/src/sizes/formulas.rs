@@ -3,6 +3,7 @@
 use super::checker::Checker;
 use super::comparing::compare;
 use super::merging::iff;
+use super::test::Test;
 use super::value::{ScopeId, Value};
 use crate::program::{IntType, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 use crate::solver::{Formula, Linear};
@@ -71,7 +72,16 @@ impl<'p> Checker<'p> {
                 compare(&self.size_expr(left, scope), *comparison, &self.size_expr(right, scope))
             }
             SizeFormula::Not(inner) => self.size_formula(inner, scope).negated(),
-            SizeFormula::Iff(left, right) => iff(&self.size_formula(left, scope), &self.size_formula(right, scope)),
+            SizeFormula::Iff(left, right) => {
+                // Each side is used twice, so a large one needs the name that it gets as a `bool`.
+                let [left, right] = [left, right].map(|side| {
+                    let formula = self.size_formula(side, scope);
+                    let value = self.boolean(Test::exact(formula));
+                    self.truth(&value).holds
+                });
+                iff(&left, &right)
+            }
+            SizeFormula::Absent(_) => self.context.flag(),
             SizeFormula::Exists(vars, body) => self.exists(vars, scope, |this, scope| this.size_formula(body, scope)),
             SizeFormula::Forall(vars, body) => {
                 self.exists(vars, scope, |this, scope| this.size_formula(body, scope).negated()).negated()

@@ -106,7 +106,7 @@ impl Context {
 
     fn arithmetic(&mut self, operation: Arithmetic, overflow: Overflow, operands: &[Linear], int: IntType) -> Linear {
         let exact = match (operation, operands) {
-            (Arithmetic::Shl | Arithmetic::Shr, [a, b]) => return self.shift(operation, a, b, int),
+            (Arithmetic::Shl | Arithmetic::Shr, [a, b]) => return self.shift(operation, overflow, a, b, int),
             (Arithmetic::Add, [a, b]) => a.plus(b),
             (Arithmetic::Sub, [a, b]) => a.minus(b),
             (Arithmetic::Neg, [a]) => a.times(-1),
@@ -234,9 +234,10 @@ impl Context {
         result
     }
 
-    fn shift(&mut self, operation: Arithmetic, a: &Linear, b: &Linear, int: IntType) -> Linear {
-        // Past the width, a shift panics or has its count masked.
-        let width = Linear::constant(int.bits.unwrap_or(NARROWEST_POINTER).min(WIDEST_SHIFT).into());
+    fn shift(&mut self, operation: Arithmetic, overflow: Overflow, a: &Linear, b: &Linear, int: IntType) -> Linear {
+        // Past the width, a shift has its count masked, or else panics and so may have any size.
+        let bits = if overflow == Overflow::Panic { WIDEST_SHIFT } else { int.bits.unwrap_or(NARROWEST_POINTER) };
+        let width = Linear::constant(bits.min(WIDEST_SHIFT).into());
         let within_width = |least: i128| between(&Linear::constant(least), b, &width.shifted(-1));
         let factor = b.as_constant().filter(|_| within_width(0) == Formula::TRUE).map(|count| 1i128 << count);
         let zero = Linear::constant(0);

@@ -1,12 +1,15 @@
 //! Which sizes the values of a type have.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use crate::program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
 
 /// A product with more parts than this is not followed through branches.
 const WIDEST_PRODUCT: usize = 64;
+
+/// The fields of a container are followed through this many types.
+const MOST_HELD_TYPES: usize = 64;
 
 /// A size of an enum's values besides their height.
 #[derive(Clone, PartialEq)]
@@ -65,6 +68,28 @@ impl<'p> Layouts<'p> {
             let mut fields = family.flat_map(|data| &data.constructors).flat_map(|variant| &variant.fields);
             program[id].is_recursive() && fields.any(|field| field.ty.mentions(&wraps))
         })
+    }
+
+    /// Whether each value that counts toward the [tallest](Dimension::Tallest) `held` of `ty` lies in a value of one of
+    /// its type parameters. That is not so of `enum Pair<T> { P(T, Tree) }` at `T = Tree`.
+    pub fn holds_only_in_arguments(&self, ty: &Type, held: &Type) -> bool {
+        let (program, arguments) = (self.program, ty.arguments());
+        let Type::Data(id, _) = ty else { return false };
+        let mut pending = vec![Type::Data(*id, (0..arguments.len()).map(Type::Param).collect())];
+        let mut seen = BTreeSet::new();
+        while let Some(declared) = pending.pop() {
+            let actual = declared.instantiate(arguments);
+            match &declared {
+                Type::Param(_) => {}
+                _ if actual == *held || seen.len() > MOST_HELD_TYPES => return false,
+                _ if !program.held_types(&actual).contains(held) || !seen.insert(declared.clone()) => {}
+                Type::Data(id, inner) => {
+                    pending.extend(program.constructors(*id).flat_map(|id| program.field_types(id, inner)));
+                }
+                _ => pending.extend_from_slice(declared.arguments()),
+            }
+        }
+        true
     }
 
     /// The measures of the values in one type argument of `ty` that are never above `measure` of the whole: each
@@ -126,13 +151,7 @@ impl<'p> Layouts<'p> {
     pub fn range(&mut self, dimension: &Dimension) -> (i128, Option<i128>) {
         let &Dimension::Measure(measure) = dimension else { return (0, None) };
         let program = self.program;
-        // The equations are monotone, so each round from 0 upward is such a bound.
-        let least = self.least.get_or_insert_with(|| {
-            (0..4).fold(vec![0; program.measures.len()], |least, _| {
-                let of = |equations: &[SizeExpr]| equations.iter().map(|size| least_value(size, &least)).min();
-                program.measures.iter().map(|measure| of(&measure.equations).unwrap_or(0)).collect()
-            })
-        });
+        let least = self.least.get_or_insert_with(|| least_measures(program));
         let constant = |size: &SizeExpr| if let SizeExpr::Constant(value) = size { Some(*value) } else { None };
         let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
         (least[measure.0], table.and_then(|table| table.into_iter().max()))
@@ -152,6 +171,25 @@ fn counts(equation: &SizeExpr, measure: MeasureId, position: usize) -> bool {
         SizeExpr::Scale(factor, inner) => *factor > 0 && counts(inner, measure, position),
         SizeExpr::Max(sizes) => sizes.iter().any(|size| counts(size, measure, position)),
         _ => false,
+    }
+}
+
+/// The least value of each measure, or 0 if its type has no finite value. Bounds come down from infinity until no
+/// equation is below them, which takes a round for each measure at most, since no equation is below a part of it.
+fn least_measures(program: &Program) -> Vec<i128> {
+    let mut least = vec![i128::MAX; program.measures.len()];
+    loop {
+        let before = least.clone();
+        for (index, measure) in program.measures.iter().enumerate() {
+            let lowest = measure.equations.iter().map(|size| least_value(size, &least)).min();
+            least[index] = least[index].min(lowest.unwrap_or(0));
+        }
+        if least == before {
+            if !least.contains(&i128::MAX) {
+                return least;
+            }
+            least.iter_mut().filter(|bound| **bound == i128::MAX).for_each(|bound| *bound = 0);
+        }
     }
 }
 

@@ -95,7 +95,9 @@ impl<'p> Checker<'p> {
     pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v Rc<Enum<'p>>) -> &'v [Linear] {
         if sizes.unlinked.replace(false) {
             for (dimension, size) in self.layouts.dimensions(ty).iter().zip(&sizes.sizes) {
-                if let Dimension::Tallest(held) = dimension {
+                if let Dimension::Tallest(held) = dimension
+                    && self.layouts.holds_only_in_arguments(ty, held)
+                {
                     self.unrecorded(|this| this.link(ty, sizes, held, size));
                 }
             }
@@ -126,6 +128,7 @@ impl<'p> Checker<'p> {
         }
         match self.shape(value) {
             Shape::Enum(_) => self.dimension(value, &Dimension::Tallest(held.clone())),
+            _ if !self.may_reread() => self.context.within(0, None),
             _ => self.over_parts(value, |this, _, part| Some(this.tallest(part, held))),
         }
     }

@@ -47,6 +47,6 @@ pub use judge::Question;
 pub(crate) use judge::{Purpose, Reading, check_group};
 pub(crate) use layout::measure_range;
 pub(crate) use precedence::{Group, Precedence};
-pub(crate) use preconditions::without_quantifiers;
+pub(crate) use preconditions::{Uncheckable, checkable};
 pub(crate) use subtyping::Binding;
 pub(crate) use value::{ScopeId, Value};

@@ -100,8 +100,10 @@ impl Test {
             if seen > limit {
                 return true;
             }
-            if let Formula::And(parts) | Formula::Or(parts) = formula {
-                pending.extend(parts.iter());
+            match formula {
+                Formula::And(parts) | Formula::Or(parts) => pending.extend(parts.iter()),
+                Formula::Exists(_, body) | Formula::Forall(_, body) => pending.push(body),
+                _ => {}
             }
         }
         false

@@ -44,8 +44,11 @@ impl<'p> Checker<'p> {
     }
 
     fn rule_exits(&mut self, rule: &'p Rule, params: &[Value<'p>]) -> Vec<Exit<'p>> {
-        let (fires, env) = self.fires(rule, params, Failure::Ignored);
-        self.assuming(fires.when_true(), |this| this.exits(&rule.body, &env))
+        self.forget_terms();
+        self.optionally(|this| {
+            let (fires, env) = this.fires(rule, params, Failure::Ignored);
+            this.assuming(fires.when_true(), |this| this.exits(&rule.body, &env))
+        })
     }
 
     /// Checking mode: the values that `expr` can return, each with its path, for (↓sub) to compare with a type.
@@ -67,7 +70,7 @@ impl<'p> Checker<'p> {
             ExprKind::Panic(_) => Vec::new(),
             _ => {
                 let value = self.infer(expr, env);
-                vec![Exit { path: self.context.path.clone(), value, span: expr.span, env: env.clone() }]
+                vec![self.exit(value, expr.span, env)]
             }
         }
     }

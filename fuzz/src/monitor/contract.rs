@@ -128,6 +128,8 @@ impl<'p> Bindings<'p> {
             SizeFormula::And(parts) => all(parts.iter().map(|part| self.truth(part))),
             SizeFormula::Or(parts) => any(parts.iter().map(|part| self.truth(part))),
             SizeFormula::Iff(a, b) => Some(self.truth(a)? == self.truth(b)?),
+            // A stuck term may hide a value.
+            SizeFormula::Absent(variable) => self.variables.contains_key(variable).then_some(false),
             SizeFormula::Exists(variables, body) => self.search(variables, body, true),
             SizeFormula::Forall(variables, body) => self.search(variables, body, false),
         }

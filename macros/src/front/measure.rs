@@ -5,7 +5,7 @@ use super::error::{Error, Result};
 use super::nesting::MAX_PARTS;
 use sized_rules_core::program::{
     Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
-    Measure, Overflow, Pattern, PatternKind, Primitive, Rule, SizeExpr, Span, Subject, Type,
+    Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
 };
 use std::collections::BTreeMap;
 
@@ -29,6 +29,14 @@ pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
             None => failed = true,
         }
     }
+    if !failed && let Some(measure) = too_long_unfolded(&cx.program) {
+        let Function { name, span, .. } = &cx.program[functions[measure]];
+        let message = format!("the measure `{name}` has an equation that is too long");
+        cx.report(
+            Error::new(cx.spans.place(*span), message).note("the measures of structs and tuples in it are unfolded"),
+        );
+        failed = true;
+    }
     // Measures refer to each other by position, so one cannot be left out alone.
     if failed {
         cx.program.measures.clear();
@@ -36,6 +44,25 @@ pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
             cx.program.functions[id.0].definition = Definition::Invalid;
         }
     }
+}
+
+/// A measure with too many parts, once those of the types that have no sizes of their own are written out.
+fn too_long_unfolded(program: &Program) -> Option<usize> {
+    let is_unfolded = |ty: &Type| !matches!(ty, Type::Data(id, _) if !id.is_builtin() && !program[*id].is_product());
+    let fits = |measure: &Measure| {
+        let (mut pending, mut parts) = (vec![measure], 0);
+        while let Some(measure) = pending.pop().filter(|_| parts <= MAX_PARTS) {
+            for equation in &measure.equations {
+                equation.for_each_subject(&mut |_, inner| {
+                    let unfolded = inner.map(|id| &program[id]).filter(|inner| is_unfolded(&inner.ty));
+                    parts += usize::from(unfolded.is_some());
+                    pending.extend(unfolded);
+                });
+            }
+        }
+        parts <= MAX_PARTS
+    };
+    program.measures.iter().position(|measure| !fits(measure))
 }
 
 fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {

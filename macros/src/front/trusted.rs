@@ -45,7 +45,10 @@ pub fn check(
             _ => None,
         };
         let is_checked = |name: &&String| {
-            *name == "system" || matches!(cx.values.get(*name), Some(ValueName::Function(id)) if !is_trusted(*id))
+            // The generated code has names of its own for the same things.
+            let name = name.strip_prefix("__fn_").unwrap_or(name);
+            matches!(name, "system" | "__System")
+                || matches!(cx.values.get(name), Some(ValueName::Function(id)) if !is_trusted(*id))
         };
         let checked = [&written].into_iter().chain(imported).find(is_checked).cloned();
         if let Some(checked) = checked

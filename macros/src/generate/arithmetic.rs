@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_core::program::{Function, MeasureId, SizeExpr, SizeFormula, Subject, Type};
+use sized_rules_core::program::{Function, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 
 use super::names::{Names, comparison_token};
 
@@ -11,6 +11,8 @@ pub trait Leaves {
     fn constant(&self, value: i128) -> TokenStream;
     fn size(&self, subject: Subject) -> TokenStream;
     fn measure(&self, measure: MeasureId, subject: Subject) -> TokenStream;
+    /// A `bool`, unlike the others.
+    fn is_absent(&self, variable: SizeVar) -> TokenStream;
 
     fn expr(&self, expr: &SizeExpr) -> TokenStream {
         let fold = |parts: &[SizeExpr], choose: TokenStream| {
@@ -58,6 +60,7 @@ pub trait Leaves {
                 quote!((false #(|| #parts)*))
             }
             SizeFormula::Iff(left, right) => binary(self.formula(left), quote!(==), self.formula(right)),
+            SizeFormula::Absent(variable) => self.is_absent(*variable),
             SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the checker has eliminated quantifiers"),
         }
     }
@@ -84,6 +87,10 @@ impl Leaves for Parameters<'_> {
 
     fn measure(&self, _: MeasureId, _: Subject) -> TokenStream {
         unreachable!("a closed form has no measure")
+    }
+
+    fn is_absent(&self, _: SizeVar) -> TokenStream {
+        unreachable!("a closed form is over parameters")
     }
 }
 
@@ -128,7 +135,7 @@ fn magnitude(expr: &SizeExpr) -> Option<i128> {
 
 fn is_bounded(formula: &SizeFormula) -> bool {
     match formula {
-        SizeFormula::Constant(_) | SizeFormula::Holds(_) => true,
+        SizeFormula::Constant(_) | SizeFormula::Holds(_) | SizeFormula::Absent(_) => true,
         SizeFormula::Compare(left, _, right) => magnitude(left).and(magnitude(right)).is_some(),
         SizeFormula::Not(inner) => is_bounded(inner),
         SizeFormula::And(parts) | SizeFormula::Or(parts) => parts.iter().all(is_bounded),

@@ -18,7 +18,7 @@ use super::traversal::{Traversal, Traversals};
 pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals: &Traversals) -> TokenStream {
     let function = &generator.names.program[id];
     let Some(signature) = &function.signature else { return TokenStream::new() };
-    let check = Check { generator, traversals, used: RefCell::default(), constants: RefCell::default() };
+    let check = Check { generator, traversals, used: RefCell::default() };
     let walk = |action: &Action| {
         let params = signature.arrow.params.iter().zip(function.params()).zip(params);
         let parts =
@@ -33,37 +33,19 @@ pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals
     }
 
     // Only now is it known which sizes matter: the others are never computed.
-    let (used, open) = (check.used.take(), RefCell::new(Vec::new()));
+    let used = check.used.take();
     let bind = walk(&|bracket| {
         let SizeIndex::Binds(variable) = *bracket.index else { return quote!(true) };
-        let quantities = used.iter().filter(|quantity| quantity.0 == variable);
-        let binds = quantities.map(|&quantity| {
-            if bracket.repeated {
-                open.borrow_mut().push((quantity, matches!(bracket.ty, Type::Int(int) if int.signed)));
-            }
+        let binds = used.iter().filter(|quantity| quantity.0 == variable).map(|&quantity| {
             let (name, value) = (unknown(quantity), check.quantity(bracket, quantity.1));
-            quote!(#name.bind(#value);)
+            quote!(#name.set(__rt::Some(#value));)
         });
         quote!(({ #(#binds)* true }))
     });
-    let (open, constants) = (open.take(), check.constants.take());
-    let hints = open.iter().map(|&(quantity, _)| {
-        let name = unknown(quantity);
-        let sizes = walk(&|bracket| {
-            let size = check.quantity(bracket, None);
-            quote!(({ #name.hint(#size); true }))
-        });
-        quote!(#(#name.hint(__rt::Size::from(#constants));)* let _ = #sizes;)
-    });
-    for &quantity in &used {
-        let (name, signed) = (unknown(quantity), open.contains(&(quantity, true)));
-        test = quote!(#name.satisfies(#signed, &|#name| #test));
-    }
     let (unknowns, name) = (used.iter().copied().map(unknown), &function.name);
     quote!({
-        #(let #unknowns : __rt::Unknown = __rt::Default::default();)*
+        #(let #unknowns = __rt::Cell::new(__rt::None::<__rt::Size>);)*
         let _ = #bind;
-        #(#hints)*
         if !(#test) { __rt::broken_precondition(#name) }
     })
 }
@@ -92,12 +74,10 @@ struct Check<'a> {
     generator: &'a Generator<'a>,
     traversals: &'a Traversals,
     used: RefCell<BTreeSet<Quantity>>,
-    constants: RefCell<BTreeSet<i128>>,
 }
 
 impl Leaves for Check<'_> {
     fn constant(&self, value: i128) -> TokenStream {
-        self.constants.borrow_mut().insert(value);
         quote!(__rt::Size::from(#value))
     }
 
@@ -108,14 +88,24 @@ impl Leaves for Check<'_> {
     fn measure(&self, measure: MeasureId, subject: Subject) -> TokenStream {
         self.read(subject, Some(measure))
     }
+
+    fn is_absent(&self, variable: SizeVar) -> TokenStream {
+        let cell = self.cell((variable, None));
+        quote!(#cell.get().is_none())
+    }
 }
 
 impl Check<'_> {
     fn read(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream {
         let Subject::Variable(variable) = subject else { unreachable!("a signature speaks of its variables") };
-        self.used.borrow_mut().insert((variable, measure));
-        let name = unknown((variable, measure));
-        quote!(#name)
+        let cell = self.cell((variable, measure));
+        quote!(#cell.get().unwrap_or_else(|| __rt::unreachable()))
+    }
+
+    /// The variable of the generated code that holds a quantity, if a value has it.
+    fn cell(&self, quantity: Quantity) -> Ident {
+        self.used.borrow_mut().insert(quantity);
+        unknown(quantity)
     }
 
     /// The conjunction of `action` over the brackets of a sized type.

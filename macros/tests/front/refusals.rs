@@ -38,6 +38,7 @@ fn unchecked_code_cannot_get_in() {
 
 #[test]
 fn trusted_code_cannot_name_checked_functions() {
+    assert_refused("pub fn f(n: u8) -> u8 { t(n) } #[trusted] fn t(n: u8) -> u8 { __fn_f(n) }", "names the checked");
     let checked = "fn len(x: u8) -> u8 { x }";
     for body in [
         "len(1)",
@@ -185,6 +186,12 @@ fn measures_are_linear() {
         assert_refused(&measure(arms), phrase);
     }
     assert_refused("#[measure] fn w(n: Nat) -> u8; rules! { w(_) => 0; w(Z) => w(Z); }", "one equation");
+    let doubling = (1..=40).map(|n| {
+        let below = n - 1;
+        format!("struct S{n}(S{below}); #[measure] fn m{n}(s: S{n}) -> u64 {{ m{below}(s.0) + m{below}(s.0) }}")
+    });
+    let first = "struct S0(u64); #[measure] fn m0(s: S0) -> u64 { s.0 }";
+    assert_refused(&format!("{first} {}", doubling.collect::<String>()), "too long");
     assert_refused("enum Never {} #[measure] fn w(n: Never) -> u8 { w(n) }", "must take one enum");
     assert_accepted("#[measure] fn w<T>(p: (T, u8)) -> u8 { match p { (_, n) => n } }");
     assert_accepted(&measure("A(n, _) => n as u64, B(l, r) => { let l = w(l); 1 + 2 * l.max(w(r)) }"));

@@ -126,3 +126,33 @@ fn a_cure_is_offered_only_when_it_works() {
         None
     );
 }
+
+#[test]
+fn a_measure_is_at_least_its_value_on_the_least_term() {
+    assert_proved(
+        "enum Sum { One, Add(Sum, Sum) }
+         #[measure] fn leaves(e: Sum) -> u64 { match e { One => 1, Add(l, r) => leaves(l) + leaves(r) } }
+         #[decreases(leaves(e))] fn f(e: Sum) -> u8 { match e { One => 0, Add(l, _) => f(l) } }",
+    );
+}
+
+#[test]
+fn extreme_constants_do_not_spoil_a_proof() {
+    assert_proved("fn f(n: i128) -> u8 { if n == i128::MAX || n == i128::MIN || n <= 0 { 0 } else { f(n - 1) } }");
+    assert_proved("fn f(n: usize) -> u8 { if n == 0 { 0 } else { f(n >> 16) } }");
+    assert_refused("fn f(n: usize) -> u8 { if n == 0 { 0 } else { f(n.wrapping_shr(16)) } }", "terminat");
+}
+
+#[test]
+fn what_doubles_at_each_level_gets_a_verdict() {
+    let formula = (0..40).fold("p".to_owned(), |inner, _| format!("({inner} == q)"));
+    assert_proved(&format!("#[sig(fn(bool[p], bool[q]) -> bool[{formula}])] fn f(p: bool, q: bool) -> bool {{ p }}"));
+
+    let levels =
+        |item: &dyn Fn(usize, usize) -> String| (1..=30).map(|level| item(level, level - 1)).collect::<String>();
+    let structs = levels(&|level, below| format!("struct S{level}(Option<S{below}>, Option<S{below}>);"));
+    assert_proved(&format!(
+        "enum Tree {{ Leaf, Node(List<Tree>) }} struct S0(Tree); {structs}
+         fn f(l: List<S30>) -> u8 {{ match l {{ Nil => 0, Cons(_, rest) => f(rest) }} }}"
+    ));
+}

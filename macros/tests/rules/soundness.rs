@@ -252,3 +252,60 @@ fn an_order_on_data_says_nothing_of_sizes() {
     assert_refused(&rules.replace('T', "f64"), "cover");
     assert_proved(&rules.replace('T', "String"));
 }
+
+#[test]
+fn a_container_may_hold_tall_values_beside_its_elements() {
+    let module = "
+        enum Tree { Leaf, Node(List<Tree>) }
+        enum Pair<T> { P(T, Tree), Q }
+        fn pair<T>(x: T, t: Tree) -> Pair<T> { P(x, t) }
+        fn f(t: Tree) -> u8 { match t { Leaf => 0, Node(_) => match pair(Leaf, t) { HOLE => f(u), Q => 0 } } }";
+    twins(module, "P(_, u)", "P(u, _)");
+    let module = "
+        enum Rose<T> { Tip(T), Fork(List<Rose<T>>) }
+        enum Two<A, B> { First(Rose<A>), Second(B) }
+        fn first<A, B>(rose: Rose<A>, _other: B) -> Two<A, B> { First(rose) }
+        fn f(t: Rose<u8>) -> u8 { match t { Tip(_) => 0, Fork(_) => match first(t, Tip(0u8)) { HOLE => f(u), _ => 0 } } }";
+    twins(module, "First(u)", "Second(u)");
+}
+
+#[test]
+fn a_field_that_must_be_absent_does_not_bound_the_height() {
+    let module = "
+        enum Chain<T> { Link(Option<(T, Chain<T>)>), Wrap(Chain<T>), End }
+        #[sig(fn(Chain<u64[< 0]>) -> u8)]
+        fn f(c: Chain<u64>) -> u8 { match c { Link(None) => 0, _ => match c { Wrap(Wrap(d)) => f(HOLE), _ => 0 } } }";
+    twins(module, "c", "d");
+}
+
+#[test]
+fn a_rule_learns_nothing_from_the_panics_of_another() {
+    let module = "
+        #[sig(fn(_, u64[a]) -> u64[< a])] fn f(k: bool, x: u64) -> u64;
+        rules! {
+            f(_, x) => { let _ = x - 1; (if x > 0 { x - 1 } else { 0 }) + 0 };
+            f(true, x) => { HOLE (if x > 0 { x - 1 } else { 0 }) + 0 };
+        }";
+    assert_refused(&module.replace("HOLE", ""), "signature");
+    assert_proved(&module.replace("HOLE", "let _ = x - 1;"));
+}
+
+#[test]
+fn a_precondition_that_cannot_be_checked_is_private() {
+    for signature in ["fn(List<Color[a]>, _) -> _ requires rank(a) == 0", "fn(List<Color[a]>, List<Nat[< a]>) -> _"] {
+        let module = format!(
+            "#[measure] fn rank(c: Color) -> u8 {{ match c {{ Red => 0, _ => 1 }} }}
+             #[sig({signature})] HOLE fn f(colors: List<Color>, numbers: List<Nat>) {{}}"
+        );
+        assert_refused(&module.replace("HOLE", "pub"), "cannot be checked at run time");
+        assert_proved(&module.replace("HOLE", ""));
+    }
+}
+
+#[test]
+fn an_import_is_not_known_by_its_name() {
+    let module =
+        "#[partial] fn f(x: String, y: String) -> String; rules! { f(x, y) if x == y => x; f(x, y) if x == y => y; }";
+    assert_refused(&format!("use crate::caseless::String; {module}"), "overlap");
+    assert_proved(module);
+}
