@@ -4,15 +4,26 @@
 
 #![forbid(unsafe_code)]
 
-pub mod confluence;
-pub mod coverage;
-pub mod diagnostic;
-pub mod graph;
-mod infer;
-pub mod loops;
-pub mod oracle;
 pub mod program;
-pub mod proof;
 pub mod rewrite;
+
+#[cfg(feature = "prover")]
+pub mod confluence;
+#[cfg(feature = "prover")]
+pub mod coverage;
+#[cfg(feature = "prover")]
+pub mod diagnostic;
+#[cfg(feature = "prover")]
+pub mod graph;
+#[cfg(feature = "prover")]
+mod infer;
+#[cfg(feature = "prover")]
+pub mod loops;
+#[cfg(feature = "prover")]
+pub mod oracle;
+#[cfg(feature = "prover")]
+pub mod proof;
+#[cfg(feature = "prover")]
 mod sizes;
+#[cfg(feature = "prover")]
 pub mod solver;

@@ -7,7 +7,7 @@ pub use crate::sizes::Question;
 
 use crate::diagnostic::Diagnostic;
 use crate::infer::Inference;
-use crate::program::{Definition, FunctionId, Program, SizeExpr};
+use crate::program::{Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr};
 use crate::sizes::{self, Guards, Precedence, Purpose, Uncheckable};
 use crate::{confluence, coverage};
 
@@ -36,6 +36,28 @@ impl Proved {
     /// parameters, with no measure or quantifier. The result is of such a type too; a `bool` counts as 0 or 1.
     pub fn closed_form(&self, function: FunctionId) -> Option<&SizeExpr> {
         self.closed_forms[function.0].as_ref()
+    }
+
+    /// For each function, the closed form that the rewriter may use. One that does arithmetic has none: it may overflow on
+    /// the way to a result that fits, and the rules are stuck there.
+    pub fn closed_forms_on_terms(&self) -> Vec<Option<SizeExpr>> {
+        let mut forms = self.closed_forms.clone();
+        if forms.iter().all(Option::is_none) {
+            return forms;
+        }
+        let (mut callers, mut unusable) = (vec![Vec::new(); forms.len()], Vec::new());
+        for id in self.program.function_ids() {
+            self.program[id].walk(&mut |expr| match expr.kind {
+                ExprKind::Call(callee, ..) => callers[callee.0].push(id),
+                ExprKind::Primitive(Primitive::Arithmetic(_, Overflow::Panic), _) => unusable.push(id),
+                _ => {}
+            });
+        }
+        while let Some(id) = unusable.pop() {
+            forms[id.0] = None;
+            unusable.append(&mut callers[id.0]);
+        }
+        forms
     }
 
     /// Rules and arms that can never fire.

@@ -4,7 +4,6 @@
 //! rewriter and the term parser read: no spans, no measures of termination, and few of the expressions' types.
 
 use crate::program::*;
-use crate::proof::Proved;
 
 /// What the run time knows of a proved program.
 #[derive(Debug)]
@@ -16,11 +15,11 @@ pub struct Image {
 }
 
 impl Image {
-    /// The image of `proved`.
-    pub fn encode(proved: &Proved) -> Vec<u8> {
+    /// The bytes of the image with these parts.
+    pub fn encode(program: &Program, closed_forms: &Vec<Option<SizeExpr>>) -> Vec<u8> {
         let mut out = Vec::new();
-        proved.program().write(&mut out);
-        usable_closed_forms(proved).write(&mut out);
+        program.write(&mut out);
+        closed_forms.write(&mut out);
         out
     }
 
@@ -28,29 +27,6 @@ impl Image {
     pub fn decode(mut bytes: &[u8]) -> Self {
         Self { program: Codec::read(&mut bytes), closed_forms: Codec::read(&mut bytes) }
     }
-}
-
-/// A function that does arithmetic may overflow on the way to a result that fits. The rules are stuck there, so its
-/// closed form would give another normal form than they do.
-fn usable_closed_forms(proved: &Proved) -> Vec<Option<SizeExpr>> {
-    let program = proved.program();
-    let mut forms: Vec<_> = program.function_ids().map(|id| proved.closed_form(id).cloned()).collect();
-    if forms.iter().all(Option::is_none) {
-        return forms;
-    }
-    let (mut callers, mut unusable) = (vec![Vec::new(); forms.len()], Vec::new());
-    for id in program.function_ids() {
-        program[id].walk(&mut |expr| match expr.kind {
-            ExprKind::Call(callee, ..) => callers[callee.0].push(id),
-            ExprKind::Primitive(Primitive::Arithmetic(_, Overflow::Panic), _) => unusable.push(id),
-            _ => {}
-        });
-    }
-    while let Some(id) = unusable.pop() {
-        forms[id.0] = None;
-        unusable.append(&mut callers[id.0]);
-    }
-    forms
 }
 
 trait Codec {

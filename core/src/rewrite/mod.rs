@@ -32,8 +32,7 @@ mod term;
 
 pub use integer::Exact;
 pub use primitive::{compute, holds};
-pub use sizes::has_precondition;
-pub(crate) use sizes::meets_precondition;
+pub use sizes::{has_precondition, meets_precondition};
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
@@ -165,7 +164,7 @@ impl<'p> Rewriter<'p> {
 }
 
 /// The result of a primitive at compile time, if it has one.
-pub(crate) fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
+pub fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
     primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands).map(Term::leaf)
 }
 

@@ -79,7 +79,7 @@ pub fn has_precondition(signature: &Signature) -> bool {
 }
 
 /// Whether closed values meet a function's precondition.
-pub(crate) fn meets_precondition(
+pub fn meets_precondition(
     program: &Program,
     function: &Function,
     arguments: &[Term],

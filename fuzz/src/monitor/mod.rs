@@ -78,7 +78,7 @@ impl Host for NothingTrusted {
 /// Calls each function that takes only data, or describes the first fault that this reveals.
 pub fn observe(proved: &Proved, random: &mut Random) -> Result<Observations, (Fault, String)> {
     let program = proved.program();
-    let closed_forms: Vec<_> = program.function_ids().map(|id| proved.closed_form(id).cloned()).collect();
+    let closed_forms = proved.closed_forms_on_terms();
     let (reaches, rewriter) = (reachability(program), Rewriter::hosted(program, &closed_forms, &NothingTrusted));
     let mut seen = Observations::default();
     for id in program.function_ids() {
