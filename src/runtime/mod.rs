@@ -12,7 +12,7 @@ mod stack;
 pub use cell::{Fixed, Handle, Node, Peek, Slot};
 pub use failure::{broken_precondition, divisor, fail, fit, never, no_rule, shift, unreachable};
 pub use size::Size;
-pub use stack::{debug, deep, grow, reserve, stack_is_low};
+pub use stack::{debug, deep, grow, margin, reserve, stack_is_low};
 
 // Short paths to standard items, which mean the same whatever names the user's module has taken.
 pub use core::cell::Cell;

@@ -8,6 +8,8 @@ use core::fmt;
 
 /// The stack that is always left for the frames between two checks, outside closures and panics included.
 const RED_ZONE: usize = 100 << 10;
+/// The red zone allows for values up to this size.
+const LARGE_VALUE: usize = 512;
 /// The size of a new segment. Only the pages that are touched take memory.
 const SEGMENT: usize = 16 << 20;
 /// The most room that is kept between the first limit and the red zone.
@@ -67,18 +69,25 @@ fn stack_pointer() -> usize {
     marker.as_ptr().addr()
 }
 
-/// Whether the caller must go on through [`grow`].
+/// The room that frames need beyond the red zone, if they hold values with the size of a `T`. An unoptimised frame has many
+/// copies of each.
+pub const fn margin<T>() -> usize {
+    if size_of::<T>() <= LARGE_VALUE { 0 } else { size_of::<T>().saturating_mul(64) }
+}
+
+/// Whether a caller that holds a `T` must go on through [`grow`].
 #[inline(always)]
-pub fn stack_is_low() -> bool {
+pub fn stack_is_low<T>() -> bool {
     // Unlike `get`, this is always inlined.
     let (limit, length) = WINDOW.try_with(|window| (window.get().limit, window.get().length)).unwrap_or((0, 0));
-    stack_pointer().wrapping_sub(limit) >= length
+    let room = stack_pointer().wrapping_sub(limit);
+    room >= length || const { margin::<T>() > 0 } && room < margin::<T>()
 }
 
 /// Runs `job` with room for some more frames.
 #[inline(always)]
 pub fn deep<R>(job: impl FnOnce() -> R) -> R {
-    if stack_is_low() { grow(job) } else { job() }
+    if stack_is_low::<()>() { grow::<(), R>(job) } else { job() }
 }
 
 /// Runs `job`, which has a large frame, with `bytes` more room than [`deep`] gives.
@@ -90,8 +99,8 @@ pub fn reserve<R>(bytes: usize, job: impl FnOnce() -> R) -> R {
 
 /// Runs `job` where [`stack_is_low`] is false.
 #[inline(always)]
-pub fn grow<R>(job: impl FnOnce() -> R) -> R {
-    call(0, job)
+pub fn grow<T, R>(job: impl FnOnce() -> R) -> R {
+    call(const { margin::<T>() }, job)
 }
 
 #[cold]
@@ -128,7 +137,7 @@ fn make_room(bytes: usize, job: &mut dyn FnMut()) {
     let _restore = Restore(&WINDOW, window);
     #[cfg(test)]
     tests::SEGMENTS.set(tests::SEGMENTS.get() + 1);
-    stacker::grow(SEGMENT + bytes, || {
+    stacker::grow(SEGMENT + 2 * bytes, || {
         if stacker::remaining_stack().is_none() {
             // This platform cannot switch stacks, so asking again would never end.
             WINDOW.set(Window { length: usize::MAX, ..Window::EMPTY });

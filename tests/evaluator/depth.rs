@@ -82,6 +82,14 @@ mod m {
         length(Cons(_, l)) => S(length(l));
     }
 
+    pub fn swap<T>(x: T, y: T, times: u64) -> (T, T) {
+        if times == 0 {
+            return (x, y);
+        }
+        let (a, b) = swap(y, x, times - 1);
+        (b, a)
+    }
+
     #[sig(fn(Expr[> 5], List<i64[>= 0]>) -> _)]
     pub fn guarded(_e: Expr, _l: List<i64>) -> bool {
         true
@@ -151,6 +159,16 @@ fn a_struct_that_holds_itself() {
         let rose = (0..*DEPTH).fold(Rose { kids: List::Nil }, |kid, _| Rose { kids: List::Cons(kid, List::Nil) });
         assert!(rose == rose.clone());
     });
+}
+
+#[test]
+fn values_that_are_large() {
+    let swap = || {
+        let (low, high) = m::swap([0_u8; 1 << 16], [1; 1 << 16], 200);
+        assert_eq!((low[0], high[0]), (0, 1));
+    };
+    // As for any Rust function, the first call must fit.
+    std::thread::Builder::new().stack_size(8 << 20).spawn(swap).unwrap().join().unwrap();
 }
 
 #[test]

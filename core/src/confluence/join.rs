@@ -19,6 +19,10 @@ pub(super) struct CriticalPair {
 }
 
 impl CriticalPair {
+    fn is_joined(&self) -> bool {
+        self.results[0].is_interchangeable(&self.results[1])
+    }
+
     pub fn with(&self, variable: &str, value: &Term) -> Self {
         let substitute = |term: &Term| term.substitute(&|name| (name == variable).then(|| value.clone()));
         let guards = self.guards.iter().map(substitute).collect();
@@ -43,7 +47,7 @@ enum Guards {
 impl Joiner<'_, '_> {
     /// `None` if the pair joins or its guards cannot both hold. Otherwise the pair, with its results in normal form.
     pub fn separate(&self, mut pair: CriticalPair, fuel: &mut Fuel) -> Result<Option<CriticalPair>, OutOfFuel> {
-        while pair.results[0] != pair.results[1] {
+        while !pair.is_joined() {
             match self.assume(&pair.guards, fuel)? {
                 Guards::Contradictory => break,
                 Guards::Fix(variable, value) => pair = pair.with(&variable, &value),
@@ -51,7 +55,7 @@ impl Joiner<'_, '_> {
                     for result in &mut pair.results {
                         *result = self.rewriter.normalize_assuming(result, &assumptions, fuel)?;
                     }
-                    return Ok((pair.results[0] != pair.results[1]).then_some(pair));
+                    return Ok((!pair.is_joined()).then_some(pair));
                 }
             }
         }

@@ -1,11 +1,23 @@
-//! Three ways to compare terms: as syntax, by the language's `==`, and by its `<`.
+//! The ways to compare terms: as syntax, by the language's `==`, and by its `<`.
 
 use super::integer::Exact;
-use super::term::{Head, Term};
+use super::term::{Head, SMALL, Term};
 use crate::program::Program;
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+/// How alike two terms must be to count as identical. The names of bound variables never matter.
+#[derive(Clone, Copy, PartialEq)]
+enum Likeness {
+    /// They read the same.
+    Text,
+    /// They also rewrite the same, after any substitution.
+    Behaviour,
+    /// They also hold the very same opaque values, whose `==` may overlook a difference.
+    Copy,
+}
 
 /// Walks two terms side by side, from the left. A large pair of shared subterms comes only once.
 struct Pairs<'a> {
@@ -41,9 +53,13 @@ impl Head {
         }
     }
 
-    fn is_identical(&self, other: &Head) -> bool {
+    fn is_identical(&self, other: &Head, likeness: Likeness) -> bool {
         match (self, other) {
             (Head::Int(None, _), _) | (_, Head::Int(None, _)) => self.number() == other.number(),
+            (Head::Opaque(left), Head::Opaque(right)) if likeness == Likeness::Copy => Rc::ptr_eq(left, right),
+            (Head::Call(left, here), Head::Call(right, there)) if likeness != Likeness::Text => {
+                left == right && here.0.proved == there.0.proved
+            }
             _ => self == other,
         }
     }
@@ -67,7 +83,7 @@ impl Head {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        self.is_identical(other, usize::MAX)
+        self.is_identical(other, Likeness::Text, usize::MAX)
     }
 }
 
@@ -94,15 +110,54 @@ impl Hash for Term {
 }
 
 impl Term {
-    /// Whether the terms are the same up to renaming, as far as a look at `limit` pairs of nodes can show.
-    pub(super) fn is_identical(&self, other: &Term, mut limit: usize) -> bool {
+    /// Whether the terms are equal and will stay so. `==` is not enough to rewrite by: it takes a call that a waiting arm
+    /// has captured, which is rewritten, for the same call written in the arm, which is not.
+    pub fn is_interchangeable(&self, other: &Term) -> bool {
+        self.is_identical(other, Likeness::Behaviour, usize::MAX) && self.waits_alike(other)
+    }
+
+    /// Whether a quick look shows that nothing can tell the terms apart.
+    pub(super) fn is_copy_of(&self, other: &Term) -> bool {
+        self.size() == other.size() && self.is_identical(other, Likeness::Copy, SMALL) && self.waits_alike(other)
+    }
+
+    /// For equal terms: whether each part that might rewrite waits in both, or in neither.
+    fn waits_alike(&self, other: &Term) -> bool {
+        if !self.has_capture() && !other.has_capture() {
+            return true;
+        }
+        let (mut pending, mut seen) = (vec![[(self, false), (other, false)]], HashSet::new());
+        while let Some(pair) = pending.pop() {
+            let pair = pair.map(|(term, waits)| (term.unmarked(), waits && !matches!(term.head(), Head::Captured)));
+            let [(left, left_waits), (right, right_waits)] = pair;
+            if left_waits != right_waits
+                && !left.head().is_data()
+                && !matches!(left.head(), Head::Var(_) | Head::Bound(_))
+            {
+                return false;
+            }
+            if !left.is_value() && seen.insert(pair.map(|(term, waits)| (term.address(), waits))) {
+                let is_arm = matches!(left.head(), Head::Arm(_));
+                let children = left.children().iter().zip(right.children());
+                pending.extend(
+                    children.map(|(left, right)| [(left, left_waits || is_arm), (right, right_waits || is_arm)]),
+                );
+            }
+        }
+        true
+    }
+
+    /// Whether the terms are alike, as far as a look at `limit` pairs of nodes can show.
+    fn is_identical(&self, other: &Term, likeness: Likeness, mut limit: usize) -> bool {
         let mut pairs = Pairs::new(self, other);
         while let Some((left, right)) = pairs.next() {
             let (left, right) = (left.unmarked(), right.unmarked());
             if left.address() == right.address() {
                 continue;
             }
-            if limit == 0 || left.children().len() != right.children().len() || !left.head().is_identical(right.head())
+            if limit == 0
+                || left.children().len() != right.children().len()
+                || !left.head().is_identical(right.head(), likeness)
             {
                 return false;
             }

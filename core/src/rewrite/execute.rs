@@ -3,7 +3,7 @@
 use super::compile::{Code, Instruction};
 use super::machine::{Frame, Machine, Next, Outcome};
 use super::pattern::Fit;
-use super::term::{Head, Hint, SMALL, Site, Term};
+use super::term::{Head, Hint, Site, Term};
 use super::{Call, Fuel, sizes};
 use crate::program::FunctionId;
 
@@ -89,12 +89,17 @@ impl<'a> Machine<'a> {
     /// Calls `function` on the last `count` values.
     #[inline(always)]
     pub fn call(&mut self, function: FunctionId, site: Site, count: usize) -> Outcome<'a> {
-        if let Some(result) = self.shortcut(function, site, count) {
+        if site.repeated
+            && let Some(result) = self.recall(function, count)
+        {
             return self.replace(count, result);
         }
         let arguments = &self.values[self.values.len() - count..];
         match self.rewriter.call(function, site, arguments, self.fuel)? {
             Call::Rules(code) => {
+                if let Some(result) = self.closed_form(function, arguments) {
+                    return self.replace(count, result);
+                }
                 let clauses = code.decision.candidates(arguments);
                 self.open_scope();
                 self.try_rules(code, clauses, site)
@@ -104,22 +109,19 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The result of a call that needs no rules: by a closed form, or because this scope has made it before.
+    /// The result of a call on constants, if arithmetic gives it.
     #[inline(always)]
-    fn shortcut(&mut self, function: FunctionId, site: Site, count: usize) -> Option<Term> {
-        if let Some(Some(form)) = self.rewriter.closed_forms.get(function.0)
-            && self.last(count).iter().all(Term::is_value)
-            && let Some(result) = sizes::closed_form(form, &self.rewriter.program[function].result, self.last(count))
-        {
-            return Some(self.rewriter.constant(result));
-        }
-        if site.repeated { self.recall(function, count) } else { None }
+    fn closed_form(&self, function: FunctionId, arguments: &[Term]) -> Option<Term> {
+        let form =
+            self.rewriter.closed_forms.get(function.0)?.as_ref().filter(|_| arguments.iter().all(Term::is_value))?;
+        let result = sizes::closed_form(form, &self.rewriter.program[function].result, arguments)?;
+        Some(self.rewriter.constant(result))
     }
 
     /// The result of the same call earlier in this scope. If there is none, this one's will be kept.
     fn recall(&mut self, function: FunctionId, count: usize) -> Option<Term> {
         let arguments = self.last(count);
-        let same = |(old, new): (&Term, &Term)| old.size() == new.size() && old.is_identical(new, SMALL);
+        let same = |(old, new): (&Term, &Term)| old.is_copy_of(new);
         let is_this =
             |call: &Term| *call.head() == Head::call(function) && call.children().iter().zip(arguments).all(same);
         let mut earlier = self.results[self.scope.results..].iter().rev().take(RECALLED);

@@ -1,6 +1,7 @@
 //! From a function's expressions and patterns to terms.
 
 use super::repeats::Repeats;
+use super::sizes::is_checked_from_outside;
 use super::term::{Head, Hint, Names, Site, Term};
 use crate::program::{
     Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
@@ -214,7 +215,10 @@ impl<'a> Lowering<'a> {
                 node(Head::Field(name.into()), 0, std::slice::from_ref(whole));
             }
             ExprKind::Call(callee, _, arguments) => {
-                let site = Site { proved: true, repeated: self.calls.is_repeated(*callee, expr) };
+                let site = Site {
+                    proved: is_checked_from_outside(&self.program[*callee]),
+                    repeated: self.calls.is_repeated(*callee, expr),
+                };
                 node(Head::Call(*callee, Hint(site)), 0, arguments);
             }
             ExprKind::Apply(local, arguments) => {

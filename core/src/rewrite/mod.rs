@@ -120,8 +120,7 @@ impl<'p> Rewriter<'p> {
         self.entries[id.0].get_or_init(|| {
             let function = &self.program[id];
             let trusted = matches!(function.definition, Definition::Trusted);
-            let constrained = function.signature.as_ref().is_some_and(sizes::has_precondition);
-            let guarded = trusted || self.checks_preconditions && function.public && constrained;
+            let guarded = trusted || self.checks_preconditions && sizes::is_checked_from_outside(function);
             Entry { code: Code::new(id, Clause::all(self.program, function)), trusted, guarded }
         })
     }
@@ -142,8 +141,10 @@ impl<'p> Rewriter<'p> {
         if entry.guarded {
             let is_closed =
                 |term: &Term| term.is_value() || matches!(term.head(), Head::Closure(_)) && term.is_closed();
+            let function = &self.program[function];
+            let is_proved = site.proved || !sizes::is_checked_from_outside(function);
             if !arguments.iter().all(is_closed)
-                || !site.proved && !sizes::meets_precondition(self.program, &self.program[function], arguments, fuel)?
+                || !is_proved && !sizes::meets_precondition(self.program, function, arguments, fuel)?
             {
                 return Ok(Call::Stuck);
             }
@@ -183,7 +184,7 @@ impl Assumptions {
 
     /// What is assumed of `term`.
     pub fn value(&self, term: &Term) -> Option<bool> {
-        self.0.iter().find(|(fact, _)| fact == term).map(|&(_, value)| value)
+        self.0.iter().find(|(fact, _)| fact.is_interchangeable(term)).map(|&(_, value)| value)
     }
 }
 

@@ -24,7 +24,9 @@ impl From<bool> for Fit {
 pub(super) fn fit(patterns: &[Term], terms: &[Term], bindings: &mut [Option<Term>]) -> Fit {
     let mut matcher = Matcher { bindings, deferred: Vec::new(), repeats: Vec::new() };
     let fit = matcher.completely(patterns, terms, SMALL);
-    let is_same = |(slot, term): &(usize, Term)| matcher.bindings[*slot].as_ref() == Some(term);
+    let is_same = |(slot, term): &(usize, Term)| {
+        matcher.bindings[*slot].as_ref().is_some_and(|first| first.is_interchangeable(term))
+    };
     if fit == Fit::Match && !matcher.repeats.iter().all(is_same) { Fit::Unknown } else { fit }
 }
 

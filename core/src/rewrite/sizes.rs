@@ -11,7 +11,13 @@ use std::collections::HashMap;
 
 /// The size of a constant.
 fn size_of_constant(term: &Term) -> Option<Exact> {
-    term.as_bool().map(|value| i128::from(value).into()).or_else(|| term.head().number())
+    // A nat-shaped value past the greatest numeral is a tower of successors on that.
+    let (mut term, mut successors) = (term, 0_i128);
+    while let (Head::Successor(_), [inner]) = (term.head(), term.children()) {
+        (term, successors) = (inner, successors + 1);
+    }
+    let size = term.as_bool().map(|value| i128::from(value).into()).or_else(|| term.head().number())?;
+    if successors == 0 { Some(size) } else { size.plus(successors.into()) }
 }
 
 /// Gives the size of a subject, or a measure of it.
@@ -76,6 +82,11 @@ pub fn has_precondition(signature: &Signature) -> bool {
         }
     }
     signature.arrow.requires.is_some() || signature.arrow.params.iter().any(|param| constrains(param, false))
+}
+
+/// Whether a call from outside the module has a precondition to meet.
+pub(super) fn is_checked_from_outside(function: &Function) -> bool {
+    function.public && function.signature.as_ref().is_some_and(has_precondition)
 }
 
 /// Whether closed values meet a function's precondition.
@@ -176,11 +187,16 @@ impl Sizes<'_> {
     }
 
     fn measure(&mut self, measure: MeasureId, term: &Term) -> Option<Exact> {
-        let mut pending = vec![(measure, term.clone(), term.as_constructor(self.program)?)];
-        while let Some((measure, term, (id, fields))) = pending.last() {
+        let program = self.program;
+        let open = |term: &Term| match term.head() {
+            Head::Tuple => Some((0, term.children().to_vec())),
+            _ => term.as_constructor(program).map(|(id, fields)| (id.index, fields)),
+        };
+        let mut pending = vec![(measure, term.clone(), open(term)?)];
+        while let Some((measure, term, (constructor, fields))) = pending.last() {
             self.fuel.work(1).ok()?;
             let mut missing = None;
-            let result = value(&self.program[*measure].equations[id.index], &mut |inner, subject| {
+            let result = value(&self.program[*measure].equations[*constructor], &mut |inner, subject| {
                 let Subject::Position(index) = subject else { return None };
                 let Some(inner) = inner else { return size_of_constant(&fields[index]) };
                 let known = self.measured.get(&(inner, fields[index].address()));
@@ -190,7 +206,7 @@ impl Sizes<'_> {
                 known?.1
             });
             if let Some((inner, field)) = missing {
-                let parts = field.as_constructor(self.program)?;
+                let parts = open(&field)?;
                 pending.push((inner, field, parts));
             } else {
                 self.measured.insert((*measure, term.address()), (term.clone(), result));

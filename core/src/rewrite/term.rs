@@ -88,7 +88,7 @@ impl<T> PartialEq for Hint<T> {
 /// What is known about a call from the place where it was written.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Site {
-    /// It is in the module, so its precondition was proved.
+    /// It has a precondition that outside code would be checked for, but is in the module, where that was proved.
     pub(super) proved: bool,
     /// Its rule calls the same function elsewhere, so its result is worth keeping.
     pub(super) repeated: bool,

@@ -52,7 +52,9 @@ impl<'p> Layouts<'p> {
         }
         let mut found: Vec<_> = self.program.measures_of(ty).map(Dimension::Measure).collect();
         for held in self.program.held_types(ty) {
-            if held != *ty && matches!(held, Type::Data(id, _) if self.is_nested(id)) {
+            // In `struct S(Rose<S>)` a rose lies inside the labels of another, and adds nothing to that one's height.
+            let labels_itself = || held.arguments().iter().any(|label| self.program.held_types(label).contains(&held));
+            if held != *ty && !labels_itself() && matches!(held, Type::Data(id, _) if self.is_nested(id)) {
                 found.push(Dimension::Tallest(held));
             }
         }
@@ -152,7 +154,12 @@ impl<'p> Layouts<'p> {
         let &Dimension::Measure(measure) = dimension else { return (0, None) };
         let program = self.program;
         let least = self.least.get_or_insert_with(|| least_measures(program));
-        let constant = |size: &SizeExpr| if let SizeExpr::Constant(value) = size { Some(*value) } else { None };
+        // Such a measure may give its value without waiting for a stuck argument, which then can have no other.
+        let constant = |size: &SizeExpr| {
+            let mut is_constant = true;
+            size.for_each_subject(&mut |_, _| is_constant = false);
+            is_constant.then(|| least_value(size, least))
+        };
         let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
         (least[measure.0], table.and_then(|table| table.into_iter().max()))
     }

@@ -29,7 +29,10 @@ impl<'p> Checker<'p> {
         eager: bool,
     ) -> Value<'p> {
         let ty = frame.instance.ty(declared);
-        if !eager && *sized == SizedType::Any && !frame.instance.constrains(declared) {
+        if !eager
+            && *sized == SizedType::Any
+            && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_reread())
+        {
             return self.unknown(&ty);
         }
         if let Type::Param(index) = declared

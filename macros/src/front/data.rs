@@ -3,6 +3,7 @@
 use super::context::{Context, TypeName, defined_twice, is_public, name};
 use super::error::Error;
 use super::module::{DataItem, FieldItem, Header, Place, VariantItem};
+use super::nesting::MAX_PARTS;
 use super::traits::{self, Trait};
 use super::types::{self, Reader};
 use super::{attributes, graph, place};
@@ -78,7 +79,9 @@ pub fn define(cx: &mut Context, items: &[DeriveInput]) -> Vec<DataItem> {
     let before = cx.failures;
     refuse_irregular(cx, &sites);
     refuse_infinite(cx, &sites);
-    if cx.failures != before {
+    refuse_explosive(cx, &sites);
+    let is_cut = cx.failures != before;
+    if is_cut {
         find_families(cx);
     }
     for id in ids() {
@@ -86,7 +89,9 @@ pub fn define(cx: &mut Context, items: &[DeriveInput]) -> Vec<DataItem> {
     }
     let used = reached_params(cx, &|_| true);
     for ((id, item), asked) in ids().zip(&surface).zip(derives) {
-        check_params(cx, id, item, &used[id.0]);
+        if !is_cut {
+            check_params(cx, id, item, &used[id.0]);
+        }
         check_derives(cx, id, &asked);
     }
     for id in ids() {
@@ -277,6 +282,33 @@ fn refuse_infinite(cx: &mut Context, sites: &[FieldSite]) {
             )
             .help(format!("make `{name}` an enum: every cycle must pass through a recursive enum of the module"));
             site.refuse(cx, if reported.insert(cycle) { error } else { Error::FollowOn });
+        }
+    }
+}
+
+/// Each generic type on the way down from a field can double its arguments, or the number of types below it.
+fn refuse_explosive(cx: &mut Context, sites: &[FieldSite]) {
+    let mut harmless = BTreeSet::new();
+    for site in sites {
+        let (mut pending, mut seen, mut parts) = (vec![site.ty(cx).clone()], BTreeSet::new(), 0);
+        while let Some(ty) = pending.pop().filter(|_| parts <= MAX_PARTS) {
+            if let Type::Data(id, arguments) = &ty {
+                if arguments.is_empty() || harmless.contains(&ty) || !seen.insert(ty.clone()) {
+                    continue;
+                }
+                reach(&ty, &|_, _| true, &mut |_| parts += 1);
+                pending.extend(field_types(&cx.program[*id]).map(|field| field.instantiate(arguments)));
+            }
+            pending.extend_from_slice(ty.arguments());
+        }
+        if parts <= MAX_PARTS {
+            harmless.extend(seen);
+        } else {
+            let message = format!("the generic types in this field unfold to more than {MAX_PARTS} parts");
+            site.refuse(
+                cx,
+                Error::new(place::of(site.source), message).help("give a type argument a name, as a struct"),
+            );
         }
     }
 }

@@ -1,13 +1,15 @@
 //! Which functions check the stack: those that can still recurse, and enough others that no run of unchecked frames
 //! can exhaust the run-time's red zone.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_core::program::FunctionId;
+use sized_rules_core::program::{FunctionId, Type};
 
 use super::Generator;
 use super::code::{Code, Kind, Operator, Value};
-use super::names::mention;
+use super::names::{Layout, mention};
 
 /// The most values that the frames between two checks may have among them, and that one frame may have.
 const UNCHECKED_VALUES: usize = 256;
@@ -37,7 +39,8 @@ impl Depths {
         if own > UNCHECKED_VALUES {
             // The closure's frame is made after the check.
             let bytes = own * VALUE_BYTES;
-            return quote!(__rt::reserve(#bytes, move || { #body }));
+            let held = sizable_types(generator, id, code);
+            return quote!(__rt::reserve(#bytes + __rt::margin::<#held>(), move || { #body }));
         }
         if !recurses && own + below <= UNCHECKED_VALUES {
             self.0[id.0] = own + below;
@@ -45,6 +48,20 @@ impl Depths {
         }
         let (this, params) =
             (generator.own_instance(id), generator.names.module.surface.function(id).params.iter().map(mention));
-        quote!(if __rt::stack_is_low() { return __rt::grow(move || #this(#(#params),*)); } #body)
+        let held = sizable_types(generator, id, code);
+        quote!(if __rt::stack_is_low::<#held>() { return __rt::grow::<#held, _>(move || #this(#(#params),*)); } #body)
     }
+}
+
+/// A tuple of the types in a function's frame that may be of any size.
+fn sizable_types(generator: &Generator, id: FunctionId, code: &Code) -> TokenStream {
+    let names = &generator.names;
+    let is_sizable = |ty: &&Type| match ty {
+        Type::Bool | Type::Int(_) | Type::Function(..) => false,
+        Type::Data(id, _) => names.layout(*id) == Layout::Inline,
+        Type::Param(_) | Type::Opaque(_) | Type::Tuple(_) => true,
+    };
+    let types: BTreeSet<_> = code.values.iter().map(|value| &value.ty).filter(is_sizable).collect();
+    let types = types.into_iter().map(|ty| names.ty(ty, &names.module.surface.function(id).generics));
+    quote!((#(#types,)*))
 }

@@ -79,6 +79,8 @@ fn functions_are_not_data() {
 
 #[test]
 fn data_must_be_regular_and_finite() {
+    let doubling: String = (1..=12).map(|n| format!("struct S{n}<T>(S{}<(T, T)>);", n - 1)).collect();
+    assert_refused(&format!("struct S0<T>(T); {doubling}"), "unfold to more than");
     assert_all_refused(&[
         ("enum N<T> { A(T), B(N<(T, T)>) }", "irregular"),
         ("enum N<A, B> { A(A), B(N<B, A>) }", "irregular"),

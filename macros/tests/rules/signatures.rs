@@ -150,9 +150,21 @@ fn what_doubles_at_each_level_gets_a_verdict() {
 
     let levels =
         |item: &dyn Fn(usize, usize) -> String| (1..=30).map(|level| item(level, level - 1)).collect::<String>();
+    let pairs = levels(&|level, below| format!("struct P{level}<T>(P{below}<T>, P{below}<T>);"));
+    assert_proved(&format!(
+        "struct P0<T>(T); {pairs} fn make<T>(x: T) -> P30<T> {{ todo!() }}
+         fn f(n: Nat) -> u8 {{ match n {{ Z => 0, S(m) => {{ let wide = make(m); f(m) }} }} }}"
+    ));
     let structs = levels(&|level, below| format!("struct S{level}(Option<S{below}>, Option<S{below}>);"));
     assert_proved(&format!(
         "enum Tree {{ Leaf, Node(List<Tree>) }} struct S0(Tree); {structs}
          fn f(l: List<S30>) -> u8 {{ match l {{ Nil => 0, Cons(_, rest) => f(rest) }} }}"
     ));
+}
+
+#[test]
+fn a_function_type_may_use_a_variable_from_its_right() {
+    let module = "#[sig(fn(fn(Nat[a]) -> Nat, Nat[a]) -> Nat)] pub fn f(k: fn(Nat) -> Nat, x: Nat) -> Nat { k(HOLE) }";
+    assert_proved(&module.replace("HOLE", "x"));
+    assert_refused(&module.replace("HOLE", "S(x)"), "signature");
 }

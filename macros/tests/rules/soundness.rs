@@ -309,3 +309,45 @@ fn an_import_is_not_known_by_its_name() {
     assert_refused(&format!("use crate::caseless::String; {module}"), "overlap");
     assert_proved(module);
 }
+
+#[test]
+fn a_tree_in_a_label_adds_nothing_to_the_height() {
+    let module = "
+        enum Trie<T> { End, Node(List<(T, Trie<T>)>) }
+        struct Label(Trie<Label>);
+        #[sig(fn(T) -> Trie<T>[1])] fn one<T>(x: T) -> Trie<T> { Node(Cons((x, End), Nil)) }
+        fn f(t: Trie<Label>) -> u8 {
+            match t { End => 0, Node(_) => match one(Label(t)) { Node(Cons((label, _), _)) => f(HOLE), _ => 0 } }
+        }";
+    twins(module, "label.0", "End");
+    let module = "
+        enum Rose<T> { Leaf, Node(T, List<Rose<T>>) }
+        struct Label(Rose<Label>);
+        enum Forest<T> { One(Rose<T>), Empty }
+        fn f(x: Forest<Label>) -> u8 { match x { One(Node(Label(Node(_, Cons(Node(..), _))), Nil)) => f(HOLE), _ => 0 } }";
+    assert_refused(&module.replace("HOLE", "x"), LOOPS);
+}
+
+#[test]
+fn a_measure_that_does_not_wait_has_one_value() {
+    let module = "
+        #[measure] fn w(c: Color) -> u64 { HOLE }
+        #[sig(fn() -> Color[b] ensures w(b) == 7)] fn seven() -> Color { panic!() }
+        #[decreases(0)] fn f() -> u8 { if w(seven()) == 2 { f() } else { 0 } }";
+    twins(module, "1 + 1", "match c { Red => 1 + 1, _ => 7 }");
+}
+
+#[test]
+fn a_captured_call_differs_from_a_waiting_one() {
+    let module = "
+        fn double(n: Nat) -> Nat;
+        fn f(b: bool, x: Nat, z: Nat) -> Nat;
+        rules! {
+            double(Z) => Z;
+            double(S(n)) => S(S(double(n)));
+            f(b, x, Z) => { let y = HOLE; if b { y } else { Z } };
+            f(b, x, _) => if b { HOLE } else { Z };
+        }";
+    assert_refused(&module.replace("HOLE", "double(x)"), "overlap");
+    assert_proved(&module.replace("HOLE", "S(x)"));
+}

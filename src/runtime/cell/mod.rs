@@ -243,9 +243,9 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
     /// As for [`Self::empty`].
     #[inline(never)]
     unsafe fn destroy(mut cell: NonNull<Cell<N>>) {
-        if super::stack_is_low() {
+        if super::stack_is_low::<N>() {
             // SAFETY: the caller's promise.
-            return super::grow(move || unsafe { Self::destroy(cell) });
+            return super::grow::<N, _>(move || unsafe { Self::destroy(cell) });
         }
         loop {
             // SAFETY: the caller's promise at first, and then the answer of `let_go`.

@@ -63,7 +63,13 @@ impl Resolver<'_> {
 
     fn arrow(&mut self, shape: &ArrowShape) -> Result<Arrow> {
         shape.params.iter().for_each(|param| self.declare(param));
-        let params = shape.params.iter().map(|param| self.sized(param)).collect::<Result<_>>()?;
+        // A function type may use a variable that a parameter to its right binds, so those are read first.
+        let mut order: Vec<_> = shape.params.iter().enumerate().collect();
+        order.sort_by_key(|(_, param)| matches!(param, Shape::Arrow(_)));
+        let mut params = vec![SizedType::Any; order.len()];
+        for (position, param) in order {
+            params[position] = self.sized(param)?;
+        }
         let requires = self.claim(shape.requires.as_ref())?;
         let universal = self.scope.len();
         self.declare(&shape.result);
