@@ -4,7 +4,9 @@
 //! each other (Flanagan and Leino's Houdini).
 
 use super::slots::{Slot, has_size};
-use crate::program::{Arrow, Comparison, Function, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type};
+use crate::program::{
+    Arrow, Comparison, DataId, Function, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type,
+};
 
 /// Proposals are told apart by spans that no source has, counting down from here.
 const FIRST_PROPOSAL: u32 = u32::MAX;
@@ -32,6 +34,9 @@ enum Place {
     Result,
     /// In the result, under a type argument.
     Held,
+    /// In the result, under `Err`. Some value must meet all the bounds here at once: callers assume nothing of a result
+    /// that has no member, and the bounds under `Ok` would then fail with the false ones.
+    Error,
     /// In an argument of a function-typed parameter.
     Passed,
 }
@@ -72,9 +77,11 @@ impl<'a> Proposer<'a> {
                 None if arguments.is_empty() || (place == Place::Passed && !id.is_builtin()) => SizedType::Any,
                 None => {
                     let place = if place == Place::Result { Place::Held } else { place };
-                    SizedType::Arguments(
-                        arguments.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect(),
-                    )
+                    let argument = |(index, ty)| {
+                        let is_error = (*id, index, place) == (DataId::RESULT, 1, Place::Held);
+                        self.bounded(ty, if is_error { Place::Error } else { place }, inputs, depth + 1)
+                    };
+                    SizedType::Arguments(arguments.iter().enumerate().map(argument).collect())
                 }
             },
             _ => SizedType::Any,
@@ -89,6 +96,8 @@ impl<'a> Proposer<'a> {
                 _ if place == Place::Passed => {
                     vec![(Comparison::Le, input.expr()), (Comparison::Le, predecessor(input.expr()))]
                 }
+                Type::Int(_) if place == Place::Error => Vec::new(),
+                _ if place == Place::Error => with(&[Comparison::Le]),
                 Type::Int(_) => with(&[Comparison::Le, Comparison::Lt, Comparison::Ge, Comparison::Gt]),
                 _ => with(&[Comparison::Le, Comparison::Lt]),
             };

@@ -29,6 +29,7 @@ use std::collections::BTreeSet;
 
 use crate::program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use crate::sizes::{self, Group, Precedence, Purpose};
+pub use closed_forms::closed_form;
 use ranking::{Effort, Measures};
 use slots::Slots;
 
@@ -42,7 +43,8 @@ pub struct Inference<'a> {
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
     summarized: Vec<bool>,
-    skippable: Vec<bool>,
+    /// For each function, whether its [`closed_form`] may replace its definition.
+    pub skippable: Vec<bool>,
 }
 
 impl<'a> Inference<'a> {
@@ -84,11 +86,6 @@ impl<'a> Inference<'a> {
         program
     }
 
-    /// The result of a function of the proved `program` as arithmetic, where that may replace its definition.
-    pub fn closed_form(&self, program: &Program, id: FunctionId) -> Option<SizeExpr> {
-        self.skippable[id.0].then(|| closed_forms::closed_form(program, id)).flatten()
-    }
-
     /// Infers the signatures of `functions` and of all that they call. `false` if they had them all already.
     pub fn summarize(&mut self, functions: &[FunctionId]) -> bool {
         let mut groups = self.summarized_through(functions);
@@ -102,7 +99,7 @@ impl<'a> Inference<'a> {
         let functions = &self.precedence.groups[position].functions;
         let before: Vec<_> = functions.iter().map(|&id| self.program[id].signature.clone()).collect();
         self.summarize(functions);
-        if functions.iter().all(|&id| self.closed_form(&self.program, id).is_none()) {
+        if functions.iter().all(|&id| !self.skippable[id.0] || closed_form(&self.program, id).is_none()) {
             functions.iter().zip(before).for_each(|(id, signature)| self.program.functions[id.0].signature = signature);
             self.summarized[position] = false;
         }

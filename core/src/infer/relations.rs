@@ -12,7 +12,7 @@ use super::rows::{self, Row};
 use super::slots::{self, Slot, Slots, outcomes, split_on_outcomes};
 use crate::program::{FunctionId, Program};
 use crate::sizes::{Binding, Checker, Context, Group, Path, Reading, ScopeId, Value};
-use crate::solver::Linear;
+use crate::solver::{Linear, Var};
 
 const MOST_ROUNDS: usize = 24;
 
@@ -69,6 +69,21 @@ pub fn call_sizes<'p>(
     slots::sizes_in(checker, &slots.all(), scope)
 }
 
+/// The variables of `sizes`, and those that the ones from `first_derived` on are worked out from. The measure of an
+/// `Option` is such a one, and the code that takes the `Option` apart never mentions it.
+fn underlying(context: &Context, sizes: &[Linear], first_derived: u32) -> Vec<Var> {
+    let mut pending: Vec<Var> = sizes.iter().flat_map(Linear::terms).map(|(var, _)| *var).collect();
+    let mut found = Vec::new();
+    while let Some(var) = pending.pop() {
+        if !found.contains(&var) {
+            found.push(var);
+            let definitions = context.definitions_of(var).filter(|_| var.0 >= first_derived);
+            pending.extend(definitions.flat_map(|(_, definition)| definition.free_vars()));
+        }
+    }
+    found
+}
+
 impl<'a> System<'a> {
     /// Reads `functions`, which are in `group` and have these slots.
     pub fn new(
@@ -84,9 +99,9 @@ impl<'a> System<'a> {
             let (mut calls, mut callees) = (Vec::new(), Vec::new());
             for call in std::mem::take(&mut checker.calls) {
                 let Ok(callee) = functions.binary_search(&call.callee) else { continue };
+                let first_derived = checker.context.size();
                 let sizes = call_sizes(&mut checker, call.callee, &slots[callee], call.scope, &call.result);
-                let results =
-                    sizes[slots[callee].inputs.len()..].iter().flat_map(Linear::terms).map(|(var, _)| *var).collect();
+                let results = underlying(&checker.context, &sizes[slots[callee].inputs.len()..], first_derived);
                 calls.push(OpenCall { sizes, results });
                 callees.push(callee);
             }

@@ -4,7 +4,7 @@
 //! One form is at least another if that is so atom by atom, and for the constants. This only guides a search: what it
 //! finds is proved afterwards from the measure's equations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::program::{
     ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Program,
@@ -80,6 +80,8 @@ pub struct Point {
     locals: BTreeMap<LocalId, Option<Linear>>,
     /// Atoms that were matched, by the weight of their pattern.
     equations: Vec<(Var, Linear)>,
+    /// The atoms of the structs and tuples whose fields are read, with the weights of those fields.
+    fields: Vec<(Linear, Vec<Linear>)>,
     /// Forms that are at least 0, from matching the result of a call.
     slack: Vec<Linear>,
 }
@@ -132,6 +134,8 @@ pub struct Weigher<'a, 'p> {
     growth: &'a Growth,
     unknowns: &'a mut Unknowns,
     atoms: u32,
+    /// The variables that a field is read from.
+    projected: BTreeSet<LocalId>,
 
     pub calls: Vec<WeighedCall>,
     pub exits: Vec<(Point, Option<Linear>)>,
@@ -145,13 +149,23 @@ impl<'a, 'p> Weigher<'a, 'p> {
         growth: &'a Growth,
         unknowns: &'a mut Unknowns,
     ) -> Self {
-        let mut this =
-            Weigher { program, scheme, growth, unknowns, atoms: FIRST_ATOM, calls: Vec::new(), exits: Vec::new() };
+        let mut projected = BTreeSet::new();
+        program[id].walk(&mut |expr| {
+            if let ExprKind::Field(whole, _) = &expr.kind
+                && let ExprKind::Local(local) = whole.kind
+            {
+                projected.insert(local);
+            }
+        });
+        let (calls, exits) = Default::default();
+        let mut this = Weigher { program, scheme, growth, unknowns, atoms: FIRST_ATOM, projected, calls, exits };
         let params: Vec<_> = program[id].params().iter().map(|param| this.atom(&param.ty)).collect();
         let mut start = Point { params: params.clone(), ..Point::default() };
         match &program[id].definition {
             Definition::Body(body) => {
-                start.locals = (0..).map(LocalId).zip(params.into_iter().map(Some)).collect();
+                for (index, weight) in params.into_iter().enumerate() {
+                    this.bind(LocalId(index), &program[id].locals[index].ty, Some(weight), &mut start);
+                }
                 this.exits = this.tail(body, start);
             }
             Definition::Rules(rules) => {
@@ -172,6 +186,21 @@ impl<'a, 'p> Weigher<'a, 'p> {
     fn atom(&mut self, ty: &Type) -> Linear {
         self.atoms += 1;
         if self.scheme.weighs(self.program, ty) { Linear::var(Var(self.atoms)) } else { Linear::default() }
+    }
+
+    /// Gives a variable its weight. If that is an atom and the fields are read, they get atoms of their own.
+    fn bind(&mut self, local: LocalId, ty: &Type, weight: Option<Linear>, point: &mut Point) {
+        if let Some(whole) = weight.as_ref().filter(|_| self.projected.contains(&local))
+            && let &[(atom, 1)] = whole.terms()
+            && atom.0 >= FIRST_ATOM
+            && *whole == point.resolve(whole)
+        {
+            let types = self.program.product_fields(ty).unwrap_or_default();
+            let fields: Vec<_> = types.iter().map(|ty| self.atom(ty)).collect();
+            point.equations.push((atom, fields.iter().fold(Linear::default(), |sum, field| sum.plus(field))));
+            point.fields.push((whole.clone(), fields));
+        }
+        point.locals.insert(local, weight);
     }
 
     fn tail(&mut self, expr: &'p Expr, mut point: Point) -> Vec<(Point, Option<Linear>)> {
@@ -224,7 +253,12 @@ impl<'a, 'p> Weigher<'a, 'p> {
                 self.constructed(*id, &expr.ty, &weights)
             }
             ExprKind::Tuple(parts) => combine(Linear::default(), std::iter::repeat(1), &each(parts)),
-            ExprKind::Field(whole, _) => self.weigh(whole, point),
+            ExprKind::Field(whole, index) => {
+                self.weigh(whole, point).map(|whole| match point.fields.iter().find(|(atom, _)| *atom == whole) {
+                    Some((_, fields)) => fields[*index].clone(),
+                    None => whole,
+                })
+            }
             ExprKind::Call(callee, types, arguments) => {
                 let arguments = self.arguments(arguments, point);
                 let is_parametric = types.iter().any(|ty| self.scheme.weighs(self.program, ty));
@@ -235,14 +269,10 @@ impl<'a, 'p> Weigher<'a, 'p> {
                 self.calls.push(WeighedCall { span: expr.span, callee: *callee, point: point.clone(), arguments });
                 weight
             }
-            ExprKind::Let(..) | ExprKind::Match(..) => match &self.tail(expr, point.clone())[..] {
-                [(inner, weight)]
-                    if inner.equations.len() + inner.slack.len() == point.equations.len() + point.slack.len() =>
-                {
-                    weight.clone()
-                }
-                _ => None,
-            },
+            ExprKind::Let(..) | ExprKind::Match(..) => {
+                let exits = self.tail(expr, point.clone()).into_iter().map(|(_, weight)| weight);
+                exits.reduce(|left, right| Some(heavier(&left?, &right?))).flatten()
+            }
             ExprKind::Closure(_, body) => {
                 self.weigh(body, point);
                 None
@@ -324,7 +354,7 @@ impl<'a, 'p> Weigher<'a, 'p> {
         match &pattern.kind {
             PatternKind::Bind(local, inner) => {
                 let mut ways = self.pattern(inner, point);
-                ways.iter_mut().for_each(|(point, weight)| drop(point.locals.insert(*local, weight.clone())));
+                ways.iter_mut().for_each(|(point, weight)| self.bind(*local, &pattern.ty, weight.clone(), point));
                 ways
             }
             PatternKind::Construct(id, fields) => self
@@ -345,6 +375,13 @@ impl<'a, 'p> Weigher<'a, 'p> {
             _ => vec![(point, Some(self.atom(&pattern.ty)))],
         }
     }
+}
+
+/// A form that is at least each of two, term by term.
+fn heavier(left: &Linear, right: &Linear) -> Linear {
+    let excess = right.minus(left);
+    let raised = excess.terms().iter().filter(|(_, factor)| *factor > 0);
+    raised.fold(left.clone(), |sum, (var, factor)| sum.plus(&Linear::var(*var).times(*factor)))
 }
 
 /// `start` plus each weight times its factor, if those that count are known.

@@ -1,15 +1,19 @@
 //! The pipeline from a typed program to a proved one.
 
 mod failure;
+mod instances;
 mod summary;
 
 pub use crate::sizes::Question;
 
+use std::collections::BTreeSet;
+
 use crate::diagnostic::Diagnostic;
-use crate::infer::Inference;
+use crate::infer::{self, Inference};
 use crate::program::{Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr};
-use crate::sizes::{self, Guards, Precedence, Purpose, Uncheckable};
+use crate::sizes::{self, Guards, Precedence, Purpose, SizeError, Uncheckable};
 use crate::{confluence, coverage};
+use instances::Instances;
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent. Only [`prove`] makes one.
 #[derive(Debug)]
@@ -72,25 +76,73 @@ pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
 }
 
 /// Like [`prove`], and notes in `log` each question about signatures and termination that the solver is asked.
-pub fn prove_logging(written: &Program, mut log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
-    let precedence = Precedence::new(written);
-    let mut inference = Inference::run(written, &precedence);
-    let (mut program, cases) = check_cases(&mut inference);
-
-    let mut failures = failure::Failures::new(written, &program, &precedence);
-    for (position, group) in precedence.groups.iter().enumerate() {
-        failures.add(position, sizes::check_group(&program, group, Purpose::Report(log.as_deref_mut())));
+pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
+    let mut attempt = Attempt::new(written, log.is_some());
+    let instances = Instances::new(written, &attempt.failing());
+    if let Some(instances) = &instances {
+        attempt = attempt.or_with(instances, log.is_some());
     }
+    let Attempt { source, precedence, mut program, skippable, cases, size_errors, questions } = attempt;
+    log.into_iter().for_each(|log| log.extend_from_slice(&questions));
+
+    let mut failures = failure::Failures::new(source, &program, &precedence);
+    size_errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
     let mut errors = [failures.diagnostics, cases.errors].concat();
 
-    let summaries = program.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
+    let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
     errors.extend(make_preconditions_checkable(&mut program));
     if !errors.is_empty() || program.functions.iter().any(|function| matches!(function.definition, Definition::Invalid))
     {
         return Err(errors);
     }
-    let closed_forms = program.function_ids().map(|id| inference.closed_form(&program, id)).collect();
+    let closed_form = |id: FunctionId| skippable[id.0].then(|| infer::closed_form(&program, id)).flatten();
+    let closed_forms = written.function_ids().map(closed_form).collect();
+    if program.functions.len() > written.functions.len() {
+        instances::remove(&mut program, written);
+    }
     Ok(Proved { program, summaries, closed_forms, warnings: cases.warnings })
+}
+
+/// A program with its annotations inferred, and all that the checks have against it.
+struct Attempt<'a> {
+    source: &'a Program,
+    precedence: Precedence,
+    program: Program,
+    /// For each function, whether arithmetic may replace its definition.
+    skippable: Vec<bool>,
+    cases: coverage::Report,
+    /// For each group.
+    size_errors: Vec<Vec<SizeError>>,
+    questions: Vec<Question>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(source: &'a Program, logs: bool) -> Self {
+        let precedence = Precedence::new(source);
+        let mut inference = Inference::run(source, &precedence);
+        let (program, cases) = check_cases(&mut inference);
+        let (skippable, mut questions) = (inference.skippable, Vec::new());
+        let check = |group| sizes::check_group(&program, group, Purpose::Report(logs.then_some(&mut questions)));
+        let size_errors = precedence.groups.iter().map(check).collect();
+        Attempt { source, precedence, program, skippable, cases, size_errors, questions }
+    }
+
+    fn failing(&self) -> BTreeSet<FunctionId> {
+        self.size_errors.iter().flatten().map(|error| error.function).collect()
+    }
+
+    /// The attempt with copies of generic functions if that proves more, and otherwise this one.
+    fn or_with(self, Instances { program, originals }: &'a Instances, logs: bool) -> Self {
+        let mut other = Attempt::new(program, logs);
+        let (before, after) = (self.failing(), other.failing());
+        if after.len() == before.len() || !after.is_subset(&before) || other.cases.errors != self.cases.errors {
+            return self;
+        }
+        other.questions.iter_mut().for_each(|question| question.function = originals[question.function.0]);
+        // A rule may be dead in one copy alone.
+        other.cases.warnings = self.cases.warnings;
+        other
+    }
 }
 
 /// Checks coverage and confluence, with more signatures if guards turn out to need them. Returns the program whose
