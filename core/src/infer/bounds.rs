@@ -20,6 +20,11 @@ pub fn is_proposal(claim: Span) -> bool {
     claim.0 > u32::MAX / 2
 }
 
+/// Whether this is a function type with a [demand](super::demands) on its result, which is then left as it is.
+pub fn is_demanding(sized: &SizedType) -> bool {
+    sized.arrow().is_some_and(Arrow::constrains_result)
+}
+
 /// Adds proposals to signatures.
 pub struct Proposer<'a> {
     program: &'a Program,
@@ -57,11 +62,23 @@ impl<'a> Proposer<'a> {
         self.limit = self.count + MOST_PROPOSALS;
         signature.arrow.result = self.bounded(&function.result, self.result, inputs, 0);
         for (sized, param) in signature.arrow.params.iter_mut().zip(function.params()) {
-            let Type::Function(types, _) = &param.ty else { continue };
+            let (Type::Function(types, _), false) = (&param.ty, is_demanding(sized)) else { continue };
             let params = types.iter().map(|ty| self.bounded(ty, Place::Passed, inputs, 0)).collect();
             *sized =
                 SizedType::Arrow(Box::new(Arrow { params, result: SizedType::Any, requires: None, ensures: None }));
         }
+    }
+
+    /// A type with each bound by one of the `inputs` on each of its sizes.
+    pub fn bounds_on(&mut self, ty: &Type, inputs: &[Slot]) -> SizedType {
+        self.limit = self.count + MOST_PROPOSALS;
+        self.bounded(ty, Place::Held, inputs, 0)
+    }
+
+    /// `sized`, with one more proposal.
+    pub fn bracket(&mut self, sized: SizedType, comparison: Comparison, bound: SizeExpr) -> SizedType {
+        self.count += 1;
+        SizedType::Indexed(Box::new(sized), SizeIndex::Compares(comparison, bound), Span(FIRST_PROPOSAL - self.count))
     }
 
     fn bounded(&mut self, ty: &Type, place: Place, inputs: &[Slot], depth: usize) -> SizedType {
@@ -102,12 +119,7 @@ impl<'a> Proposer<'a> {
                 _ => with(&[Comparison::Le, Comparison::Lt]),
             };
             for (comparison, bound) in bounds.into_iter().take((self.limit - self.count) as usize) {
-                self.count += 1;
-                sized = SizedType::Indexed(
-                    Box::new(sized),
-                    SizeIndex::Compares(comparison, bound),
-                    Span(FIRST_PROPOSAL - self.count),
-                );
+                sized = self.bracket(sized, comparison, bound);
             }
         }
         sized
@@ -120,11 +132,33 @@ fn predecessor(size: SizeExpr) -> SizeExpr {
 }
 
 /// Whether a value of one type is likely to be made from one of the other.
-fn are_related(program: &Program, source: &Type, target: &Type) -> bool {
+pub fn are_related(program: &Program, source: &Type, target: &Type) -> bool {
     match (source, target) {
         (Type::Data(source, _), Type::Data(target, _)) => program[*source].family == program[*target].family,
         (Type::Int(_), Type::Int(_)) => true,
         _ => false,
+    }
+}
+
+/// Adds the spans of the *plain* brackets: those on values that are always there.
+pub fn plain_spans(sized: &SizedType, spans: &mut Vec<Span>) {
+    match sized {
+        SizedType::Indexed(inner, _, span) => {
+            spans.push(*span);
+            plain_spans(inner, spans);
+        }
+        SizedType::Fields(parts) => parts.iter().for_each(|part| plain_spans(part, spans)),
+        SizedType::Any | SizedType::Arguments(_) | SizedType::Arrow(_) => {}
+    }
+}
+
+/// Removes the plain brackets.
+pub fn remove_plain(sized: &mut SizedType) {
+    while let SizedType::Indexed(inner, ..) = sized {
+        *sized = std::mem::replace(inner, SizedType::Any);
+    }
+    if let SizedType::Fields(parts) = sized {
+        parts.iter_mut().for_each(remove_plain);
     }
 }
 

@@ -10,6 +10,7 @@ mod closed_forms;
 mod completion;
 mod components;
 mod cubes;
+mod demands;
 mod express;
 mod fuel;
 mod new_measures;
@@ -30,6 +31,7 @@ use std::collections::BTreeSet;
 use crate::program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use crate::sizes::{self, Group, Precedence, Purpose};
 pub use closed_forms::closed_form;
+pub use demands::{Demands, demands};
 use ranking::{Effort, Measures};
 use slots::Slots;
 
@@ -40,6 +42,7 @@ const MOST_GUESSES: usize = 8;
 pub struct Inference<'a> {
     written: &'a Program,
     precedence: &'a Precedence,
+    demands: &'a Demands,
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
     summarized: Vec<bool>,
@@ -49,8 +52,8 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// Infers what the termination and the signatures of `written` need.
-    pub fn run(written: &'a Program, precedence: &'a Precedence) -> Self {
-        let mut inference = Self::start(written, precedence);
+    pub fn run(written: &'a Program, precedence: &'a Precedence, demands: &'a Demands) -> Self {
+        let mut inference = Self::start(written, precedence, demands);
         for (position, group) in precedence.groups.iter().enumerate() {
             inference.annotate(position);
             let only_numbers =
@@ -66,15 +69,18 @@ impl<'a> Inference<'a> {
 
     /// Infers what one group needs, as if `written` had no other.
     pub fn run_group(written: &'a Program, precedence: &'a Precedence, position: usize) -> Self {
-        let mut inference = Self::start(written, precedence);
+        static NONE: Demands = Demands::new();
+        let mut inference = Self::start(written, precedence, &NONE);
         inference.annotate(position);
         inference
     }
 
-    fn start(written: &'a Program, precedence: &'a Precedence) -> Self {
+    fn start(written: &'a Program, precedence: &'a Precedence, demands: &'a Demands) -> Self {
         let (summarized, skippable) =
             (vec![false; precedence.groups.len()], closed_forms::skippable(written, precedence));
-        Inference { written, precedence, program: written.clone(), summarized, skippable }
+        let mut program = written.clone();
+        demands.iter().for_each(|(id, signature)| program.functions[id.0].signature = Some(signature.clone()));
+        Inference { written, precedence, demands, program, summarized, skippable }
     }
 
     /// The program with what has been inferred so far.
@@ -147,7 +153,7 @@ impl<'a> Inference<'a> {
             self.name_params(group);
             if measured == 0 { self.measure(group) } else { self.complete_measures(group) }
         }
-        let has_signature = |id: &FunctionId| written[*id].signature.is_some();
+        let has_signature = |id: &FunctionId| written[*id].signature.is_some() || self.demands.contains_key(id);
         let has_claims = |id: &FunctionId| has_signature(id) || self.precedence.callees(*id).iter().any(has_signature);
         let can_learn = |id: &FunctionId| self.precedence.callees(*id).iter().any(|&callee| self.is_open(callee));
         if (measured > 0 || group.functions.iter().any(has_claims))
@@ -219,8 +225,15 @@ impl<'a> Inference<'a> {
             return;
         }
 
-        if new_measures::number_outcomes(&mut weighted, &called) {
-            self.adopt(group, weighted);
+        if new_measures::number_outcomes(&mut weighted, &called) && self.adopt(group, weighted) {
+            return;
+        }
+
+        // The search for weights follows no test. Signatures do, as of a flag that says whether a pass changed anything.
+        if let Some(count) = weights::node_count(&self.program, group) {
+            let mut counted = self.program.clone();
+            count.add_measures(&mut counted, &called);
+            self.adopt(group, counted);
         }
     }
 

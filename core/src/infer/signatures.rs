@@ -7,7 +7,10 @@ use super::fuel::{Attempt, Fuel, TooHard};
 use super::relations::{Partition, System};
 use super::rows::Row;
 use super::slots::{self, Slots};
-use crate::program::{Arrow, Claim, FunctionId, Program, Signature, SizeFormula, SizeIndex, SizedType, Span, Subject};
+use crate::program::{
+    Arrow, Claim, Comparison, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType,
+    Span, Subject,
+};
 use crate::sizes::{Group, Reading};
 
 /// The fuel for one attempt at the relations of a group, and how much more it gets for each function.
@@ -25,17 +28,18 @@ pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
             .arrow
             .params
             .iter_mut()
-            .filter(|sized| sized.arrow().is_some())
+            .filter(|sized| sized.arrow().is_some() && !bounds::is_demanding(sized))
             .for_each(|sized| *sized = SizedType::Any);
         program.functions[id.0].signature = Some(signature);
     }
     let mut inference = Inference { program, group, functions };
     let blank = inference.signatures();
-    inference.bounds(false);
+    inference.held_bounds();
     if inference.relations().is_err() {
         // The solver copes with more cases than can be listed, so it is asked about plain bounds.
         inference.install(functions, blank);
-        inference.bounds(true);
+        inference.bounds();
+        inference.measure_bounds();
     }
     // The claims are proposals no longer, and now stand at their function.
     inference.each_bracket(&mut |index, _, span| Some((index, span)));
@@ -88,8 +92,12 @@ impl Inference<'_> {
     /// Proposed claims that the checker cannot prove: those that fail at the first place where any does. The places
     /// after it would be judged under assumptions that are known to be false.
     fn refuted(&self) -> Vec<Span> {
+        self.refuted_in(self.functions)
+    }
+
+    fn refuted_in(&self, functions: &[FunctionId]) -> Vec<Span> {
         let mut refuted = Vec::new();
-        for &id in self.functions {
+        for &id in functions {
             let mut reading = Reading::new(self.program, id, self.group);
             let mut place = None;
             for obligation in std::mem::take(&mut reading.checker.obligations) {
@@ -106,18 +114,39 @@ impl Inference<'_> {
         refuted
     }
 
-    fn bounds(&mut self, everywhere: bool) {
-        let blank = self.signatures();
-        let mut proposed = blank.clone();
+    /// The signatures with every bound proposed, if there is any to propose.
+    fn proposals(&self, everywhere: bool) -> Option<Vec<Signature>> {
+        let mut proposed = self.signatures();
         let mut proposer = Proposer::new(self.program, everywhere);
         for (&id, signature) in self.functions.iter().zip(&mut proposed) {
             proposer.propose(&self.program[id], signature, &Slots::of(self.program, id).inputs);
         }
-        if !proposer.has_proposed() {
-            return;
+        proposer.has_proposed().then_some(proposed)
+    }
+
+    /// Finds the bounds on values that may be absent. They may rest on bounds on the others, for which
+    /// [`Self::relations`] then has to find something at least as good.
+    fn held_bounds(&mut self) {
+        if self.proposals(false).is_some() {
+            self.bounds();
+            for id in self.functions {
+                self.program.functions[id.0]
+                    .signature
+                    .iter_mut()
+                    .for_each(|signature| bounds::remove_plain(&mut signature.arrow.result));
+            }
         }
+    }
+
+    fn bounds(&mut self) {
+        let (blank, Some(proposed)) = (self.signatures(), self.proposals(true)) else { return };
         self.install(self.functions, proposed);
-        while let refuted @ [_, ..] = &self.refuted()[..] {
+        let mut plain = Vec::new();
+        self.signatures().iter().for_each(|signature| bounds::plain_spans(&signature.arrow.result, &mut plain));
+        while let all @ [_, ..] = &self.refuted()[..] {
+            // Plain bounds that contradict each other say nothing, and so take true bounds down with them. They go first.
+            let (first, later): (Vec<Span>, _) = all.iter().partition(|span| plain.contains(span));
+            let refuted = if first.is_empty() { later } else { first };
             self.each_bracket(&mut |index, span, _| (!refuted.contains(&span)).then_some((index, span)));
         }
         let mut joined = self.signatures();
@@ -125,7 +154,7 @@ impl Inference<'_> {
             arrow
                 .params
                 .iter_mut()
-                .filter(|sized| sized.arrow().is_some())
+                .filter(|sized| sized.arrow().is_some() && !bounds::is_demanding(sized))
                 .chain([&mut arrow.result])
                 .for_each(bounds::join_brackets);
         }
@@ -133,6 +162,48 @@ impl Inference<'_> {
         if !self.refuted().is_empty() {
             self.install(self.functions, blank);
         }
+    }
+
+    /// Claims of each measure of a result that it is at most the sum of that measure over the arguments, if that holds.
+    fn measure_bounds(&mut self) {
+        for measure in (0..self.program.measures.len()).map(MeasureId) {
+            let before = self.signatures();
+            let mut claimed: Vec<_> = self.functions.iter().map(|&id| self.with_measure_bound(id, measure)).collect();
+            while claimed.iter().any(Option::is_some) {
+                let signatures =
+                    claimed.iter().zip(&before).map(|(claimed, before)| claimed.as_ref().unwrap_or(before).clone());
+                self.install(self.functions, signatures.collect());
+                let fails = |index: &usize| {
+                    claimed[*index].is_some() && !self.refuted_in(&self.functions[*index..=*index]).is_empty()
+                };
+                let Some(failing) = (0..claimed.len()).find(fails) else { break };
+                claimed[failing] = None;
+                self.install(self.functions, before.clone());
+            }
+        }
+    }
+
+    fn with_measure_bound(&self, id: FunctionId, measure: MeasureId) -> Option<Signature> {
+        let (program, function) = (&*self.program, &self.program[id]);
+        let inputs = Slots::of(program, id).inputs.into_iter().filter(|slot| slot.measure == Some(measure));
+        let terms: Vec<_> = inputs.map(|slot| (1, slot.expr())).collect();
+        if terms.is_empty() || !program[measure].ty.generalizes(&function.result) {
+            return None;
+        }
+        // The result's one bracket must name it, so a bound that stood there joins the claim.
+        let mut signature = function.signature.clone()?;
+        let mut bound = None;
+        if let SizedType::Indexed(inner, SizeIndex::Compares(comparison, expr), _) = signature.arrow.result.clone() {
+            (signature.arrow.result, bound) = (*inner, Some((comparison, expr)));
+        }
+        slots::name_result(program, function, &mut signature);
+        let SizedType::Indexed(_, SizeIndex::Binds(result), _) = signature.arrow.result else { return None };
+        let (result, sum) = (Subject::Variable(result), express::sum(terms.into_iter(), 0));
+        let mut claims: Vec<_> = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect();
+        claims.extend(bound.map(|(comparison, expr)| SizeFormula::Compare(SizeExpr::Size(result), comparison, expr)));
+        claims.push(SizeFormula::Compare(SizeExpr::Measure(measure, result), Comparison::Le, sum));
+        signature.arrow.ensures = Some(Claim { formula: SizeFormula::And(claims), span: PROPOSAL });
+        Some(signature)
     }
 
     fn relations(&mut self) -> Attempt<()> {

@@ -154,6 +154,22 @@ pub fn with_named_params(program: &Program, function: &Function) -> Signature {
     signature
 }
 
+/// New variables for the parameters of a function-typed parameter, and the slots that they name.
+pub fn name_closure_params(
+    program: &Program,
+    function: &Function,
+    variables: &mut Vec<String>,
+    types: &[Type],
+) -> (Vec<SizedType>, Vec<Slot>) {
+    let mut namer = Namer { program, function, variables, left: MOST_PARTS / 4, visits: 0 };
+    let (mut params, mut slots) = (vec![SizedType::Any; types.len()], Vec::new());
+    for (sized, ty) in params.iter_mut().zip(types) {
+        namer.name(sized, ty, "given", false);
+        collect(program, sized, ty, None, false, &mut slots);
+    }
+    (params, slots)
+}
+
 /// Gives a variable to each size of the result that is always there.
 pub fn name_result(program: &Program, function: &Function, signature: &mut Signature) {
     let mut namer = Namer { program, function, variables: &mut signature.variables, left: MOST_PARTS / 4, visits: 0 };
@@ -276,8 +292,12 @@ pub fn tidy(function: &mut Function, original: &Function) {
             (!matches!(index, SizeIndex::Binds(var) if !used[var.0])).then_some((index, span))
         });
     }
-    let Arrow { params, result, ensures, .. } = &signature.arrow;
-    if written.is_none() && ensures.is_none() && params.iter().chain([result]).all(|sized| *sized == SizedType::Any) {
+    let Arrow { params, result, requires, ensures } = &signature.arrow;
+    if written.is_none()
+        && requires.is_none()
+        && ensures.is_none()
+        && params.iter().chain([result]).all(|sized| *sized == SizedType::Any)
+    {
         function.signature = None;
     }
 }

@@ -15,6 +15,8 @@ use crate::solver::{Linear, Var};
 /// Variables from here up are atoms.
 const FIRST_ATOM: u32 = 1 << 30;
 const MOST_ALTERNATIVES: usize = 8;
+/// A result that goes in a field that counts twice needs its bound twice.
+const MOST_USES_OF_SLACK: usize = 4;
 
 /// Which fields count toward a weight, and how often.
 #[derive(Clone, Copy)]
@@ -105,8 +107,10 @@ impl Point {
         };
         let mut form = self.resolve(form);
         for slack in self.slack.iter().rev().map(|slack| self.resolve(slack)) {
-            if negative(&slack).iter().any(|atom| form.coefficient(*atom) < 0) {
-                form = form.minus(&slack);
+            for _ in 0..MOST_USES_OF_SLACK {
+                if negative(&slack).iter().any(|atom| form.coefficient(*atom) < 0) {
+                    form = form.minus(&slack);
+                }
             }
         }
         match negative(&form).first() {

@@ -49,8 +49,18 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut op
     found
 }
 
-/// The schemes to try, simplest first.
-fn schemes(program: &Program, group: &Group) -> Vec<Scheme> {
+/// The number of constructors in the first kind of tree that the group takes, unless its height says as much.
+pub fn node_count(program: &Program, group: &Group) -> Option<Weighting> {
+    let is_tree =
+        |&id: &DataId| program[id].is_recursive() && program.nat_shape(id).or(program.list_shape(id)).is_none();
+    let root = roots(program, group).into_iter().find(is_tree)?;
+    let enums = (0..program.data.len()).map(DataId).filter(|&id| !program[id].is_product());
+    let weights = enums.flat_map(|id| program.constructors(id)).map(|id| (id, 1)).collect();
+    Some(Weighting { scheme: Scheme { root: Some(root), exception: None, relative: false }, weights })
+}
+
+/// One enum of each family that the group's parameters hold.
+fn roots(program: &Program, group: &Group) -> Vec<DataId> {
     let mut roots: Vec<DataId> = Vec::new();
     for ty in
         group.functions.iter().flat_map(|&id| program[id].params()).flat_map(|param| program.held_types(&param.ty))
@@ -62,7 +72,12 @@ fn schemes(program: &Program, group: &Group) -> Vec<Scheme> {
             roots.push(id);
         }
     }
-    let mut schemes = Vec::new();
+    roots
+}
+
+/// The schemes to try, simplest first.
+fn schemes(program: &Program, group: &Group) -> Vec<Scheme> {
+    let (roots, mut schemes) = (roots(program, group), Vec::new());
     for relative in [false, true] {
         schemes.extend(roots.iter().copied().map(Some).chain([None]).map(|root| Scheme {
             root,

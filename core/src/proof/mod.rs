@@ -9,7 +9,7 @@ pub use crate::sizes::Question;
 use std::collections::BTreeSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::infer::{self, Inference};
+use crate::infer::{self, Demands, Inference};
 use crate::program::{Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr};
 use crate::sizes::{self, Guards, Precedence, Purpose, SizeError, Uncheckable};
 use crate::{confluence, coverage};
@@ -77,13 +77,26 @@ pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
 
 /// Like [`prove`], and notes in `log` each question about signatures and termination that the solver is asked.
 pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
-    let mut attempt = Attempt::new(written, log.is_some());
+    let logs = log.is_some();
+    let mut attempt = Attempt::new(written, &Demands::new(), logs);
     let instances = Instances::new(written, &attempt.failing());
     if let Some(instances) = &instances {
-        attempt = attempt.or_with(instances, log.is_some());
+        attempt = attempt.or(Attempt::new(&instances.program, &Demands::new(), logs));
+    }
+    if !attempt.failing().is_empty() {
+        let demands = infer::demands(attempt.source, &attempt.precedence, &attempt.failing());
+        if !demands.is_empty() {
+            let other = Attempt::new(attempt.source, &demands, logs);
+            attempt = attempt.or(other);
+        }
     }
     let Attempt { source, precedence, mut program, skippable, cases, size_errors, questions } = attempt;
-    log.into_iter().for_each(|log| log.extend_from_slice(&questions));
+    if let Some(log) = log {
+        let original = |id: FunctionId| instances.as_ref().map_or(id, |instances| instances.originals[id.0]);
+        log.extend(
+            questions.into_iter().map(|question| Question { function: original(question.function), ..question }),
+        );
+    }
 
     let mut failures = failure::Failures::new(source, &program, &precedence);
     size_errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
@@ -117,9 +130,9 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(source: &'a Program, logs: bool) -> Self {
+    fn new(source: &'a Program, demands: &Demands, logs: bool) -> Self {
         let precedence = Precedence::new(source);
-        let mut inference = Inference::run(source, &precedence);
+        let mut inference = Inference::run(source, &precedence, demands);
         let (program, cases) = check_cases(&mut inference);
         let (skippable, mut questions) = (inference.skippable, Vec::new());
         let check = |group| sizes::check_group(&program, group, Purpose::Report(logs.then_some(&mut questions)));
@@ -131,15 +144,13 @@ impl<'a> Attempt<'a> {
         self.size_errors.iter().flatten().map(|error| error.function).collect()
     }
 
-    /// The attempt with copies of generic functions if that proves more, and otherwise this one.
-    fn or_with(self, Instances { program, originals }: &'a Instances, logs: bool) -> Self {
-        let mut other = Attempt::new(program, logs);
+    /// The `other` attempt if it proves more, and otherwise this one.
+    fn or(self, mut other: Self) -> Self {
         let (before, after) = (self.failing(), other.failing());
         if after.len() == before.len() || !after.is_subset(&before) || other.cases.errors != self.cases.errors {
             return self;
         }
-        other.questions.iter_mut().for_each(|question| question.function = originals[question.function.0]);
-        // A rule may be dead in one copy alone.
+        // A rule may be dead only in a copy, or only under a precondition that the user did not write.
         other.cases.warnings = self.cases.warnings;
         other
     }

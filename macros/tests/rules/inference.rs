@@ -1,6 +1,6 @@
 //! What inference finds, and that what it prints can be pasted back.
 
-use crate::{assert_proved, summaries};
+use crate::{assert_proved, assert_refused, summaries};
 
 /// Modules with no annotation, each with texts that the summaries of its functions must hold.
 const MODULES: &[(&str, &[&str])] = &[
@@ -105,6 +105,116 @@ const MODULES: &[(&str, &[&str])] = &[
          fn sift(l: List<u8>, drop: List<u8>) -> u8 { match l { Nil => 0, Cons(_, r) => sift(fold(|l, x| remove(x, l), r, drop), drop) } }",
         &["decreases(n)"],
     ),
+    (
+        "enum Tree<T> { Leaf, Node(Tree<T>, T, Tree<T>) }
+         fn append<T>(a: List<T>, b: List<T>) -> List<T> { match a { Nil => b, Cons(x, r) => Cons(x, append(r, b)) } }
+         fn by_level<T>(queue: List<Tree<T>>) -> List<T> {
+             match queue {
+                 Nil => Nil,
+                 Cons(Leaf, rest) => by_level(rest),
+                 Cons(Node(l, x, r), rest) => Cons(x, by_level(append(rest, Cons(l, Cons(r, Nil))))),
+             }
+         }",
+        &["decreases(list_weight(queue))"],
+    ),
+    (
+        "enum E { Num(i64), Add(E, E), Neg(E) }
+         fn step(e: E) -> Option<E> {
+             match e {
+                 Neg(Neg(a)) | Add(Num(0), a) => Some(a),
+                 Add(a, b) => match step(a) { Some(a) => Some(Add(a, b)), None => Some(Add(a, step(b)?)) },
+                 Neg(a) => Some(Neg(step(a)?)),
+                 Num(_) => None,
+             }
+         }
+         fn run(e: E) -> E { match step(e) { Some(next) => run(next), None => e } }",
+        &["option_weight(out) <= e_weight(e)"],
+    ),
+    (
+        "enum E { Var(u8), Not(E), And(E, E) }
+         fn pass(e: E) -> (E, bool) {
+             match e {
+                 Not(Not(a)) => (a, true),
+                 Not(a) => { let (a, changed) = pass(a); (Not(a), changed) }
+                 And(a, b) => { let (a, left) = pass(a); let (b, right) = pass(b); (And(a, b), left || right) }
+                 Var(_) => (e, false),
+             }
+         }
+         fn settle(e: E) -> E { let (next, changed) = pass(e); if changed { settle(next) } else { next } }",
+        &["decreases(e_weight(e))"],
+    ),
+    (
+        "enum E { Num(i64), Add(E, E), Mul(E, E) }
+         fn simplify(e: E) -> E {
+             match e {
+                 Add(a, b) => match (simplify(a), simplify(b)) {
+                     (Num(x), Num(y)) => Num(x + y),
+                     (Num(0), c) | (c, Num(0)) => c,
+                     (Add(c, d), f) => simplify(Add(c, Add(d, f))),
+                     (c, d) => Add(c, d),
+                 },
+                 Mul(a, b) => Mul(simplify(a), simplify(b)),
+                 Num(_) => e,
+             }
+         }",
+        &["decreases(e_weight(e)"],
+    ),
+    (
+        "struct Queue<T> { front: List<T>, back: List<T> }
+         fn reverse<T>(l: List<T>, done: List<T>) -> List<T> { match l { Nil => done, Cons(x, r) => reverse(r, Cons(x, done)) } }
+         fn pop<T>(q: Queue<T>) -> Option<(T, Queue<T>)> {
+             match q.front {
+                 Cons(x, front) => Some((x, Queue { front, back: q.back })),
+                 Nil => match reverse(q.back, Nil) { Nil => None, Cons(x, front) => Some((x, Queue { front, back: Nil })) },
+             }
+         }
+         fn drain(q: Queue<u8>) -> u64 { match pop(q) { None => 0, Some((_, rest)) => 1 + drain(rest) } }",
+        &["option_weight("],
+    ),
+    (
+        "enum Step { Print(u8), If(bool, List<Step>, List<Step>), Repeat(u32, List<Step>) }
+         fn run(steps: List<Step>) -> u64 {
+             match steps {
+                 Nil => 0,
+                 Cons(Print(_), rest) => 1 + run(rest),
+                 Cons(If(test, yes, no), rest) => run(if test { yes } else { no }) + run(rest),
+                 Cons(Repeat(times, body), rest) => repeat(times, body) + run(rest),
+             }
+         }
+         fn repeat(times: u32, body: List<Step>) -> u64 { if times == 0 { 0 } else { run(body) + repeat(times - 1, body) } }",
+        &["list_weight(steps)"],
+    ),
+    (
+        "fn atom(t: List<u8>) -> Result<List<u8>, u8> { match t { Cons(0, r) => Ok(r), Cons(1, r) => expr(0, r), _ => Err(0) } }
+         fn expr(level: u8, t: List<u8>) -> Result<List<u8>, u8> { more(level, atom(t)?) }
+         fn more(level: u8, t: List<u8>) -> Result<List<u8>, u8> {
+             match t { Cons(op, r) if op >= level => more(level, expr(op + 1, r)?), _ => Ok(t) }
+         }",
+        &["Result<List[< t], u8>"],
+    ),
+    (
+        "#[trusted] fn opens(at: usize) -> bool { at % 3 == 0 }
+         fn item(i: usize, n: usize) -> Option<usize> {
+             if i >= n { None } else if opens(i) { Some(items(i + 1, n) + 1) } else { Some(i + 1) }
+         }
+         fn items(i: usize, n: usize) -> usize { match item(i, n) { Some(j) => items(j, n), None => i } }",
+        &["Option<usize[> i]>"],
+    ),
+    (
+        "fn up(i: u64, n: u64) -> u64 { if i == n { 0 } else { i + up(i + 1, n) } }
+         fn digits(n: u64, base: u64) -> u64 { if n == 0 { 0 } else { 1 + digits(n / base, base) } }
+         fn in_base(base: u64) -> u64 { digits(up(0, base), base) }
+         pub fn start() -> u64 { in_base(10) + in_base(2) }",
+        &["requires i <= n", "requires base >= 2"],
+    ),
+    (
+        "fn many(parse: fn(List<u8>) -> Option<List<u8>>, input: List<u8>) -> List<u8> {
+             match parse(input) { Some(rest) => many(parse, rest), None => input }
+         }
+         fn space(input: List<u8>) -> Option<List<u8>> { match input { Cons(32, rest) => Some(rest), _ => None } }
+         pub fn spaces(input: List<u8>) -> List<u8> { many(space, input) }",
+        &["fn(List[given]) -> Option<List[< given]>"],
+    ),
 ];
 
 #[test]
@@ -128,6 +238,7 @@ fn what_is_inferred_can_be_pasted_back() {
         for (name, summary) in &inferred {
             let mut blocks = blocks(summary);
             let start = ['(', '<'].iter().find_map(|next| pasted.find(&format!("fn {name}{next}"))).unwrap();
+            let start = pasted[..start].strip_suffix("pub ").map_or(start, str::len);
             pasted.insert_str(start, blocks.next().unwrap_or_default());
             for measure in blocks {
                 if !pasted.contains(measure) {
@@ -139,6 +250,25 @@ fn what_is_inferred_can_be_pasted_back() {
             assert_eq!(blocks(before).next(), blocks(&after).next(), "{pasted}");
         }
     }
+}
+
+#[test]
+fn a_precondition_needs_a_private_function_whose_every_call_meets_it() {
+    let up = "fn up(i: u64, n: u64) -> u64 { if i == n { 0 } else { up(i + 1, n) } }";
+    let from_zero = "pub fn start(n: u64) -> u64 { up(0, n) }";
+    assert_proved(&format!("{up} {from_zero}"));
+    for module in
+        [up.to_owned(), format!("pub {up} {from_zero}"), format!("{up} {from_zero} fn other() -> u64 {{ up(1, 0) }}")]
+    {
+        assert_refused(&module, "`up` does not terminate");
+    }
+    assert_refused(
+        "fn many(parse: fn(List<u8>) -> Option<List<u8>>, input: List<u8>) -> u8 {
+             match parse(input) { Some(rest) => many(parse, rest), None => 0 }
+         }
+         pub fn start(input: List<u8>) -> u8 { many(|rest| Some(rest), input) }",
+        "`many` does not terminate",
+    );
 }
 
 #[test]

@@ -351,3 +351,14 @@ fn a_captured_call_differs_from_a_waiting_one() {
     assert_refused(&module.replace("HOLE", "double(x)"), "overlap");
     assert_proved(&module.replace("HOLE", "S(x)"));
 }
+
+#[test]
+fn a_copy_of_a_generic_function_has_its_rules() {
+    let module = "
+        enum Tree { Leaf, Node(List<Tree>) }
+        fn join<T>(a: List<T>, b: List<T>) -> List<T> { match a { Nil => b, Cons(x, rest) => Cons(x, join(rest, b)) } }
+        fn f(work: List<Tree>) -> u8 {
+            match work { Nil => 0, Cons(Leaf, rest) => f(rest), Cons(Node(kids), rest) => f(join(kids, HOLE)) }
+        }";
+    twins(module, "work", "rest");
+}
