@@ -6,8 +6,12 @@
 use super::index::{self, Decision};
 use super::lower::Clause;
 use super::term::{Head, SMALL, Site, Term};
-use crate::program::{FunctionId, Primitive};
+use crate::program::{ConstructorId, FunctionId, Primitive};
 use std::collections::BTreeSet;
+use std::slice;
+
+/// Larger arms are taken to read every variable, since searching each of a chain of them takes quadratic time.
+const LARGEST_SEARCHED: usize = 512;
 
 /// A function, ready to be called.
 pub(super) struct Code {
@@ -20,11 +24,29 @@ pub(super) struct Code {
 
 /// How the machine enters a clause.
 pub(super) struct Entry {
-    /// If the decision tree settles the match: for each entry of the environment, where in the arguments its value is.
-    /// One that is never read has no position.
-    pub bindings: Option<Vec<Vec<usize>>>,
+    /// How to fill the environment without the matcher, if the decision tree settles the match.
+    pub bindings: Option<Bindings>,
     pub guard: Option<usize>,
+    /// What becomes of each argument once the clause fires, the last one first.
+    pub uses: Vec<Use>,
     pub body: usize,
+}
+
+/// The entries that a clause adds to the environment. Those that are never read stay empty.
+pub(super) struct Bindings {
+    pub count: usize,
+    /// The entries that no [`Use`] fills, each with the place of its value: an argument, then a path of fields.
+    pub copies: Vec<(usize, usize, Vec<usize>)>,
+}
+
+/// An argument is moved into the environment where it can be, which spares a visit to count a reference to each part.
+#[derive(Clone)]
+pub(super) enum Use {
+    Drop,
+    /// It becomes this entry.
+    Bind(usize),
+    /// Its fields become these entries.
+    Open(Vec<Option<usize>>),
 }
 
 #[repr(u8)]
@@ -34,6 +56,7 @@ pub(super) enum Instruction {
     /// The same, for the last time. Letting go of it now frees memory while it is still in the cache.
     Move(usize),
     Constant(Term),
+    Construct(ConstructorId, usize),
     Build(Head, usize),
     Call(FunctionId, Site, usize),
     Primitive(Primitive, usize),
@@ -86,7 +109,38 @@ fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
         bindings.pop();
     }
     bindings.reverse();
-    Entry { bindings: is_settled.then_some(bindings), guard, body }
+    let mut uses = vec![Use::Drop; clause.patterns.len()];
+    let bindings = is_settled.then(|| {
+        let read = bindings.iter().enumerate().filter_map(|(entry, position)| Some((entry, position.split_first()?)));
+        let mut copies: Vec<_> = read.map(|(entry, (&argument, path))| (entry, argument, path.to_vec())).collect();
+        // A guard needs its variables while the arguments must still be there for the next clause.
+        if guard.is_none() {
+            copies.sort_by_key(|(_, _, path)| path.len());
+            copies.retain(|(entry, argument, path)| !uses[*argument].claim(*entry, path));
+        }
+        Bindings { count: bindings.len(), copies }
+    });
+    uses.reverse();
+    Entry { bindings, guard, uses, body }
+}
+
+impl Use {
+    /// Takes on the filling of `entry` from the part at `path`, if that fits with what it does already.
+    fn claim(&mut self, entry: usize, path: &[usize]) -> bool {
+        match (&mut *self, path) {
+            (Self::Drop, []) => *self = Self::Bind(entry),
+            (Self::Drop, [_]) => {
+                *self = Self::Open(Vec::new());
+                return self.claim(entry, path);
+            }
+            (Self::Open(fields), &[field]) if fields.get(field).is_none_or(Option::is_none) => {
+                fields.resize(fields.len().max(field + 1), None);
+                fields[field] = Some(entry);
+            }
+            _ => return false,
+        }
+        true
+    }
 }
 
 /// What a left side finds in the arguments, and where.
@@ -152,7 +206,7 @@ impl<'a> Compiler<'a> {
 
     fn block(&mut self, root: &'a Term, ends_scope: bool, parts: &[(Term, Vec<usize>)]) -> usize {
         let start = self.instructions.len();
-        let mut tasks = vec![(root, false)];
+        let (mut tasks, mut walked) = (vec![(root, false)], Vec::new());
         while let Some((term, entered)) = tasks.pop() {
             let (children, here) = (term.children(), self.instructions.len());
             let is_last = ends_scope && tasks.is_empty();
@@ -180,25 +234,49 @@ impl<'a> Compiler<'a> {
                     self.pending.extend(children[1..].iter().rev().map(|arm| (arm.arm_parts().2, here, is_last)));
                     Instruction::Match(term.clone(), Vec::new())
                 }
+                Head::Construct(id) => Instruction::Construct(id, children.len()),
                 ref head => Instruction::Build(head.clone(), children.len()),
             };
+            match instruction {
+                Instruction::Let(_) | Instruction::Match(..) => walked.push(&children[1..]),
+                Instruction::Walk(_) => walked.push(slice::from_ref(term)),
+                _ => {}
+            }
             self.instructions.push(instruction);
         }
         if ends_scope {
-            move_last_uses(&mut self.instructions[start..]);
+            move_last_uses(&mut self.instructions[start..], walked);
         }
         self.instructions.push(Instruction::End);
         start
     }
 }
 
-fn move_last_uses(block: &mut [Instruction]) {
+/// `walked` has, for each instruction that reads variables without [`Instruction::Copy`], the terms where it finds them.
+fn move_last_uses(block: &mut [Instruction], mut walked: Vec<&[Term]>) {
     let mut read_later = BTreeSet::new();
     for instruction in block.iter_mut().rev() {
         match *instruction {
             Instruction::Copy(index) if read_later.insert(index) => *instruction = Instruction::Move(index),
-            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => return,
+            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => {
+                let terms = walked.pop().expect("each such instruction has its terms");
+                if terms.iter().map(Term::size).sum::<usize>() > LARGEST_SEARCHED {
+                    return;
+                }
+                add_loose_variables(terms, &mut read_later);
+            }
             _ => {}
+        }
+    }
+}
+
+fn add_loose_variables(terms: &[Term], variables: &mut BTreeSet<usize>) {
+    let mut pending: Vec<_> = terms.iter().map(|term| (term, 0)).collect();
+    while let Some((term, depth)) = pending.pop() {
+        match term.head() {
+            _ if term.loose() <= depth => {}
+            Head::Bound(index) => drop(variables.insert(index - depth)),
+            head => pending.extend(term.children().iter().map(|child| (child, depth + head.binders().len()))),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The machine's other half: calls, and the compiled right sides that they run.
 
-use super::compile::{Code, Instruction};
+use super::compile::{Code, Instruction, Use};
 use super::machine::{Frame, Machine, Next, Outcome};
 use super::pattern::Fit;
 use super::term::{Head, Hint, Site, Term};
@@ -29,6 +29,12 @@ impl<'a> Machine<'a> {
                 }
                 Instruction::Constant(term) => {
                     self.values.push(term.clone());
+                    continue;
+                }
+                Instruction::Construct(id, count) => {
+                    self.fuel.work(1)?;
+                    let term = self.spares.construct(*id, &mut self.values, *count);
+                    self.values.push(term);
                     continue;
                 }
                 Instruction::Build(head, count) => {
@@ -70,7 +76,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn come_back(&mut self, code: &'a Code, next: usize) {
         if !matches!(code.instructions[next], Instruction::End) {
-            self.frames.push(Frame::Run(code, next));
+            self.suspend(|| Frame::Run(code, next));
         }
     }
 
@@ -138,10 +144,11 @@ impl<'a> Machine<'a> {
         for (tried, &index) in clauses.iter().enumerate() {
             let (clause, entry) = &code.clauses[index];
             if let Some(bindings) = &entry.bindings {
-                let arguments = &self.values[self.values.len() - clause.patterns.len()..];
-                for position in bindings {
-                    let value = position.split_first().and_then(|(&first, rest)| arguments[first].at(rest));
-                    self.environment.push(value.cloned());
+                let start = self.environment.len();
+                (0..bindings.count).for_each(|_| self.environment.push(None));
+                for (entry, argument, path) in &bindings.copies {
+                    let argument = &self.values[self.values.len() - clause.patterns.len() + argument];
+                    self.environment[start + entry] = argument.at(path).cloned();
                 }
             } else if self.bind(&clause.patterns, clause.variables) != Fit::Match {
                 continue;
@@ -149,7 +156,7 @@ impl<'a> Machine<'a> {
             let Some(guard) = entry.guard else { return self.fire(code, index) };
             // A guard that calls its own function again makes no step, so it must pay for its frame.
             self.fuel.work(Fuel::GUARD)?;
-            self.frames.push(Frame::RuleGuard(site, code, &clauses[tried..]));
+            self.suspend(|| Frame::RuleGuard(site, code, &clauses[tried..]));
             return Ok(Next::Run(code, guard));
         }
         self.stuck(Head::Call(code.function, Hint(site)), self.rewriter.program[code.function].arity)
@@ -157,10 +164,24 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     pub fn fire(&mut self, code: &'a Code, clause: usize) -> Outcome<'a> {
-        let (clause, entry) = &code.clauses[clause];
+        let (_, entry) = &code.clauses[clause];
         self.fuel.step()?;
-        for _ in 0..clause.patterns.len() {
-            self.values.pop();
+        let entries = &mut self.environment[self.scope.environment..];
+        for usage in &entry.uses {
+            let argument = self.values.pop().expect("the arguments are on the stack");
+            match usage {
+                Use::Drop => self.spares.open(argument, |_, _| {}),
+                Use::Bind(entry) => entries[*entry] = Some(argument),
+                Use::Open(fields) => self.spares.open(
+                    argument,
+                    #[inline(always)]
+                    |field, value| {
+                        if let Some(&Some(entry)) = fields.get(field) {
+                            entries[entry] = Some(value.into_owned());
+                        }
+                    },
+                ),
+            }
         }
         Ok(Next::Run(code, entry.body))
     }

@@ -50,6 +50,21 @@ fn key(head: &Head) -> Option<i128> {
     }
 }
 
+/// The place of `head` among `cases`. Where every constructor has a case, that is the constructor's own index.
+#[inline(always)]
+fn case_for(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+    match head {
+        Head::Construct(id) if cases.get(id.index).is_some_and(|case| case.0 == id.index as i128) => Some(id.index),
+        _ => search(head, cases),
+    }
+}
+
+// Inlined, its `match` would merge with the test above into one indirect jump.
+#[inline(never)]
+fn search(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+    cases.binary_search_by_key(&key(head)?, |case| case.0).ok()
+}
+
 /// Whether a rule with this pattern is a candidate only when the pattern matches.
 pub(super) fn settles(pattern: &Term) -> bool {
     pattern.subterms().all(|part| matches!(part.head(), Head::Wildcard | Head::Bind(_)) || key(part.head()).is_some())
@@ -107,8 +122,8 @@ impl Decision {
                 Self::Try(rules) => return rules,
                 Self::Switch(switch) => &**switch,
             };
-            let found = arguments[position[0]].at(&position[1..]).and_then(|term| key(term.head()));
-            decision = match found.and_then(|found| cases.binary_search_by_key(&found, |case| case.0).ok()) {
+            let tested = arguments[position[0]].at(&position[1..]);
+            decision = match tested.and_then(|term| case_for(term.head(), cases)) {
                 Some(index) => {
                     let case = &cases[index].1;
                     case.decision.get_or_init(|| Self::among([&case.rows[..], &default.rows].concat()))

@@ -6,8 +6,9 @@
 
 use super::compile::Code;
 use super::pattern::{self, Fit};
-use super::term::{Head, Site, Term};
+use super::term::{Head, Site, Spares, Term};
 use super::{Assumptions, Fuel, OutOfFuel, Rewriter, primitive};
+use std::iter;
 
 pub(super) struct Machine<'a> {
     pub rewriter: &'a Rewriter<'a>,
@@ -25,12 +26,13 @@ pub(super) struct Machine<'a> {
     /// Repeated calls that have returned, with their results.
     pub results: Vec<(Term, Term)>,
     pub scope: Scope,
+    pub spares: Spares,
 }
 
 /// Where the entries of the right side or closure body being walked begin, in each of three stacks.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Scope {
-    environment: usize,
+    pub environment: usize,
     binders: usize,
     pub results: usize,
 }
@@ -47,6 +49,8 @@ pub(super) enum Mode {
 /// Where the bodies of a `match`'s arms are, if it is compiled.
 type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
 
+// Padding after the tag would be copied along, which stalls each push.
+#[repr(usize)]
 pub(super) enum Frame<'a> {
     /// Go on with the children of a term from this one, and then with the term itself.
     Walk(Mode, Term, usize),
@@ -91,6 +95,7 @@ impl<'a> Machine<'a> {
             binders: Vec::new(),
             results: Vec::new(),
             scope: Scope::default(),
+            spares: Spares::default(),
         };
         machine.run(term.clone())?;
         Ok(machine.pop())
@@ -297,12 +302,19 @@ impl<'a> Machine<'a> {
         self.scope = outer;
     }
 
-    #[inline]
+    /// Adds a frame that is made in its place. `push` would make it first, in case growing unwinds, and the copy stalls.
+    #[inline(always)]
+    pub fn suspend(&mut self, frame: impl FnOnce() -> Frame<'a>) {
+        self.frames.extend(iter::once_with(frame));
+    }
+
+    #[inline(always)]
     pub fn open_scope(&mut self) {
         if self.in_tail_position() {
             self.clear_scope();
         } else {
-            self.frames.push(Frame::Return(self.scope));
+            let outer = self.scope;
+            self.suspend(|| Frame::Return(outer));
             self.scope =
                 Scope { environment: self.environment.len(), binders: self.binders.len(), results: self.results.len() };
         }
@@ -310,7 +322,7 @@ impl<'a> Machine<'a> {
 
     fn unbind_later(&mut self, length: usize) {
         if !self.in_tail_position() {
-            self.frames.push(Frame::Unbind(length));
+            self.suspend(|| Frame::Unbind(length));
         }
     }
 
@@ -357,7 +369,8 @@ impl<'a> Machine<'a> {
     /// Enters the child `arm` of a `match`. The environment had this `length` before the arm's variables.
     fn take_arm(&mut self, term: &Term, arm: usize, bodies: Bodies<'a>, length: usize) -> Outcome<'a> {
         self.fuel.step()?;
-        self.pop();
+        let scrutinee = self.pop();
+        self.spares.open(scrutinee, |_, _| {});
         self.unbind_later(length);
         Ok(match bodies {
             Some((code, bodies)) => Next::Run(code, bodies[arm - 1]),
