@@ -20,12 +20,17 @@ const MOST_FUNCTIONS: usize = 64;
 /// A signature for each function that asks something of its arguments, and so far says nothing else.
 pub type Demands = BTreeMap<FunctionId, Signature>;
 
-/// What the private functions around the `failing` ones may demand.
-pub fn demands(written: &Program, precedence: &Precedence, failing: &BTreeSet<FunctionId>) -> Demands {
+/// What the private functions around the `failing` ones may demand. The `exposed` ones have callers that are not in sight.
+pub fn demands(
+    written: &Program,
+    precedence: &Precedence,
+    failing: &BTreeSet<FunctionId>,
+    exposed: &BTreeSet<FunctionId>,
+) -> Demands {
     let none = Demands::new();
     let mut inference = Inference::start(written, precedence, &none);
     let mut takers = around(written, precedence, failing);
-    takers.retain(|&id| !written[id].public && inference.is_open(id));
+    takers.retain(|&id| !written[id].public && !exposed.contains(&id) && inference.is_open(id));
     let calls_one = |id: &FunctionId| precedence.callees(*id).iter().any(|callee| takers.contains(callee));
     let callers: Vec<_> = written.function_ids().filter(calls_one).collect();
     if takers.is_empty() || callers.len() > MOST_FUNCTIONS {

@@ -54,6 +54,11 @@ impl Instances {
         }
         (!copies.is_empty()).then_some(this)
     }
+
+    /// The functions that have a copy.
+    pub fn copied(&self) -> BTreeSet<FunctionId> {
+        self.program.function_ids().filter(|&id| self.originals[id.0] != id).map(|id| self.originals[id.0]).collect()
+    }
 }
 
 /// Takes the copies out of a program again, and leaves the annotations that the other functions have gained.

@@ -84,7 +84,10 @@ pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Resu
         attempt = attempt.or(Attempt::new(&instances.program, &Demands::new(), logs));
     }
     if !attempt.failing().is_empty() {
-        let demands = infer::demands(attempt.source, &attempt.precedence, &attempt.failing());
+        // A copy's calls go back to its original, whose signature must therefore hold of any arguments.
+        let has_copies = attempt.source.functions.len() > written.functions.len();
+        let copied = instances.as_ref().filter(|_| has_copies).map(Instances::copied).unwrap_or_default();
+        let demands = infer::demands(attempt.source, &attempt.precedence, &attempt.failing(), &copied);
         if !demands.is_empty() {
             let other = Attempt::new(attempt.source, &demands, logs);
             attempt = attempt.or(other);

@@ -362,3 +362,26 @@ fn a_copy_of_a_generic_function_has_its_rules() {
         }";
     twins(module, "work", "rest");
 }
+
+#[test]
+fn a_function_with_copies_demands_nothing() {
+    // `same` is proved with a copy of `least`, and `go` with a precondition. The original `least` is then seen to be
+    // called only with `x <= y`, where its result is `x`; but native code calls it from `same` too.
+    let module = "
+        pub enum Tree { Leaf, Node(Tree, Tree) }
+        fn least<T>(t: T, x: Nat, y: Nat) -> Nat { match (x, y) { (S(x), S(y)) => S(least(t, x, y)), _ => go(Z, Z) } }
+        fn go(i: Nat, n: Nat) -> Nat { if i == n { Z } else { go(S(i), n) } }
+        fn join<T>(a: List<T>, b: List<T>) -> List<T> { match a { Nil => b, Cons(x, rest) => Cons(x, join(rest, b)) } }
+        #[sig(fn(List, Nat[a]) -> Nat[a])]
+        pub fn same(work: List<Tree>, y: Nat) -> Nat {
+            match work {
+                Nil => least(Leaf, S(y), y),
+                Cons(Leaf, rest) => same(rest, y),
+                Cons(Node(a, b), rest) => same(join(rest, Cons(a, Cons(b, Nil))), y),
+            }
+        }
+        pub fn small(x: Nat) -> Nat { least(true, x, S(x)) }";
+    let summaries = crate::summaries(module);
+    let demands = |name: &str| summaries.iter().any(|(own, text)| own == name && text.contains("requires"));
+    assert!(demands("go") && !demands("least"), "{summaries:#?}");
+}
