@@ -162,7 +162,7 @@ pub enum Order {
 pub struct Measure {
     /// Its name.
     pub name: String,
-    /// The data type that it measures. A [`Type::Param`] in it stands for any type.
+    /// The data type or tuple that it measures. A [`Type::Param`] in it stands for any type.
     pub ty: Type,
     /// Its value for each constructor: constants `>= 0`, sizes of unsigned fields and measures of fields, joined by
     /// `Add`, `Max` and `Scale` with a factor `>= 0`.

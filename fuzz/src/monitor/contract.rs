@@ -96,7 +96,7 @@ impl<'p> Bindings<'p> {
             SizeExpr::Size(subject) => self.subject(*subject).map_or(Size::UNKNOWN, Value::size),
             SizeExpr::Measure(measure, subject) => match self.subject(*subject) {
                 Some(Value::Node(node)) => {
-                    let equation = &self.program[*measure].equations[node.constructor.expect("data").index];
+                    let equation = &self.program[*measure].equations[node.constructor.map_or(0, |id| id.index)];
                     Bindings::new(self.program, &node.fields).size(equation)
                 }
                 _ => Size::UNKNOWN,

@@ -5,12 +5,10 @@ use super::error::{Error, Result};
 use super::infer::{Checker, Owner};
 use super::module::Place;
 use super::nesting::MAX_PARTS;
-use super::opaque::Scalar;
 use super::types::Reader;
-use super::{attributes, place};
-use proc_macro2::{Ident, Literal as Token, TokenStream};
+use super::{attributes, constant_code, place};
 use quote::{ToTokens, quote};
-use sized_rules_core::program::{DataId, Expr, ExprKind, FieldStyle, Literal, PatternKind, Primitive, Span, Type};
+use sized_rules_core::program::{Expr, ExprKind, Literal, PatternKind, Primitive, Span, Type};
 use sized_rules_core::rewrite::{self, Head};
 
 /// A `const` item. It is computed when first used, so the order of items does not matter.
@@ -75,7 +73,7 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
         cx.check_public(&ty, &item.ty, &name);
     }
     let ty = &item.ty;
-    match tokens(cx, &value).or_else(|| matches!(value.ty, Type::Int(_) | Type::Bool).then(|| expr.to_token_stream())) {
+    match constant_code::tokens(cx, &value) {
         // Checked code holds its own copy, so a private constant would look unused.
         Some(tokens) => cx.verbatim.push(quote!(#(#attrs)* #[allow(dead_code)] #vis const #ident: #ty = #tokens;)),
         None if is_public(vis) => cx.report(
@@ -165,41 +163,4 @@ fn evaluate(primitive: Primitive, operands: &[Expr]) -> Outcome {
             _ => Outcome::Panics,
         },
     }
-}
-
-/// A value as a Rust constant expression. A handle or a `String` has none.
-fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
-    let all = |parts: &[Expr]| parts.iter().map(|part| tokens(cx, part)).collect::<Option<Vec<_>>>();
-    let ident = |name: &str| Ident::new_raw(name, proc_macro2::Span::call_site());
-    Some(match &value.kind {
-        ExprKind::Literal(literal) => match literal {
-            Literal::Bool(value) => quote!(#value),
-            Literal::Int(bits) if matches!(value.ty, Type::Int(int) if int.signed) => {
-                Token::i128_unsuffixed(*bits).to_token_stream()
-            }
-            Literal::Int(bits) => Token::u128_unsuffixed(*bits as u128).to_token_stream(),
-            Literal::Char(value) => quote!(#value),
-            Literal::Float(bits) => Token::f64_unsuffixed(f64::from_bits(*bits)).to_token_stream(),
-            Literal::Text(text) if cx.is_scalar(&value.ty, Scalar::Str) => quote!(#text),
-            Literal::Text(_) | Literal::Numeral(_) => return None,
-        },
-        ExprKind::Tuple(parts) => all(parts).map(|parts| quote!((#(#parts,)*)))?,
-        ExprKind::Construct(id, fields) if !cx.program[id.data].is_recursive() => {
-            let (data, constructor, values) = (&cx.program[id.data], &cx.program[*id], all(fields)?);
-            let (owner, variant) = (ident(&data.name), ident(&constructor.name));
-            let path = match id.data {
-                DataId::OPTION => quote!(::core::option::Option::#variant),
-                DataId::RESULT => quote!(::core::result::Result::#variant),
-                _ if data.is_struct => quote!(#owner),
-                _ => quote!(#owner::#variant),
-            };
-            let names = constructor.fields.iter().map(|field| ident(&field.name));
-            match constructor.style {
-                FieldStyle::Unit => path,
-                FieldStyle::Positional => quote!(#path(#(#values),*)),
-                FieldStyle::Named => quote!(#path { #(#names: #values),* }),
-            }
-        }
-        _ => return None,
-    })
 }

@@ -7,7 +7,7 @@ use super::module::{Place, Spans};
 use super::types::Alias;
 use super::{attributes, data, nesting, suggest, syntax};
 use proc_macro2::{Ident, TokenStream};
-use sized_rules_core::program::{ConstructorId, Data, DataId, FunctionId, OpaqueId, Program};
+use sized_rules_core::program::{ConstructorId, Data, DataId, FunctionId, OpaqueId, Program, Span};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::Visibility;
 
@@ -34,6 +34,8 @@ pub struct Context {
     pub private_data: BTreeSet<DataId>,
     /// The opaque types whose traits only `rustc` knows, and the traits that it has been asked to confirm.
     pub foreign: BTreeMap<OpaqueId, BTreeSet<&'static str>>,
+    /// Each float literal read as an `f32`, in case that is its type. Going through `f64` would round twice.
+    pub singles: BTreeMap<Span, f32>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
     /// How deep the current recursion over the source is.
@@ -107,6 +109,7 @@ impl Context {
             constants: Vec::new(),
             private_data: BTreeSet::new(),
             foreign: BTreeMap::new(),
+            singles: BTreeMap::new(),
             unknown: None,
             depth: 0,
             overran: false,

@@ -70,7 +70,7 @@ impl Desugarer<'_> {
         let (ty, span) = (self.ty(&node.ty), node.span);
         let kind = match node.kind {
             Kind::Local(local) => ExprKind::Local(local),
-            Kind::Literal(literal) => ExprKind::Literal(self.literal(literal, &ty)),
+            Kind::Literal(literal) => ExprKind::Literal(self.literal(literal, &ty, span)),
             Kind::Constant(value) => return value,
             Kind::Closure(params, body) => ExprKind::Closure(params, Box::new(self.value(*body))),
             Kind::Strict(operation, operands) if node.exit == Exit::Never => self.strict(operation, operands),
@@ -262,10 +262,10 @@ impl Desugarer<'_> {
     /// A pattern with its types resolved.
     pub fn pattern(&mut self, mut pattern: Pattern) -> Pattern {
         let mut pending = vec![&mut pattern];
-        while let Some(Pattern { kind, ty, .. }) = pending.pop() {
+        while let Some(Pattern { kind, ty, span }) = pending.pop() {
             *ty = self.ty(ty);
             match kind {
-                PatternKind::Literal(literal) => *literal = self.literal(literal.clone(), ty),
+                PatternKind::Literal(literal) => *literal = self.literal(literal.clone(), ty, *span),
                 PatternKind::Bind(_, inner) => pending.push(inner),
                 PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
                     pending.extend(parts)
@@ -298,11 +298,11 @@ impl Desugarer<'_> {
     }
 
     /// A literal as its type holds it.
-    fn literal(&self, literal: Literal, ty: &Type) -> Literal {
+    fn literal(&self, literal: Literal, ty: &Type, span: Span) -> Literal {
         match (literal, ty) {
             (Literal::Int(value), Type::Data(..)) => Literal::Numeral(value as u64),
             (Literal::Float(bits), _) if self.cx.is_scalar(ty, Scalar::F32) => {
-                Literal::Float(f64::from(f64::from_bits(bits) as f32).to_bits())
+                Literal::Float(self.cx.singles.get(&span).map_or(bits, |&single| f64::from(single).to_bits()))
             }
             (literal, _) => literal,
         }

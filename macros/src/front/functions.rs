@@ -228,6 +228,7 @@ fn definition(cx: &mut Context, id: FunctionId, declared: &Declared, rules: &[sy
         }
     };
     let definition = definition.filter(|_| cx.failures == before)?;
+    cx.recover(super::alternatives::check(cx, &definition, &cx.program[id].name))?;
     cx.program.functions[id.0].locals = locals;
     Some(definition)
 }

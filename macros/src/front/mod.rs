@@ -3,7 +3,9 @@
 //! Whatever the language leaves out is refused here, so nothing reaches `rustc` unchecked. A faulty function becomes
 //! `Definition::Invalid` and a faulty type becomes a stand-in, so one build reports every independent error.
 
+mod alternatives;
 mod attributes;
+mod constant_code;
 mod constants;
 mod context;
 mod data;
@@ -29,7 +31,7 @@ mod types;
 pub use error::render;
 pub use module::Module;
 
-use context::Context;
+use context::{Context, ValueName};
 use error::Error;
 use module::{Options, Surface};
 use proc_macro2::{TokenStream, TokenTree};
@@ -57,8 +59,11 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
     attributes::apply_lints(&mut cx, &[&module.attrs[..], &inner_attrs].concat(), Span::default());
     cx.define_unknown();
-    let Context { program, spans, errors, opaques, verbatim, .. } = cx;
-    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim };
+    let Context { program, spans, errors, opaques, verbatim, foreign, types, values, .. } = cx;
+    let constants =
+        values.into_iter().filter(|(_, value)| !matches!(value, ValueName::Function(_))).map(|(name, _)| name);
+    let (foreign, item_names) = (foreign.into_keys().collect(), types.into_keys().chain(constants).collect());
+    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim, foreign, item_names };
     (Some(Module { program, options, spans, surface }), errors)
 }
 

@@ -2,8 +2,12 @@
 
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_core::program::{self, DataId, FunctionId, OpaqueId, Program};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use syn::{Attribute, Visibility};
+
+/// The standard library gives no traits to longer tuples.
+pub const MAX_TUPLE: usize = 12;
 
 /// A rule module, read.
 pub struct Module {
@@ -100,6 +104,10 @@ pub struct Surface {
     pub opaques: Vec<TokenStream>,
     /// The `use`, `type` and `const` items, ready to emit as they are.
     pub verbatim: Vec<TokenStream>,
+    /// The opaque types of which nothing is known but their traits.
+    pub foreign: BTreeSet<OpaqueId>,
+    /// The names of the items, which a pattern might take for a constant.
+    pub item_names: BTreeSet<String>,
 }
 
 impl Surface {

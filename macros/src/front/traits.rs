@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::error::{Error, Result};
-use super::module::Place;
+use super::module::{MAX_TUPLE, Place};
 use super::{place, types};
 use quote::{format_ident, quote, quote_spanned};
 use sized_rules_core::program::{Generic, OpaqueId, Traits, Type};
@@ -160,8 +160,6 @@ impl Context {
 
     /// Whether a type has a trait when the types inside it do.
     fn has_itself(&self, ty: &Type, wanted: Trait, generics: &[Generic]) -> bool {
-        /// The standard library gives no traits to longer tuples.
-        const MAX_TUPLE: usize = 12;
         match ty {
             Type::Bool | Type::Int(_) => true,
             Type::Tuple(parts) => parts.len() <= MAX_TUPLE || wanted == Trait::Copy,

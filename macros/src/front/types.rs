@@ -87,6 +87,11 @@ pub fn generics(cx: &mut Context, source: &syn::Generics) -> (Vec<Generic>, Vec<
         if taken {
             continue;
         }
+        // Generated code spells an opaque type as the user did, wherever a value of it turns up.
+        if let Some(TypeName::Import(_) | TypeName::Alias(_)) = cx.types.get(&name(&param.ident)) {
+            let message = format!("the type parameter `{}` hides an import or an alias", param.ident);
+            cx.report(Error::new(param.ident.span(), message).help("rename one of them"));
+        }
         let mut bounds = Traits::default();
         param.bounds.iter().for_each(|bound| traits::add_bound(cx, &mut bounds, bound));
         generics.push(Generic { name: name(&param.ident), bounds });

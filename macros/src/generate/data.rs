@@ -7,6 +7,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use sized_rules_core::program::{Chain, ConstructorId, Data, DataId, FieldStyle, Traits, Type};
 use syn::Attribute;
+use syn::ext::IdentExt;
 
 use super::names::{Layout, Names, angled, hidden, mention, trait_paths};
 use crate::front::module::{DataItem, FieldItem, Header};
@@ -113,10 +114,10 @@ impl Declaration<'_> {
         let Header { attrs, vis, ident } = &self.item.header;
         let constructors = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
             let (attrs, name) = (only(&variant.attrs, &["doc", "deprecated"]), &variant.ident);
-            let declared = variant.fields.iter().enumerate();
-            let params: Vec<_> = declared
-                .map(|(index, field)| field.ident.as_ref().map_or_else(|| format_ident!("_{index}"), mention))
-                .collect();
+            let is_free = |name: &&Ident| !self.names.module.surface.item_names.contains(&name.unraw().to_string());
+            let declared = variant.fields.iter().map(|field| field.ident.as_ref().filter(is_free)).enumerate();
+            let params: Vec<_> =
+                declared.map(|(index, name)| name.map_or_else(|| format_ident!("_{index}"), mention)).collect();
             let (types, raw) = (self.field_types(id), build(id, &params));
             if self.names.program[id].style == FieldStyle::Unit {
                 quote!(#(#attrs)* pub const #name: Self = Self { raw: #raw };)

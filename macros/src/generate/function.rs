@@ -111,7 +111,11 @@ impl Generator<'_> {
                 let statements = &trusted.block.stmts;
                 (self.trusted_params(id, trusted), quote!(#(#statements)*), None)
             }
-            None => (self.inner_params(id, &params), body, Some(quote!(#[allow(clippy::all, clippy::pedantic)]))),
+            None => (
+                self.inner_params(id, &params),
+                body,
+                Some(quote!(#[allow(unreachable_code, clippy::all, clippy::pedantic)])),
+            ),
         };
         let summary = self.proved.summary(id);
         if !self.is_wrapped(id) {

@@ -5,6 +5,7 @@
 //! macro's, which keeps lints out of code that the user did not write.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -100,6 +101,26 @@ impl<'a> Names<'a> {
     /// The data type of `ty`, if its values are handles.
     pub fn handle(&self, ty: &Type) -> Option<DataId> {
         if let Type::Data(id, _) = *ty { (self.layout(id) == Layout::Handle).then_some(id) } else { None }
+    }
+
+    /// Whether an imported type lies in the cell of this handle itself. It may hold a `Cell`, which no constant can lend.
+    pub fn cell_holds_import(&self, handle: &Type) -> bool {
+        let foreign = &self.module.surface.foreign;
+        let (mut pending, mut seen) = (vec![handle.clone()], BTreeSet::new());
+        while let Some(ty) = pending.pop().filter(|_| !foreign.is_empty()) {
+            match &ty {
+                Type::Opaque(id) if foreign.contains(id) => return true,
+                Type::Tuple(parts) => pending.extend_from_slice(parts),
+                Type::Data(id, arguments)
+                    if (ty == *handle || self.layout(*id) == Layout::Inline) && seen.insert(ty.clone()) =>
+                {
+                    let fields = self.program[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
+                    pending.extend(fields.map(|field| field.ty.instantiate(arguments)));
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// Whether `ty` is nat-shaped.

@@ -11,6 +11,7 @@ use sized_rules_core::rewrite::image::Image;
 
 use super::function::keep_alive;
 use super::names::{Layout, Names, angled, hidden, mention};
+use crate::front::module::MAX_TUPLE;
 
 /// Every item for open terms. Without a proof, they are an outline that never runs.
 pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
@@ -78,9 +79,13 @@ fn reach(names: &Names, id: FunctionId) -> TokenStream {
 }
 
 /// The arm that runs a trusted function. Its type parameters stand for terms. A term cannot hold a native closure, so
-/// a function that hands one to its own parameter has no arm.
+/// a function that hands one to its own parameter has no arm. Nor has one that takes or returns a tuple too wide to convert.
 fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let function = &names.program[id];
+    let is_wide = |ty: &Type| matches!(ty, Type::Tuple(parts) if parts.len() > MAX_TUPLE);
+    if function.params().iter().map(|param| &param.ty).chain([&function.result]).any(|ty| ty.mentions(&is_wide)) {
+        return None;
+    }
     let generics = vec![hidden("Any"); function.generics.len()];
     let argument = |(index, ty): (usize, &Type)| {
         let Type::Function(params, _) = ty else { return Some(read(quote!(&__call.arguments[#index]))) };

@@ -117,6 +117,20 @@ fn early_exits_copy_no_code() {
 }
 
 #[test]
+fn alternatives_under_a_guard_may_not_multiply_without_end() {
+    let side_by_side = |count: usize, guard: &str| {
+        let (values, patterns) =
+            (numbered(count, |_| "r,".to_owned()), numbered(count, |n| format!("Ok(x{n}) | Err(x{n}),")));
+        format!("fn f(r: Result<u8, u8>) -> u8 {{ match ({values}) {{ ({patterns}) {guard} => 1, _ => 0 }} }}")
+    };
+    assert_accepted(&side_by_side(8, "if x0 > 0"));
+    assert_accepted(&side_by_side(80, ""));
+    assert_refused(&side_by_side(80, "if x0 > 0"), "too many ways");
+    let inside = nested("match r { Ok(x) | Err(x) if x > 0 => ", "1", ", _ => 0 }", 30);
+    assert_refused(&format!("fn f(r: Result<u8, u8>) -> u8 {{ {inside} }}"), "too many ways");
+}
+
+#[test]
 fn what_doubles_on_each_line_is_refused() {
     let lines = |line: fn(usize) -> String| numbered(60, line);
     assert_refused(&format!("fn f(x: u8) {{ {} }}", lines(|_| "let x = (x, x);".to_owned())), "more than 4000 parts");

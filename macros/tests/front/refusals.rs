@@ -218,3 +218,13 @@ fn independent_errors_come_together() {
     ];
     assert_eq!(headlines, wanted);
 }
+
+#[test]
+fn what_rustc_could_not_compile_is_refused_first() {
+    assert_all_refused(&[
+        ("const X: f32 = 1e39;", "out of range for `f32`"),
+        ("fn f() -> f32 { -1e39 }", "out of range for `f32`"),
+        ("use super::C; fn f<C>(x: C) {}", "hides an import"),
+        ("pub const Q: bool = \"a\" == \"b\";", "cannot be public"),
+    ]);
+}

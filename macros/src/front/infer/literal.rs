@@ -33,9 +33,9 @@ impl Checker<'_> {
         let suffix = source.suffix();
         let bad_suffix = || Error::new(place, format!("invalid suffix `{suffix}` on a literal"));
         let (literal, ty) = match source {
-            Lit::Float(number) => return self.float(number.base10_digits(), suffix, negated, place),
+            Lit::Float(number) => return self.float(number.base10_digits(), suffix, negated, span),
             Lit::Int(number) if suffix.starts_with('f') => {
-                return self.float(number.base10_digits(), suffix, negated, place);
+                return self.float(number.base10_digits(), suffix, negated, span);
             }
             Lit::Int(number) => {
                 let digits = number.base10_digits();
@@ -68,7 +68,8 @@ impl Checker<'_> {
         Ok((literal, ty))
     }
 
-    fn float(&mut self, digits: &str, suffix: &str, negated: bool, place: Place) -> Result<(Literal, Type)> {
+    fn float(&mut self, digits: &str, suffix: &str, negated: bool, span: Span) -> Result<(Literal, Type)> {
+        let place = self.cx.spans.place(span);
         let ty = match suffix {
             "" => self.unifier.fresh(Class::Float),
             "f32" => self.cx.scalar(Scalar::F32),
@@ -77,6 +78,9 @@ impl Checker<'_> {
         };
         let value = digits.parse::<f64>().ok().filter(|value| value.is_finite());
         let value = value.ok_or_else(|| Error::new(place, "literal out of range for `f64`"))?;
+        let single: f32 = digits.parse().unwrap_or(f32::INFINITY);
+        self.cx.singles.insert(span, if negated { -single } else { single });
+        self.need(span, &ty, Need::Finite(single));
         Ok((Literal::Float(if negated { -value } else { value }.to_bits()), ty))
     }
 }

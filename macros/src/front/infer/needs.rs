@@ -23,6 +23,8 @@ pub enum Need {
     Argument(Traits),
     /// It has this literal among its values.
     Holds(Exact),
+    /// If it is `f32`, this literal fits.
+    Finite(f32),
     /// Two of its values can be told identical, as this repeated variable demands.
     Comparable(String),
 }
@@ -55,7 +57,7 @@ impl Checker<'_> {
                 self.cx.report(Error::FollowOn);
             } else if let Err(error) = self.judge(&ty, &need, self.cx.spans.place(span)) {
                 // A chain of operators on one wrong type is one mistake.
-                let repeated = !matches!(need, Need::Holds(_)) && !refused.insert(ty);
+                let repeated = !matches!(need, Need::Holds(_) | Need::Finite(_)) && !refused.insert(ty);
                 self.cx.report(if repeated { Error::FollowOn } else { error });
             }
         }
@@ -89,6 +91,10 @@ impl Checker<'_> {
                 Trait::each(*bounds).try_for_each(|wanted| self.cx.demand(ty, wanted, generics, place))
             }
             (Need::Holds(literal), _) => check_range(*literal, ty, &self.show(ty), place),
+            (Need::Finite(single), _) if single.is_infinite() && self.cx.is_scalar(ty, Scalar::F32) => {
+                Err(Error::new(place, "literal out of range for `f32`"))
+            }
+            (Need::Finite(_), _) => Ok(()),
             (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut BTreeSet::new()) {
                 None => Ok(()),
                 Some(part) => {

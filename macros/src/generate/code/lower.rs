@@ -70,7 +70,7 @@ pub(super) enum Key {
     Operation(Operation, Type),
     Inlined(Value),
     /// An expression, with the type arguments and the values of its free variables.
-    Source(Fingerprint, Vec<Type>, Vec<Value>),
+    Source(Fingerprint, Type, Vec<Type>, Vec<Value>),
 }
 
 impl Lowering<'_> {
@@ -284,7 +284,7 @@ impl Lowering<'_> {
     fn source_key(&self, expr: &Expr) -> (Key, Vec<LocalId>) {
         let (fingerprint, free) = fingerprint(expr);
         let values = free.iter().map(|&local| self.local(local)).collect();
-        (Key::Source(fingerprint, self.frame().types.clone(), values), free)
+        (Key::Source(fingerprint, expr.ty.clone(), self.frame().types.clone(), values), free)
     }
 
     /// Decides whether to inline a call here, and pays for it.

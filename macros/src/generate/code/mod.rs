@@ -213,6 +213,7 @@ impl Code {
         matches!(self.operation(value), Some(Operation { operator: Operator::Build(_), operands }) if operands.iter().all(is_free))
             && names.handle(&self[value].ty).is_some()
             && !self[value].ty.mentions(&|ty| matches!(ty, Type::Param(_)))
+            && !names.cell_holds_import(&self[value].ty)
     }
 
     /// The type of the cell that building this value takes, if an old one will do.
