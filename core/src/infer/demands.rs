@@ -176,6 +176,6 @@ fn state(mut signature: Signature, span: Span) -> Option<Signature> {
         });
     }
     (arrow.result, arrow.ensures) = (SizedType::Any, None);
-    arrow.requires = (!claims.is_empty()).then(|| Claim { formula: SizeFormula::And(claims), span });
+    arrow.requires = (!claims.is_empty()).then_some(Claim { formula: SizeFormula::And(claims), span });
     (constrains_closure || arrow.requires.is_some()).then_some(signature)
 }
