@@ -25,7 +25,7 @@ pub fn broken_precondition(function: &str) -> ! {
 /// The result of a checked operation.
 #[inline(always)]
 #[track_caller]
-pub fn fit<T>(result: Option<T>, function: &str) -> T {
+pub fn fit<T>(function: &str, result: Option<T>) -> T {
     match result {
         Some(result) => result,
         None => fail(function, "integer overflow"),
@@ -35,7 +35,7 @@ pub fn fit<T>(result: Option<T>, function: &str) -> T {
 /// An integer that is not zero.
 #[inline(always)]
 #[track_caller]
-pub fn divisor<T: Default + PartialEq>(value: T, function: &str) -> T {
+pub fn divisor<T: Default + PartialEq>(function: &str, value: T) -> T {
     if value == T::default() { fail(function, "division by zero") } else { value }
 }
 

@@ -94,3 +94,22 @@ fn an_inlined_function_keeps_its_name() {
 fn an_explicit_panic() {
     assert_eq!((panic_message(|| m::refuse(true)).as_str(), m::refuse(false)), ("in `refuse`: not {today}", 2));
 }
+
+#[test]
+fn a_panic_has_the_line_of_its_function() {
+    #[sized_rules::sized_rules]
+    mod located {
+        pub fn next(x: u8) -> u8 {
+            x + 1
+        }
+    }
+    let declared = line!() - 4;
+    thread_local!(static LINE: std::cell::Cell<Option<u32>> = const { std::cell::Cell::new(None) });
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        LINE.set(panic.location().map(std::panic::Location::line));
+        usual(panic);
+    }));
+    assert!(std::panic::catch_unwind(|| located::next(255)).is_err());
+    assert_eq!(LINE.get(), Some(declared));
+}

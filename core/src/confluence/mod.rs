@@ -229,6 +229,6 @@ impl Overlap {
         if !self.pair.guards.is_empty() {
             error = error.note("cannot prove that a guard keeps one of them from firing there");
         }
-        error.help("the order of rules means nothing: make them disjoint, or write a `match`, which takes the first arm that fits")
+        error.help("the order of rules means nothing: part them by patterns or a guard, or write a `match`, which takes the first arm that fits")
     }
 }

@@ -161,7 +161,18 @@ impl<'a> Inference<'a> {
             && !self.holds(group)
         {
             self.summarize(&group.functions);
+            if !written.measures.is_empty()
+                && !self.holds(group)
+                && let Some(lifted) = new_measures::lift_written(&self.program, &self.called_by(group))
+            {
+                self.adopt_if(group, lifted, |_| true);
+            }
         }
+    }
+
+    fn called_by(&self, group: &Group) -> Vec<FunctionId> {
+        let called: BTreeSet<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
+        Vec::from_iter(called)
     }
 
     fn name_params(&mut self, group: &Group) {
@@ -218,8 +229,7 @@ impl<'a> Inference<'a> {
         let weightings = weights::propose(&self.program, self.precedence, group, unsolved);
 
         let mut weighted = self.program.clone();
-        let called: BTreeSet<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
-        let called = Vec::from_iter(called);
+        let called = self.called_by(group);
         weightings.iter().for_each(|weighting| weighting.add_measures(&mut weighted, &called));
         if !weightings.is_empty() && self.adopt(group, weighted.clone()) {
             return;
@@ -237,16 +247,25 @@ impl<'a> Inference<'a> {
         }
     }
 
-    /// Goes on with `program`, which has more measures, if they prove the group. Signatures are inferred anew to speak
-    /// of them, and the proofs that rest on those signatures must survive that.
+    fn with_program(&self, program: Program) -> Self {
+        Inference { program, summarized: self.summarized.clone(), skippable: self.skippable.clone(), ..*self }
+    }
+
+    /// Goes on with `program`, which has more measures, if one that falls can be made of them.
     fn adopt(&mut self, group: &Group, program: Program) -> bool {
-        let mut weighted =
-            Inference { program, summarized: self.summarized.clone(), skippable: self.skippable.clone(), ..*self };
+        let mut weighted = self.with_program(program);
         weighted.name_params(group);
         if weighted.rank(group, Effort::Affine).is_ok() && weighted.holds(group) {
             *self = weighted;
             return true;
         }
+        self.adopt_if(group, weighted.program, |weighted| weighted.rank(group, Effort::Piecewise).is_ok())
+    }
+
+    /// Goes on with `program` if the group is proved after `finish`. Signatures are first inferred anew, to speak of its new
+    /// measures, and the proofs that rest on those signatures must survive that.
+    fn adopt_if(&mut self, group: &Group, program: Program, finish: impl FnOnce(&mut Self) -> bool) -> bool {
+        let mut weighted = self.with_program(program);
         let redone = self.summarized_through(&group.functions);
         redone.iter().for_each(|&position| weighted.infer_signatures(position));
         let is_redone = |id: &FunctionId| redone.contains(&self.precedence.group_of(*id));
@@ -256,7 +275,7 @@ impl<'a> Inference<'a> {
                 && other.functions.iter().flat_map(|&id| self.precedence.callees(id)).any(is_redone)
         };
         let mut affected = self.precedence.groups.iter().enumerate().filter(rests_on_them);
-        let is_proved = weighted.rank(group, Effort::Piecewise).is_ok()
+        let is_proved = finish(&mut weighted)
             && weighted.holds(group)
             && affected.all(|(_, other)| weighted.holds(other) || !self.holds(other));
         if is_proved {

@@ -3,6 +3,7 @@
 use super::express;
 use super::weigher::Scheme;
 use crate::program::{ConstructorId, DataId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
+use crate::sizes;
 
 const MOST_TYPES: usize = 32;
 
@@ -18,11 +19,7 @@ pub struct Weighting {
 impl Weighting {
     /// Adds a measure for each type with a weight that `functions` take or return.
     pub fn add_measures(&self, program: &mut Program, functions: &[FunctionId]) {
-        let mut types: Vec<Type> = Vec::new();
-        // A tuple that is passed or returned has its parts named, and needs no measure of its own.
-        let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
-        let mut pending: Vec<Type> = interface(program, functions).flat_map(parts).collect();
-        pending.reverse();
+        let (mut types, mut pending) = (Vec::new(), outer_types(program, functions));
         while let Some(ty) = pending.pop().filter(|_| types.len() < MOST_TYPES) {
             let general = self.generalized(program, &ty);
             if self.scheme.weighs(program, &ty) && !types.contains(&general) {
@@ -59,6 +56,62 @@ impl Weighting {
         }
         visit(ty, &|ty| self.scheme.weighs(program, ty), &mut 0)
     }
+}
+
+/// The program with each written measure extended to the containers in which `functions` take or return its values, so
+/// that a signature can speak of it through an `Option`. `None` if there is no such container.
+pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Program> {
+    let mut lifted = program.clone();
+    for base in (0..program.measures.len()).map(MeasureId).filter(|&id| program[id].function.is_some()) {
+        let is_measured = |ty: &Type| program[base].ty.generalizes(ty);
+        let is_container =
+            |ty: &Type| matches!(ty, Type::Data(..) | Type::Tuple(_)) && !is_measured(ty) && ty.mentions(&is_measured);
+        let (mut types, mut pending) = (Vec::new(), outer_types(program, functions));
+        while let Some(ty) = pending.pop().filter(|_| lifted.measures.len() + types.len() < MOST_TYPES) {
+            if is_container(&ty) && !types.contains(&ty) {
+                pending.extend(variants(program, &ty).into_iter().flat_map(|(_, fields)| fields));
+                types.push(ty);
+            }
+        }
+        let first = lifted.measures.len();
+        let measure = |ty: &Type| {
+            if is_measured(ty) {
+                Some(base)
+            } else {
+                types.iter().position(|other| other == ty).map(|index| MeasureId(first + index))
+            }
+        };
+        for ty in &types {
+            let equation = |(constructor, fields): (Option<ConstructorId>, Vec<Type>)| {
+                let terms: Vec<_> = fields
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, field)| {
+                        Some((1, SizeExpr::Measure(measure(field)?, Subject::Position(index))))
+                    })
+                    .collect();
+                // `Some` just outweighs `None`. With a gap between them, an exact signature could not be met at some sizes,
+                // and would not be assumed there.
+                let weight = match constructor {
+                    Some(id) if id.data.is_builtin() && terms.is_empty() => sizes::measure_range(program, base).0,
+                    Some(id) => id.data.is_builtin().into(),
+                    None => 0,
+                };
+                express::sum(terms.into_iter(), weight)
+            };
+            add(&mut lifted, ty.clone(), variants(program, ty).into_iter().map(equation).collect());
+        }
+    }
+    (lifted.measures.len() > program.measures.len()).then_some(lifted)
+}
+
+/// The types in the interface of `functions` that may need a measure, the first one last. A tuple that is passed or
+/// returned has its parts named, and needs none.
+fn outer_types(program: &Program, functions: &[FunctionId]) -> Vec<Type> {
+    let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
+    let mut types: Vec<Type> = interface(program, functions).flat_map(parts).collect();
+    types.reverse();
+    types
 }
 
 /// The types of the parameters and results of `functions`.

@@ -1,5 +1,6 @@
 //! From failed obligations to messages: a loop if one can be shown, and a cure if the checker confirms one.
 
+use super::advice;
 use crate::diagnostic::Diagnostic;
 use crate::infer::Inference;
 use crate::loops::Finder;
@@ -57,7 +58,14 @@ impl<'a> Failures<'a> {
         {
             self.diagnostics.push(errors.remove(0).diagnostic(program, self.written).help(cure));
         }
-        self.diagnostics.extend(errors.iter().map(|error| error.diagnostic(program, self.written)));
+        let written = self.written;
+        self.diagnostics.extend(errors.iter().map(|error| {
+            let mut diagnostic = error.diagnostic(program, written);
+            if let (Cause::Termination { helpers, .. }, None) = (&error.cause, &diagnostic.help) {
+                diagnostic.help = advice::on_termination(written, &written[error.function], error.span, helpers);
+            }
+            diagnostic
+        }));
     }
 
     /// Annotations to write in place of the user's, with which the group is proved.

@@ -1,5 +1,6 @@
 //! The pipeline from a typed program to a proved one.
 
+mod advice;
 mod failure;
 mod instances;
 mod summary;

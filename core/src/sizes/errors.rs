@@ -121,6 +121,14 @@ impl SizeError {
                 });
             }
         }
+        let is_shown = |name: &&str| diagnostic.notes.iter().any(|note| note.contains(&format!("{name}(")));
+        let inferred = program.measures.iter().filter(|measure| measure.function.is_none());
+        let inferred: Vec<_> = inferred.map(|measure| &*measure.name).filter(is_shown).collect();
+        if !inferred.is_empty() {
+            diagnostic
+                .notes
+                .push(format!("inferred, as a sum of weights on constructors: `{}`", inferred.join("`, `")));
+        }
         diagnostic
     }
 

@@ -111,6 +111,11 @@ fn admit(cx: &mut Context, path: &syn::Path) -> bool {
             .note("the checker must see exactly the code that is compiled")
             .help("put the `#[cfg]` on the whole module"),
         "derive" => error("`#[derive]` goes on an enum or a struct".to_owned()),
+        "test" => {
+            error("`#[test]` is not supported in a rule module".to_owned()).help("put the tests outside the module")
+        }
+        "requires" | "ensures" => error(format!("`{name}` is a part of `#[sig]`, not an attribute"))
+            .help("write it like `#[sig(fn(i64[n]) -> i64[r] requires n >= 0 ensures r <= n)]`"),
         _ if OURS.contains(&&*name) => error(format!("`#[{name}]` goes on a function's declaration")),
         _ => error(format!("`#[{name}]` is not supported in a rule module")).help(
             cx.did_you_mean(&name, OURS.into_iter().chain(INERT).chain(["derive"])).unwrap_or_else(|| {

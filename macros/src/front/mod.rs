@@ -59,11 +59,11 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
     attributes::apply_lints(&mut cx, &[&module.attrs[..], &inner_attrs].concat(), Span::default());
     cx.define_unknown();
-    let Context { program, spans, errors, opaques, verbatim, foreign, types, values, .. } = cx;
+    let Context { program, spans, errors, opaques, verbatim, foreign, unknown, types, values, .. } = cx;
     let constants =
         values.into_iter().filter(|(_, value)| !matches!(value, ValueName::Function(_))).map(|(name, _)| name);
     let (foreign, item_names) = (foreign.into_keys().collect(), types.into_keys().chain(constants).collect());
-    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim, foreign, item_names };
+    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim, foreign, unknown, item_names };
     (Some(Module { program, options, spans, surface }), errors)
 }
 

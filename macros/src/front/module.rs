@@ -106,6 +106,8 @@ pub struct Surface {
     pub verbatim: Vec<TokenStream>,
     /// The opaque types of which nothing is known but their traits.
     pub foreign: BTreeSet<OpaqueId>,
+    /// The stand-in for a type that has an error.
+    pub unknown: Option<OpaqueId>,
     /// The names of the items, which a pattern might take for a constant.
     pub item_names: BTreeSet<String>,
 }

@@ -307,7 +307,8 @@ impl<'a> Reader<'a> {
         let own = self.cx.types.keys().chain(self.generics.iter().map(|generic| &generic.name));
         let help = match name {
             "Self" => "write the type's name".to_owned(),
-            "str" => "write `&'static str` or `String`".to_owned(),
+            "str" => "write `&'static str` or `String`; for `Rc<str>`, import an alias of it".to_owned(),
+            "List" => LIST_HELP.to_owned(),
             _ => (self.cx.did_you_mean(name, own.map(String::as_str).chain(BUILTIN_NAMES)))
                 .unwrap_or_else(|| format!("to use a type from outside, import it: `use super::{name};`")),
         };
@@ -315,7 +316,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-const LIST_HELP: &str = "declare a list in the module: `enum List<T> { Nil, Cons(T, List<T>) }`";
+pub const LIST_HELP: &str = "declare a list in the module: `enum List<T> { Nil, Cons(T, List<T>) }`";
 
 fn no_box(place: Place, name: &str) -> Error {
     Error::new(place, format!("a rule module needs no `{name}`"))

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_core::program::{Function, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
+use sized_rules_core::program::{Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 
 use super::names::{Names, comparison_token};
 
@@ -97,13 +97,14 @@ impl Leaves for Parameters<'_> {
 /// The body of a function whose result is `expr`, which must [fit](fits).
 pub fn closed_form(
     names: &Names,
-    function: &Function,
+    id: FunctionId,
     params: &[proc_macro2::Ident],
     generics: &[proc_macro2::Ident],
     expr: &SizeExpr,
 ) -> TokenStream {
-    let (value, name) = (Parameters { names, function, idents: params }.expr(expr), &function.name);
-    let narrowed = quote!(__rt::fit(__rt::TryFrom::try_from(#value).ok(), #name));
+    let function = &names.program[id];
+    let value = Parameters { names, function, idents: params }.expr(expr);
+    let narrowed = names.fallible(id, "fit", quote!(__rt::TryFrom::try_from(#value).ok()));
     match &function.result {
         Type::Bool => quote!(#value != 0),
         Type::Int(_) => narrowed,

@@ -173,7 +173,7 @@ impl Declaration<'_> {
 
         let name = &self.names.program[chain.link].name;
         let build = |_, fields: &[Ident]| match fields {
-            [predecessor] => quote!(__rt::fit(#predecessor.raw.checked_add(1), #name)),
+            [predecessor] => quote!(__rt::fit(#name, #predecessor.raw.checked_add(1))),
             _ => quote!(0),
         };
         let (zero, successor) = (
@@ -234,6 +234,7 @@ impl Declaration<'_> {
             Some(quote!(#pattern => { __rt::drop((#(#fields,)*)); __rt::Some(#next.raw) }))
         });
         items.extend(quote! {
+            #[doc(hidden)]
             enum #node #generics { #(#variants),* }
 
             impl #generics __rt::Node<#sync> for #node #generics {

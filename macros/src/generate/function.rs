@@ -137,7 +137,7 @@ impl Generator<'_> {
         let is_kept =
             |attr: &&syn::Attribute| ["inline", "cold", "allow"].iter().any(|name| attr.path().is_ident(name));
         let (attrs, inner) = (source.header.attrs.iter().filter(is_kept), item(names, id, &name, &inner_params, body));
-        quote!(#lints #wrapper #lints #(#attrs)* #inner)
+        quote!(#lints #wrapper #lints #[doc(hidden)] #(#attrs)* #inner)
     }
 
     /// The inner function, at its own type parameters.

@@ -58,7 +58,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
             let item = module.surface.function(id);
             let params: Vec<_> = item.params.iter().map(mention).collect();
             body = generator.mentions(id, None);
-            body.extend(arithmetic::closed_form(&generator.names, &program[id], &params, &item.generics, form));
+            body.extend(arithmetic::closed_form(&generator.names, id, &params, &item.generics, form));
         }
         items.extend(generator.function(id, body, &traversals));
     }

@@ -8,8 +8,10 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
-use quote::{ToTokens, quote};
-use sized_rules_core::program::{Chain, Comparison, ConstructorId, DataId, IntType, Literal, Program, Traits, Type};
+use quote::{ToTokens, quote, quote_spanned};
+use sized_rules_core::program::{
+    Chain, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, Program, Traits, Type,
+};
 
 use crate::front::module::Module;
 
@@ -121,6 +123,13 @@ impl<'a> Names<'a> {
             }
         }
         false
+    }
+
+    /// A call of a run-time function that may panic. It is given the name of `within`, and the panic has that line.
+    pub fn fallible(&self, within: FunctionId, callee: &str, arguments: TokenStream) -> TokenStream {
+        let (name, span) = (&self.program[within].name, self.module.surface.function(within).header.ident.span());
+        let callee = Ident::new(callee, span);
+        quote_spanned!(span=> __rt::#callee(#name, #arguments))
     }
 
     /// Whether `ty` is nat-shaped.

@@ -27,6 +27,7 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
             __System::get()
         }
 
+        #[doc(hidden)]
         enum __System {}
 
         #[allow(deprecated)]
@@ -186,8 +187,11 @@ fn constructors(names: &Names, data: DataId) -> TokenStream {
 fn imports(names: &Names) -> TokenStream {
     let opaques = &names.program.opaques;
     let ty = |index: usize| names.module.surface.opaque(OpaqueId(index));
+    // The stand-in for a faulty type agrees with every other, so an impl for it would clash with all of theirs.
+    let is_real = |index: &usize| names.module.surface.unknown != Some(OpaqueId(*index));
     let import = |index: usize| {
-        let (this, earlier, name, alias) = (ty(index), (0..index).map(ty), &opaques[index].name, index + 1);
+        let (this, earlier, name, alias) =
+            (ty(index), (0..index).filter(is_real).map(ty), &opaques[index].name, index + 1);
         let body = native(quote!(__terms::opaque(#name, self)), quote!(__terms::read_opaque(__term)));
         let is_alias = quote!(<__terms::Probe<__Rules, #this>>::COVERED #(|| <__terms::Probe<#earlier, #this>>::SAME)*);
         quote! {
@@ -198,7 +202,7 @@ fn imports(names: &Names) -> TokenStream {
             }
         }
     };
-    let mut items: TokenStream = (0..opaques.len()).map(import).collect();
+    let mut items: TokenStream = (0..opaques.len()).filter(is_real).map(import).collect();
     items.extend((!opaques.is_empty()).then(|| {
         quote!(
             use __terms::Otherwise as _;

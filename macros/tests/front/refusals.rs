@@ -228,3 +228,14 @@ fn what_rustc_could_not_compile_is_refused_first() {
         ("pub const Q: bool = \"a\" == \"b\";", "cannot be public"),
     ]);
 }
+
+#[test]
+fn habits_from_plain_rust_get_their_own_help() {
+    assert_all_refused(&[
+        ("fn f(a: Option<u8>) -> u8 { if let Some(x) = a && let Some(y) = a { x + y } else { 0 } }", "nest two `if`s"),
+        ("fn f(a: u8) -> u8 { std::cmp::max(a, 1) }", "`x.max(..)`"),
+        ("use super::E; fn f(e: E) -> bool { matches!(e, E::A) }", "an imported type is opaque"),
+        ("#[requires(n > 0)] fn f(n: u8) {}", "a part of `#[sig]`"),
+        ("#[test] fn f() {}", "outside the module"),
+    ]);
+}

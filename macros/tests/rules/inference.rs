@@ -294,3 +294,48 @@ fn a_run_of_branches_or_a_wide_constructor_does_not_explode() {
          fn g(t: T) -> u8 {{ match t {{ L => 0, N(x, ..) => g(m(x)) }} }}"
     ));
 }
+
+#[test]
+fn a_written_measure_is_followed_through_containers() {
+    let module = "
+        enum Heap<T> { Leaf, Node(T, Heap<T>, Heap<T>) }
+        #[measure] fn nodes<T>(h: Heap<T>) -> u64 { match h { Leaf => LEAF, Node(_, l, r) => nodes(l) + nodes(r) + 1 } }
+        fn merge<T>(a: Heap<T>, b: Heap<T>) -> Heap<T> { match a { Leaf => b, Node(x, l, r) => Node(x, merge(r, b), l) } }
+        fn pop<T>(h: Heap<T>) -> Option<(T, Heap<T>)> { match h { Leaf => None, Node(x, l, r) => Some((x, merge(l, r))) } }
+        #[decreases(nodes(h))]
+        fn drain<T>(h: Heap<T>) -> List<T> { match pop(h) { None => Nil, Some((x, rest)) => Cons(x, drain(rest)) } }";
+    for leaf in ["0", "1"] {
+        assert_proved(&module.replace("LEAF", leaf));
+    }
+    crate::assert_refused(&module.replace("LEAF", "0").replace("merge(l, r)", "h"), "does not terminate");
+}
+
+#[test]
+fn common_dead_ends_come_with_advice() {
+    let cases = [
+        (
+            "#[trusted] fn len(s: String) -> usize { s.len() }
+          fn f(s: String, i: usize) -> usize { if i < len(s) { f(s, i + 1) } else { i } }",
+            "pass the result as a parameter",
+        ),
+        (
+            "#[trusted] fn rest(s: String) -> Option<String> { s.get(1..).map(String::from) }
+          fn f(s: String) -> u8 { match rest(s) { None => 0, Some(r) => f(r) } }",
+            "`String` has no size",
+        ),
+        (
+            "fn step(l: List<u8>) -> List<u8> { match l { Cons(0, r) => r, _ => l } }
+          fn f(l: List<u8>) -> List<u8> { let next = step(l); if next == l { l } else { f(next) } }",
+            "return `None`",
+        ),
+        (
+            "fn skip(s: List<u8>) -> List<u8> { match s { Cons(0, r) => skip(r), _ => s } }
+          fn f(s: List<u8>) -> u8 { match s { Cons(0, _) => f(skip(s)), _ => 0 } }",
+            "only the tail",
+        ),
+    ];
+    for (module, advice) in cases {
+        let errors = crate::errors(module);
+        assert!(errors[0].help.as_ref().is_some_and(|help| help.contains(advice)), "{errors:#?}");
+    }
+}

@@ -29,11 +29,13 @@ impl Checker<'_> {
                             let local = this.lost_variable(name(ident));
                             this.scope.push(local);
                         }
-                        this.cx.report(unsupported(
-                            place::of(item).start,
-                            "an item inside a function is",
-                            "move it to the module",
-                        ));
+                        let help = match item {
+                            syn::Item::Use(_) => {
+                                "the module's variants are in scope already; import anything else in the module"
+                            }
+                            _ => "move it to the module",
+                        };
+                        this.cx.report(unsupported(place::of(item).start, "an item inside a function is", help));
                         continue;
                     }
                     Stmt::Expr(expr, semicolon) => (expr, semicolon.is_some()),

@@ -60,6 +60,12 @@ impl Checker<'_> {
             Expr::Return(exit) => self.return_value(exit, expected, span),
             Expr::Try(attempt) => self.question_mark(attempt, expected, span),
             Expr::Macro(call) => self.macro_call(&call.mac, expected, span),
+            Expr::Let(test) => {
+                // Its variables are bound all the same, so that their uses add no errors.
+                let ty = self.cx.unknown_type();
+                self.pattern(&test.pat, &ty);
+                Err(refuse(expr))
+            }
             _ => Err(refuse(expr)),
         }
     }
@@ -195,7 +201,8 @@ impl Checker<'_> {
                     Type::Opaque(_) => Some("the value is opaque: read its field in a `#[trusted]` function"),
                     _ => None,
                 };
-                let message = format!("{} has no field `{}`", self.show(&ty), member_name(member));
+                let visible = if let Type::Opaque(_) = ty { " that the checker can see" } else { "" };
+                let message = format!("{} has no field `{}`{visible}", self.show(&ty), member_name(member));
                 return Err(Error::new(place::of(member), message).maybe_help(help));
             }
         };

@@ -63,7 +63,10 @@ impl Checker<'_> {
                 found.ok_or_else(|| self.not_found(&name, usage, place))
             }
             [owner, member] if qself.is_none() => self.member(owner, member, span, place),
-            _ => Err(outside(place, "this path")),
+            _ => {
+                let last = path.segments.last().map(|segment| name(&segment.ident)).unwrap_or_default();
+                Err(outside(place, "this path", &call_help(&last)))
+            }
         }
     }
 
@@ -148,14 +151,17 @@ impl Checker<'_> {
             }
             Some(TypeName::Alias(index)) => self.alias(index, &owner_name, arguments, span)?,
             Some(TypeName::Invalid) => return Err(Error::FollowOn),
-            Some(TypeName::Import(_)) => return Err(outside(place, &format!("`{owner_name}::{member_name}`"))),
+            Some(TypeName::Import(_)) => {
+                let help = if member_name.starts_with(char::is_uppercase) { OPAQUE_HELP } else { TRUSTED_HELP };
+                return Err(outside(place, &format!("`{owner_name}::{member_name}`"), help));
+            }
             None => Type::Int(int_type(&owner_name).ok_or_else(|| {
                 match self.cx.did_you_mean(&owner_name, self.cx.types.keys().map(String::as_str)) {
                     Some(help) => {
                         Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"))
                             .help(help)
                     }
-                    None => outside(place, &format!("`{owner_name}::{member_name}`")),
+                    None => outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP),
                 }
             })?),
         };
@@ -180,7 +186,7 @@ impl Checker<'_> {
                 )
             }
             _ if self.cx.is_unknown(&ty) => Err(Error::FollowOn),
-            _ => Err(outside(place, &format!("`{owner_name}::{member_name}`"))),
+            _ => Err(outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP)),
         }
     }
 
@@ -213,7 +219,7 @@ impl Checker<'_> {
         let in_expression = matches!(usage, Usage::Value | Usage::Call);
         match (cx.types.get(name), cx.values.get(name)) {
             (Some(TypeName::Invalid), _) => return Error::FollowOn,
-            (Some(TypeName::Import(_)), _) => return outside(place, &format!("`{name}`")),
+            (Some(TypeName::Import(_)), _) => return outside(place, &format!("`{name}`"), &call_help(name)),
             (_, Some(ValueName::Function(_))) => {
                 return Error::new(place, format!("`{name}` is a function, but a pattern can hold only constructors"))
                     .help("match a variable here, and test it in a guard");
@@ -229,14 +235,9 @@ impl Checker<'_> {
             _ if cx.types.contains_key(name) => {
                 ("constructor", Some(format!("`{name}` is a type: name one of its constructors")))
             }
+            _ if matches!(name, "Nil" | "Cons") => ("constructor", Some(types::LIST_HELP.to_owned())),
             Usage::Pattern => ("constructor", Some("a variable's name starts with a lower-case letter".to_owned())),
-            Usage::Call if !name.starts_with(char::is_uppercase) => (
-                "function",
-                Some(Method::named(name).map_or_else(
-                    || TRUSTED_HELP.to_owned(),
-                    |_| format!("on integers it is a method: `x.{name}(..)`"),
-                )),
-            ),
+            Usage::Call if !name.starts_with(char::is_uppercase) => ("function", Some(call_help(name))),
             Usage::Call | Usage::Braces => ("constructor", None),
             Usage::Value => ("value", None),
         };
@@ -246,8 +247,17 @@ impl Checker<'_> {
 
 const TRUSTED_HELP: &str = "to use outside code, call it from a `#[trusted]` function, whose body is not checked";
 
-fn outside(place: Place, what: &str) -> Error {
-    Error::new(place, format!("{what} is outside the module, where the checker cannot see it")).help(TRUSTED_HELP)
+const OPAQUE_HELP: &str =
+    "an imported type is opaque: declare it in this module, or take it apart in a `#[trusted]` function";
+
+/// What to do in place of calling the outside function `name`.
+fn call_help(name: &str) -> String {
+    Method::named(name)
+        .map_or_else(|| TRUSTED_HELP.to_owned(), |_| format!("on integers it is a method: `x.{name}(..)`"))
+}
+
+fn outside(place: Place, what: &str, help: &str) -> Error {
+    Error::new(place, format!("{what} is outside the module, where the checker cannot see it")).help(help)
 }
 
 /// `MAX` or `MIN` of an integer type.

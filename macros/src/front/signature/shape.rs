@@ -103,6 +103,9 @@ impl ShapeParser<'_> {
         {
             let help = match ty {
                 Type::Param(_) => "a type parameter carries sizes from arguments to result by itself",
+                Type::Opaque(_) => {
+                    "an opaque value has none: use a list such as `List<char>`, or an index and a length"
+                }
                 _ => "brackets go on a `bool`, an integer, an enum or a struct",
             };
             return Err(Error::new(span, format!("`{}` has no size\nhelp: {help}", self.show(ty))));

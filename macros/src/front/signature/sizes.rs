@@ -272,7 +272,7 @@ impl<'a> Resolver<'a> {
                     .map(|it| &*it.name)
                     .chain(["max", "min", "exists", "forall", "multiset"]);
                 Err(Error::new(place, format!("cannot find the measure `{function}`"))
-                    .maybe_help(self.cx.did_you_mean(&function, names)))
+                    .help(self.cx.did_you_mean(&function, names).unwrap_or_else(|| "a name alone stands for its size, such as a list's length; any other size is a `#[measure]` function".to_owned())))
             }
         }
     }

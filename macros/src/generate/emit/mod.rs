@@ -142,11 +142,12 @@ impl Emitter<'_> {
                 Kind::Yield(value) => self.give(*value, after),
                 Kind::Repeat(arguments) => self.repeat(arguments, after),
                 Kind::Panic(function, message) => {
-                    let name = &self.names.program[*function].name;
-                    self.write(match message {
-                        Some(message) => quote!(__rt::fail(#name, #message);),
-                        None => quote!(__rt::no_rule(#name);),
-                    });
+                    let panic = self.names.fallible(
+                        *function,
+                        if message.is_some() { "fail" } else { "no_rule" },
+                        quote!(#message),
+                    );
+                    self.write(quote!(#panic;));
                 }
             }
         }
@@ -156,16 +157,19 @@ impl Emitter<'_> {
         if matches!(self.exit, Exit::Break(..)) {
             self.release(&[value], after);
         }
-        let (result, name) = (self.pass(&[value], &[false], after).remove(0), &self.names.program[self.id].name);
+        let result = self.pass(&[value], &[false], after).remove(0);
         let exit = match &mut self.exit {
             Exit::Return => quote!(return #result;),
             Exit::Fill => quote!(__rt::fill(__hole, #result); return __result;),
             Exit::Add if self.names.is_counter(&self.code[value].ty) => {
-                let sum = quote!(__rt::fit(__sum.checked_add(#result.raw), #name));
+                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result.raw)));
                 let sum = self.names.wrap(&self.code[value].ty, self.generics, sum);
                 quote!(return #sum;)
             }
-            Exit::Add => quote!(return __rt::fit(__sum.checked_add(#result), #name);),
+            Exit::Add => {
+                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result)));
+                quote!(return #sum;)
+            }
             Exit::Break(label, kept) => {
                 kept.meet(&self.held);
                 quote!(break #label #result;)

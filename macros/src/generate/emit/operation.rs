@@ -12,13 +12,17 @@ use crate::generate::names::{Class, comparison_token};
 impl Emitter<'_> {
     pub fn compute(&mut self, compute: &Compute, after: &Live) {
         let (value, Operation { operator, operands }) = (compute.value, self.code.computes(compute));
-        let (ty, within) = (&self.code[value].ty, &self.names.program[compute.within].name);
+        let (ty, within) = (&self.code[value].ty, compute.within);
         let mut expr = match operator {
             Operator::Literal(_) => unreachable!("a constant is never bound"),
             Operator::Build(shape) => self.build(value, *shape, operands, after),
             Operator::Successor => {
                 let operand = self.copy(operands[0]);
-                self.names.wrap(ty, self.generics, quote!(__rt::fit(#operand.raw.checked_add(1), #within)))
+                self.names.wrap(
+                    ty,
+                    self.generics,
+                    self.names.fallible(within, "fit", quote!(#operand.raw.checked_add(1))),
+                )
             }
             Operator::Predecessor(steps) => {
                 let operand = self.copy(operands[0]);
@@ -100,8 +104,8 @@ impl Emitter<'_> {
         let missing = &self.code[others.remove(hole)].ty;
         let Operator::Build(Shape::Constructor(id)) = *operator else {
             let term = others.first().map_or_else(|| quote!(1), |&term| self.copy(term));
-            let within = &self.names.program[compute.within].name;
-            return self.write(quote!(__sum = __rt::fit(__sum.checked_add(#term), #within);));
+            let sum = self.names.fallible(compute.within, "fit", quote!(__sum.checked_add(#term)));
+            return self.write(quote!(__sum = #sum;));
         };
         let sync = self.names.module.options.sync;
         let slot = self.take_slot(compute.value, &others, after);
@@ -158,14 +162,14 @@ impl Emitter<'_> {
         quote!(#left #operator #right)
     }
 
-    fn primitive(&self, primitive: Primitive, operands: &[Value], ty: &Type, within: &str) -> TokenStream {
+    fn primitive(&self, primitive: Primitive, operands: &[Value], ty: &Type, within: FunctionId) -> TokenStream {
         let mut operands = operands.iter().map(|&operand| self.copy(operand));
         let (left, right, ty) = (operands.next(), operands.next(), self.names.ty(ty, self.generics));
         match primitive {
             Primitive::Compare(_) => unreachable!("a comparison borrows its operands"),
             Primitive::Arithmetic(operation, overflow) => {
                 let right = right.map(|right| match (operation, overflow) {
-                    (Arithmetic::Div | Arithmetic::Rem, _) => quote!(__rt::divisor(#right, #within)),
+                    (Arithmetic::Div | Arithmetic::Rem, _) => self.names.fallible(within, "divisor", quote!(#right)),
                     (Arithmetic::Shl | Arithmetic::Shr, Overflow::Panic) => quote!(__rt::shift(#right)),
                     _ => right,
                 });
@@ -176,7 +180,7 @@ impl Emitter<'_> {
                 };
                 let method = format_ident!("{prefix}_{}", format!("{operation:?}").to_lowercase());
                 let result = quote!(#left.#method(#right));
-                if overflow == Overflow::Panic { quote!(__rt::fit(#result, #within)) } else { result }
+                if overflow == Overflow::Panic { self.names.fallible(within, "fit", result) } else { result }
             }
             Primitive::Not => quote!(!#left),
             Primitive::BitAnd => quote!(#left & #right),
