@@ -385,3 +385,13 @@ fn a_function_with_copies_demands_nothing() {
     let demands = |name: &str| summaries.iter().any(|(own, text)| own == name && text.contains("requires"));
     assert!(demands("go") && !demands("least"), "{summaries:#?}");
 }
+
+#[test]
+fn the_measures_of_a_group_have_one_length() {
+    // Compared only as far as both go, `b` would fall once in each round, and `h` would reset it unseen.
+    let module = "
+        #[decreases(a, b)] fn f(a: Nat, b: Nat) -> Nat { match b { Z => Z, S(less) => g(a, less) } }
+        #[decreases(a, b)] fn g(a: Nat, b: Nat) -> Nat { h(a) }
+        #[decreases(a)] fn h(a: Nat) -> Nat { f(a, S(Z)) }";
+    crate::assert_refused(module, "terminate");
+}
