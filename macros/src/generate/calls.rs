@@ -12,6 +12,9 @@ use super::names::{Class, Names};
 /// The most expressions that a function may have and still be inlined.
 const INLINE_SIZE: usize = 160;
 
+/// The most expressions that are inlined into one function.
+pub const INLINE_BUDGET: usize = 500;
+
 /// The call graph of a program.
 pub struct Calls {
     /// The groups of functions that call each other, callees first.
@@ -26,6 +29,8 @@ struct Node {
     group: usize,
     /// Its group in the graph of the calls that a loop can make.
     cycle: usize,
+    /// The number of expressions in that group.
+    cycle_size: usize,
     recursive: bool,
     dynamic: bool,
 }
@@ -64,7 +69,10 @@ impl Calls {
             }
         }
         for (index, cycle) in components(&tail_calls).into_iter().enumerate() {
-            cycle.into_iter().for_each(|member| functions[member].cycle = index);
+            let size = cycle.iter().filter_map(|&member| functions[member].size).sum();
+            cycle
+                .into_iter()
+                .for_each(|member| (functions[member].cycle, functions[member].cycle_size) = (index, size));
         }
         for (caller, callee) in closures_passed {
             let group = functions[caller].group;
@@ -90,11 +98,21 @@ impl Calls {
 
     /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value can then reuse the
     /// caller's cells. At a place where the caller can loop, a partner in mutual recursion becomes part of the loop.
-    pub fn inlining_cost(&self, names: &Names, caller: FunctionId, callee: FunctionId, looping: bool) -> Option<usize> {
+    /// `depth` calls have been inlined around this one.
+    pub fn inlining_cost(
+        &self,
+        names: &Names,
+        caller: FunctionId,
+        callee: FunctionId,
+        looping: bool,
+        depth: usize,
+    ) -> Option<usize> {
         let (outer, inner) = (&self.functions[caller.0], &self.functions[callee.0]);
         let helper =
             outer.recursive && !inner.recursive && names.class(&names.program[callee].result) == Class::Resource;
-        inner.size.filter(|&size| size <= INLINE_SIZE && (helper || looping && outer.cycle == inner.cycle))
+        // Each member of a large cycle would get a long run of the others, and still have no loop.
+        let partner = looping && outer.cycle == inner.cycle && (depth == 0 || outer.cycle_size <= INLINE_BUDGET);
+        inner.size.filter(|&size| size <= INLINE_SIZE && (helper || partner))
     }
 }
 

@@ -10,11 +10,8 @@ use sized_rules_core::program::{
 use super::fingerprint::{Fingerprint, fingerprint};
 use super::scope::Scope;
 use super::{Block, Closure, Code, Compute, Facts, Kind, Operation, Operator, Origin, Shape, Statement, Test, Value};
-use crate::generate::calls::{Calls, last_computed};
+use crate::generate::calls::{Calls, INLINE_BUDGET, last_computed};
 use crate::generate::names::{Layout, Names};
-
-/// The most expressions that are inlined into one function.
-const INLINE_BUDGET: usize = 500;
 
 /// The code of a function that has rules or a body.
 pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
@@ -292,7 +289,8 @@ impl Lowering<'_> {
         if self.scope.was_attempted(call) {
             return false;
         }
-        let cost = self.calls.inlining_cost(self.names, self.frames[0].function, callee, self.looping);
+        let cost =
+            self.calls.inlining_cost(self.names, self.frames[0].function, callee, self.looping, self.frames.len() - 1);
         let cost = cost.filter(|&cost| cost < self.budget && self.frames.iter().all(|frame| frame.function != callee));
         self.budget -= cost.map_or(0, |cost| cost + 1);
         cost.is_some()
