@@ -12,8 +12,15 @@ const RECALLED: usize = 64;
 
 impl<'a> Machine<'a> {
     /// Runs instructions from `next` on, through calls and returns, for as long as they are what comes next.
+    #[inline(never)]
     pub fn execute(&mut self, mut code: &'a Code, mut next: usize) -> Outcome<'a> {
         loop {
+            // The commonest instruction is spared the indirect jump.
+            while let Instruction::Move(index) = code.instructions[next] {
+                let slot = self.environment.len() - 1 - index;
+                self.values.push(self.environment[slot].take().expect("the variable is bound"));
+                next += 1;
+            }
             let instruction = &code.instructions[next];
             next += 1;
             let after = match instruction {
@@ -22,11 +29,7 @@ impl<'a> Machine<'a> {
                     self.values.push(value.expect("the variable is bound"));
                     continue;
                 }
-                Instruction::Move(index) => {
-                    let slot = self.environment.len() - 1 - index;
-                    self.values.push(self.environment[slot].take().expect("the variable is bound"));
-                    continue;
-                }
+                Instruction::Move(_) => unreachable!("the loop above has run it"),
                 Instruction::Constant(term) => {
                     self.values.push(term.clone());
                     continue;
