@@ -12,8 +12,8 @@ use super::names::{Class, Names};
 /// The most expressions that a function may have and still be inlined.
 const INLINE_SIZE: usize = 160;
 
-/// The most expressions that are inlined into one function.
-pub const INLINE_BUDGET: usize = 500;
+/// In a cycle of more functions than this, a partner is inlined, but not its own partners.
+const SMALL_CYCLE: usize = 8;
 
 /// The call graph of a program.
 pub struct Calls {
@@ -29,7 +29,7 @@ struct Node {
     group: usize,
     /// Its group in the graph of the calls that a loop can make.
     cycle: usize,
-    /// The number of expressions in that group.
+    /// The number of functions in that group.
     cycle_size: usize,
     recursive: bool,
     dynamic: bool,
@@ -69,7 +69,7 @@ impl Calls {
             }
         }
         for (index, cycle) in components(&tail_calls).into_iter().enumerate() {
-            let size = cycle.iter().filter_map(|&member| functions[member].size).sum();
+            let size = cycle.len();
             cycle
                 .into_iter()
                 .for_each(|member| (functions[member].cycle, functions[member].cycle_size) = (index, size));
@@ -111,7 +111,7 @@ impl Calls {
         let helper =
             outer.recursive && !inner.recursive && names.class(&names.program[callee].result) == Class::Resource;
         // Each member of a large cycle would get a long run of the others, and still have no loop.
-        let partner = looping && outer.cycle == inner.cycle && (depth == 0 || outer.cycle_size <= INLINE_BUDGET);
+        let partner = looping && outer.cycle == inner.cycle && (depth == 0 || outer.cycle_size <= SMALL_CYCLE);
         inner.size.filter(|&size| size <= INLINE_SIZE && (helper || partner))
     }
 }

@@ -10,8 +10,11 @@ use sized_rules_core::program::{
 use super::fingerprint::{Fingerprint, fingerprint};
 use super::scope::Scope;
 use super::{Block, Closure, Code, Compute, Facts, Kind, Operation, Operator, Origin, Shape, Statement, Test, Value};
-use crate::generate::calls::{Calls, INLINE_BUDGET, last_computed};
+use crate::generate::calls::{Calls, last_computed};
 use crate::generate::names::{Layout, Names};
+
+/// The most expressions that are inlined into one function.
+const INLINE_BUDGET: usize = 500;
 
 /// The code of a function that has rules or a body.
 pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
