@@ -8,7 +8,7 @@ mod index;
 mod join;
 mod unify;
 
-use crate::coverage::shape::{self, Tagging};
+use crate::coverage::shape::Tagging;
 use crate::diagnostic::Diagnostic;
 use crate::oracle::Oracle;
 use crate::program::{Definition, FunctionId, PatternKind, Program, Rule};
@@ -115,14 +115,14 @@ impl<'p> Checker<'_, 'p> {
         let mut pending: Vec<_> = rule.patterns.iter().collect();
         while let Some(pattern) = pending.pop() {
             if let PatternKind::Or(alternatives) = &pattern.kind
-                && unify::binds(pattern)
+                && pattern.binds()
             {
                 let shapes: Vec<_> = alternatives.iter().map(|it| vec![self.tagging.shape(it)]).collect();
                 if !index::candidates(&shapes, &mut self.budget)?.is_empty() {
                     return Ok(true);
                 }
             }
-            pending.extend(shape::parts(pattern));
+            pending.extend(pattern.parts());
         }
         Ok(false)
     }

@@ -1,7 +1,7 @@
 //! The most general calls that match two left sides at once. Each choice among `p | q` gives its own.
 
 use super::{Budget, OutOfBudget};
-use crate::coverage::shape::{self, Shape, Tagging, Tags};
+use crate::coverage::shape::{Shape, Tagging, Tags};
 use crate::program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
 use crate::rewrite::{Head, Term};
 use std::collections::BTreeMap;
@@ -82,7 +82,7 @@ impl<'p> Unifiers<'p> {
                     state.goals.push((side, cell, inner));
                     continue;
                 }
-                PatternKind::Or(alternatives) if self.detail == Detail::Exact || binds(pattern) => {
+                PatternKind::Or(alternatives) if self.detail == Detail::Exact || pattern.binds() => {
                     for alternative in alternatives.iter().rev() {
                         budget.spend(state.cells.len())?;
                         let mut branch = state.clone();
@@ -100,10 +100,6 @@ impl<'p> Unifiers<'p> {
         }
         Ok(true)
     }
-}
-
-pub(super) fn binds(pattern: &Pattern) -> bool {
-    shape::contains(pattern, &|kind| matches!(kind, PatternKind::Bind(..)))
 }
 
 #[derive(Clone)]

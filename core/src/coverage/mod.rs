@@ -91,10 +91,9 @@ impl<'p> Checker<'p, '_> {
     fn rules(&mut self, id: FunctionId, rules: &'p [Rule]) {
         let function = &self.tagging.program[id];
         if !function.partial {
-            let repeats = |pattern| shape::contains(pattern, &|kind| matches!(kind, PatternKind::Same(_)));
             let clause = |rule: &'p Rule| Clause {
                 shapes: self.tagging.shapes(&rule.patterns),
-                conditional: rule.guard.is_some() || rule.patterns.iter().any(repeats),
+                conditional: rule.guard.is_some() || rule.patterns.iter().any(Pattern::repeats),
             };
             let clauses: Vec<_> = rules.iter().map(clause).collect();
             let columns: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();

@@ -230,17 +230,3 @@ fn sign(ty: &Type) -> u128 {
 pub(crate) fn made_up(kind: PatternKind, ty: &Type) -> Pattern {
     Pattern { kind, ty: ty.clone(), span: Span::default() }
 }
-
-/// Whether `test` holds of the pattern or of one inside it.
-pub(crate) fn contains(pattern: &Pattern, test: &impl Fn(&PatternKind) -> bool) -> bool {
-    test(&pattern.kind) || parts(pattern).iter().any(|part| contains(part, test))
-}
-
-/// The patterns directly inside a pattern.
-pub(crate) fn parts(pattern: &Pattern) -> &[Pattern] {
-    match &pattern.kind {
-        PatternKind::Bind(_, inner) => std::slice::from_ref(inner),
-        PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
-        _ => &[],
-    }
-}

@@ -19,14 +19,8 @@ pub struct Weighting {
 impl Weighting {
     /// Adds a measure for each type with a weight that `functions` take or return.
     pub fn add_measures(&self, program: &mut Program, functions: &[FunctionId]) {
-        let (mut types, mut pending) = (Vec::new(), outer_types(program, functions));
-        while let Some(ty) = pending.pop().filter(|_| types.len() < MOST_TYPES) {
-            let general = self.generalized(program, &ty);
-            if self.scheme.weighs(program, &ty) && !types.contains(&general) {
-                pending.extend(variants(program, &ty).into_iter().flat_map(|(_, fields)| fields));
-                types.push(general);
-            }
-        }
+        let weighed = |ty: &Type| self.scheme.weighs(program, ty).then(|| self.generalized(program, ty));
+        let types = types_to_measure(program, functions, MOST_TYPES, &weighed);
         let first = program.measures.len();
         for ty in &types {
             let equation = |(constructor, fields): (Option<ConstructorId>, Vec<Type>)| {
@@ -66,14 +60,10 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
         let is_measured = |ty: &Type| program[base].ty.generalizes(ty);
         let is_container =
             |ty: &Type| matches!(ty, Type::Data(..) | Type::Tuple(_)) && !is_measured(ty) && ty.mentions(&is_measured);
-        let (mut types, mut pending) = (Vec::new(), outer_types(program, functions));
-        while let Some(ty) = pending.pop().filter(|_| lifted.measures.len() + types.len() < MOST_TYPES) {
-            if is_container(&ty) && !types.contains(&ty) {
-                pending.extend(variants(program, &ty).into_iter().flat_map(|(_, fields)| fields));
-                types.push(ty);
-            }
-        }
         let first = lifted.measures.len();
+        let types = types_to_measure(program, functions, MOST_TYPES.saturating_sub(first), &|ty| {
+            is_container(ty).then(|| ty.clone())
+        });
         let measure = |ty: &Type| {
             if is_measured(ty) {
                 Some(base)
@@ -105,12 +95,25 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
     (lifted.measures.len() > program.measures.len()).then_some(lifted)
 }
 
-/// The types in the interface of `functions` that may need a measure, the first one last. A tuple that is passed or
-/// returned has its parts named, and needs none.
-fn outer_types(program: &Program, functions: &[FunctionId]) -> Vec<Type> {
+/// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the fields
+/// of each one selected.
+fn types_to_measure(
+    program: &Program,
+    functions: &[FunctionId],
+    most: usize,
+    select: &dyn Fn(&Type) -> Option<Type>,
+) -> Vec<Type> {
+    // A tuple that is passed or returned has its parts named, and needs no measure of its own.
     let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
-    let mut types: Vec<Type> = interface(program, functions).flat_map(parts).collect();
-    types.reverse();
+    let mut pending: Vec<Type> = interface(program, functions).flat_map(parts).collect();
+    pending.reverse();
+    let mut types = Vec::new();
+    while let Some(ty) = pending.pop().filter(|_| types.len() < most) {
+        if let Some(selected) = select(&ty).filter(|selected| !types.contains(selected)) {
+            pending.extend(variants(program, &ty).into_iter().flat_map(|(_, fields)| fields));
+            types.push(selected);
+        }
+    }
     types
 }
 

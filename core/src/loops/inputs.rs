@@ -1,7 +1,6 @@
 //! Closed values of a type, smallest first.
 
 use super::heap::{Heap, Node, Value};
-use crate::coverage::shape;
 use crate::program::{Definition, ExprKind, Function, IntType, Literal, Pattern, PatternKind, Type};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -51,7 +50,7 @@ impl Constants {
         match &pattern.kind {
             PatternKind::Literal(literal) => drop(self.0.insert(literal.clone())),
             PatternKind::Range(low, high) => self.0.extend(low.iter().chain(high).cloned()),
-            _ => shape::parts(pattern).iter().for_each(|part| self.collect(part)),
+            _ => pattern.parts().iter().for_each(|part| self.collect(part)),
         }
     }
 

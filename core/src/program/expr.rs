@@ -119,6 +119,18 @@ pub enum Arithmetic {
     Shr,
 }
 
+impl Arithmetic {
+    /// The name of the integer method that does it. The one for [`Overflow::Panic`] returns an `Option`.
+    pub fn method(self, overflow: Overflow) -> String {
+        let prefix = match overflow {
+            Overflow::Panic => "checked",
+            Overflow::Wrap => "wrapping",
+            Overflow::Saturate => "saturating",
+        };
+        format!("{prefix}_{self:?}").to_lowercase()
+    }
+}
+
 /// What an operation does when its result does not fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Overflow {
@@ -214,5 +226,31 @@ impl Expr {
             visit(expr);
             pending.extend(expr.children().into_iter().rev());
         }
+    }
+}
+
+impl Pattern {
+    /// Whether it binds a variable.
+    pub fn binds(&self) -> bool {
+        self.contains(&|kind| matches!(kind, PatternKind::Bind(..)))
+    }
+
+    /// Whether it repeats a variable.
+    pub fn repeats(&self) -> bool {
+        self.contains(&|kind| matches!(kind, PatternKind::Same(_)))
+    }
+
+    /// The patterns directly inside it.
+    pub fn parts(&self) -> &[Pattern] {
+        match &self.kind {
+            PatternKind::Bind(_, inner) => std::slice::from_ref(inner),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// Whether `test` holds of it or of a pattern inside it.
+    fn contains(&self, test: &impl Fn(&PatternKind) -> bool) -> bool {
+        test(&self.kind) || self.parts().iter().any(|part| part.contains(test))
     }
 }

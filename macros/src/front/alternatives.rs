@@ -40,13 +40,6 @@ fn sum(sizes: impl Iterator<Item = usize>) -> usize {
     sizes.fold(0, usize::saturating_add)
 }
 
-/// What a pattern does with variables.
-#[derive(Default)]
-struct Variables {
-    binds: bool,
-    repeats: bool,
-}
-
 impl Count {
     fn expr(&mut self, expr: &Expr) -> usize {
         self.written += 1;
@@ -58,38 +51,29 @@ impl Count {
     }
 
     fn row(&mut self, patterns: &[Pattern], guard: Option<&Expr>, body: &Expr) -> usize {
-        let mut variables = Variables::default();
-        let ways = self.product(patterns, &mut variables);
+        let ways = self.product(patterns);
         let size = sum(guard.into_iter().chain([body]).map(|expr| self.expr(expr)));
-        let Some(first) = patterns.first().filter(|_| guard.is_some() || variables.repeats) else { return size };
+        let Some(first) = patterns.first().filter(|_| guard.is_some() || patterns.iter().any(Pattern::repeats)) else {
+            return size;
+        };
         self.worst = self.worst.max((ways, first.span));
         size.saturating_mul(ways)
     }
 
-    fn product(&mut self, patterns: &[Pattern], variables: &mut Variables) -> usize {
-        patterns.iter().map(|pattern| self.ways(pattern, variables)).fold(1, usize::saturating_mul)
+    fn product(&mut self, patterns: &[Pattern]) -> usize {
+        patterns.iter().map(|pattern| self.ways(pattern)).fold(1, usize::saturating_mul)
     }
 
-    fn ways(&mut self, pattern: &Pattern, variables: &mut Variables) -> usize {
+    fn ways(&mut self, pattern: &Pattern) -> usize {
         self.written += 1;
         match &pattern.kind {
-            PatternKind::Bind(_, inner) => {
-                variables.binds = true;
-                self.ways(inner, variables)
-            }
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => self.product(parts, variables),
+            PatternKind::Bind(_, inner) => self.ways(inner),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => self.product(parts),
             PatternKind::Or(alternatives) => {
-                let mut own = Variables::default();
-                let ways = sum(alternatives.iter().map(|alternative| self.ways(alternative, &mut own)));
-                *variables =
-                    Variables { binds: variables.binds || own.binds, repeats: variables.repeats || own.repeats };
-                if own.binds { ways } else { 1 }
+                let ways = sum(alternatives.iter().map(|alternative| self.ways(alternative)));
+                if pattern.binds() { ways } else { 1 }
             }
-            PatternKind::Same(_) => {
-                variables.repeats = true;
-                1
-            }
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Range(..) => 1,
+            PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => 1,
         }
     }
 }

@@ -64,12 +64,8 @@ fn operation(cx: &Context, primitive: Primitive, operands: &[Expr], result: &Typ
         (Primitive::Arithmetic(Arithmetic::Shl, Overflow::Panic), [left, right]) => quote!(#left << #right),
         (Primitive::Arithmetic(Arithmetic::Shr, Overflow::Panic), [left, right]) => quote!(#left >> #right),
         (Primitive::Arithmetic(arithmetic, overflow), _) => {
-            let name = format!("{arithmetic:?}").to_lowercase();
-            match overflow {
-                Overflow::Panic => method(&format!("checked_{name}")).map(|call| quote!(#call.expect("overflow")))?,
-                Overflow::Wrap => method(&format!("wrapping_{name}"))?,
-                Overflow::Saturate => method(&format!("saturating_{name}"))?,
-            }
+            let call = method(&arithmetic.method(overflow))?;
+            if overflow == Overflow::Panic { quote!(#call.expect("overflow")) } else { call }
         }
         (Primitive::Not, [operand]) => quote!(!#operand),
         (Primitive::BitAnd, [left, right]) => quote!(#left & #right),

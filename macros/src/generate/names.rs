@@ -116,8 +116,8 @@ impl<'a> Names<'a> {
                 Type::Data(id, arguments)
                     if (ty == *handle || self.layout(*id) == Layout::Inline) && seen.insert(ty.clone()) =>
                 {
-                    let fields = self.program[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
-                    pending.extend(fields.map(|field| field.ty.instantiate(arguments)));
+                    pending
+                        .extend(self.program.constructors(*id).flat_map(|id| self.program.field_types(id, arguments)));
                 }
                 _ => {}
             }

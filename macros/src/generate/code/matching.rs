@@ -52,7 +52,7 @@ enum Outcome<'p> {
 impl<'p> Row<'p> {
     fn new(mut pending: Vec<(Value, &'p Pattern)>, guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
         pending.reverse();
-        let checks_variables = guard.is_some() || pending.iter().any(|(_, pattern)| repeats(pattern));
+        let checks_variables = guard.is_some() || pending.iter().any(|(_, pattern)| pattern.repeats());
         Self {
             pending,
             tests: Vec::new(),
@@ -93,23 +93,6 @@ fn variables(pattern: &Pattern, found: &mut Vec<LocalId>) {
         }
         PatternKind::Or(alternatives) => alternatives.iter().take(1).for_each(|first| variables(first, found)),
         PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => {}
-    }
-}
-
-fn binds(alternatives: &[Pattern]) -> bool {
-    let mut found = Vec::new();
-    alternatives.iter().take(1).for_each(|first| variables(first, &mut found));
-    !found.is_empty()
-}
-
-fn repeats(pattern: &Pattern) -> bool {
-    match &pattern.kind {
-        PatternKind::Same(_) => true,
-        PatternKind::Bind(_, inner) => repeats(inner),
-        PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
-            parts.iter().any(repeats)
-        }
-        PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Range(..) => false,
     }
 }
 
@@ -200,8 +183,7 @@ impl Lowering<'_> {
                 PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => row.expect(&self.unpack(value), parts),
                 PatternKind::Or(alternatives) => {
                     let copies = row.copies.saturating_mul(alternatives.len());
-                    if copies.saturating_mul(row.size()) > COPY_LIMIT && !(row.checks_variables && binds(alternatives))
-                    {
+                    if copies.saturating_mul(row.size()) > COPY_LIMIT && !(row.checks_variables && pattern.binds()) {
                         row.conditions.push(Condition::AnyOf(value, alternatives));
                         continue;
                     }

@@ -173,12 +173,7 @@ impl Emitter<'_> {
                     (Arithmetic::Shl | Arithmetic::Shr, Overflow::Panic) => quote!(__rt::shift(#right)),
                     _ => right,
                 });
-                let prefix = match overflow {
-                    Overflow::Panic => "checked",
-                    Overflow::Wrap => "wrapping",
-                    Overflow::Saturate => "saturating",
-                };
-                let method = format_ident!("{prefix}_{}", format!("{operation:?}").to_lowercase());
+                let method = format_ident!("{}", operation.method(overflow));
                 let result = quote!(#left.#method(#right));
                 if overflow == Overflow::Panic { self.names.fallible(within, "fit", result) } else { result }
             }
