@@ -1,6 +1,7 @@
 //! Modules that are proved without annotations.
 
 mod brackets;
+mod copies_and_demands;
 mod counters;
 mod higher_order;
 mod mccarthy91;
