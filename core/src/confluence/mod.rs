@@ -94,7 +94,8 @@ impl<'p> Checker<'_, 'p> {
             }
         }
         for (first, second) in pairs {
-            let is_reported = self.overlaps.iter().any(|overlap| overlap.rules[1] == second);
+            let span = self.rules[second].span;
+            let is_reported = self.overlaps.iter().any(|overlap| self.rules[overlap.rules[1]].span == span);
             if is_reported
                 || self.overlap([first, second], Detail::Coarse, QUICK_JOIN)?.is_none()
                 || first != second && oracle.exclusive(self.id, first, second)
@@ -215,7 +216,7 @@ impl Overlap {
         let [one, other] = self.pair.results.each_ref().map(show);
         let mut error =
             Diagnostic::new(second.span, format!("rules of `{}` overlap on {}", program[id].name, show(&call)));
-        error = if self.rules[0] == self.rules[1] {
+        error = if first.span == second.span {
             error
                 .note(format!("the alternatives of this rule's `|` bind differently: one gives {one}, another {other}"))
         } else {

@@ -44,7 +44,7 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
                 checker.arms(id, expr, &scrutinee.ty, arms);
             }
         });
-        // The front end may copy a `match`, to the places that an early `return` skips.
+        // A `match` inside an arm is copied with that arm, when its alternatives are written out.
         let mut seen = BTreeSet::new();
         for (span, finding) in checker.findings.drain(..).filter(|(span, _)| seen.insert(*span)) {
             let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
@@ -100,11 +100,10 @@ impl<'p> Checker<'p, '_> {
             let covers: &mut Covers = &mut |oracle, case, candidates| oracle.rules_cover(id, case, candidates);
             self.cover(function.span, Clauses::Rules, &columns, &clauses, covers);
         }
-        for (index, rule) in rules.iter().enumerate() {
-            if rule.guard.is_some() && self.oracle.never_fires(id, index) {
-                self.findings.push((rule.span, Finding::FalseGuard));
-            }
-        }
+        let spans = rules.iter().map(|rule| rule.span);
+        let dead =
+            dead_in_every_copy(spans, |index| rules[index].guard.is_some() && self.oracle.never_fires(id, index));
+        self.findings.extend(dead.into_iter().map(|span| (span, Finding::FalseGuard)));
     }
 
     fn arms(&mut self, id: FunctionId, the_match: &Expr, ty: &Type, arms: &'p [Arm]) {
@@ -123,9 +122,9 @@ impl<'p> Checker<'p, '_> {
             };
             self.cover(the_match.span, kind, std::slice::from_ref(ty), &clauses, covers);
         }
-        for index in matrix::unreachable(&self.tagging, &clauses) {
-            self.findings.push((arms[index].pattern.span, Finding::HiddenArm));
-        }
+        let hidden = BTreeSet::from_iter(matrix::unreachable(&self.tagging, &clauses));
+        let dead = dead_in_every_copy(arms.iter().map(|arm| arm.pattern.span), |index| hidden.contains(&index));
+        self.findings.extend(dead.into_iter().map(|span| (span, Finding::HiddenArm)));
     }
 
     fn cover(&mut self, span: Span, kind: Clauses, columns: &[Type], clauses: &[Clause<'p>], covers: &mut Covers) {
@@ -144,6 +143,13 @@ impl<'p> Checker<'p, '_> {
             self.findings.push((span, Finding::TooComplex(kind)));
         }
     }
+}
+
+/// The spans of the written rules or arms that are dead. The copies of one are adjacent, and share its span.
+fn dead_in_every_copy(spans: impl Iterator<Item = Span>, mut is_dead: impl FnMut(usize) -> bool) -> Vec<Span> {
+    let clauses: Vec<(usize, Span)> = spans.enumerate().collect();
+    let written = clauses.chunk_by(|one, other| one.1 == other.1);
+    written.filter(|copies| copies.iter().all(|(index, _)| is_dead(*index))).map(|copies| copies[0].1).collect()
 }
 
 fn is_if(arms: &[Arm]) -> bool {

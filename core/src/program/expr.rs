@@ -197,6 +197,10 @@ pub enum PatternKind {
     /// A tuple.
     Tuple(Vec<Pattern>),
     /// `p | q`. All alternatives bind the same variables.
+    ///
+    /// It is a committed choice: the first alternative that fits binds them, and no other is ever tried. An arm or rule
+    /// that has a guard or a [`Same`](Self::Same) holds no `Or` that binds a variable. The front end writes such a one out
+    /// as adjacent copies, one for each way of binding. The copies have variables of their own and share their spans.
     Or(Vec<Pattern>),
 }
 
@@ -215,6 +219,24 @@ impl Expr {
             ExprKind::Match(scrutinee, arms) => {
                 let arms = arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body]));
                 [&**scrutinee].into_iter().chain(arms).collect()
+            }
+        }
+    }
+
+    /// As [`children`](Self::children), to change them.
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            ExprKind::Local(_) | ExprKind::Literal(_) | ExprKind::Panic(_) => Vec::new(),
+            ExprKind::Construct(_, parts)
+            | ExprKind::Tuple(parts)
+            | ExprKind::Call(_, _, parts)
+            | ExprKind::Apply(_, parts)
+            | ExprKind::Primitive(_, parts) => parts.iter_mut().collect(),
+            ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => vec![inner],
+            ExprKind::Let(_, value, body) => vec![value, body],
+            ExprKind::Match(scrutinee, arms) => {
+                let arms = arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
+                [&mut **scrutinee].into_iter().chain(arms).collect()
             }
         }
     }
@@ -246,6 +268,15 @@ impl Pattern {
             PatternKind::Bind(_, inner) => std::slice::from_ref(inner),
             PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
             _ => &[],
+        }
+    }
+
+    /// As [`parts`](Self::parts), to change them.
+    pub fn parts_mut(&mut self) -> &mut [Pattern] {
+        match &mut self.kind {
+            PatternKind::Bind(_, inner) => std::slice::from_mut(inner),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+            _ => &mut [],
         }
     }
 

@@ -105,6 +105,9 @@ pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Resu
     let mut failures = failure::Failures::new(source, &program, &precedence);
     size_errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
     let mut errors = [failures.diagnostics, cases.errors].concat();
+    // The copies of an arm whose alternatives were written out may all have the same fault.
+    let mut seen = BTreeSet::new();
+    errors.retain(|error| seen.insert((error.span, error.message.clone())));
 
     let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
     errors.extend(make_preconditions_checkable(&mut program));

@@ -36,6 +36,8 @@ pub struct Context {
     pub foreign: BTreeMap<OpaqueId, BTreeSet<&'static str>>,
     /// Each float literal read as an `f32`, in case that is its type. Going through `f64` would round twice.
     pub singles: BTreeMap<Span, f32>,
+    /// The patterns of `if let`s, which do not try another alternative when the condition after them fails.
+    pub if_lets: BTreeSet<Span>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
     /// How deep the current recursion over the source is.
@@ -109,6 +111,7 @@ impl Context {
             constants: Vec::new(),
             private_data: BTreeSet::new(),
             foreign: BTreeMap::new(),
+            if_lets: BTreeSet::new(),
             singles: BTreeMap::new(),
             unknown: None,
             depth: 0,

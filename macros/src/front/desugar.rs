@@ -262,16 +262,12 @@ impl Desugarer<'_> {
     /// A pattern with its types resolved.
     pub fn pattern(&mut self, mut pattern: Pattern) -> Pattern {
         let mut pending = vec![&mut pattern];
-        while let Some(Pattern { kind, ty, span }) = pending.pop() {
-            *ty = self.ty(ty);
-            match kind {
-                PatternKind::Literal(literal) => *literal = self.literal(literal.clone(), ty, *span),
-                PatternKind::Bind(_, inner) => pending.push(inner),
-                PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
-                    pending.extend(parts)
-                }
-                PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Range(..) => {}
+        while let Some(part) = pending.pop() {
+            part.ty = self.ty(&part.ty);
+            if let PatternKind::Literal(literal) = &mut part.kind {
+                *literal = self.literal(literal.clone(), &part.ty, part.span);
             }
+            pending.extend(part.parts_mut());
         }
         pattern
     }

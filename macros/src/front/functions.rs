@@ -6,7 +6,7 @@ use super::error::{Error, unsupported};
 use super::infer::{self, Checker, Owner};
 use super::module::{FunctionItem, Header};
 use super::types::{self, Reader};
-use super::{graph, measure, place, signature, syntax, trusted};
+use super::{alternatives, graph, measure, place, signature, syntax, trusted};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use sized_rules_core::program::{Definition, ExprKind, Function, FunctionId, Local, Type};
 use syn::{FnArg, Pat, PatType};
@@ -227,8 +227,8 @@ fn definition(cx: &mut Context, id: FunctionId, declared: &Declared, rules: &[sy
                 .map(Definition::Body)
         }
     };
-    let definition = definition.filter(|_| cx.failures == before)?;
-    cx.recover(super::alternatives::check(cx, &definition, &cx.program[id].name))?;
+    let mut definition = definition.filter(|_| cx.failures == before)?;
+    cx.recover(alternatives::write_out(cx, &mut definition, &name, &mut locals))?;
     cx.program.functions[id.0].locals = locals;
     Some(definition)
 }

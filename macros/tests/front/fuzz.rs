@@ -89,6 +89,9 @@ impl Validator<'_> {
     fn case(&mut self, patterns: &[Pattern], types: &[Type], guard: Option<&Expr>, body: &Expr, ty: &Type) {
         let outer = self.scope.len();
         self.patterns(patterns, types);
+        if guard.is_some() || patterns.iter().any(Pattern::repeats) {
+            assert!(!patterns.iter().any(chooses_variables), "{patterns:?}");
+        }
         guard.into_iter().for_each(|guard| self.expr(guard, &Type::Bool));
         self.expr(body, ty);
         self.scope.truncate(outer);
@@ -138,6 +141,10 @@ impl Validator<'_> {
         }
         self.scope.truncate(outer);
     }
+}
+
+fn chooses_variables(pattern: &Pattern) -> bool {
+    matches!(pattern.kind, PatternKind::Or(_)) && pattern.binds() || pattern.parts().iter().any(chooses_variables)
 }
 
 /// Whether the module was accepted.

@@ -4,6 +4,7 @@
 #[path = "../../src/front/mod.rs"]
 mod front;
 
+mod alternatives;
 mod fuzz;
 mod limits;
 mod refusals;

@@ -102,6 +102,7 @@ impl Checker<'_> {
             };
             let scrutinee = this.infer(&test.expr);
             let pattern = this.pattern(&test.pat, &scrutinee.ty);
+            this.cx.if_lets.insert(pattern.span);
             let guards = conditions.into_iter().rev().map(|condition| this.guard(condition));
             let guard = guards.reduce(|left, right| short_circuit(true, left, right, span));
             let rest = wildcard(&scrutinee.ty, span);

@@ -130,9 +130,11 @@ impl Checker<'_> {
                 let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect();
                 let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
                 let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect();
-                // The first occurrence of a repeated variable is the first in the order of the declaration.
                 let mut written: Vec<_> = indices.into_iter().zip(&source.fields).collect();
-                written.sort_by_key(|(index, _)| *index);
+                if bindings.may_repeat {
+                    // The first occurrence of a repeated variable is the first in the order of the declaration.
+                    written.sort_by_key(|(index, _)| *index);
+                }
                 for (index, field) in written {
                     fields[index] = self.subpattern(&field.pat, &types[index], bindings);
                 }

@@ -1,10 +1,10 @@
 //! The limit on or-patterns under a guard.
 //!
-//! A guard or a repeated variable must be tried with each way of binding the variables. The generator and the rewriter
-//! write these ways out, and they multiply.
+//! A guard or a repeated variable must be tried with each way of binding the variables. These ways multiply, so they are
+//! counted before they are written out.
 
-use super::context::Context;
-use super::error::{Error, Result};
+use crate::front::context::Context;
+use crate::front::error::{Error, Result};
 use sized_rules_core::program::{Definition, Expr, ExprKind, Pattern, PatternKind, Span};
 
 /// Written out, a definition may have this many parts, and [`GROWTH`] more for each that the user wrote.
