@@ -8,7 +8,6 @@
 use super::heap::{Heap, Node, Scope, Value};
 use super::inputs::{self, Constants, Inputs};
 use super::machine::{Call, Interval, Machine, Operation, Outcome, Stop, Strategy};
-use super::terms::has_precondition;
 use crate::program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, Type};
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
@@ -161,7 +160,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
         let (length, route) = self.find_instance(&start)?;
         let pattern = self.heap.show_call(function, &start.arguments);
 
-        if has_precondition(declared) {
+        if self.heap.program.has_precondition(declared) {
             self.close(&start.arguments)?;
         }
         let closed = self.fill(&start.arguments)?;
@@ -227,7 +226,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
 
     fn note_precondition(&mut self, call: &Call) {
         let function = &self.heap.program[call.function];
-        self.strategy.flags.past_precondition |= function.public && has_precondition(function);
+        self.strategy.flags.past_precondition |= self.heap.program.checks_precondition(function);
     }
 
     /// Applies some rule to a call, and gives its guard or its right side.

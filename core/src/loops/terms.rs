@@ -42,12 +42,8 @@ impl Heap<'_> {
             arguments.iter().all(is_whole)
                 && rewrite::meets_precondition(self.program, function, &arguments, &mut Fuel::new(100)) == Ok(true)
         };
-        !signature.arrow.params.iter().any(promises) && (!has_precondition(function) || is_met())
+        !signature.arrow.params.iter().any(promises) && (!self.program.has_precondition(function) || is_met())
     }
-}
-
-pub(super) fn has_precondition(function: &Function) -> bool {
-    function.signature.as_ref().is_some_and(rewrite::has_precondition)
 }
 
 /// The constant that a term is, if it is a `bool` or an integer.

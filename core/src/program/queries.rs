@@ -1,6 +1,6 @@
 //! Questions about how a program's types hold each other, and how its functions call each other.
 
-use super::{DataId, ExprKind, FunctionId, MeasureId, Program, Type};
+use super::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type};
 
 impl Type {
     /// The parts of a tuple, or the type arguments of a data type.
@@ -64,6 +64,35 @@ impl Program {
     /// The measure that a function computes, if it is a `#[measure]`.
     pub fn measure_computed_by(&self, function: FunctionId) -> Option<MeasureId> {
         self.measures.iter().position(|measure| measure.function == Some(function)).map(MeasureId)
+    }
+
+    /// Whether the function's signature rules out some arguments.
+    ///
+    /// A name for a size rules out none, as in `Nat[a]` or `Option<Nat[a]>`, unless it stands for many values:
+    /// `List<Nat[a]>` asks that all elements have one size.
+    pub fn has_precondition(&self, function: &Function) -> bool {
+        let Some(signature) = &function.signature else { return false };
+        let mut params = signature.arrow.params.iter().zip(function.params());
+        signature.arrow.requires.is_some() || params.any(|(sized, param)| self.rules_out_values(sized, &param.ty))
+    }
+
+    fn rules_out_values(&self, sized: &SizedType, ty: &Type) -> bool {
+        let any = |parts: &[SizedType], types: &[Type]| {
+            parts.iter().zip(types).any(|(part, ty)| self.rules_out_values(part, ty))
+        };
+        match (sized, ty) {
+            (SizedType::Any | SizedType::Arrow(_), _) => false,
+            (SizedType::Indexed(inner, SizeIndex::Binds(_), _), _) => self.rules_out_values(inner, ty),
+            (SizedType::Indexed(..), _) => true,
+            (SizedType::Arguments(parts), Type::Data(id, types)) if id.is_builtin() => any(parts, types),
+            (SizedType::Arguments(_), _) => sized.constrains(),
+            (SizedType::Fields(parts), _) => self.product_fields(ty).is_none_or(|types| any(parts, &types)),
+        }
+    }
+
+    /// Whether a call from outside the module has a precondition to meet, which is then checked at run time.
+    pub fn checks_precondition(&self, function: &Function) -> bool {
+        function.public && self.has_precondition(function)
     }
 
     /// The functions that `caller` calls or passes on, sorted.

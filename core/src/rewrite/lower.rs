@@ -1,7 +1,6 @@
 //! From a function's expressions and patterns to terms.
 
 use super::repeats::Repeats;
-use super::sizes::is_checked_from_outside;
 use super::term::{Head, Hint, Names, Site, Term};
 use crate::program::{
     Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
@@ -216,7 +215,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Call(callee, _, arguments) => {
                 let site = Site {
-                    proved: is_checked_from_outside(&self.program[*callee]),
+                    proved: self.program.checks_precondition(&self.program[*callee]),
                     repeated: self.calls.is_repeated(*callee, expr),
                 };
                 node(Head::Call(*callee, Hint(site)), 0, arguments);

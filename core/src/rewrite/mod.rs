@@ -32,7 +32,7 @@ mod term;
 
 pub use integer::Exact;
 pub use primitive::{compute, holds};
-pub use sizes::{has_precondition, meets_precondition};
+pub use sizes::meets_precondition;
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
@@ -120,7 +120,7 @@ impl<'p> Rewriter<'p> {
         self.entries[id.0].get_or_init(|| {
             let function = &self.program[id];
             let trusted = matches!(function.definition, Definition::Trusted);
-            let guarded = trusted || self.checks_preconditions && sizes::is_checked_from_outside(function);
+            let guarded = trusted || self.checks_preconditions && self.program.checks_precondition(function);
             Entry { code: Code::new(id, Clause::all(self.program, function)), trusted, guarded }
         })
     }
@@ -142,7 +142,7 @@ impl<'p> Rewriter<'p> {
             let is_closed =
                 |term: &Term| term.is_value() || matches!(term.head(), Head::Closure(_)) && term.is_closed();
             let function = &self.program[function];
-            let is_proved = site.proved || !sizes::is_checked_from_outside(function);
+            let is_proved = site.proved || !self.program.checks_precondition(function);
             if !arguments.iter().all(is_closed)
                 || !is_proved && !sizes::meets_precondition(self.program, function, arguments, fuel)?
             {

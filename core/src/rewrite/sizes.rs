@@ -70,25 +70,6 @@ pub(super) fn closed_form(form: &SizeExpr, result: &Type, arguments: &[Term]) ->
     }
 }
 
-/// Whether a signature asks anything of the arguments.
-pub fn has_precondition(signature: &Signature) -> bool {
-    fn constrains(sized: &SizedType, repeated: bool) -> bool {
-        match sized {
-            SizedType::Any | SizedType::Arrow(_) => false,
-            SizedType::Indexed(inner, SizeIndex::Binds(_), _) => repeated || constrains(inner, repeated),
-            SizedType::Indexed(..) => true,
-            SizedType::Arguments(parts) => parts.iter().any(|part| constrains(part, true)),
-            SizedType::Fields(parts) => parts.iter().any(|part| constrains(part, repeated)),
-        }
-    }
-    signature.arrow.requires.is_some() || signature.arrow.params.iter().any(|param| constrains(param, false))
-}
-
-/// Whether a call from outside the module has a precondition to meet.
-pub(super) fn is_checked_from_outside(function: &Function) -> bool {
-    function.public && function.signature.as_ref().is_some_and(has_precondition)
-}
-
 /// Whether closed values meet a function's precondition.
 pub fn meets_precondition(
     program: &Program,

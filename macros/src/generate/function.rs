@@ -90,7 +90,7 @@ impl Generator<'_> {
     }
 
     fn has_precondition(&self, id: FunctionId) -> bool {
-        self.names.program[id].signature.as_ref().is_some_and(sized_rules_core::rewrite::has_precondition)
+        self.names.program.has_precondition(&self.names.program[id])
     }
 
     /// The name that calls inside the module use.
