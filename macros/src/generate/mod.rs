@@ -9,6 +9,7 @@ mod code;
 mod data;
 mod emit;
 mod function;
+mod lints;
 mod names;
 mod precondition;
 mod stack;

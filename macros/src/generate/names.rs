@@ -53,7 +53,8 @@ pub fn hidden(name: impl std::fmt::Display) -> Ident {
 
 /// A user's name, where it is not being defined.
 pub fn mention(ident: &Ident) -> Ident {
-    let mut ident = ident.clone();
+    // The macro's span brings the macro's edition, where `gen` is a keyword.
+    let mut ident = if ident == "gen" { Ident::new_raw("gen", ident.span()) } else { ident.clone() };
     ident.set_span(Span::call_site());
     ident
 }

@@ -18,7 +18,7 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
     let program = names.program;
     let conversions =
         (0..program.data.len()).map(DataId).filter(|id| !id.is_builtin()).map(|id| data(names, id, proved.is_some()));
-    let imports = imports(names);
+    let (imports, deprecations) = (imports(names), super::lints::deprecations(names));
     let system = proved.map_or_else(|| quote!(__rt::never()), |proved| system(names, proved));
     quote! {
         /// The rules of this module, as a rewrite system on terms with free variables.
@@ -30,7 +30,7 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
         #[doc(hidden)]
         enum __System {}
 
-        #[allow(deprecated)]
+        #deprecations
         const _: () = {
             use __rt::terms as __terms;
 

@@ -1,0 +1,36 @@
+//! Keeps the compiler's lints out of generated code.
+//!
+//! An `#[allow]` is an error under a `#[forbid]` of the same lint, so generated code has only those that the user has
+//! written too. Most lints pass over tokens that have the macro's span. This file deals with the others.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+
+use super::names::Names;
+
+/// `#[allow(deprecated)]`, for items that name every imported type, if the user allows that on some item of the module.
+pub fn deprecations(names: &Names) -> TokenStream {
+    let surface = &names.module.surface;
+    let variants = surface.data.iter().flat_map(|item| &item.variants);
+    let attrs = (surface.functions.iter().map(|function| &function.header.attrs))
+        .chain(surface.data.iter().map(|item| &item.header.attrs))
+        .chain(variants.clone().map(|variant| &variant.attrs))
+        .chain(variants.flat_map(|variant| &variant.fields).map(|field| &field.attrs));
+    let written = attrs.flatten().map(ToTokens::to_token_stream).chain(surface.verbatim.iter().cloned());
+    let allowed = written.flat_map(allowed_lints).find(|lint| lint == "deprecated" || lint == "warnings");
+    allowed.map_or_else(TokenStream::new, |lint| quote!(#[allow(#lint)]))
+}
+
+/// The words in the `#[allow(..)]`s that some tokens start with.
+fn allowed_lints(tokens: TokenStream) -> Vec<proc_macro2::Ident> {
+    let attributes = |input: syn::parse::ParseStream| {
+        let attrs = input.call(syn::Attribute::parse_outer)?;
+        input.parse::<TokenStream>().map(|_| attrs)
+    };
+    let attrs = syn::parse::Parser::parse2(attributes, tokens).unwrap_or_default();
+    let lists = attrs.into_iter().filter_map(|attr| match attr.meta {
+        syn::Meta::List(list) if list.path.is_ident("allow") || list.path.is_ident("expect") => Some(list.tokens),
+        _ => None,
+    });
+    lists.flatten().filter_map(|token| if let TokenTree::Ident(word) = token { Some(word) } else { None }).collect()
+}
