@@ -18,6 +18,8 @@ pub mod graph;
 #[cfg(feature = "prover")]
 mod infer;
 #[cfg(feature = "prover")]
+pub mod limits;
+#[cfg(feature = "prover")]
 pub mod loops;
 #[cfg(feature = "prover")]
 pub mod oracle;

@@ -10,6 +10,7 @@ mod unify;
 
 use crate::coverage::shape::Tagging;
 use crate::diagnostic::Diagnostic;
+use crate::limits::Limit;
 use crate::oracle::Oracle;
 use crate::program::{Definition, FunctionId, PatternKind, Program, Rule};
 use crate::rewrite::{Fuel, Head, Rewriter, Term};
@@ -61,7 +62,10 @@ struct Budget(usize);
 
 impl Budget {
     fn spend(&mut self, steps: usize) -> Result<(), OutOfBudget> {
-        self.0 = self.0.checked_sub(steps).ok_or(OutOfBudget)?;
+        if Limit::Confluence.is_reached(steps > self.0) {
+            return Err(OutOfBudget);
+        }
+        self.0 -= steps;
         Ok(())
     }
 }
@@ -172,6 +176,7 @@ impl<'p> Checker<'_, 'p> {
         steps: u64,
     ) -> Result<Option<Overlap>, OutOfBudget> {
         let joiner = Joiner { program: self.program, rewriter: self.rewriter, variables: &unifier.variables };
+        let steps = Limit::Join.allows(steps);
         let mut fuel = Fuel::new(steps);
         let outcome = joiner.separate(pair.clone(), &mut fuel);
         self.budget.spend(20 + 4 * (steps - fuel.steps()) as usize)?;

@@ -3,6 +3,7 @@
 
 use super::inhabited::Inhabited;
 use super::shape::{Pending, Shape, Tagging, Tags, Test, made_up};
+use crate::limits::Limit;
 use crate::program::{Pattern, PatternKind, Type};
 use std::ops::ControlFlow;
 
@@ -97,7 +98,10 @@ impl<'s> Splitter<'s, '_> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), Halt> {
-        self.budget = self.budget.checked_sub(steps).ok_or(Halt::OutOfBudget)?;
+        if Limit::Coverage.is_reached(steps > self.budget) {
+            return Err(Halt::OutOfBudget);
+        }
+        self.budget -= steps;
         Ok(())
     }
 

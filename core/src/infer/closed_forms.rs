@@ -1,5 +1,7 @@
 //! Results that a signature fixes as arithmetic, so that native code can skip the recursion.
 
+use std::collections::BTreeSet;
+
 use super::cells::{self, Cell};
 use super::cubes::{self, Question};
 use super::express;
@@ -7,8 +9,8 @@ use super::fuel::Fuel;
 use super::relations::call_sizes;
 use super::slots::{self, Slots};
 use crate::program::{
-    Arithmetic, Comparison, Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr, SizeFormula,
-    SizeIndex, SizeTerm, SizedType, Subject, Type,
+    Arithmetic, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive, Program,
+    SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
 };
 use crate::sizes::{Checker, Precedence};
 use crate::solver::{self, Budget, Formula, Verdict};
@@ -22,49 +24,82 @@ pub fn is_number(program: &Program, ty: &Type) -> bool {
 
 /// For each function, whether skipping its recursion can hide no panic but an overflow of the result itself.
 pub fn skippable(program: &Program, precedence: &Precedence) -> Vec<bool> {
-    // For a function that cannot panic otherwise: the types at which it or its callees add. Sums of unsigned integers
-    // that nothing tests are no greater than a result that depends on them.
-    let mut additions: Vec<Option<Vec<Type>>> = Vec::new();
+    let mut effects: Vec<Effects> = Vec::new();
     for (position, group) in precedence.groups.iter().enumerate() {
-        let mut types = Some(Vec::new());
-        for function in group.functions.iter().map(|&id| &program[id]) {
-            let mut is_safe =
-                !function.partial && matches!(function.definition, Definition::Rules(_) | Definition::Body(_));
-            is_safe &= !function.params().iter().any(|param| matches!(param.ty, Type::Int(_) | Type::Function(..)));
-            let mut own = Vec::new();
-            function.walk(&mut |expr| match &expr.kind {
-                ExprKind::Primitive(Primitive::Arithmetic(Arithmetic::Add, Overflow::Panic), _) => {
-                    own.push(expr.ty.clone())
-                }
-                ExprKind::Primitive(_, operands) => {
-                    is_safe &= operands.iter().all(|operand| !matches!(operand.ty, Type::Int(_)))
-                }
-                ExprKind::Match(scrutinee, _) => is_safe &= !scrutinee.ty.mentions(&|ty| matches!(ty, Type::Int(_))),
-                ExprKind::Construct(_, fields) => {
-                    is_safe &= !fields.iter().any(|field| field.ty.mentions(&|ty| matches!(ty, Type::Int(_))))
-                }
-                ExprKind::Call(callee, ..) if precedence.group_of(*callee) != position => {
-                    match &additions[precedence.group_of(*callee)] {
-                        Some(theirs) => own.extend_from_slice(theirs),
-                        None => is_safe = false,
-                    }
-                }
-                ExprKind::Panic(_) => is_safe = false,
-                _ => {}
-            });
-            types = types.filter(|_| is_safe).map(|types| [types, own].concat());
-            types.iter_mut().for_each(Vec::dedup);
+        let mut own = Effects::default();
+        for &id in &group.functions {
+            own.read(&program[id]);
+            let groups = precedence.callees(id).iter().map(|&callee| precedence.group_of(callee));
+            groups.filter(|&other| other != position).for_each(|other| own.include(&effects[other]));
         }
-        additions.push(types);
+        effects.push(own);
     }
     let is_skippable = |id: FunctionId| {
         let (result, group) = (&program[id].result, precedence.group_of(id));
-        let adds_safely = |ty: &Type| ty == result && matches!(ty, Type::Int(int) if !int.signed);
+        let Effects { may_panic, sums, tests_sums } = &effects[group];
+        // An unsigned sum that nothing tests is no greater than a result that depends on it.
+        let is_part_of_result = |ty: &Type| !tests_sums && ty == result && matches!(ty, Type::Int(int) if !int.signed);
         precedence.groups[group].recursive
             && is_number(program, result)
-            && additions[group].as_ref().is_some_and(|types| types.iter().all(adds_safely))
+            && !may_panic
+            && sums.iter().all(is_part_of_result)
     };
     program.function_ids().map(is_skippable).collect()
+}
+
+/// What some functions, and those that they call, do that arithmetic on sizes would not.
+#[derive(Default)]
+struct Effects {
+    /// Whether they may panic other than by the overflow of a sum. Any other work on integers counts as that.
+    may_panic: bool,
+    /// The types at which they add.
+    sums: BTreeSet<Type>,
+    /// Whether a sum may go where it can be tested, as in `(f(n) + 1, true) == pair` or `is_zero(f(n) + 1)`.
+    tests_sums: bool,
+}
+
+impl Effects {
+    fn include(&mut self, other: &Effects) {
+        self.may_panic |= other.may_panic;
+        self.sums.extend(other.sums.iter().cloned());
+        self.tests_sums |= other.tests_sums;
+    }
+
+    fn read(&mut self, function: &Function) {
+        self.may_panic |= function.partial
+            || !matches!(function.definition, Definition::Rules(_) | Definition::Body(_))
+            || function.params().iter().any(|param| matches!(param.ty, Type::Int(_) | Type::Function(..)));
+        let holds_integer = |expr: &Expr| expr.ty.mentions(&|ty| matches!(ty, Type::Int(_)));
+        // Parameters and the variables of patterns hold no sum, as long as none is passed to a function or matched.
+        let mut computed = BTreeSet::<LocalId>::new();
+        function.walk(&mut |expr| {
+            let may_hold_sum = |expr: &Expr| match expr.kind {
+                ExprKind::Literal(_) => false,
+                ExprKind::Local(local) => computed.contains(&local) && holds_integer(expr),
+                _ => holds_integer(expr),
+            };
+            match &expr.kind {
+                ExprKind::Primitive(Primitive::Arithmetic(Arithmetic::Add, Overflow::Panic), _) => {
+                    self.sums.insert(expr.ty.clone());
+                }
+                ExprKind::Primitive(_, operands) => {
+                    self.may_panic |= operands.iter().any(|operand| matches!(operand.ty, Type::Int(_)));
+                    self.tests_sums |= operands.iter().any(may_hold_sum);
+                }
+                ExprKind::Call(_, _, arguments) => self.tests_sums |= arguments.iter().any(may_hold_sum),
+                ExprKind::Match(scrutinee, _) => self.may_panic |= holds_integer(scrutinee),
+                ExprKind::Construct(_, fields) => self.may_panic |= fields.iter().any(holds_integer),
+                ExprKind::Panic(_) => self.may_panic = true,
+                ExprKind::Let(local, ..) => computed.extend([local]),
+                ExprKind::Closure(params, _) => computed.extend(params),
+                ExprKind::Local(_)
+                | ExprKind::Literal(_)
+                | ExprKind::Tuple(_)
+                | ExprKind::Field(..)
+                | ExprKind::Apply(..) => {}
+            }
+        });
+    }
 }
 
 /// The result of a function over the positions of its parameters, if its signature fixes it.
@@ -113,7 +148,7 @@ fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> {
     let (result, scope) = (checker.open_result(&signed, &program[id].result), signed.frame.scope);
     let outputs = call_sizes(&mut checker, id, &slots, scope, &result);
     let path = slots::split_on_outcomes(&checker.context.path, &slots.all(), &outputs);
-    let fuel = &mut Fuel(FUEL);
+    let fuel = &mut Fuel::new(FUEL);
     let mut found = Vec::new();
     for cube in
         cubes::cubes(&Question { context: &checker.context, path: &path, outputs: &outputs, calls: &[] }, fuel).ok()?

@@ -10,7 +10,7 @@ use crate::sizes::{Checker, Group, ScopeId};
 
 /// Measures for the functions of a group that have none, in the shape of those that are written.
 pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Attempt<Vec<Vec<SizeExpr>>> {
-    let fuel = &mut Fuel(FUEL);
+    let fuel = &mut Fuel::new(FUEL);
     let written: Vec<_> = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect();
     let shape = written.iter().flatten().next().ok_or(TooHard)?;
     let length = shape.components.len();

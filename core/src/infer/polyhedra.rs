@@ -243,7 +243,7 @@ mod tests {
             seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
             i128::from(seed >> 33) % 7 - 3
         };
-        let fuel = &mut Fuel(u64::MAX);
+        let fuel = &mut Fuel::new(u64::MAX);
         for round in 0..200 {
             let mut rows = |count: usize| (0..count).map(|_| (0..4).map(|_| next()).collect()).collect();
             let original = Constraints { equalities: rows(usize::from(round % 3 == 0)), inequalities: rows(round % 6) };

@@ -33,7 +33,7 @@ pub struct Measures<'p> {
 
 /// Looks for measures for a group whose parameters have names.
 pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measures<'p> {
-    let fuel = &mut Fuel(FUEL);
+    let fuel = &mut Fuel::new(FUEL);
     let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
     let measure =
         |checker: &mut Checker<'p>, function: usize, scope: ScopeId| slots::sizes_in(checker, &slots[function], scope);

@@ -216,7 +216,7 @@ impl Inference<'_> {
         let all = self.functions.iter().map(|&id| (id, Slots::of(self.program, id)));
         let (functions, slots): (Vec<_>, Vec<_>) = all.filter(|(_, slots)| !slots.outputs.is_empty()).unzip();
         let blank: Vec<_> = functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect();
-        let fuel = || Fuel(FUEL.0 + FUEL.1 * functions.len() as u64);
+        let fuel = || Fuel::new(FUEL.0 + FUEL.1 * functions.len() as u64);
         let system = System::new(self.program, self.group, &functions, &slots, &mut fuel())?;
         if system.is_rough() {
             return Err(TooHard);

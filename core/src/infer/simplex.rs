@@ -59,7 +59,7 @@ mod tests {
 
     #[test]
     fn finds_the_cheapest_point_or_none() {
-        let solve = |rows: &[Row]| least_solution(rows, &[1, 3], &mut Fuel(10_000)).unwrap();
+        let solve = |rows: &[Row]| least_solution(rows, &[1, 3], &mut Fuel::new(10_000)).unwrap();
         // 2x + 2y >= 3 and y <= -1
         assert_eq!(solve(&[vec![-3, 2, 2], vec![-1, 0, -1]]), Some(vec![2, 5, -2]));
         // x > y and y >= x

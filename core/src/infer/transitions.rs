@@ -47,7 +47,7 @@ pub fn read<'p>(
         let Reading { mut checker, scope, .. } = Reading::open(program, id, group);
         let before = measure(&mut checker, from, scope);
         for call in std::mem::take(&mut checker.calls) {
-            fuel.0 += FUEL_PER_CALL;
+            fuel.add(FUEL_PER_CALL);
             let to = position(call.callee);
             let outputs = [before.clone(), measure(&mut checker, to, call.scope)].concat();
             if outputs.iter().any(Linear::overflowed) {

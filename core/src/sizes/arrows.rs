@@ -1,5 +1,6 @@
 //! Function types: applying one, and checking a body or a closure against one.
 
+use super::approximation::Fact;
 use super::checker::{Checker, Demand, Exit};
 use super::context::Choice;
 use super::subtyping::{Binding, Requirement};
@@ -51,26 +52,22 @@ impl<'p> Checker<'p> {
         claim.map(|claim| Requirement {
             formula: self.size_formula(&claim.formula, scope),
             claim: claim.span,
-            on_elements: false,
+            element: None,
         })
     }
 
     /// New parameters for a function of this type, and what the type lets it assume of them.
-    pub fn enter<'t>(
-        &mut self,
-        signed: &Signed<'p>,
-        types: impl Iterator<Item = &'t Type>,
-    ) -> (Vec<Value<'p>>, Formula) {
+    pub fn enter<'t>(&mut self, signed: &Signed<'p>, types: impl Iterator<Item = &'t Type>) -> (Vec<Value<'p>>, Fact) {
         let scope = signed.frame.scope;
         let mut conditions = Vec::new();
         let describe = |(index, ty)| self.describe(signed.param(index), ty, &signed.frame, &mut conditions, false);
         let params: Vec<_> = types.enumerate().map(describe).collect();
         self.bind_params(signed, &params, Binding::Assumed);
         for (index, param) in params.iter().enumerate() {
-            conditions.extend(self.brackets(signed.param(index), param, scope));
+            conditions.extend(self.brackets(signed.param(index), param, scope).into_iter().map(Fact::from));
         }
         let requires = self.claim(signed.arrow.and_then(|arrow| arrow.requires.as_ref()), scope);
-        (params, Formula::and(conditions.into_iter().chain(requires.map(|requires| requires.formula))))
+        (params, Fact::all(conditions.into_iter().chain(requires.map(|requires| requires.formula.into()))))
     }
 
     fn bind_params(&mut self, signed: &Signed<'p>, values: &[Value<'p>], binding: Binding) {
@@ -103,22 +100,23 @@ impl<'p> Checker<'p> {
             }
         }
         requirements.extend(self.claim(signed.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
-        for Requirement { formula, claim, .. } in requirements {
-            self.demand(site, formula, claim, None);
+        for requirement in requirements {
+            let claim = requirement.claim;
+            self.demand(site, requirement.goal(), claim, None);
         }
     }
 
     /// A new result of a function of this type, with its variables, and what the type says of it.
-    fn any_result(&mut self, signed: &Signed<'p>, declared: &Type) -> ((Value<'p>, Formula), Choice) {
+    fn any_result(&mut self, signed: &Signed<'p>, declared: &Type) -> ((Value<'p>, Fact), Choice) {
         let scope = self.scope(self.scopes[signed.frame.scope.0].clone());
         let frame = Frame { scope, instance: signed.frame.instance.clone() };
         self.recorded(|this| {
             let mut conditions = Vec::new();
             let result = this.describe(signed.result(), declared, &frame, &mut conditions, false);
             this.bind(signed.result(), &result, scope, Binding::Assumed);
-            conditions.extend(this.brackets(signed.result(), &result, scope));
+            conditions.extend(this.brackets(signed.result(), &result, scope).into_iter().map(Fact::from));
             let ensures = this.claim(signed.arrow.and_then(|arrow| arrow.ensures.as_ref()), scope);
-            (result, Formula::and(conditions.into_iter().chain(ensures.map(|ensures| ensures.formula))))
+            (result, Fact::all(conditions.into_iter().chain(ensures.map(|ensures| ensures.formula.into()))))
         })
     }
 
@@ -126,7 +124,7 @@ impl<'p> Checker<'p> {
     pub fn open_result(&mut self, signed: &Signed<'p>, declared: &Type) -> Value<'p> {
         let first = self.context.size();
         let ((result, condition), choice) = self.any_result(signed, declared);
-        if self.context.choose(&choice, condition.clone()) != Formula::TRUE {
+        if !self.context.choose(&choice, &condition).is_everywhere() {
             self.context.on_return(first..self.context.size(), condition);
         }
         result
@@ -139,13 +137,14 @@ impl<'p> Checker<'p> {
     pub fn leave(&mut self, signed: &Signed<'p>, declared: &Type, exits: &[Exit<'p>], demand: Demand) {
         let Some(arrow) = signed.arrow.filter(|arrow| arrow.constrains_result()) else { return };
         let ((_, condition), choice) = self.any_result(signed, declared);
-        let inhabited = self.context.simplified(choice.satisfiable(&condition).unwrap_or(Formula::TRUE));
+        let inhabited = self.context.domain(&choice, &condition).fact_or(Fact::NONE);
         for exit in exits {
-            let owed = Formula::or([inhabited.clone(), exit.returns.clone()]);
+            let owed = Fact::any([inhabited.clone(), exit.returns.clone().into()]);
             self.at(exit.path.clone(), |this| {
                 for requirement in this.result_requirements(arrow, signed.frame.scope, &exit.value) {
-                    let Requirement { formula, claim, on_elements } = requirement;
-                    let goal = if on_elements { formula } else { owed.clone().implies(formula) };
+                    let claim = requirement.claim;
+                    let owed = if requirement.element.is_some() { Fact::NONE } else { owed.clone() };
+                    let goal = requirement.goal().provided(owed);
                     this.demand(Site { demand, span: exit.span, env: &exit.env }, goal, claim, Some(&exit.value));
                 }
             });
@@ -159,7 +158,7 @@ impl<'p> Checker<'p> {
         let ensures = self.claim(arrow.ensures.as_ref(), scope);
         let may_be_absent =
             arrow.result.has_index(|index, in_argument| in_argument && matches!(index, SizeIndex::Binds(_)))
-                && !requirements.iter().any(|found| found.on_elements);
+                && requirements.iter().all(|found| found.element.is_none());
         let Some(claim) = ensures.as_ref().map(|ensures| ensures.claim).filter(|_| may_be_absent) else {
             requirements.extend(ensures);
             return requirements;
@@ -174,7 +173,7 @@ impl<'p> Checker<'p> {
             Formula::and(all)
         });
         let formula = Formula::exists(choice.vars, Formula::and(choice.support.into_iter().chain([formula])));
-        vec![Requirement { formula, claim, on_elements: false }]
+        vec![Requirement { formula, claim, element: None }]
     }
 
     /// (↓∀intro) and (↓abs): checks a function value against a function type.
@@ -192,7 +191,7 @@ impl<'p> Checker<'p> {
         self.optionally(|this| {
             let first = this.context.size();
             let ((arguments, condition), choice) = this.recorded(|this| this.enter(expected, params.iter()));
-            if this.context.choose(&choice, condition.clone()) != Formula::TRUE {
+            if !this.context.choose(&choice, &condition).is_everywhere() {
                 this.context.on_return(first..this.context.size(), condition);
             }
             let exits = match this.shape(function) {

@@ -4,6 +4,7 @@ use super::arrows::Site;
 use super::checker::{Checker, Demand, Head, RecursiveCall};
 use super::value::{Callable, Env, Instance, Shape, Value};
 use crate::program::{Expr, FunctionId, SizedType, Type};
+use crate::solver::Formula;
 
 impl<'p> Checker<'p> {
     /// (↑symb) and (↑app) for one of the module's functions.
@@ -41,6 +42,10 @@ impl<'p> Checker<'p> {
         let signed = match callable {
             Callable::Parameter(arrow, scope) => self.signed(*arrow, Some(*scope), Instance::default()),
             Callable::Closure { .. } => self.signed(None, None, Instance::default()),
+            Callable::Unknown => {
+                self.demand(site, Formula::FALSE.into(), site.span, None);
+                return self.unknown(result);
+            }
         };
         self.pass(&signed, types.iter(), arguments, Site { demand: Demand::Signature, ..site });
         let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
@@ -49,7 +54,7 @@ impl<'p> Checker<'p> {
             Callable::Closure { params, body, env, .. } if this.may_reread() => {
                 this.reread(|this| this.infer(body, &env.with_all(params, arguments)))
             }
-            Callable::Closure { .. } => this.unknown(result),
+            Callable::Closure { .. } | Callable::Unknown => this.unknown(result),
         })
     }
 

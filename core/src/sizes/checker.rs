@@ -4,16 +4,21 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::approximation::Goal;
 use super::arrows::Site;
 use super::context::{Choice, Context, Path};
 use super::layout::Layouts;
 use super::test::Test;
 use super::value::{Env, Identity, Node, Scope, ScopeId, Shape, Value};
+use crate::limits::Limit;
 use crate::program::{ConstructorId, Expr, FunctionId, Literal, Primitive, Program, Span, Type};
 use crate::solver::{Formula, Linear};
 
 /// How many closure bodies and sets of elements one function may have read again. Past that, nothing is known of them.
 const REREADINGS: u32 = 20_000;
+
+/// A test with more parts than this gets a name, and reveals only its answer.
+const LARGEST_TEST: usize = 100;
 
 /// Something that must follow from the context.
 pub struct Obligation<'p> {
@@ -149,7 +154,7 @@ impl<'p> Checker<'p> {
 
     /// A new `bool`. A large test gets a name, so that tests built on each other stay small.
     pub fn boolean(&mut self, test: Test) -> Value<'p> {
-        if test.is_larger_than(100) {
+        if Limit::TestSize.is_reached(test.is_larger_than(LARGEST_TEST)) {
             let bit = self.context.conditional(&test.holds, Linear::constant(1), Linear::constant(0));
             return self.value(&Type::Bool, Shape::from_bit(bit));
         }
@@ -225,7 +230,7 @@ impl<'p> Checker<'p> {
     /// Takes one unit of fuel, if any is left.
     pub fn may_reread(&mut self) -> bool {
         self.fuel = self.fuel.saturating_sub(1);
-        self.fuel > 0
+        !Limit::Rereading.is_reached(self.fuel == 0)
     }
 
     /// Stores a scope.
@@ -235,8 +240,8 @@ impl<'p> Checker<'p> {
     }
 
     /// Demands `goal` at the current point.
-    pub fn demand(&mut self, site: Site<'_, 'p>, goal: Formula, claim: Span, result: Option<&Value<'p>>) {
-        let Site { demand, span, env } = site;
+    pub fn demand(&mut self, site: Site<'_, 'p>, goal: Goal, claim: Span, result: Option<&Value<'p>>) {
+        let (Site { demand, span, env }, goal) = (site, goal.conclusion());
         if !self.rereading && goal != Formula::TRUE {
             let (path, env) = (self.context.path.clone(), env.clone());
             self.obligations.push(Obligation { demand, span, claim, path, goal, result: result.cloned(), env });

@@ -83,7 +83,7 @@ impl<'p> Checker<'p> {
                 let head_decides = self.program.nat_shape(*id).is_some()
                     || self.program[*id].constructors.iter().all(|constructor| constructor.fields.is_empty());
                 let rest = if head_decides { Formula::TRUE } else { self.flag_for(Head::Equal, &sorted(left, right)) };
-                Test::with_evidence(Formula::and([same_head, rest]), same_measures)
+                Test::with_evidence(Formula::and([same_head, rest]), same_measures.into())
             }
             _ => Test::exact(self.flag_for(Head::Equal, &sorted(left, right))),
         }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::approximation::Fact;
 use super::checker::{Checker, Head};
 use super::layout::Dimension;
 use super::measuring::{holds_part, part_of};
@@ -56,7 +57,7 @@ impl<'p> Checker<'p> {
             arguments: (0..ty.arguments().len()).map(elements).collect(),
             unlinked: Cell::new(false),
             built: Some(id.index),
-            expansions: RefCell::new([(id.index, (fields, Formula::TRUE))].into()),
+            expansions: RefCell::new([(id.index, (fields, Fact::NONE))].into()),
         }
     }
 
@@ -125,7 +126,7 @@ impl<'p> Checker<'p> {
     }
 
     /// Fields for a value, were it made by the constructor; and what it reveals if it is.
-    fn new_fields(&mut self, ty: &Type, sizes: &Rc<Enum<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Formula) {
+    fn new_fields(&mut self, ty: &Type, sizes: &Rc<Enum<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
         let frame = self.empty_frame(Instance::new(ty.arguments().to_vec(), sizes.arguments.clone()));
         let first = self.context.size();
         let mut conditions = Vec::new();
@@ -135,7 +136,10 @@ impl<'p> Checker<'p> {
                 .map(|field| this.describe(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
                 .collect::<Vec<_>>()
         });
-        let mut evidence = vec![self.context.choose(&choice, Formula::and(conditions))];
+        // Real fields are members of their sets. Where the domain is known, a definition says so wherever they can be.
+        let members = Fact::all(conditions);
+        let inhabited = self.context.choose(&choice, &members).fact_or(members);
+        let mut evidence = Vec::new();
 
         // Whatever its height, a value can be given fields that agree with it, so this is a definition. But a field
         // that cannot be filled may have to be absent, and then the height is only evidence, like the other dimensions.
@@ -159,7 +163,7 @@ impl<'p> Checker<'p> {
         let equations = self.equations(id, ty, &fields);
         evidence
             .extend(self.dimensions(ty, sizes).iter().zip(&equations).map(|(size, value)| Formula::eq(size, value)));
-        (fields, Formula::and(evidence))
+        (fields, inhabited.and(Formula::and(evidence)))
     }
 
     /// Whether the way down to a recursive field passes a value of a sized type, which may have no member.

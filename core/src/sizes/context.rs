@@ -7,9 +7,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::approximation::{Domain, Fact, Goal};
+use crate::limits::Limit;
 use crate::solver::{self, Budget, Formula, Linear, Var, Verdict};
 
-/// The solver's steps for one side condition. Past them, the fact is simply not assumed.
+/// The solver's steps for one side condition. Past them, its [`Domain`] is unknown.
 const SIDE_CONDITION_STEPS: u64 = 50_000;
 
 /// The tests that lead to a point, innermost first.
@@ -18,7 +20,8 @@ pub struct Path(Option<Rc<(Formula, Path)>>);
 
 impl Path {
     /// This path, and then `fact`.
-    pub fn and(&self, fact: Formula) -> Path {
+    pub fn and(&self, fact: impl Into<Fact>) -> Path {
+        let fact = fact.into().hypothesis();
         if fact == Formula::TRUE { self.clone() } else { Path(Some(Rc::new((fact, self.clone())))) }
     }
 
@@ -42,17 +45,6 @@ pub struct Choice {
     pub vars: Vec<Var>,
     /// Their ranges, and the definitions of those that stand for a `max`, a quotient or the like.
     pub support: Vec<Formula>,
-}
-
-impl Choice {
-    /// `∃α. condition`, with no quantifier left. `None` when the solver runs out of steps.
-    pub fn satisfiable(&self, condition: &Formula) -> Option<Formula> {
-        if *condition == Formula::TRUE {
-            return Some(Formula::TRUE);
-        }
-        let all = Formula::and(self.support.iter().chain([condition]).cloned());
-        solver::eliminate(&self.vars, &all, &mut Budget::new(SIDE_CONDITION_STEPS))
-    }
 }
 
 /// Size variables and what is known of them.
@@ -148,11 +140,12 @@ impl Context {
     }
 
     /// Adds a fact that some values of `vars` satisfy, whatever the other variables are.
-    pub fn define(&mut self, vars: Range<u32>, definition: Formula) {
-        self.describe(vars.map(Var), definition);
+    pub fn define(&mut self, vars: Range<u32>, definition: impl Into<Fact>) {
+        self.describe(vars.map(Var), definition.into());
     }
 
-    fn describe(&mut self, vars: impl Iterator<Item = Var>, definition: Formula) {
+    fn describe(&mut self, vars: impl Iterator<Item = Var>, definition: Fact) {
+        let definition = definition.hypothesis();
         if definition == Formula::TRUE {
             return;
         }
@@ -166,38 +159,60 @@ impl Context {
     }
 
     /// Adds a fact that holds when native code gets past this point.
-    pub fn on_return(&mut self, vars: Range<u32>, fact: Formula) {
-        if let Some(returns) = self.returns.as_ref().filter(|_| fact != Formula::TRUE) {
+    pub fn on_return(&mut self, vars: Range<u32>, fact: impl Into<Fact>) {
+        let fact = fact.into();
+        if let Some(returns) = self.returns.as_ref().filter(|_| fact != Fact::NONE) {
+            // On closed values a path holds exactly where its branch is taken, so it can stand as a premise.
             let here = Formula::and(self.path.facts().into_iter().chain([returns.clone()]));
-            self.define(vars, here.implies(fact));
+            self.define(vars, fact.provided(here));
         }
     }
 
+    /// That native code gets as far as this point. Facts from [`Context::on_return`] that are added later do not follow
+    /// from it, as they would from the flag `returns`.
+    pub fn gets_here(&mut self) -> Formula {
+        let later = self.flag();
+        self.returns.replace(later).unwrap_or(Formula::TRUE)
+    }
+
+    /// `∃α. condition`, where `α` are the chosen variables.
+    pub fn domain(&self, choice: &Choice, condition: &Fact) -> Domain {
+        if *condition == Fact::NONE {
+            return Domain::new(Some(Formula::TRUE));
+        }
+        let all = Formula::and(choice.support.iter().cloned().chain([condition.clone().hypothesis()]));
+        let budget = &mut Budget::new(Limit::SideCondition.allows(SIDE_CONDITION_STEPS));
+        Domain::new(solver::eliminate(&choice.vars, &all, budget).map(|domain| self.simplified(domain)))
+    }
+
     /// The side condition of (∃elim) and (∀intro). A stuck term has every size, but it must have some size; so
-    /// `condition` is assumed only where it is satisfiable. Returns where that is.
-    pub fn choose(&mut self, choice: &Choice, condition: Formula) -> Formula {
-        let domain = self.simplified(choice.satisfiable(&condition).unwrap_or(Formula::FALSE));
-        self.assume(choice, domain.clone().implies(condition));
+    /// `condition` is assumed only where it is shown to be satisfiable.
+    pub fn choose(&mut self, choice: &Choice, condition: &Fact) -> Domain {
+        let domain = self.domain(choice, condition);
+        self.assume(choice, condition.clone().provided(domain.goal()));
         domain
     }
 
     /// Adds a fact that some values of the chosen variables satisfy, whatever the other variables are.
-    pub fn assume(&mut self, choice: &Choice, fact: Formula) {
+    pub fn assume(&mut self, choice: &Choice, fact: Fact) {
         let outer = self.choice.take();
         self.describe(choice.vars.iter().copied(), fact);
         self.choice = outer;
     }
 
-    /// `true` for a formula that the definitions imply, which keeps later questions small.
+    /// An equivalent formula: `true` if the definitions are seen to imply it, which keeps later questions small.
     pub fn simplified(&self, formula: Formula) -> Formula {
-        if matches!(formula, Formula::Constant(_)) {
-            return formula;
+        if self.implies(formula.clone().into()) { Formula::TRUE } else { formula }
+    }
+
+    /// Whether the definitions alone are seen to imply the goal.
+    pub fn implies(&self, goal: Goal) -> bool {
+        let goal = goal.conclusion();
+        if let Formula::Constant(truth) = goal {
+            return truth;
         }
-        let facts = self.hypotheses(&Path::default(), &formula);
-        match solver::prove(&facts, &formula, &mut Budget::new(SIDE_CONDITION_STEPS)) {
-            Verdict::Valid => Formula::TRUE,
-            Verdict::Refuted(_) | Verdict::OutOfBudget => formula,
-        }
+        let budget = &mut Budget::new(Limit::Simplification.allows(SIDE_CONDITION_STEPS));
+        solver::prove(&self.hypotheses(&Path::default(), &goal), &goal, budget) == Verdict::Valid
     }
 
     /// The definitions that describe `var`, each with a number that is its own.

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use super::approximation::Goal;
 use super::checker::Checker;
 use super::layout::Dimension;
 use super::value::{Elements, Instance, Value};
@@ -107,7 +108,7 @@ impl<'p> Checker<'p> {
         let set = Elements::Below(Rc::new(Elements::Any), Dimension::Tallest(ty.clone()), bound.clone());
         call.sets[param] = Some(Elements::Inhabited(Rc::new(set.clone())));
         let (next, member) = self.unrecorded(|this| this.open(&call.made(param), ty));
-        let keeps = member.implies(Formula::le(&self.size(&next), &bound));
-        (self.context.simplified(keeps) == Formula::TRUE).then_some(set)
+        let keeps = Goal::from(Formula::le(&self.size(&next), &bound)).provided(member);
+        self.context.implies(keeps).then_some(set)
     }
 }

@@ -5,6 +5,7 @@ use super::checker::Checker;
 use super::judge::Reading;
 use super::matching::Failure;
 use super::value::{Env, Value};
+use crate::limits::Limit;
 use crate::oracle::Oracle;
 use crate::program::{Definition, Expr, FunctionId, Pattern, Program, Rule};
 use crate::solver::{self, Budget, Formula, Verdict};
@@ -45,7 +46,7 @@ impl<'p> Guards<'p> {
 
 fn is_impossible(checker: &Checker<'_>, supposed: &Formula) -> bool {
     let facts = checker.context.hypotheses(&checker.context.path.and(supposed.clone()), &Formula::FALSE);
-    matches!(solver::prove(&facts, &Formula::FALSE, &mut Budget::new(QUESTION_STEPS)), Verdict::Valid)
+    solver::prove(&facts, &Formula::FALSE, &mut Budget::new(Limit::Guards.allows(QUESTION_STEPS))) == Verdict::Valid
 }
 
 impl Oracle for Guards<'_> {

@@ -8,6 +8,7 @@ use super::order;
 use super::precedence::Group;
 use super::value::ScopeId;
 use crate::graph::on_cycle;
+use crate::limits::Limit;
 use crate::program::{Decreases, Definition, FunctionId, Program};
 use crate::solver::{self, Budget, Formula, Verdict};
 
@@ -66,7 +67,7 @@ impl<'p> Reading<'p> {
             return Verdict::Valid;
         }
         let hypotheses = self.checker.context.hypotheses(path, goal);
-        let allowed = self.steps.min(OBLIGATION_STEPS);
+        let allowed = Limit::Obligation.allows(self.steps.min(OBLIGATION_STEPS));
         let mut budget = Budget::new(allowed);
         let verdict = solver::prove(&hypotheses, goal, &mut budget);
         self.steps -= allowed - budget.remaining();

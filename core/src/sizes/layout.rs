@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use crate::limits::Limit;
 use crate::program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
 
 /// A product with more parts than this is not followed through branches.
@@ -130,7 +131,8 @@ impl<'p> Layouts<'p> {
 
     /// Whether `ty` is a product with too many parts to follow.
     pub fn is_wide(&mut self, ty: &Type) -> bool {
-        self.width(ty) > WIDEST_PRODUCT
+        let width = self.width(ty);
+        width > 1 && Limit::Width.is_reached(width > WIDEST_PRODUCT)
     }
 
     fn width(&mut self, ty: &Type) -> usize {
@@ -161,7 +163,8 @@ impl<'p> Layouts<'p> {
             is_constant.then(|| least_value(size, least))
         };
         let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
-        (least[measure.0], table.and_then(|table| table.into_iter().max()))
+        // `least_value` stops at the greatest number, which is then a lower bound only.
+        (least[measure.0], table.and_then(|table| table.into_iter().max()).filter(|&greatest| greatest < i128::MAX))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::checker::Checker;
 use super::test::Test;
 use super::value::{Env, Value};
-use crate::program::{Arm, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind};
+use crate::program::{Arm, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
 use crate::solver::Formula;
 
 /// An arm, with what is known inside it.
@@ -113,7 +113,10 @@ impl<'p> Checker<'p> {
         self.context.define(first..self.context.size(), definition);
         for local in locals {
             let values: Vec<_> = envs.iter().filter_map(|env| env.get(local).cloned()).collect();
-            *env = env.with(local, self.select(&values[0].ty, &selectors, &values));
+            // A function cannot be merged, and need not be: no data holds one, so each alternative binds the same.
+            let is_function = matches!(values[0].ty, Type::Function(..));
+            let value = if is_function { value.clone() } else { self.select(&values[0].ty, &selectors, &values) };
+            *env = env.with(local, value);
         }
         if any.is_exact() {
             any
@@ -158,8 +161,9 @@ impl<'p> Checker<'p> {
             branches.push(Branch { taken: Test::all(&[earlier, fits]), env, body: &arm.body });
         }
         if let Some((_, misses)) = self.watched.as_mut().filter(|_| watched && !self.rereading) {
-            let closed = self.context.returns.clone().unwrap_or(Formula::TRUE);
-            misses.push((self.context.path.and(Test::all(&failed).when_true()).and(closed), value));
+            // That the function goes on to return would prove any `match` covered, so only the code before it counts.
+            let gets_here = self.context.gets_here();
+            misses.push((self.context.path.and(Test::all(&failed).when_true()).and(gets_here), value));
         }
         branches
     }

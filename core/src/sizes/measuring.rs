@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::approximation::Fact;
 use super::checker::Checker;
 use super::layout::Dimension;
 use super::test::Test;
-use super::value::{Enum, Instance, Scope, Shape, Value};
+use super::value::{Callable, Enum, Instance, Scope, Shape, Value};
 use crate::program::{ConstructorId, DataId, MeasureId, SizedType, Type};
 use crate::solver::{Formula, Linear};
 
@@ -24,6 +25,9 @@ impl<'p> Checker<'p> {
     pub fn shape<'v>(&mut self, value: &'v Value<'p>) -> &'v Shape<'p> {
         if let Some(shape) = value.shape.get() {
             return shape;
+        }
+        if let Type::Function(..) = value.ty {
+            return value.shape.get_or_init(|| Shape::Function(Callable::Unknown));
         }
         let shape = self.unrecorded(|this| {
             let frame = this.empty_frame(Instance::default());
@@ -107,14 +111,14 @@ impl<'p> Checker<'p> {
 
     /// States that the greatest height that a container holds is 0, or that of one of its elements.
     fn link(&mut self, ty: &Type, container: &Enum<'p>, held: &Type, tallest: &Linear) {
-        let mut cases = vec![Formula::eq(tallest, &Linear::constant(0))];
+        let mut cases = vec![Fact::from(Formula::eq(tallest, &Linear::constant(0)))];
         for (argument, elements) in ty.arguments().iter().zip(&container.arguments) {
             let (element, member) = self.open(elements, argument);
             let height = self.tallest(&element, held);
-            cases.push(Formula::and([member, Formula::eq(tallest, &height)]));
+            cases.push(member.and(Formula::eq(tallest, &height)));
         }
         if let [(var, 1)] = tallest.terms() {
-            self.context.define(var.0..var.0 + 1, Formula::or(cases));
+            self.context.define(var.0..var.0 + 1, Fact::any(cases));
         }
     }
 

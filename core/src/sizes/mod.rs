@@ -7,12 +7,13 @@
 //! | the paper | here |
 //! | --- | --- |
 //! | constrained types | `value`, `layout`, `measuring`; `formulas` for what is written in brackets |
-//! | the constraint `C`, and the side condition `C ⊃ ∃α P` | `context` |
+//! | the constraint `C`, and the side condition `C ⊃ ∃α P` | `context`; `approximation` for when the solver gives up on it |
 //! | subtyping | `subtyping`, and `arrows` for function types |
 //! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `generics`, `constructors`, `integers` and `comparing` for (↑symb) |
 //! | Figure 3 | `matching`, `constructors` |
 //! | the termination theorem | `judge`, `precedence`, `order` |
 
+mod approximation;
 mod arrows;
 mod calls;
 mod checker;

@@ -5,6 +5,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::approximation::Fact;
 use super::checker::Checker;
 use super::layout::Dimension;
 use super::measuring::holds_part;
@@ -25,12 +26,13 @@ impl<'p> Checker<'p> {
         sized: &'p SizedType,
         declared: &Type,
         frame: &Frame<'p>,
-        conditions: &mut Vec<Formula>,
+        conditions: &mut Vec<Fact>,
         eager: bool,
     ) -> Value<'p> {
         let ty = frame.instance.ty(declared);
         if !eager
             && *sized == SizedType::Any
+            && !matches!(declared, Type::Function(..))
             && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_reread())
         {
             return self.unknown(&ty);
@@ -52,7 +54,7 @@ impl<'p> Checker<'p> {
         sized: &'p SizedType,
         declared: &Type,
         frame: &Frame<'p>,
-        conditions: &mut Vec<Formula>,
+        conditions: &mut Vec<Fact>,
         eager: bool,
     ) -> Shape<'p> {
         if let SizedType::Indexed(inner, ..) = sized {
@@ -77,7 +79,7 @@ impl<'p> Checker<'p> {
                 let parts = arguments.iter().enumerate().map(|(index, argument)| {
                     let mut inner = Vec::new();
                     let part = self.describe(sized.part(index), argument, frame, &mut inner, eager);
-                    conditions.push(holds_part(&second, arguments.len(), index).implies(Formula::and(inner)));
+                    conditions.push(Fact::all(inner).provided(holds_part(&second, arguments.len(), index)));
                     part
                 });
                 let parts = parts.collect();
@@ -143,32 +145,29 @@ impl<'p> Checker<'p> {
         Enum { height, tag, sizes: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
     }
 
-    /// A new value of type `ty`, and when it is a member of the set.
-    pub fn open(&mut self, elements: &Elements<'p>, ty: &Type) -> (Value<'p>, Formula) {
+    /// A new value of type `ty`, and what is true of it if it is a member of the set.
+    pub fn open(&mut self, elements: &Elements<'p>, ty: &Type) -> (Value<'p>, Fact) {
         let elements = if self.may_reread() { elements } else { &Elements::Any };
         match elements {
-            Elements::Any => {
-                let frame = self.empty_frame(Instance::default());
-                (self.describe(&SizedType::Any, ty, &frame, &mut Vec::new(), true), Formula::TRUE)
-            }
-            Elements::One(value) => (self.alike(value), Formula::TRUE),
+            Elements::Any => (self.any_value(ty), Fact::NONE),
+            Elements::One(value) => (self.alike(value), Fact::NONE),
             Elements::When(condition, inner) => {
                 let (value, member) = self.open(inner, ty);
-                (value, Formula::and([condition.clone(), member]))
+                (value, Fact::from(condition.clone()).and(member))
             }
-            Elements::Union(sets) if sets.is_empty() => (self.open(&Elements::Any, ty).0, Formula::FALSE),
+            Elements::Union(sets) if sets.is_empty() => (self.open(&Elements::Any, ty).0, Formula::FALSE.into()),
             Elements::Union(sets) => {
                 let selectors = self.selectors(sets.len());
                 let (values, members): (Vec<_>, Vec<_>) = sets.iter().map(|set| self.open(set, ty)).unzip();
-                let members = selectors.iter().zip(members).map(|(selected, member)| selected.clone().implies(member));
-                let member = Formula::and(members.collect::<Vec<_>>());
+                let members = selectors.iter().zip(members).map(|(selected, member)| member.provided(selected.clone()));
+                let member = Fact::all(members);
                 (self.select(ty, &selectors, &values), member)
             }
             Elements::Described(sized, declared, frame) => {
                 let mut conditions = Vec::new();
                 let value = self.describe(sized, declared, frame, &mut conditions, true);
-                conditions.extend(self.brackets(sized, &value, frame.scope));
-                (value, Formula::and(conditions))
+                let brackets = Formula::and(self.brackets(sized, &value, frame.scope));
+                (value, Fact::all(conditions).and(brackets))
             }
             Elements::Below(inner, dimension, bound) => {
                 let (value, member) = self.open(inner, ty);
@@ -176,19 +175,25 @@ impl<'p> Checker<'p> {
                     Dimension::Tallest(held) => self.tallest(&value, held),
                     Dimension::Measure(measure) => self.measure(&value, *measure),
                 };
-                (value, Formula::and([member, Formula::le(&size, bound)]))
+                (value, member.and(Formula::le(&size, bound)))
             }
             Elements::Inside(inside) => {
                 let (outer, outer_member) = self.open(&inside.outer, &inside.ty);
                 let inner = self.values_of_param(inside.param, &inside.declared, &outer);
                 let (value, member) = self.open(&inner, ty);
-                (value, Formula::and([outer_member, member]))
+                (value, outer_member.and(member))
             }
             Elements::Image(function, params, instance) => {
-                (self.unrecorded(|this| this.image(function, params, instance, ty)), Formula::TRUE)
+                (self.unrecorded(|this| this.image(function, params, instance, ty)), Fact::NONE)
             }
-            Elements::Inhabited(inner) => (self.witness(inner, ty), Formula::TRUE),
+            Elements::Inhabited(inner) => (self.witness(inner, ty), Fact::NONE),
         }
+    }
+
+    /// A new value of which nothing is known, with variables for all its parts.
+    fn any_value(&mut self, ty: &Type) -> Value<'p> {
+        let frame = self.empty_frame(Instance::default());
+        self.describe(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
     }
 
     /// A member of the set, where it has one.
@@ -197,7 +202,7 @@ impl<'p> Checker<'p> {
         if elements.lists_a_member() {
             self.context.assume(&choice, member);
         } else {
-            self.context.choose(&choice, member);
+            self.context.choose(&choice, &member);
         }
         value
     }

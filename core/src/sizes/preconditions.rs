@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use super::checker::Checker;
 use super::context::Path;
 use super::value::Instance;
+use crate::limits::Limit;
 use crate::program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
@@ -205,14 +206,18 @@ fn eliminate(
     let whole = Formula::and(checker.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
     let others: Vec<_> =
         whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect();
-    written(&solver::eliminate(&others, &whole, &mut Budget::new(ELIMINATION_STEPS))?, &names)
+    written(
+        &solver::eliminate(&others, &whole, &mut Budget::new(Limit::Precondition.allows(ELIMINATION_STEPS)))?,
+        &names,
+    )
 }
 
 /// A formula of the solver, in the syntax of signatures.
 fn written(formula: &Formula, names: &[(Var, SizeExpr)]) -> Option<SizeFormula> {
     let expr = |linear: &Linear| {
-        linear.terms().iter().try_fold(SizeExpr::Constant(linear.offset()), |sum, (var, factor)| {
-            let size = names.iter().find(|(named, _)| named == var).filter(|_| !linear.overflowed())?.1.clone();
+        let constant = (!linear.overflowed()).then(|| SizeExpr::Constant(linear.offset()))?;
+        linear.terms().iter().try_fold(constant, |sum, (var, factor)| {
+            let size = names.iter().find(|(named, _)| named == var)?.1.clone();
             Some(SizeExpr::Add(Box::new(sum), Box::new(SizeExpr::Scale(*factor, Box::new(size)))))
         })
     };

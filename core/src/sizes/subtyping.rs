@@ -3,6 +3,7 @@
 //! The left side is always open already. The right side's variables are fixed by where they stand alone, which is the
 //! early substitution of (↑∀elim) for a callee's parameters, and the witness of (↓∃intro) for a result.
 
+use super::approximation::{Fact, Goal};
 use super::checker::Checker;
 use super::comparing::compare;
 use super::measuring::holds_part;
@@ -16,8 +17,15 @@ pub struct Requirement {
     pub formula: Formula,
     /// Where the bracket was written.
     pub claim: Span,
-    /// Whether it speaks of every element of a container. Its formula then has a free variable for the element.
-    pub on_elements: bool,
+    /// If it speaks of every element of a container: what is known of the element that the formula is about.
+    pub element: Option<Fact>,
+}
+
+impl Requirement {
+    /// What must be shown for it to be met.
+    pub fn goal(self) -> Goal {
+        Goal::from(self.formula).provided(self.element.unwrap_or(Fact::NONE))
+    }
 }
 
 /// What a variable that stands alone inside a container is bound to. All the elements must then have its size.
@@ -75,27 +83,27 @@ impl<'p> Checker<'p> {
             SizedType::Indexed(inner, index, claim) => {
                 let formula = self.index(index, value, scope);
                 let mut found = self.constraints(inner, value, scope, deep);
-                found.push(Requirement { formula, claim: *claim, on_elements: false });
+                found.push(Requirement { formula, claim: *claim, element: None });
                 return found;
             }
             SizedType::Arguments(inner) | SizedType::Fields(inner) => inner,
         };
         let mut found = Vec::new();
         for (index, sized) in inner.iter().enumerate().filter(|(_, sized)| **sized != SizedType::Any) {
-            let (part, present, on_elements) = match self.shape(value) {
-                Shape::Product(parts) => (parts[index].clone(), Formula::TRUE, false),
-                Shape::Sum(second, parts) => (parts[index].clone(), holds_part(second, parts.len(), index), false),
+            let (part, present, element) = match self.shape(value) {
+                Shape::Product(parts) => (parts[index].clone(), Formula::TRUE, None),
+                Shape::Sum(second, parts) => (parts[index].clone(), holds_part(second, parts.len(), index), None),
                 Shape::Enum(sizes) if deep => {
                     let (element, member) =
                         self.unrecorded(|this| this.open(&sizes.arguments[index], &value.ty.arguments()[index]));
-                    (element, member, true)
+                    (element, Formula::TRUE, Some(member))
                 }
                 _ => continue,
             };
             found.extend(self.constraints(sized, &part, scope, deep).into_iter().map(|inner| Requirement {
                 formula: present.clone().implies(inner.formula),
-                on_elements: on_elements || inner.on_elements,
-                ..inner
+                element: element.clone().into_iter().chain(inner.element).reduce(Fact::and),
+                claim: inner.claim,
             }));
         }
         found

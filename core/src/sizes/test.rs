@@ -1,5 +1,6 @@
 //! The size of a `bool`, and the outcome of matching a pattern: a truth value, with what each answer reveals.
 
+use super::approximation::Fact;
 use crate::solver::Formula;
 
 /// A truth value. A stuck one is given one of the two answers, and reveals nothing.
@@ -24,7 +25,8 @@ impl Test {
     }
 
     /// A test whose answer `true` also reveals `evidence`.
-    pub fn with_evidence(holds: Formula, evidence: Formula) -> Test {
+    pub fn with_evidence(holds: Formula, evidence: Fact) -> Test {
+        let evidence = evidence.hypothesis();
         if evidence == Formula::TRUE {
             return Test::exact(holds);
         }

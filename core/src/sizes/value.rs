@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use super::approximation::Fact;
 use super::layout::Dimension;
 use super::test::Test;
 use crate::program::{Arrow, Expr, LocalId, MeasureId, SizeVar, SizedType, Type};
@@ -68,7 +69,7 @@ pub struct Enum<'p> {
     /// Its constructor, when the program has just applied it.
     pub built: Option<usize>,
     /// For each constructor that it has been matched against: its fields, and what their presence reveals.
-    pub expansions: RefCell<BTreeMap<usize, (Vec<Value<'p>>, Formula)>>,
+    pub expansions: RefCell<BTreeMap<usize, (Vec<Value<'p>>, Fact)>>,
 }
 
 /// A function value.
@@ -78,6 +79,8 @@ pub enum Callable<'p> {
     Closure { params: &'p [LocalId], body: &'p Expr, env: Env<'p>, checked: bool },
     /// A function-typed parameter, known by its signature.
     Parameter(Option<&'p Arrow>, ScopeId),
+    /// A function that the checker has lost track of. It may have any precondition, so no call of it is proved.
+    Unknown,
 }
 
 /// A type `∃α P. T` that has not been opened: a set of values, such as the elements of a list.

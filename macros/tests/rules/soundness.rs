@@ -1,7 +1,8 @@
 //! For each side condition in `docs/soundness.md`: a module that loops and would pass without it, beside a near twin
-//! that terminates, so that the refusal is known to be for that reason.
+//! that terminates, so that the refusal is known to be for that reason. Each must stay refused wherever the prover gives up.
 
-use crate::{assert_proved, assert_refused};
+use crate::assert_proved;
+use crate::giving_up::assert_always_refused as assert_refused;
 
 const LOOPS: &str = "terminat";
 
@@ -69,6 +70,79 @@ fn the_variables_of_an_or_pattern_come_from_any_alternative() {
     let module =
         "#[decreases(a)] fn f(a: Nat, b: Nat) -> Nat { match (a, b) { (S(x), Z) | HOLE => f(x, S(S(x))), _ => Z } }";
     twins(module, "(_, S(x))", "(S(x), S(_))");
+}
+
+#[test]
+fn a_function_keeps_its_type_through_an_or_pattern() {
+    for (body, headline) in [
+        ("match x { Z => 0, S(y) => { let (g | g) = k; g(HOLE) } }", "signature"),
+        ("match x { Z => 0, S(y) => via(k, x, HOLE) }", "precondition"),
+    ] {
+        let module = format!(
+            "#[sig(fn(fn(Nat[< a]) -> _, Nat[a], Nat[b]) -> _ requires b < a)] fn via(k: fn(Nat) -> u8, x: Nat, y: Nat) -> u8;
+             rules! {{ via(k | k @ _, _, y) => k(y); }}
+             #[sig(fn(fn(Nat[< a]) -> _, Nat[a]) -> _)] fn below(k: fn(Nat) -> u8, x: Nat) -> u8 {{ {body} }}
+             #[decreases(x)] fn f(x: Nat) -> u8 {{ match x {{ Z => 0, S(_) => below(f, x) }} }}"
+        );
+        assert_refused(&module.replace("HOLE", "x"), headline);
+        assert_proved(&module.replace("HOLE", "y"));
+    }
+    let module = "
+        #[sig(fn(fn(Nat[< a]) -> _, Nat[a]) -> _)] fn below(k: fn(Nat) -> u8, x: Nat) -> u8;
+        rules! { below(_, Z) => 0; below(k | k, x @ S(y)) => k(HOLE); }
+        #[decreases(x)] fn f(x: Nat) -> u8 { match x { Z => 0, S(_) => below(f, x) } }";
+    assert_refused(&module.replace("HOLE", "x"), "signature");
+    assert_proved(&module.replace("HOLE", "y"));
+}
+
+#[test]
+fn a_constructor_is_not_ruled_out_by_giving_up() {
+    // Four such lines take the elimination past its steps.
+    let push = |k| format!("let l = if n > {k} {{ Cons({k}, l) }} else {{ l }};");
+    let pushes: String = (0..4).map(push).collect();
+    let module =
+        format!("fn f(n: u64) -> u64 {{ let l = Nil; {pushes} match l {{ Nil => 0, Cons(x, _) => f(HOLE) }} }}");
+    crate::assert_refused(&module.replace("HOLE", "n"), LOOPS);
+    assert_proved(&module.replace("HOLE", "x"));
+    twins(&module.replace(&pushes, &push(0)), "n", "x");
+
+    let overflows = format!("List<u64[<= {} * a + a]>", i128::MAX);
+    let module = "fn f(l: List<u64>, a: u64) -> u64 { match l { Nil => 0, Cons(..) => 7 } }";
+    assert_refused(&format!("#[sig(fn({overflows}, u64[a]) -> u64[0])] {module}"), "signature");
+    let module = "fn f(l: List<u64>, a: u64) -> u64 { match l { Nil => 0 } }";
+    assert_refused(&format!("#[sig(fn({overflows}, u64[a]) -> _)] {module}"), "cover");
+    let module =
+        "fn f(l: List<u64>, a: u64) -> u64; rules! { f(Nil, _) => 0; f(Cons(..), _) => 1; f(Cons(..), _) => 2; }";
+    assert_refused(&format!("#[sig(fn({overflows}, u64[a]) -> _)] {module}"), "overlap");
+}
+
+#[test]
+fn a_measure_past_the_greatest_number_has_no_upper_bound() {
+    let module = format!(
+        "#[measure] fn w(c: Color) -> u128 {{ match c {{ Red => {max} + 1, _ => 1 }} }}
+         #[sig(fn(Color[c]) -> _ requires w(c) <= {max})] fn small(c: Color) {{}}
+         fn f(c: Color) {{ small(c) }}",
+        max = i128::MAX
+    );
+    assert_refused(&module, "precondition");
+}
+
+#[test]
+fn a_match_is_covered_only_by_what_ran_before_it() {
+    let module = "
+        enum Tree { Leaf, Node(List<Tree>) }
+        enum Pair<T> { P(T, Tree), Q }
+        fn pair<T>(x: T) -> Pair<T> { P(x, Leaf) }
+        fn f(x: Tree) -> Tree { let y = match pair(x) { Q => x, HOLE }; y }";
+    assert_refused(&module.replace("HOLE", ""), "cover");
+    assert_proved(&module.replace("HOLE", "P(t, _) => t"));
+
+    // `pred` returns only on a successor. Called too late, it cannot keep the `match` from failing first.
+    let module = "
+        #[partial] #[sig(fn(Nat[a]) -> Nat[< a])] fn pred(x: Nat) -> Nat { match x { S(y) => y } }
+        fn f(x: Nat) -> (Nat, Nat) { BEFORE let y = match x { S(y) => y }; (y, pred(x)) }";
+    assert_refused(&module.replace("BEFORE", ""), "cover");
+    assert_proved(&module.replace("BEFORE", "let _ = pred(x);"));
 }
 
 #[test]
@@ -393,5 +467,5 @@ fn the_measures_of_a_group_have_one_length() {
         #[decreases(a, b)] fn f(a: Nat, b: Nat) -> Nat { match b { Z => Z, S(less) => g(a, less) } }
         #[decreases(a, b)] fn g(a: Nat, b: Nat) -> Nat { h(a) }
         #[decreases(a)] fn h(a: Nat) -> Nat { f(a, S(Z)) }";
-    crate::assert_refused(module, "terminate");
+    assert_refused(module, "terminate");
 }
