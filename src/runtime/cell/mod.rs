@@ -1,7 +1,8 @@
 //! Reference-counted cells behind one-word handles: the representation of recursive enums.
 //!
-//! This module and [`pool`] hold all the `unsafe` code. They rely on nothing that a caller promises.
+//! The `unsafe` code in this folder relies on nothing that a caller promises.
 
+mod page;
 mod pool;
 
 use core::marker::PhantomData;
@@ -11,7 +12,7 @@ use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicU32, Ordering, fence};
 use std::process::abort;
 
-use pool::Header;
+use page::Header;
 
 /// The count of a cell that is never written or freed: a [`Fixed`] one, or one whose count has overflowed.
 const IMMORTAL: u32 = 0;

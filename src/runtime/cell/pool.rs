@@ -4,92 +4,51 @@
 //! made together lie together however they were freed, and so that an empty page can serve another size or go back to
 //! the global allocator. Cells that may cross threads, and large ones, use the global allocator directly.
 //!
-//! With `SIZED_RULES_POOL=off` in the environment each page has one cell, so that a memory checker sees every cell.
-//! The same goes for a thread that is ending.
+//! A thread's locals are destroyed in any order, and users' own may hold handles or make new ones as they go. On some
+//! targets, such as Android, even a local without a destructor is freed then, and made afresh if it is used again. So
+//! the pool is on the heap, each page points to it, and it lives until its thread has ended and its last page is empty.
+//!
+//! With `SIZED_RULES_POOL=off` in the environment each cell has a page of its own, in no pool, so that a memory checker
+//! sees every cell. So has a cell that is made after [`OWNER`] is gone for good.
 
 use core::alloc::Layout;
 use core::cell::Cell;
-use core::ptr::{NonNull, null_mut};
+use core::ptr::{self, NonNull, null_mut};
 use std::alloc::{alloc, dealloc, handle_alloc_error};
 use std::sync::LazyLock;
 
-const PAGE: usize = 32 << 10;
-/// Cell sizes are multiples of this.
-const GRAIN: usize = 8;
+use super::page::{FreeCell, GRAIN, Header, PAGE, Page, pop};
+
 const LARGEST_CELL: usize = 256;
 const CLASSES: usize = LARGEST_CELL / GRAIN + 1;
 /// A thread keeps this many empty pages, or as many as it has in use if that is more.
 const SPARE_PAGES: usize = (8 << 20) / PAGE;
-/// A page is allocated from again once one in this many of its cells is free.
-const WORTH_REUSE: u32 = 8;
 
-/// The start of every cell.
-#[repr(C)]
-pub struct Header {
-    /// The number of handles. It is 1 in a cell that is new or free.
-    pub count: u32,
-    /// The distance back to the cell's page.
-    offset: u32,
-}
+/// For each size, the cells to hand out next. Their page counts them as in use.
+type Ready = [Cell<*mut FreeCell>; CLASSES];
 
-impl Header {
-    /// The header of a cell that is in no page.
-    pub const fn unpooled(count: u32) -> Self {
-        Self { count, offset: 0 }
-    }
-}
+/// The lists of a thread that has no pool. They are empty, so they are never written.
+const NO_CELLS: *const Ready = ptr::from_ref(&[null_mut::<FreeCell>(); CLASSES]).cast();
 
-#[repr(C)]
-struct FreeCell {
-    header: Header,
-    next: *mut FreeCell,
-}
-
-/// The start of a page. Its cells follow.
-#[repr(C, align(16))]
-struct Page {
-    /// The cells that were freed since the pool last took this list.
-    free: *mut FreeCell,
-    /// How many more must be freed for the list to have `goal` cells.
-    countdown: u32,
-    /// A share of `capacity` at first. Then all of it, and the page is in [`Pool::partial`] unless the pool is closed.
-    goal: u32,
-    capacity: u32,
-    class: usize,
-    layout: Layout,
-    previous: *mut Page,
-    next: *mut Page,
-}
-
-/// It has no destructor, so that it is still there when other thread-locals drop their handles.
-struct Pool {
-    /// For each size, the cells to hand out next. Their page counts them as in use.
-    ready: [Cell<*mut FreeCell>; CLASSES],
+pub struct Pool {
+    ready: Ready,
     /// For each size, a doubly linked list of the pages with enough free cells.
     partial: [Cell<*mut Page>; CLASSES],
     /// A singly linked list of empty pages.
     spare: Cell<*mut Page>,
     spare_pages: Cell<usize>,
     used_pages: Cell<usize>,
-    /// Whether the lists above are given up, and stay empty.
+    /// Whether its [`Owner`] is gone, so that it will hand out no more cells.
     closed: Cell<bool>,
 }
 
-/// Closes the pool when its thread ends.
-struct Closer;
+/// Keeps a pool open.
+struct Owner(NonNull<Pool>);
 
 thread_local! {
-    static POOL: Pool = const {
-        Pool {
-            ready: [const { Cell::new(null_mut()) }; CLASSES],
-            partial: [const { Cell::new(null_mut()) }; CLASSES],
-            spare: Cell::new(null_mut()),
-            spare_pages: Cell::new(0),
-            used_pages: Cell::new(0),
-            closed: Cell::new(false),
-        }
-    };
-    static CLOSER: Closer = const { Closer };
+    static OWNER: Owner = Owner::new();
+    /// [`NO_CELLS`], or the lists of the pool of [`OWNER`]. It has no destructor, so reading it takes no test.
+    static READY: Cell<*const Ready> = const { Cell::new(NO_CELLS) };
 }
 
 static SWITCHED_OFF: LazyLock<bool> =
@@ -111,15 +70,10 @@ pub fn allocate<C, const SYNC: bool>() -> NonNull<C> {
         unsafe { cell.cast().write(Header::unpooled(1)) };
         return cell.cast();
     };
-    // Unlike `with`, this is always inlined. It cannot fail, as the pool has no destructor.
-    let first = POOL.try_with(|pool| pool.ready[class].get()).unwrap_or(null_mut());
-    let cell = match NonNull::new(first) {
-        Some(cell) => cell,
-        None => refill(class),
-    };
-    // SAFETY: it is the head of a list of free cells.
-    let next = unsafe { cell.as_ref().next };
-    _ = POOL.try_with(|pool| pool.ready[class].set(next));
+    // Unlike `get`, this is always inlined.
+    let lists = READY.try_with(Cell::get).unwrap_or(NO_CELLS);
+    // SAFETY: `READY` points to live lists. One that has a cell is not in `NO_CELLS`, and so may be written.
+    let cell = unsafe { pop(lists.cast::<*mut FreeCell>().cast_mut().add(class)) }.unwrap_or_else(|| refill(class));
     cell.cast()
 }
 
@@ -149,7 +103,7 @@ fn allocate_globally(layout: Layout) -> NonNull<u8> {
 unsafe fn return_to_page(cell: *mut FreeCell) {
     // SAFETY: a page lives while it has a cell in use, and a pointer to a cell is derived from its page's.
     unsafe {
-        let page = cell.byte_sub((*cell).header.offset as usize).cast::<Page>();
+        let page = cell.byte_offset((*cell).header.offset as isize).cast::<Page>();
         (*cell).next = (*page).free;
         (*page).free = cell;
         (*page).countdown -= 1;
@@ -159,25 +113,25 @@ unsafe fn return_to_page(cell: *mut FreeCell) {
     }
 }
 
-/// The next list of free cells of one size. It does not unwind, which spares its callers their clean-up code.
+/// A cell, for when none of its size is ready. It does not unwind, which spares its callers their clean-up code.
 #[cold]
 extern "C" fn refill(class: usize) -> NonNull<FreeCell> {
-    let open = !*SWITCHED_OFF && CLOSER.try_with(|_| ()).is_ok();
-    POOL.with(|pool| {
-        pool.closed.set(pool.closed.get() || !open);
-        // SAFETY: a listed page is alive and has free cells, as has a new one.
-        unsafe {
-            let mut page = pool.partial[class].get();
-            if page.is_null() {
-                page = pool.new_page(class);
-            } else {
-                pool.unlist(page);
-            }
-            (*page).goal = (*page).capacity.div_ceil(WORTH_REUSE);
-            (*page).countdown = (*page).goal;
-            NonNull::new_unchecked((&raw mut (*page).free).replace(null_mut()))
+    let pool = if *SWITCHED_OFF { None } else { OWNER.try_with(|owner| owner.0).ok() };
+    // SAFETY: an owner keeps its pool alive, and resets `READY` as it goes. A new page has a cell, and a list that is
+    // empty has just been given some.
+    unsafe {
+        let Some(pool) = pool else {
+            let page = Page::format(allocate_globally(Page::layout(class, false)).cast().as_ptr(), class, ptr::null());
+            return NonNull::new_unchecked(Page::take_cells(page));
+        };
+        _ = READY.try_with(|lists| lists.set(&raw const (*pool.as_ptr()).ready));
+        let ready = &pool.as_ref().ready[class];
+        // It has cells if `READY` was made afresh.
+        if ready.get().is_null() {
+            ready.set(Page::take_cells(Pool::next_page(pool, class)));
         }
-    })
+        pop(ready.as_ptr()).unwrap_unchecked()
+    }
 }
 
 /// Lists a page that has become worth reusing, or retires one that is empty. It does not unwind.
@@ -186,48 +140,41 @@ extern "C" fn refill(class: usize) -> NonNull<FreeCell> {
 /// The page is one of this thread's, with `goal` free cells.
 #[cold]
 unsafe extern "C" fn reach_goal(page: *mut Page) {
-    // SAFETY: the caller's promise. In an open pool, a page has many cells and is listed before it is empty.
-    POOL.with(|pool| unsafe {
-        let Page { goal, capacity, .. } = *page;
+    // SAFETY: the caller's promise. A page keeps its pool alive. It has many cells, so it is listed before it is empty.
+    unsafe {
+        let Page { goal, capacity, class, pool: address, .. } = *page;
+        let Some(pool) = address.as_ref() else { return dealloc(page.cast(), Page::layout(class, false)) };
         if goal < capacity {
             ((*page).countdown, (*page).goal) = (capacity - goal, capacity);
-            if !pool.closed.get() {
-                pool.list(page);
-            }
-        } else if pool.closed.get() {
-            dealloc(page.cast(), (*page).layout);
-        } else {
-            pool.unlist(page);
-            (*page).next = pool.spare.replace(page);
-            pool.spare_pages.set(pool.spare_pages.get() + 1);
-            pool.used_pages.set(pool.used_pages.get() - 1);
-            pool.trim(SPARE_PAGES.max(pool.used_pages.get()));
+            return pool.list(page);
         }
-    });
+        pool.unlist(page);
+        (*page).next = pool.spare.replace(page);
+        pool.spare_pages.set(pool.spare_pages.get() + 1);
+        pool.used_pages.set(pool.used_pages.get() - 1);
+        Pool::trim(address);
+    }
 }
 
 impl Pool {
-    /// A page whose cells are all on its list, in the order of their addresses.
-    fn new_page(&self, class: usize) -> *mut Page {
-        let size = class * GRAIN;
-        let bytes = if self.closed.get() { size_of::<Page>() + size } else { PAGE };
-        let layout = Layout::from_size_align(bytes, align_of::<Page>()).expect("a page is small");
-        let page = self.take_spare().unwrap_or_else(|| allocate_globally(layout).cast().as_ptr());
-        self.used_pages.set(self.used_pages.get() + 1);
-        let capacity = (bytes - size_of::<Page>()) / size;
-        // SAFETY: the page has `bytes` bytes, since a closed pool has no spare ones, and nothing else points to it.
+    /// A page that has free cells and is not listed.
+    ///
+    /// # Safety
+    /// The pointer is an [`Owner`]'s.
+    unsafe fn next_page(address: NonNull<Self>, class: usize) -> *mut Page {
+        // SAFETY: the caller's promise. Nothing points to a spare page, and all pages of a pool have one layout.
         unsafe {
-            let (mut free, mut offset) = (null_mut(), size_of::<Page>() + capacity * size);
-            while offset > size_of::<Page>() {
-                offset -= size;
-                let cell = page.byte_add(offset).cast::<FreeCell>();
-                cell.write(FreeCell { header: Header { count: 1, offset: offset as u32 }, next: free });
-                free = cell;
+            let pool = address.as_ref();
+            let listed = pool.partial[class].get();
+            if !listed.is_null() {
+                pool.unlist(listed);
+                return listed;
             }
-            let (previous, next) = (null_mut(), null_mut());
-            page.write(Page { free, countdown: 0, goal: 0, capacity: capacity as u32, class, layout, previous, next });
+            let page =
+                pool.take_spare().unwrap_or_else(|| allocate_globally(Page::layout(class, true)).cast().as_ptr());
+            pool.used_pages.set(pool.used_pages.get() + 1);
+            Page::format(page, class, address.as_ptr())
         }
-        page
     }
 
     fn take_spare(&self) -> Option<*mut Page> {
@@ -238,13 +185,23 @@ impl Pool {
         Some(page)
     }
 
-    /// Frees all spare pages but `keep`.
-    fn trim(&self, keep: usize) {
-        while self.spare_pages.get() > keep
-            && let Some(page) = self.take_spare()
-        {
-            // SAFETY: it was allocated with this layout, and has no cell in use.
-            unsafe { dealloc(page.cast(), (*page).layout) };
+    /// Frees the spare pages that are not worth keeping, and then the pool itself if it is closed and has no page left.
+    ///
+    /// # Safety
+    /// The pointer came from an [`Owner`], and the pool is alive.
+    unsafe fn trim(address: *const Self) {
+        // SAFETY: the caller's promise. A spare page has no cell in use. Only its owner and its pages point to a pool.
+        unsafe {
+            let pool = &*address;
+            let keep = if pool.closed.get() { 0 } else { SPARE_PAGES.max(pool.used_pages.get()) };
+            while pool.spare_pages.get() > keep
+                && let Some(page) = pool.take_spare()
+            {
+                dealloc(page.cast(), Page::layout((*page).class, true));
+            }
+            if pool.closed.get() && pool.used_pages.get() == 0 {
+                drop(Box::from_raw(address.cast_mut()));
+            }
         }
     }
 
@@ -279,31 +236,40 @@ impl Pool {
     }
 }
 
-impl Drop for Closer {
+impl Owner {
+    fn new() -> Self {
+        Self(NonNull::from(Box::leak(Box::new(Pool {
+            ready: [const { Cell::new(null_mut()) }; CLASSES],
+            partial: [const { Cell::new(null_mut()) }; CLASSES],
+            spare: Cell::new(null_mut()),
+            spare_pages: Cell::new(0),
+            used_pages: Cell::new(0),
+            closed: Cell::new(false),
+        }))))
+    }
+}
+
+impl Drop for Owner {
     /// Frees the empty pages. Each of the others goes with its last cell.
     fn drop(&mut self) {
-        POOL.with(|pool| {
-            pool.closed.set(true);
-            pool.trim(0);
-            for (ready, partial) in pool.ready.iter().zip(&pool.partial) {
-                partial.set(null_mut());
-                let mut cell = ready.replace(null_mut());
-                while !cell.is_null() {
-                    // SAFETY: a ready cell is counted as in use, and nothing else points to it now.
-                    unsafe {
-                        let next = (*cell).next;
-                        return_to_page(cell);
-                        cell = next;
-                    }
+        _ = READY.try_with(|lists| lists.set(NO_CELLS));
+        // SAFETY: the pool lives until it is closed. A ready cell is counted as in use, and only its list points to it.
+        unsafe {
+            let pool = self.0.as_ref();
+            for ready in &pool.ready {
+                while let Some(cell) = pop(ready.as_ptr()) {
+                    return_to_page(cell.as_ptr());
                 }
             }
-        });
+            pool.closed.set(true);
+            Pool::trim(self.0.as_ptr());
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Header, NonNull, PAGE, POOL, SPARE_PAGES, allocate, free};
+    use super::{Header, NonNull, OWNER, PAGE, SPARE_PAGES, allocate, free};
 
     type Cell<const WORDS: usize> = (Header, [u64; WORDS]);
 
@@ -317,7 +283,9 @@ mod tests {
     }
 
     fn pages() -> (usize, usize) {
-        POOL.with(|pool| (pool.used_pages.get(), pool.spare_pages.get()))
+        // SAFETY: the owner lives until this thread ends.
+        let pool = OWNER.with(|owner| unsafe { owner.0.as_ref() });
+        (pool.used_pages.get(), pool.spare_pages.get())
     }
 
     #[test]
