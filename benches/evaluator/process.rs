@@ -12,11 +12,15 @@ use crate::Workload;
 
 /// The languages take turns this many times, and the shortest time of each counts.
 const ROUNDS: usize = 3;
+/// The dynamic linker finds it by this name.
+const MIMALLOC: &str = "libmimalloc.so.2";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Rules,
     Rust,
+    /// The same Rust, with mimalloc in place of the C library's allocator.
+    Mimalloc,
     OCaml,
     Haskell,
 }
@@ -41,7 +45,7 @@ struct Compiler {
 impl Language {
     fn compiler(self) -> Option<Compiler> {
         match self {
-            Self::Rules | Self::Rust => None,
+            Self::Rules | Self::Rust | Self::Mimalloc => None,
             Self::OCaml => Some(Compiler {
                 program: "ocamlopt",
                 flags: &["-O3", "-inline", "200"],
@@ -55,22 +59,29 @@ impl Language {
     /// The rule module and Rust, and then the peers that are installed.
     pub fn available() -> Vec<Self> {
         let is_installed = |language: &Self| {
-            let Some(Compiler { program, package, .. }) = language.compiler() else { return true };
-            let found = Command::new(program).arg("--version").output().is_ok();
+            let (found, needed, package) = match language.compiler() {
+                Some(Compiler { program, package, .. }) => {
+                    (Command::new(program).arg("--version").output().is_ok(), program, package)
+                }
+                None if *language == Self::Mimalloc => (mimalloc_is_loaded(), MIMALLOC, "libmimalloc2.0"),
+                None => return true,
+            };
             if !found {
-                eprintln!("notice: {language:?} is skipped, since there is no `{program}` (Debian's {package})");
+                eprintln!("notice: {language:?} is skipped, since there is no `{needed}` (Debian's {package})");
             }
             found
         };
-        [Self::Rules, Self::Rust, Self::OCaml, Self::Haskell].into_iter().filter(is_installed).collect()
+        [Self::Rules, Self::Rust, Self::Mimalloc, Self::OCaml, Self::Haskell].into_iter().filter(is_installed).collect()
     }
 
     /// The command that runs a workload.
     fn command(self, workload: &Workload) -> Result<Command, String> {
         // Only the rule module makes its own room on the stack.
         let limit = if self == Self::Rules { "" } else { "ulimit -s $(ulimit -H -s); " };
+        // The shell sets it, so that only the workload pays for loading it.
+        let preload = if self == Self::Mimalloc { format!("export LD_PRELOAD={MIMALLOC}; ") } else { String::new() };
         let mut command = Command::new("sh");
-        command.args(["-c", &format!("{limit}exec \"$@\""), "sh"]).stdout(Stdio::piped());
+        command.args(["-c", &format!("{limit}{preload}exec \"$@\""), "sh"]).stdout(Stdio::piped());
         match self.compiler() {
             Some(compiler) => command.arg(compiler.build(workload)?),
             None => {
@@ -98,6 +109,12 @@ impl Compiler {
             Err(text(String::from_utf8_lossy(&output.stderr)))
         }
     }
+}
+
+/// The dynamic linker skips a library that it cannot find, so this asks a process what it has mapped.
+fn mimalloc_is_loaded() -> bool {
+    let maps = Command::new("cat").arg("/proc/self/maps").env("LD_PRELOAD", MIMALLOC).output();
+    maps.is_ok_and(|maps| String::from_utf8_lossy(&maps.stdout).contains("libmimalloc"))
 }
 
 fn text(problem: impl ToString) -> String {
