@@ -1,7 +1,8 @@
 //! What generated code calls at run time.
 //!
 //! Everything here is safe to call with any argument, so a bug in the generator, or outside code that reaches for
-//! these hidden items, can panic or leak but cannot corrupt memory. All the crate's `unsafe` is in [`cell`].
+//! these hidden items, can panic or leak but cannot corrupt memory. All the crate's `unsafe` is in [`cell`], and in
+//! the two files of [`stack`] that call the operating system.
 
 #[allow(unsafe_code)]
 mod cell;
