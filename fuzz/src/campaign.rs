@@ -6,6 +6,7 @@ use std::fmt::{self, Display, Formatter};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proc_macro2::TokenStream;
+use sized_rules_core::limits::{Failure, failing};
 use sized_rules_core::proof::prove;
 
 use crate::front;
@@ -32,12 +33,15 @@ pub struct Trial {
     pub outcome: Outcome,
 }
 
-/// Checks the items of a module, and runs it if it is accepted.
-pub fn judge(source: &str, random: &mut Random) -> Outcome {
-    let tokens = format!("mod m {{ {source} }}").parse().expect("balanced brackets");
-    let judged = catch_unwind(AssertUnwindSafe(|| match front::lower(TokenStream::new(), tokens) {
-        (Some(module), errors) if errors.is_empty() => match prove(&module.program) {
-            Ok(proved) => match observe(&proved, random) {
+fn lower(source: &str) -> (Option<front::Module>, Vec<syn::Error>) {
+    front::lower(TokenStream::new(), format!("mod m {{ {source} }}").parse().expect("balanced brackets"))
+}
+
+/// Checks the items of a module, perhaps with a limit that fails, and runs it if it is accepted.
+pub fn judge(source: &str, failure: Option<Failure>, random: &mut Random) -> Outcome {
+    let judged = catch_unwind(AssertUnwindSafe(|| match lower(source) {
+        (Some(module), errors) if errors.is_empty() => match failing(failure, || prove(&module.program)).0 {
+            Ok(proved) => match observe(&module.program, &proved, random) {
                 Ok(seen) => Outcome::Accepted(seen),
                 Err((fault, details)) => Outcome::Faulty(format!("{fault:?}"), details),
             },
@@ -68,7 +72,7 @@ pub fn trials(seed: u64) -> impl Iterator<Item = Trial> {
             return None;
         }
         // The monitor has a generator of its own, so that how long it runs has no bearing on the modules.
-        let outcome = judge(&module.source, &mut Random(random.next()));
+        let outcome = judge(&module.source, None, &mut Random(random.next()));
         let exercised = matches!(&outcome, Outcome::Accepted(seen) if seen.exercised);
         mutants_left = if tried.is_empty() && exercised { WALK } else { mutants_left.saturating_sub(1) };
         if exercised {
@@ -78,6 +82,21 @@ pub fn trials(seed: u64) -> impl Iterator<Item = Trial> {
         Some(Trial { source: module.source, outcome })
     })
     .flatten()
+}
+
+/// The modules of `trials` again, each with a random limit failing at a random use, or from there on.
+pub fn giving_up(trials: impl Iterator<Item = Trial>, seed: u64) -> impl Iterator<Item = Trial> {
+    let mut random = Random(mix(seed, 2));
+    trials.filter_map(move |Trial { source, .. }| {
+        let program = lower(&source).0?.program;
+        let uses = Vec::from_iter(failing(None, || prove(&program)).1);
+        let (limit, count) = *uses.get(random.below(uses.len().max(1)))?;
+        let first = random.below(count);
+        let uses = [first..first + 1, first..usize::MAX, 0..usize::MAX][random.below(3)].clone();
+        let failure = Failure { limit, uses };
+        let outcome = judge(&source, Some(failure.clone()), &mut random);
+        Some(Trial { source: format!("// with {failure:?}\n{source}"), outcome })
+    })
 }
 
 /// Counts over many trials.

@@ -1,17 +1,32 @@
-//! A short campaign, to run with every other test.
+//! Short campaigns, to run with every other test.
 
 use std::process::Command;
 
-#[test]
-fn accepted_modules_keep_their_promises() {
-    let output = Command::new(env!("CARGO_BIN_EXE_sized-rules-fuzz")).args(["check", "1500"]).output().unwrap();
+/// Runs a campaign, which must find no fault. A sample that lies to one side of the border would test nothing.
+fn campaign(command: &str, modules: usize) {
+    let arguments = [command, &modules.to_string()];
+    let output = Command::new(env!("CARGO_BIN_EXE_sized-rules-fuzz")).args(arguments).output().unwrap();
     let report = String::from_utf8(output.stdout).unwrap();
     assert!(output.status.success(), "{report}{}", String::from_utf8_lossy(&output.stderr));
 
     let count = |name: &str| -> usize {
         report.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.parse().ok()).unwrap_or(0)
     };
-    // A sample that lies to one side of the border tests nothing.
-    assert!(count("accepted") > 300 && count("refused") > 300, "{report}");
-    assert!(count("measures seen to fall") > 10_000 && count("signatures seen to hold") > 10_000, "{report}");
+    assert!(count("accepted") > modules / 5 && count("refused") > modules / 5, "{report}");
+    assert!(count("measures seen to fall") > 7 * modules && count("signatures seen to hold") > 7 * modules, "{report}");
+}
+
+#[test]
+fn generated_modules_keep_their_promises() {
+    campaign("check", 1500);
+}
+
+#[test]
+fn mutants_of_real_modules_keep_their_promises() {
+    campaign("real", 150);
+}
+
+#[test]
+fn modules_keep_their_promises_wherever_the_prover_gives_up() {
+    campaign("give-up", 100);
 }

@@ -1,7 +1,8 @@
 //! Normalises terms, innermost first, and checks at each call and return what the checker has claimed.
 //!
 //! As in the rewriter, what would panic is stuck, a rule fires on stuck arguments if its patterns allow, and the body of a
-//! closure is normalised whether or not the closure is called.
+//! closure is normalised whether or not the closure is called. Outside code is made up: it is some pure function that
+//! keeps its signature.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -13,16 +14,21 @@ use sized_rules_core::program::{
 };
 
 use super::contract::Bindings;
+use super::sample::Sampler;
 use super::value::{Size, Value, all, any};
 use super::{Fault, Stop, primitive};
-use crate::random::Random;
+use crate::random::{Random, mix};
 
 const MAX_STEPS: usize = 6000;
 const MAX_EXTENT: usize = 300;
 /// So many nested recursive calls on open terms, none of which lowers the measure's closed part, are taken for a loop.
 const MAX_DOUBTFUL_CALLS: usize = 300;
+/// How many results are tried for a trusted function. If none keeps its signature, it panics.
+const TRUSTED_TRIES: usize = 30;
 
 pub enum Callable<'p> {
+    /// A closure from outside, with this result type and a seed for its results.
+    Outside(Type, u64),
     Closure(&'p [LocalId], &'p Expr, Frame<'p>),
     /// An argument for a parameter of this type, in a call of this function.
     Checked(Value<'p>, &'p Arrow, Bindings<'p>, FunctionId),
@@ -47,6 +53,8 @@ pub struct Evaluator<'a, 'p> {
     pub steps: usize,
     /// Whether the term is open or any step was stuck. If not, native code does what the evaluator has done.
     pub got_stuck: bool,
+    /// Whether outside code or an opaque value was made up, so that the rewriter cannot be held to the result.
+    pub made_up: bool,
     /// How many times a measure was seen to fall, and a signature to hold.
     pub falls: usize,
     pub returns: usize,
@@ -94,12 +102,40 @@ impl<'p> Evaluator<'_, 'p> {
                 frame.locals.iter_mut().zip(&arguments).for_each(|(local, argument)| *local = Some(argument.clone()));
                 self.evaluate(body, &mut frame)?
             }
-            Definition::Trusted | Definition::Invalid => unimplemented!("the grammar has no trusted function"),
+            Definition::Trusted => {
+                let keeps = |result: &Value<'p>| {
+                    function.signature.as_ref().map(|signature| &signature.arrow).is_none_or(|arrow| {
+                        let result = slice::from_ref(result);
+                        bindings.clone().admit(slice::from_ref(&arrow.result), result, &arrow.ensures) == Some(true)
+                    })
+                };
+                return Ok(self.outside(&function.result, id.0 as u64, &arguments, keeps));
+            }
+            Definition::Invalid => unreachable!("a proved program has no such function"),
         };
         match &function.signature {
             Some(signature) => self.check_result(&signature.arrow, bindings, result, id),
             None => Ok(result),
         }
+    }
+
+    /// What outside code returns: a value that depends only on the seed and the arguments, and is `acceptable`.
+    fn outside(
+        &mut self,
+        ty: &Type,
+        seed: u64,
+        arguments: &[Value<'p>],
+        acceptable: impl Fn(&Value<'p>) -> bool,
+    ) -> Value<'p> {
+        self.made_up = true;
+        // No value of a type parameter can be made up.
+        if !arguments.iter().all(Value::is_closed) || ty.mentions(&|ty| matches!(ty, Type::Param(_))) {
+            return self.stuck();
+        }
+        let random = &mut Random(arguments.iter().fold(seed, |seed, argument| mix(seed, argument.digest())));
+        let mut sampler = Sampler { program: self.program, random, open: false };
+        let found = (0..TRUSTED_TRIES).filter_map(|round| sampler.value(ty, (round + 2) % 4)).find(acceptable);
+        found.unwrap_or_else(|| self.stuck())
     }
 
     fn check_descent(&mut self, caller: &Frame<'p>, callee: &mut Frame<'p>) -> Result<(), Stop> {
@@ -153,7 +189,7 @@ impl<'p> Evaluator<'_, 'p> {
         let (mut applicable, mut waiting) = (Vec::new(), false);
         for rule in rules {
             match self.fits(&rule.patterns, arguments, &rule.guard, frame)? {
-                Some(true) => applicable.push(rule),
+                Some(true) => applicable.push((rule, frame.clone())),
                 Some(false) => {}
                 None => waiting = true,
             }
@@ -161,10 +197,10 @@ impl<'p> Evaluator<'_, 'p> {
         if applicable.is_empty() {
             return self.uncovered(waiting, frame);
         }
-        let chosen = applicable.swap_remove(self.random.below(applicable.len()));
-        let result = self.evaluate(&chosen.body, frame)?;
-        if let Some(other) = applicable.first()
-            && self.evaluate(&other.body, frame)?.same(&result) == Some(false)
+        let (chosen, mut bound) = applicable.swap_remove(self.random.below(applicable.len()));
+        let result = self.evaluate(&chosen.body, &mut bound)?;
+        if let Some((other, bound)) = applicable.first_mut()
+            && self.evaluate(&other.body, bound)?.same(&result) == Some(false)
         {
             return Err(Stop::Fault(Fault::Confluence, frame.function));
         }
@@ -218,6 +254,9 @@ impl<'p> Evaluator<'_, 'p> {
             (PatternKind::Or(alternatives), _) => {
                 any(alternatives.iter().map(|pattern| self.matches(pattern, value, frame)))
             }
+            (PatternKind::Literal(Literal::Numeral(number)), _) if *number as usize > MAX_EXTENT => {
+                value.is_closed().then_some(false)
+            }
             (PatternKind::Literal(literal), _) => self.literal(literal, &pattern.ty).same(value),
             (PatternKind::Range(low, high), Value::Number(_)) => {
                 let beyond = |end: &Option<Literal>, side| {
@@ -243,7 +282,10 @@ impl<'p> Evaluator<'_, 'p> {
                 let zero = Value::node(self.program, Some(chain.end), Vec::new());
                 (0..*value).fold(zero, |less, _| Value::node(self.program, Some(chain.link), vec![less]))
             }
-            _ => unimplemented!("the grammar has no {literal:?}"),
+            (Literal::Text(text), _) => {
+                Value::Number(text.bytes().fold(0, |code, byte| code * 31 % 65_521 + i128::from(byte)))
+            }
+            (Literal::Numeral(bits) | Literal::Float(bits), _) => Value::Number((*bits).into()),
         }
     }
 
@@ -257,8 +299,14 @@ impl<'p> Evaluator<'_, 'p> {
         let value = match &expr.kind {
             // A suspected loop gets the time to show itself.
             _ if self.steps > MAX_STEPS + 200 * frame.doubtful_calls => return Err(Stop::TooLong),
+            // The monitor's numbers have no room for the results of 128 bits.
+            _ if matches!(expr.ty, Type::Int(int) if int.bits == Some(128)) => return Err(Stop::TooLong),
             ExprKind::Local(id) => local(frame, id),
-            ExprKind::Literal(literal) => self.literal(literal, &expr.ty),
+            ExprKind::Literal(Literal::Numeral(number)) if *number as usize > MAX_EXTENT => return Err(Stop::TooLong),
+            ExprKind::Literal(literal) => {
+                self.made_up |= matches!(literal, Literal::Text(_) | Literal::Float(_));
+                self.literal(literal, &expr.ty)
+            }
             ExprKind::Construct(id, fields) => Value::node(self.program, Some(*id), self.evaluate_all(fields, frame)?),
             ExprKind::Tuple(parts) => Value::node(self.program, None, self.evaluate_all(parts, frame)?),
             ExprKind::Field(inner, index) => match self.evaluate(inner, frame)? {
@@ -301,6 +349,7 @@ impl<'p> Evaluator<'_, 'p> {
     fn apply(&mut self, function: &Value<'p>, arguments: &[Value<'p>]) -> Evaluated<'p> {
         let Value::Function(callable) = function else { return Ok(self.stuck()) };
         match &**callable {
+            Callable::Outside(result, seed) => Ok(self.outside(result, *seed, arguments, |_| true)),
             Callable::Closure(params, body, frame) => {
                 let mut frame = frame.clone();
                 params

@@ -5,15 +5,17 @@
 mod contract;
 mod evaluate;
 mod primitive;
+mod sample;
 mod strategies;
 mod value;
 
-use sized_rules_core::program::{ConstructorId, ExprKind, FunctionId, Program, Type};
+use sized_rules_core::program::{Arrow, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
 use sized_rules_core::proof::Proved;
 use sized_rules_core::rewrite::{Fuel, Host, OutOfFuel, Rewriter, Term};
 
 use crate::random::Random;
 use evaluate::Evaluator;
+use sample::Sampler;
 use value::Value;
 
 /// A broken promise.
@@ -27,6 +29,8 @@ pub enum Fault {
     Signature,
     /// A call inside the module broke a precondition.
     Precondition,
+    /// A public function has a precondition that its author did not write.
+    Interface,
     /// No rule or arm applied in a function that is not partial.
     Coverage,
     /// Two rules gave different results.
@@ -75,39 +79,47 @@ impl Host for NothingTrusted {
     }
 }
 
-/// Calls each function that takes only data, or describes the first fault that this reveals.
-pub fn observe(proved: &Proved, random: &mut Random) -> Result<Observations, (Fault, String)> {
+/// Whether any values of the parameters' types may be tried. A made-up closure keeps no promise about its result.
+fn can_be_called(function: &Function) -> bool {
+    let mut params = function.signature.iter().flat_map(|signature| &signature.arrow.params);
+    !params.any(|sized| sized.arrow().is_some_and(Arrow::constrains_result))
+        && !matches!(function.definition, Definition::Trusted)
+}
+
+/// Calls each function, or describes the first fault that this reveals.
+pub fn observe(written: &Program, proved: &Proved, random: &mut Random) -> Result<Observations, (Fault, String)> {
     let program = proved.program();
     let closed_forms = proved.closed_forms_on_terms();
     let (reaches, rewriter) = (reachability(program), Rewriter::hosted(program, &closed_forms, &NothingTrusted));
     let mut seen = Observations::default();
-    for id in program.function_ids() {
+    for id in program.function_ids().filter(|&id| can_be_called(&program[id])) {
         let function = &program[id];
-        if function
-            .params()
-            .iter()
-            .any(|param| param.ty.mentions(&|ty| matches!(ty, Type::Function(..) | Type::Param(_))))
-        {
-            continue;
+        if program.checks_precondition(function) && !written.has_precondition(&written[id]) {
+            return Err((Fault::Interface, format!("in `{}`", function.name)));
         }
-        // The library's functions are met in many modules, so each gets fewer runs.
-        for round in 0..if id.0 == 0 { 40 } else { 10 } {
-            let (depth, open) = (round / 2 % 5, round % 3 == 2);
-            let arguments: Vec<_> =
-                function.params().iter().map(|param| sample(program, &param.ty, depth, open, random)).collect();
-            let typed = || arguments.iter().zip(function.params().iter().map(|param| &param.ty));
+        let bytes = vec![Type::Int(IntType { signed: false, bits: Some(8) }); function.generics.len()];
+        let types: Vec<_> = function.params().iter().map(|param| param.ty.instantiate(&bytes)).collect();
+        let result_type = function.result.instantiate(&bytes);
+        // A generated module starts with its own function. The library's are met in many modules, and get fewer runs.
+        for round in 0..if id.0 == 0 { 40 } else { 15 } {
+            let (depth, mut sampler) = (round / 2 % 5, Sampler { program, random, open: round % 3 == 2 });
+            let Some(arguments) = types.iter().map(|ty| sampler.value(ty, depth)).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let typed = || arguments.iter().zip(&types);
             let term = Term::call(id, typed().map(|(value, ty)| value.term(program, ty)).collect());
             let mut evaluator = Evaluator {
                 program,
                 reaches: &reaches,
                 random,
                 steps: 0,
-                got_stuck: !term.is_closed(),
+                got_stuck: !arguments.iter().all(|value| value.is_closed() || matches!(value, Value::Function(_))),
+                made_up: arguments.iter().zip(&types).any(|(value, ty)| value.has_stand_in(program, ty)),
                 falls: 0,
                 returns: 0,
             };
             let result = evaluator.call(id, &arguments, None);
-            let Evaluator { got_stuck, falls, returns, steps, .. } = evaluator;
+            let Evaluator { got_stuck, made_up, falls, returns, steps, .. } = evaluator;
             seen.falls += falls;
             seen.returns += returns;
             seen.exercised |= id.0 == 0 && falls + returns > 0;
@@ -123,16 +135,16 @@ pub fn observe(proved: &Proved, random: &mut Random) -> Result<Observations, (Fa
                 }
             };
             seen.finished += 1;
-            if !function.public || round % 4 != 1 || steps > strategies::MAX_STEPS {
+            if !function.public || made_up || round % 4 != 1 || steps > strategies::MAX_STEPS {
                 continue;
             }
-            let expected = value.is_closed().then(|| value.term(program, &function.result));
+            let expected = value.is_closed().then(|| value.term(program, &result_type));
             let agreed = strategies::agree(program, &rewriter, &term, expected.as_ref(), !got_stuck, random);
             if agreed.map_err(|details| (Fault::Rewriter, details))? {
                 seen.rewritten += 1;
-                if arguments.iter().all(Value::is_closed) {
+                if function.generics.is_empty() && arguments.iter().all(Value::is_closed) {
                     let arguments: Vec<_> = typed().map(|(value, ty)| value.rust(program, ty)).collect();
-                    let value = expected.map(|_| value.rust(program, &function.result));
+                    let value = expected.map(|_| value.rust(program, &result_type));
                     seen.runs.push(Run {
                         call: format!("{}({})", function.name, arguments.join(", ")),
                         value,
@@ -160,38 +172,4 @@ fn reachability(program: &Program) -> Vec<Vec<bool>> {
         reached
     };
     program.function_ids().map(reached_from).collect()
-}
-
-/// A random value, mostly small or at the edge of its type. With `open`, parts of it are free variables.
-fn sample<'p>(program: &Program, ty: &Type, depth: usize, open: bool, random: &mut Random) -> Value<'p> {
-    if open && random.below(4) == 0 {
-        return Value::Stuck(random.below(1 << 30));
-    }
-    let (constructor, types) = match ty {
-        Type::Bool => return Value::Number(random.below(2) as i128),
-        Type::Int(int) => {
-            let (least, greatest) = primitive::range(*int);
-            let small = random.below(2 + 3 * depth) as i128;
-            let edges = [least, greatest, greatest - 1, greatest / 2 + 1, random.below(256) as i128];
-            // Counting down from a huge number beside a free variable would look like a loop.
-            let edges = if open { &edges[4..] } else { &edges };
-            let choices = [small, small, small, if int.signed { -small } else { small }, *random.pick(edges)];
-            return Value::Number((*random.pick(&choices)).clamp(least, greatest));
-        }
-        Type::Tuple(parts) => (None, parts.clone()),
-        Type::Data(id, arguments) => {
-            let mut constructors: Vec<_> = program.constructors(*id).collect();
-            if program[*id].is_recursive() {
-                let wants_leaf = depth == 0 || random.below(6) == 0;
-                let is_leaf =
-                    |id: ConstructorId| program[id].fields.iter().all(|field| matches!(field.ty, Type::Int(_)));
-                constructors.retain(|&id| is_leaf(id) == wants_leaf);
-            }
-            let constructor = *random.pick(&constructors);
-            (Some(constructor), program.field_types(constructor, arguments))
-        }
-        _ => unimplemented!("the grammar has no parameter of type {ty:?}"),
-    };
-    let depth = depth - usize::from(depth > 0 && constructor.is_some_and(|id| program[id.data].is_recursive()));
-    Value::node(program, constructor, types.iter().map(|ty| sample(program, ty, depth, open, random)).collect())
 }

@@ -17,9 +17,9 @@ pub fn satisfies(order: Ordering, comparison: Comparison) -> bool {
     }
 }
 
-/// The least and greatest values of a type.
+/// The least and greatest values of a type. Those of 128 bits get the values of 64.
 pub fn range(ty: IntType) -> (i128, i128) {
-    let count = 1 << ty.bits.unwrap_or(usize::BITS);
+    let count = 1 << ty.bits.unwrap_or(usize::BITS).min(64);
     if ty.signed { (-count / 2, count / 2 - 1) } else { (0, count - 1) }
 }
 
@@ -52,25 +52,29 @@ pub fn apply(primitive: Primitive, operands: &[Value], ty: &Type) -> Option<i128
         (Primitive::Arithmetic(operation, overflow), &[a, ..], &Type::Int(ty)) => {
             arithmetic(operation, overflow, a, numbers.get(1).copied().unwrap_or(0), ty)?
         }
-        _ => unimplemented!("the grammar has no {primitive:?} of {ty:?}"),
+        (Primitive::PointerMax, [], &Type::Int(ty)) => range(ty).1,
+        (Primitive::PointerMin, [], &Type::Int(ty)) => range(ty).0,
+        _ => unreachable!("{primitive:?} gives no {ty:?}"),
     })
 }
 
 fn arithmetic(operation: Arithmetic, overflow: Overflow, a: i128, b: i128, ty: IntType) -> Option<i128> {
     let (least, greatest) = range(ty);
-    let shifts = (0..i128::from(ty.bits.unwrap_or(usize::BITS))).contains(&b);
+    let (bits, wraps) = (i128::from(ty.bits.unwrap_or(usize::BITS)), overflow == Overflow::Wrap);
+    let shift = if wraps { Some(b % bits) } else { (0..bits).contains(&b).then_some(b) };
     let exact = match operation {
         Arithmetic::Add => a + b,
         Arithmetic::Sub => a - b,
-        Arithmetic::Mul if overflow == Overflow::Wrap => a.wrapping_mul(b),
+        Arithmetic::Mul if wraps => a.wrapping_mul(b),
         Arithmetic::Mul => a.saturating_mul(b),
         Arithmetic::Div => a.checked_div(b)?,
-        Arithmetic::Rem => a.checked_rem(b).filter(|_| a / b <= greatest)?,
+        Arithmetic::Rem => a.checked_rem(b).filter(|_| wraps || a / b <= greatest)?,
         Arithmetic::Neg => -a,
         Arithmetic::Abs => a.abs(),
+        Arithmetic::Pow if wraps => a.wrapping_pow(b.try_into().ok()?),
         Arithmetic::Pow => a.saturating_pow(b.try_into().ok()?),
-        Arithmetic::Shl => shifts.then(|| wrap(a << b, ty))?,
-        Arithmetic::Shr => shifts.then(|| a >> b)?,
+        Arithmetic::Shl => wrap(a << shift?, ty),
+        Arithmetic::Shr => a >> shift?,
     };
     match overflow {
         Overflow::Panic => (least..=greatest).contains(&exact).then_some(exact),

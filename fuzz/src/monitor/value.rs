@@ -7,12 +7,13 @@ use sized_rules_core::program::{ConstructorId, DataId, Literal, Program, Type, s
 use sized_rules_core::rewrite::{Head, Term};
 
 use super::evaluate::Callable;
+use crate::random::mix;
 
 #[derive(Clone)]
 pub enum Value<'p> {
     /// A free variable, or a term that no rule applies to. Two with one number are the same term.
     Stuck(usize),
-    /// An integer, or a `bool` as 0 or 1.
+    /// An integer, a `char`, or a `bool` as 0 or 1. Any other opaque value has a number as its stand-in.
     Number(i128),
     Node(Rc<Node<'p>>),
     Function(Rc<Callable<'p>>),
@@ -122,10 +123,34 @@ impl<'p> Value<'p> {
         }
     }
 
+    /// Whether it holds a value that the rewriter has no term for: a made-up closure, or an opaque value's stand-in.
+    pub fn has_stand_in(&self, program: &Program, ty: &Type) -> bool {
+        match (self, ty) {
+            (Self::Node(node), _) => node.typed_fields(program, ty).any(|(field, ty)| field.has_stand_in(program, &ty)),
+            (_, Type::Opaque(id)) => program[*id].name != "char",
+            _ => matches!(ty, Type::Function(..)),
+        }
+    }
+
+    /// A number that depends only on the value, and is likely to differ for another.
+    pub fn digest(&self) -> u64 {
+        match self {
+            Self::Number(value) => *value as u64,
+            Self::Node(node) => {
+                let head = node.constructor.map_or(0, |id| id.index as u64);
+                node.fields.iter().fold(head, |digest, field| mix(digest, field.digest()))
+            }
+            Self::Stuck(_) | Self::Function(_) => 0,
+        }
+    }
+
     /// The value as a term for the rewriter.
     pub fn term(&self, program: &Program, ty: &Type) -> Term {
         match (self, ty) {
             (Self::Number(value), Type::Bool) => Term::leaf(Head::literal(&Literal::Bool(*value == 1), ty)),
+            (Self::Number(value), Type::Opaque(id)) if program[*id].name == "char" => {
+                Term::leaf(Head::Char(char::from_u32(*value as u32).expect("a `char`")))
+            }
             (Self::Number(value), _) => Term::leaf(Head::literal(&Literal::Int(*value), ty)),
             (Self::Node(node), _) => {
                 let fields = node.typed_fields(program, ty).map(|(field, ty)| field.term(program, &ty)).collect();
@@ -135,7 +160,7 @@ impl<'p> Value<'p> {
                 }
             }
             (Self::Stuck(number), _) => Term::var(&format!("x{number}")),
-            (Self::Function(_), _) => unreachable!("no function is sampled or returned"),
+            (Self::Function(_), _) => Term::var("closure"),
         }
     }
 
