@@ -59,6 +59,9 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     let attrs = attributes::pass_through(cx, &item.attrs);
     attributes::check_nested(cx, expr.to_token_stream());
     let mut written = (*item.ty).clone();
+    while let syn::Type::Paren(inner) = written {
+        written = *inner.elem;
+    }
     if let syn::Type::Reference(reference) = &mut written {
         reference.lifetime.get_or_insert_with(|| syn::Lifetime::new("'static", reference.and_token.span));
     }
@@ -72,7 +75,7 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     if is_public(vis) {
         cx.check_public(&ty, &item.ty, &name);
     }
-    let ty = &item.ty;
+    let ty = &written;
     match constant_code::tokens(cx, &value) {
         // Checked code holds its own copy, so a private constant would look unused.
         Some(tokens) => cx.verbatim.push(quote!(#(#attrs)* #[allow(dead_code)] #vis const #ident: #ty = #tokens;)),

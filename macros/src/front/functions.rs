@@ -6,7 +6,7 @@ use super::error::{Error, unsupported};
 use super::infer::{self, Checker, Owner};
 use super::module::{FunctionItem, Header};
 use super::types::{self, Reader};
-use super::{alternatives, graph, measure, place, signature, syntax, trusted};
+use super::{alternatives, fragments, graph, measure, place, signature, syntax, trusted};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use sized_rules_core::program::{Definition, ExprKind, Function, FunctionId, Local, Type};
 use syn::{FnArg, Pat, PatType};
@@ -219,8 +219,9 @@ fn definition(cx: &mut Context, id: FunctionId, declared: &Declared, rules: &[sy
             rules.into_iter().collect::<Option<_>>().map(Definition::Rules)
         }
         Some((brace_token, tokens)) => {
+            let tokens = fragments::in_body(tokens.clone());
             attributes::check_nested(cx, tokens.clone());
-            let stmts = cx.recover(syntax::parse_body(tokens.clone()))?;
+            let stmts = cx.recover(syntax::parse_body(tokens))?;
             let params: Vec<&Pat> = typed_params(&declared.source.sig).map(|param| &*param.pat).collect();
             Checker::new(cx, owner)
                 .body(&params, &syn::Block { brace_token: *brace_token, stmts })

@@ -11,6 +11,7 @@ mod context;
 mod data;
 mod desugar;
 mod error;
+mod fragments;
 mod functions;
 mod graph;
 mod imports;
@@ -42,12 +43,12 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 /// Reads the module under `#[sized_rules(options)]`. It comes back even with errors, if it can be parsed at all.
 pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<syn::Error>) {
-    let source = match nesting::check(&item).and_then(|()| syntax::parse_module(item)) {
+    let source = match nesting::check(&item).and_then(|()| syntax::parse_module(fragments::in_items(item))) {
         Ok(source) => source,
         Err(error) => return (None, error.into_syn().into_iter().collect()),
     };
     let mut cx = Context::new(context::name(&source.header.ident));
-    let options = read_options(&mut cx, options);
+    let options = read_options(&mut cx, fragments::in_items(options));
     let items = cx.declare(source.items);
 
     let data = data::define(&mut cx, &items.data);

@@ -40,7 +40,6 @@ fn start(mut expr: &Expr) -> Span {
             Expr::Call(inner) => &inner.func,
             Expr::Cast(inner) => &inner.expr,
             Expr::Field(inner) => &inner.base,
-            Expr::Group(inner) => &inner.expr,
             Expr::MethodCall(inner) => &inner.receiver,
             Expr::Try(inner) => &inner.expr,
             Expr::Block(inner) => return inner.block.brace_token.span.open(),
@@ -65,7 +64,6 @@ fn end(mut expr: &Expr) -> Span {
         expr = match expr {
             Expr::Binary(inner) => &inner.right,
             Expr::Closure(inner) => &inner.body,
-            Expr::Group(inner) => &inner.expr,
             Expr::Let(inner) => &inner.expr,
             Expr::Unary(inner) => &inner.expr,
             Expr::If(syn::ExprIf { else_branch: Some((_, inner)), .. })

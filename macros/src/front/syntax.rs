@@ -3,7 +3,7 @@
 use super::error::{Error, Result};
 use super::module::{Header, Place};
 use super::place;
-use proc_macro2::{Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Expr, Pat, Token, Visibility, token};
@@ -76,8 +76,13 @@ fn parse_item(input: ParseStream) -> syn::Result<Item> {
     let body = if input.parse::<Option<Token![;]>>()?.is_some() {
         None
     } else {
-        let content;
-        Some((syn::braced!(content in input), content.parse()?))
+        // Parsing its contents would take the stream apart: see `fragments`.
+        Some(input.step(|cursor| match cursor.token_tree() {
+            Some((TokenTree::Group(body), rest)) if body.delimiter() == Delimiter::Brace => {
+                Ok(((token::Brace { span: body.delim_span() }, body.stream()), rest))
+            }
+            _ => Err(cursor.error("expected curly braces")),
+        })?)
     };
     Ok(Item::Function(Box::new(Function { attrs, vis, sig, body })))
 }
@@ -171,6 +176,14 @@ pub fn walk_tokens(tokens: TokenStream, visit: &mut dyn FnMut(&TokenTree, [Optio
         }
         before = [Some(token), before[0].take()];
     }
+}
+
+/// An expression without the brackets around it.
+pub fn unbracketed(mut expr: &Expr) -> &Expr {
+    while let Expr::Paren(inner) = expr {
+        expr = &inner.expr;
+    }
+    expr
 }
 
 /// Whether the token is this punctuation mark.

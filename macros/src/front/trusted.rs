@@ -3,15 +3,15 @@
 use super::context::{Context, TypeName, ValueName, name};
 use super::error::Error;
 use super::syntax::{self, is_punct};
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 use sized_rules_core::program::{Definition, FunctionId};
 use std::collections::BTreeSet;
-use syn::{Attribute, Expr};
+use syn::Attribute;
 
-/// The function as `rustc` will compile it.
+/// The function as `rustc` will compile it. Its body is the stream that the user wrote, which must be passed on whole.
 pub fn item(source: &syntax::Function, attrs: &[Attribute]) -> Option<syn::ItemFn> {
     let (brace_token, tokens) = source.body.clone()?;
-    let stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(keep_grouping(tokens)), None)];
+    let stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(tokens), None)];
     Some(syn::ItemFn {
         attrs: attrs.to_vec(),
         vis: source.vis.clone(),
@@ -19,31 +19,6 @@ pub fn item(source: &syntax::Function, attrs: &[Attribute]) -> Option<syn::ItemF
         sig: source.sig.clone(),
         block: Box::new(syn::Block { brace_token, stmts }),
     })
-}
-
-/// Puts real brackets around the operators that a `macro_rules!` has pasted in. `rustc` ignores the invisible ones in what
-/// a procedural macro returns, and would read `$e * 2` as `1 + 2 * 2`.
-fn keep_grouping(tokens: TokenStream) -> TokenStream {
-    let (mut tokens, mut result) = (tokens.into_iter().peekable(), TokenStream::new());
-    while let Some(token) = tokens.next() {
-        let TokenTree::Group(group) = token else {
-            result.extend([token]);
-            continue;
-        };
-        let is_receiver = is_punct(tokens.peek(), '.') || is_punct(tokens.peek(), '?');
-        let needs_brackets = group.delimiter() == Delimiter::None
-            && match syn::parse2(group.stream()) {
-                Ok(Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_) | Expr::Closure(_)) => true,
-                Ok(Expr::Unary(_) | Expr::Reference(_) | Expr::Lit(_)) => is_receiver,
-                _ => false,
-            };
-        let delimiter = if needs_brackets { Delimiter::Parenthesis } else { group.delimiter() };
-        let mut kept = Group::new(delimiter, keep_grouping(group.stream()));
-        // Brackets that count as the macro's own get no `unused_parens` warning.
-        kept.set_span(if needs_brackets { Span::call_site().located_at(group.span()) } else { group.span() });
-        result.extend([TokenTree::Group(kept)]);
-    }
-    result
 }
 
 /// Reports each checked function that the body names. It goes by tokens, so that no macro or local `use` can hide one.

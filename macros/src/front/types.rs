@@ -174,7 +174,6 @@ impl<'a> Reader<'a> {
         let refuse = |what: &str, help: &str| Err(unsupported(place::of(source), what, help));
         match source {
             syn::Type::Paren(inner) => self.read(&inner.elem),
-            syn::Type::Group(inner) => self.read(&inner.elem),
             syn::Type::Tuple(tuple) => {
                 Ok(Type::Tuple(tuple.elems.iter().map(|part| self.value(part, "stored in a tuple")).collect()))
             }

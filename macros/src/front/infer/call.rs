@@ -4,6 +4,7 @@ use super::Checker;
 use super::names::{Named, Usage};
 use crate::front::error::{Error, Result, unsupported, wrong_count};
 use crate::front::opaque::Scalar;
+use crate::front::syntax::unbracketed;
 use crate::front::typed::{Kind, Node, Operation, Statement};
 use crate::front::{constants, functions, place};
 use sized_rules_core::program::{FieldStyle, Literal, LocalId, Span, Type};
@@ -93,11 +94,11 @@ impl Checker<'_> {
 
     pub(super) fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<Node> {
         let mut statements = Vec::new();
-        let named = match &*source.func {
-            Expr::Path(path) if is_string_constructor(&path.path) && !self.cx.types.contains_key("String") => {
-                return self.string(source, expected, span);
-            }
+        let named = match unbracketed(&source.func) {
             Expr::Path(path) => {
+                if let Some(method) = string_constructor(path).filter(|_| !self.cx.types.contains_key("String")) {
+                    return self.string(source, method == "new", expected, span);
+                }
                 let span = self.cx.spans.add(place::of_path(&path.path));
                 self.resolve(path.qself.as_ref(), &path.path, Usage::Call, span)
             }
@@ -133,15 +134,18 @@ impl Checker<'_> {
     pub(super) fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<Node> {
         let mut arguments = Vec::with_capacity(written.len());
         for (argument, ty) in written.iter().zip(params) {
-            arguments.push(if matches!(argument, Expr::Closure(_)) { None } else { Some(self.check(argument, ty)) });
+            arguments.push(if matches!(unbracketed(argument), Expr::Closure(_)) {
+                None
+            } else {
+                Some(self.check(argument, ty))
+            });
         }
         let all = arguments.into_iter().enumerate();
         all.map(|(index, argument)| argument.unwrap_or_else(|| self.check(written[index], &params[index]))).collect()
     }
 
     /// `String::new()` or `String::from("literal")`.
-    fn string(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<Node> {
-        let is_new = matches!(&*source.func, Expr::Path(path) if path.path.segments[1].ident == "new");
+    fn string(&mut self, source: &syn::ExprCall, is_new: bool, expected: &Type, span: Span) -> Result<Node> {
         let text = match Vec::from_iter(&source.args)[..] {
             [] if is_new => String::new(),
             [Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. })] if !is_new => text.value(),
@@ -197,7 +201,12 @@ impl Checker<'_> {
     }
 }
 
-fn is_string_constructor(path: &syn::Path) -> bool {
-    let segments = &path.segments;
-    segments.len() == 2 && segments[0].ident == "String" && (segments[1].ident == "new" || segments[1].ident == "from")
+/// The `new` or `from` of `String::new`, `<String>::new` and the like.
+fn string_constructor(source: &syn::ExprPath) -> Option<&syn::Ident> {
+    let (is_string, method) = match (&source.qself, &Vec::from_iter(&source.path.segments)[..]) {
+        (None, &[owner, method]) => (owner.ident == "String", method),
+        (Some(owner), &[method]) => (matches!(&*owner.ty, syn::Type::Path(ty) if ty.path.is_ident("String")), method),
+        _ => return None,
+    };
+    Some(&method.ident).filter(|method| is_string && (*method == "new" || *method == "from"))
 }

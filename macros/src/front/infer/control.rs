@@ -38,6 +38,8 @@ impl Checker<'_> {
                         this.cx.report(unsupported(place::of(item).start, "an item inside a function is", help));
                         continue;
                     }
+                    // A `;` with nothing before it.
+                    Stmt::Expr(Expr::Verbatim(tokens), _) if tokens.is_empty() => continue,
                     Stmt::Expr(expr, semicolon) => (expr, semicolon.is_some()),
                     Stmt::Macro(call) => (
                         &Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.mac.clone() }),

@@ -40,9 +40,7 @@ impl Checker<'_> {
 
     fn form(&mut self, expr: &Expr, expected: &Type, span: Span) -> Result<Node> {
         match expr {
-            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
-                Ok(self.check(expr, expected))
-            }
+            Expr::Paren(inner) => Ok(self.check(&inner.expr, expected)),
             Expr::Lit(literal) => self.literal_node(&literal.lit, false, expected, span),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_) | UnOp::Not(_)) => self.unary(unary, expected, span),
             Expr::Binary(binary) => self.binary(binary, expected, span),

@@ -49,6 +49,18 @@ impl Checker<'_> {
         span: Span,
     ) -> Result<Named> {
         let place = place::of_path(path);
+        if let Some(syn::QSelf { ty, position: 0, .. }) = qself
+            && let [member] = Vec::from_iter(&path.segments)[..]
+            && member.arguments.is_none()
+        {
+            let owner = self.read_types(|reader| reader.any(ty));
+            if let Type::Data(id, arguments) = &owner {
+                let generics = self.cx.program[*id].generics.clone();
+                self.demand_arguments(arguments, &generics, span);
+            }
+            let shown = self.show(&owner).replace('`', "");
+            return self.member_of(owner, &shown, &name(&member.ident), span, place);
+        }
         match types::local_segments(path)[..] {
             [segment] if qself.is_none() => {
                 let name = name(&segment.ident);
@@ -165,8 +177,13 @@ impl Checker<'_> {
                 }
             })?),
         };
+        self.member_of(ty, &owner_name, &member_name, span, place)
+    }
+
+    /// A variant, a bound or a method of a type, which was written as `owner_name`.
+    fn member_of(&mut self, ty: Type, owner_name: &str, member_name: &str, span: Span, place: Place) -> Result<Named> {
         match ty {
-            Type::Int(int) => match (&*member_name, Method::named(&member_name)) {
+            Type::Int(int) => match (member_name, Method::named(member_name)) {
                 ("MIN" | "MAX", _) => Ok(Named::Constant(Expr { kind: bound(int, member_name == "MAX"), ty, span })),
                 (_, Some(method)) => Ok(Named::Method(int, method)),
                 _ => Err(Error::new(place, format!("`{owner_name}::{member_name}` is not supported in a rule module"))
@@ -175,11 +192,11 @@ impl Checker<'_> {
             Type::Data(id, arguments) => {
                 let data = &self.cx.program[id];
                 let own =
-                    self.cx.constructors.get(&member_name).and_then(|all| all.iter().find(|it| it.data == id).copied());
+                    self.cx.constructors.get(member_name).and_then(|all| all.iter().find(|it| it.data == id).copied());
                 let builtin = || self.cx.program.constructors(id).find(|it| self.cx.program[*it].name == member_name);
                 own.or_else(builtin).filter(|_| !data.is_struct).map(|it| Named::Constructor(it, arguments)).ok_or_else(
                     || {
-                        let help = self.cx.did_you_mean(&member_name, data.constructors.iter().map(|it| &*it.name));
+                        let help = self.cx.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
                         Error::new(place, format!("`{}` has no variant named `{member_name}`", data.name))
                             .maybe_help(help)
                     },
@@ -208,10 +225,14 @@ impl Checker<'_> {
         if arguments.len() != generics.len() {
             return Err(wrong_count(place::of(written), name, "type argument", generics.len(), arguments.len()));
         }
+        self.demand_arguments(&arguments, generics, span);
+        Ok(arguments)
+    }
+
+    fn demand_arguments(&mut self, arguments: &[Type], generics: &[Generic], span: Span) {
         for (argument, generic) in arguments.iter().zip(generics) {
             self.need(span, argument, Need::Argument(generic.bounds));
         }
-        Ok(arguments)
     }
 
     pub(super) fn not_found(&self, name: &str, usage: Usage, place: Place) -> Error {

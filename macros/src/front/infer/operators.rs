@@ -6,6 +6,7 @@ use super::needs::{Need, Operands};
 use crate::front::error::{Error, Result, unsupported, wrong_count};
 use crate::front::opaque::Scalar;
 use crate::front::place;
+use crate::front::syntax::unbracketed;
 use crate::front::traits::Trait;
 use crate::front::typed::{Kind, Node, Operation};
 use sized_rules_core::program::{Arithmetic, Comparison, IntType, Overflow, Primitive, Span, Type};
@@ -85,7 +86,7 @@ pub fn comparison(op: &BinOp) -> Option<Comparison> {
 
 impl Checker<'_> {
     pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<Node> {
-        let (primitive, operands, symbol) = match (&source.op, &*source.expr) {
+        let (primitive, operands, symbol) = match (&source.op, unbracketed(&source.expr)) {
             (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_node(&literal.lit, true, expected, span),
             (UnOp::Neg(_), _) => (checked(Arithmetic::Neg), Operands::SignedIntegers, "-"),
             _ => (Primitive::Not, Operands::IntegersOrBool, "!"),
@@ -181,7 +182,7 @@ impl Checker<'_> {
         if let Some(turbofish) = &source.turbofish {
             return Err(Error::new(place::of(turbofish), format!("`{name}` takes no type arguments here")));
         }
-        match (&*name, &*source.receiver) {
+        match (&*name, unbracketed(&source.receiver)) {
             ("clone", receiver) if written.is_empty() => return Ok(self.check(receiver, expected)),
             ("into", receiver @ Expr::Lit(_)) if written.is_empty() => return Ok(self.check(receiver, expected)),
             ("to_string" | "to_owned", receiver @ Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. }))

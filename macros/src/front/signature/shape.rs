@@ -136,6 +136,7 @@ impl ShapeParser<'_> {
             return Err(self.disagrees(ident.span(), ty));
         }
         let Type::Data(id, arguments) = ty else { return Ok(Shape::Any) };
+        input.parse::<Option<Token![::]>>()?;
         if input.peek(Token![<]) {
             if is_alias {
                 let help = format!("write `{}<..>`", self.cx.program[*id].name);

@@ -4,6 +4,7 @@ use super::lone_ident;
 use crate::front::context::{Context, ValueName, name};
 use crate::front::error::{Error, Result};
 use crate::front::module::Place;
+use crate::front::syntax::unbracketed;
 use crate::front::{infer, place};
 use sized_rules_core::program::{
     Comparison, Definition, ExprKind, Generic, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type,
@@ -83,7 +84,7 @@ impl<'a> Resolver<'a> {
 
     fn form(&mut self, source: &Expr) -> Result<Term> {
         match source {
-            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => self.term(expr),
+            Expr::Paren(inner) => self.term(&inner.expr),
             Expr::Lit(syn::ExprLit { lit: Lit::Bool(truth), .. }) => {
                 Ok(Term::Formula(SizeFormula::Constant(truth.value)))
             }
@@ -217,7 +218,7 @@ impl<'a> Resolver<'a> {
             Some(ValueName::Function(id)) => Some((*id, self.cx.program.measure_computed_by(*id))),
             _ => None,
         };
-        match (&*function, own, &Vec::from_iter(&call.args)[..]) {
+        match (&*function, own, &Vec::from_iter(call.args.iter().map(unbracketed))[..]) {
             (_, Some((_, Some(measure))), [argument]) => {
                 let (subject, ty) = self.subject(argument)?;
                 let wanted = &self.cx.program[measure].ty;

@@ -1,0 +1,62 @@
+//! Alternatives are tried in `rustc`'s order, natively and by the rewriter.
+
+twice! {
+    pub struct Pairs { pub a: (u8, u8), pub b: (u8, u8) }
+
+    fn pairs(n: u8) -> ((u8, u8), (u8, u8)) { ((n & 3, n >> 2 & 3), (n >> 4 & 3, n >> 6)) }
+
+    pub fn side_by_side(n: u8) -> (u8, u8) {
+        match pairs(n) { ((x, _) | (_, x), (y, _) | (_, y)) if x != y => (x, y), _ => (9, 9) }
+    }
+
+    pub fn under_a_constructor(n: u8) -> (u8, u8) {
+        let (p, q) = pairs(n);
+        match (Some(p), q) { (Some((x, _) | (_, x)), (y, _) | (_, y)) if x != y => (x, y), _ => (9, 9) }
+    }
+
+    pub fn after_another_arm(n: u8) -> (u8, u8) {
+        let (p, q) = pairs(n);
+        match (Some(p), Some(q)) {
+            (_, None) => (8, 8),
+            (Some((x, _) | (_, x)), Some((y, _) | (_, y))) if x != y => (x, y),
+            _ => (9, 9),
+        }
+    }
+
+    pub fn fields_as_written(n: u8) -> (u8, u8) {
+        let (a, b) = pairs(n);
+        match (Pairs { a, b }) { Pairs { b: (y, _) | (_, y), a: (x, _) | (_, x) } if x != y => (x, y), _ => (9, 9) }
+    }
+
+    pub fn nested(n: u8) -> (u8, u8) {
+        match pairs(n) {
+            whole @ (((x, 0..3) | (_, x), (y, _)) | ((y, _), (_, x) | (x, _))) if x > y => (x + 4 * y, whole.1.1),
+            _ => (9, 9),
+        }
+    }
+
+    pub fn if_let_commits(n: u8) -> (u8, u8) {
+        if let ((x, 1..) | (_, x), (y, 0) | (0, y) | (y, 2)) = pairs(n) && x > y { (x, y) } else { (9, 9) }
+    }
+
+    pub fn let_else_commits(n: u8) -> (u8, u8) {
+        let ((x, 1..) | (1, x), _) = pairs(n) else { return (9, 9) };
+        (x, matches!(pairs(n).1, (y, _) | (_, y) if y > x) as u8)
+    }
+}
+
+#[test]
+fn native_code_and_the_rewriter_agree_with_rust() {
+    macro_rules! check {
+        ($($function:ident),*) => {
+            assert_same!(|n| $($function(n)),*);
+            let system = checked::system();
+            for n in 0..=u8::MAX {$(
+                let call = system.parse(&format!("{}({n})", stringify!($function))).unwrap();
+                assert_eq!(system.normalize(&call).to_string(), format!("{:?}", plain::$function(n)), "{call}");
+            )*}
+        };
+    }
+    check!(side_by_side, under_a_constructor, after_another_arm, fields_as_written, nested);
+    check!(if_let_commits, let_else_commits);
+}
