@@ -120,7 +120,8 @@ fn in_every_order(scheme: Scheme, stack: usize, locals: usize, life: fn()) {
         end_thread(scheme, &names);
         names
     });
-    assert_eq!(names.len(), locals, "{names:?}");
+    let pool_is_off = std::env::var_os("SIZED_RULES_POOL").is_some_and(|value| value == "off");
+    assert_eq!(names.len(), locals - usize::from(pool_is_off), "{names:?}");
     let all = permutations(&names);
     let stride = std::env::var("TEST_ORDERS").map_or(1, |most| all.len().div_ceil(most.parse().unwrap()));
     let usual = [names.clone(), names.iter().rev().copied().collect()];
