@@ -1,10 +1,11 @@
 //! The type of a branching expression whose value is used afterwards: one set of sizes, equal to a branch's.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::checker::Checker;
 use super::test::Test;
-use super::value::{Elements, Enum, Shape, Value};
+use super::value::{Elements, Enum, Origin, Shape, Value};
 use crate::program::Type;
 use crate::solver::{Formula, Linear};
 
@@ -124,14 +125,45 @@ impl<'p> Checker<'p> {
             merge.least.push(Formula::eq(&merged.sizes[index], &Linear::constant(self.layouts.range(dimension).0)));
         }
         let elements = |index: usize| {
-            let sets = enums.iter().zip(merge.alternatives);
-            Elements::union(
-                sets.map(|(sizes, alternative)| sizes.arguments[index].clone().when(&alternative.when_true())),
-            )
+            merge_elements(merge.alternatives, &enums.iter().map(|sizes| &sizes.arguments[index]).collect::<Vec<_>>())
         };
         merged.arguments = (0..ty.arguments().len()).map(elements).collect();
         merged
     }
+}
+
+/// The set that is `sets[i]` where `alternatives[i]` is taken.
+///
+/// What several of them hold is listed once. Otherwise each line of `let l = if c { Cons(x, l) } else { l };` would
+/// double the description of `l`'s elements.
+fn merge_elements<'p>(alternatives: &[Test], sets: &[&Elements<'p>]) -> Elements<'p> {
+    let mut holders: BTreeMap<Origin, BTreeSet<usize>> = BTreeMap::new();
+    for (index, set) in sets.iter().enumerate() {
+        for origin in set.subsets().iter().filter_map(Elements::origin) {
+            holders.entry(origin).or_default().insert(index);
+        }
+    }
+    let mut merged = Vec::new();
+    for (index, set) in sets.iter().enumerate() {
+        let mut own = Vec::new();
+        for subset in set.subsets() {
+            match subset.origin().map(|origin| &holders[&origin]).filter(|holders| holders.len() > 1) {
+                None => own.push(subset.clone()),
+                Some(holders) if holders.first() != Some(&index) => {}
+                Some(holders) if holders.len() == sets.len() && alternatives.iter().all(Test::is_exact) => {
+                    merged.push(subset.clone());
+                }
+                Some(holders) => {
+                    let taken = Formula::or(holders.iter().map(|&holder| alternatives[holder].when_true()));
+                    merged.push(subset.clone().when(&taken));
+                }
+            }
+        }
+        if !own.is_empty() {
+            merged.push(Elements::union(own).when(&alternatives[index].when_true()));
+        }
+    }
+    Elements::union(merged)
 }
 
 /// That two formulas have one truth value.

@@ -115,7 +115,28 @@ pub struct Inside<'p> {
     pub param: usize,
 }
 
+/// Two sets with one origin are clones of each other. It is an address, so it must not decide any order.
+pub type Origin = *const ();
+
 impl<'p> Elements<'p> {
+    /// The sets of which this is the union, or just itself.
+    pub fn subsets(&self) -> &[Elements<'p>] {
+        if let Elements::Union(sets) = self { sets } else { std::slice::from_ref(self) }
+    }
+
+    /// What it shares with its clones and with no other set, if anything.
+    pub fn origin(&self) -> Option<Origin> {
+        match self {
+            Elements::One(value) => Some(Rc::as_ptr(value).cast()),
+            Elements::When(_, inner) | Elements::Below(inner, ..) | Elements::Inhabited(inner) => {
+                Some(Rc::as_ptr(inner).cast())
+            }
+            Elements::Described(_, declared, _) => Some(Rc::as_ptr(declared).cast()),
+            Elements::Inside(inside) => Some(Rc::as_ptr(inside).cast()),
+            Elements::Any | Elements::Union(_) | Elements::Image(..) => None,
+        }
+    }
+
     /// The union of `sets`.
     pub fn union(sets: impl IntoIterator<Item = Elements<'p>>) -> Elements<'p> {
         let mut members = Vec::new();

@@ -97,14 +97,17 @@ fn a_function_keeps_its_type_through_an_or_pattern() {
 
 #[test]
 fn a_constructor_is_not_ruled_out_by_giving_up() {
-    // Four such lines take the elimination past its steps.
     let push = |k| format!("let l = if n > {k} {{ Cons({k}, l) }} else {{ l }};");
-    let pushes: String = (0..4).map(push).collect();
-    let module =
-        format!("fn f(n: u64) -> u64 {{ let l = Nil; {pushes} match l {{ Nil => 0, Cons(x, _) => f(HOLE) }} }}");
-    crate::assert_refused(&module.replace("HOLE", "n"), LOOPS);
-    assert_proved(&module.replace("HOLE", "x"));
-    twins(&module.replace(&pushes, &push(0)), "n", "x");
+    let module = |lines: u32| {
+        let pushes: String = (0..lines).map(push).collect();
+        format!("fn f(n: u64) -> u64 {{ let l = Nil; {pushes} match l {{ Nil => 0, Cons(x, _) => f(HOLE) }} }}")
+    };
+    twins(&module(2), "n", "x");
+    // So many lines take the elimination past its steps.
+    for lines in [4, 30] {
+        crate::assert_refused(&module(lines).replace("HOLE", "n"), LOOPS);
+        assert_proved(&module(lines).replace("HOLE", "x"));
+    }
 
     let overflows = format!("List<u64[<= {} * a + a]>", i128::MAX);
     let module = "fn f(l: List<u64>, a: u64) -> u64 { match l { Nil => 0, Cons(..) => 7 } }";
