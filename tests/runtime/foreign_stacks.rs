@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::hint::black_box;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::system::{count_segments, hide_stack};
+use crate::system::{count_segments, hide_stack, misplace_mappings};
 use crate::{DEEP, SMALL_STACK, descend, on_thread, use_promised_stack};
 
 fn shallow() {
@@ -102,17 +102,16 @@ fn a_closure_that_grows_the_stack_itself() {
             if levels == 0 { 0 } else { recurse(levels - 1) + u32::from(black_box(&frame)[0]) }
         })
     }
-    // A gap above the second thread's stack is where the system would put a new segment.
     let call = || descend(1, || (), || assert_eq!(recurse(5000), 5000));
-    let (start, started) = std::sync::mpsc::channel();
-    let thread = stacker::grow(64 << 20, || {
-        std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || started.recv().map(|()| call())).unwrap()
+    on_thread(SMALL_STACK, call);
+    // On a segment above the thread's stack, `stacker` would count all that lies between as room.
+    on_thread(SMALL_STACK, || {
+        misplace_mappings();
+        call();
     });
-    start.send(()).unwrap();
-    thread.join().unwrap().unwrap();
 }
 
-/// A coroutine's stack is one that `stacker` knows nothing about. This one is part of another thread's.
+/// A coroutine's stack is one that `stacker` knows nothing about. The first here is part of another thread's.
 #[test]
 fn a_coroutine_above_or_below_its_thread() {
     #[repr(align(16))]

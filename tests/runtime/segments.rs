@@ -59,6 +59,16 @@ fn large_values_need_few() {
 }
 
 #[test]
+fn large_values_inside_a_call_on_small_ones_need_few() {
+    fn calls<const BYTES: usize>() -> usize {
+        let call = || descend(1, || (), || drop(List::Cons([0_u8; BYTES], List::Nil)));
+        count_segments(|| (0..100).for_each(|_| call())).0
+    }
+    assert_eq!(on_thread(SMALL_STACK, calls::<16_000>), 1);
+    assert_eq!(on_thread(SMALL_STACK, calls::<30_000>), 2);
+}
+
+#[test]
 fn rewriting_on_a_small_thread_needs_few() {
     let job = || {
         let term = m::system().parse("digest(Cons(5, Nil))").unwrap();

@@ -1,4 +1,4 @@
-//! Stand-ins for three functions of the C library. The linker prefers them, in `stacker` as in the run time.
+//! Stand-ins for four functions of the C library. The linker prefers them, in `stacker` as in the run time.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
@@ -9,6 +9,7 @@ const SMALLEST_SEGMENT: usize = 1 << 20;
 thread_local! {
     static MAPPED: Cell<usize> = const { Cell::new(0) };
     static UNMAPPED: Cell<usize> = const { Cell::new(0) };
+    static MISPLACING: Cell<bool> = const { Cell::new(false) };
     static HIDDEN: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -23,6 +24,22 @@ pub fn count_segments(job: impl FnOnce()) -> (usize, usize) {
 pub fn hide_stack() {
     HIDDEN.set(true);
     assert_eq!(stacker::remaining_stack(), None);
+}
+
+/// From now on a mapping for which this thread suggests an address goes above every other, near the main thread's stack.
+pub fn misplace_mappings() {
+    MISPLACING.set(true);
+}
+
+#[unsafe(no_mangle)]
+#[cfg(target_pointer_width = "64")]
+unsafe extern "C" fn mmap(hint: usize, length: usize, access: c_int, flags: c_int, file: c_int, offset: i64) -> i64 {
+    // SAFETY: it is the call that the caller meant, but for an address that is only a hint.
+    unsafe {
+        let is_moved = MISPLACING.get() && hint != 0 && flags & libc::MAP_FIXED == 0;
+        let hint = if is_moved { (libc::getauxval(libc::AT_RANDOM) as usize - (64 << 20)) & !0xffff } else { hint };
+        libc::syscall(libc::SYS_mmap, hint, length, access, flags, file, offset)
+    }
 }
 
 #[unsafe(no_mangle)]

@@ -12,6 +12,7 @@
 
 #[allow(unsafe_code)]
 mod bounds;
+// OpenBSD has its own rules for mapping a stack, and WebAssembly has no guard pages.
 #[allow(unsafe_code)]
 #[cfg(all(unix, not(any(target_os = "openbsd", target_family = "wasm"))))]
 mod spare;
@@ -25,7 +26,8 @@ use window::Window;
 
 /// The stack that outside code is promised: closures, trusted functions, and the trait methods of payloads.
 const OUTSIDE_CODE: usize = 256 << 10;
-/// The stack that is always left at a check. The second part is for the frames up to the next check.
+/// The stack that is always left at a check. The second part is for the frames up to the next check, which the
+/// generator keeps within it.
 const RED_ZONE: usize = OUTSIDE_CODE + (128 << 10);
 /// The red zone allows for values up to this size.
 const LARGE_VALUE: usize = 512;
@@ -172,11 +174,8 @@ fn within(window: Window, job: impl FnOnce()) {
 
 /// Formats one level of a recursive value.
 pub fn debug(value: &dyn fmt::Debug, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-    if !formatter.alternate() {
-        return deep(|| value.fmt(formatter));
-    }
-    // Each write passes through one adapter for each level above it, and those check nothing.
-    let depth = DEBUG_DEPTH.replace(DEBUG_DEPTH.get() + 1);
+    // Each write passes through one adapter for each indented level above it, and those check nothing.
+    let depth = DEBUG_DEPTH.replace(DEBUG_DEPTH.get() + usize::from(formatter.alternate()));
     let _restore = Finally(|| DEBUG_DEPTH.set(depth));
     reserve(depth * INDENTATION, || value.fmt(formatter))
 }

@@ -32,10 +32,12 @@ thread_local! {
 
 psm::psm_stack_manipulation! {
     yes {
+        const CAN_SWITCH: bool = true;
         use psm::on_stack;
     }
     no {
-        /// This target cannot switch stacks, so it never gets a segment.
+        const CAN_SWITCH: bool = false;
+        /// No segment is made on this target, so nothing calls it.
         unsafe fn on_stack<R>(_: *mut u8, _: usize, _: impl FnOnce() -> R) -> R {
             super::super::unreachable()
         }
@@ -55,8 +57,8 @@ pub fn run(size: usize, job: impl FnOnce(Stack)) -> bool {
     };
     // SAFETY: the memory is aligned to pages, writable, and used for nothing else until this returns. Nothing unwinds.
     let Some(outcome) = (unsafe { on_stack(low.cast(), segment.size, attempt) }) else { return false };
-    // If the thread is ending and `SPARE` is gone, this unmaps the segment.
-    _ = SPARE.try_with(|spare| spare.set(Some(segment)));
+    // The job may have left a segment too, and the larger stays. If the thread is ending and `SPARE` is gone, none does.
+    _ = SPARE.try_with(|spare| spare.set(spare.take().filter(|inner| inner.size > segment.size).or(Some(segment))));
     outcome.unwrap_or_else(|panic| resume_unwind(panic));
     true
 }
@@ -64,7 +66,9 @@ pub fn run(size: usize, job: impl FnOnce(Stack)) -> bool {
 impl Segment {
     #[cold]
     fn new(size: usize) -> Option<Self> {
-        psm::psm_stack_manipulation! { yes {} no { return None; } }
+        if !CAN_SWITCH {
+            return None;
+        }
         let size = size.checked_next_power_of_two()?.max(GUARD);
         let (length, flags) = (size + 2 * GUARD, libc::MAP_PRIVATE | libc::MAP_ANON);
         // SAFETY: without `MAP_FIXED` the address is only a hint, so the mapping is new. The second call stays inside it.

@@ -51,9 +51,11 @@ impl Window {
     /// Adapts to a check that has failed at `here`, and says whether that changed anything.
     #[inline]
     pub fn adapt(&mut self, here: usize, bytes: usize) -> bool {
-        if here >= self.limit + self.length {
+        let fits = self.fits(here, bytes);
+        // A large frame near the top of the stack takes from the slack at once: this window may not last to give way.
+        if here >= self.limit + self.length || !fits && self.stack.high - here < bytes {
             *self = Self::new(self.stack, here, bytes);
-        } else if !self.fits(here, bytes) && self.limit > self.floor() {
+        } else if !fits && self.limit > self.floor() {
             self.cross();
         } else {
             return false;

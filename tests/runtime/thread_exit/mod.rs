@@ -42,7 +42,11 @@ unsafe impl GlobalAlloc for Counting {
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         HELD.set(HELD.get() - layout.size().cast_signed());
         // SAFETY: the caller's promise.
-        unsafe { System.dealloc(memory, layout) }
+        unsafe {
+            // A pointer that is read from here afterwards points nowhere.
+            memory.write_bytes(0xa5, layout.size());
+            System.dealloc(memory, layout);
+        }
     }
 }
 
