@@ -65,15 +65,14 @@ impl System {
     }
 
     /// The normal form, if at most `steps` rewrite steps reach it. Time and memory are then bounded too: one step
-    /// that copies a very large term counts as several.
+    /// that copies, compares or converts a very large term counts as several.
     ///
     /// # Errors
     ///
     /// When it takes more steps. The count is the same on every machine, but may change between releases.
     #[track_caller]
     pub fn normalize_within(&self, term: &Term, steps: u64) -> Result<Term, StepLimitError> {
-        let reading = (term.raw.size() as u64).saturating_mul(4).saturating_add(1 << 20);
-        self.normalize_on(term, Fuel::new(steps).with_work(reading)).ok_or(StepLimitError { steps })
+        self.normalize_on(term, Fuel::for_term(steps, &term.raw)).ok_or(StepLimitError { steps })
     }
 
     /// The steps from `term` to its normal form, one at a time.

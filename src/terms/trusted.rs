@@ -2,7 +2,7 @@
 
 use super::Raw;
 use super::module::Module;
-use super::native::{Marker, Native};
+use super::native::{Conversion, Marker, Native};
 use sized_rules_core::program::FunctionId;
 use sized_rules_core::rewrite::{Fuel, Head, Host, OutOfFuel};
 use std::cell::RefCell;
@@ -17,7 +17,9 @@ pub type Hook = fn(usize, &Invocation<'_>) -> Option<Raw>;
 /// One call of a trusted function.
 pub struct Invocation<'a> {
     /// Closed values, and closures without free variables.
-    pub arguments: &'a [Raw],
+    arguments: &'a [Raw],
+    /// One for the whole call, so that the result shares with the arguments what it took from them.
+    conversion: RefCell<Conversion>,
     fuel: RefCell<&'a mut Fuel>,
 }
 
@@ -25,23 +27,42 @@ pub struct Invocation<'a> {
 struct Stuck;
 
 impl Invocation<'_> {
+    /// The value of the argument at `index`.
+    pub fn argument<M, T: Native<M>>(&self, index: usize) -> Option<T> {
+        self.conversion.borrow_mut().read(&self.arguments[index])
+    }
+
+    /// The term for the function's result, or for an argument that it hands to a closure.
+    pub fn write<M, T: Native<M>>(&self, value: &T) -> Raw {
+        self.conversion.borrow_mut().write(value)
+    }
+
     /// Calls the closure that is the argument at `index`.
     pub fn apply<M: Marker, T: Native<M>>(&self, index: usize, arguments: &[Raw]) -> T {
         let call = Raw::new(Head::Apply, [&self.arguments[index..=index], arguments].concat());
-        match M::system().0.rewrite(|rewriter| rewriter.normalize(&call, &mut self.fuel.borrow_mut())) {
-            Ok(result) => {
-                result.is_value().then(|| T::read(&result)).flatten().unwrap_or_else(|| resume_unwind(Box::new(Stuck)))
-            }
-            Err(OutOfFuel) => resume_unwind(Box::new(OutOfFuel)),
-        }
+        let normalize = |()| M::system().0.rewrite(|rewriter| rewriter.normalize(&call, &mut self.fuel.borrow_mut()));
+        let result = self.pay().and_then(normalize).and_then(|result| self.pay().map(|()| result));
+        let result = result.unwrap_or_else(|OutOfFuel| resume_unwind(Box::new(OutOfFuel)));
+        let mut conversion = self.conversion.borrow_mut();
+        let value = result.is_value().then(|| conversion.read(&result)).flatten();
+        conversion.trim();
+        value.unwrap_or_else(|| resume_unwind(Box::new(Stuck)))
+    }
+
+    /// Pays for what has been converted since the last time.
+    fn pay(&self) -> Result<(), OutOfFuel> {
+        self.conversion.borrow_mut().pay(&mut self.fuel.borrow_mut())
     }
 }
 
 impl Host for Module {
     fn call(&self, function: FunctionId, arguments: &[Raw], fuel: &mut Fuel) -> Result<Option<Raw>, OutOfFuel> {
-        let invocation = Invocation { arguments, fuel: RefCell::new(fuel) };
+        let conversion = RefCell::new(Conversion::round_trip(fuel));
+        let invocation = Invocation { arguments, conversion, fuel: RefCell::new(fuel) };
         // A trusted function is pure, so a panic leaves nothing half done.
-        match catch_unwind(AssertUnwindSafe(|| (self.hook)(function.0, &invocation))) {
+        let outcome = catch_unwind(AssertUnwindSafe(|| (self.hook)(function.0, &invocation)));
+        invocation.pay()?;
+        match outcome {
             Ok(result) => Ok(result),
             Err(cause) if cause.is::<OutOfFuel>() => Err(OutOfFuel),
             Err(_) => Ok(None),
@@ -52,12 +73,12 @@ impl Host for Module {
 /// What the type parameters of a trusted function stand for: any value of the module `M`, as a term.
 pub struct Dynamic<M>(Raw, PhantomData<M>);
 
-impl<M> Native<M> for Dynamic<M> {
-    fn write(&self) -> Raw {
+impl<M: Marker> Native<M> for Dynamic<M> {
+    fn write(&self, _: &mut Conversion) -> Raw {
         self.0.clone()
     }
 
-    fn read(term: &Raw) -> Option<Self> {
+    fn read(term: &Raw, _: &mut Conversion) -> Option<Self> {
         Some(Self(term.clone(), PhantomData))
     }
 }
@@ -76,7 +97,7 @@ impl<M: Marker> fmt::Debug for Dynamic<M> {
 
 impl<M> PartialEq for Dynamic<M> {
     fn eq(&self, other: &Self) -> bool {
-        self.0.equals(&other.0) == Some(true)
+        Fuel::unlimited(|fuel| self.0.equals(&other.0, fuel)) == Some(true)
     }
 }
 
@@ -85,7 +106,7 @@ impl<M> Eq for Dynamic<M> {}
 #[expect(clippy::non_canonical_partial_ord_impl, reason = "it stands for floats too, where only `PartialOrd` is used")]
 impl<M: Marker> PartialOrd for Dynamic<M> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        self.0.order(&other.0, M::system().program())
+        Fuel::unlimited(|fuel| self.0.order(&other.0, M::system().program(), fuel))
     }
 }
 

@@ -1,7 +1,8 @@
 //! The ways to compare terms: as syntax, by the language's `==`, and by its `<`.
 
 use super::integer::Exact;
-use super::term::{Head, SMALL, Term};
+use super::term::{Head, Term};
+use super::{Fuel, OutOfFuel};
 use crate::program::Program;
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -35,11 +36,19 @@ impl<'a> Pairs<'a> {
         self.first.take().or_else(|| self.pending.pop())
     }
 
-    fn descend(&mut self, left: &'a Term, right: &'a Term) {
+    /// Goes on to the children, unless it has done so for this pair before.
+    #[inline]
+    fn descend(&mut self, left: &'a Term, right: &'a Term, fuel: &mut Fuel) -> Result<(), OutOfFuel> {
         let shared = left.is_worth_a_memo() || right.is_worth_a_memo();
-        if !shared || self.seen.get_or_insert_default().insert((left.address(), right.address())) {
+        if !shared || self.is_new(left, right) {
+            fuel.visit(left.children().len())?;
             self.pending.extend(left.children().iter().zip(right.children()).rev());
         }
+        Ok(())
+    }
+
+    fn is_new(&mut self, left: &Term, right: &Term) -> bool {
+        self.seen.get_or_insert_default().insert((left.address(), right.address()))
     }
 }
 
@@ -83,7 +92,7 @@ impl Head {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        self.is_identical(other, Likeness::Text, usize::MAX)
+        Fuel::unlimited(|fuel| self.is_identical(other, Likeness::Text, fuel))
     }
 }
 
@@ -113,18 +122,25 @@ impl Term {
     /// Whether the terms are equal and will stay so. `==` is not enough to rewrite by: it takes a call that a waiting arm
     /// has captured, which is rewritten, for the same call written in the arm, which is not.
     pub fn is_interchangeable(&self, other: &Term) -> bool {
-        self.is_identical(other, Likeness::Behaviour, usize::MAX) && self.waits_alike(other)
+        Fuel::unlimited(|fuel| self.is_interchangeable_on(other, fuel))
+    }
+
+    /// As [`Term::is_interchangeable`], paid for with `fuel`.
+    pub(super) fn is_interchangeable_on(&self, other: &Term, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
+        Ok(self.is_identical(other, Likeness::Behaviour, fuel)? && self.waits_alike(other, fuel)?)
     }
 
     /// Whether a quick look shows that nothing can tell the terms apart.
     pub(super) fn is_copy_of(&self, other: &Term) -> bool {
-        self.size() == other.size() && self.is_identical(other, Likeness::Copy, SMALL) && self.waits_alike(other)
+        self.size() == other.size()
+            && self.is_identical(other, Likeness::Copy, &mut { Fuel::GLANCE }) == Ok(true)
+            && self.waits_alike(other, &mut { Fuel::GLANCE }) == Ok(true)
     }
 
     /// For equal terms: whether each part that might rewrite waits in both, or in neither.
-    fn waits_alike(&self, other: &Term) -> bool {
+    fn waits_alike(&self, other: &Term, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
         if !self.has_capture() && !other.has_capture() {
-            return true;
+            return Ok(true);
         }
         let (mut pending, mut seen) = (vec![[(self, false), (other, false)]], HashSet::new());
         while let Some(pair) = pending.pop() {
@@ -134,9 +150,11 @@ impl Term {
                 && !left.head().is_data()
                 && !matches!(left.head(), Head::Var(_) | Head::Bound(_))
             {
-                return false;
+                return Ok(false);
             }
-            if !left.is_value() && seen.insert(pair.map(|(term, waits)| (term.address(), waits))) {
+            let key = pair.map(|(term, waits)| (term.address(), waits));
+            if !left.is_value() && key[0] != key[1] && seen.insert(key) {
+                fuel.visit(left.children().len())?;
                 let is_arm = matches!(left.head(), Head::Arm(_));
                 let children = left.children().iter().zip(right.children());
                 pending.extend(
@@ -144,70 +162,69 @@ impl Term {
                 );
             }
         }
-        true
+        Ok(true)
     }
 
-    /// Whether the terms are alike, as far as a look at `limit` pairs of nodes can show.
-    fn is_identical(&self, other: &Term, likeness: Likeness, mut limit: usize) -> bool {
+    fn is_identical(&self, other: &Term, likeness: Likeness, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
         let mut pairs = Pairs::new(self, other);
-        while let Some((left, right)) = pairs.next() {
-            let (left, right) = (left.unmarked(), right.unmarked());
-            if left.address() == right.address() {
+        while let Some(marked) = pairs.next() {
+            let (left, right) = (marked.0.unmarked(), marked.1.unmarked());
+            // A mark may be shared where the term under it is not.
+            let has_mark = [marked.0, marked.1].iter().any(|term| matches!(term.head(), Head::Captured));
+            if left.address() == right.address() || has_mark && !pairs.is_new(marked.0, marked.1) {
                 continue;
             }
-            if limit == 0
-                || left.children().len() != right.children().len()
-                || !left.head().is_identical(right.head(), likeness)
-            {
-                return false;
+            if left.children().len() != right.children().len() || !left.head().is_identical(right.head(), likeness) {
+                return Ok(false);
             }
-            limit -= 1;
-            pairs.descend(left, right);
+            pairs.descend(left, right, fuel)?;
         }
-        true
+        Ok(true)
     }
 
     /// The value of `self == other`: true of equal values, false where constructors clash, and otherwise unknown.
-    pub fn equals(&self, other: &Term) -> Option<bool> {
+    pub fn equals(&self, other: &Term, fuel: &mut Fuel) -> Result<Option<bool>, OutOfFuel> {
         let mut pairs = Pairs::new(self, other);
         while let Some((left, right)) = pairs.next() {
             let clash = match (left.head(), right.head()) {
-                (Head::Successor(_), Head::Numeral(_, n)) => left.exceeds(*n),
-                (Head::Numeral(_, n), Head::Successor(_)) => right.exceeds(*n),
+                (Head::Successor(_), Head::Numeral(_, n)) => left.exceeds(*n, fuel)?,
+                (Head::Numeral(_, n), Head::Successor(_)) => right.exceeds(*n, fuel)?,
                 (first, second) if first.is_data() && second.is_data() => {
-                    pairs.descend(left, right);
+                    pairs.descend(left, right, fuel)?;
                     first.order(second) != Some(Ordering::Equal)
                 }
                 _ => false,
             };
             if clash {
-                return Some(false);
+                return Ok(Some(false));
             }
         }
-        (self.is_value() && other.is_value()).then_some(true)
+        Ok((self.is_value() && other.is_value()).then_some(true))
     }
 
     /// Whether this tower of successors is greater than `n`, whatever a stuck term beneath it stands for.
-    fn exceeds(&self, n: u64) -> bool {
+    fn exceeds(&self, n: u64, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
         let (mut term, mut height) = (self, 0);
-        while let (Head::Successor(_), [inner]) = (term.head(), term.children()) {
+        while let (Head::Successor(_), [inner], true) = (term.head(), term.children(), height <= n) {
+            fuel.visit(1)?;
             (term, height) = (inner, height + 1);
         }
-        height > n || term.is_value()
+        Ok(height > n || term.is_value())
     }
 
     /// How two values compare under a derived `PartialOrd`.
-    pub fn order(&self, other: &Term, program: &Program) -> Option<Ordering> {
+    pub fn order(&self, other: &Term, program: &Program, fuel: &mut Fuel) -> Result<Option<Ordering>, OutOfFuel> {
         let mut pairs = Pairs::new(self, other);
         while let Some((left, right)) = pairs.next() {
-            let order = left.head().order(right.head())?;
-            if order.is_ne() {
-                let (&Head::Numeral(id, _) | &Head::Successor(id)) = left.head() else { return Some(order) };
+            let order = left.head().order(right.head());
+            if order != Some(Ordering::Equal) {
+                let (&Head::Numeral(id, _) | &Head::Successor(id)) = left.head() else { return Ok(order) };
                 // `derive` ranks variants as they are declared, so in `enum N { S(N), Z }` zero is the greatest.
-                return Some(if program.nat_shape(id)?.end.index == 0 { order } else { order.reverse() });
+                let is_reversed = program.nat_shape(id).is_some_and(|chain| chain.end.index != 0);
+                return Ok(if is_reversed { order.map(Ordering::reverse) } else { order });
             }
-            pairs.descend(left, right);
+            pairs.descend(left, right, fuel)?;
         }
-        Some(Ordering::Equal)
+        Ok(Some(Ordering::Equal))
     }
 }

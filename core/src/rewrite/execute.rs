@@ -46,7 +46,7 @@ impl<'a> Machine<'a> {
                     continue;
                 }
                 Instruction::Primitive(primitive, count) => {
-                    match self.rewriter.primitive(*primitive, self.last(*count)) {
+                    match self.primitive(*primitive, *count)? {
                         Some(result) => self.replace(*count, result)?,
                         None => self.stuck(Head::Primitive(*primitive), *count)?,
                     };
@@ -153,7 +153,7 @@ impl<'a> Machine<'a> {
                     let argument = &self.values[self.values.len() - clause.patterns.len() + argument];
                     self.environment[start + entry] = argument.at(path).cloned();
                 }
-            } else if self.bind(&clause.patterns, clause.variables) != Fit::Match {
+            } else if self.bind(&clause.patterns, clause.variables)? != Fit::Match {
                 continue;
             }
             let Some(guard) = entry.guard else { return self.fire(code, index) };

@@ -5,9 +5,11 @@
 //! in a waiting arm, each variable stands for itself.
 
 use super::compile::Code;
+use super::memo::{Memo, Place};
 use super::pattern::{self, Fit};
 use super::term::{Head, Site, Spares, Term};
 use super::{Assumptions, Fuel, OutOfFuel, Rewriter, primitive};
+use crate::program::Primitive;
 use std::iter;
 
 pub(super) struct Machine<'a> {
@@ -27,6 +29,7 @@ pub(super) struct Machine<'a> {
     pub results: Vec<(Term, Term)>,
     pub scope: Scope,
     pub spares: Spares,
+    memo: Memo,
 }
 
 /// Where the entries of the right side or closure body being walked begin, in each of three stacks.
@@ -37,7 +40,7 @@ pub(super) struct Scope {
     pub results: usize,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Mode {
     Rewrite,
     /// Inside an arm: substitute, and rewrite captured values alone.
@@ -52,8 +55,11 @@ type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
 // Padding after the tag would be copied along, which stalls each push.
 #[repr(usize)]
 pub(super) enum Frame<'a> {
-    /// Go on with the children of a term from this one, and then with the term itself.
-    Walk(Mode, Term, usize),
+    /// Go on with the children of a term from this one, and then with the term itself. The last number is the
+    /// [`Place::root`] of the walk.
+    Walk(Mode, Term, usize, usize),
+    /// Enter the value of this shared term in the memo.
+    Remember(Place, Term),
     /// Go on from this instruction.
     Run(&'a Code, usize),
     /// Leave the current scope for this one.
@@ -96,6 +102,7 @@ impl<'a> Machine<'a> {
             results: Vec::new(),
             scope: Scope::default(),
             spares: Spares::default(),
+            memo: Memo::default(),
         };
         machine.run(term.clone())?;
         Ok(machine.pop())
@@ -107,7 +114,7 @@ impl<'a> Machine<'a> {
             next = match next {
                 Next::Run(code, start) => self.execute(code, start)?,
                 Next::Walk(term) if self.push_if_ready(&term, Mode::Rewrite)? => Next::Resume,
-                Next::Walk(term) => self.walk(term, 0, Mode::Rewrite)?,
+                Next::Walk(term) => self.walk(term, 0, Mode::Rewrite, self.root())?,
                 Next::Resume => match self.frames.pop() {
                     Some(frame) => self.resume(frame)?,
                     None => return Ok(()),
@@ -119,7 +126,8 @@ impl<'a> Machine<'a> {
     #[inline]
     fn resume(&mut self, frame: Frame<'a>) -> Outcome<'a> {
         match frame {
-            Frame::Walk(mode, term, child) => return self.walk(term, child, mode),
+            Frame::Walk(mode, term, child, root) => return self.walk(term, child, mode, root),
+            Frame::Remember(place, term) => self.memo.insert(place, term, self.values[self.values.len() - 1].clone()),
             Frame::Run(code, next) => return Ok(Next::Run(code, next)),
             Frame::Return(outer) => self.leave_scope(outer),
             Frame::Unbind(length) => self.environment.truncate(length),
@@ -190,8 +198,17 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// The [`Place::root`] of a walk that starts now. Whatever gives a variable a value also adds a frame to undo that,
+    /// so a walk right on top of another is in the same environment.
+    fn root(&self) -> usize {
+        match self.frames.last() {
+            Some(&Frame::Walk(.., root) | &Frame::Remember(Place { root, .. }, _)) => root,
+            _ => self.frames.len(),
+        }
+    }
+
     /// Normalizes the children of `term` from `child` on, going down into the first that needs a walk of its own.
-    fn walk(&mut self, mut term: Term, mut child: usize, mut mode: Mode) -> Outcome<'a> {
+    fn walk(&mut self, mut term: Term, mut child: usize, mut mode: Mode, root: usize) -> Outcome<'a> {
         loop {
             let mut children = term.children();
             let mut inner = mode;
@@ -207,11 +224,25 @@ impl<'a> Machine<'a> {
                 }
                 _ => {}
             }
-            while child < children.len() && self.push_if_ready(&children[child], inner)? {
+            let place = Place { root, variables: self.environment.len(), mode: inner };
+            while let Some(next) = children.get(child) {
+                if !self.push_if_ready(next, inner)? {
+                    let Some(value) = self.memo.get(place, next) else { break };
+                    self.values.push(value);
+                }
                 child += 1;
             }
-            let Some(next) = children.get(child).cloned() else { return self.finish(term, mode) };
-            self.frames.push(Frame::Walk(mode, term, child + 1));
+            let Some(next) = children.get(child) else {
+                if self.frames.len() == root {
+                    self.memo.end_walk(root);
+                }
+                return self.finish(term, mode);
+            };
+            let (is_shared, next) = (next.is_worth_a_memo(), next.clone());
+            self.frames.push(Frame::Walk(mode, term, child + 1, root));
+            if is_shared {
+                self.frames.push(Frame::Remember(place, next.clone()));
+            }
             (term, child, mode) = (next, 0, inner);
         }
     }
@@ -221,6 +252,7 @@ impl<'a> Machine<'a> {
     fn finish(&mut self, term: Term, mode: Mode) -> Outcome<'a> {
         self.fuel.work(1)?;
         let count = term.children().len();
+        self.fuel.visit(count)?;
         let result = match term.head() {
             head @ (Head::Closure(names) | Head::Arm(names)) => {
                 self.environment.truncate(self.environment.len() - names.0.len());
@@ -245,7 +277,7 @@ impl<'a> Machine<'a> {
                 self.environment.extend(self.values.drain(self.values.len() + 1 - count..).map(Some));
                 return Ok(Next::Walk(self.pop().children()[0].clone()));
             }
-            Head::Primitive(operation) => self.rewriter.primitive(*operation, self.last(count)),
+            Head::Primitive(operation) => self.primitive(*operation, count)?,
             Head::Field(name) => primitive::field(self.rewriter.program, name, &self.last(1)[0]),
             _ => None,
         };
@@ -258,6 +290,12 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn last(&self, count: usize) -> &[Term] {
         &self.values[self.values.len() - count..]
+    }
+
+    /// The result of an operation on the last `count` values, if it has one.
+    #[inline]
+    pub fn primitive(&mut self, operation: Primitive, count: usize) -> Result<Option<Term>, OutOfFuel> {
+        self.rewriter.primitive(operation, &self.values[self.values.len() - count..], self.fuel)
     }
 
     #[inline]
@@ -337,15 +375,15 @@ impl<'a> Machine<'a> {
 
     /// Binds `variables` more variables, by matching `patterns` against the last values.
     #[inline]
-    pub fn bind(&mut self, patterns: &[Term], variables: usize) -> Fit {
+    pub fn bind(&mut self, patterns: &[Term], variables: usize) -> Result<Fit, OutOfFuel> {
         let length = self.environment.len();
         self.environment.resize_with(length + variables, || None);
         let terms = &self.values[self.values.len() - patterns.len()..];
-        let fit = pattern::fit(patterns, terms, &mut self.environment[length..]);
+        let fit = pattern::fit(patterns, terms, &mut self.environment[length..], self.fuel)?;
         if fit != Fit::Match {
             self.environment.truncate(length);
         }
-        fit
+        Ok(fit)
     }
 
     /// Tries the children of a `match` from `first` on, with the scrutinee on the stack.
@@ -353,7 +391,8 @@ impl<'a> Machine<'a> {
         let length = self.environment.len();
         for (index, arm) in term.children().iter().enumerate().skip(first) {
             let (pattern, guard, _) = arm.arm_parts();
-            match (self.bind(std::slice::from_ref(pattern), arm.head().binders().len()), guard) {
+            self.fuel.visit(pattern.size())?;
+            match (self.bind(std::slice::from_ref(pattern), arm.head().binders().len())?, guard) {
                 (Fit::Clash, _) => {}
                 (Fit::Unknown, _) => break,
                 (Fit::Match, None) => return self.take_arm(term, index, bodies, length),
@@ -379,7 +418,7 @@ impl<'a> Machine<'a> {
     }
 
     fn wait(&mut self, term: Term) -> Outcome<'a> {
-        self.frames.push(Frame::Walk(Mode::Wait, term, 1));
+        self.frames.push(Frame::Walk(Mode::Wait, term, 1, self.root()));
         Ok(Next::Resume)
     }
 }

@@ -15,12 +15,15 @@
 mod compare;
 mod compile;
 mod execute;
+mod fuel;
 pub mod image;
 mod index;
 mod integer;
 mod lower;
 mod machine;
+mod memo;
 mod pattern;
+mod precondition;
 mod primitive;
 mod print;
 mod repeats;
@@ -30,9 +33,11 @@ mod substitute;
 pub mod syntax;
 mod term;
 
+pub use fuel::{Fuel, OutOfFuel};
 pub use integer::Exact;
+pub use memo::AddressMap;
+pub use precondition::meets_precondition;
 pub use primitive::{compute, holds};
-pub use sizes::meets_precondition;
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
@@ -144,7 +149,7 @@ impl<'p> Rewriter<'p> {
             let function = &self.program[function];
             let is_proved = site.proved || !self.program.checks_precondition(function);
             if !arguments.iter().all(is_closed)
-                || !is_proved && !sizes::meets_precondition(self.program, function, arguments, fuel)?
+                || !is_proved && !meets_precondition(self.program, function, arguments, fuel)?
             {
                 return Ok(Call::Stuck);
             }
@@ -155,8 +160,9 @@ impl<'p> Rewriter<'p> {
         })
     }
 
-    fn primitive(&self, operation: Primitive, operands: &[Term]) -> Option<Term> {
-        primitive::apply(self.program, self.pointer_widths, operation, operands).map(|head| self.constant(head))
+    fn primitive(&self, operation: Primitive, operands: &[Term], fuel: &mut Fuel) -> Result<Option<Term>, OutOfFuel> {
+        let result = primitive::apply(self.program, self.pointer_widths, operation, operands, fuel)?;
+        Ok(result.map(|head| self.constant(head)))
     }
 
     fn constant(&self, head: Head) -> Term {
@@ -166,7 +172,8 @@ impl<'p> Rewriter<'p> {
 
 /// The result of a primitive at compile time, if it has one.
 pub fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
-    primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands).map(Term::leaf)
+    Fuel::unlimited(|fuel| primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands, fuel))
+        .map(Term::leaf)
 }
 
 /// Normal terms of type `bool` that are taken to be true or false.
@@ -185,52 +192,5 @@ impl Assumptions {
     /// What is assumed of `term`.
     pub fn value(&self, term: &Term) -> Option<bool> {
         self.0.iter().find(|(fact, _)| fact.is_interchangeable(term)).map(|&(_, value)| value)
-    }
-}
-
-/// A budget of rewrite steps. It bounds the work between steps too, and with that the memory and the depth of guards.
-#[derive(Clone, Debug)]
-pub struct Fuel {
-    steps: u64,
-    /// Counted in nodes visited.
-    work: u64,
-}
-
-/// The [`Fuel`] ran out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct OutOfFuel;
-
-impl Fuel {
-    /// More than can ever be spent.
-    pub const UNLIMITED: Self = Self { steps: u64::MAX, work: u64::MAX };
-    /// The work that entering a guard counts as.
-    const GUARD: usize = 8;
-
-    /// Enough for `steps` steps on terms of ordinary size.
-    pub fn new(steps: u64) -> Self {
-        Self { steps, work: steps.saturating_add(16).saturating_mul(32) }
-    }
-
-    /// This fuel, and enough to visit `nodes` more nodes.
-    pub fn with_work(self, nodes: u64) -> Self {
-        Self { work: self.work.saturating_add(nodes), ..self }
-    }
-
-    /// How many steps are left.
-    pub fn steps(&self) -> u64 {
-        self.steps
-    }
-
-    #[inline]
-    fn step(&mut self) -> Result<(), OutOfFuel> {
-        self.steps = self.steps.checked_sub(1).ok_or(OutOfFuel)?;
-        Ok(())
-    }
-
-    #[inline]
-    fn work(&mut self, nodes: usize) -> Result<(), OutOfFuel> {
-        let left = self.work.checked_sub(nodes as u64);
-        self.work = left.unwrap_or(0);
-        left.map(drop).ok_or(OutOfFuel)
     }
 }

@@ -1,6 +1,7 @@
 //! Matching a pattern against a term that may be stuck in places.
 
 use super::term::{Head, SMALL, Term};
+use super::{Fuel, OutOfFuel};
 use std::cmp::Ordering;
 
 /// The outcome of matching. For several patterns together, the least counts.
@@ -21,13 +22,23 @@ impl From<bool> for Fit {
 }
 
 /// Matches `patterns` against `terms`, and puts the value of each variable in `bindings` at the variable's number.
-pub(super) fn fit(patterns: &[Term], terms: &[Term], bindings: &mut [Option<Term>]) -> Fit {
+pub(super) fn fit(
+    patterns: &[Term],
+    terms: &[Term],
+    bindings: &mut [Option<Term>],
+    fuel: &mut Fuel,
+) -> Result<Fit, OutOfFuel> {
     let mut matcher = Matcher { bindings, deferred: Vec::new(), repeats: Vec::new() };
     let fit = matcher.completely(patterns, terms, SMALL);
-    let is_same = |(slot, term): &(usize, Term)| {
-        matcher.bindings[*slot].as_ref().is_some_and(|first| first.is_interchangeable(term))
-    };
-    if fit == Fit::Match && !matcher.repeats.iter().all(is_same) { Fit::Unknown } else { fit }
+    if fit == Fit::Match {
+        for (slot, term) in &matcher.repeats {
+            let Some(first) = &matcher.bindings[*slot] else { return Ok(Fit::Unknown) };
+            if !first.is_interchangeable_on(term, fuel)? {
+                return Ok(Fit::Unknown);
+            }
+        }
+    }
+    Ok(fit)
 }
 
 struct Matcher<'a> {
@@ -102,7 +113,7 @@ impl Matcher<'_> {
                     |end: usize, side: Ordering| term.head().order(pattern.children()[end].head()) == Some(side);
                 (!beyond(0, Ordering::Less) && !beyond(1, Ordering::Greater)).into()
             }
-            _ => pattern.equals(term).map_or(Fit::Unknown, Fit::from),
+            _ => Fuel::unlimited(|fuel| pattern.equals(term, fuel)).map_or(Fit::Unknown, Fit::from),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::integer::{Exact, Format};
 use super::term::{Head, Term};
+use super::{Fuel, OutOfFuel};
 use crate::program::{Comparison, IntType, Primitive, Program};
 use std::cmp::Ordering;
 
@@ -26,10 +27,23 @@ pub(super) fn apply(
     pointer_widths: &[u32],
     primitive: Primitive,
     operands: &[Term],
-) -> Option<Head> {
-    if let (Primitive::Compare(comparison), [left, right]) = (primitive, operands) {
-        return compare(program, comparison, left, right).map(Head::Bool);
-    }
+    fuel: &mut Fuel,
+) -> Result<Option<Head>, OutOfFuel> {
+    let (Primitive::Compare(comparison), [left, right]) = (primitive, operands) else {
+        return Ok(compute_at_every_width(pointer_widths, primitive, operands));
+    };
+    let truth = match comparison {
+        Comparison::Eq => left.equals(right, fuel)?,
+        Comparison::Ne => left.equals(right, fuel)?.map(|equal| !equal),
+        _ if left.is_value() && right.is_value() => {
+            Some(left.order(right, program, fuel)?.is_some_and(|order| holds(comparison, order)))
+        }
+        _ => None,
+    };
+    Ok(truth.map(Head::Bool))
+}
+
+fn compute_at_every_width(pointer_widths: &[u32], primitive: Primitive, operands: &[Term]) -> Option<Head> {
     let mut operands = operands.iter().map(Term::head);
     let (left, right) = (operands.next(), operands.next());
     let result = compute(pointer_widths[0], primitive, left, right)?;
@@ -42,15 +56,6 @@ pub(super) fn apply(
     };
     let agrees = |&width: &u32| !exists_at(width) || compute(width, primitive, left, right).as_ref() == Some(&result);
     pointer_widths[1..].iter().all(agrees).then_some(result)
-}
-
-fn compare(program: &Program, comparison: Comparison, left: &Term, right: &Term) -> Option<bool> {
-    match comparison {
-        Comparison::Eq => left.equals(right),
-        Comparison::Ne => left.equals(right).map(|equal| !equal),
-        _ => (left.is_value() && right.is_value())
-            .then(|| left.order(right, program).is_some_and(|order| holds(comparison, order))),
-    }
 }
 
 /// An operation other than a comparison, on as many operands as it takes.

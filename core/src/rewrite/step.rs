@@ -147,7 +147,7 @@ impl Rewriter<'_> {
                 primitive::field(self.program, name, whole).map(|part| (Reason::Field, part))
             }
             (Head::Primitive(operation), operands) => {
-                self.primitive(*operation, operands).map(|result| (Reason::Primitive, result))
+                self.primitive(*operation, operands, fuel)?.map(|result| (Reason::Primitive, result))
             }
             _ => None,
         })
@@ -198,7 +198,7 @@ impl Rewriter<'_> {
         fuel: &mut Fuel,
     ) -> Result<Result<Vec<Term>, Fit>, OutOfFuel> {
         let mut bindings = vec![None; variables];
-        let mut fit = pattern::fit(patterns, terms, &mut bindings);
+        let mut fit = pattern::fit(patterns, terms, &mut bindings, fuel)?;
         let values: Vec<_> = bindings.into_iter().flatten().collect();
         if let (Fit::Match, Some(guard)) = (fit, guard) {
             fit = self.normalize(&guard.instantiate(&values), fuel)?.as_bool().map_or(Fit::Unknown, Fit::from);

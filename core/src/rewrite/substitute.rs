@@ -2,6 +2,7 @@
 
 use super::term::{Head, SMALL, Term};
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::{DefaultHasher, Hasher};
 use std::rc::Rc;
 
 /// Where a subterm stands in the term being traversed.
@@ -23,6 +24,39 @@ impl Place {
     fn receive(self, value: &Term) -> Term {
         let value = value.shifted(self.depth);
         if self.waiting { Term::new(Head::Captured, vec![value]) } else { value }
+    }
+}
+
+/// In a term of more nodes than this, substitution makes one node of those that come out alike.
+const LARGE: usize = 4096;
+
+/// The nodes that one traversal has made, by a hash of their children's addresses. `None` if they are not kept.
+///
+/// An open value is renumbered for each binder that it moves under. So `g(|y| x, |z| x)` holds two copies of the value
+/// of `x`, and unless the next renumbering merges them, a chain of such `let`s doubles the nodes at each link.
+struct Interner(Option<HashMap<u64, Vec<Term>>>);
+
+impl Interner {
+    fn intern(&mut self, term: Term) -> Term {
+        let Some(table) = &mut self.0 else { return term };
+        let addresses = || term.children().iter().map(Term::address);
+        let mut hasher = DefaultHasher::new();
+        addresses().for_each(|address| hasher.write_usize(address));
+        if let Head::Bound(index) = term.head() {
+            hasher.write_usize(*index);
+        }
+        let is_twin = |other: &&Term| {
+            let same_hints = match (term.head(), other.head()) {
+                (Head::Call(_, here), Head::Call(_, there)) => here.0.proved == there.0.proved,
+                (here, there) => here.binders() == there.binders(),
+            };
+            term.head() == other.head() && same_hints && addresses().eq(other.children().iter().map(Term::address))
+        };
+        let alike = table.entry(hasher.finish()).or_default();
+        alike.iter().find(is_twin).cloned().unwrap_or_else(|| {
+            alike.push(term.clone());
+            term.clone()
+        })
     }
 }
 
@@ -112,14 +146,15 @@ impl Term {
         let mut pending = vec![(self, Place::default(), false)];
         let mut results = Vec::new();
         let mut memo = HashMap::new();
+        let mut made = Interner((self.size() > LARGE).then(HashMap::new));
         while let Some((term, place, entered)) = pending.pop() {
             let key = term.is_worth_a_memo().then(|| (term.address(), place));
             if entered {
-                let result = Term::from_stack(term.head().clone(), &mut results, term.children().len());
+                let result = made.intern(Term::from_stack(term.head().clone(), &mut results, term.children().len()));
                 memo.extend(key.map(|key| (key, result.clone())));
                 results.push(result);
             } else if let Some(result) = replace(term, place).or_else(|| memo.get(&key?).cloned()) {
-                results.push(result);
+                results.push(if let Head::Bound(_) = result.head() { made.intern(result) } else { result });
             } else {
                 if place.waiting || !matches!(term.head(), Head::Captured) {
                     pending.push((term, place, true));

@@ -89,9 +89,9 @@ fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     }
     let generics = vec![hidden("Any"); function.generics.len()];
     let argument = |(index, ty): (usize, &Type)| {
-        let Type::Function(params, _) = ty else { return Some(read(quote!(&__call.arguments[#index]))) };
+        let Type::Function(params, _) = ty else { return Some(quote!(__call.argument::<__Rules, _>(#index)?)) };
         let variables = fields(params.len());
-        let terms = variables.iter().map(|variable| write(quote!(&#variable)));
+        let terms = variables.iter().map(|variable| quote!(__call.write::<__Rules, _>(&#variable)));
         let result = quote!(__call.apply::<__Rules, _>(#index, &[#(#terms),*]));
         params.iter().all(|ty| !matches!(ty, Type::Function(..))).then(|| quote!(|#(#variables),*| #result))
     };
@@ -99,8 +99,8 @@ fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
         function.params().iter().map(|param| &param.ty).enumerate().map(argument).collect::<Option<Vec<_>>>()?;
     let name = mention(&names.module.surface.function(id).header.ident);
     let turbofish = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
-    let (index, result) = (id.0, write(quote!(&self::#name #turbofish(#(#arguments),*))));
-    Some(quote!(#index => __rt::Some(#result),))
+    let (index, result) = (id.0, quote!(self::#name #turbofish(#(#arguments),*)));
+    Some(quote!(#index => __rt::Some(__call.write::<__Rules, _>(&#result)),))
 }
 
 fn fields(count: usize) -> Vec<Ident> {
@@ -109,21 +109,21 @@ fn fields(count: usize) -> Vec<Ident> {
 
 /// The term for the value behind `reference`.
 fn write(reference: TokenStream) -> TokenStream {
-    quote!(__terms::write::<__Rules, _>(#reference))
+    quote!(__conversion.write::<__Rules, _>(#reference))
 }
 
 /// The value of the term behind `reference`, or else `None` is returned.
 fn read(reference: TokenStream) -> TokenStream {
-    quote!(__terms::read::<__Rules, _>(#reference)?)
+    quote!(__conversion.read::<__Rules, _>(#reference)?)
 }
 
 /// The body of an impl of `Native`, which converts `self` and `__term`.
 fn native(write: TokenStream, read: TokenStream) -> TokenStream {
     quote! {
         #[inline]
-        fn write(&self) -> __terms::Raw { #write }
+        fn write(&self, __conversion: &mut __terms::Conversion) -> __terms::Raw { #write }
         #[inline]
-        fn read(__term: &__terms::Raw) -> __rt::Option<Self> { #read }
+        fn read(__term: &__terms::Raw, __conversion: &mut __terms::Conversion) -> __rt::Option<Self> { #read }
     }
 }
 
@@ -176,9 +176,14 @@ fn constructors(names: &Names, data: DataId) -> TokenStream {
     let inspected = if is_handle { quote!(self.raw.peek()) } else { quote!(self) };
     let is_open = is_handle || names.program[data].constructors.is_empty();
     let otherwise = is_open.then(|| quote!(_ => __rt::unreachable(),));
+    let write = quote!(match #inspected { #(#to_terms)* #otherwise });
+    let read = quote!(match __terms::destruct(#data_index, __term)? { #(#from_terms)* _ => __rt::None });
+    if !is_handle {
+        return native(write, read);
+    }
     native(
-        quote!(match #inspected { #(#to_terms)* #otherwise }),
-        quote!(match __terms::destruct(#data_index, __term)? { #(#from_terms)* _ => __rt::None }),
+        quote!(__conversion.write_cell(self, |__value| &__value.raw, |__conversion| #write)),
+        quote!(__conversion.read_cell(__term, |__value: &Self| &__value.raw, |__conversion| #read)),
     )
 }
 
