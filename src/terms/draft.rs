@@ -110,7 +110,7 @@ impl Draft {
         let all =
             |parts: &[Draft], out: &mut Elaborator| parts.iter().try_for_each(|part| deep(|| part.elaborate(out)));
         let head = match form {
-            Form::Term(term) => return out.embed_checked(out.system.open(term)),
+            Form::Term(term) => return out.embed_checked(&out.system.open(term)),
             Form::Name(name) => return out.value(resolve(name, out)?, 0),
             Form::Call(name) => {
                 let callee = resolve(name, out)?;

@@ -40,9 +40,10 @@ impl Iterator for Steps {
 
     fn next(&mut self) -> Option<Step> {
         let step = self.system.0.rewrite(|rewriter| rewriter.step(&self.term, self.strategy, &mut { Fuel::UNLIMITED }));
-        let step = Step::new(self.system, &self.term, step.ok()??);
-        self.term = step.term.raw.clone();
-        Some(step)
+        let step = step.ok()??;
+        self.term = step.apply(&self.term);
+        let rule = Rule { system: self.system, reason: step.reason };
+        Some(Step { term: self.system.wrap(self.term.clone()), rule, position: step.position() })
     }
 }
 
@@ -50,13 +51,21 @@ impl FusedIterator for Steps {}
 
 impl System {
     /// Every step that can be taken from `term`, outermost first: one for each redex. Use it to follow a strategy of
-    /// your own. Each step holds a whole term, so this takes the number of redexes times their depth.
+    /// your own.
+    ///
+    /// The steps share `term`, and the term of a step is built only while it is used. So the result takes memory linear
+    /// in `term`, and one word for each entry of a [`Step::position`].
     #[must_use]
     #[track_caller]
     pub fn next_steps(&self, term: &Term) -> Vec<Step> {
         let raw = self.open(term);
-        let steps = self.0.rewrite(|rewriter| rewriter.redexes(raw, &mut { Fuel::UNLIMITED }));
-        steps.into_iter().flatten().map(|step| Step::new(*self, raw, step)).collect()
+        let steps = self.0.rewrite(|rewriter| rewriter.redexes(&raw, &mut { Fuel::UNLIMITED }));
+        let deferred = |step: rewrite::Step| Step {
+            rule: Rule { system: *self, reason: step.reason },
+            position: step.position(),
+            term: Term::after(*self, raw.clone(), step),
+        };
+        steps.into_iter().flatten().map(deferred).collect()
     }
 }
 
@@ -71,16 +80,6 @@ pub struct Step {
     /// Where: the way down from the root, counting arguments, fields and operands from 0. The body of a closure and
     /// the test of a branch are its part 0.
     pub position: Vec<usize>,
-}
-
-impl Step {
-    fn new(system: System, before: &Raw, step: rewrite::Step) -> Self {
-        Self {
-            term: system.wrap(step.apply(before)),
-            rule: Rule { system, reason: step.reason },
-            position: step.position,
-        }
-    }
 }
 
 impl fmt::Display for Step {
@@ -110,7 +109,10 @@ impl Rule {
     /// If it was one of a function's `rules!`: which, counted from 0 as they are written.
     #[must_use]
     pub fn index(&self) -> Option<usize> {
-        if let Reason::Rule(_, index) = self.reason { Some(index) } else { None }
+        let Reason::Rule(id, index) = self.reason else { return None };
+        let Definition::Rules(rules) = &self.system.program()[id].definition else { return None };
+        // A rule whose alternatives are written out has several copies, which share its span.
+        Some(rules[..=index].windows(2).filter(|pair| pair[0].span != pair[1].span).count())
     }
 
     fn left_side(&self, id: FunctionId, index: usize) -> String {

@@ -61,7 +61,7 @@ impl System {
     #[must_use]
     #[track_caller]
     pub fn normalize(&self, term: &Term) -> Term {
-        self.normalize_on(term, Fuel::UNLIMITED).expect("no run is that long")
+        self.normalize_on(&self.open(term), Fuel::UNLIMITED).expect("no run is that long")
     }
 
     /// The normal form, if at most `steps` rewrite steps reach it. Time and memory are then bounded too: one step
@@ -72,13 +72,14 @@ impl System {
     /// When it takes more steps. The count is the same on every machine, but may change between releases.
     #[track_caller]
     pub fn normalize_within(&self, term: &Term, steps: u64) -> Result<Term, StepLimitError> {
-        self.normalize_on(term, Fuel::for_term(steps, &term.raw)).ok_or(StepLimitError { steps })
+        let raw = self.open(term);
+        self.normalize_on(&raw, Fuel::for_term(steps, &raw)).ok_or(StepLimitError { steps })
     }
 
     /// The steps from `term` to its normal form, one at a time.
     #[track_caller]
     pub fn steps(&self, term: &Term, strategy: Strategy) -> Steps {
-        Steps::new(*self, self.open(term).clone(), strategy)
+        Steps::new(*self, self.open(term), strategy)
     }
 
     /// Whether the normal forms agree, up to the names of bound variables.
@@ -88,9 +89,7 @@ impl System {
         self.normalize(left) == self.normalize(right)
     }
 
-    #[track_caller]
-    fn normalize_on(&self, term: &Term, mut fuel: Fuel) -> Option<Term> {
-        let raw = self.open(term);
+    fn normalize_on(&self, raw: &Raw, mut fuel: Fuel) -> Option<Term> {
         self.0.rewrite(|rewriter| rewriter.normalize(raw, &mut fuel)).ok().map(|raw| self.wrap(raw))
     }
 
@@ -99,15 +98,15 @@ impl System {
     }
 
     pub(super) fn wrap(self, raw: Raw) -> Term {
-        Term { system: Some(self), raw }
+        Term::new(Some(self), raw)
     }
 
     #[track_caller]
-    pub(super) fn open(self, term: &Term) -> &Raw {
+    pub(super) fn open(self, term: &Term) -> Raw {
         if let Some(other) = term.system.filter(|other| *other != self) {
             panic!("the system of `{}` was handed a term of another module, `{}`", self.0.path, other.0.path);
         }
-        &term.raw
+        term.raw()
     }
 }
 

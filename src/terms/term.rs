@@ -2,9 +2,11 @@
 
 use super::{Raw, System};
 use sized_rules_core::program::{Data, Program};
-use sized_rules_core::rewrite::Head;
 use sized_rules_core::rewrite::syntax::notation;
+use sized_rules_core::rewrite::{Head, Step};
+use std::cell::OnceCell;
 use std::fmt;
+use std::rc::Rc;
 use std::sync::LazyLock;
 
 /// A well-typed expression over a module's data and functions, which may have free variables.
@@ -19,7 +21,22 @@ use std::sync::LazyLock;
 pub struct Term {
     /// `None` for a value of built-in types alone, which every system accepts.
     pub(super) system: Option<System>,
-    pub(super) raw: Raw,
+    form: Form,
+}
+
+#[derive(Clone)]
+enum Form {
+    Built(Raw),
+    AfterStep(Rc<AfterStep>),
+}
+
+/// The term of one of [`System::next_steps`]. Built, each would have its own copy of the way down to its redex, so it is
+/// built anew for each use.
+struct AfterStep {
+    before: Raw,
+    step: Step,
+    /// The term, once [`Term::view`] has had to lend out names from it.
+    viewed: OnceCell<Raw>,
 }
 
 /// The root of a [`Term`], with the terms directly inside it.
@@ -53,22 +70,43 @@ pub enum TermView<'a> {
 }
 
 impl Term {
+    pub(super) fn new(system: Option<System>, raw: Raw) -> Self {
+        Self { system, form: Form::Built(raw) }
+    }
+
+    /// The term that `step` makes of `before`.
+    pub(super) fn after(system: System, before: Raw, step: Step) -> Self {
+        let after = AfterStep { before, step, viewed: OnceCell::new() };
+        Self { system: Some(system), form: Form::AfterStep(Rc::new(after)) }
+    }
+
+    pub(super) fn raw(&self) -> Raw {
+        match &self.form {
+            Form::Built(raw) => raw.clone(),
+            Form::AfterStep(after) => after.viewed.get().cloned().unwrap_or_else(|| after.step.apply(&after.before)),
+        }
+    }
+
     /// Takes the term apart by one level.
     #[must_use]
     pub fn view(&self) -> TermView<'_> {
         let program = self.program();
-        let term = |raw: &Raw| Term { system: self.system, raw: raw.clone() };
+        let raw = match &self.form {
+            Form::Built(raw) => raw,
+            Form::AfterStep(after) => after.viewed.get_or_init(|| after.step.apply(&after.before)),
+        };
+        let term = |raw: &Raw| Term::new(self.system, raw.clone());
         let terms = |raws: &[Raw]| raws.iter().map(term).collect();
-        if let Some((id, fields)) = self.raw.as_constructor(program) {
+        if let Some((id, fields)) = raw.as_constructor(program) {
             return TermView::Constructor(&program[id].name, terms(&fields));
         }
-        match (self.raw.head(), self.raw.children()) {
+        match (raw.head(), raw.children()) {
             (Head::Var(name), _) => TermView::Variable(name),
             (Head::Tuple, parts) => TermView::Tuple(terms(parts)),
             (Head::Call(id, _), arguments) => TermView::Call(&program[*id].name, terms(arguments)),
             (Head::Apply, [callee, arguments @ ..]) => TermView::Apply(term(callee), terms(arguments)),
             (Head::Closure(_), [body]) => {
-                let names = self.raw.binder_names(program);
+                let names = raw.binder_names(program);
                 let variables: Vec<_> = names.iter().map(|name| Raw::var(name)).collect();
                 TermView::Closure(names, term(&body.instantiate(&variables)))
             }
@@ -87,20 +125,21 @@ impl Term {
     /// The names of its free variables, from the left, each once.
     #[must_use]
     pub fn free_variables(&self) -> Vec<String> {
-        self.raw.free_variables().iter().map(ToString::to_string).collect()
+        self.raw().free_variables().iter().map(ToString::to_string).collect()
     }
 
     /// Whether it is made of constructors and constants alone, so that it stands for a native value.
     #[must_use]
     pub fn is_value(&self) -> bool {
-        self.raw.is_value()
+        self.raw().is_value()
     }
 
     /// About how many words it prints as, up to `u32::MAX`. Subterms are shared, so a few steps can make a term that
-    /// is too large to print. This takes constant time.
+    /// is too large to print. This takes constant time, or the time of one step for a term of
+    /// [`System::next_steps`].
     #[must_use]
     pub fn size(&self) -> usize {
-        self.raw.size()
+        self.raw().size()
     }
 
     fn program(&self) -> &'static Program {
@@ -118,13 +157,14 @@ impl Term {
 /// There is no `Eq`: a numeral whose type nothing fixes equals that number in two types that differ.
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
-        self.system.zip(other.system).is_none_or(|(left, right)| left == right) && self.raw == other.raw
+        self.system.zip(other.system).is_none_or(|(left, right)| left == right) && self.raw() == other.raw()
     }
 }
 
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = self.raw.display(self.program());
+        let raw = self.raw();
+        let shown = raw.display(self.program());
         if out.width().is_some() { out.pad(&shown.to_string()) } else { shown.fmt(out) }
     }
 }

@@ -1,7 +1,7 @@
 //! A program as bytes, which the macro embeds so that `system()` can rewrite with it.
 //!
 //! One byte string is far cheaper to compile than the code that would build the program. The image keeps what the
-//! rewriter and the term parser read: no spans, no measures of termination, and few of the expressions' types.
+//! rewriter and the term parser read: few spans, no measures of termination, and few of the expressions' types.
 
 use crate::program::*;
 
@@ -160,7 +160,6 @@ structs! {
     Program { name, data, opaques, functions, measures }
     Function { name, span, public, partial, generics, arity, result, locals, signature, definition; decreases: None }
     Local { name, ty, span }
-    Rule { patterns, guard, body, span }
     Arm { pattern, guard, body }
     IntType { signed, bits }
     Generic { name, bounds }
@@ -225,6 +224,21 @@ enums! {
     }
     SizeFormula {
         Constant(a), Holds(a), Compare(a, b, c), Not(a), And(a), Or(a), Iff(a, b), Exists(a, b), Forall(a, b), Absent(a)
+    }
+}
+
+/// Its span is kept, since that tells the copies of one written rule from the next rule.
+impl Codec for Rule {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.patterns.write(out);
+        self.guard.write(out);
+        self.body.write(out);
+        self.span.0.write(out);
+    }
+
+    fn read(input: &mut &[u8]) -> Self {
+        let (patterns, guard, body) = (Codec::read(input), Codec::read(input), Codec::read(input));
+        Self { patterns, guard, body, span: Span(Codec::read(input)) }
     }
 }
 

@@ -4,7 +4,9 @@ use super::pattern::{self, Fit};
 use super::term::{Head, Term};
 use super::{Call, Fuel, OutOfFuel, Rewriter, primitive};
 use crate::program::FunctionId;
+use std::collections::HashSet;
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 /// Which redex to rewrite. Both take the leftmost of their kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,21 +17,57 @@ pub enum Strategy {
     Outermost,
 }
 
-/// One rewrite.
-#[derive(Clone, Debug)]
+/// One rewrite, not carried out yet. All the steps from one term together take about as much memory as that term.
+#[derive(Clone)]
 pub struct Step {
-    /// Where the redex is, as for [`Term::at`].
-    pub position: Vec<usize>,
-    /// Why it is one.
+    /// Why the subterm is a redex.
     pub reason: Reason,
-    /// What it becomes.
-    pub reduct: Term,
+    path: Path,
+    reduct: Reduct,
 }
 
 impl Step {
+    /// Where the redex is, as for [`Term::at`].
+    pub fn position(&self) -> Vec<usize> {
+        let links = || std::iter::successors(self.path.0.as_deref(), |(parent, _)| parent.0.as_deref());
+        let mut position = Vec::with_capacity(links().count());
+        position.extend(links().map(|(_, index)| index));
+        position.reverse();
+        position
+    }
+
     /// The whole term after this step, given the one before.
     pub fn apply(&self, term: &Term) -> Term {
-        term.replace(&self.position, self.reduct.clone())
+        term.replace(&self.position(), self.reduct.build())
+    }
+}
+
+/// A position, as its parent's and the index of a child, so that positions share their beginnings.
+#[derive(Clone, Default)]
+struct Path(Option<Rc<(Path, usize)>>);
+
+impl Drop for Path {
+    fn drop(&mut self) {
+        while let Some((mut parent, _)) = self.0.take().and_then(Rc::into_inner) {
+            self.0 = parent.0.take();
+        }
+    }
+}
+
+/// What a redex becomes.
+#[derive(Clone)]
+enum Reduct {
+    Ready(Term),
+    /// The body of a binder, and the values of its variables.
+    Instance(Term, Vec<Term>),
+}
+
+impl Reduct {
+    fn build(&self) -> Term {
+        match self {
+            Self::Ready(term) => term.clone(),
+            Self::Instance(body, values) => body.instantiate(values),
+        }
     }
 }
 
@@ -54,7 +92,7 @@ pub enum Reason {
     Primitive,
 }
 
-type Contraction = Result<Option<(Reason, Term)>, OutOfFuel>;
+type Contraction = Result<Option<(Reason, Reduct)>, OutOfFuel>;
 
 impl Rewriter<'_> {
     /// The step that `strategy` takes, unless the term is normal.
@@ -92,10 +130,14 @@ impl Rewriter<'_> {
             redexes: usize,
         }
         let (mut path, mut position, mut redexes) = (vec![Visit { term, waiting: false, redexes: 0 }], Vec::new(), 0);
+        // The path to each of the first few terms of `path`: as far down as a step has needed them.
+        let mut links = vec![Path::default()];
+        // The shared parts of waiting arms that hold no redex. Any other such part is marked as normal.
+        let mut searched = HashSet::new();
         let mut child = 0;
         while let Some(&Visit { term, waiting, redexes: before }) = path.last() {
             fuel.work(1)?;
-            let settled = term.is_normal() || waiting && !term.has_capture();
+            let settled = term.is_normal() || waiting && (!term.has_capture() || searched.contains(&term.address()));
             let children = match term.head() {
                 _ if settled => &[],
                 Head::Let if !waiting => &term.children()[..1],
@@ -109,7 +151,10 @@ impl Rewriter<'_> {
             {
                 redexes += 1;
                 fuel.step()?;
-                if found(Step { position: position.clone(), reason, reduct }).is_break() {
+                for &index in &position[links.len() - 1..] {
+                    links.push(Path(Some(Rc::new((links[links.len() - 1].clone(), index)))));
+                }
+                if found(Step { reason, path: links[position.len()].clone(), reduct }).is_break() {
                     break;
                 }
             }
@@ -120,8 +165,11 @@ impl Rewriter<'_> {
             } else {
                 if active && redexes == before {
                     term.mark_normal();
+                } else if !settled && redexes == before && term.is_worth_a_memo() {
+                    searched.insert(term.address());
                 }
                 path.pop();
+                links.truncate(path.len());
                 child = position.pop().map_or(0, |index| index + 1);
             }
         }
@@ -129,25 +177,25 @@ impl Rewriter<'_> {
     }
 
     /// What `term` becomes by a step at its root. Guards are normalized, on `fuel`.
-    pub fn contract(&self, term: &Term, fuel: &mut Fuel) -> Contraction {
+    fn contract(&self, term: &Term, fuel: &mut Fuel) -> Contraction {
         Ok(match (term.head(), term.children()) {
             (Head::Call(function, site), arguments) => match self.call(*function, site.0, arguments, fuel)? {
-                Call::Rules(_) => return self.try_rules(*function, None, arguments, fuel),
-                Call::Returns(result) => Some((Reason::Trusted(*function), result)),
+                Call::Rules(_) => return self.match_rules(*function, None, arguments, fuel),
+                Call::Returns(result) => Some((Reason::Trusted(*function), Reduct::Ready(result))),
                 Call::Stuck => None,
             },
             (Head::Apply, [closure, arguments @ ..]) if matches!(closure.head(), Head::Closure(_)) => {
-                Some((Reason::Beta, closure.children()[0].instantiate(arguments)))
+                Some((Reason::Beta, Reduct::Instance(closure.children()[0].clone(), arguments.to_vec())))
             }
             (Head::Let, [value, scope]) => {
-                Some((Reason::Let, scope.children()[0].instantiate(std::slice::from_ref(value))))
+                Some((Reason::Let, Reduct::Instance(scope.children()[0].clone(), vec![value.clone()])))
             }
             (Head::Match, [scrutinee, arms @ ..]) => return self.try_arms(scrutinee, arms, fuel),
             (Head::Field(name), [whole]) => {
-                primitive::field(self.program, name, whole).map(|part| (Reason::Field, part))
+                primitive::field(self.program, name, whole).map(|part| (Reason::Field, Reduct::Ready(part)))
             }
             (Head::Primitive(operation), operands) => {
-                self.primitive(*operation, operands, fuel)?.map(|result| (Reason::Primitive, result))
+                self.primitive(*operation, operands, fuel)?.map(|result| (Reason::Primitive, Reduct::Ready(result)))
             }
             _ => None,
         })
@@ -161,6 +209,16 @@ impl Rewriter<'_> {
         rule: Option<usize>,
         arguments: &[Term],
         fuel: &mut Fuel,
+    ) -> Result<Option<(Reason, Term)>, OutOfFuel> {
+        Ok(self.match_rules(function, rule, arguments, fuel)?.map(|(reason, reduct)| (reason, reduct.build())))
+    }
+
+    fn match_rules(
+        &self,
+        function: FunctionId,
+        rule: Option<usize>,
+        arguments: &[Term],
+        fuel: &mut Fuel,
     ) -> Contraction {
         let code = self.code(function);
         let clauses = code.decision.candidates(arguments).iter().map(|&index| &code.clauses[index].0);
@@ -169,7 +227,7 @@ impl Rewriter<'_> {
                 self.enter(&clause.patterns, clause.variables, clause.guard.as_ref(), arguments, fuel)?
             {
                 let reason = clause.rule.map_or(Reason::Body(function), |rule| Reason::Rule(function, rule));
-                return Ok(Some((reason, clause.body.instantiate(&values))));
+                return Ok(Some((reason, Reduct::Instance(clause.body.clone(), values))));
             }
         }
         Ok(None)
@@ -180,7 +238,7 @@ impl Rewriter<'_> {
         for (index, arm) in arms.iter().enumerate() {
             let (pattern, guard, body) = arm.arm_parts();
             match self.enter(from_ref(pattern), arm.head().binders().len(), guard, from_ref(scrutinee), fuel)? {
-                Ok(values) => return Ok(Some((Reason::Arm(index), body.instantiate(&values)))),
+                Ok(values) => return Ok(Some((Reason::Arm(index), Reduct::Instance(body.clone(), values)))),
                 Err(Fit::Clash) => {}
                 Err(_) => break,
             }

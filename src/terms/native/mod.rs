@@ -79,7 +79,7 @@ impl<T: Declared + Native<T::Module>> Native<Anywhere> for T {
 /// If the type mixes the data of two modules.
 impl<T: Native<Anywhere>> From<&T> for Term {
     fn from(value: &T) -> Self {
-        Self { system: T::system(), raw: Conversion::one_way().write::<Anywhere, T>(value) }
+        Self::new(T::system(), Conversion::one_way().write::<Anywhere, T>(value))
     }
 }
 
@@ -87,7 +87,7 @@ impl<T: Native<Anywhere>> From<&T> for Term {
 pub fn convert<T: Native<Anywhere>>(term: &Term) -> Result<T, ConvertError> {
     let same_module = T::system().zip(term.system).is_none_or(|(wanted, found)| wanted == found);
     let value =
-        (same_module && term.is_value()).then(|| Conversion::one_way().read::<Anywhere, T>(&term.raw)).flatten();
+        (same_module && term.is_value()).then(|| Conversion::one_way().read::<Anywhere, T>(&term.raw())).flatten();
     value.ok_or(ConvertError { wanted: std::any::type_name::<T>(), is_value: term.is_value() })
 }
 
