@@ -4,6 +4,7 @@
 //! a pattern are all [`ExprKind::Match`]; a function or constructor used as a value is a closure that calls it; and
 //! aliases and constants are expanded.
 
+pub mod alternatives;
 mod annotations;
 mod expr;
 mod notation;

@@ -12,20 +12,58 @@ pub struct Image {
     pub program: Program,
     /// The closed forms that rewriting may use, by function.
     pub closed_forms: Vec<Option<SizeExpr>>,
+    /// The other names that a term may use.
+    pub abbreviations: Abbreviations,
+}
+
+/// The items that a [`Program`] holds only in expanded form.
+#[derive(Debug, Default)]
+pub struct Abbreviations {
+    /// The `const` items.
+    pub constants: Vec<Constant>,
+    /// The `type` items.
+    pub aliases: Vec<Alias>,
+}
+
+/// A `const` item.
+#[derive(Debug)]
+pub struct Constant {
+    /// Its name.
+    pub name: String,
+    /// Its type.
+    pub ty: Type,
+    /// Its value, unless it is private: constructors, literals, and arithmetic that depends on the width of `usize`.
+    pub value: Option<Expr>,
+}
+
+/// A `type` item.
+#[derive(Debug)]
+pub struct Alias {
+    /// Its name.
+    pub name: String,
+    /// How many parameters it has.
+    pub arity: usize,
+    /// What it stands for, over those.
+    pub ty: Type,
 }
 
 impl Image {
     /// The bytes of the image with these parts.
-    pub fn encode(program: &Program, closed_forms: &Vec<Option<SizeExpr>>) -> Vec<u8> {
+    pub fn encode(program: &Program, closed_forms: &Vec<Option<SizeExpr>>, abbreviations: &Abbreviations) -> Vec<u8> {
         let mut out = Vec::new();
         program.write(&mut out);
         closed_forms.write(&mut out);
+        abbreviations.write(&mut out);
         out
     }
 
     /// Reads what [`Image::encode`] wrote, and panics on anything else. It recurses on the depth of expressions.
     pub fn decode(mut bytes: &[u8]) -> Self {
-        Self { program: Codec::read(&mut bytes), closed_forms: Codec::read(&mut bytes) }
+        Self {
+            program: Codec::read(&mut bytes),
+            closed_forms: Codec::read(&mut bytes),
+            abbreviations: Codec::read(&mut bytes),
+        }
     }
 }
 
@@ -172,6 +210,9 @@ structs! {
     Arrow { params, result, requires, ensures }
     Claim { formula, span }
     Measure { name, ty, equations, function }
+    Abbreviations { constants, aliases }
+    Constant { name, ty, value }
+    Alias { name, arity, ty }
 }
 
 /// A byte for the variant, and then its fields.

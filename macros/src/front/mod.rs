@@ -3,6 +3,7 @@
 //! Whatever the language leaves out is refused here, so nothing reaches `rustc` unchecked. A faulty function becomes
 //! `Definition::Invalid` and a faulty type becomes a stand-in, so one build reports every independent error.
 
+mod abbreviations;
 mod alternatives;
 mod attributes;
 mod constant_code;
@@ -50,6 +51,7 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let mut cx = Context::new(context::name(&source.header.ident));
     let options = read_options(&mut cx, fragments::in_items(options));
     let items = cx.declare(source.items);
+    let public_constants = abbreviations::public_constants(&cx);
 
     let data = data::define(&mut cx, &items.data);
     types::define_aliases(&mut cx);
@@ -60,11 +62,23 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);
     attributes::apply_lints(&mut cx, &[&module.attrs[..], &inner_attrs].concat(), Span::default());
     cx.define_unknown();
+    let abbreviations = abbreviations::collect(&cx, &public_constants);
     let Context { program, spans, errors, opaques, verbatim, foreign, unknown, types, values, .. } = cx;
     let constants =
         values.into_iter().filter(|(_, value)| !matches!(value, ValueName::Function(_))).map(|(name, _)| name);
     let (foreign, item_names) = (foreign.into_keys().collect(), types.into_keys().chain(constants).collect());
-    let surface = Surface { module, inner_attrs, data, functions, opaques, verbatim, foreign, unknown, item_names };
+    let surface = Surface {
+        module,
+        inner_attrs,
+        data,
+        functions,
+        opaques,
+        verbatim,
+        foreign,
+        unknown,
+        item_names,
+        abbreviations,
+    };
     (Some(Module { program, options, spans, surface }), errors)
 }
 

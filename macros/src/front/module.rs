@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_core::program::{self, DataId, FunctionId, OpaqueId, Program};
+use sized_rules_core::rewrite::image::Abbreviations;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use syn::{Attribute, Visibility};
@@ -110,6 +111,8 @@ pub struct Surface {
     pub unknown: Option<OpaqueId>,
     /// The names of the items, which a pattern might take for a constant.
     pub item_names: BTreeSet<String>,
+    /// The constants and aliases, which terms may name.
+    pub abbreviations: Abbreviations,
 }
 
 impl Surface {

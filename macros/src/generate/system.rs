@@ -53,7 +53,8 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
 }
 
 fn system(names: &Names, proved: &Proved) -> TokenStream {
-    let image = Literal::byte_string(&Image::encode(proved.program(), &proved.closed_forms_on_terms()));
+    let image = Image::encode(proved.program(), &proved.closed_forms_on_terms(), &names.module.surface.abbreviations);
+    let image = Literal::byte_string(&image);
     let trusted =
         names.program.function_ids().filter(|&id| matches!(names.program[id].definition, Definition::Trusted));
     let hooks = trusted.filter_map(|id| hook(names, id));

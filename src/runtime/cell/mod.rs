@@ -167,6 +167,13 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
         self.word == other.word
     }
 
+    /// Whether it is a cell that another handle may refer to.
+    #[inline]
+    pub fn is_shared(&self) -> bool {
+        // SAFETY: it is a cell.
+        !self.is_constant() && unsafe { self.count() } != 1
+    }
+
     #[inline(always)]
     fn is_constant(&self) -> bool {
         self.word.addr().get() & 1 == 1

@@ -84,7 +84,7 @@ impl Conversion {
         handle: fn(&T) -> &Handle<N, SYNC>,
         write: impl FnOnce(&mut Self) -> Raw,
     ) -> Raw {
-        let Some(cell) = address(handle(value)) else {
+        let Some(cell) = address(handle(value)).filter(|_| self.is_round_trip || handle(value).is_shared()) else {
             return write(self);
         };
         if let Some(term) = self.terms.get(&(cell, TypeId::of::<T>())) {

@@ -1,7 +1,7 @@
 //! Or-patterns under a condition, written out so that no later pass has to backtrack.
 //!
 //! When a guard fails, Rust binds the variables by the next alternative and runs the guard again. So an arm or rule with
-//! a guard or a repeated variable becomes one for each way of binding its variables, in [`order`]:
+//! a guard or a repeated variable becomes one for each way of binding its variables, in their [`Order`]:
 //!
 //! ```text
 //! (x, _) | (_, x) if x > 0 => x,       (x, _) if x > 0 => x,
@@ -24,14 +24,12 @@
 //! Each copy has variables of its own and the spans of the original, by which later passes report a fault only once.
 
 mod limit;
-mod order;
-mod values;
 
 use super::context::Context;
 use super::error::Result;
-use order::Order;
+use sized_rules_core::program::alternatives::{Order, Way, Ways, has_choice};
 use sized_rules_core::program::{
-    Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Span, Type,
+    Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Type,
 };
 use std::collections::BTreeMap;
 
@@ -45,14 +43,6 @@ pub fn write_out(cx: &Context, definition: &mut Definition, name: &str, locals: 
         Definition::Trusted | Definition::Invalid => {}
     }
     Ok(())
-}
-
-/// One way of binding the variables of an arm or a rule.
-#[derive(Clone)]
-struct Way {
-    patterns: Vec<Pattern>,
-    /// For an `if let`: variables of `patterns`, each with the earlier alternatives that it must not match.
-    exclusions: Vec<(LocalId, Pattern)>,
 }
 
 struct Writer<'a> {
@@ -73,10 +63,11 @@ impl Writer<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         expr.children_mut().into_iter().for_each(|child| self.expr(child));
         let ExprKind::Match(_, arms) = &mut expr.kind else { return };
-        if !arms.iter().any(|arm| arm.guard.is_some() && !choices(&arm.pattern).is_empty()) {
+        if !arms.iter().any(|arm| arm.guard.is_some() && has_choice(&arm.pattern)) {
             return;
         }
-        let order = Order::of(&self.cx.program, arms);
+        let order =
+            Order::of(&self.cx.program, &Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some()))));
         for arm in std::mem::take(arms) {
             if arm.guard.is_none() {
                 arms.push(arm);
@@ -95,11 +86,14 @@ impl Writer<'_> {
 
     /// One copy of `rule` for each way. If it `commits`, at most one copy can get as far as the user's guard.
     fn copies(&mut self, rule: Rule, order: &Order, commits: bool) -> Vec<Rule> {
-        if rule.patterns.iter().all(|pattern| choices(pattern).is_empty()) {
+        if !rule.patterns.iter().any(has_choice) {
             return vec![rule];
         }
-        let mut ways = Vec::new();
-        self.ways(Way { patterns: rule.patterns, exclusions: Vec::new() }, order, commits, &mut ways);
+        let new_variable = &mut |pattern: &Pattern| {
+            self.locals.push(Local { name: String::new(), ty: pattern.ty.clone(), span: pattern.span });
+            LocalId(self.locals.len() - 1)
+        };
+        let ways = Ways { program: &self.cx.program, order, commits, new_variable }.of(rule.patterns);
         let copy = |Way { patterns, exclusions }| {
             let guard = rule.guard.clone().map(|guard| exclusions.into_iter().rfold(guard, unless_matches));
             let mut copy = Rule { patterns, guard, body: rule.body.clone(), span: rule.span };
@@ -108,64 +102,6 @@ impl Writer<'_> {
         };
         ways.into_iter().map(copy).collect()
     }
-
-    /// Adds to `found` each way of making the choices that are left in `way`.
-    fn ways(&mut self, mut way: Way, order: &Order, commits: bool, found: &mut Vec<Way>) {
-        let open = way.patterns.iter().flat_map(choices).map(|choice| choice.span);
-        let Some(next) = open.min_by_key(|choice| order.position(*choice)) else { return found.push(way) };
-        let PatternKind::Or(alternatives) = &mut choice_at(&mut way.patterns, next).kind else { return };
-        let alternatives = std::mem::take(alternatives);
-        for (index, alternative) in alternatives.iter().enumerate() {
-            let (mut way, mut chosen) = (way.clone(), alternative.clone());
-            let earlier = if commits { &alternatives[..index] } else { &[] };
-            let rivals: Vec<&Pattern> = earlier.iter().filter(|it| values::may_overlap(it, alternative)).collect();
-            if !rivals.is_empty() {
-                let (ty, span) = (alternative.ty.clone(), alternative.span);
-                let local = LocalId(self.locals.len());
-                self.locals.push(Local { name: String::new(), ty: ty.clone(), span });
-                let rivals = PatternKind::Or(rivals.into_iter().map(without_variables).collect());
-                way.exclusions.push((local, Pattern { kind: rivals, ty: ty.clone(), span }));
-                chosen = Pattern { kind: PatternKind::Bind(local, Box::new(chosen)), ty, span };
-            }
-            *choice_at(&mut way.patterns, next) = chosen;
-            self.ways(way, order, commits, found);
-            if commits && values::is_irrefutable(&self.cx.program, alternative) {
-                break;
-            }
-        }
-    }
-}
-
-/// The outermost or-patterns that bind a variable, from left to right.
-fn choices(pattern: &Pattern) -> Vec<&Pattern> {
-    match pattern.kind {
-        PatternKind::Or(_) => Vec::from_iter(pattern.binds().then_some(pattern)),
-        _ => pattern.parts().iter().flat_map(choices).collect(),
-    }
-}
-
-/// The or-pattern that was written at `span`.
-fn choice_at(patterns: &mut [Pattern], span: Span) -> &mut Pattern {
-    let mut pending: Vec<&mut Pattern> = patterns.iter_mut().collect();
-    loop {
-        let pattern = pending.pop().expect("the span is that of an or-pattern among these");
-        if pattern.span == span && matches!(pattern.kind, PatternKind::Or(_)) {
-            return pattern;
-        }
-        pending.extend(pattern.parts_mut());
-    }
-}
-
-fn without_variables(pattern: &Pattern) -> Pattern {
-    fn erase(pattern: &mut Pattern) {
-        while let PatternKind::Bind(_, inner) = &mut pattern.kind {
-            pattern.kind = std::mem::replace(&mut inner.kind, PatternKind::Wildcard);
-        }
-        pattern.parts_mut().iter_mut().for_each(erase);
-    }
-    let mut pattern = pattern.clone();
-    erase(&mut pattern);
-    pattern
 }
 
 /// `match local { excluded => false, _ => guard }`. Its arms share a span, so neither is reported as dead.

@@ -14,7 +14,7 @@
 //! The differential test in `fuzz` compares it with the compiler at hand.
 
 use super::values::Interval;
-use sized_rules_core::program::{Arm, ConstructorId, Literal, Pattern, PatternKind, Program, Span};
+use crate::program::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
 use std::collections::{BTreeMap, VecDeque};
 
 /// The position of each or-pattern of a `match`, by its span. The default leaves all tied.
@@ -22,12 +22,13 @@ use std::collections::{BTreeMap, VecDeque};
 pub struct Order(BTreeMap<Span, usize>);
 
 impl Order {
-    pub fn of(program: &Program, arms: &[Arm]) -> Self {
-        if !arms.iter().any(|arm| arm.guard.is_some() && count_ors(&arm.pattern) > 1) {
+    /// The order in a `match` whose arms have these patterns, each with whether it has a guard.
+    pub fn of(program: &Program, arms: &[(&Pattern, bool)]) -> Self {
+        if !arms.iter().any(|&(pattern, is_guarded)| is_guarded && count_ors(pattern) > 1) {
             return Self::default();
         }
         let mut lowering = Lowering { program, places: BTreeMap::new(), order: Self::default() };
-        let candidates = arms.iter().map(|arm| lowering.candidate(Place(0), &arm.pattern)).collect();
+        let candidates = arms.iter().map(|(pattern, _)| lowering.candidate(Place(0), pattern)).collect();
         let mut pending = vec![candidates];
         while let Some(candidates) = pending.pop() {
             lowering.step(candidates, &mut pending);

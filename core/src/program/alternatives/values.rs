@@ -1,6 +1,6 @@
 //! Which values a pattern matches, as far as its form shows.
 
-use sized_rules_core::program::{IntType, Literal, Pattern, PatternKind, Program, Type};
+use crate::program::{IntType, Literal, Pattern, PatternKind, Program, Type};
 
 /// The values from `low` to `high`, inclusive, numbered so that the numbers have the order of the values.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,0 +1,108 @@
+//! The ways in which or-patterns under a condition can bind their variables, in the order in which Rust tries them.
+//!
+//! ```text
+//! (Some((x, _) | (_, x)), y)       (Some((x, _)), y)
+//!                                  (Some((_, x)), y)
+//! ```
+//!
+//! The front end writes out guarded arms and rules with this, and so does the parser of terms.
+
+mod order;
+mod values;
+
+pub use order::Order;
+pub use values::may_overlap;
+
+use super::{LocalId, Pattern, PatternKind, Program, Span};
+
+/// One way of binding the variables of an arm or a rule.
+#[derive(Clone)]
+pub struct Way {
+    /// The patterns, with one alternative in the place of each or-pattern that binds a variable.
+    pub patterns: Vec<Pattern>,
+    /// For an `if let`: variables of `patterns`, each with the earlier alternatives that it must not match.
+    pub exclusions: Vec<(LocalId, Pattern)>,
+}
+
+/// Lists the ways of an arm or a rule. Or-patterns are told apart by their spans.
+pub struct Ways<'a> {
+    /// The program that declares the patterns' constructors.
+    pub program: &'a Program,
+    /// Which choice is made first.
+    pub order: &'a Order,
+    /// Whether the first alternative that fits is the only one, as in an `if let`.
+    pub commits: bool,
+    /// Makes a variable for the value that a pattern matches.
+    pub new_variable: &'a mut dyn FnMut(&Pattern) -> LocalId,
+}
+
+/// Whether an or-pattern in `pattern` binds a variable.
+pub fn has_choice(pattern: &Pattern) -> bool {
+    !choices(pattern).is_empty()
+}
+
+impl Ways<'_> {
+    /// Each way for these patterns. The ways multiply, so count them first.
+    pub fn of(mut self, patterns: Vec<Pattern>) -> Vec<Way> {
+        let mut found = Vec::new();
+        self.complete(Way { patterns, exclusions: Vec::new() }, &mut found);
+        found
+    }
+
+    /// Adds to `found` each way of making the choices that are left in `way`.
+    fn complete(&mut self, mut way: Way, found: &mut Vec<Way>) {
+        let open = way.patterns.iter().flat_map(choices).map(|choice| choice.span);
+        let Some(next) = open.min_by_key(|choice| self.order.position(*choice)) else { return found.push(way) };
+        let PatternKind::Or(alternatives) = &mut choice_at(&mut way.patterns, next).kind else { return };
+        let alternatives = std::mem::take(alternatives);
+        for (index, alternative) in alternatives.iter().enumerate() {
+            let (mut way, mut chosen) = (way.clone(), alternative.clone());
+            let earlier = if self.commits { &alternatives[..index] } else { &[] };
+            let rivals: Vec<&Pattern> = earlier.iter().filter(|it| values::may_overlap(it, alternative)).collect();
+            if !rivals.is_empty() {
+                let (ty, span) = (alternative.ty.clone(), alternative.span);
+                let local = (self.new_variable)(alternative);
+                let rivals = PatternKind::Or(rivals.into_iter().map(without_variables).collect());
+                way.exclusions.push((local, Pattern { kind: rivals, ty: ty.clone(), span }));
+                chosen = Pattern { kind: PatternKind::Bind(local, Box::new(chosen)), ty, span };
+            }
+            *choice_at(&mut way.patterns, next) = chosen;
+            self.complete(way, found);
+            if self.commits && values::is_irrefutable(self.program, alternative) {
+                break;
+            }
+        }
+    }
+}
+
+/// The outermost or-patterns that bind a variable, from left to right.
+fn choices(pattern: &Pattern) -> Vec<&Pattern> {
+    match pattern.kind {
+        PatternKind::Or(_) => Vec::from_iter(pattern.binds().then_some(pattern)),
+        _ => pattern.parts().iter().flat_map(choices).collect(),
+    }
+}
+
+/// The or-pattern that was written at `span`.
+fn choice_at(patterns: &mut [Pattern], span: Span) -> &mut Pattern {
+    let mut pending: Vec<&mut Pattern> = patterns.iter_mut().collect();
+    loop {
+        let pattern = pending.pop().expect("the span is that of an or-pattern among these");
+        if pattern.span == span && matches!(pattern.kind, PatternKind::Or(_)) {
+            return pattern;
+        }
+        pending.extend(pattern.parts_mut());
+    }
+}
+
+fn without_variables(pattern: &Pattern) -> Pattern {
+    fn erase(pattern: &mut Pattern) {
+        while let PatternKind::Bind(_, inner) = &mut pattern.kind {
+            pattern.kind = std::mem::replace(&mut inner.kind, PatternKind::Wildcard);
+        }
+        pattern.parts_mut().iter_mut().for_each(erase);
+    }
+    let mut pattern = pattern.clone();
+    erase(&mut pattern);
+    pattern
+}
