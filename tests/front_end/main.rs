@@ -27,5 +27,6 @@ macro_rules! assert_same {
     };
 }
 
+mod expressions;
 mod fragments;
 mod or_patterns;

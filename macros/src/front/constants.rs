@@ -8,8 +8,9 @@ use super::nesting::MAX_PARTS;
 use super::types::Reader;
 use super::{attributes, constant_code, place};
 use quote::{ToTokens, quote};
-use sized_rules_core::program::{Expr, ExprKind, Literal, PatternKind, Primitive, Span, Type};
+use sized_rules_core::program::{Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Span, Type};
 use sized_rules_core::rewrite::{self, Head};
+use std::collections::BTreeMap;
 
 /// A `const` item. It is computed when first used, so the order of items does not matter.
 pub enum Constant {
@@ -69,7 +70,7 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     let (name, span) = (name(ident), cx.spans.add(ident.span()));
     let owner = Owner { name: &name, span, generics: &[], result: &ty, locals: &mut Vec::new() };
     let value = Checker::new(cx, owner).constant(expr)?;
-    let value = fold(cx, value, &mut { MAX_PARTS });
+    let value = fold(cx, value, &mut Folding { fuel: MAX_PARTS, variables: BTreeMap::new() });
     let value = cx.recover(value)?;
 
     if is_public(vis) {
@@ -91,26 +92,41 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     Some(value)
 }
 
+/// The state of computing one constant.
+struct Folding {
+    /// How many more parts it may have.
+    fuel: usize,
+    variables: BTreeMap<LocalId, Expr>,
+}
+
 /// Evaluates a constant's expression.
-fn fold(cx: &Context, expr: Expr, fuel: &mut usize) -> Result<Expr> {
+fn fold(cx: &Context, expr: Expr, state: &mut Folding) -> Result<Expr> {
     let Expr { kind, ty, span } = expr;
     let error = |message: &str| Error::new(cx.spans.place(span), message);
     let too_complex = || error("a constant can hold only literals, constructors, operators, `if` and other constants");
     let as_function = "write a function without parameters";
-    *fuel = fuel
+    state.fuel = state
+        .fuel
         .checked_sub(1)
         .ok_or_else(|| error(&format!("this constant has more than {MAX_PARTS} parts")).help(as_function))?;
-    let mut all = |parts: Vec<Expr>| parts.into_iter().map(|part| fold(cx, part, fuel)).collect::<Result<Vec<_>>>();
+    let mut all = |parts: Vec<Expr>| parts.into_iter().map(|part| fold(cx, part, state)).collect::<Result<Vec<_>>>();
     let kind = match kind {
         ExprKind::Literal(_) => kind,
+        // Each use is folded again, so that its parts are counted.
+        ExprKind::Local(local) => return fold(cx, state.variables.get(&local).ok_or_else(too_complex)?.clone(), state),
+        ExprKind::Let(local, value, body) => {
+            let value = fold(cx, *value, state)?;
+            state.variables.insert(local, value);
+            return fold(cx, *body, state);
+        }
         ExprKind::Construct(id, fields) => ExprKind::Construct(id, all(fields)?),
         ExprKind::Tuple(parts) => ExprKind::Tuple(all(parts)?),
-        ExprKind::Field(base, index) => match fold(cx, *base, fuel)?.kind {
+        ExprKind::Field(base, index) => match fold(cx, *base, state)?.kind {
             ExprKind::Construct(_, mut parts) | ExprKind::Tuple(mut parts) => return Ok(parts.swap_remove(index)),
             _ => return Err(too_complex()),
         },
         ExprKind::Match(test, arms) => {
-            let ExprKind::Literal(test) = fold(cx, *test, fuel)?.kind else {
+            let ExprKind::Literal(test) = fold(cx, *test, state)?.kind else {
                 return Err(too_complex().help(as_function));
             };
             let arm = arms
@@ -119,7 +135,7 @@ fn fold(cx: &Context, expr: Expr, fuel: &mut usize) -> Result<Expr> {
             let arm = arm.filter(|arm| {
                 arm.guard.is_none() && matches!(arm.pattern.kind, PatternKind::Literal(_) | PatternKind::Wildcard)
             });
-            return fold(cx, arm.ok_or_else(|| too_complex().help(as_function))?.body, fuel);
+            return fold(cx, arm.ok_or_else(|| too_complex().help(as_function))?.body, state);
         }
         ExprKind::Primitive(primitive, operands) => {
             let operands = all(operands)?;

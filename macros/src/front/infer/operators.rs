@@ -9,7 +9,7 @@ use crate::front::place;
 use crate::front::syntax::unbracketed;
 use crate::front::traits::Trait;
 use crate::front::typed::{Kind, Node, Operation};
-use sized_rules_core::program::{Arithmetic, Comparison, IntType, Overflow, Primitive, Span, Type};
+use sized_rules_core::program::{Arithmetic, Comparison, IntType, Literal, Overflow, Primitive, Span, Type};
 use syn::{BinOp, Expr, Lit, UnOp};
 
 const U32: Type = Type::Int(IntType { signed: false, bits: Some(32) });
@@ -84,6 +84,22 @@ pub fn comparison(op: &BinOp) -> Option<Comparison> {
     })
 }
 
+/// As in Rust, a bare literal takes the type that it is cast to. So does one under `!`, `-` or at the end of a block,
+/// where that matters only if it is no `i32`, as in `!0xffff_0000 as u64`.
+fn takes_type_of_cast(operand: &Node) -> bool {
+    let mut inner = operand;
+    loop {
+        inner = match &inner.kind {
+            Kind::Literal(Literal::Int(value)) if i32::try_from(*value).is_err() => return true,
+            Kind::Block(_, tail) => tail,
+            Kind::Strict(Operation::Primitive(Primitive::Not | Primitive::Arithmetic(Arithmetic::Neg, _)), only) => {
+                &only[0]
+            }
+            _ => return matches!(operand.kind, Kind::Literal(_)),
+        };
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<Node> {
         let (primitive, operands, symbol) = match (&source.op, unbracketed(&source.expr)) {
@@ -137,8 +153,7 @@ impl Checker<'_> {
                 "`as` gives an integer: for other types, write a function",
             ));
         };
-        // As in Rust, a bare literal takes the type that it is cast to.
-        if matches!(operand.kind, Kind::Literal(_)) && self.unifier.free(&operand.ty).is_some() {
+        if takes_type_of_cast(&operand) && self.unifier.free(&operand.ty).is_some() {
             self.unify(&operand.ty, &target);
         }
         self.need(operand.span, &operand.ty, Need::Castable);
