@@ -6,6 +6,7 @@ mod front;
 mod generate;
 mod obligations;
 mod report;
+mod stack;
 
 use proc_macro2::TokenStream;
 use sized_rules_core::proof::prove_logging;
@@ -14,15 +15,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Proves that the functions of a module terminate, and generates their evaluator.
 #[proc_macro_attribute]
 pub fn sized_rules(options: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    // The passes recurse over the source, and the compiler's own stack is too small for deep expressions.
-    let expansion = || stacker::grow(front::STACK_BYTES, || expand(options.into(), item.into()));
+    let item = TokenStream::from(item);
+    let expansion = || stacker::grow(stack::for_source(&item), || expand(options.into(), item));
     catch_unwind(AssertUnwindSafe(expansion)).unwrap_or_else(|panic| report::internal_error(&*panic)).into()
 }
 
 /// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
 fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
-    let (module, mut errors) = front::lower(options, item);
+    let (module, errors) = front::lower(options, item);
     let Some(module) = module else { return report::errors(errors) };
+    stack::with_room_for_patterns(&module.program, || prove_and_generate(&module, errors))
+}
+
+/// The pipeline after the front end, which has found `errors`.
+fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>) -> TokenStream {
     let (directory, mut questions) = (obligations::directory(), Vec::new());
     let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
     if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
@@ -30,12 +36,12 @@ fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     }
     match proof {
         Ok(proved) if errors.is_empty() => {
-            return [generate::evaluator(&module, &proved), report::warnings(proved.warnings(), &module.spans)]
+            return [generate::evaluator(module, &proved), report::warnings(proved.warnings(), &module.spans)]
                 .into_iter()
                 .collect();
         }
         Ok(_) => {}
         Err(failures) => errors.extend(failures.iter().map(|failure| front::render(failure, &module.spans))),
     }
-    [report::errors(errors), generate::outline(&module)].into_iter().collect()
+    [report::errors(errors), generate::outline(module)].into_iter().collect()
 }

@@ -116,10 +116,10 @@ pub fn operations() -> impl Iterator<Item = Primitive> {
     comparisons.into_iter().chain(arithmetic).chain([Not, BitAnd, BitOr, BitXor, Min, Max, AbsDiff])
 }
 
-/// Whether `word` is a name only when written `r#word`.
+/// Whether `word` is a name only when written `r#word`. `gen` is not such a word, as it is a name before edition 2024.
 pub fn is_keyword(word: &str) -> bool {
     const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
-        final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
+        final fn for if impl in let loop macro match mod move mut override priv pub ref return static struct \
         trait true try type typeof unsafe unsized use virtual where while yield";
     static SORTED: LazyLock<Vec<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
     SORTED.binary_search(&word).is_ok()

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::error::Error;
 use super::module::Header;
-use super::{place, syntax, types};
+use super::{lints, place, syntax, types};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use sized_rules_core::program::Span;
 use syn::{Attribute, Meta, MetaList};
@@ -66,7 +66,7 @@ pub fn header(cx: &mut Context, header: Header) -> Header {
 
 /// The attributes that pass through. Each of the others is reported.
 pub fn pass_through<'a>(cx: &mut Context, attrs: impl IntoIterator<Item = &'a Attribute>) -> Vec<Attribute> {
-    attrs.into_iter().filter(|attr| admit(cx, attr.path())).cloned().collect()
+    attrs.into_iter().filter(|attr| admit(cx, attr.path())).map(lints::without_expectation).collect()
 }
 
 /// Turns off the warnings about dead rules and arms from `first` on, if these attributes ask for that.

@@ -39,24 +39,41 @@ pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
                 FieldStyle::Named => quote!(#path { #(#names: #values),* }),
             }
         }
-        ExprKind::Primitive(primitive, operands) => operation(cx, *primitive, operands, &value.ty)?,
+        ExprKind::Primitive(..) => operation(cx, value)?,
         _ => return None,
     })
 }
 
-/// An operation that was left to `rustc`, since its result depends on the width of `usize`.
-fn operation(cx: &Context, primitive: Primitive, operands: &[Expr], result: &Type) -> Option<TokenStream> {
-    let typed = |operand: &Expr| {
-        let (value, ty) = (tokens(cx, operand)?, scalar_type(cx, &operand.ty)?);
-        Some(quote!(::core::convert::identity::<#ty>(#value)))
+/// An operation that was left to `rustc`, since its result depends on the width of `usize`. Each step of it is a
+/// statement, as `rustc` cannot read an expression as deep as ours may be.
+fn operation(cx: &Context, value: &Expr) -> Option<TokenStream> {
+    let mut steps = Vec::new();
+    let result = step(cx, value, &mut steps)?;
+    Some(quote!({ #(#steps)* #result }))
+}
+
+/// Adds the statements for a value, and gives the variable that holds it.
+fn step(cx: &Context, value: &Expr, steps: &mut Vec<TokenStream>) -> Option<TokenStream> {
+    let ty = scalar_type(cx, &value.ty)?;
+    let value = match &value.kind {
+        ExprKind::Primitive(primitive, operands) => {
+            let operands = operands.iter().map(|operand| step(cx, operand, steps)).collect::<Option<Vec<_>>>()?;
+            apply(*primitive, &operands, &ty)?
+        }
+        _ => tokens(cx, value)?,
     };
-    let (operands, result) = (operands.iter().map(typed).collect::<Option<Vec<_>>>()?, scalar_type(cx, result)?);
+    let name = format_ident!("__{}", steps.len());
+    steps.push(quote!(let #name: #ty = #value;));
+    Some(name.into_token_stream())
+}
+
+fn apply(primitive: Primitive, operands: &[TokenStream], result: &TokenStream) -> Option<TokenStream> {
     let method = |name: &str| {
         let name = format_ident!("{name}");
         let (receiver, arguments) = operands.split_first()?;
         Some(quote!(#receiver.#name(#(#arguments),*)))
     };
-    Some(match (primitive, &operands[..]) {
+    Some(match (primitive, operands) {
         (Primitive::Compare(comparison), [left, right]) => {
             let symbol: TokenStream = comparison.symbol().parse().ok()?;
             quote!(#left #symbol #right)

@@ -6,7 +6,7 @@ use super::infer::{Checker, Owner};
 use super::module::Place;
 use super::nesting::MAX_PARTS;
 use super::types::Reader;
-use super::{attributes, constant_code, place};
+use super::{attributes, constant_code, lints, place};
 use quote::{ToTokens, quote};
 use sized_rules_core::program::{Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Span, Type};
 use sized_rules_core::rewrite::{self, Head};
@@ -79,7 +79,9 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     let ty = &written;
     match constant_code::tokens(cx, &value) {
         // Checked code holds its own copy, so a private constant would look unused.
-        Some(tokens) => cx.verbatim.push(quote!(#(#attrs)* #[allow(dead_code)] #vis const #ident: #ty = #tokens;)),
+        Some(tokens) => cx
+            .verbatim
+            .extend([quote!(#(#attrs)* #vis const #ident: #ty = #tokens;), lints::as_used(quote!(let _ = &#ident;))]),
         None if is_public(vis) => cx.report(
             Error::new(
                 place::of(ty),

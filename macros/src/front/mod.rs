@@ -17,6 +17,7 @@ mod functions;
 mod graph;
 mod imports;
 mod infer;
+pub mod lints;
 mod measure;
 pub mod module;
 mod nesting;

@@ -391,7 +391,8 @@ impl Context {
         }
         if self.failures == before && !self.mentions_unknown(&ty) {
             // Generated code spells types out, so a private alias would look unused.
-            self.verbatim.push(quote!(#[allow(dead_code)] #item));
+            let (ident, arguments) = (&item.ident, generics.iter().map(|_| quote!(())));
+            self.verbatim.extend([quote!(#item), super::lints::as_used(quote!(let _: #ident<#(#arguments),*>;))]);
         }
         self.aliases[index] = Alias::Resolved(generics.len(), ty);
     }

@@ -4,7 +4,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_core::program::{Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 
-use super::names::{Names, comparison_token};
+use super::names::{Names, comparison_token, hidden};
+
+/// How deep the Rust for one size may nest.
+const MAX_DEPTH: usize = 64;
 
 /// Says what the leaves of an expression are. They all have one type, which has `i128`'s operators and is `From` it.
 pub trait Leaves {
@@ -15,55 +18,105 @@ pub trait Leaves {
     fn is_absent(&self, variable: SizeVar) -> TokenStream;
 
     fn expr(&self, expr: &SizeExpr) -> TokenStream {
-        let fold = |parts: &[SizeExpr], choose: TokenStream| {
-            let parts = parts.iter().map(|part| self.expr(part));
-            parts.reduce(|left, right| quote!(#choose(#left, #right))).unwrap_or_default()
-        };
-        let binary = |left, operator: TokenStream, right: TokenStream| {
-            let left = self.expr(left);
-            quote!((#left #operator #right))
-        };
-        match expr {
-            SizeExpr::Constant(value) => self.constant(*value),
-            SizeExpr::Size(subject) => self.size(*subject),
-            SizeExpr::Measure(measure, subject) => self.measure(*measure, *subject),
-            SizeExpr::Add(left, right) => binary(left, quote!(+), self.expr(right)),
-            SizeExpr::Sub(left, right) => binary(left, quote!(-), self.expr(right)),
-            SizeExpr::Scale(factor, inner) => binary(inner, quote!(*), quote!(#factor)),
-            SizeExpr::Div(inner, divisor) => binary(inner, quote!(.), quote!(div_euclid(#divisor))),
-            SizeExpr::Rem(inner, divisor) => binary(inner, quote!(.), quote!(rem_euclid(#divisor))),
-            SizeExpr::Max(parts) => fold(parts, quote!(__rt::Ord::max)),
-            SizeExpr::Min(parts) => fold(parts, quote!(__rt::Ord::min)),
-            SizeExpr::If(test, then, otherwise) => {
-                let (test, then, otherwise) = (self.formula(test), self.expr(then), self.expr(otherwise));
-                quote!((if #test { #then } else { #otherwise }))
-            }
-        }
+        Writer::block(self, |writer| writer.expr(expr))
     }
 
     fn formula(&self, formula: &SizeFormula) -> TokenStream {
-        let all = |parts: &[SizeFormula]| parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>();
-        let binary = |left: TokenStream, operator: TokenStream, right: TokenStream| quote!((#left #operator #right));
-        match formula {
-            SizeFormula::Constant(truth) => quote!(#truth),
-            SizeFormula::Holds(subject) => binary(self.size(*subject), quote!(!=), self.constant(0)),
-            SizeFormula::Compare(left, comparison, right) => {
-                binary(self.expr(left), comparison_token(*comparison), self.expr(right))
-            }
-            SizeFormula::Not(inner) => binary(quote!(), quote!(!), self.formula(inner)),
-            SizeFormula::And(parts) => {
-                let parts = all(parts);
-                quote!((true #(&& #parts)*))
-            }
-            SizeFormula::Or(parts) => {
-                let parts = all(parts);
-                quote!((false #(|| #parts)*))
-            }
-            SizeFormula::Iff(left, right) => binary(self.formula(left), quote!(==), self.formula(right)),
-            SizeFormula::Absent(variable) => self.is_absent(*variable),
-            SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the checker has eliminated quantifiers"),
-        }
+        Writer::block(self, |writer| writer.formula(formula))
     }
+}
+
+/// Whether all of some `bool`s hold.
+pub fn all(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
+    balanced(parts, |left, right| quote!((#left && #right))).unwrap_or_else(|| quote!(true))
+}
+
+/// Joins expressions in their order, in pairs and then pairs of pairs, so that the result is shallow.
+fn balanced(
+    parts: impl IntoIterator<Item = TokenStream>,
+    join: impl Fn(&TokenStream, &TokenStream) -> TokenStream,
+) -> Option<TokenStream> {
+    let mut parts = Vec::from_iter(parts);
+    while parts.len() > 1 {
+        parts = parts
+            .chunks(2)
+            .map(|pair| pair.get(1).map_or_else(|| pair[0].clone(), |right| join(&pair[0], right)))
+            .collect();
+    }
+    parts.pop()
+}
+
+/// Writes one expression or formula. What lies too deep for `rustc` goes into closures that stand before it.
+struct Writer<'a, L: ?Sized> {
+    leaves: &'a L,
+    depth: usize,
+    closures: Vec<TokenStream>,
+}
+
+impl<'a, L: Leaves + ?Sized> Writer<'a, L> {
+    fn block(leaves: &'a L, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+        let mut writer = Self { leaves, depth: 0, closures: Vec::new() };
+        let (value, closures) = (write(&mut writer), writer.closures);
+        if closures.is_empty() { value } else { quote!(({ #(#closures)* #value })) }
+    }
+
+    fn nested(&mut self, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+        self.depth += 1;
+        let (value, is_deep) = (write(self), self.depth.is_multiple_of(MAX_DEPTH));
+        self.depth -= 1;
+        if !is_deep {
+            return value;
+        }
+        let name = hidden(format_args!("e{}", self.closures.len()));
+        self.closures.push(quote!(let #name = || #value;));
+        quote!(#name())
+    }
+
+    fn expr(&mut self, expr: &SizeExpr) -> TokenStream {
+        let choose = |this: &mut Self, parts: &[SizeExpr], choose: TokenStream| {
+            let parts = parts.iter().map(|part| this.expr(part));
+            balanced(parts, |left, right| quote!(#choose(#left, #right))).unwrap_or_default()
+        };
+        self.nested(|this| match expr {
+            SizeExpr::Constant(value) => this.leaves.constant(*value),
+            SizeExpr::Size(subject) => this.leaves.size(*subject),
+            SizeExpr::Measure(measure, subject) => this.leaves.measure(*measure, *subject),
+            SizeExpr::Add(left, right) => binary(this.expr(left), quote!(+), this.expr(right)),
+            SizeExpr::Sub(left, right) => binary(this.expr(left), quote!(-), this.expr(right)),
+            SizeExpr::Scale(factor, inner) => binary(this.expr(inner), quote!(*), quote!(#factor)),
+            SizeExpr::Div(inner, divisor) => binary(this.expr(inner), quote!(.), quote!(div_euclid(#divisor))),
+            SizeExpr::Rem(inner, divisor) => binary(this.expr(inner), quote!(.), quote!(rem_euclid(#divisor))),
+            SizeExpr::Max(parts) => choose(this, parts, quote!(__rt::Ord::max)),
+            SizeExpr::Min(parts) => choose(this, parts, quote!(__rt::Ord::min)),
+            SizeExpr::If(test, then, otherwise) => {
+                let (test, then, otherwise) = (this.formula(test), this.expr(then), this.expr(otherwise));
+                quote!((if #test { #then } else { #otherwise }))
+            }
+        })
+    }
+
+    fn formula(&mut self, formula: &SizeFormula) -> TokenStream {
+        self.nested(|this| match formula {
+            SizeFormula::Constant(truth) => quote!(#truth),
+            SizeFormula::Holds(subject) => binary(this.leaves.size(*subject), quote!(!=), this.leaves.constant(0)),
+            SizeFormula::Compare(left, comparison, right) => {
+                binary(this.expr(left), comparison_token(*comparison), this.expr(right))
+            }
+            SizeFormula::Not(inner) => binary(quote!(), quote!(!), this.formula(inner)),
+            SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part))),
+            SizeFormula::Or(parts) => {
+                let parts = parts.iter().map(|part| this.formula(part));
+                balanced(parts, |left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
+            }
+            SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),
+            SizeFormula::Absent(variable) => this.leaves.is_absent(*variable),
+            SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the checker has eliminated quantifiers"),
+        })
+    }
+}
+
+fn binary(left: TokenStream, operator: TokenStream, right: TokenStream) -> TokenStream {
+    quote!((#left #operator #right))
 }
 
 /// The parameters of a function, as `i128`s.

@@ -10,16 +10,22 @@ use sized_rules_core::program::{
 use super::names::{Class, Names};
 
 /// The most expressions that a function may have and still be inlined.
-const INLINE_SIZE: usize = 160;
+pub const INLINE_SIZE: usize = 160;
 
 /// In a cycle of more functions than this, a partner is inlined, but not its own partners.
 const SMALL_CYCLE: usize = 8;
+
+/// `rustc` gives up at 128 instances of a generic function that each lead to the next, as `map::<A>` does to `map::<B>` if
+/// the closure `A` calls `map`. A module with no more closures than this is far from that.
+const FEW_CLOSURES: usize = 32;
 
 /// The call graph of a program.
 pub struct Calls {
     /// The groups of functions that call each other, callees first.
     pub groups: Vec<Vec<FunctionId>>,
     functions: Vec<Node>,
+    /// The number of closures in all functions.
+    closures: usize,
 }
 
 #[derive(Clone, Default)]
@@ -33,6 +39,7 @@ struct Node {
     cycle_size: usize,
     recursive: bool,
     dynamic: bool,
+    reaches_trusted: bool,
 }
 
 impl Calls {
@@ -41,7 +48,7 @@ impl Calls {
         let count = program.functions.len();
         let (mut functions, mut calls, mut tail_calls) =
             (vec![Node::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
-        let mut closures_passed = Vec::new();
+        let (mut closures_passed, mut closures) = (Vec::new(), 0);
         for id in program.function_ids().filter(|&id| compiled(id)) {
             let (function, mut size) = (&program[id], 0);
             let parameters = parameter_names(function);
@@ -51,6 +58,7 @@ impl Calls {
             };
             function.walk(&mut |expr| {
                 size += 1;
+                closures += usize::from(matches!(expr.kind, ExprKind::Closure(..)));
                 if let ExprKind::Call(callee, _, arguments) = &expr.kind {
                     calls[id.0].push(callee.0);
                     if arguments.iter().any(is_new_closure) {
@@ -63,7 +71,12 @@ impl Calls {
         }
         let groups = components(&calls);
         for (index, group) in groups.iter().enumerate() {
+            let is_trusted = |&callee: &usize| {
+                functions[callee].reaches_trusted || matches!(program.functions[callee].definition, Definition::Trusted)
+            };
+            let reaches_trusted = group.iter().flat_map(|&member| &calls[member]).any(is_trusted);
             for &member in group {
+                functions[member].reaches_trusted = reaches_trusted;
                 functions[member].group = index;
                 functions[member].recursive = group.len() > 1 || calls[member].contains(&member);
             }
@@ -83,6 +96,7 @@ impl Calls {
         Self {
             groups: groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect()).collect(),
             functions,
+            closures,
         }
     }
 
@@ -94,6 +108,16 @@ impl Calls {
     /// Whether it takes `&dyn Fn`. Its recursion passes new closures, so `impl Fn` would have no end of instances.
     pub fn is_dynamic(&self, function: FunctionId) -> bool {
         self.functions[function.0].dynamic
+    }
+
+    /// Whether closures may lead to each other in a chain that is too long for `rustc` to follow through generic functions.
+    pub fn has_many_closures(&self) -> bool {
+        self.closures > FEW_CLOSURES
+    }
+
+    /// Whether it can lead to a call of a trusted function.
+    pub fn reaches_trusted(&self, function: FunctionId) -> bool {
+        self.functions[function.0].reaches_trusted
     }
 
     /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value can then reuse the

@@ -9,7 +9,9 @@ use sized_rules_core::program::{Chain, ConstructorId, Data, DataId, FieldStyle, 
 use syn::Attribute;
 use syn::ext::IdentExt;
 
-use super::names::{Layout, Names, angled, hidden, mention, trait_paths};
+use super::lints;
+use super::names::{Layout, Names, angled, derived, hidden, mention, trait_paths};
+use crate::front::lints::as_used;
 use crate::front::module::{DataItem, FieldItem, Header};
 
 /// Every item for one data type.
@@ -55,13 +57,10 @@ impl Declaration<'_> {
         (0..self.names.program[id].fields.len()).map(hidden).collect()
     }
 
-    /// The fields of a declaration, with `prefix` before each type.
-    fn fields(&self, id: ConstructorId, prefix: &TokenStream) -> TokenStream {
+    /// The fields of a constructor, each as `declare` makes it from its source and its type.
+    fn fields(&self, id: ConstructorId, declare: impl Fn(&FieldItem, TokenStream) -> TokenStream) -> TokenStream {
         let fields = self.item.variants[id.index].fields.iter().zip(self.field_types(id));
-        let fields = fields.map(|(FieldItem { attrs, vis, ident }, ty)| {
-            let ident = ident.iter();
-            quote!(#(#attrs)* #vis #(#ident:)* #prefix #ty)
-        });
+        let fields = fields.map(|(field, ty)| declare(field, ty));
         match self.names.program[id].style {
             FieldStyle::Unit => TokenStream::new(),
             FieldStyle::Positional => quote!((#(#fields),*)),
@@ -69,10 +68,22 @@ impl Declaration<'_> {
         }
     }
 
-    fn variants(&self, prefix: &TokenStream) -> TokenStream {
+    fn written_fields(&self, id: ConstructorId) -> TokenStream {
+        self.fields(id, |FieldItem { attrs, vis, ident }, ty| {
+            let ident = ident.iter();
+            quote!(#(#attrs)* #vis #(#ident:)* #ty)
+        })
+    }
+
+    /// The variants of the view, with `prefix` before the type of each field.
+    fn view_variants(&self, prefix: &TokenStream) -> TokenStream {
         let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
-            let (attrs, ident, fields) = (&variant.attrs, &variant.ident, self.fields(id, prefix));
-            quote!(#(#attrs)* #ident #fields)
+            let fields = self.fields(id, |FieldItem { attrs, ident, .. }, ty| {
+                let (attrs, ident) = (lints::documented(attrs), ident.iter().map(derived));
+                quote!(#attrs #(#ident:)* #prefix #ty)
+            });
+            let (attrs, ident) = (lints::documented(&variant.attrs), derived(&variant.ident));
+            quote!(#attrs #ident #fields)
         });
         quote!(#(#variants),*)
     }
@@ -81,12 +92,15 @@ impl Declaration<'_> {
         let Header { attrs, vis, ident } = &self.item.header;
         let (derives, generics) = (trait_paths(self.traits), angled(&self.item.generics));
         let item = if self.data.is_struct {
-            let fields = self.fields(self.id.constructor(0), &TokenStream::new());
+            let fields = self.written_fields(self.id.constructor(0));
             let end = (self.data.constructors[0].style != FieldStyle::Named).then(|| quote!(;));
             quote_spanned!(ident.span()=> struct #ident #generics #fields #end)
         } else {
-            let variants = self.variants(&TokenStream::new());
-            quote_spanned!(ident.span()=> enum #ident #generics { #variants })
+            let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
+                let (attrs, ident, fields) = (&variant.attrs, &variant.ident, self.written_fields(id));
+                quote!(#(#attrs)* #ident #fields)
+            });
+            quote_spanned!(ident.span()=> enum #ident #generics { #(#variants),* })
         };
         quote!(#(#attrs)* #[derive(__rt::Clone, #(#derives),*)] #vis #item)
     }
@@ -113,7 +127,7 @@ impl Declaration<'_> {
     fn interface(&self, build: &dyn Fn(ConstructorId, &[Ident]) -> TokenStream, view: TokenStream) -> TokenStream {
         let Header { attrs, vis, ident } = &self.item.header;
         let constructors = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
-            let (attrs, name) = (only(&variant.attrs, &["doc", "deprecated"]), &variant.ident);
+            let (attrs, name) = (only(&variant.attrs, &["doc", "allow"]), derived(&variant.ident));
             let is_free = |name: &&Ident| !self.names.module.surface.item_names.contains(&name.unraw().to_string());
             let declared = variant.fields.iter().map(|field| field.ident.as_ref().filter(is_free)).enumerate();
             let params: Vec<_> =
@@ -127,26 +141,31 @@ impl Declaration<'_> {
         });
         let borrows = self.names.layout(self.id) == Layout::Handle;
         let (prefix, lifetime, elided) = (quote!(&'a), borrows.then(|| quote!('a)), borrows.then(|| quote!('_)));
-        let variants = self.variants(&if borrows { prefix } else { TokenStream::new() });
+        let variants = self.view_variants(&if borrows { prefix } else { TokenStream::new() });
         let with = |lifetime: Option<TokenStream>| {
             angled(lifetime.into_iter().chain(self.generics.iter().map(|generic| quote!(#generic))))
         };
         let (declared, applied, generics, ty) = (with(lifetime), with(elided), angled(&self.generics), &self.ty);
         let (name, mut defined) = (self.view_name(), self.view_name());
-        defined.set_span(ident.span());
+        defined.set_span(derived(ident).span());
         let derives = trait_paths(Traits { copy: false, ..self.traits });
+        let (used, allowed) =
+            (self.names.turbofish(&vec![Type::Bool; self.generics.len()], &[]), only(attrs, &["allow"]));
+        let path = self.names.data_path(self.id);
+        let used = as_used(quote!(let _ = #path #used::view;));
         let (attrs, doc) = (
-            only(attrs, &["non_exhaustive"]),
+            only(attrs, &["non_exhaustive", "allow"]),
             format!("The outermost constructor of a `{}`, with its fields.", self.data.name),
         );
         quote! {
             #[doc = #doc]
             #(#attrs)*
-            #[allow(dead_code, missing_docs, nonstandard_style, clippy::all)]
             #[derive(#(#derives),*)]
             #vis enum #defined #declared { #variants }
 
-            #[allow(dead_code, nonstandard_style)]
+            #used
+
+            #(#allowed)*
             impl #generics #ty {
                 #(#constructors)*
 
@@ -299,7 +318,6 @@ impl Declaration<'_> {
         let (cell, end) =
             (self.names.node(link, &[quote!(__item), quote!(__rest)]), Literal::usize_unsuffixed(end.index));
         quote! {
-            #[allow(dead_code)]
             impl #generics #ty {
                 /// The elements, first to last.
                 #[inline]

@@ -5,19 +5,28 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use sized_rules_core::program::{ExprKind, FunctionId, Local, Traits, Type};
 
 use super::code::{Code, Kind, Operator};
 use super::names::{Names, angled, hidden, mention, trait_paths};
 use super::traversal::Traversals;
-use super::{Generator, precondition};
+use super::{Generator, lints, precondition};
+use crate::front::lints::as_used;
 use crate::front::module::{FunctionItem, Header};
 
-/// `fn name<..>(..) -> .. { body }`. A function is reported as dead code only if its signature and its body start
-/// and end with the user's tokens, so those have the span of `name`. The empty `where` is there to be the last.
-fn item(names: &Names, id: FunctionId, name: &Ident, params: &[TokenStream], body: TokenStream) -> TokenStream {
+/// `fn name<..>(..) -> .. { body }`, with the type parameters of `id`. A function is reported as dead code only if its
+/// signature and its body start and end with the user's tokens, so those have the span of `name`. The empty `where` is
+/// there to be the last.
+fn item(
+    names: &Names,
+    id: FunctionId,
+    name: &Ident,
+    params: &[TokenStream],
+    result: &Type,
+    body: Group,
+) -> TokenStream {
     let (function, item) = (&names.program[id], names.module.surface.function(id));
     let generics = angled(item.generics.iter().zip(&function.generics).map(|(name, generic)| {
         let Traits { partial_eq, eq, partial_ord, ord, .. } = generic.bounds;
@@ -30,9 +39,15 @@ fn item(names: &Names, id: FunctionId, name: &Ident, params: &[TokenStream], bod
         let bounds = trait_paths(implied);
         quote!(#name: __rt::Clone #(+ #bounds)*)
     }));
-    let result = (function.result != Type::Tuple(Vec::new())).then(|| names.ty(&function.result, &item.generics));
+    let result = (*result != Type::Tuple(Vec::new())).then(|| names.ty(result, &item.generics));
     let result = result.iter();
-    quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)* where { #body })
+    quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)* where #body)
+}
+
+fn braces(span: Span, body: TokenStream) -> Group {
+    let mut braces = Group::new(Delimiter::Brace, body);
+    braces.set_span(span);
+    braces
 }
 
 /// The type of a parameter, as outside code sees it.
@@ -49,8 +64,9 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
         let (name, ty) = (mention(name), declared_type(names, &param.ty, generics));
         quote!(#name: #ty)
     });
-    let (header, item) =
-        (self::header(header, summary), item(names, id, &header.ident, &params.collect::<Vec<_>>(), body));
+    let (params, body): (Vec<_>, _) = (params.collect(), braces(header.ident.span(), body));
+    let item = item(names, id, &header.ident, &params, &names.program[id].result, body);
+    let header = self::header(header, summary);
     quote!(#header #item)
 }
 
@@ -82,11 +98,14 @@ fn header(Header { attrs, vis, .. }: &Header, summary: &str) -> TokenStream {
 impl Generator<'_> {
     /// Whether outside code cannot call the inner function itself.
     fn is_wrapped(&self, id: FunctionId) -> bool {
-        let function = &self.names.program[id];
-        let takes_closure = function.params().iter().any(|param| matches!(param.ty, Type::Function(..)));
-        let is_trusted = self.names.module.surface.function(id).trusted.is_some();
-        function.public
-            && (self.has_precondition(id) || takes_closure && !is_trusted || self.borrowing.of(id).contains(&true))
+        self.names.program[id].public
+            && (self.has_precondition(id) || self.runs_outside_code(id) || self.borrowing.of(id).contains(&true))
+    }
+
+    /// Whether it is a checked function that takes a closure, or that leads to a trusted function.
+    pub fn runs_outside_code(&self, id: FunctionId) -> bool {
+        let takes_closure = self.names.program[id].params().iter().any(|param| matches!(param.ty, Type::Function(..)));
+        self.names.module.surface.function(id).trusted.is_none() && (takes_closure || self.calls.reaches_trusted(id))
     }
 
     fn has_precondition(&self, id: FunctionId) -> bool {
@@ -106,24 +125,30 @@ impl Generator<'_> {
     pub fn function(&self, id: FunctionId, body: TokenStream, traversals: &Traversals) -> TokenStream {
         let (names, source) = (&self.names, self.names.module.surface.function(id));
         let params: Vec<_> = source.params.iter().map(mention).collect();
-        let (inner_params, body, lints) = match &source.trusted {
-            Some(trusted) => {
-                let statements = &trusted.block.stmts;
-                (self.trusted_params(id, trusted), quote!(#(#statements)*), None)
-            }
-            None => (
-                self.inner_params(id, &params),
-                body,
-                Some(quote!(#[allow(unreachable_code, clippy::all, clippy::pedantic)])),
-            ),
+        let inner = |name: &Ident| {
+            let (params, body) = match &source.trusted {
+                // The braces decide the edition by which the last expression drops its temporaries.
+                Some(trusted) => {
+                    let (span, statements) = (trusted.block.brace_token.span.join(), &trusted.block.stmts);
+                    (self.trusted_params(id, trusted), braces(span, quote!(#(#statements)*)))
+                }
+                None => {
+                    let consume = lints::consume(names, id, |index| self.borrowing.of(id)[index]);
+                    (self.inner_params(id), braces(name.span(), quote!(#consume #body)))
+                }
+            };
+            item(names, id, name, &params, &names.program[id].result, body)
         };
         let summary = self.proved.summary(id);
+        // A measure may be used in signatures alone.
+        let measure = names.program.measure_computed_by(id).map(|_| {
+            let types = vec![Type::Bool; source.generics.len()];
+            as_used(keep_alive(names, id, &types, std::iter::empty(), &[]))
+        });
         if !self.is_wrapped(id) {
-            // A measure may be used in signatures alone.
-            let measure = names.program.measure_computed_by(id).map(|_| quote!(#[allow(dead_code)]));
-            let (header, item) =
-                (header(&source.header, summary), item(names, id, &source.header.ident, &inner_params, body));
-            return quote!(#measure #lints #header #item);
+            return [header(&source.header, summary), inner(&source.header.ident), quote!(#measure)]
+                .into_iter()
+                .collect();
         }
 
         let name = self.inner_name(id);
@@ -132,36 +157,52 @@ impl Generator<'_> {
         let arguments = arguments.map(|((name, param), &borrowed)| {
             if borrowed || matches!(param.ty, Type::Function(..)) { quote!(&#name) } else { quote!(#name) }
         });
-        let own_instance = self.own_instance(id);
-        let wrapper = declared(names, id, summary, quote!(#check #own_instance(#(#arguments),*)));
+        let (consume, guard, turbofish) =
+            (lints::consume(names, id, |_| false), self.guard_entry(id), self.own_types(id));
+        let wrapper =
+            declared(names, id, summary, quote!(#consume #guard #check self::#name #turbofish(#(#arguments),*)));
         let is_kept =
             |attr: &&syn::Attribute| ["inline", "cold", "allow"].iter().any(|name| attr.path().is_ident(name));
-        let (attrs, inner) = (source.header.attrs.iter().filter(is_kept), item(names, id, &name, &inner_params, body));
-        quote!(#lints #wrapper #lints #[doc(hidden)] #(#attrs)* #inner)
+        let (attrs, inner) = (source.header.attrs.iter().filter(is_kept), inner(&name));
+        quote!(#wrapper #[doc(hidden)] #(#attrs)* #inner #measure)
     }
 
-    /// The inner function, at its own type parameters.
-    pub fn own_instance(&self, id: FunctionId) -> TokenStream {
+    /// A function of our own making, to stand inside the function `id`. It has the same type parameters.
+    pub fn helper(
+        &self,
+        id: FunctionId,
+        name: &Ident,
+        params: &[TokenStream],
+        result: &Type,
+        body: TokenStream,
+    ) -> TokenStream {
+        item(&self.names, id, name, params, result, braces(name.span(), body))
+    }
+
+    /// `::<T, U>` for a function's own type parameters.
+    pub fn own_types(&self, id: FunctionId) -> TokenStream {
         let generics = &self.names.module.surface.function(id).generics;
-        let types: Vec<_> = (0..generics.len()).map(Type::Param).collect();
-        let (name, turbofish) = (self.inner_name(id), self.names.turbofish(&types, generics));
-        quote!(self::#name #turbofish)
+        self.names.turbofish(&Vec::from_iter((0..generics.len()).map(Type::Param)), generics)
     }
 
-    fn inner_params(&self, id: FunctionId, params: &[Ident]) -> Vec<TokenStream> {
-        let (names, generics) = (&self.names, &self.names.module.surface.function(id).generics);
-        let params = params.iter().zip(names.program[id].params()).zip(self.borrowing.of(id));
-        let declare = |((name, param), &borrowed): ((&Ident, &Local), &bool)| match &param.ty {
-            ty @ Type::Function(..) if !self.calls.is_dynamic(id) => {
-                let ty = declared_type(names, ty, generics);
-                quote!(#name: #ty + __rt::Copy)
-            }
-            ty => {
-                let (reference, ty) = (borrowed.then(|| quote!(&)), names.ty(ty, generics));
-                quote!(#name: #reference #ty)
-            }
-        };
-        params.map(declare).collect()
+    /// The parameters of the inner function.
+    pub fn inner_params(&self, id: FunctionId) -> Vec<TokenStream> {
+        let names = self.names.module.surface.function(id).params.iter().map(mention);
+        let params = self.names.program[id].params().iter().zip(self.borrowing.of(id));
+        let types = params.map(|(param, &borrowed)| self.param_type(id, &param.ty, borrowed));
+        names.zip(types).map(|(name, ty)| quote!(#name: #ty)).collect()
+    }
+
+    /// The type of a parameter of the inner function, or of a helper inside it.
+    pub fn param_type(&self, id: FunctionId, ty: &Type, borrowed: bool) -> TokenStream {
+        let generics = &self.names.module.surface.function(id).generics;
+        if matches!(ty, Type::Function(..)) && !self.calls.is_dynamic(id) {
+            let ty = declared_type(&self.names, ty, generics);
+            return quote!(#ty + __rt::Copy);
+        }
+        let ty = self.names.ty(ty, generics);
+        // Clippy would advise against `&String` and its like.
+        if borrowed { quote!(__Lent<'_, #ty>) } else { ty }
     }
 
     fn trusted_params(&self, id: FunctionId, trusted: &syn::ItemFn) -> Vec<TokenStream> {

@@ -8,6 +8,7 @@ mod calls;
 mod code;
 mod data;
 mod emit;
+mod footprint;
 mod function;
 mod lints;
 mod names;
@@ -26,9 +27,9 @@ use sized_rules_core::proof::Proved;
 use crate::front::module::{Header, Module};
 use calls::Calls;
 use code::borrowing::Borrowing;
-use code::{Code, liveness, loops, lower};
+use code::{Code, flatten, liveness, loops, lower};
 use names::{Names, mention};
-use stack::Depths;
+use stack::Checks;
 use traversal::Traversals;
 
 /// The module with its evaluator.
@@ -37,19 +38,26 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     let closed_forms: Vec<_> = program.function_ids().map(|id| closed_form(proved, id)).collect();
     let is_compiled =
         |id: FunctionId| closed_forms[id.0].is_none() && !matches!(program[id].definition, Definition::Trusted);
-    let mut generator =
-        Generator { calls: Calls::new(program, is_compiled), borrowing: Borrowing::new(&names), names, proved };
+    let mut generator = Generator {
+        calls: Calls::new(program, is_compiled),
+        borrowing: Borrowing::new(&names),
+        checks: Checks::new(&names),
+        names,
+        proved,
+    };
 
     let mut bodies = vec![TokenStream::new(); program.functions.len()];
-    let (mut openers, mut depths) = (BTreeSet::new(), Depths::new(program.functions.len()));
+    let mut openers = BTreeSet::new();
     for group in generator.calls.groups.clone() {
         let group: Vec<_> =
             group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect();
         generator.borrowing.infer(&generator.names, &group);
-        for (id, code) in &group {
-            let body = emit::body(&generator, *id, code, &mut openers);
-            bodies[id.0] = generator.mentions(*id, Some(code));
-            bodies[id.0].extend(depths.guard(&generator, *id, code, body));
+        generator.checks.place(&generator.names, &generator.calls, &group);
+        for (id, mut code) in group {
+            flatten::flatten(&mut code);
+            let body = emit::body(&generator, id, &code, &mut openers);
+            bodies[id.0] = generator.mentions(id, Some(&code));
+            bodies[id.0].extend(generator.guard(id, body));
         }
     }
 
@@ -66,14 +74,14 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
     items.extend(traversals.define(&generator.names));
     items.extend(system::items(&generator.names, Some(proved)));
-    enclose(&generator.names, quote!(), items)
+    enclose(&generator.names, items)
 }
 
 /// The module's items with nothing behind them, so that one error in it causes no others where it is used.
 pub fn outline(module: &Module) -> TokenStream {
     let names = Names::new(module, &module.program);
     let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
-    enclose(&names, quote!(#![allow(unused)]), functions.chain([system::items(&names, None)]).collect())
+    enclose(&names, functions.chain([system::items(&names, None)]).collect())
 }
 
 /// What the functions of a module are generated from.
@@ -82,6 +90,7 @@ struct Generator<'a> {
     proved: &'a Proved,
     calls: Calls,
     borrowing: Borrowing,
+    checks: Checks,
 }
 
 impl Generator<'_> {
@@ -101,18 +110,17 @@ fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
 }
 
 /// The module, with its imports and types, around its other items.
-fn enclose(names: &Names, lints: TokenStream, items: TokenStream) -> TokenStream {
+fn enclose(names: &Names, items: TokenStream) -> TokenStream {
     let surface = &names.module.surface;
-    let (Header { attrs, vis, ident }, inner_attrs, verbatim) =
-        (&surface.module, &surface.inner_attrs, &surface.verbatim);
+    let (Header { attrs, vis, ident }, inner_attrs) = (&surface.module, &surface.inner_attrs);
+    let (deprecations, verbatim) = (&names.deprecations, surface.verbatim.iter().cloned().chain(names.aliases()));
     let data = (0..names.program.data.len()).map(|id| data::declare(names, DataId(id)));
     quote! {
         #(#attrs)* #vis mod #ident {
             #(#inner_attrs)*
-            #lints
-            #[allow(unused_imports)]
             use ::sized_rules::__private as __rt;
-            #(#verbatim)*
+            type __Lent<'a, T> = &'a T;
+            #(#deprecations #verbatim)*
             #(#data)*
             #items
         }

@@ -7,12 +7,13 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use proc_macro2::{Ident, Literal as Token, Punct, Spacing, Span, TokenStream};
+use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
 use sized_rules_core::program::{
-    Chain, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, Program, Traits, Type,
+    Chain, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
 };
 
+use super::lints;
 use crate::front::module::Module;
 
 /// How the values of a data type are stored.
@@ -41,6 +42,8 @@ pub enum Class {
 pub struct Names<'a> {
     pub module: &'a Module,
     pub program: &'a Program,
+    /// The attribute that allows deprecated imports, if there is one. Each import is then spelt as an alias that has it.
+    pub deprecations: Option<TokenStream>,
     layouts: Vec<Layout>,
     /// The class of each data type when its arguments are `Copy`.
     classes: Vec<OnceCell<Class>>,
@@ -57,6 +60,13 @@ pub fn mention(ident: &Ident) -> Ident {
     let mut ident = if ident == "gen" { Ident::new_raw("gen", ident.span()) } else { ident.clone() };
     ident.set_span(Span::call_site());
     ident
+}
+
+/// A user's name, on an item that the user did not write. Lints pass over it, and editors still find its place.
+pub fn derived(ident: &Ident) -> Ident {
+    let mut name = mention(ident);
+    name.set_span(Span::call_site().located_at(ident.span()));
+    name
 }
 
 /// `<A, B>`, or nothing.
@@ -94,7 +104,9 @@ impl<'a> Names<'a> {
             None => Layout::Inline,
         };
         let layouts = (0..program.data.len()).map(DataId).map(layout).collect();
-        Self { module, program, layouts, classes: vec![OnceCell::new(); program.data.len()] }
+        let classes = vec![OnceCell::new(); program.data.len()];
+        let names = Self { module, program, deprecations: None, layouts, classes };
+        Self { deprecations: lints::deprecations(&names), ..names }
     }
 
     pub fn layout(&self, id: DataId) -> Layout {
@@ -179,25 +191,47 @@ impl<'a> Names<'a> {
 
     /// A type, where `generics` are in scope.
     pub fn ty(&self, ty: &Type, generics: &[Ident]) -> TokenStream {
+        let mut tokens = TokenStream::new();
+        self.write_type(ty, generics, &mut tokens);
+        tokens
+    }
+
+    fn write_type(&self, ty: &Type, generics: &[Ident], out: &mut TokenStream) {
         match ty {
-            Type::Bool => self.primitive("bool"),
-            Type::Int(int) => self.int(*int),
+            Type::Bool => out.extend(self.primitive("bool")),
+            Type::Int(int) => out.extend(self.int(*int)),
             Type::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.ty(part, generics));
-                quote!((#(#parts,)*))
+                out.extend(quote!((#(#parts,)*)));
             }
             Type::Data(id, arguments) => {
-                let mut path = self.data_path(*id);
-                path.extend(angled(arguments.iter().map(|argument| self.ty(argument, generics))));
-                path
+                out.extend(self.data_path(*id));
+                for (index, argument) in arguments.iter().enumerate() {
+                    out.append(Punct::new(if index == 0 { '<' } else { ',' }, Spacing::Alone));
+                    self.write_type(argument, generics, out);
+                }
+                out.append_all((!arguments.is_empty()).then(|| Punct::new('>', Spacing::Alone)));
             }
-            Type::Param(index) => mention(&generics[*index]).into_token_stream(),
-            Type::Opaque(id) => self.module.surface.opaque(*id).clone(),
+            Type::Param(index) => out.append(mention(&generics[*index])),
+            Type::Opaque(id) if self.is_aliased(*id) => out.append(hidden(format_args!("Import{}", id.0))),
+            Type::Opaque(id) => self.module.surface.opaque(*id).to_tokens(out),
             Type::Function(params, result) => {
                 let bound = self.callable(params, result, generics);
-                quote!(&dyn #bound)
+                out.extend(quote!(&dyn #bound));
             }
         }
+    }
+
+    fn is_aliased(&self, id: OpaqueId) -> bool {
+        self.deprecations.is_some() && self.module.surface.foreign.contains(&id)
+    }
+
+    /// The aliases that imports are spelt as.
+    pub fn aliases(&self) -> impl Iterator<Item = TokenStream> {
+        self.module.surface.foreign.iter().filter(|&&id| self.is_aliased(id)).map(|&id| {
+            let (name, ty) = (self.ty(&Type::Opaque(id), &[]), self.module.surface.opaque(id));
+            quote!(type #name = #ty;)
+        })
     }
 
     /// `Fn(A) -> B`.

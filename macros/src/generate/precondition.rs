@@ -10,7 +10,7 @@ use sized_rules_core::program::{
 };
 
 use super::Generator;
-use super::arithmetic::Leaves;
+use super::arithmetic::{Leaves, all};
 use super::names::{comparison_token, hidden};
 use super::traversal::{Traversal, Traversals};
 
@@ -23,7 +23,7 @@ pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals
         let params = signature.arrow.params.iter().zip(function.params()).zip(params);
         let parts =
             params.map(|((sized, param), name)| check.brackets(sized, &param.ty, quote!((&#name)), false, action));
-        quote!(true #(&& #parts)*)
+        all(parts)
     };
 
     let mut test = walk(&|bracket| check.holds(bracket));
@@ -43,8 +43,9 @@ pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals
         quote!(({ #(#binds)* true }))
     });
     let (unknowns, name) = (used.iter().copied().map(unknown), &function.name);
+    let cells = used.iter().map(|_| quote!(__rt::Cell::new(__rt::None::<__rt::Size>)));
     quote!({
-        #(let #unknowns = __rt::Cell::new(__rt::None::<__rt::Size>);)*
+        let (#(#unknowns,)*) = (#(#cells,)*);
         let _ = #bind;
         if !(#test) { __rt::broken_precondition(#name) }
     })
@@ -136,7 +137,8 @@ impl Check<'_> {
                 };
                 let parts = parts.iter().zip(&types).zip(&fields);
                 let parts = parts.map(|((part, ty), field)| self.brackets(part, ty, quote!(#field), repeated, action));
-                quote!(({ let #pattern = #value; true #(&& #parts)* }))
+                let parts = all(parts);
+                quote!(({ let #pattern = #value; #parts }))
             }
             (SizedType::Arguments(parts), Type::Data(id, arguments)) => {
                 let tests =

@@ -1,10 +1,13 @@
 //! Recognises a `match` or a closure that was written twice, whatever its own variables are called.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ptr;
 
 use sized_rules_core::program::{
-    ConstructorId, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Type,
+    ConstructorId, Expr, ExprKind, Function, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Type,
 };
+
+use crate::generate::calls::INLINE_SIZE;
 
 /// An expression in prefix notation.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -29,6 +32,35 @@ pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
     let mut reader = Reader::default();
     expr.walk(&mut |expr| reader.expr(expr));
     (Fingerprint(reader.symbols), reader.free)
+}
+
+/// The expressions of a function that cannot be written twice in it, as no other has their size and none that large is
+/// inlined. They need no fingerprint, which spares reading the left side of `a || b || c || ..` again at each `||`.
+pub struct Unrepeated(BTreeSet<*const Expr>);
+
+impl Unrepeated {
+    pub fn new(function: &Function) -> Self {
+        let mut exprs = Vec::new();
+        function.walk(&mut |expr| exprs.push(expr));
+        // In this order the sizes of an expression's children are the last ones that were found.
+        let (mut sizes, mut by_size) = (Vec::<usize>::new(), BTreeMap::<usize, Vec<&Expr>>::new());
+        for expr in exprs.into_iter().rev() {
+            let size = 1 + sizes.drain(sizes.len() - expr.children().len()..).sum::<usize>();
+            sizes.push(size);
+            by_size.entry(size).or_default().push(expr);
+        }
+        Self(
+            by_size
+                .range(INLINE_SIZE + 1..)
+                .filter(|(_, all)| all.len() == 1)
+                .map(|(_, all)| ptr::from_ref(all[0]))
+                .collect(),
+        )
+    }
+
+    pub fn contains(&self, expr: &Expr) -> bool {
+        self.0.contains(&ptr::from_ref(expr))
+    }
 }
 
 #[derive(Default)]

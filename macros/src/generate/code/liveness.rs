@@ -78,7 +78,17 @@ impl Live {
     }
 
     pub fn merge(&mut self, other: &Live) {
-        other.0.iter().for_each(|&need| _ = self.insert(need));
+        // The two are often nearly the same, and both are in order.
+        let mut at = 0;
+        for &need in &other.0 {
+            while self.0.get(at).is_some_and(|&own| own < need) {
+                at += 1;
+            }
+            if self.0.get(at) != Some(&need) {
+                self.0.insert(at, need);
+            }
+            at += 1;
+        }
     }
 }
 
@@ -134,6 +144,7 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
                 live = exit.clone();
             }
             Kind::Repeat(_) | Kind::Panic(..) => {}
+            Kind::Section(..) | Kind::Leave(_) => unreachable!("code is flattened after this pass"),
         }
         live.read(code, &code.reads(&statement.kind));
         true

@@ -7,7 +7,7 @@ use sized_rules_core::program::{
     Comparison, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Type,
 };
 
-use super::fingerprint::{Fingerprint, fingerprint};
+use super::fingerprint::{Fingerprint, Unrepeated, fingerprint};
 use super::scope::Scope;
 use super::{Block, Closure, Code, Compute, Facts, Kind, Operation, Operator, Origin, Shape, Statement, Test, Value};
 use crate::generate::calls::{Calls, last_computed};
@@ -25,7 +25,9 @@ pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
         scope: Scope::default(),
         out: Vec::new(),
         escaped: Vec::new(),
+        backtracks: 0,
         numbers: HashMap::new(),
+        unrepeated: Unrepeated::new(&names.program[id]),
         frames: Vec::new(),
         closure: 0,
         closures: 0,
@@ -46,8 +48,11 @@ pub(super) struct Lowering<'a> {
     pub out: Vec<Statement>,
     /// The calls attempted on the paths that have yielded.
     pub escaped: Vec<Value>,
+    /// How many of the enclosing switches have further rows to try after them.
+    pub backtracks: usize,
     /// Each closure body numbers its values apart.
     numbers: HashMap<(usize, Key), Value>,
+    unrepeated: Unrepeated,
     /// The function itself, and those that are being inlined.
     frames: Vec<Frame>,
     /// The innermost closure, counted from 1, and how many there have been.
@@ -275,8 +280,8 @@ impl Lowering<'_> {
             },
             ExprKind::Closure(params, body) => self.closure(expr, params, body, ty),
             ExprKind::Match(..) | ExprKind::Panic(_) => {
-                let (key, _) = self.source_key(expr);
-                self.choose(Some(key), ty, |this| this.tail(expr))
+                let key = (!self.unrepeated.contains(expr)).then(|| self.source_key(expr).0);
+                self.choose(key, ty, |this| this.tail(expr))
             }
         }
     }

@@ -4,6 +4,7 @@
 //! the rules between them, since their order has no meaning. Arms may not.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::mem;
 
 use sized_rules_core::program::{
     Arm, Comparison, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
@@ -15,6 +16,9 @@ use crate::generate::names::Layout;
 
 /// The most expressions that the alternatives of one row may have copied among them.
 const COPY_LIMIT: usize = 64;
+/// How deep the switches of one `match` may nest if each has further rows after it, which cannot be flattened. Below
+/// that, the rows share no tests.
+const BACKTRACK_LIMIT: usize = 100;
 
 /// A rule or an arm, with what is left to do before it fires.
 #[derive(Clone)]
@@ -30,8 +34,6 @@ struct Row<'p> {
     outcome: Outcome<'p>,
     /// How many rows its alternatives have made of it.
     copies: usize,
-    /// Whether it can still fail once its variables are bound, so that the next alternative must be tried.
-    checks_variables: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -52,17 +54,7 @@ enum Outcome<'p> {
 impl<'p> Row<'p> {
     fn new(mut pending: Vec<(Value, &'p Pattern)>, guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
         pending.reverse();
-        let checks_variables = guard.is_some() || pending.iter().any(|(_, pattern)| pattern.repeats());
-        Self {
-            pending,
-            tests: Vec::new(),
-            bindings: Vec::new(),
-            conditions: Vec::new(),
-            guard,
-            outcome,
-            copies: 1,
-            checks_variables,
-        }
+        Self { pending, tests: Vec::new(), bindings: Vec::new(), conditions: Vec::new(), guard, outcome, copies: 1 }
     }
 
     fn expect(&mut self, values: &[Value], patterns: &'p [Pattern]) {
@@ -78,6 +70,19 @@ impl<'p> Row<'p> {
         let body = if let Outcome::Body(body) = self.outcome { Some(body) } else { None };
         self.guard.into_iter().chain(body).for_each(|expr| expr.walk(&mut |_| size += 1));
         size
+    }
+
+    /// Whether the patterns that are left are too many to copy.
+    fn has_many_patterns(&self) -> bool {
+        let alternatives = self.conditions.iter().flat_map(|condition| match condition {
+            Condition::AnyOf(_, alternatives) => *alternatives,
+            Condition::Equals(..) | Condition::Repeats(..) => &[],
+        });
+        let fields = self.tests.iter().flat_map(|test| test.2);
+        let mut patterns: Vec<_> =
+            self.pending.iter().map(|pending| pending.1).chain(fields).chain(alternatives).collect();
+        let mut all = std::iter::from_fn(|| patterns.pop().inspect(|pattern| patterns.extend(pattern.parts())));
+        all.nth(COPY_LIMIT).is_some()
     }
 }
 
@@ -119,7 +124,9 @@ impl Lowering<'_> {
     }
 
     fn match_or_panic(&mut self, rows: Vec<Row>, ordered: bool) {
+        let backtracks = mem::take(&mut self.backtracks);
         self.match_rows(rows, ordered);
+        self.backtracks = backtracks;
         if !self.ended() {
             self.push(Kind::Panic(self.function(), None));
         }
@@ -137,8 +144,15 @@ impl Lowering<'_> {
             // A tie goes to the leftmost.
             match subjects.rev().max_by_key(|&subject| if first.tests.len() > 1 { reach(subject) } else { 0 }) {
                 Some(subject) => {
-                    let cases = gather(&mut ready, subject, ordered);
+                    let cases = if self.backtracks < BACKTRACK_LIMIT {
+                        gather(&mut ready, subject, ordered)
+                    } else {
+                        gather(&mut ready.drain(..1).collect(), subject, ordered)
+                    };
+                    let backtracks = usize::from(!ready.is_empty());
+                    self.backtracks += backtracks;
                     self.switch_on(subject, cases, ordered);
+                    self.backtracks -= backtracks;
                 }
                 None => {
                     let row = ready.pop_front().expect("it has a first row");
@@ -183,7 +197,7 @@ impl Lowering<'_> {
                 PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => row.expect(&self.unpack(value), parts),
                 PatternKind::Or(alternatives) => {
                     let copies = row.copies.saturating_mul(alternatives.len());
-                    if copies.saturating_mul(row.size()) > COPY_LIMIT && !(row.checks_variables && pattern.binds()) {
+                    if copies.saturating_mul(row.size()) > COPY_LIMIT || row.has_many_patterns() {
                         row.conditions.push(Condition::AnyOf(value, alternatives));
                         continue;
                     }
@@ -272,7 +286,7 @@ impl Lowering<'_> {
 
     /// One case. `body` gets the fields that the test binds.
     fn branch(&mut self, subject: Value, test: Test, body: impl FnOnce(&mut Self, &[Value])) -> Branch {
-        let (outer, mark) = (std::mem::take(&mut self.out), self.scope.mark());
+        let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
         let fields = match test {
             Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
             Test::Between(..) => {
@@ -281,7 +295,7 @@ impl Lowering<'_> {
             }
         };
         body(self, &fields);
-        let body = Block::new(std::mem::replace(&mut self.out, outer));
+        let body = Block::new(mem::replace(&mut self.out, outer));
         (Case { test, body }, self.scope.rewind(mark))
     }
 
@@ -331,7 +345,7 @@ impl Lowering<'_> {
     /// Checks the rest of a row whose tests have passed, and gives its outcome.
     fn fire(&mut self, row: &Row, conditions: &[Condition]) {
         let Some((&condition, rest)) = conditions.split_first() else {
-            let guard = row.guard.map(|guard| self.value(guard));
+            let guard = row.guard.map(|guard| self.guard(guard));
             let guard = guard.unwrap_or_else(|| self.literal(Literal::Bool(true), Type::Bool));
             return self.when(guard, |this| match row.outcome {
                 Outcome::Body(body) => this.tail(body),
@@ -348,11 +362,23 @@ impl Lowering<'_> {
             Condition::Equals(value, constant) => (value, constant),
             Condition::Repeats(value, local) => (self.local(local), value),
             Condition::AnyOf(value, alternatives) => {
-                return self.any_of(value, alternatives, |this| this.fire(row, rest));
+                return self.any_of(value, alternatives, row.copies, |this| this.fire(row, rest));
             }
         };
         let equal = self.compare(Comparison::Eq, left, right);
         self.when(equal, |this| this.fire(row, rest));
+    }
+
+    /// Lowers a guard. Its closures are not used again, so that the arm's body can move out of their scope.
+    fn guard(&mut self, guard: &Expr) -> Value {
+        let start = self.out.len();
+        let value = self.value(guard);
+        for statement in &self.out[start..] {
+            if let Kind::Closure(closure) = &statement.kind {
+                self.scope.unbind(closure.value);
+            }
+        }
+        value
     }
 
     fn report_type(&self, locals: &[LocalId]) -> Type {
@@ -365,13 +391,14 @@ impl Lowering<'_> {
     }
 
     /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
-    fn any_of(&mut self, value: Value, alternatives: &[Pattern], then: impl FnOnce(&mut Self)) {
+    fn any_of(&mut self, value: Value, alternatives: &[Pattern], copies: usize, then: impl FnOnce(&mut Self)) {
         let mut locals = Vec::new();
         alternatives.iter().take(1).for_each(|first| variables(first, &mut locals));
         let ty = self.report_type(&locals);
         let report = self.choose(None, Type::Data(DataId::OPTION, vec![ty.clone()]), |this| {
-            let rows =
-                alternatives.iter().map(|pattern| Row::new(vec![(value, pattern)], None, Outcome::Report(&locals)));
+            let rows = alternatives
+                .iter()
+                .map(|pattern| Row { copies, ..Row::new(vec![(value, pattern)], None, Outcome::Report(&locals)) });
             this.match_rows(rows.collect(), true);
             if !this.ended() {
                 let none = this.option(None, ty);

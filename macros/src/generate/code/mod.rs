@@ -5,10 +5,11 @@
 //! to the next statement when nothing fits, so no rule has to be copied into several branches.
 //!
 //! The passes, in order: [`lower`] makes the code, [`loops`] turns calls into loops, [`liveness`] says what is still
-//! needed after each statement, and [`borrowing`] chooses how parameters are passed.
+//! needed after each statement, [`borrowing`] chooses how parameters are passed, and [`flatten`] bounds the nesting.
 
 pub mod borrowing;
 mod fingerprint;
+pub mod flatten;
 pub mod liveness;
 pub mod loops;
 pub mod lower;
@@ -91,7 +92,23 @@ pub struct Block {
     pub falls: bool,
     /// What it needs at its start.
     pub entry: Live,
+    /// Whether this body of a choice or a closure is emitted as a function of its own.
+    pub apart: bool,
+    /// How large it is. Only [`flatten`] keeps this up to date.
+    extent: Extent,
 }
+
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    /// The number of statements at any depth.
+    size: usize,
+    /// The levels of blocks inside.
+    depth: usize,
+}
+
+/// The name of a [`Kind::Section`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Label(pub usize);
 
 pub struct Statement {
     pub kind: Kind,
@@ -115,6 +132,10 @@ pub enum Kind {
     Repeat(Vec<Value>),
     /// Panics in the function, with a message or for want of a rule.
     Panic(FunctionId, Option<String>),
+    /// Runs the block up to its one [`Kind::Leave`]. To reach its end instead is to fall out of the enclosing case.
+    Section(Label, Block),
+    /// Goes on after the section, with all that is bound here still in scope.
+    Leave(Label),
 }
 
 /// Binds a value that has an [`Origin::Computed`].
@@ -257,7 +278,7 @@ impl Code {
             Kind::Closure(closure) => self.borrowed_by(closure.value).to_vec(),
             Kind::Unpack(value, _) | Kind::Yield(value) | Kind::Switch(Switch { subject: value, .. }) => vec![*value],
             Kind::Repeat(arguments) => arguments.clone(),
-            Kind::Choose(..) | Kind::Panic(..) => Vec::new(),
+            Kind::Choose(..) | Kind::Panic(..) | Kind::Section(..) | Kind::Leave(_) => Vec::new(),
         }
     }
 
@@ -277,7 +298,7 @@ impl Kind {
     /// Whether control can go on to the next statement.
     pub fn continues(&self) -> bool {
         match self {
-            Kind::Yield(_) | Kind::Repeat(_) | Kind::Panic(..) => false,
+            Kind::Yield(_) | Kind::Repeat(_) | Kind::Panic(..) | Kind::Leave(_) => false,
             Kind::Switch(switch) => !switch.exhaustive || switch.cases.iter().any(|case| case.body.falls),
             _ => true,
         }
@@ -286,10 +307,23 @@ impl Kind {
     /// Calls `visit` on this statement and on all inside it, those of closures included.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Kind)) {
         visit(self);
+        self.blocks().into_iter().for_each(|block| block.walk(visit));
+    }
+
+    /// The blocks directly inside it.
+    pub fn blocks(&self) -> Vec<&Block> {
         match self {
-            Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) => body.walk(visit),
-            Kind::Switch(switch) => switch.cases.iter().for_each(|case| case.body.walk(visit)),
-            _ => {}
+            Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
+            Kind::Switch(switch) => switch.cases.iter().map(|case| &case.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn blocks_mut(&mut self) -> Vec<&mut Block> {
+        match self {
+            Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
+            Kind::Switch(switch) => switch.cases.iter_mut().map(|case| &mut case.body).collect(),
+            _ => Vec::new(),
         }
     }
 }
@@ -297,7 +331,7 @@ impl Kind {
 impl Block {
     pub fn new(statements: Vec<Statement>) -> Self {
         let falls = statements.last().is_none_or(|last| last.kind.continues());
-        Self { statements, falls, entry: Live::default() }
+        Self { statements, falls, ..Self::default() }
     }
 
     /// See [`Kind::walk`].

@@ -45,6 +45,11 @@ impl Scope {
         self.set(value, Binding::Bound);
     }
 
+    /// Has a value made again where it is next needed.
+    pub fn unbind(&mut self, value: Value) {
+        self.set(value, Binding::Unbound);
+    }
+
     pub fn is_bound(&self, value: Value) -> bool {
         !matches!(self.values[value.0].binding, Binding::Unbound)
     }

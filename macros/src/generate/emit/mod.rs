@@ -3,11 +3,13 @@
 //! [`ownership`] decides for each use of a value whether it is moved, cloned or borrowed. It only has to be fast, not
 //! trusted: the body is safe Rust, so the borrow checker confirms its decisions, and unwinding needs no help.
 
+mod closure;
 mod opener;
 mod operation;
 mod ownership;
+mod section;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
@@ -16,10 +18,11 @@ use sized_rules_core::program::{FunctionId, Literal, Type};
 
 use super::Generator;
 use super::code::liveness::Live;
-use super::code::{Block, Closure, Code, Kind, Shape, Statement, Switch, Test, Value, sign_bit};
-use super::names::{Class, Layout, Names, hidden, integer, mention};
+use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value, sign_bit};
+use super::names::{Layout, Names, hidden, integer, mention};
 pub use opener::Opener;
 use ownership::Holdings;
+use section::Section;
 
 /// The body of a function, and the ways in which it opens cells.
 pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BTreeSet<Opener>) -> TokenStream {
@@ -36,9 +39,13 @@ pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BT
         held: Holdings::default(),
         exit: Exit::Return,
         labels: 0,
+        sections: Vec::new(),
+        fall: None,
+        parts: Vec::new(),
+        type_depths: BTreeMap::new(),
     };
     emitter.function();
-    emitter.out
+    emitter.parts.into_iter().chain([emitter.out]).collect()
 }
 
 struct Emitter<'a> {
@@ -54,6 +61,14 @@ struct Emitter<'a> {
     held: Holdings,
     exit: Exit,
     labels: usize,
+    /// The sections around this point, innermost last.
+    sections: Vec<Section>,
+    /// The label by which sections fall out of the innermost case, if one has, and the holdings that they have all kept.
+    fall: Option<(syn::Lifetime, Holdings)>,
+    /// The functions for the blocks that are set apart.
+    parts: Vec<TokenStream>,
+    /// For each closure, how many closures' types lie inside each other in its own.
+    type_depths: BTreeMap<Value, usize>,
 }
 
 /// Where a yielded value goes.
@@ -63,8 +78,13 @@ enum Exit {
     Fill,
     /// It is added to `__sum`.
     Add,
-    /// Out of a labelled block. The holdings are those that every path so far has kept.
-    Break(syn::Lifetime, Holdings),
+    /// Out of a labelled block.
+    Break {
+        label: syn::Lifetime,
+        /// The holdings that every path so far has kept.
+        kept: Holdings,
+        is_taken: bool,
+    },
 }
 
 impl Emitter<'_> {
@@ -82,6 +102,11 @@ impl Emitter<'_> {
 
     fn write(&mut self, tokens: TokenStream) {
         self.out.extend(tokens);
+    }
+
+    fn label(&mut self) -> syn::Lifetime {
+        self.labels += 1;
+        syn::Lifetime::new(&format!("'b{}", self.labels), Span::call_site())
     }
 
     /// What `emit` writes, apart from the block so far.
@@ -114,31 +139,46 @@ impl Emitter<'_> {
             self.write(quote!(let mut __sum: #ty = 0;));
             self.exit = Exit::Add;
         }
-        let body = self.nested(|this| this.whole(&this.code.body));
+        let body = self.nested(|this| this.whole(&this.code.body, &this.names.program[this.id].result));
         if !repeats {
             return self.write(body);
         }
         let names: Vec<_> = self.variables().into_iter().map(|param| self.name(param)).collect();
         let next: Vec<_> = self.variables().into_iter().map(next_turn).collect();
-        self.write(quote!(#(let mut #next = #names;)* loop { #(let #names = #next;)* #body }));
+        self.write(
+            quote!(let (#(mut #next,)*) = (#(#names,)*); 'turn: loop { let (#(#names,)*) = (#(#next,)*); #body }),
+        );
     }
 
     /// The body of a function or closure.
-    fn whole(&mut self, body: &Block) {
-        let memos = body.entry.memos().map(memo);
-        self.write(quote!(#(let mut #memos = __rt::None;)*));
-        self.block(body);
+    fn whole(&mut self, body: &Block, result: &Type) {
+        let memos: Vec<_> = body.entry.memos().map(memo).collect();
+        if !memos.is_empty() {
+            let empty = memos.iter().map(|_| quote!(&mut __rt::None));
+            self.write(quote!(let (#(#memos,)*) = (#(#empty,)*);));
+        }
+        if body.apart {
+            let call = self.apart(body, result, &Live::default());
+            self.write(call);
+        } else {
+            self.block(body);
+        }
     }
 
-    fn block(&mut self, block: &Block) {
+    /// Writes a block, and says whether control can reach its end.
+    fn block(&mut self, block: &Block) -> bool {
+        let mut continues = true;
         for Statement { kind, after } in &block.statements {
+            continues = kind.continues();
             match kind {
                 Kind::Compute(compute) => self.compute(compute, after),
                 Kind::Defer(compute, hole) => self.defer(compute, *hole, after),
                 Kind::Choose(value, body) => self.choose(*value, body, after),
                 Kind::Closure(closure) => self.closure(closure, after),
                 Kind::Unpack(value, shape) => self.unpack(*value, *shape, after),
-                Kind::Switch(switch) => self.switch(switch, after),
+                Kind::Switch(switch) => continues = self.switch(switch, after),
+                Kind::Section(label, body) => self.section(*label, body),
+                Kind::Leave(label) => self.leave(*label, after),
                 Kind::Yield(value) => self.give(*value, after),
                 Kind::Repeat(arguments) => self.repeat(arguments, after),
                 Kind::Panic(function, message) => {
@@ -151,10 +191,11 @@ impl Emitter<'_> {
                 }
             }
         }
+        continues
     }
 
     fn give(&mut self, value: Value, after: &Live) {
-        if matches!(self.exit, Exit::Break(..)) {
+        if matches!(self.exit, Exit::Break { .. }) {
             self.release(&[value], after);
         }
         let result = self.pass(&[value], &[false], after).remove(0);
@@ -170,7 +211,8 @@ impl Emitter<'_> {
                 let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result)));
                 quote!(return #sum;)
             }
-            Exit::Break(label, kept) => {
+            Exit::Break { label, kept, is_taken } => {
+                *is_taken = true;
                 kept.meet(&self.held);
                 quote!(break #label #result;)
             }
@@ -183,48 +225,29 @@ impl Emitter<'_> {
         let (arguments, borrowed): (Vec<_>, Vec<_>) =
             variables.iter().map(|param| (arguments[param.0], borrowed[param.0])).unzip();
         let (arguments, next) = (self.pass(&arguments, &borrowed, after), variables.into_iter().map(next_turn));
-        self.write(quote!(#(#next = #arguments;)* continue;));
+        self.write(quote!(#(#next = #arguments;)* continue 'turn;));
     }
 
     fn choose(&mut self, value: Value, body: &Block, after: &Live) {
-        self.labels += 1;
-        let label = syn::Lifetime::new(&format!("'b{}", self.labels), Span::call_site());
         self.own_all(&body.entry);
-        let outer = mem::replace(&mut self.exit, Exit::Break(label.clone(), self.held.clone()));
-        self.pin_until_yield(after);
-        let block = self.nested(|this| this.block(body));
-        if let Exit::Break(_, kept) = mem::replace(&mut self.exit, outer) {
-            self.held = kept;
-        }
+        let choice = if body.apart { self.apart(body, &self.code[value].ty, after) } else { self.choice(body, after) };
         let (name, ty) = (self.name(value), self.type_of(value));
-        self.write(quote!(let #name: #ty = #label: { #block };));
+        self.write(quote!(let #name: #ty = #choice;));
         self.hold(value, false);
     }
 
-    fn closure(&mut self, closure: &Closure, after: &Live) {
-        let Closure { value, captures, params, body } = closure;
-        let Type::Function(_, result) = &self.code[*value].ty else { unreachable!("a closure is a function") };
-        let captured = self.code.borrowed_by(*value);
-        let lent: Vec<_> = captured.iter().map(|&value| self.code[value].class != Class::Copy).collect();
-        let captured = self.capture(captured, &lent, after);
-
-        let outer = (mem::take(&mut self.held), mem::replace(&mut self.exit, Exit::Return));
-        captures.iter().for_each(|&capture| self.hold(capture, true));
-        params.iter().for_each(|&param| self.hold(param, false));
-        let mut body = self.nested(|this| this.whole(body));
-        (self.held, self.exit) = outer;
-        // Such closures can wrap each other to any depth.
-        if self.generator.calls.is_dynamic(self.id) {
-            body = quote!(__rt::deep(|| { #body }));
-        }
-
-        let (name, result) = (self.name(*value), self.names.ty(result, self.generics));
-        let captures = captures.iter().map(|&capture| self.name(capture));
-        let (types, params) =
-            (params.iter().map(|&param| self.type_of(param)), params.iter().map(|&param| self.name(param)));
-        let closure =
-            quote!(let #name = &{ #(let #captures = #captured;)* move |#(#params: #types),*| -> #result { #body } };);
-        self.write(closure);
+    /// The expression for what a block yields.
+    fn choice(&mut self, body: &Block, after: &Live) -> TokenStream {
+        let exit = Exit::Break { label: self.label(), kept: self.held.clone(), is_taken: false };
+        let outer = mem::replace(&mut self.exit, exit);
+        self.pin_until_yield(after);
+        let block = self.nested(|this| _ = this.block(body));
+        let Exit::Break { label, kept, is_taken } = mem::replace(&mut self.exit, outer) else {
+            unreachable!("each block puts its exit back")
+        };
+        self.held = kept;
+        // If it can only panic, `rustc` must not see that, or it would warn of the code that follows.
+        if is_taken { quote!(#label: { #block }) } else { quote!(if true { #block } else { __rt::never() }) }
     }
 
     /// The pattern for a shape.
@@ -243,7 +266,8 @@ impl Emitter<'_> {
         self.write(quote!(let #pattern = #scrutinee #otherwise; #copies));
     }
 
-    fn switch(&mut self, switch: &Switch, after: &Live) {
+    /// Writes a switch, and says whether control can go on after it.
+    fn switch(&mut self, switch: &Switch, after: &Live) -> bool {
         let Switch { subject, cases, exhaustive } = switch;
         let mut needs = after.clone();
         cases.iter().for_each(|case| needs.merge(&case.body.entry));
@@ -259,7 +283,7 @@ impl Emitter<'_> {
         let binds = |test| matches!(test, Test::Constructor(id) if !self.names.program[id].fields.is_empty());
         let untested = cases.iter().rposition(|case| *exhaustive && !binds(case.test));
         let (before, mut kept) = (self.held.clone(), self.held.clone());
-        let (mut arms, mut last) = (TokenStream::new(), None);
+        let (mut arms, mut last, mut continues) = (TokenStream::new(), None, !exhaustive);
         for (index, case) in cases.iter().enumerate() {
             self.held.clone_from(&before);
             self.enter_case(case.body.falls, after);
@@ -271,9 +295,16 @@ impl Emitter<'_> {
                 }
                 Test::Between(low, high) => (self.range(&self.code[*subject].ty, low, high), TokenStream::new()),
             };
-            let body = self.nested(|this| this.block(&case.body));
-            if case.body.falls {
-                kept.meet(&self.held);
+            let outer = self.fall.take();
+            let mut body = self.nested(|this| {
+                if this.block(&case.body) {
+                    kept.meet(&this.held);
+                    continues = true;
+                }
+            });
+            if let Some((label, held)) = mem::replace(&mut self.fall, outer) {
+                kept.meet(&held);
+                (body, continues) = (quote!(#label: { #body }), true);
             }
             if untested == Some(index) {
                 last = Some(body);
@@ -290,6 +321,7 @@ impl Emitter<'_> {
             None => quote!(_ => __rt::unreachable(),),
         });
         self.write(quote!(match #scrutinee { #arms }));
+        continues
     }
 
     /// The pattern for the values between two ranks.

@@ -41,13 +41,13 @@ impl Emitter<'_> {
         let name = self.name(value);
         if compute.recall {
             let memo = memo(value);
-            expr = quote!(match __rt::Option::take(&mut #memo) { __rt::Some(#name) => #name, __rt::None => #expr });
+            expr = quote!(match __rt::Option::take(#memo) { __rt::Some(#name) => #name, __rt::None => #expr });
         }
         self.write(quote!(let #name = #expr;));
         self.hold(value, false);
         if after.needs(Need::Memo(value)) {
             let memo = memo(value);
-            self.write(quote!(#memo = __rt::Some(__rt::Clone::clone(&#name));));
+            self.write(quote!(*#memo = __rt::Some(__rt::Clone::clone(&#name));));
         }
     }
 

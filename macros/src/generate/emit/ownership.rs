@@ -221,7 +221,7 @@ impl Emitter<'_> {
         (self.inspect(value), false)
     }
 
-    /// The patterns for the fields of a matched value, and the statements that copy the cheap ones out.
+    /// The patterns for the fields of a matched value, and the statement that copies the cheap ones out.
     pub fn bind_fields(
         &mut self,
         value: Value,
@@ -229,19 +229,21 @@ impl Emitter<'_> {
         by_value: bool,
         live: &Live,
     ) -> (Vec<TokenStream>, TokenStream) {
-        let (fields, mut copies) = (self.code.fields(value, shape), TokenStream::new());
+        let (fields, mut copied, mut copies) = (self.code.fields(value, shape), Vec::new(), Vec::new());
         if !by_value {
             self.held.shapes.insert(value, shape);
         }
         for &field in fields.iter().filter(|&&field| live.has(field)) {
             let (name, class) = (self.name(field), self.code[field].class);
             self.hold(field, !by_value && class == Class::Resource);
-            match class {
-                Class::Copy if !by_value => copies.extend(quote!(let #name = *#name;)),
-                Class::Plain if !by_value => copies.extend(quote!(let #name = __rt::Clone::clone(#name);)),
-                _ => {}
-            }
+            copies.push(match class {
+                Class::Copy if !by_value => quote!(*#name),
+                Class::Plain if !by_value => quote!(__rt::Clone::clone(#name)),
+                _ => continue,
+            });
+            copied.push(name);
         }
+        let copies = if copied.is_empty() { quote!() } else { quote!(let (#(#copied),*) = (#(#copies),*);) };
         (self.bindings(fields, |field| live.has(field)), copies)
     }
 
@@ -297,6 +299,43 @@ impl Emitter<'_> {
         live.read(self.code, &others.collect::<Vec<_>>());
         captured.iter().for_each(|&value| self.own(value, &live));
         self.pass(captured, lent, after)
+    }
+
+    /// The expressions for values that go to a function of our own making, and which of them are lent. None is cloned.
+    pub fn move_or_lend(&mut self, values: &[Value], after: &Live) -> (Vec<TokenStream>, Vec<bool>) {
+        let live = self.during(values, after);
+        self.own_all(&live);
+        let mut kept = self.lenders(&live);
+        kept.extend(live.values().flat_map(|closure| self.code.borrowed_by(closure)));
+        let is_lent = |&value: &Value| {
+            self.code[value].class != Class::Copy
+                && (!self.owns(value) || self.is_pinned(value) || after.has(value) || kept.contains(&value))
+        };
+        let lent: Vec<_> = values.iter().map(is_lent).collect();
+        let pass = |(&value, &lent): (&Value, &bool)| {
+            if lent {
+                return self.reference(value);
+            }
+            self.held.places.remove(&value);
+            self.copy(value)
+        };
+        (values.iter().zip(&lent).map(pass).collect(), lent)
+    }
+
+    /// The variables that a section must hand over, apart from those that are `Copy`. It started with `before`.
+    pub fn hand_over(&mut self, before: &Holdings, live: &Live) -> Vec<Ident> {
+        let is_new = |value: Value| before.places.get(&value) != self.held.places.get(&value);
+        // A reference does not survive the move of its owner. It is found again when it is needed.
+        let is_lost = |&value: &Value| {
+            !self.owns(value) && is_new(value) && !live.has(value)
+                || self.owner(value).is_some_and(|owner| owner != value && is_new(owner))
+        };
+        let (lost, kept): (Vec<_>, Vec<_>) = self.held.places.keys().copied().partition(is_lost);
+        let slots = self.held.slots.iter().filter(|slot| !before.slots.contains(slot)).map(|&(opened, _)| slot(opened));
+        let variables =
+            kept.into_iter().filter(|&value| is_new(value)).map(|value| self.name(value)).chain(slots).collect();
+        lost.iter().for_each(|value| _ = self.held.places.remove(value));
+        variables
     }
 
     /// Drops what is no longer needed. Before a call, that lets the callee find its cells unshared.
