@@ -70,6 +70,9 @@ pub struct Function {
     pub decreases: Option<Decreases>,
     /// What it computes.
     pub definition: Definition,
+    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size checker
+    /// alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
+    pub compact: Option<Definition>,
 }
 
 /// A variable of a function.

@@ -1,6 +1,7 @@
 //! The pipeline from a typed program to a proved one.
 
 mod advice;
+mod compact;
 mod failure;
 mod instances;
 mod summary;
@@ -77,7 +78,22 @@ pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
 }
 
 /// Like [`prove`], and notes in `log` each question about signatures and termination that the solver is asked.
-pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
+pub fn prove_logging(written: &Program, mut log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
+    compact::prove(written, log.as_deref_mut()).map_or_else(|| prove_as_given(written, log, OnFailure::Explain), Ok)
+}
+
+#[derive(PartialEq)]
+enum OnFailure {
+    Explain,
+    /// Give no reasons, which can take long to find.
+    Stop,
+}
+
+fn prove_as_given(
+    written: &Program,
+    log: Option<&mut Vec<Question>>,
+    on_failure: OnFailure,
+) -> Result<Proved, Vec<Diagnostic>> {
     let logs = log.is_some();
     let mut attempt = Attempt::new(written, &Demands::new(), logs);
     let instances = Instances::new(written, &attempt.failing());
@@ -93,6 +109,9 @@ pub fn prove_logging(written: &Program, log: Option<&mut Vec<Question>>) -> Resu
             let other = Attempt::new(attempt.source, &demands, logs);
             attempt = attempt.or(other);
         }
+    }
+    if on_failure == OnFailure::Stop && !attempt.failing().is_empty() {
+        return Err(Vec::new());
     }
     let Attempt { source, precedence, mut program, skippable, cases, size_errors, questions } = attempt;
     if let Some(log) = log {

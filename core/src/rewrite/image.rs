@@ -179,14 +179,14 @@ impl Codec for Span {
 
 /// The fields in order. One that is listed after `;` with a value is not kept.
 macro_rules! structs {
-    ($($ty:ident { $($field:tt),* $(; $dropped:ident: $value:expr)? })*) => {$(
+    ($($ty:ident { $($field:tt),* $(; $dropped:ident: $value:expr)* })*) => {$(
         impl Codec for $ty {
             fn write(&self, out: &mut Vec<u8>) {
                 $(self.$field.write(out);)*
             }
 
             fn read(input: &mut &[u8]) -> Self {
-                Self { $($field: Codec::read(input),)* $($dropped: $value)? }
+                Self { $($field: Codec::read(input),)* $($dropped: $value,)* }
             }
         }
     )*};
@@ -196,7 +196,7 @@ structs! {
     FunctionId { 0 } DataId { 0 } OpaqueId { 0 } LocalId { 0 } MeasureId { 0 } SizeVar { 0 }
     ConstructorId { data, index }
     Program { name, data, opaques, functions, measures }
-    Function { name, span, public, partial, generics, arity, result, locals, signature, definition; decreases: None }
+    Function { name, span, public, partial, generics, arity, result, locals, signature, definition; decreases: None; compact: None }
     Local { name, ty, span }
     Arm { pattern, guard, body }
     IntType { signed, bits }

@@ -120,6 +120,7 @@ fn declare(cx: &mut Context, mut source: syntax::Function) -> (Declared, Functio
         signature: None,
         decreases: None,
         definition: Definition::Invalid,
+        compact: None,
     });
     let header = Header { attrs: attrs.kept.clone(), vis: source.vis.clone(), ident: sig.ident.clone() };
     let trusted = attrs.trusted.then(|| trusted::item(&source, &attrs.kept)).flatten();
@@ -229,7 +230,8 @@ fn definition(cx: &mut Context, id: FunctionId, declared: &Declared, rules: &[sy
         }
     };
     let mut definition = definition.filter(|_| cx.failures == before)?;
-    cx.recover(alternatives::write_out(cx, &mut definition, &name, &mut locals))?;
+    cx.program.functions[id.0].compact =
+        cx.recover(alternatives::write_out(cx, &mut definition, &name, &mut locals))?;
     cx.program.functions[id.0].locals = locals;
     Some(definition)
 }

@@ -126,3 +126,43 @@ fn many_copies_are_still_proved() {
          fn p() -> ({types}) {{ todo!() }}"
     ));
 }
+
+#[test]
+fn copies_do_not_use_up_the_budgets_of_inference() {
+    let each = |text: fn(usize) -> String| (0..7).map(text).collect::<String>();
+    let (ty, pattern) = (each(|_| "(u8, u8),".to_owned()), each(|n| format!("(x{n}, 0) | (1, x{n}),")));
+    let sum = each(|n| format!("x{n} + ")) + "0";
+    assert_proved_quietly(&format!(
+        "pub fn f(m: u8, n: u8, p: ({ty})) -> u8 {{
+            if m == 0 {{ return n; }}
+            if n == 0 {{ return f(m - 1, 1, p); }}
+            match p {{ ({pattern}) if {sum} > n => f(m - 1, f(m, n - 1, p), p), _ => f(m, n - 1, p) }}
+        }}"
+    ));
+    assert_proved_quietly(&format!(
+        "pub fn f(n: u8, p: ({ty})) -> u8 {{
+            let d = match p {{ ({pattern}) if x0 > 0 => x0, _ => 1 }};
+            let e = if let ({pattern}) = p && x0 > 2 {{ x0 }} else {{ 1 }};
+            if n > d + e {{ f(n - d - e, p) }} else {{ 0 }}
+        }}"
+    ));
+}
+
+/// The first alternative always fits here, so a checker that took it for the only one would accept each of these.
+#[test]
+fn what_only_a_later_alternative_does_is_seen() {
+    assert_one_error("pub fn f(n: u8) -> u8 { match (0, n) { (x, _) | (_, x) if x > 0 => f(x), _ => 0 } }", "`f`");
+    assert_one_error(
+        "#[partial] pub fn f(p: (u8, u8), y: u8) -> u8; rules! { f((x, 1) | (0, x), x) if x == 1 => f((0, 1), 1); }",
+        "`f`",
+    );
+    assert_one_error(
+        "#[sig(fn(_) -> u8[0])] pub fn f(n: u8) -> u8 { match (0, n) { (x, _) | (_, x) if x > 0 => x, _ => 0 } }",
+        "`f`",
+    );
+    assert_one_error(
+        "pub fn f(b: bool) -> u8;
+         rules! { f(_) => 0; f(true) => match (0, 5) { (x, _) | (_, x) if x > 0 => x, _ => 0 }; }",
+        "overlap",
+    );
+}

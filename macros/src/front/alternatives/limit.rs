@@ -11,8 +11,8 @@ use sized_rules_core::program::{Definition, Expr, ExprKind, Pattern, PatternKind
 const ALLOWANCE: usize = 10_000;
 const GROWTH: usize = 64;
 
-/// Refuses a definition that grows too much when its alternatives are written out.
-pub fn check(cx: &Context, definition: &Definition, name: &str) -> Result<()> {
+/// Whether a definition has alternatives to write out. It is refused if that would make it grow too much.
+pub fn check(cx: &Context, definition: &Definition, name: &str) -> Result<bool> {
     let mut count = Count::default();
     let expanded = match definition {
         Definition::Rules(rules) => {
@@ -22,7 +22,7 @@ pub fn check(cx: &Context, definition: &Definition, name: &str) -> Result<()> {
         Definition::Trusted | Definition::Invalid => 0,
     };
     if expanded <= ALLOWANCE + GROWTH * count.written {
-        return Ok(());
+        return Ok(count.worst.0 > 1);
     }
     Err(Error::new(cx.spans.place(count.worst.1), format!("the alternatives in `{name}` combine in too many ways"))
         .note("a guard or a repeated variable is tried with each way in which `|` can bind the variables")

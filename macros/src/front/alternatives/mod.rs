@@ -33,16 +33,25 @@ use sized_rules_core::program::{
 };
 use std::collections::BTreeMap;
 
-/// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`.
-pub fn write_out(cx: &Context, definition: &mut Definition, name: &str, locals: &mut Vec<Local>) -> Result<()> {
-    limit::check(cx, definition, name)?;
+/// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it, the
+/// original comes back.
+pub fn write_out(
+    cx: &Context,
+    definition: &mut Definition,
+    name: &str,
+    locals: &mut Vec<Local>,
+) -> Result<Option<Definition>> {
+    if !limit::check(cx, definition, name)? {
+        return Ok(None);
+    }
+    let original = definition.clone();
     let mut writer = Writer { cx, locals };
     match definition {
         Definition::Rules(rules) => *rules = std::mem::take(rules).into_iter().flat_map(|it| writer.rule(it)).collect(),
         Definition::Body(body) => writer.expr(body),
         Definition::Trusted | Definition::Invalid => {}
     }
-    Ok(())
+    Ok(Some(original))
 }
 
 struct Writer<'a> {
