@@ -46,10 +46,12 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
         });
         // A `match` inside an arm is copied with that arm, when its alternatives are written out.
         let mut seen = BTreeSet::new();
-        for (span, finding) in checker.findings.drain(..).filter(|(span, _)| seen.insert(*span)) {
+        for (span, finding) in checker.findings.drain(..) {
             let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
             let list = if is_warning { &mut report.warnings } else { &mut report.errors };
-            list.push(finding.diagnostic(program, &program[id], span));
+            if seen.insert((span, is_warning)) {
+                list.push(finding.diagnostic(program, &program[id], span));
+            }
         }
     }
     report
