@@ -13,10 +13,16 @@ pub(super) enum Problem {
     Malformed(&'static str),
     /// A kind of thing, and the name that none has.
     Unknown(&'static str, String),
-    Private(String),
+    /// A kind of item, and the name of a private one.
+    Private(&'static str, String),
     /// A variant's name, and one type that has it.
     Ambiguous(String, String),
     Arity {
+        name: String,
+        expected: usize,
+        found: usize,
+    },
+    TypeArity {
         name: String,
         expected: usize,
         found: usize,
@@ -48,10 +54,17 @@ impl fmt::Display for Problem {
             Self::ExpectedSymbol(wanted, found) => write!(out, "expected `{wanted}`, found {found}"),
             Self::Malformed(sentence) => out.write_str(sentence),
             Self::Unknown(kind, name) => write!(out, "cannot find {kind} `{name}`"),
-            Self::Private(name) => write!(out, "function `{name}` is private"),
+            Self::Private(kind, name) => write!(out, "{kind} `{name}` is private"),
             Self::Ambiguous(name, ty) => write!(out, "several types have a `{name}`: write it as in `{ty}::{name}`"),
             Self::Arity { name, expected, found } => {
                 write!(out, "`{name}` takes {expected} argument{}, not {found}", if *expected == 1 { "" } else { "s" })
+            }
+            Self::TypeArity { name, expected, found } => {
+                write!(
+                    out,
+                    "`{name}` takes {expected} type argument{}, not {found}",
+                    if *expected == 1 { "" } else { "s" }
+                )
             }
             Self::Named(name, fault) => write!(out, "`{name}` {fault}"),
             Self::Mismatch { expected, found } => write!(out, "mismatched types: expected {expected}, found {found}"),

@@ -38,7 +38,14 @@ impl Embedded {
         System(self.0.get_or_init(|| {
             let image = reserve(DECODING_STACK, || Image::decode(image));
             let opaques = opaques.iter().map(|ground| ground()).collect();
-            Box::new(Module { path, opaques, items: items(&image.program), image, hook })
+            Box::new(Module {
+                path,
+                opaques,
+                items: items(&image),
+                constructors: constructors(&image.program),
+                image,
+                hook,
+            })
         }))
     }
 }
@@ -47,35 +54,36 @@ pub(super) struct Module {
     pub path: &'static str,
     pub image: Image,
     pub items: HashMap<String, Item>,
+    /// The constructors of each name.
+    pub constructors: HashMap<String, Vec<ConstructorId>>,
     /// An import may be another name for a built-in type or for another import, and its values are then terms of that.
     pub opaques: Vec<Option<Ground>>,
     pub hook: Hook,
 }
 
-/// What a bare name stands for.
+/// What a bare name stands for, unless it is a variable or a constructor.
 #[derive(Clone, Copy)]
 pub(super) enum Item {
     Function(FunctionId),
-    Constructor(ConstructorId),
-    /// This variant, or another of the same name.
-    Ambiguous(ConstructorId),
+    /// A constant, by its position in the image.
+    Constant(usize),
 }
 
-fn items(program: &Program) -> HashMap<String, Item> {
-    let mut items = HashMap::new();
+fn items(image: &Image) -> HashMap<String, Item> {
+    let functions = image.program.function_ids().map(|id| (image.program[id].name.clone(), Item::Function(id)));
+    let constants = image.abbreviations.constants.iter().enumerate();
+    functions.chain(constants.map(|(index, constant)| (constant.name.clone(), Item::Constant(index)))).collect()
+}
+
+fn constructors(program: &Program) -> HashMap<String, Vec<ConstructorId>> {
+    let mut constructors = HashMap::<_, Vec<ConstructorId>>::new();
     for id in (0..program.data.len()).flat_map(|data| program.constructors(DataId(data))) {
-        let item = match items.get(&program[id].name) {
-            _ if program[id.data].is_struct => Item::Constructor(id),
-            Some(&Item::Constructor(other)) if program[other.data].is_struct => continue,
-            Some(&Item::Constructor(other) | &Item::Ambiguous(other)) if !other.data.is_builtin() => {
-                Item::Ambiguous(other)
-            }
-            _ => Item::Constructor(id),
-        };
-        items.insert(program[id].name.clone(), item);
+        let namesakes = constructors.entry(program[id].name.clone()).or_default();
+        // The module's own hide `Some`, `None`, `Ok` and `Err`, which come first.
+        namesakes.pop_if(|other| other.data.is_builtin());
+        namesakes.push(id);
     }
-    items.extend(program.function_ids().map(|id| (program[id].name.clone(), Item::Function(id))));
-    items
+    constructors
 }
 
 impl Module {

@@ -36,8 +36,8 @@ use std::fmt;
 pub struct System(pub(super) &'static Module);
 
 impl System {
-    /// Reads a term in the expression syntax, over the module's public functions. An unknown name that does not
-    /// start with a capital is a free variable. Time and memory are linear in the text, at any depth.
+    /// Reads a term in the expression syntax, over the module's public functions and constants. An unknown name
+    /// that does not start with a capital is a free variable. The text may nest to any depth.
     ///
     /// # Errors
     ///

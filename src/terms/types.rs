@@ -6,10 +6,10 @@
 use super::error::{Outcome, Problem};
 use super::module::Module;
 use sized_rules_core::program::{DataId, IntType, Program, Traits, Type, show_tuple};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Ty(usize);
 
 /// A type, its arguments aside.
@@ -25,13 +25,9 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    /// The type of that name. Terms have one kind of string and one of float, as literals do.
+    /// The type of that name. Terms have one kind of string, as literals do.
     pub fn opaque(name: &'static str) -> Self {
-        Self::Opaque(match name {
-            "&'static str" => "String",
-            "f32" => "f64",
-            _ => name,
-        })
+        Self::Opaque(if name == "&'static str" { "String" } else { name })
     }
 }
 
@@ -78,6 +74,8 @@ impl Class {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Projection {
     Field(Rc<str>),
+    /// A part of a tuple, where the last is 1.
+    FromEnd(usize),
     /// The unsigned type of the same width.
     Unsigned,
 }
@@ -101,6 +99,8 @@ pub(super) struct Types {
     nodes: Vec<Node>,
     /// The traits that types must turn out to have, and where that was asked.
     bounds: Vec<(Ty, Traits, usize)>,
+    /// The types that were declared as `f32`. Terms have one type of float, and this tells where to round a literal.
+    singles: HashSet<Ty>,
     /// The place to blame for the types that are made from now on.
     pub offset: usize,
 }
@@ -116,6 +116,7 @@ impl Types {
             opaques: &module.opaques,
             nodes: Vec::new(),
             bounds: Vec::new(),
+            singles: HashSet::new(),
             offset: 0,
         }
     }
@@ -131,7 +132,12 @@ impl Types {
     }
 
     pub fn known(&mut self, kind: Kind, arguments: Vec<Ty>) -> Ty {
-        self.add(Shape::Known(kind, arguments))
+        if kind != Kind::Opaque("f32") {
+            return self.add(Shape::Known(kind, arguments));
+        }
+        let ty = self.add(Shape::Known(Kind::Opaque("f64"), arguments));
+        self.singles.insert(ty);
+        ty
     }
 
     pub fn plain(&mut self, kind: Kind) -> Ty {
@@ -187,6 +193,15 @@ impl Types {
         if let Shape::Known(_, arguments) = self.shape(ty) { arguments.clone() } else { Vec::new() }
     }
 
+    pub fn may_be_function(&self, ty: Ty) -> bool {
+        self.class(ty).0 & Class::FUNCTION.0 != 0
+    }
+
+    /// Whether a float is an `f32`. Ask after `finish`.
+    pub fn is_f32(&self, ty: Ty) -> bool {
+        self.singles.contains(&self.root(ty))
+    }
+
     fn class(&self, ty: Ty) -> Class {
         match *self.shape(ty) {
             Shape::Unknown(class, _) => class,
@@ -203,7 +218,7 @@ impl Types {
     /// The type that `projection` gives of `whole`.
     pub fn project(&mut self, whole: Ty, projection: Projection, offset: usize) -> Outcome<Ty> {
         let (of_whole, of_part) = match projection {
-            Projection::Field(_) => (Class::COMPOUND, Class::DATA),
+            Projection::Field(_) | Projection::FromEnd(_) => (Class::COMPOUND, Class::DATA),
             Projection::Unsigned => (Class::INTEGER, Class::UNSIGNED),
         };
         let part = self.unknown(of_part);
@@ -218,14 +233,19 @@ impl Types {
             (Shape::Known(Kind::Tuple, parts), Projection::Field(name)) => {
                 name.parse().ok().and_then(|index: usize| parts.get(index).copied())
             }
+            (Shape::Known(Kind::Tuple, parts), Projection::FromEnd(count)) => {
+                parts.iter().rev().nth(count - 1).copied()
+            }
             (Shape::Known(Kind::Data(id), arguments), Projection::Field(name)) if program[*id].is_struct => {
                 let (fields, arguments) = (&program[id.constructor(0)].fields, arguments.clone());
                 fields.iter().find(|field| *field.name == **name).map(|field| self.declared(&field.ty, &arguments))
             }
             _ => None,
         };
-        let field = if let Projection::Field(name) = projection { name } else { "" };
-        part.ok_or_else(|| Problem::NoField { ty: self.show(whole), field: field.to_owned() })
+        part.ok_or_else(|| match projection {
+            Projection::Field(name) => Problem::NoField { ty: self.show(whole), field: name.to_string() },
+            _ => Problem::Mismatch { expected: self.show(whole), found: "a tuple with more parts".to_owned() },
+        })
     }
 
     pub fn unify(&mut self, expected: Ty, found: Ty, offset: usize) -> Outcome {
@@ -292,6 +312,7 @@ impl Types {
                 self.unify(operand, ty, self.nodes[ty.0].offset)?;
             }
         }
+        self.singles = self.singles.iter().map(|&ty| self.root(ty)).collect();
         self.check_finite()?;
         BOUNDS.into_iter().try_for_each(|bound| self.check_bound(bound))
     }

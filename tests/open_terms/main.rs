@@ -1,8 +1,14 @@
 //! Open terms: sharing, memory, and text that means what it means in a module.
 
+#![allow(uncommon_codepoints, reason = "names in terms are tested with combining marks")]
+
 mod allocations;
+mod alternatives;
+mod names;
 mod sharing;
 mod steps;
+mod stored;
+mod syntax;
 
 use sized_rules::{System, Term};
 

@@ -261,4 +261,20 @@ fn a_shared_term_in_a_draft_is_checked_and_rewritten_once() {
     let open = normalize(m::system(), &chain("n", "g(t, t)", "t"));
     let build = |draft: Draft| within(8, || m::system().build(&draft)).unwrap();
     assert!(within(8, || m::system().normalize_within(&build((&open).into()), 0)).unwrap() == open);
+
+    let bound = build(Draft::closure(["n"], open.into()));
+    let applied = build(Draft::from(bound).apply([Draft::name("Leaf")]));
+    assert!(within(8, || m::system().normalize(&applied)) == normalize(m::system(), &chain("Leaf", "g(t, t)", "t")));
+
+    let doubled = (0..60).fold(Draft::name("x"), |t, _| Draft::call("Node", [t.clone(), t]));
+    let applied = build(Draft::closure(["x"], doubled).apply([Draft::name("Leaf")]));
+    assert!(m::system().normalize(&applied) == Term::from(&m::full(60)));
+}
+
+#[test]
+fn a_shared_part_of_a_draft_must_fit_each_of_its_places() {
+    let doubled = (0..60).fold(Draft::name("x"), |t, _| Draft::call("Node", [t.clone(), t]));
+    let at = |argument: Draft| Draft::closure(["x"], doubled.clone()).apply([argument]);
+    assert!(m::system().build(&Draft::tuple([at(Draft::name("Leaf")), at(Draft::name("n"))])).is_ok());
+    assert!(m::system().build(&Draft::tuple([at(Draft::name("Leaf")), at(true.into())])).is_err());
 }

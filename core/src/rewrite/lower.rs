@@ -7,7 +7,7 @@ use crate::program::{
 };
 use std::collections::BTreeMap;
 
-/// One way in which a rule can match. Its guard and body are under a binder for the patterns' variables.
+/// A rule. Its guard and body are under a binder for the patterns' variables.
 pub(super) struct Clause {
     /// The position of the rule among those of its function. `None` for a body.
     pub rule: Option<usize>,
@@ -29,13 +29,7 @@ impl Clause {
                     let mut locals = Vec::new();
                     let patterns = rule.patterns.iter().map(|pattern| lowering.pattern(pattern, &mut locals)).collect();
                     let (guard, body) = lowering.right_side(&locals, rule.guard.as_ref(), &rule.body);
-                    clauses.extend(ways(Term::new(Head::Tuple, patterns), guard.is_some()).iter().map(|way| Clause {
-                        rule: Some(index),
-                        patterns: way.children().to_vec(),
-                        variables: locals.len(),
-                        guard: guard.clone(),
-                        body: body.clone(),
-                    }));
+                    clauses.push(Clause { rule: Some(index), patterns, variables: locals.len(), guard, body });
                 }
             }
             Definition::Body(body) => {
@@ -48,15 +42,6 @@ impl Clause {
             Definition::Trusted | Definition::Invalid => {}
         }
         clauses
-    }
-}
-
-/// A guard or a repeated variable may refuse the first way in which a pattern matches.
-fn ways(pattern: Term, guarded: bool) -> Vec<Term> {
-    if guarded || pattern.subterms().any(|part| matches!(part.head(), Head::Same(_))) {
-        pattern.ways().collect()
-    } else {
-        vec![pattern]
     }
 }
 
@@ -74,6 +59,33 @@ impl Term {
         let mut values: Vec<_> = lowering.outer.into_iter().map(value).collect();
         values.reverse();
         term.instantiate(&values)
+    }
+
+    /// The term for a pattern, with `constant(p)` for each literal and range `p`. Adds the pattern's variables to
+    /// `locals`, whose positions number them.
+    pub fn pattern(
+        program: &Program,
+        pattern: &Pattern,
+        locals: &mut Vec<LocalId>,
+        constant: &dyn Fn(&Pattern) -> Term,
+    ) -> Term {
+        let mut slot = |local: LocalId| {
+            locals.iter().position(|&known| known == local).unwrap_or_else(|| {
+                locals.push(local);
+                locals.len() - 1
+            })
+        };
+        let head = match &pattern.kind {
+            PatternKind::Literal(_) | PatternKind::Range(..) => return constant(pattern),
+            PatternKind::Or(only) if only.len() == 1 => return Term::pattern(program, &only[0], locals, constant),
+            PatternKind::Wildcard => Head::Wildcard,
+            PatternKind::Bind(local, _) => Head::Bind(slot(*local)),
+            PatternKind::Same(local) => Head::Same(slot(*local)),
+            PatternKind::Construct(id, _) => Head::constructor(program, *id),
+            PatternKind::Tuple(_) => Head::Tuple,
+            PatternKind::Or(_) => Head::Or,
+        };
+        Term::new(head, pattern.parts().iter().map(|part| Term::pattern(program, part, locals, constant)).collect())
     }
 
     /// A term with the constructors, tuples and literals of `pattern`, and `hole(p)` for each other part `p`.
@@ -105,9 +117,6 @@ enum Task<'a> {
     Closure(&'a [LocalId], &'a Expr),
     Arm(&'a Arm),
     Build(Head, usize),
-    BuildMatch,
-    Mark,
-    BuildArms(Names, Term, bool),
 }
 
 impl<'a> Lowering<'a> {
@@ -140,31 +149,21 @@ impl<'a> Lowering<'a> {
 
     /// Adds the pattern's variables to `locals`, whose positions number them.
     fn pattern(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Term {
-        fn slot(locals: &mut Vec<LocalId>, local: LocalId) -> usize {
-            locals.iter().position(|&known| known == local).unwrap_or_else(|| {
-                locals.push(local);
-                locals.len() - 1
-            })
-        }
-        Term::from_pattern(self.program, pattern, &mut |pattern| match &pattern.kind {
-            PatternKind::Bind(local, inner) => {
-                Term::new(Head::Bind(slot(locals, *local)), vec![self.pattern(inner, locals)])
+        Term::pattern(self.program, pattern, locals, &|constant| {
+            let leaf = |literal: &Literal| Term::leaf(Head::literal(literal, &constant.ty));
+            match &constant.kind {
+                PatternKind::Literal(literal) => leaf(literal),
+                PatternKind::Range(low, high) if low.is_some() || high.is_some() => {
+                    let ends = [low, high].map(|end| end.as_ref().map_or_else(|| Term::leaf(Head::Wildcard), leaf));
+                    Term::new(Head::Range, ends.into())
+                }
+                _ => Term::leaf(Head::Wildcard),
             }
-            PatternKind::Same(local) => Term::leaf(Head::Same(slot(locals, *local))),
-            PatternKind::Range(low, high) => {
-                let ends =
-                    [low, high].map(|end| end.as_ref().map_or(Head::Wildcard, |end| Head::literal(end, &pattern.ty)));
-                Term::new(Head::Range, ends.map(Term::leaf).into())
-            }
-            PatternKind::Or(choices) => {
-                Term::new(Head::Or, choices.iter().map(|choice| self.pattern(choice, locals)).collect())
-            }
-            _ => Term::leaf(Head::Wildcard),
         })
     }
 
     fn expr(&mut self, expr: &'a Expr) -> Term {
-        let (mut tasks, mut terms, mut marks) = (vec![Task::Expr(expr)], Vec::new(), Vec::new());
+        let (mut tasks, mut terms) = (vec![Task::Expr(expr)], Vec::new());
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Expr(expr) => self.expand(expr, &mut tasks, &mut terms),
@@ -173,22 +172,14 @@ impl<'a> Lowering<'a> {
                 }
                 Task::Arm(arm) => {
                     let mut locals = Vec::new();
-                    let pattern = self.pattern(&arm.pattern, &mut locals);
-                    tasks.push(Task::BuildArms(self.bind(&locals), pattern, arm.guard.is_some()));
+                    terms.push(self.pattern(&arm.pattern, &mut locals));
+                    tasks.push(Task::Build(Head::Arm(self.bind(&locals)), 2 + usize::from(arm.guard.is_some())));
                     tasks.extend([&arm.body].into_iter().chain(&arm.guard).map(Task::Expr));
                 }
                 Task::Build(head, count) => {
                     self.depth -= head.binders().len() as isize;
                     let term = Term::from_stack(head, &mut terms, count);
                     terms.push(term);
-                }
-                Task::Mark => marks.push(terms.len()),
-                Task::BuildMatch => tasks.push(Task::Build(Head::Match, terms.len() - marks.pop().unwrap_or(0))),
-                Task::BuildArms(names, pattern, guarded) => {
-                    self.depth -= names.0.len() as isize;
-                    let rest = terms.split_off(terms.len() - 1 - usize::from(guarded));
-                    let arm = |way| Term::new(Head::Arm(names.clone()), [&[way], &rest[..]].concat());
-                    terms.extend(ways(pattern, guarded).into_iter().map(arm));
                 }
             }
         }
@@ -235,9 +226,9 @@ impl<'a> Lowering<'a> {
                 tasks.extend([Task::Build(Head::Let, 2), scope, Task::Expr(value)]);
             }
             ExprKind::Match(scrutinee, arms) => {
-                tasks.push(Task::BuildMatch);
+                tasks.push(Task::Build(Head::Match, 1 + arms.len()));
                 tasks.extend(arms.iter().rev().map(Task::Arm));
-                tasks.extend([Task::Expr(scrutinee), Task::Mark]);
+                tasks.push(Task::Expr(scrutinee));
             }
         }
     }

@@ -4,6 +4,7 @@
 //!
 //! - A rule fires when its patterns match and its guard then normalizes to `true`. A repeated variable matches
 //!   identical terms.
+//! - `p | q` binds by the first alternative that fits, and never backtracks: guarded ones come written out.
 //! - A `match` waits until it is decided. Its scrutinee and the values it captured are rewritten, its arms are not.
 //!   An arm is passed over only when a constructor or constant clashes, or its guard normalizes to `false`.
 //! - `let` and the call of a closure are substitutions. The body of a closure is rewritten.

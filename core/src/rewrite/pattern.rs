@@ -28,25 +28,26 @@ pub(super) fn fit(
     bindings: &mut [Option<Term>],
     fuel: &mut Fuel,
 ) -> Result<Fit, OutOfFuel> {
-    let mut matcher = Matcher { bindings, deferred: Vec::new(), repeats: Vec::new() };
+    let mut matcher = Matcher { bindings, deferred: Vec::new(), repeats: Vec::new(), fuel: None };
     let fit = matcher.completely(patterns, terms, SMALL);
-    if fit == Fit::Match {
-        for (slot, term) in &matcher.repeats {
-            let Some(first) = &matcher.bindings[*slot] else { return Ok(Fit::Unknown) };
-            if !first.is_interchangeable_on(term, fuel)? {
-                return Ok(Fit::Unknown);
-            }
-        }
+    if fit != Fit::Match || matcher.repeats.is_empty() {
+        return Ok(fit);
     }
-    Ok(fit)
+    matcher.fuel = Some(fuel);
+    let (patterns, terms): (Vec<_>, Vec<_>) = matcher.repeats.drain(..).unzip();
+    let fit = matcher.completely(&patterns, &terms, SMALL);
+    // Fuel that ran out in a comparison is still out.
+    fuel.visit(1).map(|()| fit)
 }
 
 struct Matcher<'a> {
     bindings: &'a mut [Option<Term>],
     /// The parts that lie too deep for the native stack.
     deferred: Vec<(Term, Term)>,
-    /// What each repeated variable met.
-    repeats: Vec<(usize, Term)>,
+    /// The repeated variables, and the alternatives that hold one. They are matched last, when all is bound.
+    repeats: Vec<(Term, Term)>,
+    /// Pays for comparing the values of repeated variables. It is there once their turn has come.
+    fuel: Option<&'a mut Fuel>,
 }
 
 impl Matcher<'_> {
@@ -102,8 +103,9 @@ impl Matcher<'_> {
     fn uncommon(&mut self, pattern: &Term, term: &Term) -> Fit {
         match pattern.head() {
             Head::Same(slot) => {
-                self.repeats.push((*slot, term.clone()));
-                Fit::Match
+                let Some(fuel) = &mut self.fuel else { return self.postpone(pattern, term) };
+                let first = self.bindings[*slot].as_ref().expect("a repeated variable has a first occurrence");
+                if first.is_interchangeable_on(term, fuel) == Ok(true) { Fit::Match } else { Fit::Unknown }
             }
             Head::Or => self.any(pattern, term),
             _ if !term.head().is_data() => Fit::Unknown,
@@ -117,60 +119,29 @@ impl Matcher<'_> {
         }
     }
 
+    fn postpone(&mut self, pattern: &Term, term: &Term) -> Fit {
+        self.repeats.push((pattern.clone(), term.clone()));
+        Fit::Match
+    }
+
+    /// The first alternative that fits binds the variables, and no other is tried afterwards.
     fn any(&mut self, pattern: &Term, term: &Term) -> Fit {
-        let mut fit = Fit::Clash;
+        let (mut fit, repeats) = (Fit::Clash, self.repeats.len());
         for alternative in pattern.children() {
-            let repeats = self.repeats.len();
-            match self.completely(std::slice::from_ref(alternative), std::slice::from_ref(term), 4) {
+            let outcome = self.completely(std::slice::from_ref(alternative), std::slice::from_ref(term), 4);
+            if self.repeats.len() > repeats {
+                self.repeats.truncate(repeats);
+                return self.postpone(pattern, term);
+            }
+            match outcome {
                 Fit::Match => return Fit::Match,
-                // A later alternative might bind other values than this one will.
-                Fit::Unknown if alternative.binds() => return Fit::Unknown,
+                // This alternative may yet fit, and would then bind other values than a later one does now.
+                Fit::Unknown if alternative.subterms().any(|part| matches!(part.head(), Head::Bind(_))) => {
+                    return Fit::Unknown;
+                }
                 other => fit = fit.max(other),
             }
-            self.repeats.truncate(repeats);
         }
         fit
-    }
-}
-
-impl Term {
-    fn binds(&self) -> bool {
-        self.subterms().any(|part| matches!(part.head(), Head::Bind(_) | Head::Same(_)))
-    }
-
-    /// Whether this is a `p | q` whose alternatives may match one term with different bindings.
-    pub fn is_ambiguous_choice(&self) -> bool {
-        let starts_differently = |(index, alternative): (usize, &Term)| {
-            matches!(alternative.head(), Head::Construct(_))
-                && self.children()[..index].iter().all(|earlier| earlier.head() != alternative.head())
-        };
-        matches!(self.head(), Head::Or) && !self.children().iter().enumerate().all(starts_differently) && self.binds()
-    }
-
-    /// The patterns that this one stands for in turn, when a guard may refuse the first way in which it matches.
-    pub fn ways(&self) -> impl Iterator<Item = Term> {
-        let mut pending = vec![self.clone()];
-        std::iter::from_fn(move || {
-            loop {
-                let pattern = pending.pop()?;
-                let Some(position) = pattern.find(&Term::is_ambiguous_choice) else { return Some(pattern) };
-                let alternatives = pattern.at(&position)?.children().iter().rev();
-                pending.extend(alternatives.map(|alternative| pattern.replace(&position, alternative.clone())));
-            }
-        })
-    }
-
-    /// The position of the leftmost outermost subterm that passes `test`.
-    fn find(&self, test: &dyn Fn(&Term) -> bool) -> Option<Vec<usize>> {
-        let (mut pending, mut position) = (vec![(self, 0, None)], Vec::new());
-        while let Some((term, depth, index)) = pending.pop() {
-            position.truncate(depth);
-            position.extend(index);
-            if test(term) {
-                return Some(position);
-            }
-            pending.extend(term.children().iter().enumerate().rev().map(|(i, child)| (child, position.len(), Some(i))));
-        }
-        None
     }
 }

@@ -124,6 +124,19 @@ impl Term {
         })
     }
 
+    /// The body of a binder, as it is written under another binder of `count` variables. The variable that had the
+    /// index `i` there has `indices[i]`.
+    pub fn rebind(&self, indices: &[usize], count: usize) -> Term {
+        self.transform(&|term, place| match *term.head() {
+            _ if term.loose() <= place.depth => Some(term.clone()),
+            Head::Bound(index) => Some(Term::leaf(Head::Bound(match indices.get(index - place.depth) {
+                Some(new) => new + place.depth,
+                None => index - indices.len() + count,
+            }))),
+            _ => None,
+        })
+    }
+
     /// This term as it is written under `count` more bound variables.
     pub(super) fn shifted(&self, count: usize) -> Term {
         if count == 0 || self.loose() == 0 {

@@ -116,6 +116,12 @@ pub fn operations() -> impl Iterator<Item = Primitive> {
     comparisons.into_iter().chain(arithmetic).chain([Not, BitAnd, BitOr, BitXor, Min, Max, AbsDiff])
 }
 
+/// The integers' method of this name.
+pub fn method(name: &str) -> Option<Primitive> {
+    operations()
+        .find(|&it| matches!(notation(it), Notation::Method(prefix, rest) if name.strip_prefix(prefix) == Some(rest)))
+}
+
 /// Whether `word` is a name only when written `r#word`. `gen` is not such a word, as it is a name before edition 2024.
 pub fn is_keyword(word: &str) -> bool {
     const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \

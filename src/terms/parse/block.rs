@@ -1,144 +1,225 @@
-//! Blocks, closures and branches: the expressions that bind variables.
+//! Blocks, statements, early exits and closures.
 //!
-//! All of them become `let` and `match`. The rest of a block is the last child of each statement before it, so
+//! Every statement becomes a `let` or a `match`. The rest of a block is the last child of each statement before it, so
 //! those nodes stay [`Open`] until the block ends.
 
 use super::Parser;
-use super::expr::Before;
+use super::expr::{Before, infix};
 use super::lexer::Token;
-use super::pattern::Pattern;
+use super::pattern_tree::Pattern;
 use crate::runtime::deep;
+use crate::terms::elaborate::Choice;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_core::program::DataId;
+use sized_rules_core::program::{DataId, Type};
 use sized_rules_core::rewrite::syntax::Precedence;
 use sized_rules_core::rewrite::{Head, Names};
+use std::mem;
+use std::ops::Range;
 
 /// A node that lacks only the body of its last binder.
-struct Open {
-    form: Form,
-    names: Names,
-    offset: usize,
+pub(super) struct Open {
+    pub form: Form,
+    pub names: Names,
+    pub offset: usize,
 }
 
-enum Form {
+pub(super) enum Form {
     Let,
-    /// A `match` with this many arms.
-    Match(usize),
+    /// A `match` with one arm.
+    Destructure,
+    /// An `if` up to its `else`, with the instructions of the patterns of both arms.
+    If(Vec<Range<usize>>),
     /// A `match` whose other arm was read first, but comes second. That arm leaves the closure.
     MatchOrExit,
+    /// A statement that always leaves. What follows it is checked and dropped.
+    Exit,
 }
 
 impl Parser<'_> {
-    fn close(&mut self, open: Vec<Open>) -> Outcome {
+    pub(super) fn close(&mut self, open: Vec<Open>) -> Outcome {
         for Open { form, names, offset } in open.into_iter().rev() {
-            if let Form::Let = form {
-                self.out.push(Head::Closure(names), 1, offset)?;
-                self.out.push(Head::Let, 2, offset)?;
-                continue;
+            match form {
+                Form::Exit => self.out.discard(),
+                Form::Let => {
+                    self.out.push(Head::Closure(names), 1, offset)?;
+                    self.out.push(Head::Let, 2, offset)?;
+                }
+                Form::Destructure => {
+                    self.out.push(Head::Arm(names), 2, offset)?;
+                    self.out.push(Head::Match, 2, offset)?;
+                }
+                Form::If(patterns) => {
+                    self.out.push(Head::Arm(names), 2, offset)?;
+                    self.out.push_match(patterns, Choice::Commits, offset)?;
+                }
+                Form::MatchOrExit => {
+                    self.out.push(Head::Arm(names), 2, offset)?;
+                    self.out.reorder(vec![1, 0]);
+                    self.out.push(Head::Match, 3, offset)?;
+                }
             }
-            self.out.push(Head::Arm(names), 2, offset)?;
-            let arms = if let Form::Match(arms) = form { arms } else { 2 };
-            if let Form::MatchOrExit = form {
-                self.out.reorder(vec![1, 0]);
-            }
-            self.out.push(Head::Match, arms + 1, offset)?;
         }
         Ok(())
     }
 
-    /// A block. Gives whether it ends by leaving.
-    pub(super) fn block(&mut self) -> Outcome<bool> {
+    pub(super) fn block(&mut self) -> Outcome {
         self.expect("{")?;
-        let leaves = deep(|| self.statements(false))?;
-        self.expect("}").map(|()| leaves)
+        deep(|| self.statements(false))?;
+        self.expect("}")
     }
 
-    /// The inside of a block, or the `whole` text. Gives whether it ends by leaving.
-    pub(super) fn statements(&mut self, whole: bool) -> Outcome<bool> {
-        let mut open = Vec::new();
-        let leaves = loop {
+    /// The inside of a block, or the `whole` text.
+    pub(super) fn statements(&mut self, whole: bool) -> Outcome {
+        let at_end = |parser: &Self| if whole { parser.lexer.token == Token::End } else { parser.at("}") };
+        // Unlike a block, the whole text is not `()` just because it is empty or ends in `;`.
+        let (mut open, mut may_end) = (Vec::new(), !whole);
+        loop {
+            while self.eat(";")? {}
             let offset = self.here();
-            if self.eat("let")? {
-                open.push(self.binding(offset)?);
-            } else if self.at("if") {
-                let count = open.len();
-                if self.conditional(&mut open, true)? {
-                    let branches = open.split_off(count);
-                    self.close(branches)?;
-                    self.continue_expr(offset)?;
-                    break false;
-                }
-                self.eat(";")?;
-            } else if self.at("}") && !whole {
+            if may_end && at_end(self) {
                 self.out.push(Head::Tuple, 0, offset)?;
-                break false;
-            } else {
-                let is_panic = matches!(self.lexer.token, Token::Name("panic" | "unreachable" | "todo"));
-                let leaves = self.at("return") || is_panic && self.lexer.peek()? == Token::Symbol("!");
-                self.expr()?;
-                if leaves {
-                    self.eat(";")?;
-                }
-                break leaves;
+                break;
             }
-        };
-        self.close(open).map(|()| leaves)
+            may_end = !whole;
+            if self.eat("let")? {
+                self.binding(&mut open, offset)?;
+                continue;
+            }
+            let is_block_like = matches!(self.lexer.token, Token::Symbol("{" | "if" | "match"));
+            if self.at("if") {
+                let count = open.len();
+                if !self.conditional(&mut open, true)? {
+                    may_end = true;
+                    continue;
+                }
+                let branches = open.split_off(count);
+                self.close(branches)?;
+            } else if is_block_like {
+                self.block_like()?;
+            } else {
+                self.expr()?;
+            }
+            let needs_semicolon = !is_block_like || self.goes_on();
+            if is_block_like && needs_semicolon {
+                self.continue_expr(offset)?;
+            }
+            if !self.at(";") {
+                if needs_semicolon || at_end(self) {
+                    break;
+                }
+                let unit = self.out.types.plain(Kind::Tuple);
+                self.out.ascribe(unit)?;
+            }
+            while self.eat(";")? {}
+            if self.out.diverges() && at_end(self) {
+                break;
+            }
+            open.push(self.statement(offset)?);
+        }
+        self.close(open)
+    }
+
+    /// Whether the next token goes on with the block, `if` or `match` at the start of a statement. Rust ends the
+    /// statement there, which needs the type `()`. With any other type, `match .. {} - 1` can only be a subtraction.
+    fn goes_on(&self) -> bool {
+        let (types, ty) = (&self.out.types, self.out.last());
+        let is_statement = self.out.diverges() || types.kind(ty) == Some(Kind::Tuple) && types.arguments(ty).is_empty();
+        match self.lexer.token {
+            Token::Symbol("." | "?") => true,
+            Token::Symbol("(" | "-" | "|" | "||") => !is_statement,
+            Token::Symbol(symbol) => infix(symbol).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Makes a statement of the last term, whose value is not used.
+    fn statement(&mut self, offset: usize) -> Outcome<Open> {
+        if self.out.diverges() {
+            Ok(Open { form: Form::Exit, names: Names([].into()), offset })
+        } else if self.out.may_exit() {
+            self.unless_exited(Pattern::leaf(Head::Wildcard, offset), offset)
+        } else {
+            Ok(Open { form: Form::Let, names: self.out.bind_last("".into())?, offset })
+        }
+    }
+
+    /// Goes on where the last term gives a value, and matches that against `pattern`.
+    fn unless_exited(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
+        let (success, failure) = (DataId::RESULT.constructor(0), DataId::RESULT.constructor(1));
+        let may_return = self.out.may_return();
+        self.out.tag_exits();
+        if may_return {
+            let names = self.open_arm(Pattern::variable("returned", offset).inside(failure))?;
+            self.out.push(Head::Bound(0), 0, offset)?;
+            self.out.push_return(offset)?;
+            self.out.push(Head::Arm(names), 2, offset)?;
+        }
+        let form = if may_return { Form::MatchOrExit } else { Form::Destructure };
+        Ok(Open { form, names: self.open_arm(pattern.inside(success))?, offset })
+    }
+
+    /// If the last term may return, replaces it with a variable for its value where it does not.
+    pub(super) fn catch_returns(&mut self, offset: usize) -> Outcome<Option<Open>> {
+        if !self.out.may_return() {
+            return Ok(None);
+        }
+        let open = self.unless_exited(Pattern::variable("", offset), offset)?;
+        self.out.push(Head::Bound(0), 0, offset).map(|()| Some(open))
     }
 
     /// A `let`, after its keyword.
-    fn binding(&mut self, offset: usize) -> Outcome<Open> {
+    fn binding(&mut self, open: &mut Vec<Open>, offset: usize) -> Outcome {
         let (pattern, ty) = (self.pattern(true)?, self.annotation()?);
         self.expect("=")?;
         let start = Some(self.here());
-        let outer = std::mem::replace(&mut self.initializer, start);
+        let outer = mem::replace(&mut self.initializer, start);
         self.expr()?;
         self.initializer = outer;
+        open.extend(self.catch_returns(offset)?);
         let (place, is_try) = (self.here(), self.eat("?")?);
-        if let Some(ty) = ty {
-            let wrapper = self.wrapper();
-            let error = (wrapper == DataId::RESULT).then(|| self.out.types.unknown(Class::DATA));
-            let ty = if is_try {
-                self.out.types.known(Kind::Data(wrapper), [ty].into_iter().chain(error).collect())
-            } else {
-                ty
-            };
+        if let Some(mut ty) = ty {
+            if is_try {
+                let wrapper = self.wrapper();
+                let error = (wrapper == DataId::RESULT).then(|| self.out.types.unknown(Class::DATA));
+                ty = self.out.types.known(Kind::Data(wrapper), [ty].into_iter().chain(error).collect());
+            }
             self.out.ascribe(ty)?;
         }
-        let open = if is_try {
+        open.push(if is_try {
             self.question_mark(pattern, place)?
         } else if self.eat("else")? {
             let names = self.open_arm(Pattern::leaf(Head::Wildcard, place))?;
-            if !self.block()? {
+            self.block()?;
+            if !self.out.diverges() {
                 return Err(Problem::Malformed("the `else` of a `let` must end in `return` or a panic").at(place));
             }
             self.out.push(Head::Arm(names), 2, place)?;
             Open { form: Form::MatchOrExit, names: self.open_arm(pattern)?, offset }
         } else if let Some(name) = pattern.as_variable() {
-            let (value, names) = (self.out.last(), self.out.bind(vec![name]));
-            self.out.types.unify(self.out.bound(0), value, offset)?;
-            Open { form: Form::Let, names, offset }
+            Open { form: Form::Let, names: self.out.bind_last(name)?, offset }
         } else {
             self.destructure(pattern, offset)?
-        };
-        self.expect(";").map(|()| open)
+        });
+        self.expect(";")
     }
 
     /// Matches the last term against a pattern that must not fail.
     fn destructure(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
-        if !pattern.is_irrefutable(self) {
+        if pattern.is_plainly_refutable(self.out.program) {
             return Err(Problem::Malformed("this pattern may not match: use `match` or `let .. else`").at(offset));
         }
-        Ok(Open { form: Form::Match(1), names: self.open_arm(pattern)?, offset })
+        Ok(Open { form: Form::Destructure, names: self.open_arm(pattern)?, offset })
     }
 
-    /// What `?` would take the last term for: a `Result` if that is known, and otherwise an `Option`.
+    /// What `?` would take the last term for: a `Result` if it or the result is known to be one, and else an `Option`.
     fn wrapper(&self) -> DataId {
-        let is_result = self.out.types.kind(self.out.last()) == Some(Kind::Data(DataId::RESULT));
-        if is_result { DataId::RESULT } else { DataId::OPTION }
+        let known = self.out.types.kind(self.out.last()).or_else(|| self.out.types.kind(self.out.returned));
+        if known == Some(Kind::Data(DataId::RESULT)) { DataId::RESULT } else { DataId::OPTION }
     }
 
-    fn question_mark(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
+    /// Returns the last term if it is a failure, and otherwise matches what it holds against `pattern`.
+    pub(super) fn question_mark(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
         let wrapper = self.wrapper();
         let fields = usize::from(wrapper == DataId::RESULT);
         let (success, failure) = (wrapper.constructor(1 - fields), wrapper.constructor(fields));
@@ -148,12 +229,12 @@ impl Parser<'_> {
         })?;
         (0..fields).try_for_each(|index| self.out.push(Head::Bound(index), 0, offset))?;
         self.out.push(Head::Construct(failure), fields, offset)?;
-        self.out.set_exit(Some(offset));
+        self.out.push_return(offset)?;
         self.out.push(Head::Arm(names), 2, offset)?;
         Ok(Open { form: Form::MatchOrExit, names: self.open_arm(pattern.inside(success))?, offset })
     }
 
-    /// `return`, which in tail position is just its value.
+    /// `return`, with any value.
     pub(super) fn exit(&mut self, before: Before) -> Outcome {
         let offset = self.here();
         self.lexer.advance()?;
@@ -161,78 +242,11 @@ impl Parser<'_> {
             Token::Symbol(";" | "}" | "," | ")") | Token::End => self.out.push(Head::Tuple, 0, offset)?,
             _ => self.binary(Precedence::Closure, before)?,
         }
-        self.out.set_exit(Some(offset));
-        Ok(())
-    }
-
-    pub(super) fn whole_conditional(&mut self) -> Outcome {
-        let mut open = Vec::new();
-        self.conditional(&mut open, false)?;
-        self.close(open)
-    }
-
-    /// A chain of `if`s. Gives whether it has its last `else`. As a `statement` whose branches all leave it need not,
-    /// and the rest of the block takes that place.
-    fn conditional(&mut self, open: &mut Vec<Open>, statement: bool) -> Outcome<bool> {
-        let mut may_end = statement;
-        while self.eat("if")? {
-            let offset = self.here();
-            let (pattern, other) = match self.eat("let")? {
-                true => (self.pattern(true).and_then(|pattern| self.expect("=").map(|()| pattern))?, Head::Wildcard),
-                false => (Pattern::leaf(Head::Bool(true), offset), Head::Bool(false)),
-            };
-            self.binary(Precedence::Closure, Before::Block)?;
-            let names = self.open_arm(pattern)?;
-            may_end &= self.block()?;
-            self.out.push(Head::Arm(names), 2, offset)?;
-            let (place, names) = (self.here(), self.open_arm(Pattern::leaf(other, offset))?);
-            open.push(Open { form: Form::Match(2), names, offset: place });
-            if may_end && !self.at("else") {
-                return Ok(false);
-            }
-            self.expect("else")?;
-        }
-        self.block().map(|_| true)
-    }
-
-    /// The pattern and any guard of an arm. Gives its variables, and how many children it has so far.
-    pub(super) fn arm_head(&mut self) -> Outcome<(Names, usize)> {
-        let pattern = self.pattern(true)?;
-        let names = self.open_arm(pattern)?;
-        if self.eat("if")? { self.expr().map(|()| (names, 2)) } else { Ok((names, 1)) }
-    }
-
-    pub(super) fn matching(&mut self) -> Outcome {
-        let (offset, mut arms) = (self.here(), 0);
-        self.lexer.advance()?;
-        self.binary(Precedence::Closure, Before::Block)?;
-        self.expect("{")?;
-        while !self.eat("}")? {
-            let (place, (names, count)) = (self.here(), self.arm_head()?);
-            self.expect("=>")?;
-            let (start, needs_no_comma) =
-                (self.here(), matches!(self.lexer.token, Token::Symbol("{" | "if" | "match")));
-            match self.lexer.token {
-                Token::Symbol("{") => self.block().map(drop),
-                Token::Symbol("if") => self.whole_conditional(),
-                Token::Symbol("match") => deep(|| self.matching()),
-                _ => self.expr(),
-            }?;
-            // The next arm's pattern may start like a call, a subtraction or an alternative.
-            if needs_no_comma && !matches!(self.lexer.token, Token::Symbol("(" | "-" | "|")) {
-                self.continue_expr(start)?;
-            }
-            if !self.eat(",")? && !needs_no_comma && !self.at("}") {
-                return self.expected("`,` or `}`");
-            }
-            self.out.push(Head::Arm(names), count + 1, place)?;
-            arms += 1;
-        }
-        self.out.push(Head::Match, arms + 1, offset)
+        self.out.push_return(offset)
     }
 
     pub(super) fn closure(&mut self, before: Before) -> Outcome {
-        let (offset, mut params) = (self.here(), Vec::new());
+        let (offset, declared, mut params) = (self.here(), mem::take(&mut self.parameters), Vec::new());
         self.eat("move")?;
         if !self.eat_part('|')? {
             return self.expected("`|`");
@@ -246,9 +260,11 @@ impl Parser<'_> {
         let names =
             self.out.bind(params.iter().map(|(_, pattern, _)| pattern.as_variable().unwrap_or_default()).collect());
         let (mut open, mut depth) = (Vec::new(), params.len());
-        for (place, pattern, ty) in params {
+        for (index, (place, pattern, ty)) in params.into_iter().enumerate() {
             depth -= 1;
-            if let Some(ty) = ty {
+            // A parameter that is known not to be a function hides none, as in `map(|len| len(rest) + len, l)`.
+            let is_data = declared.get(index).is_some_and(|ty| !matches!(ty, Type::Function(..)));
+            if let Some(ty) = ty.or_else(|| is_data.then(|| self.out.types.unknown(Class::DATA))) {
                 self.out.types.unify(ty, self.out.bound(depth), place)?;
             }
             if pattern.as_variable().is_none() {
@@ -258,15 +274,18 @@ impl Parser<'_> {
                 open.push(arm);
             }
         }
-        if self.eat("->")? {
-            let ty = self.ty()?;
+        let result = if self.eat("->")? { Some(self.ty()?) } else { None };
+        let returned = result.unwrap_or_else(|| self.out.types.unknown(Class::DATA));
+        let outer = mem::replace(&mut self.out.returned, returned);
+        if result.is_some() {
             self.block()?;
-            self.out.ascribe(ty)?;
+            self.out.ascribe(returned)?;
         } else {
             self.binary(Precedence::Closure, before)?;
         }
         self.close(open)?;
-        self.out.set_exit(None);
+        self.out.end_body()?;
+        self.out.returned = outer;
         self.out.push(Head::Closure(names), 1, offset)
     }
 }

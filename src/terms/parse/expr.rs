@@ -1,14 +1,16 @@
-//! Operators, calls and the other expressions without statements.
+//! Operators, fields, methods, literals and tuples.
 
 use super::lexer::Token;
-use super::pattern::Pattern;
-use super::{Parser, bound_literal, field, int_type};
+use super::pattern_tree::Pattern;
+use super::{Literal, Parser, field, int_type};
 use crate::runtime::deep;
-use crate::terms::elaborate::Callee;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_core::program::{Arithmetic, ConstructorId, FieldStyle, Overflow, Primitive};
+use sized_rules_core::program::{Arithmetic, Overflow, Primitive};
 use sized_rules_core::rewrite::Head;
-use sized_rules_core::rewrite::syntax::{Notation, Precedence, arity, notation, operations};
+use sized_rules_core::rewrite::syntax::{Notation, Precedence, arity, method, notation, operations};
+
+const MISPLACED_LET: &str =
+    "`let` cannot stand here: write `if let pattern = value`, with any other conditions after it, or nest two `if`s";
 
 /// What may follow an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,7 +20,7 @@ pub(super) enum Before {
     Block,
 }
 
-fn infix(symbol: &str) -> Option<(Option<Primitive>, Precedence)> {
+pub(super) fn infix(symbol: &str) -> Option<(Option<Primitive>, Precedence)> {
     match symbol {
         ")" | "," => None,
         "||" => Some((None, Precedence::Or)),
@@ -63,20 +65,29 @@ impl Parser<'_> {
                     self.binary(precedence.tighter(), before)?;
                     self.out.push(Head::Primitive(primitive), 2, offset)?;
                 }
-                (None, Precedence::Cast) => {
-                    let name = if let Token::Name(name) = self.lexer.token { name } else { "" };
-                    let Some(int) = int_type(name) else { return self.expected("an integer type") };
-                    self.lexer.advance()?;
-                    self.out.push(Head::Primitive(Primitive::Cast(int)), 1, offset)?;
-                }
+                (None, Precedence::Cast) => self.cast(offset)?,
                 (None, _) => self.logic(precedence, before, offset)?,
             }
         }
         Ok(())
     }
 
+    /// The type after `as`.
+    fn cast(&mut self, offset: usize) -> Outcome {
+        // An integer type has no arguments, so a `<` after it is a comparison.
+        if let Token::Name(name) = self.lexer.token
+            && let Some(int) = int_type(name)
+        {
+            self.lexer.advance()?;
+            return self.out.push(Head::Primitive(Primitive::Cast(int)), 1, offset);
+        }
+        let ty = self.ty()?;
+        self.out.push_cast(ty, offset)
+    }
+
     /// The right side of `&&` or `||`, which make a `match` on the left side.
-    fn logic(&mut self, precedence: Precedence, before: Before, offset: usize) -> Outcome {
+    pub(super) fn logic(&mut self, precedence: Precedence, before: Before, offset: usize) -> Outcome {
+        let open = self.catch_returns(offset)?;
         for value in [true, false] {
             let names = self.open_arm(Pattern::leaf(Head::Bool(value), offset))?;
             if value == (precedence == Precedence::And) {
@@ -86,7 +97,8 @@ impl Parser<'_> {
             }
             self.out.push(Head::Arm(names), 2, offset)?;
         }
-        self.out.push(Head::Match, 3, offset)
+        self.out.push(Head::Match, 3, offset)?;
+        self.close(Vec::from_iter(open))
     }
 
     fn unary(&mut self, before: Before) -> Outcome {
@@ -96,7 +108,8 @@ impl Parser<'_> {
             Token::Symbol("|" | "||" | "move") => return self.closure(before),
             Token::Symbol("return") => return self.exit(before),
             Token::Symbol("(") => self.parenthesized(),
-            Token::Symbol("{") => self.block().map(drop),
+            Token::Symbol("{") => self.block(),
+            Token::Symbol("let") => return Err(Problem::Malformed(MISPLACED_LET).at(offset)),
             Token::Symbol("if") => self.whole_conditional(),
             Token::Symbol("match") => self.matching(),
             Token::Name(_) => self.named(before),
@@ -106,8 +119,20 @@ impl Parser<'_> {
     }
 
     fn constant_expr(&mut self, negative: bool, offset: usize) -> Outcome {
-        let Some(head) = self.literal(negative)? else { return self.expected("a term") };
-        self.out.push(head, 0, offset)
+        let Some(literal) = self.literal(negative)? else { return self.expected("a term") };
+        let is_text = matches!(literal, Literal::Other(Head::Text(_)));
+        self.push_literal(literal, offset)?;
+        // A literal has the type that its place asks for, so these conversions change nothing.
+        if self.at(".")
+            && let Token::Name(name) = self.lexer.peek()?
+            && (name == "into" || is_text && matches!(name, "to_string" | "to_owned"))
+        {
+            self.lexer.advance()?;
+            self.lexer.advance()?;
+            self.expect("(")?;
+            self.expect(")")?;
+        }
+        Ok(())
     }
 
     fn prefixed(&mut self, before: Before) -> Outcome {
@@ -144,7 +169,13 @@ impl Parser<'_> {
             } else if self.eat(".")? {
                 self.member(offset)?;
             } else if self.at("?") && (self.initializer != Some(offset) || self.lexer.peek()? != Token::Symbol(";")) {
-                return Err(Problem::Malformed("in a term, `?` must end a `let`, as in `let x = e?;`").at(self.here()));
+                // The `?` of `let x = e?;` is left to that `let`, which needs no variable between.
+                let place = self.here();
+                self.lexer.advance()?;
+                let mut open = Vec::from_iter(self.catch_returns(place)?);
+                open.push(self.question_mark(Pattern::variable("", place), place)?);
+                self.out.push(Head::Bound(0), 0, place)?;
+                self.close(open)?;
             } else {
                 return Ok(());
             }
@@ -154,118 +185,26 @@ impl Parser<'_> {
     /// A field or a method, after its dot.
     fn member(&mut self, offset: usize) -> Outcome {
         let place = self.here();
-        let name = match self.lexer.token {
-            Token::Integer(index, None) => index.to_string(),
-            Token::Name(name) => name.to_owned(),
-            _ => return self.expected("a field or a method"),
-        };
-        self.lexer.advance()?;
+        let name = self.member_name("a field or a method")?;
         if !self.eat("(")? {
             return self.out.push(field(self.out.program, &name, place)?, 1, offset);
         }
         if name == "clone" {
             return self.expect(")");
         }
-        let is_named = |it: &Primitive| matches!(notation(*it), Notation::Method(prefix, rest) if name.strip_prefix(prefix) == Some(rest));
-        let Some(primitive) = operations().find(is_named) else {
-            return Err(Problem::Unknown("method", name).at(place));
+        let Some(primitive) = method(&name) else {
+            let is_conversion = matches!(&*name, "into" | "to_string" | "to_owned");
+            let problem = if is_conversion {
+                Problem::Named(name, "works only on a string literal")
+            } else {
+                Problem::Unknown("method", name)
+            };
+            return Err(problem.at(place));
         };
         let (expected, found) = (arity(primitive) - 1, self.list(")", &mut Self::expr)?);
         if expected != found {
             return Err(Problem::Arity { name, expected, found }.at(place));
         }
         self.out.push(Head::Primitive(primitive), found + 1, offset)
-    }
-
-    fn named(&mut self, before: Before) -> Outcome {
-        let offset = self.here();
-        let Some(callee) = self.callee(before, offset)? else { return Ok(()) };
-        self.out.begin_call(&callee, offset)?;
-        let count = self.list(")", &mut Self::expr)?;
-        self.out.end_call(callee, count, offset)
-    }
-
-    /// Reads up to the arguments of a call, or else the whole of an expression that starts with a name.
-    fn callee(&mut self, before: Before, offset: usize) -> Outcome<Option<Callee>> {
-        let path = self.path()?;
-        if let Some((int, least)) = path.as_bound() {
-            // As in a module, the bounds of the pointer-sized types are operations.
-            return match (int.bits, least, int.signed) {
-                (None, true, true) => self.out.push(Head::Primitive(Primitive::PointerMin), 0, offset),
-                (None, false, _) => {
-                    self.out.push(Head::Int(Some(int), 0), 0, offset)?;
-                    self.out.push(Head::Primitive(Primitive::PointerMax), 1, offset)
-                }
-                _ => self.out.push(bound_literal(int, least), 0, offset),
-            }
-            .map(|()| None);
-        }
-        if self.eat("!")? {
-            return self.macro_call(path.name, offset).map(|()| None);
-        }
-        match self.out.resolve(path.qualifier, path.name, offset)? {
-            Callee::Item(Head::Construct(id), ..) if self.out.program[id].style == FieldStyle::Named => {
-                if before == Before::Block || !self.eat("{")? {
-                    return self.expected("fields in braces, with parentheses around the struct if a block follows");
-                }
-                self.fields(id, offset).map(|()| None)
-            }
-            callee if self.eat("(")? => Ok(Some(callee)),
-            callee => self.out.value(callee, offset).map(|()| None),
-        }
-    }
-
-    fn fields(&mut self, id: ConstructorId, offset: usize) -> Outcome {
-        let mut order = vec![None; self.out.program[id].fields.len()];
-        let count = self.list("}", &mut |parser| {
-            let (offset, name) = (parser.here(), parser.field_name(id, &mut order)?);
-            if parser.eat(":")? {
-                parser.expr()
-            } else {
-                parser.out.value(parser.out.resolve(None, name, offset)?, offset)
-            }
-        })?;
-        if let Some(index) = order.iter().position(Option::is_none) {
-            return self.missing_field(id, index, offset);
-        }
-        self.out.reorder(order.into_iter().flatten().collect());
-        self.out.push(Head::Construct(id), count, offset)
-    }
-
-    fn macro_call(&mut self, name: &str, offset: usize) -> Outcome {
-        let prefix = match name {
-            "matches" => return self.matches(offset),
-            "panic" => "",
-            "unreachable" => "internal error: entered unreachable code",
-            "todo" => "not yet implemented",
-            _ => return Err(Problem::Unknown("macro", format!("{name}!")).at(offset)),
-        };
-        self.expect("(")?;
-        let message = match &self.lexer.token {
-            Token::Text(text) => {
-                let text = text.replace("{{", "{").replace("}}", "}");
-                self.lexer.advance()?;
-                self.eat(",")?;
-                if prefix.is_empty() { text } else { format!("{prefix}: {text}") }
-            }
-            _ => if prefix.is_empty() { "explicit panic" } else { prefix }.to_owned(),
-        };
-        self.expect(")")?;
-        self.out.push(Head::Panic(message.into()), 0, offset)
-    }
-
-    fn matches(&mut self, offset: usize) -> Outcome {
-        self.expect("(")?;
-        self.expr()?;
-        self.expect(",")?;
-        let (names, count) = self.arm_head()?;
-        self.eat(",")?;
-        self.expect(")")?;
-        self.out.push(Head::Bool(true), 0, offset)?;
-        self.out.push(Head::Arm(names), count + 1, offset)?;
-        let names = self.open_arm(Pattern::leaf(Head::Wildcard, offset))?;
-        self.out.push(Head::Bool(false), 0, offset)?;
-        self.out.push(Head::Arm(names), 2, offset)?;
-        self.out.push(Head::Match, 3, offset)
     }
 }

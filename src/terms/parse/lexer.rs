@@ -1,5 +1,6 @@
 //! Text to tokens, one at a time.
 
+use super::names::{Spellings, continues_name, is_name, starts_name};
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_core::program::IntType;
 use sized_rules_core::rewrite::syntax::is_keyword;
@@ -7,47 +8,46 @@ use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token<'a> {
-    /// Without any `r#`.
+    /// Normalized, and without any `r#`.
     Name(&'a str),
     /// Punctuation, `_` or a keyword.
     Symbol(&'a str),
     Integer(u128, Option<IntType>),
-    Float(f64),
+    Float(Float),
     Char(char),
     Text(Rc<str>),
     End,
 }
 
+/// A float as it reads at each width, since going from one to the other would round twice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Float {
+    pub double: f64,
+    pub single: f32,
+    pub has_f32_suffix: bool,
+}
+
 /// The longer of two that start alike comes first.
-const SYMBOLS: [&str; 37] = [
+const SYMBOLS: [&str; 38] = [
     "(", ")", ",", "..=", "..", "::", "=>", "->", "==", "!=", "<=", ">=", "<<", ">>", "&&", "||", "{", "}", ";", ":",
-    ".", "=", "<", ">", "+", "-", "*", "/", "%", "!", "&", "|", "^", "@", "?", "[", "]",
+    ".", "=", "<", ">", "+", "-", "*", "/", "%", "!", "&", "|", "^", "@", "?", "[", "]", "#[",
 ];
+
+/// What stands between quotes, which decides the escapes that it may have.
+#[derive(Clone, Copy, PartialEq)]
+enum Quoted {
+    Text,
+    Byte,
+}
 
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
-    text: &'a str,
+    pub text: &'a str,
+    spellings: &'a Spellings<'a>,
     pub token: Token<'a>,
     /// Where `token` starts and ends.
     pub start: usize,
     end: usize,
-}
-
-fn starts_name(character: char) -> bool {
-    character == '_' || character.is_alphabetic()
-}
-
-fn continues_name(character: char) -> bool {
-    // The standard library has no test for the combining marks and joiners that names may hold.
-    let is_mark = matches!(character, '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{900}'..='\u{eff}' | '\u{1000}'..='\u{103f}'
-        | '\u{1780}'..='\u{17d3}' | '\u{1ab0}'..='\u{1aff}' | '\u{1dc0}'..='\u{1dff}' | '\u{200c}' | '\u{200d}'
-        | '\u{20d0}'..='\u{20ff}' | '\u{3099}' | '\u{309a}' | '\u{fe00}'..='\u{fe2f}');
-    character == '_' || character.is_alphanumeric() || is_mark
-}
-
-/// Whether `text` can be written as one name.
-pub(in crate::terms) fn is_name(text: &str) -> bool {
-    text != "_" && text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
 /// The integer type of that name.
@@ -61,8 +61,8 @@ pub(in crate::terms) fn int_type(name: &str) -> Option<IntType> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Outcome<Self> {
-        let mut lexer = Self { text, token: Token::End, start: 0, end: 0 };
+    pub fn new(text: &'a str, spellings: &'a Spellings<'a>) -> Outcome<Self> {
+        let mut lexer = Self { text, spellings, token: Token::End, start: 0, end: 0 };
         lexer.advance().map(|()| lexer)
     }
 
@@ -82,7 +82,12 @@ impl<'a> Lexer<'a> {
 
     /// Moves past the first character of the current symbol, as of `>>` where two lists of type arguments end.
     pub fn split(&mut self) -> Outcome {
-        self.end = self.start + 1;
+        self.resume_at(self.start + 1)
+    }
+
+    /// Moves to the first token from `offset` on.
+    pub fn resume_at(&mut self, offset: usize) -> Outcome {
+        self.end = offset;
         self.advance()
     }
 
@@ -120,7 +125,7 @@ impl<'a> Lexer<'a> {
             None => Token::End,
             Some('0'..='9') => self.number()?,
             Some('"') => self.text()?,
-            Some('\'') => self.character()?,
+            Some('\'') => self.character(Quoted::Text)?,
             Some(first) if starts_name(first) => self.word()?,
             Some(first) => match SYMBOLS.into_iter().find(|symbol| self.eat(symbol)) {
                 Some(symbol) => Token::Symbol(symbol),
@@ -155,12 +160,17 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    fn name(&mut self) -> &'a str {
+        let written = self.take_while(continues_name);
+        self.spellings.normalized(written)
+    }
+
     fn word(&mut self) -> Outcome<Token<'a>> {
-        let word = self.take_while(continues_name);
+        let word = self.name();
         if word == "b" && self.rest().starts_with('\'') {
-            return match self.character()? {
-                Token::Char(byte @ '\0'..='\u{ff}') => Ok(Token::Integer(byte.into(), int_type("u8"))),
-                _ => self.malformed("a byte must be ASCII"),
+            return match self.character(Quoted::Byte)? {
+                Token::Char(byte) => Ok(Token::Integer(byte.into(), int_type("u8"))),
+                _ => self.malformed("a byte is one character between `b'` and `'`"),
             };
         }
         if word != "r" || !self.rest().starts_with(['#', '"']) {
@@ -174,7 +184,7 @@ impl<'a> Lexer<'a> {
             self.end += text.len() + 1 + hashes.len();
             return Ok(Token::Text(text.replace("\r\n", "\n").into()));
         }
-        let name = self.take_while(continues_name);
+        let name = self.name();
         if hashes == "#" && is_name(name) {
             Ok(Token::Name(name))
         } else {
@@ -202,8 +212,11 @@ impl<'a> Lexer<'a> {
         let written = &self.text[self.start..self.end];
         let suffix = self.take_while(continues_name);
         if radix == 10 && (written.len() > digits.len() || suffix.starts_with('f')) {
-            return match (written.replace('_', "").parse::<f64>(), suffix) {
-                (Ok(value), "" | "f64" | "f32") if value.is_finite() => Ok(Token::Float(value)),
+            let digits = written.replace('_', "");
+            return match (digits.parse::<f64>(), digits.parse(), suffix) {
+                (Ok(double), Ok(single), "" | "f64" | "f32") if double.is_finite() => {
+                    Ok(Token::Float(Float { double, single, has_f32_suffix: suffix == "f32" }))
+                }
                 _ => self.malformed("this is not a valid float"),
             };
         }
@@ -221,29 +234,38 @@ impl<'a> Lexer<'a> {
         self.eat("\"");
         while !self.eat("\"") {
             if self.eat("\\\n") || self.eat("\\\r") {
-                self.take_while(char::is_whitespace);
+                self.take_while(|character| matches!(character, ' ' | '\t' | '\n' | '\r'));
             } else {
-                text.push(if self.eat("\r\n") { '\n' } else { self.quoted("this string is never closed")? });
+                text.push(if self.eat("\r\n") {
+                    '\n'
+                } else {
+                    self.quoted(Quoted::Text, "this string is never closed")?
+                });
             }
         }
         Ok(Token::Text(text.into()))
     }
 
-    fn character(&mut self) -> Outcome<Token<'a>> {
+    fn character(&mut self, kind: Quoted) -> Outcome<Token<'a>> {
         const UNCLOSED: &str = "a `char` is one character between two `'`";
         self.eat("'");
         if self.rest().starts_with("static") {
             return Ok(Token::Symbol(self.take_while(continues_name)));
         }
-        let character = self.quoted(UNCLOSED)?;
+        let character = self.quoted(kind, UNCLOSED)?;
         if self.eat("'") { Ok(Token::Char(character)) } else { self.malformed(UNCLOSED) }
     }
 
     /// One character in quotes, which may be an escape.
-    fn quoted(&mut self, unclosed: &'static str) -> Outcome<char> {
+    fn quoted(&mut self, kind: Quoted, unclosed: &'static str) -> Outcome<char> {
         let start = self.end;
         if !self.eat("\\") {
-            return self.next_char(unclosed);
+            let character = self.next_char(unclosed)?;
+            return if kind == Quoted::Text || character.is_ascii() {
+                Ok(character)
+            } else {
+                self.malformed("a byte must be ASCII")
+            };
         }
         let from_hex = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
         let character = match self.next_char(unclosed)? {
@@ -253,10 +275,12 @@ impl<'a> Lexer<'a> {
             '0' => Some('\0'),
             same @ ('\\' | '\'' | '"') => Some(same),
             'x' => {
-                self.rest().get(..2).filter(|digits| !digits.starts_with('+') && self.eat(digits)).and_then(from_hex)
+                let digits = self.rest().get(..2).filter(|digits| !digits.starts_with('+') && self.eat(digits));
+                digits.and_then(from_hex).filter(|character| kind == Quoted::Byte || character.is_ascii())
             }
-            'u' if self.eat("{") => {
-                from_hex(self.take_while(|digit| digit.is_ascii_hexdigit())).filter(|_| self.eat("}"))
+            'u' if kind == Quoted::Text && self.eat("{") => {
+                let digits = self.take_while(|digit| digit == '_' || digit.is_ascii_hexdigit());
+                from_hex(&digits.replace('_', "")).filter(|_| self.eat("}"))
             }
             _ => None,
         };

@@ -3,23 +3,32 @@
 //! It builds no tree of its own. Each node goes to the [`Elaborator`] as soon as its children have.
 
 mod block;
+mod branch;
 mod expr;
 mod lexer;
+mod named;
+mod names;
 mod pattern;
+mod pattern_tree;
+mod types;
 
-pub(super) use lexer::{int_type, is_name};
+pub(super) use lexer::int_type;
+pub(super) use names::{is_name, normalized};
 
-use super::elaborate::Elaborator;
+use super::elaborate::{Elaborator, Path};
 use super::error::{Outcome, Problem};
-use super::types::{Class, Kind, Ty};
+use super::types::Kind;
 use super::{Raw, System};
-use crate::runtime::deep;
-use lexer::{Lexer, Token};
-use sized_rules_core::program::{ConstructorId, IntType, Program};
+use lexer::{Float, Lexer, Token};
+use names::Spellings;
+use sized_rules_core::program::{ConstructorId, Program, Type};
 use sized_rules_core::rewrite::{Exact, Head};
+use std::collections::HashSet;
 
 pub(super) fn term(system: System, text: &str) -> Outcome<Raw> {
-    let mut parser = Parser { lexer: Lexer::new(text)?, out: Elaborator::new(system), initializer: None };
+    let spellings = Spellings::new(text);
+    let lexer = Lexer::new(text, &spellings)?;
+    let mut parser = Parser { lexer, out: Elaborator::new(system), initializer: None, parameters: &[], updates: None };
     parser.statements(true)?;
     if parser.lexer.token != Token::End {
         return parser.expected("the end of the term");
@@ -40,27 +49,19 @@ pub(super) fn field(program: &Program, name: &str, offset: usize) -> Outcome<Hea
 struct Parser<'a> {
     lexer: Lexer<'a>,
     out: Elaborator,
-    /// Where the value of the `let` at hand starts. Only the whole of that value may be followed by `?`.
+    /// Where the value of the `let` at hand starts.
     initializer: Option<usize>,
+    /// The declared parameters of the closure that comes next, if it is the argument of a function.
+    parameters: &'static [Type],
+    /// The offset of each `{` that has a `..` in the place of a field. They are found when the first struct is met.
+    updates: Option<HashSet<usize>>,
 }
 
-/// `name` or `qualifier::name`.
-#[derive(Clone, Copy)]
-struct Path<'a> {
-    qualifier: Option<&'a str>,
-    name: &'a str,
-}
-
-impl Path<'_> {
-    /// The type, and whether it is the least value, of a path such as `u8::MAX`.
-    fn as_bound(self) -> Option<(IntType, bool)> {
-        Some((int_type(self.qualifier?)?, self.name == "MIN")).filter(|_| matches!(self.name, "MIN" | "MAX"))
-    }
-}
-
-fn bound_literal(int: IntType, least: bool) -> Head {
-    let (low, high) = Exact::bounds(int);
-    Head::Int(Some(int), if least { low } else { high }.fit(Some(int)).unwrap_or_default())
+/// A literal, with its sign.
+#[derive(Clone)]
+enum Literal {
+    Float(Float),
+    Other(Head),
 }
 
 impl<'a> Parser<'a> {
@@ -99,17 +100,20 @@ impl<'a> Parser<'a> {
         self.lexer.advance().map(|()| name)
     }
 
+    /// `f`, `f::<T>`, `List::<T>::Nil` or `List::Nil::<T>`, each perhaps after `self::`.
     fn path(&mut self) -> Outcome<Path<'a>> {
-        let name = self.name()?;
-        if !self.eat("::")? {
-            return Ok(Path { qualifier: None, name });
+        let offset = self.here();
+        let mut path = Path::bare(self.name()?, offset);
+        while self.eat("::")? {
+            if path.arguments.is_empty() && self.eat("<")? {
+                path.arguments = self.type_arguments()?;
+            } else if path.owner.is_none_or(|owner| owner == "self") {
+                (path.owner, path.name) = (Some(path.name), self.name()?);
+            } else {
+                return Err(Problem::Malformed("a term can name only the items of its module").at(offset));
+            }
         }
-        if self.at("<") {
-            return Err(
-                Problem::Malformed("a term takes no type arguments: fix a type with `(e: Type)`").at(self.here())
-            );
-        }
-        Ok(Path { qualifier: Some(name), name: self.name()? })
+        Ok(path)
     }
 
     /// Items with commas between them and perhaps after them, and then `close`. Gives their number.
@@ -126,7 +130,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A literal, if one comes next. Its `-` has been read if it is `negative`.
-    fn literal(&mut self, negative: bool) -> Outcome<Option<Head>> {
+    fn literal(&mut self, negative: bool) -> Outcome<Option<Literal>> {
         let head = match self.lexer.token {
             Token::Integer(magnitude, suffix) => {
                 let number = Exact::new(negative, magnitude);
@@ -136,119 +140,60 @@ impl<'a> Parser<'a> {
                 let out_of_range = || Problem::OutOfRange { number: number.to_string(), ty: name }.at(self.here());
                 Head::Int(ty, number.fit(ty).ok_or_else(out_of_range)?)
             }
-            Token::Float(value) => Head::Float(if negative { -value } else { value }.to_bits()),
+            Token::Float(float) => {
+                let signed =
+                    if negative { Float { double: -float.double, single: -float.single, ..float } } else { float };
+                return self.lexer.advance().map(|()| Some(Literal::Float(signed)));
+            }
             _ if negative => return self.expected("a number"),
             Token::Char(value) => Head::Char(value),
             Token::Text(ref text) => Head::Text(text.clone()),
             Token::Symbol(word @ ("true" | "false")) => Head::Bool(word == "true"),
             _ => return Ok(None),
         };
-        self.lexer.advance().map(|()| Some(head))
+        self.lexer.advance().map(|()| Some(Literal::Other(head)))
     }
 
-    /// Reads the name of a field of `id`, and enters it in `order` as the next one written.
-    fn field_name(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<&'a str> {
-        let (offset, name, constructor) = (self.here(), self.name()?, &self.out.program[id]);
+    fn push_literal(&mut self, literal: Literal, offset: usize) -> Outcome {
+        match literal {
+            Literal::Other(head) => self.out.push(head, 0, offset),
+            Literal::Float(float) => {
+                let ty = self.out.types.plain(Kind::opaque(if float.has_f32_suffix { "f32" } else { "f64" }));
+                self.out.push_float(float.double, float.single, ty, offset);
+                Ok(())
+            }
+        }
+    }
+
+    /// The name of a field or a method, or the position of a field in decimal.
+    fn member_name(&mut self, wanted: &'static str) -> Outcome<String> {
+        let name = match self.lexer.token {
+            Token::Integer(index, None) => index.to_string(),
+            Token::Name(name) => name.to_owned(),
+            _ => return self.expected(wanted),
+        };
+        self.lexer.advance().map(|()| name)
+    }
+
+    /// Reads the name of a field of `id`, and enters it in `order` as the next one written. Gives the name too, unless
+    /// a `:` follows: then it stands for a variable as well.
+    fn field_name(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<Option<&'a str>> {
+        let (offset, token, constructor) = (self.here(), self.lexer.token.clone(), &self.out.program[id]);
+        let name = self.member_name("a name")?;
         let Some(index) = constructor.fields.iter().position(|field| field.name == name) else {
-            return Err(Problem::NoField { ty: format!("`{}`", constructor.name), field: name.to_owned() }.at(offset));
+            return Err(Problem::NoField { ty: format!("`{}`", constructor.name), field: name }.at(offset));
         };
         let written = order.iter().flatten().count();
-        match order[index].replace(written) {
-            Some(_) => Err(Problem::Named(name.to_owned(), "is given twice").at(offset)),
-            None => Ok(name),
+        if order[index].replace(written).is_some() {
+            return Err(Problem::Named(name, "is given twice").at(offset));
+        }
+        match token {
+            Token::Name(name) if !self.at(":") => Ok(Some(name)),
+            _ => self.expect(":").map(|()| None),
         }
     }
 
     fn missing_field<T>(&self, id: ConstructorId, index: usize, offset: usize) -> Outcome<T> {
         Err(Problem::Named(self.out.program[id].fields[index].name.clone(), "is missing among the fields").at(offset))
-    }
-
-    /// `: Type`, if that comes next.
-    fn annotation(&mut self) -> Outcome<Option<Ty>> {
-        if self.eat(":")? { self.ty().map(Some) } else { Ok(None) }
-    }
-
-    fn ty(&mut self) -> Outcome<Ty> {
-        deep(|| {
-            self.out.types.offset = self.here();
-            let (kind, parts) = if self.eat("_")? {
-                return Ok(self.out.types.unknown(Class::ANY));
-            } else if self.eat("&")? {
-                self.eat("static")?;
-                return if self.name()? == "str" {
-                    Ok(self.out.types.plain(Kind::opaque("String")))
-                } else {
-                    self.expected("`str`")
-                };
-            } else if self.eat("(")? {
-                let mut comma = false;
-                let parts = self.types(&mut |parser| comma = parser.at(","))?;
-                if let ([only], false) = (&parts[..], comma) {
-                    return Ok(*only);
-                }
-                (Kind::Tuple, self.storable(parts)?)
-            } else if self.eat("fn")? || self.eat("impl")? && self.name()? == "Fn" {
-                self.expect("(")?;
-                let params = self.types(&mut |_| ())?;
-                let result = if self.eat("->")? { self.ty()? } else { self.out.types.plain(Kind::Tuple) };
-                (Kind::Function, [params, self.storable(vec![result])?].concat())
-            } else {
-                self.named_type()?
-            };
-            Ok(self.out.types.known(kind, parts))
-        })
-    }
-
-    /// Types up to a `)`. Calls `after` at the end of each.
-    fn types(&mut self, after: &mut dyn FnMut(&Self)) -> Outcome<Vec<Ty>> {
-        let mut types = Vec::new();
-        self.list(")", &mut |parser| parser.ty().map(|ty| types.push(ty)).map(|()| after(parser)))?;
-        Ok(types)
-    }
-
-    fn storable(&mut self, types: Vec<Ty>) -> Outcome<Vec<Ty>> {
-        for &ty in &types {
-            let data = self.out.types.unknown(Class::DATA);
-            self.out.types.unify(data, ty, self.out.types.offset)?;
-        }
-        Ok(types)
-    }
-
-    fn named_type(&mut self) -> Outcome<(Kind, Vec<Ty>)> {
-        let (offset, program) = (self.here(), self.out.program);
-        let Token::Name(name) = self.lexer.token else { return self.expected("a type") };
-        self.lexer.advance()?;
-        let mut arguments = Vec::new();
-        if self.eat("<")? {
-            while !self.eat_part('>')? {
-                arguments.push(self.ty()?);
-                if !self.eat(",")? && !matches!(self.lexer.token, Token::Symbol(">" | ">>" | ">=")) {
-                    return self.expected("`,` or `>`");
-                }
-            }
-        }
-        let (kind, expected) = match self.out.data(name) {
-            Some(id) => (Kind::Data(id), program[id].generics.len()),
-            None if name == "bool" => (Kind::Bool, 0),
-            None => {
-                let is_bytes =
-                    matches!(arguments[..], [only] if self.out.types.kind(only) == int_type("u8").map(Kind::Int));
-                if name == "Vec" && is_bytes {
-                    return Ok((Kind::opaque("Vec<u8>"), Vec::new()));
-                }
-                let mut opaques =
-                    program.opaques.iter().map(|it| it.name.as_str()).chain(["char", "String", "f32", "f64"]);
-                let kind = int_type(name).map(Kind::Int).or_else(|| opaques.find(|it| *it == name).map(Kind::opaque));
-                (kind.ok_or_else(|| Problem::Unknown("type", name.to_owned()).at(offset))?, 0)
-            }
-        };
-        // As in a `#[sig]`, type arguments may be left out altogether.
-        if arguments.is_empty() {
-            arguments.resize_with(expected, || self.out.types.unknown(Class::DATA));
-        }
-        if arguments.len() != expected {
-            return Err(Problem::Arity { name: name.to_owned(), expected, found: arguments.len() }.at(offset));
-        }
-        Ok((kind, self.storable(arguments)?))
     }
 }

@@ -1,189 +1,182 @@
-//! Patterns. A `let` has its pattern before its value, so they are built first and elaborated later.
+//! The syntax of patterns.
 
 use super::lexer::Token;
-use super::{Parser, bound_literal};
+use super::pattern_tree::{Form, PartId, Pattern};
+use super::{Literal, Parser};
 use crate::runtime::deep;
 use crate::terms::Raw;
-use crate::terms::elaborate::Callee;
+use crate::terms::elaborate::{Callee, Usage, bound_literal};
 use crate::terms::error::{Outcome, Problem};
+use crate::terms::types::Ty;
 use sized_rules_core::program::ConstructorId;
-use sized_rules_core::rewrite::{Head, Names};
-use std::collections::{BTreeSet, HashMap};
-use std::rc::Rc;
+use sized_rules_core::rewrite::Head;
+use std::collections::BTreeSet;
 
 /// How deep `|` may nest in a pattern, since the matcher recurses there.
 const MAX_NESTED_ALTERNATIVES: usize = 32;
 
-pub(super) struct Pattern {
-    term: Raw,
-    names: Vec<Rc<str>>,
-    offset: usize,
-}
-
-impl Pattern {
-    /// A pattern without parts or variables.
-    pub fn leaf(head: Head, offset: usize) -> Self {
-        Self { term: Raw::leaf(head), names: Vec::new(), offset }
-    }
-
-    /// The constructor `id` around this pattern.
-    pub fn inside(self, id: ConstructorId) -> Self {
-        Self { term: Raw::new(Head::Construct(id), vec![self.term]), ..self }
-    }
-
-    pub fn variable(name: &str, offset: usize) -> Self {
-        Self { term: Raw::new(Head::Bind(0), vec![wildcard()]), names: vec![name.into()], offset }
-    }
-
-    /// The name that it binds if it is a plain variable, and an empty one if it is `_`.
-    pub fn as_variable(&self) -> Option<Rc<str>> {
-        match (self.term.head(), self.term.children()) {
-            (Head::Wildcard, _) => Some("".into()),
-            (Head::Bind(_), [inner]) if *inner.head() == Head::Wildcard => self.names.first().cloned(),
-            _ => None,
-        }
-    }
-
-    /// Whether it matches everything, as far as can be seen without types.
-    pub fn is_irrefutable(&self, parser: &Parser) -> bool {
-        self.term.subterms().all(|part| match part.head() {
-            Head::Construct(id) => parser.out.program[id.data].constructors.len() == 1,
-            head => matches!(head, Head::Wildcard | Head::Bind(_) | Head::Tuple),
-        })
-    }
-}
-
-fn wildcard() -> Raw {
-    Raw::leaf(Head::Wildcard)
-}
-
-/// The variables of the pattern being read.
+/// The pattern being read.
 #[derive(Default)]
-struct Variables<'a> {
-    names: Vec<&'a str>,
-    slots: HashMap<&'a str, usize>,
+struct Reading<'a> {
+    tree: Pattern,
     /// The variables that the alternatives being read have bound so far, in order and as a set.
-    bound: Vec<usize>,
-    is_bound: BTreeSet<usize>,
+    bound: Vec<&'a str>,
+    is_bound: BTreeSet<&'a str>,
     /// How deep `|` nests in what was read last.
     nesting: usize,
 }
 
-impl<'a> Variables<'a> {
-    fn bind(&mut self, name: &'a str, offset: usize) -> Outcome<Head> {
-        let slot = *self.slots.entry(name).or_insert_with(|| {
-            self.names.push(name);
-            self.names.len() - 1
-        });
-        if !self.is_bound.insert(slot) {
+impl<'a> Reading<'a> {
+    /// Adds `name @ inner`, or else `name` alone.
+    fn bind(&mut self, name: &'a str, inner: Option<PartId>, offset: usize) -> Outcome<PartId> {
+        if !self.is_bound.insert(name) {
             return Err(Problem::Named(name.to_owned(), "is bound twice in one pattern").at(offset));
         }
-        self.bound.push(slot);
-        Ok(Head::Bind(slot))
+        self.bound.push(name);
+        let inner = inner.unwrap_or_else(|| self.tree.add_wildcard(offset));
+        Ok(self.tree.add(Form::Variable(name.into()), vec![inner], offset))
     }
 
     /// Forgets the variables that were bound after the first `count`, and gives them.
-    fn take_since(&mut self, count: usize) -> BTreeSet<usize> {
-        self.bound.drain(count..).filter(|slot| self.is_bound.remove(slot)).collect()
+    fn take_since(&mut self, count: usize) -> BTreeSet<&'a str> {
+        self.bound.drain(count..).filter(|name| self.is_bound.remove(name)).collect()
+    }
+
+    /// Adds the pattern that matches exactly this value.
+    fn value(&mut self, value: &Raw, offset: usize) -> PartId {
+        let children = value.children().iter().map(|part| deep(|| self.value(part, offset))).collect();
+        match value.head() {
+            head @ (Head::Construct(_) | Head::Tuple) => self.tree.add(head.clone(), children, offset),
+            head => self.tree.add(Form::Literal(Literal::Other(head.clone())), children, offset),
+        }
     }
 }
 
 impl<'a> Parser<'a> {
     /// A pattern. A closure's parameter has no `alternatives` at its top.
     pub(super) fn pattern(&mut self, alternatives: bool) -> Outcome<Pattern> {
-        let (offset, mut variables) = (self.here(), Variables::default());
-        let term = if alternatives { self.alternatives(&mut variables)? } else { self.single(&mut variables)? };
-        Ok(Pattern { term, names: variables.names.into_iter().map(Rc::from).collect(), offset })
+        let mut reading = Reading::default();
+        if alternatives { self.alternatives(&mut reading) } else { self.single(&mut reading) }.map(|_| reading.tree)
     }
 
-    /// Starts an arm: pushes its pattern, and brings its variables into scope.
-    pub(super) fn open_arm(&mut self, pattern: Pattern) -> Outcome<Names> {
-        self.out.embed(&pattern.term, pattern.offset)?;
-        Ok(self.out.bind(pattern.names))
-    }
-
-    fn alternatives(&mut self, variables: &mut Variables<'a>) -> Outcome<Raw> {
+    fn alternatives(&mut self, reading: &mut Reading<'a>) -> Outcome<PartId> {
         self.eat("|")?;
-        let (offset, count, beside) = (self.here(), variables.bound.len(), std::mem::take(&mut variables.nesting));
-        let mut choices = vec![deep(|| self.single(variables))?];
+        let (offset, count, beside) = (self.here(), reading.bound.len(), std::mem::take(&mut reading.nesting));
+        let mut choices = vec![deep(|| self.single(reading))?];
         if self.at("|") {
-            let first = variables.take_since(count);
+            let first = reading.take_since(count);
             while self.eat("|")? {
                 let offset = self.here();
-                choices.push(deep(|| self.single(variables))?);
-                if let Some(&slot) = variables.take_since(count).symmetric_difference(&first).next() {
-                    return Err(
-                        Problem::Named(variables.names[slot].to_owned(), "is not bound in all alternatives").at(offset)
-                    );
+                choices.push(deep(|| self.single(reading))?);
+                if let Some(&name) = reading.take_since(count).symmetric_difference(&first).next() {
+                    return Err(Problem::Named(name.to_owned(), "is not bound in all alternatives").at(offset));
                 }
             }
-            variables.bound.extend(&first);
-            variables.is_bound.extend(first);
-            variables.nesting += 1;
+            reading.bound.extend(&first);
+            reading.is_bound.extend(first);
+            reading.nesting += 1;
         }
-        if variables.nesting > MAX_NESTED_ALTERNATIVES {
+        if reading.nesting > MAX_NESTED_ALTERNATIVES {
             return Err(Problem::Malformed("alternatives nest more than 32 deep in this pattern").at(offset));
         }
-        variables.nesting = variables.nesting.max(beside);
-        Ok(if choices.len() == 1 { choices.remove(0) } else { Raw::new(Head::Or, choices) })
+        reading.nesting = reading.nesting.max(beside);
+        Ok(if let [only] = choices[..] { only } else { reading.tree.add(Head::Or, choices, offset) })
     }
 
-    fn single(&mut self, variables: &mut Variables<'a>) -> Outcome<Raw> {
+    fn single(&mut self, reading: &mut Reading<'a>) -> Outcome<PartId> {
         let offset = self.here();
-        if self.eat("_")? {
-            return Ok(wildcard());
-        }
-        if self.eat("(")? {
-            let (mut parts, mut comma) = (Vec::new(), false);
-            self.list(")", &mut |parser| {
-                parts.push(parser.alternatives(variables)?);
-                comma = parser.at(",");
-                Ok(())
-            })?;
-            return Ok(if parts.len() == 1 && !comma { parts.remove(0) } else { Raw::new(Head::Tuple, parts) });
-        }
-        let low = self.constant()?;
-        if low.is_some() || self.at("..") || self.at("..=") {
-            return self.range(low, offset);
-        }
-        let Token::Name(_) = self.lexer.token else { return self.expected("a pattern") };
-        let path = self.path()?;
-        let Some(id) = self.out.constructor(path.qualifier, path.name, offset)? else {
-            let head = variables.bind(path.name, offset)?;
-            return Ok(Raw::new(
-                head,
-                vec![if self.eat("@")? { deep(|| self.single(variables))? } else { wildcard() }],
-            ));
-        };
-        let fields =
-            if self.eat("{")? { self.named_fields(id, variables)? } else { self.positional_fields(id, variables)? };
-        match self.out.callee_of(id) {
-            Callee::Item(_, name, expected) if expected != fields.len() => {
-                Err(Problem::Arity { name: name.to_owned(), expected, found: fields.len() }.at(offset))
+        match self.lexer.token {
+            Token::Symbol("_") => self.lexer.advance().map(|()| reading.tree.add_wildcard(offset)),
+            Token::Symbol("(") => {
+                let (parts, rest, comma) = self.parts(reading)?;
+                Ok(match (&parts[..], rest) {
+                    (_, Some(before)) => reading.tree.add(Form::OpenTuple(before), parts, offset),
+                    (&[only], None) if !comma => only,
+                    _ => reading.tree.add(Head::Tuple, parts, offset),
+                })
             }
-            _ => Ok(Raw::construct(self.out.program, id, fields)),
+            Token::Name(_) => self.named_pattern(reading, offset),
+            Token::Symbol(".." | "..=") => self.range(None, reading, offset),
+            _ => {
+                let Some(literal) = self.signed_literal()? else { return self.expected("a pattern") };
+                let low = reading.tree.add(Form::Literal(literal), Vec::new(), offset);
+                self.range(Some(low), reading, offset)
+            }
         }
     }
 
-    fn positional_fields(&mut self, id: ConstructorId, variables: &mut Variables<'a>) -> Outcome<Vec<Raw>> {
-        let (mut fields, mut rest) = (Vec::new(), None);
-        if self.eat("(")? {
-            self.list(")", &mut |parser| {
-                if rest.is_none() && parser.at("..") && matches!(parser.lexer.peek()?, Token::Symbol("," | ")")) {
-                    rest = Some(fields.len());
-                    return parser.lexer.advance();
+    fn signed_literal(&mut self) -> Outcome<Option<Literal>> {
+        let negative = self.eat("-")?;
+        self.literal(negative)
+    }
+
+    /// The patterns between parentheses, how many come before any `..`, and whether the last has a comma after it.
+    fn parts(&mut self, reading: &mut Reading<'a>) -> Outcome<(Vec<PartId>, Option<usize>, bool)> {
+        let (mut parts, mut rest, mut comma) = (Vec::new(), None, false);
+        self.expect("(")?;
+        self.list(")", &mut |parser| {
+            if rest.is_none() && parser.at("..") && matches!(parser.lexer.peek()?, Token::Symbol("," | ")")) {
+                rest = Some(parts.len());
+                return parser.lexer.advance();
+            }
+            parts.push(parser.alternatives(reading)?);
+            comma = parser.at(",");
+            Ok(())
+        })?;
+        Ok((parts, rest, comma))
+    }
+
+    fn named_pattern(&mut self, reading: &mut Reading<'a>, offset: usize) -> Outcome<PartId> {
+        let path = self.path()?;
+        let callee = self.out.resolve(&path, if self.at("{") { Usage::Braces } else { Usage::Pattern })?;
+        match (self.out.constructor_of(&callee), callee) {
+            (_, Callee::Variable(_)) => {
+                let inner = if self.eat("@")? { Some(deep(|| self.single(reading))?) } else { None };
+                reading.bind(path.name, inner, offset)
+            }
+            (_, Callee::Constant(value, ty)) => {
+                let low = self.constant_pattern(&value, ty, reading, offset)?;
+                self.range(Some(low), reading, offset)
+            }
+            (Some(id), Callee::Item { head, name, arity, given }) => {
+                let fields = if self.eat("{")? {
+                    self.named_fields(id, reading)?
+                } else {
+                    self.positional_fields(arity, reading)?
+                };
+                if fields.len() != arity {
+                    return Err(
+                        Problem::Arity { name: name.to_string(), expected: arity, found: fields.len() }.at(offset)
+                    );
                 }
-                parser.alternatives(variables).map(|field| fields.push(field))
-            })?;
+                Ok(reading.tree.add(Form::Node(head, given), fields, offset))
+            }
+            (None, Callee::Item { .. }) => Err(Problem::Malformed("a pattern cannot hold a function").at(offset)),
         }
+    }
+
+    /// The value of a constant, which is yet to be computed if it depends on the width of `usize`.
+    fn computed(&self, constant: &Raw, offset: usize) -> Outcome<Raw> {
+        let value = self.out.system.normalize(&self.out.system.wrap(constant.clone())).raw();
+        if value.is_value() { Ok(value) } else { Err(Problem::Malformed("this constant overflows").at(offset)) }
+    }
+
+    fn constant_pattern(&mut self, constant: &Raw, ty: Ty, reading: &mut Reading, offset: usize) -> Outcome<PartId> {
+        let value = reading.value(&self.computed(constant, offset)?, offset);
+        Ok(reading.tree.add(Form::Typed(ty), vec![value], offset))
+    }
+
+    fn positional_fields(&mut self, arity: usize, reading: &mut Reading<'a>) -> Outcome<Vec<PartId>> {
+        let offset = self.here();
+        let (mut fields, rest, _) = if self.at("(") { self.parts(reading)? } else { return Ok(Vec::new()) };
         if let Some(index) = rest {
-            let missing = self.out.program[id].fields.len().saturating_sub(fields.len());
-            fields.splice(index..index, vec![wildcard(); missing]);
+            let missing = fields.len()..arity;
+            fields.splice(index..index, missing.map(|_| reading.tree.add_wildcard(offset)));
         }
         Ok(fields)
     }
 
-    fn named_fields(&mut self, id: ConstructorId, variables: &mut Variables<'a>) -> Outcome<Vec<Raw>> {
+    fn named_fields(&mut self, id: ConstructorId, reading: &mut Reading<'a>) -> Outcome<Vec<PartId>> {
         let offset = self.here();
         let (mut order, mut written, mut rest) = (vec![None; self.out.program[id].fields.len()], Vec::new(), false);
         self.list("}", &mut |parser| {
@@ -191,56 +184,66 @@ impl<'a> Parser<'a> {
                 rest = true;
                 return Ok(());
             }
-            let (offset, name) = (parser.here(), parser.field_name(id, &mut order)?);
-            written.push(match parser.eat(":")? {
-                true => parser.alternatives(variables)?,
-                false => Raw::new(variables.bind(name, offset)?, vec![wildcard()]),
+            let offset = parser.here();
+            written.push(match parser.field_name(id, &mut order)? {
+                Some(name) => reading.bind(name, None, offset)?,
+                None => parser.alternatives(reading)?,
             });
             Ok(())
         })?;
         let field = |(index, place): (usize, Option<usize>)| match place {
-            Some(place) => Ok(written[place].clone()),
-            None if rest => Ok(wildcard()),
+            Some(place) => Ok(written[place]),
+            None if rest => Ok(reading.tree.add_wildcard(offset)),
             None => self.missing_field(id, index, offset),
         };
         order.into_iter().enumerate().map(field).collect()
     }
 
-    /// A literal or a bound such as `u8::MAX`, if one comes next.
-    fn constant(&mut self) -> Outcome<Option<Head>> {
-        if matches!(self.lexer.token, Token::Name(name) if super::int_type(name).is_some())
-            && self.lexer.peek()? == Token::Symbol("::")
-        {
-            let bound = self.path()?.as_bound();
-            return bound
-                .map_or_else(|| self.expected("`MIN` or `MAX`"), |(int, least)| Ok(Some(bound_literal(int, least))));
-        }
-        let negative = self.eat("-")?;
-        self.literal(negative)
+    /// The literal or constant after `..` or `..=`, if one comes.
+    fn range_end(&mut self) -> Outcome<Option<Head>> {
+        let offset = self.here();
+        let end = if let Token::Name(_) = self.lexer.token {
+            let path = self.path()?;
+            match self.out.resolve(&path, Usage::Pattern)? {
+                Callee::Constant(constant, _) => Some(self.computed(&constant, offset)?.head().clone()),
+                _ => None,
+            }
+        } else {
+            match self.signed_literal()? {
+                Some(Literal::Other(head)) => Some(head),
+                Some(Literal::Float(_)) => None,
+                None => return Ok(None),
+            }
+        };
+        let fault = || Problem::Malformed("the end of a range must be an integer or a `char`").at(offset);
+        end.filter(|head| matches!(head, Head::Int(..) | Head::Char(_))).map(Some).ok_or_else(fault)
     }
 
     /// The constant `low`, or the range that starts with it.
-    fn range(&mut self, low: Option<Head>, offset: usize) -> Outcome<Raw> {
+    fn range(&mut self, low: Option<PartId>, reading: &mut Reading, offset: usize) -> Outcome<PartId> {
         let inclusive = self.eat("..=")?;
-        if !inclusive && !self.eat("..")? {
-            return Ok(Raw::leaf(low.unwrap_or(Head::Wildcard)));
+        if let (false, Some(low)) = (inclusive || self.eat("..")?, low) {
+            return Ok(low);
         }
         let empty = || Problem::Malformed("this range is empty").at(offset);
-        let high = match self.constant()? {
+        let high = match self.range_end()? {
             None if inclusive => return self.expected("the end of the range"),
             None if low.is_none() => {
-                return Err(Problem::Malformed("in a term, write out each part of a tuple pattern").at(offset));
+                let sentence = "`..` can stand only once, among the fields of a constructor or a tuple";
+                return Err(Problem::Malformed(sentence).at(offset));
             }
             Some(Head::Int(Some(int), bits))
                 if !inclusive && Head::Int(Some(int), bits) == bound_literal(int, true) =>
             {
                 return Err(empty());
             }
-            Some(Head::Int(None, bits)) if !inclusive => Some(Head::Int(None, bits.checked_sub(1).ok_or_else(empty)?)),
-            Some(Head::Int(ty, bits)) if !inclusive => Some(Head::Int(ty, bits.wrapping_sub(1))),
-            Some(Head::Char(end)) if !inclusive => Some(Head::Char(('\0'..end).next_back().ok_or_else(empty)?)),
-            high => high,
+            Some(Head::Int(None, bits)) if !inclusive => Head::Int(None, bits.checked_sub(1).ok_or_else(empty)?),
+            Some(Head::Int(ty, bits)) if !inclusive => Head::Int(ty, bits.wrapping_sub(1)),
+            Some(Head::Char(end)) if !inclusive => Head::Char(('\0'..end).next_back().ok_or_else(empty)?),
+            high => high.unwrap_or(Head::Wildcard),
         };
-        Ok(Raw::new(Head::Range, [low, high].map(|end| Raw::leaf(end.unwrap_or(Head::Wildcard))).into()))
+        let ends =
+            vec![low.unwrap_or_else(|| reading.tree.add_wildcard(offset)), reading.tree.add(high, Vec::new(), offset)];
+        Ok(reading.tree.add(Head::Range, ends, offset))
     }
 }

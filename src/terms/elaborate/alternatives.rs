@@ -1,0 +1,233 @@
+//! Writes out a guarded arm once for each way in which its alternatives can bind, exactly as the macro does.
+//!
+//! ```text
+//! (x, _) | (_, x) if x > 0 => x,       (x, _) if x > 0 => x,
+//!                                      (_, x) if x > 0 => x,
+//! ```
+//!
+//! The ways and their order come from [`sized_rules_core::program::alternatives`], so the patterns are translated to
+//! the program's form and back.
+
+use super::Choice;
+use super::build::Instruction;
+use crate::runtime::reserve;
+use crate::terms::Raw;
+use crate::terms::error::{Outcome, Problem};
+use sized_rules_core::program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
+use sized_rules_core::program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
+use sized_rules_core::rewrite::{Head, Names};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// The copies in one term may have this many nodes, and [`GROWTH`] more for each that was written.
+const ALLOWANCE: usize = 10_000;
+const GROWTH: usize = 64;
+/// The stack that one level of a pattern may need.
+const STACK_PER_LEVEL: usize = 4096;
+
+pub(super) struct Writer<'a> {
+    program: &'a Program,
+    code: &'a [Instruction],
+    /// How many more nodes the copies may have.
+    budget: usize,
+    /// The term for each literal and range of the `match` at hand. The program's form has no numeral without a type.
+    constants: HashMap<Span, Raw>,
+}
+
+/// The number of children of the node that an instruction of a pattern builds, and its offset in the text.
+fn node(instruction: &Instruction) -> (usize, usize) {
+    match *instruction {
+        Instruction::Node(_, count, offset) | Instruction::OpenTuple { count, offset, .. } => (count, offset),
+        Instruction::Literal(_, offset) => (0, offset),
+        _ => unreachable!("it is part of a pattern"),
+    }
+}
+
+fn depth(code: &[Instruction]) -> usize {
+    let mut depths = Vec::new();
+    for instruction in code {
+        let deepest = depths.drain(depths.len() - node(instruction).0..).max();
+        depths.push(deepest.unwrap_or(0) + 1);
+    }
+    depths[0]
+}
+
+/// How many ways a pattern has, and how many nodes those have together.
+fn count(pattern: &Pattern) -> (usize, usize) {
+    let parts = pattern.parts().iter().map(count);
+    if matches!(pattern.kind, PatternKind::Or(_)) && pattern.binds() {
+        return parts.fold((0, 0), |all, part| (all.0.saturating_add(part.0), all.1.saturating_add(part.1)));
+    }
+    parts.fold((1, 1), |all, part| {
+        (all.0.saturating_mul(part.0), all.1.saturating_mul(part.0).saturating_add(part.1.saturating_mul(all.0)))
+    })
+}
+
+/// Whether a value may fit two alternatives that bind variables.
+fn is_ambiguous(pattern: &Pattern) -> bool {
+    let parts = pattern.parts();
+    let has_rival = |index: usize| parts[..index].iter().any(|earlier| may_overlap(earlier, &parts[index]));
+    matches!(pattern.kind, PatternKind::Or(_)) && pattern.binds() && (0..parts.len()).any(has_rival)
+        || parts.iter().any(is_ambiguous)
+}
+
+/// A constant as a literal and a type that order it rightly.
+fn literal(head: &Head) -> Option<(Literal, Type)> {
+    let no_type = Type::Tuple(Vec::new());
+    Some(match *head {
+        Head::Int(ty, bits) => (Literal::Int(bits), Type::Int(ty.unwrap_or(IntType { signed: true, bits: Some(128) }))),
+        Head::Numeral(_, number) => (Literal::Numeral(number), no_type),
+        Head::Bool(value) => (Literal::Bool(value), no_type),
+        Head::Char(value) => (Literal::Char(value), no_type),
+        Head::Text(ref text) => (Literal::Text(text.to_string()), no_type),
+        Head::Float(bits) => (Literal::Float(bits), no_type),
+        _ => return None,
+    })
+}
+
+/// The range between two literals or wildcards.
+fn range(ends: &[Pattern]) -> (PatternKind, Type) {
+    let end = |end: &Pattern| match end.kind {
+        PatternKind::Literal(Literal::Numeral(number)) => literal(&Head::Int(None, number.into())),
+        PatternKind::Literal(ref value) => Some((value.clone(), end.ty.clone())),
+        _ => None,
+    };
+    let ((low, low_type), (high, high_type)) = (end(&ends[0]).unzip(), end(&ends[1]).unzip());
+    (PatternKind::Range(low, high), low_type.or(high_type).unwrap_or(Type::Tuple(Vec::new())))
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(program: &'a Program, code: &'a [Instruction]) -> Self {
+        Self { program, code, budget: ALLOWANCE + GROWTH.saturating_mul(code.len()), constants: HashMap::new() }
+    }
+
+    /// The arms of one `match`, written out. `patterns` has the positions of the instructions of each one's pattern.
+    pub fn write_out(
+        &mut self,
+        arms: Vec<Raw>,
+        patterns: &[Range<usize>],
+        choice: Choice,
+        offset: usize,
+    ) -> Outcome<Vec<Raw>> {
+        let is_guarded = |arm: &Raw| arm.arm_parts().1.is_some();
+        let has_alternatives = |arm: &Raw| arm.arm_parts().0.subterms().any(|part| *part.head() == Head::Or);
+        if !arms.iter().any(|arm| is_guarded(arm) && has_alternatives(arm)) {
+            return Ok(arms);
+        }
+        let deepest = patterns.iter().map(|range| depth(&self.code[range.clone()])).max().unwrap_or(0);
+        let written = reserve(deepest.saturating_mul(STACK_PER_LEVEL), || {
+            self.constants.clear();
+            let patterns: Vec<_> = patterns.iter().map(|range| self.read(range.clone())).collect();
+            let order = Order::of(self.program, &Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded))));
+            let mut written = Vec::new();
+            for (arm, pattern) in arms.iter().zip(&patterns) {
+                let has_ways = is_guarded(arm) && has_choice(pattern);
+                match has_ways.then(|| self.copies(arm, pattern, &order, choice)) {
+                    Some(Some(copies)) => written.extend(copies),
+                    Some(None) if is_ambiguous(pattern) => return None,
+                    // If at most one alternative can fit, the arm means the same as it stands.
+                    _ => written.push(arm.clone()),
+                }
+            }
+            Some(written)
+        });
+        written.ok_or_else(|| {
+            Problem::Malformed("a pattern with a guard has too many alternatives that overlap").at(offset)
+        })
+    }
+
+    /// The pattern that these instructions build. Its spans all differ, and are in the order of the text.
+    fn read(&mut self, positions: Range<usize>) -> Pattern {
+        let mut in_text_order: Vec<_> = positions.clone().collect();
+        in_text_order.sort_by_key(|&position| node(&self.code[position]).1);
+        let spans: HashMap<_, _> = in_text_order.into_iter().zip(positions.clone()).collect();
+        let mut stack: Vec<Pattern> = Vec::new();
+        for position in positions {
+            let (instruction, span) = (&self.code[position], Span(spans[&position] as u32));
+            let mut parts = stack.split_off(stack.len() - node(instruction).0);
+            let untyped = |kind| (kind, Type::Tuple(Vec::new()));
+            let (kind, ty) = match instruction {
+                Instruction::OpenTuple { gap, .. } => {
+                    let wildcard = Pattern { kind: PatternKind::Wildcard, ty: Type::Tuple(Vec::new()), span };
+                    parts.splice(gap.start..gap.start, gap.clone().map(|_| wildcard.clone()));
+                    untyped(PatternKind::Tuple(parts))
+                }
+                Instruction::Node(Head::Tuple, ..) => untyped(PatternKind::Tuple(parts)),
+                Instruction::Node(Head::Or, ..) => untyped(PatternKind::Or(parts)),
+                Instruction::Node(Head::Wildcard, ..) => untyped(PatternKind::Wildcard),
+                Instruction::Node(Head::Construct(id), ..) => untyped(PatternKind::Construct(*id, parts)),
+                Instruction::Node(Head::Numeral(id, 0) | Head::Successor(id), ..) => {
+                    let chain = self.program.nat_shape(*id).expect("it has numerals");
+                    untyped(PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts))
+                }
+                Instruction::Node(Head::Bind(slot), ..) => {
+                    // Where an `if let` leaves the variable out, what it matches takes its span.
+                    self.constants.extend(self.constants.get(&parts[0].span).cloned().map(|inner| (span, inner)));
+                    let ty = parts[0].ty.clone();
+                    (PatternKind::Bind(LocalId(*slot), Box::new(parts.remove(0))), ty)
+                }
+                Instruction::Node(Head::Range, ..) => {
+                    let ends = parts.iter().map(|end| self.term(end, &mut Vec::new())).collect();
+                    self.constants.insert(span, Raw::new(Head::Range, ends));
+                    range(&parts)
+                }
+                Instruction::Node(head, ..) | Instruction::Literal(head, _) => {
+                    self.constants.insert(span, Raw::leaf(head.clone()));
+                    let (literal, ty) = literal(head).expect("nothing else is in a pattern");
+                    (PatternKind::Literal(literal), ty)
+                }
+                _ => unreachable!("it is part of a pattern"),
+            };
+            stack.push(Pattern { kind, ty, span });
+        }
+        stack.pop().expect("they build one pattern")
+    }
+
+    /// The term for a pattern. Adds its variables to `locals`, whose positions number them.
+    fn term(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Raw {
+        Raw::pattern(self.program, pattern, locals, &|constant| self.constants[&constant.span].clone())
+    }
+
+    fn spend(&mut self, nodes: usize) -> Option<()> {
+        self.budget = self.budget.checked_sub(nodes)?;
+        Some(())
+    }
+
+    /// One copy of a guarded arm for each way, unless they are too large.
+    fn copies(&mut self, arm: &Raw, pattern: &Pattern, order: &Order, choice: Choice) -> Option<Vec<Raw>> {
+        let ((ways, nodes), commits) = (count(pattern), choice == Choice::Commits);
+        let exclusions = if commits { ways.saturating_mul(arm.arm_parts().0.size()) } else { 0 };
+        self.spend(nodes.saturating_add(exclusions))?;
+        let mut variables = arm.head().binders().len();
+        let new_variable = &mut |_: &Pattern| {
+            variables += 1;
+            LocalId(variables - 1)
+        };
+        let ways = Ways { program: self.program, order, commits, new_variable }.of(vec![pattern.clone()]);
+        ways.iter().map(|way| self.copy(arm, way)).collect()
+    }
+
+    fn copy(&mut self, arm: &Raw, way: &Way) -> Option<Raw> {
+        let (names, (_, guard, body)) = (arm.head().binders(), arm.arm_parts());
+        let mut locals = Vec::new();
+        let pattern = self.term(&way.patterns[0], &mut locals);
+        // Variables are numbered from the left, so the ways `(x, y)` and `(y, x)` number them differently.
+        let indices: HashMap<_, _> = locals.iter().rev().copied().zip(0..).collect();
+        let renumbered: Vec<_> = (0..names.len()).rev().map(|slot| indices[&LocalId(slot)]).collect();
+        let is_unchanged = renumbered.iter().copied().eq(0..locals.len());
+        let mut rebind = |term: &Raw| match is_unchanged {
+            true => Some(term.clone()),
+            false => self.spend(term.size()).map(|()| term.rebind(&renumbered, locals.len())),
+        };
+        let (guard, body) = (rebind(guard?)?, rebind(body)?);
+        let unless_matches = |guard, (local, excluded): &(LocalId, Pattern)| {
+            let arm = |pattern, body| Raw::new(Head::Arm(Names([].into())), vec![pattern, body]);
+            let refusal = arm(self.term(excluded, &mut Vec::new()), Raw::leaf(Head::Bool(false)));
+            let value = Raw::leaf(Head::Bound(indices[local]));
+            Raw::new(Head::Match, vec![value, refusal, arm(Raw::leaf(Head::Wildcard), guard)])
+        };
+        let guard = way.exclusions.iter().rfold(guard, unless_matches);
+        let names = locals.iter().map(|local| names.get(local.0).cloned().unwrap_or_default()).collect();
+        Some(Raw::new(Head::Arm(Names(names)), vec![pattern, guard, body]))
+    }
+}

@@ -1,0 +1,131 @@
+//! Builds the term that was checked, once all its types are known.
+
+use super::alternatives::Writer;
+use super::{Choice, Elaborator, reorder};
+use crate::terms::Raw;
+use crate::terms::error::{Outcome, Problem};
+use crate::terms::types::{Kind, Ty, Types};
+use sized_rules_core::program::Primitive;
+use sized_rules_core::rewrite::{Exact, Head};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// How to build the term, on a stack. A last `usize` is an offset in the text.
+pub(super) enum Instruction {
+    /// A node over this many terms.
+    Node(Head, usize, usize),
+    /// A numeral, until its type makes it a `Literal`.
+    Number(Exact, Ty, usize),
+    /// A float at both widths, until its type makes it a `Literal`.
+    Float(f64, f32, Ty, usize),
+    Literal(Head, usize),
+    /// `as`, until its type makes it a `Node`.
+    Cast(Ty, usize),
+    /// A tuple pattern over `count` patterns, with wildcards at the positions in `gap`. Its type tells where that ends.
+    OpenTuple {
+        gap: Range<usize>,
+        count: usize,
+        ty: Ty,
+        offset: usize,
+    },
+    /// A `match` whose alternatives are yet to be written out, with the instructions of each arm's pattern.
+    Match(Box<[Range<usize>]>, Choice, usize),
+    Reorder(Vec<usize>),
+    Discard,
+    /// Keep the last term under the position of this instruction, for `Again`.
+    Keep,
+    Again(usize),
+}
+
+impl Instruction {
+    /// Fills in what depends on a type.
+    fn resolve(&mut self, types: &Types) -> Outcome {
+        let unknown = |sentence, offset| Err(Problem::Malformed(sentence).at(offset));
+        match *self {
+            Self::Number(number, ty, offset) => {
+                let head = match types.kind(ty) {
+                    Some(Kind::Data(id)) => number.to_u64().map(|number| Head::Numeral(id, number)),
+                    Some(Kind::Int(int)) => number.fit(Some(int)).map(|bits| Head::Int(Some(int), bits)),
+                    _ => number.fit(None).map(|bits| Head::Int(None, bits)),
+                };
+                let out_of_range = || Problem::OutOfRange { number: number.to_string(), ty: types.show(ty) };
+                *self = Self::Literal(head.ok_or_else(|| out_of_range().at(offset))?, offset);
+            }
+            Self::Float(double, single, ty, offset) => {
+                let value = if types.is_f32(ty) { single.into() } else { double };
+                if value.is_infinite() && double.is_finite() {
+                    return Err(
+                        Problem::OutOfRange { number: format!("{double:?}"), ty: "`f32`".to_owned() }.at(offset)
+                    );
+                }
+                *self = Self::Literal(Head::Float(value.to_bits()), offset);
+            }
+            Self::Cast(ty, offset) => {
+                let Some(Kind::Int(int)) = types.kind(ty) else {
+                    return unknown("nothing fixes the type that this is cast to: write it out", offset);
+                };
+                *self = Self::Node(Head::Primitive(Primitive::Cast(int)), 1, offset);
+            }
+            Self::OpenTuple { ref mut gap, count, ty, offset } => match types.arguments(ty).len().checked_sub(count) {
+                Some(missing) if types.kind(ty) == Some(Kind::Tuple) => gap.end += missing,
+                _ if types.kind(ty).is_none() => {
+                    return unknown("nothing fixes the length of this tuple: write out each part", offset);
+                }
+                _ => {
+                    let found = format!("a tuple of at least {count} parts");
+                    return Err(Problem::Mismatch { expected: types.show(ty), found }.at(offset));
+                }
+            },
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Elaborator {
+    /// The term that was pushed.
+    pub fn finish(mut self) -> Outcome<Raw> {
+        self.end_body()?;
+        self.types.finish()?;
+        self.code.iter_mut().try_for_each(|instruction| instruction.resolve(&self.types))?;
+        let mut writer = Writer::new(self.program, &self.code);
+        let (mut terms, mut kept) = (Vec::<Raw>::new(), HashMap::new());
+        for (position, instruction) in self.code.iter().enumerate() {
+            let length = terms.len();
+            let made = match *instruction {
+                Instruction::Node(ref head, count, _) => Some(Raw::from_stack(head.clone(), &mut terms, count)),
+                Instruction::Literal(ref head, _) => Some(Raw::leaf(head.clone())),
+                Instruction::OpenTuple { ref gap, count, .. } => {
+                    let mut parts = terms.split_off(length - count);
+                    parts.splice(gap.start..gap.start, gap.clone().map(|_| Raw::leaf(Head::Wildcard)));
+                    Some(Raw::new(Head::Tuple, parts))
+                }
+                Instruction::Match(ref patterns, choice, offset) => {
+                    let arms = writer.write_out(terms.split_off(length - patterns.len()), patterns, choice, offset)?;
+                    Some(Raw::new(Head::Match, terms.pop().into_iter().chain(arms).collect()))
+                }
+                Instruction::Again(position) => kept.get(&position).cloned(),
+                Instruction::Reorder(ref order) => {
+                    reorder(&mut terms, order);
+                    None
+                }
+                Instruction::Discard => {
+                    terms.pop();
+                    None
+                }
+                Instruction::Keep => {
+                    kept.insert(position, terms[length - 1].clone());
+                    None
+                }
+                Instruction::Number(..) | Instruction::Float(..) | Instruction::Cast(..) => {
+                    unreachable!("it has been resolved")
+                }
+            };
+            terms.extend(made.map(|term| match self.tags.get(&position) {
+                Some(&tag) => Raw::new(Head::Construct(tag), vec![term]),
+                None => term,
+            }));
+        }
+        Ok(terms.pop().expect("one term was pushed"))
+    }
+}

@@ -1,0 +1,154 @@
+//! The typing rules: the type of each node, from the types of its children.
+
+use super::{Elaborator, Entry};
+use crate::terms::error::Outcome;
+use crate::terms::native::type_of_payload;
+use crate::terms::types::{Class, Kind, Projection, Ty};
+use sized_rules_core::program::{Arithmetic, Comparison, Generic, IntType, Overflow, Primitive, Traits};
+use sized_rules_core::rewrite::Head;
+
+impl Elaborator {
+    pub(super) fn expect(&mut self, ty: Ty, entry: Entry) -> Outcome {
+        self.types.unify(ty, entry.ty, entry.offset)
+    }
+
+    /// The one type of `entries`, which must be of `class`.
+    pub(super) fn common(&mut self, class: Class, entries: &[Entry]) -> Outcome<Ty> {
+        let ty = self.types.unknown(class);
+        entries.iter().try_for_each(|&entry| self.expect(ty, entry)).map(|()| ty)
+    }
+
+    /// The type arguments for one use of a generic item: those `given`, or else unknown ones.
+    fn instantiate(&mut self, generics: &[Generic], given: &[Ty]) -> Vec<Ty> {
+        let argument = |(index, generic): (usize, &Generic)| {
+            let ty = given.get(index).copied().unwrap_or_else(|| self.types.unknown(Class::DATA));
+            self.types.require(ty, generic.bounds);
+            ty
+        };
+        generics.iter().enumerate().map(argument).collect()
+    }
+
+    /// The type of a node. `given` has any type arguments that were written, or the `u32` of `u32::max`.
+    pub(super) fn infer(&mut self, head: &Head, children: &[Entry], given: &[Ty], offset: usize) -> Outcome<Ty> {
+        let program = self.program;
+        Ok(match head {
+            Head::Var(name) => *self.free.entry(name.clone()).or_insert_with(|| self.types.unknown(Class::ANY)),
+            Head::Bound(index) => self.bound(*index),
+            Head::Bool(_) => self.types.plain(Kind::Bool),
+            Head::Int(None, _) => self.types.unknown(Class::NUMBER),
+            Head::Int(Some(int), _) => self.types.plain(Kind::Int(*int)),
+            Head::Char(_) => self.types.plain(Kind::Opaque("char")),
+            Head::Text(_) => self.types.plain(Kind::Opaque("String")),
+            Head::Float(_) => self.types.plain(Kind::Opaque("f64")),
+            Head::Opaque(payload) => self.types.plain(Kind::opaque(type_of_payload(&**payload))),
+            Head::Numeral(id, _) | Head::Successor(id) => {
+                let arguments = self.instantiate(&program[*id].generics, given);
+                let ty = self.types.known(Kind::Data(*id), arguments);
+                children.iter().try_for_each(|&child| self.expect(ty, child))?;
+                ty
+            }
+            Head::Construct(id) => {
+                let arguments = self.instantiate(&program[id.data].generics, given);
+                for (field, &child) in program[*id].fields.iter().zip(children) {
+                    let ty = self.types.declared(&field.ty, &arguments);
+                    self.expect(ty, child)?;
+                }
+                self.types.known(Kind::Data(id.data), arguments)
+            }
+            Head::Call(id, _) => {
+                let arguments = self.instantiate(&program[*id].generics, given);
+                for (param, &child) in program[*id].params().iter().zip(children) {
+                    let ty = self.types.declared(&param.ty, &arguments);
+                    self.expect(ty, child)?;
+                }
+                self.types.declared(&program[*id].result, &arguments)
+            }
+            Head::Tuple => {
+                let parts = children.chunks(1).map(|child| self.common(Class::DATA, child)).collect::<Outcome<_>>()?;
+                self.types.known(Kind::Tuple, parts)
+            }
+            Head::Field(name) => self.types.project(children[0].ty, Projection::Field(name.clone()), offset)?,
+            Head::Apply => self.apply(children[0], &children[1..])?,
+            Head::Let => self.apply(children[1], &children[..1])?,
+            Head::Closure(names) => {
+                let result = self.common(Class::DATA, children)?;
+                let params = (0..names.0.len()).rev().map(|index| self.bound(index));
+                self.types.known(Kind::Function, params.chain([result]).collect())
+            }
+            // An arm is typed as a function from what it matches.
+            Head::Arm(_) => {
+                let bool = self.types.plain(Kind::Bool);
+                children[1..children.len() - 1].iter().try_for_each(|&guard| self.expect(bool, guard))?;
+                self.types.known(Kind::Function, vec![children[0].ty, children[children.len() - 1].ty])
+            }
+            Head::Match => {
+                let (scrutinee, result) = (self.common(Class::DATA, &children[..1])?, self.types.unknown(Class::DATA));
+                for arm in &children[1..] {
+                    let parts = self.types.arguments(arm.ty);
+                    self.types.unify(parts[0], scrutinee, arm.offset)?;
+                    self.types.unify(result, parts[1], arm.offset)?;
+                }
+                result
+            }
+            Head::Primitive(primitive) => {
+                given.iter().zip(children).try_for_each(|(&ty, &receiver)| self.expect(ty, receiver))?;
+                self.primitive(*primitive, children, offset)?
+            }
+            Head::Captured => children[0].ty,
+            Head::Panic(_) | Head::Wildcard | Head::Or => self.common(Class::DATA, children)?,
+            Head::Range => self.common(Class::RANGE, children)?,
+            Head::Bind(slot) | Head::Same(slot) => {
+                while self.slots.len() <= *slot {
+                    self.slots.push(self.types.unknown(Class::DATA));
+                }
+                children.iter().try_for_each(|&child| self.expect(self.slots[*slot], child))?;
+                self.slots[*slot]
+            }
+        })
+    }
+
+    fn apply(&mut self, callee: Entry, arguments: &[Entry]) -> Outcome<Ty> {
+        let result = self.types.unknown(Class::DATA);
+        let params: Vec<_> = arguments.iter().map(|_| self.types.unknown(Class::ANY)).collect();
+        let function = self.types.known(Kind::Function, [&params[..], &[result]].concat());
+        self.expect(function, callee)?;
+        params.into_iter().zip(arguments).try_for_each(|(param, &argument)| self.expect(param, argument))?;
+        Ok(result)
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[Entry], offset: usize) -> Outcome<Ty> {
+        use Arithmetic::{Abs, Neg, Pow, Shl, Shr};
+        match primitive {
+            Primitive::Compare(comparison) => {
+                let ty = self.common(Class::DATA, operands)?;
+                let partial_ord = !matches!(comparison, Comparison::Eq | Comparison::Ne);
+                self.types.require(ty, Traits { partial_ord, ..Traits::default() });
+                Ok(self.types.plain(Kind::Bool))
+            }
+            Primitive::Arithmetic(Neg | Abs, Overflow::Panic | Overflow::Saturate) | Primitive::Arithmetic(Abs, _) => {
+                self.common(Class::SIGNED, operands)
+            }
+            Primitive::Arithmetic(Shl | Shr, Overflow::Panic) => {
+                self.common(Class::INTEGER, &operands[1..])?;
+                self.common(Class::INTEGER, &operands[..1])
+            }
+            Primitive::Arithmetic(Pow | Shl | Shr, _) => {
+                let amount = self.types.plain(Kind::Int(IntType { signed: false, bits: Some(32) }));
+                self.expect(amount, operands[1])?;
+                self.common(Class::INTEGER, &operands[..1])
+            }
+            Primitive::Arithmetic(..) | Primitive::Min | Primitive::Max | Primitive::PointerMax => {
+                self.common(Class::INTEGER, operands)
+            }
+            Primitive::Not | Primitive::BitAnd | Primitive::BitOr | Primitive::BitXor => {
+                self.common(Class::BITS, operands)
+            }
+            Primitive::AbsDiff => {
+                let ty = self.common(Class::INTEGER, operands)?;
+                self.types.project(ty, Projection::Unsigned, offset)
+            }
+            Primitive::Cast(int) => self.common(Class::CASTABLE, operands).map(|_| self.types.plain(Kind::Int(int))),
+            Primitive::PointerMin => Ok(self.types.plain(Kind::Int(IntType { signed: true, bits: None }))),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! `if` and `match`. An `if` is a `match` with two arms.
+
+use super::Parser;
+use super::block::{Form, Open};
+use super::expr::Before;
+use super::lexer::Token;
+use super::pattern_tree::Pattern;
+use crate::runtime::deep;
+use crate::terms::elaborate::Choice;
+use crate::terms::error::{Outcome, Problem};
+use sized_rules_core::rewrite::syntax::Precedence;
+use sized_rules_core::rewrite::{Head, Names};
+use std::ops::Range;
+
+impl Parser<'_> {
+    /// A block, an `if` or a `match`, without any operator after it.
+    pub(super) fn block_like(&mut self) -> Outcome {
+        match self.lexer.token {
+            Token::Symbol("if") => self.whole_conditional(),
+            Token::Symbol("match") => deep(|| self.matching()),
+            _ => self.block(),
+        }
+    }
+
+    pub(super) fn whole_conditional(&mut self) -> Outcome {
+        let mut open = Vec::new();
+        self.conditional(&mut open, false)?;
+        self.close(open)
+    }
+
+    /// A chain of `if`s. Gives whether its last branch has been pushed. If it is a `statement` without a last `else`,
+    /// and all its branches leave, the rest of the block takes that place.
+    pub(super) fn conditional(&mut self, open: &mut Vec<Open>, statement: bool) -> Outcome<bool> {
+        let mut all_leave = statement;
+        while self.eat("if")? {
+            let (offset, is_let, mut patterns) = (self.here(), self.eat("let")?, Vec::new());
+            let pattern = if is_let { self.pattern(true)? } else { Pattern::leaf(Head::Bool(true), offset) };
+            if is_let {
+                self.expect("=")?;
+            }
+            // The value of an `if let` ends before `&&`.
+            self.binary(if is_let { Precedence::And.tighter() } else { Precedence::Closure }, Before::Block)?;
+            open.extend(self.catch_returns(offset)?);
+            let names = self.open_listed_arm(pattern, &mut patterns)?;
+            let has_guard = is_let && self.let_guard()?;
+            self.block()?;
+            all_leave &= self.out.diverges();
+            self.out.push(Head::Arm(names), 2 + usize::from(has_guard), offset)?;
+            let (place, other) = (self.here(), if is_let { Head::Wildcard } else { Head::Bool(false) });
+            let names = self.open_listed_arm(Pattern::leaf(other, offset), &mut patterns)?;
+            open.push(Open { form: Form::If(patterns), names, offset: place });
+            if !self.eat("else")? {
+                return if all_leave { Ok(false) } else { self.out.push(Head::Tuple, 0, place).map(|()| true) };
+            }
+        }
+        self.block().map(|()| true)
+    }
+
+    /// The conditions after the value of an `if let`. Gives whether there are any.
+    fn let_guard(&mut self) -> Outcome<bool> {
+        let has_guard = self.eat("&&")?;
+        if has_guard {
+            self.binary(Precedence::And, Before::Block)?;
+        }
+        if self.at("||") {
+            let sentence = "`||` cannot follow an `if let`: put parentheses around the condition that it is part of";
+            return Err(Problem::Malformed(sentence).at(self.here()));
+        }
+        Ok(has_guard)
+    }
+
+    /// As `open_arm`, and adds the positions of the pattern's instructions to `patterns`.
+    pub(super) fn open_listed_arm(&mut self, pattern: Pattern, patterns: &mut Vec<Range<usize>>) -> Outcome<Names> {
+        let start = self.out.position();
+        let names = self.open_arm(pattern)?;
+        patterns.push(start..self.out.position());
+        Ok(names)
+    }
+
+    /// The pattern and any guard of an arm. Gives its variables, and how many children it has so far.
+    pub(super) fn arm_head(&mut self, patterns: &mut Vec<Range<usize>>) -> Outcome<(Names, usize)> {
+        let pattern = self.pattern(true)?;
+        let names = self.open_listed_arm(pattern, patterns)?;
+        if self.eat("if")? { self.expr().map(|()| (names, 2)) } else { Ok((names, 1)) }
+    }
+
+    /// Passes over attributes such as `#[allow(unreachable_patterns)]`. Any other, like `cfg`, might change the term.
+    fn lints(&mut self) -> Outcome {
+        while self.eat("#[")? {
+            if !matches!(self.lexer.token, Token::Name("allow" | "expect" | "warn" | "deny" | "forbid")) {
+                return self.expected("the level of a lint, such as `allow`");
+            }
+            while !self.at("]") && self.lexer.token != Token::End {
+                self.lexer.advance()?;
+            }
+            self.expect("]")?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn matching(&mut self) -> Outcome {
+        let (offset, mut patterns) = (self.here(), Vec::new());
+        self.lexer.advance()?;
+        self.binary(Precedence::Closure, Before::Block)?;
+        let open = self.catch_returns(offset)?;
+        self.expect("{")?;
+        while !self.eat("}")? {
+            self.lints()?;
+            let (place, (names, count)) = (self.here(), self.arm_head(&mut patterns)?);
+            self.expect("=>")?;
+            let (start, needs_no_comma) =
+                (self.here(), matches!(self.lexer.token, Token::Symbol("{" | "if" | "match")));
+            if needs_no_comma { self.block_like() } else { self.expr() }?;
+            // The next arm's pattern may start like a call, a subtraction or an alternative.
+            if needs_no_comma && !matches!(self.lexer.token, Token::Symbol("(" | "-" | "|")) {
+                self.continue_expr(start)?;
+            }
+            if !self.eat(",")? && !needs_no_comma && !self.at("}") {
+                return self.expected("`,` or `}`");
+            }
+            self.out.push(Head::Arm(names), count + 1, place)?;
+        }
+        self.out.push_match(patterns, Choice::Backtracks, offset)?;
+        self.close(Vec::from_iter(open))
+    }
+}
