@@ -1,4 +1,4 @@
-//! The machine's other half: calls, and the compiled right sides that they run.
+//! How the machine makes calls, and runs their compiled right sides.
 
 use super::compile::{Code, Instruction, Use};
 use super::machine::{Frame, Machine, Next, Outcome};

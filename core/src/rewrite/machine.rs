@@ -6,7 +6,6 @@
 
 use super::compile::Code;
 use super::memo::{Memo, Place};
-use super::pattern::{self, Fit};
 use super::term::{Head, Site, Spares, Term};
 use super::{Assumptions, Fuel, OutOfFuel, Rewriter, primitive};
 use crate::program::Primitive;
@@ -50,7 +49,7 @@ pub(super) enum Mode {
 }
 
 /// Where the bodies of a `match`'s arms are, if it is compiled.
-type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
+pub(super) type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
 
 // Padding after the tag would be copied along, which stalls each push.
 #[repr(usize)]
@@ -153,7 +152,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    fn pop(&mut self) -> Term {
+    pub fn pop(&mut self) -> Term {
         self.values.pop().expect("each walk leaves a value")
     }
 
@@ -200,7 +199,7 @@ impl<'a> Machine<'a> {
 
     /// The [`Place::root`] of a walk that starts now. Whatever gives a variable a value also adds a frame to undo that,
     /// so a walk right on top of another is in the same environment.
-    fn root(&self) -> usize {
+    pub fn root(&self) -> usize {
         match self.frames.last() {
             Some(&Frame::Walk(.., root) | &Frame::Remember(Place { root, .. }, _)) => root,
             _ => self.frames.len(),
@@ -358,7 +357,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn unbind_later(&mut self, length: usize) {
+    pub fn unbind_later(&mut self, length: usize) {
         if !self.in_tail_position() {
             self.suspend(|| Frame::Unbind(length));
         }
@@ -371,54 +370,5 @@ impl<'a> Machine<'a> {
         let value = self.pop();
         self.environment.push(Some(value));
         Ok(())
-    }
-
-    /// Binds `variables` more variables, by matching `patterns` against the last values.
-    #[inline]
-    pub fn bind(&mut self, patterns: &[Term], variables: usize) -> Result<Fit, OutOfFuel> {
-        let length = self.environment.len();
-        self.environment.resize_with(length + variables, || None);
-        let terms = &self.values[self.values.len() - patterns.len()..];
-        let fit = pattern::fit(patterns, terms, &mut self.environment[length..], self.fuel)?;
-        if fit != Fit::Match {
-            self.environment.truncate(length);
-        }
-        Ok(fit)
-    }
-
-    /// Tries the children of a `match` from `first` on, with the scrutinee on the stack.
-    pub fn try_arms(&mut self, term: &Term, first: usize, bodies: Bodies<'a>) -> Outcome<'a> {
-        let length = self.environment.len();
-        for (index, arm) in term.children().iter().enumerate().skip(first) {
-            let (pattern, guard, _) = arm.arm_parts();
-            self.fuel.visit(pattern.size())?;
-            match (self.bind(std::slice::from_ref(pattern), arm.head().binders().len())?, guard) {
-                (Fit::Clash, _) => {}
-                (Fit::Unknown, _) => break,
-                (Fit::Match, None) => return self.take_arm(term, index, bodies, length),
-                (Fit::Match, Some(guard)) => {
-                    self.frames.push(Frame::ArmGuard(index as u32, term.clone(), bodies));
-                    return Ok(Next::Walk(guard.clone()));
-                }
-            }
-        }
-        self.wait(term.clone())
-    }
-
-    /// Enters the child `arm` of a `match`. The environment had this `length` before the arm's variables.
-    fn take_arm(&mut self, term: &Term, arm: usize, bodies: Bodies<'a>, length: usize) -> Outcome<'a> {
-        self.fuel.step()?;
-        let scrutinee = self.pop();
-        self.spares.open(scrutinee, |_, _| {});
-        self.unbind_later(length);
-        Ok(match bodies {
-            Some((code, bodies)) => Next::Run(code, bodies[arm - 1]),
-            None => Next::Walk(term.children()[arm].arm_parts().2.clone()),
-        })
-    }
-
-    fn wait(&mut self, term: Term) -> Outcome<'a> {
-        self.frames.push(Frame::Walk(Mode::Wait, term, 1, self.root()));
-        Ok(Next::Resume)
     }
 }

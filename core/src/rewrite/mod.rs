@@ -13,6 +13,7 @@
 //!
 //! Nothing here assumes that the program terminates: all work is paid for in [`Fuel`], and no stack is the native one.
 
+mod arms;
 mod compare;
 mod compile;
 mod execute;

@@ -3,9 +3,12 @@
 //! Types form a graph under union-find, and the check that none contains itself comes last, so that inference is
 //! nearly linear however deep the types are.
 
+mod finish;
+mod show;
+
 use super::error::{Outcome, Problem};
 use super::module::Module;
-use sized_rules_core::program::{DataId, IntType, Program, Traits, Type, show_tuple};
+use sized_rules_core::program::{DataId, IntType, Program, Traits, Type};
 use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
@@ -54,20 +57,6 @@ impl Class {
     /// What can be stored, returned and chosen by a branch.
     pub const DATA: Self = Self(Self::FUNCTION.0 - 1);
     pub const ANY: Self = Self(Self::DATA.0 | Self::FUNCTION.0);
-
-    fn describe(self) -> &'static str {
-        match self {
-            Self::SIGNED => "a signed integer",
-            Self::UNSIGNED => "an unsigned integer",
-            Self::INTEGER => "an integer",
-            Self::NUMBER => "a number",
-            Self::BITS => "an integer or a `bool`",
-            Self::CASTABLE => "an integer, a `bool` or a `char`",
-            Self::RANGE => "a number or a `char`",
-            Self::COMPOUND => "a tuple or a struct",
-            _ => "a value that is not a function",
-        }
-    }
 }
 
 /// A type that depends on another, and is found once that one is.
@@ -298,107 +287,5 @@ impl Types {
             }
         }
         Ok(())
-    }
-
-    /// Makes the checks that had to wait for all types to be known.
-    pub fn finish(&mut self) -> Outcome {
-        for ty in (0..self.nodes.len()).rev().map(Ty) {
-            // In `1.abs_diff(2) + x`, the type of `x` is all that is known of the operands.
-            if let Shape::Unknown(_, projections) = self.shape(ty)
-                && let Some(&result) = projections.get(&Projection::Unsigned)
-                && let Some(Kind::Int(int)) = self.kind(result)
-            {
-                let operand = self.plain(Kind::Int(IntType { signed: self.class(ty) == Class::SIGNED, ..int }));
-                self.unify(operand, ty, self.nodes[ty.0].offset)?;
-            }
-        }
-        self.singles = self.singles.iter().map(|&ty| self.root(ty)).collect();
-        self.check_finite()?;
-        BOUNDS.into_iter().try_for_each(|bound| self.check_bound(bound))
-    }
-
-    fn check_finite(&self) -> Outcome {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Mark {
-            New,
-            Open,
-            Done,
-        }
-        let mut marks = vec![Mark::New; self.nodes.len()];
-        let mut pending: Vec<_> = (0..self.nodes.len()).rev().map(|index| (Ty(index), false)).collect();
-        while let Some((ty, leaving)) = pending.pop() {
-            let root = self.root(ty);
-            match marks[root.0] {
-                _ if leaving => marks[root.0] = Mark::Done,
-                Mark::Done => {}
-                Mark::Open => {
-                    return Err(
-                        Problem::Malformed("this needs a type that contains itself").at(self.nodes[ty.0].offset)
-                    );
-                }
-                Mark::New => {
-                    marks[root.0] = Mark::Open;
-                    pending.push((root, true));
-                    // A field may well have the type of a struct that holds it, so projections do not count.
-                    if let Shape::Known(_, parts) = self.shape(root) {
-                        pending.extend(parts.iter().map(|&part| (part, false)));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn check_bound(&self, (name, has): Bound) -> Outcome {
-        let mut seen = vec![false; self.nodes.len()];
-        for &(ty, _, offset) in self.bounds.iter().filter(|(_, traits, _)| has(*traits)) {
-            let mut pending = vec![ty];
-            while let Some(ty) = pending.pop() {
-                let Shape::Known(kind, parts) = self.shape(ty) else { continue };
-                let implements = match *kind {
-                    Kind::Data(id) => has(self.program[id].traits),
-                    Kind::Opaque("f64") => name == "PartialOrd",
-                    Kind::Opaque("char" | "String" | "Vec<u8>") | Kind::Bool | Kind::Int(_) | Kind::Tuple => true,
-                    Kind::Opaque(name) => self.program.opaques.iter().any(|it| it.name == name && has(it.traits)),
-                    Kind::Function => false,
-                };
-                if !implements {
-                    return Err(Problem::MissingTrait { ty: self.show(ty), name }.at(offset));
-                }
-                if !std::mem::replace(&mut seen[self.root(ty).0], true) {
-                    pending.extend(parts);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// A type for a message: in backquotes, or described in words.
-    pub fn show(&self, ty: Ty) -> String {
-        match self.shape(ty) {
-            Shape::Unknown(class, _) => class.describe().to_owned(),
-            Shape::Known(..) => format!("`{}`", self.outline(ty, &mut 24)),
-        }
-    }
-
-    /// The first `budget` parts of a type, with `_` for each unknown and for the rest.
-    fn outline(&self, ty: Ty, budget: &mut usize) -> String {
-        let (Shape::Known(kind, parts), 1..) = (self.shape(ty), *budget) else {
-            return if self.class(ty).0 & !Class::NUMBER.0 == 0 { "{number}" } else { "_" }.to_owned();
-        };
-        *budget -= 1;
-        let mut parts: Vec<_> = parts.iter().take(16).map(|&part| self.outline(part, budget)).collect();
-        match *kind {
-            Kind::Bool => "bool".to_owned(),
-            Kind::Int(int) => int.name(),
-            Kind::Opaque(name) => name.to_owned(),
-            Kind::Tuple => show_tuple(&parts),
-            Kind::Data(id) if parts.is_empty() => self.program[id].name.clone(),
-            Kind::Data(id) => format!("{}<{}>", self.program[id].name, parts.join(", ")),
-            Kind::Function => {
-                let result = parts.pop().unwrap_or_default();
-                format!("fn({}) -> {result}", parts.join(", "))
-            }
-        }
     }
 }
