@@ -60,3 +60,40 @@ fn native_code_and_the_rewriter_agree_with_rust() {
     check!(side_by_side, under_a_constructor, after_another_arm, fields_as_written, nested);
     check!(if_let_commits, let_else_commits);
 }
+
+#[test]
+fn a_match_that_waits_prints_as_text_that_reads_back() {
+    #[sized_rules::sized_rules]
+    #[allow(dead_code, reason = "the functions are only rewritten")]
+    mod m {
+        pub fn guarded(p: (u8, u8)) -> u8 {
+            match p {
+                (x, 0) | (_, x) if x > 3 => x,
+                _ => 0,
+            }
+        }
+        pub fn committed(p: (u8, u8)) -> u8 {
+            if let (x, 0) | (x, 1) | (_, x) | (x, 2) = p
+                && x > 3
+            {
+                x
+            } else {
+                0
+            }
+        }
+        pub fn one_rival(p: (u8, u8)) -> u8 {
+            if let (x, 0) | (_, x) = p
+                && x > 3
+            {
+                x
+            } else {
+                0
+            }
+        }
+    }
+    let system = m::system();
+    for call in ["guarded(p)", "committed(p)", "one_rival(p)"] {
+        let waiting = system.normalize(&system.parse(call).unwrap());
+        assert_eq!(system.parse(&waiting.to_string()).unwrap(), waiting);
+    }
+}

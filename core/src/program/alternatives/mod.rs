@@ -62,7 +62,10 @@ impl Ways<'_> {
             if !rivals.is_empty() {
                 let (ty, span) = (alternative.ty.clone(), alternative.span);
                 let local = (self.new_variable)(alternative);
-                let rivals = PatternKind::Or(rivals.into_iter().map(without_variables).collect());
+                let rivals = match rivals[..] {
+                    [only] => without_variables(only).kind,
+                    _ => PatternKind::Or(rivals.into_iter().map(without_variables).collect()),
+                };
                 way.exclusions.push((local, Pattern { kind: rivals, ty: ty.clone(), span }));
                 chosen = Pattern { kind: PatternKind::Bind(local, Box::new(chosen)), ty, span };
             }
