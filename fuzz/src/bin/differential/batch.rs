@@ -80,7 +80,12 @@ impl Compiler {
         let invalid = self.compile(&mut cases, Source::without_attribute, &check)?;
         let refused = self.compile(&mut cases, Source::whole, &["-Cdebuginfo=0", "-Ccodegen-units=1"])?;
         let mut verdicts: Vec<_> = invalid.into_iter().map(|(case, error)| (case, Verdict::Invalid(error))).collect();
-        verdicts.extend(refused.into_iter().map(|(case, error)| (case, Verdict::Refused(error))));
+        for (case, error) in refused {
+            // The first check stops before code generation, where `rustc` can crash on plain code too.
+            let alone = Source::without_attribute(std::slice::from_ref(&case));
+            let is_ours = self.errors(&alone, &["--crate-type=lib", "--emit=obj", "-Clink-dead-code"])?.is_none();
+            verdicts.push((case, if is_ours { Verdict::Refused(error) } else { Verdict::Invalid(error) }));
+        }
 
         let output = Command::new(self.scratch.join("batch")).output()?;
         let report = String::from_utf8(output.stdout)?;
@@ -108,26 +113,23 @@ impl Compiler {
         let mut removed = Vec::new();
         loop {
             let source = write(cases);
-            fs::write(self.scratch.join("batch.rs"), &source.text)?;
-            let library = self.library.canonicalize()?;
-            let output = Command::new("rustc")
-                .current_dir(&self.scratch)
-                .args(["batch.rs", "--edition=2024", "--error-format=short", "-Coverflow-checks=on"])
-                .args(flags)
-                .arg(format!("--extern=sized_rules={}", library.join("libsized_rules.rlib").display()))
-                .arg(format!("-L{}", library.join("deps").display()))
-                .output()?;
-            if output.status.success() {
-                return Ok(removed);
-            }
-            let errors = String::from_utf8(output.stderr)?;
+            let Some(errors) = self.errors(&source, flags)? else { return Ok(removed) };
             let blame = |error: &str| {
                 let (line, message) = error.strip_prefix("batch.rs:")?.split_once(':')?;
                 Some(((*source.owners.get(line.parse::<usize>().ok()? - 1)?)?, message.to_owned()))
             };
             let mut blamed: BTreeMap<u64, String> = errors.lines().rev().filter_map(blame).collect();
             if blamed.is_empty() {
-                return Err(format!("no one function is at fault for this:\n{errors}").into());
+                // A crash of the compiler names no line, so the case is found by bisection.
+                let mut suspects = &cases[..];
+                while suspects.len() > 1 {
+                    let (first, second) = suspects.split_at(suspects.len() / 2);
+                    suspects = if self.errors(&write(first), flags)?.is_some() { first } else { second };
+                }
+                if self.errors(&write(&[]), flags)?.is_some() || self.errors(&write(suspects), flags)?.is_none() {
+                    return Err(format!("no one function is at fault for this:\n{errors}").into());
+                }
+                blamed.insert(suspects[0].number, errors.trim().replace('\n', " "));
             }
             for case in std::mem::take(cases) {
                 match blamed.remove(&case.number) {
@@ -136,5 +138,19 @@ impl Compiler {
                 }
             }
         }
+    }
+
+    /// Compiles a program, and gives what `rustc` printed if that fails.
+    fn errors(&self, source: &Source, flags: &[&str]) -> Result<Option<String>> {
+        fs::write(self.scratch.join("batch.rs"), &source.text)?;
+        let library = self.library.canonicalize()?;
+        let output = Command::new("rustc")
+            .current_dir(&self.scratch)
+            .args(["batch.rs", "--edition=2024", "--error-format=short", "-Coverflow-checks=on"])
+            .args(flags)
+            .arg(format!("--extern=sized_rules={}", library.join("libsized_rules.rlib").display()))
+            .arg(format!("-L{}", library.join("deps").display()))
+            .output()?;
+        Ok((!output.status.success()).then(|| String::from_utf8_lossy(&output.stderr).into_owned()))
     }
 }
