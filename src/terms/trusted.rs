@@ -32,7 +32,12 @@ impl Invocation<'_> {
         self.conversion.borrow_mut().read(&self.arguments[index])
     }
 
-    /// The term for the function's result, or for an argument that it hands to a closure.
+    /// The term for the function's result.
+    pub fn result<M, T: Native<M>>(&self, value: &T) -> Raw {
+        self.conversion.borrow_mut().write_last(value)
+    }
+
+    /// The term for an argument that the function hands to a closure.
     pub fn write<M, T: Native<M>>(&self, value: &T) -> Raw {
         self.conversion.borrow_mut().write(value)
     }

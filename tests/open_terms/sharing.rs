@@ -96,6 +96,11 @@ mod m {
     }
 
     #[trusted]
+    pub fn last(f: fn(Tree) -> Tree, n: u64) -> Tree {
+        (0..n).fold(Tree::Leaf, |t, _| f(t))
+    }
+
+    #[trusted]
     pub fn doubled(text: String) -> String {
         text.repeat(2)
     }
@@ -194,6 +199,19 @@ fn trusted_functions_take_and_give_shared_values() {
         let generic = bounded(&chain("One(full(60))", "both(t)", "t"), 1000).unwrap();
         assert!(generic == normalize(m::system(), &chain("One(full(60))", "Both(t, t)", "t")));
     });
+}
+
+#[test]
+fn a_result_shares_the_parts_that_it_takes_from_an_argument() {
+    let spine = format!("{}Leaf{}", "Node(".repeat(2000), ", Leaf)".repeat(2000));
+    let term = parse(m::system(), &format!("let t = {spine}; ({})", "left(t), ".repeat(100)));
+    assert_eq!(within(2, || m::system().normalize(&term)).size(), 1 + 100 * 3999);
+}
+
+#[test]
+fn a_trusted_loop_does_not_keep_all_that_its_closure_made() {
+    let text = "last(|t| match t { Node(l, r) => Node(r, l), Leaf => Node(Leaf, full(1)) }, 300000)";
+    assert_eq!(within(32, || normalize(m::system(), text)).to_string(), "Node(Node(Leaf, Leaf), Leaf)");
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let name = mention(&names.module.surface.function(id).header.ident);
     let turbofish = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
     let (index, result) = (id.0, quote!(self::#name #turbofish(#(#arguments),*)));
-    Some(quote!(#index => __rt::Some(__call.write::<__Rules, _>(&#result)),))
+    Some(quote!(#index => __rt::Some(__call.result::<__Rules, _>(&#result)),))
 }
 
 fn fields(count: usize) -> Vec<Ident> {

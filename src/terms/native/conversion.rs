@@ -21,14 +21,16 @@ type Key = (usize, TypeId);
 
 /// Converts values to terms and back.
 pub struct Conversion {
-    /// The term for each cell. This and `values` have the same pairs, so each keeps the other's addresses in use.
+    /// The term for each cell. An address here stays in use, since `values` holds that cell or one around it.
     terms: AddressMap<Key, Raw>,
-    /// The value for each term.
+    /// The value for each term, which `terms` holds.
     values: AddressMap<Key, Box<dyn Any>>,
-    /// Whether every cell is entered, and not just those that can be met twice in one direction.
+    /// More entries for `terms`. Most calls write no cell back, so they are hashed only when one is.
+    unindexed: Vec<(Key, Raw)>,
+    /// Whether what is converted may come back. Then every cell is entered, and not just those that are shared.
     is_round_trip: bool,
     /// Whether the term being read, or one between it and the enclosing cell, is shared. In `Node(p, p)` with
-    /// `p = (t, 0)`, `t` is met twice though only `p` holds it.
+    /// `p = (t, 0)`, `t` is met twice though only `p` holds it. In a round trip, the outermost cells count as shared.
     is_shared: bool,
     /// What has been converted and not paid for, in visits, and the most that can be paid.
     debt: usize,
@@ -40,7 +42,7 @@ pub struct Conversion {
 impl Conversion {
     /// For one value, or for one term.
     pub(super) fn one_way() -> Self {
-        Self { is_round_trip: false, ..Self::round_trip(&Fuel::UNLIMITED) }
+        Self { is_round_trip: false, is_shared: false, ..Self::round_trip(&Fuel::UNLIMITED) }
     }
 
     /// For values that come back: a cell that was read from a term is written as that very term, and the reverse.
@@ -49,8 +51,9 @@ impl Conversion {
         Self {
             terms: AddressMap::default(),
             values: AddressMap::default(),
+            unindexed: Vec::new(),
             is_round_trip: true,
-            is_shared: false,
+            is_shared: true,
             debt: 0,
             credit: fuel.visits(),
             capacity: None,
@@ -64,16 +67,23 @@ impl Conversion {
         term
     }
 
+    /// As `write`, when nothing will be read afterwards.
+    pub(in crate::terms) fn write_last<M, T: Native<M>>(&mut self, value: &T) -> Raw {
+        self.is_round_trip = false;
+        self.write(value)
+    }
+
     /// The value that `term` is, at any depth.
     pub fn read<M, T: Native<M>>(&mut self, term: &Raw) -> Option<T> {
         self.charge(term);
-        if self.debt as u64 > self.credit {
-            return None;
-        }
         let outer = self.is_shared;
         self.is_shared |= term.is_shared();
-        let value = deep(|| T::read(term, self));
+        let value = if self.debt as u64 > self.credit { None } else { deep(|| T::read(term, self)) };
         self.is_shared = outer;
+        if value.is_none() {
+            // The cells that were read so far are dropped, and their addresses may be used again.
+            self.unindexed.clear();
+        }
         value
     }
 
@@ -87,6 +97,7 @@ impl Conversion {
         let Some(cell) = address(handle(value)).filter(|_| self.is_round_trip || handle(value).is_shared()) else {
             return write(self);
         };
+        self.terms.extend(self.unindexed.drain(..));
         if let Some(term) = self.terms.get(&(cell, TypeId::of::<T>())) {
             return term.clone();
         }
@@ -102,8 +113,11 @@ impl Conversion {
         handle: fn(&T) -> &Handle<N, SYNC>,
         read: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
-        if !std::mem::take(&mut self.is_shared) && !self.is_round_trip {
-            return read(self);
+        if !std::mem::take(&mut self.is_shared) {
+            let value = read(self)?;
+            let cell = address(handle(&value)).filter(|_| self.is_round_trip);
+            self.unindexed.extend(cell.map(|cell| ((cell, TypeId::of::<T>()), term.clone())));
+            return Some(value);
         }
         if let Some(value) = self.values.get(&(term.address(), TypeId::of::<T>())) {
             return value.downcast_ref().cloned();
@@ -120,10 +134,12 @@ impl Conversion {
         self.values.insert((term.address(), TypeId::of::<T>()), Box::new(value.clone()));
     }
 
-    /// Forgets all cells if there are many more than when it was first called since. A trusted function may call a
-    /// closure without end, and must not keep all that it ever handed over.
+    /// Forgets all cells once their number has more than doubled. A trusted function may call a closure
+    /// very often, and must not keep all that it ever handed over.
     pub(in crate::terms) fn trim(&mut self) {
-        if self.terms.len() > *self.capacity.get_or_insert(2 * self.terms.len() + FEW_CELLS) {
+        let cells = self.terms.len() + self.unindexed.len();
+        if cells > *self.capacity.get_or_insert(2 * cells + FEW_CELLS) {
+            self.unindexed.clear();
             self.terms.clear();
             self.values.clear();
             self.capacity = None;
