@@ -14,9 +14,9 @@ use crate::front::STACK_BYTES;
 /// For the recursion that has a limit of its own, such as the solver's and the search for a loop.
 const BASE: usize = 8 << 20;
 /// For each token that may add a level to an expression, a pattern or a type.
-const PER_LEVEL: usize = 32 << 10;
+const PER_LEVEL: usize = 64 << 10;
 /// The levels that a pair of brackets or a `<` counts for, since the parser's frames for those are the largest.
-const BRACKET_LEVELS: usize = 3;
+const BRACKET_LEVELS: usize = 2;
 /// For each token of the module, since passes also follow chains of functions and of data types.
 const PER_TOKEN: usize = 256;
 /// For each part of a function's patterns, since the passes make one test inside the other.

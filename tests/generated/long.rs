@@ -19,13 +19,16 @@ fn nested(count: usize, open: &str, core: &str, close: &str) -> String {
 /// Compiles the items, and asserts that the claim holds of them. `list(n)` is the list of the numbers below `n`.
 #[track_caller]
 fn assert_holds(name: &str, items: &str, claim: &str) {
-    let source = format!(
+    assert_runs(name, &program(items, claim), &["--edition=2024", "-g"]);
+}
+
+fn program(items: &str, claim: &str) -> String {
+    format!(
         "#![forbid(unreachable_code)] #[sized_rules::sized_rules] mod m {{ {PRELUDE} {items} }}
         use m::*;
         fn list(length: u64) -> List {{ (0..length).collect() }}
         fn main() {{ assert!({claim}); }}"
-    );
-    assert_runs(name, &source, &["--edition=2024", "-g"]);
+    )
 }
 
 #[test]
@@ -88,6 +91,12 @@ fn choices_and_closures_inside_each_other() {
         &items,
         "f(77, list(5)) == 78 && f(300, list(5)) == 305 && g(1) == 151 && h(|x| x + 2) == 202",
     );
+}
+
+#[test]
+fn closures_inside_each_other_when_optimised() {
+    let items = format!("pub fn f(x: u64) -> u64 {{ {} }}", nested(280, "apply(|x| ", "x + 1", ", x)"));
+    assert_runs("optimised", &program(&items, "f(1) == 2"), &["--edition=2024", "-O"]);
 }
 
 #[test]

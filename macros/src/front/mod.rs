@@ -43,7 +43,7 @@ use sized_rules_core::program::Span;
 /// The stack that is enough for every pass over a module that keeps within the limits of [`nesting`].
 pub const STACK_BYTES: usize = 256 << 20;
 
-/// Reads the module under `#[sized_rules(options)]`. It comes back even with errors, if it can be parsed at all.
+/// Reads the module under `#[sized_rules(options)]`. It comes back even with errors, if it can be parsed and outlined.
 pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<syn::Error>) {
     let source = match nesting::check(&item).and_then(|()| syntax::parse_module(fragments::in_items(item))) {
         Ok(source) => source,
@@ -58,6 +58,11 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     types::define_aliases(&mut cx);
     let functions = functions::define(&mut cx, items.functions, items.rules);
     constants::define(&mut cx);
+    if let Err(error) = nesting::check_orders(&cx.program, &cx.spans) {
+        // Even the outline would hold that type.
+        cx.report(error);
+        return (None, cx.errors);
+    }
 
     let module = attributes::header(&mut cx, source.header);
     let inner_attrs = attributes::pass_through(&mut cx, &source.inner_attrs);

@@ -1,8 +1,9 @@
-//! The limits on nesting, which keep every recursive pass within a known stack.
+//! The limits on nesting, which keep every recursive pass within a known stack, and `rustc` within a reasonable time.
 
 use super::error::{Error, Result};
-use super::module::Place;
+use super::module::{Place, Spans};
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
+use sized_rules_core::program::{Program, Type};
 
 /// How deep brackets may nest.
 const MAX_BRACKETS: usize = 1000;
@@ -12,6 +13,8 @@ pub const MAX_DEPTH: usize = 2000;
 const MAX_OPEN: usize = 2 * MAX_DEPTH;
 /// How many parts a type or the value of a constant may have, since both can double on each line.
 pub const MAX_PARTS: usize = 4000;
+/// How deep function types may lie in each other's parameters. Each level takes `rustc` about four times as long.
+const MAX_ORDER: usize = 10;
 
 /// The error for source that passes a limit. `owner` is the function that it belongs to.
 pub fn too_deep(place: impl Into<Place>, owner: &str) -> Error {
@@ -48,6 +51,18 @@ pub fn check(tokens: &TokenStream) -> Result<()> {
             levels.push(Level::new(group.stream(), open, holds_rules));
         }
     }
+}
+
+/// Refuses a variable whose type is a function of too high an order.
+pub fn check_orders(program: &Program, spans: &Spans) -> Result<()> {
+    fn order(ty: &Type) -> usize {
+        if let Type::Function(params, _) = ty { 1 + params.iter().map(order).max().unwrap_or(0) } else { 0 }
+    }
+    let mut locals = program.functions.iter().flat_map(|function| &function.locals);
+    let Some(local) = locals.find(|local| order(&local.ty) > MAX_ORDER) else { return Ok(()) };
+    Err(Error::new(spans.place(local.span), "the function types in this type are nested too deeply")
+        .note(format!("the limit is {MAX_ORDER} levels, where `fn(fn(A) -> B) -> C` has two"))
+        .help("pass data in the place of an inner function"))
 }
 
 /// The inside of one pair of brackets, with an upper bound on the constructs that are open in it.

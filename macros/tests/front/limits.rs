@@ -84,6 +84,13 @@ fn nothing_that_the_parser_recurses_on_overflows_the_stack() {
 }
 
 #[test]
+fn function_types_nest_ten_deep() {
+    let function = |order: usize| format!("fn f(g: {}) {{}}", nested("fn(", "u8", ") -> u8", order));
+    assert_accepted(&function(10));
+    assert_refused(&function(11), "the limit is 10 levels");
+}
+
+#[test]
 fn long_flat_code_is_read() {
     let lets = numbered(1500, |n| format!("let x = x + {n};"));
     let exits = numbered(500, |n| format!("if x == {n} {{ return {n}; }}"));

@@ -8,7 +8,7 @@ use sized_rules_core::program::Type;
 use super::{Emitter, Exit};
 use crate::generate::code::liveness::Live;
 use crate::generate::code::{Closure, Value};
-use crate::generate::names::Class;
+use crate::generate::names::{Class, hidden};
 
 /// A closure's type holds the types of the closures that it captures, and `rustc` slows down on deep types. So at this
 /// depth a closure becomes a `dyn Fn`.
@@ -43,10 +43,19 @@ impl Emitter<'_> {
         self.limit_type_depth(*value, depths.into_iter().max().unwrap_or(0) + 1);
     }
 
-    /// Writes a call that never runs, by which `rustc` comes to the closure before it does through a generic function.
+    /// Writes a call that never runs. By it `rustc` comes to the closure through a generic function that has no other
+    /// instance, before it does through one that may have many. Whatever can be inlined is gone by then.
     fn instantiate(&mut self, closure: &Closure) {
-        let (name, arguments) = (self.name(closure.value), closure.params.iter().map(|_| quote!(__rt::never())));
-        self.write(quote!(if { static __NEVER: __rt::bool = false; __NEVER } { #name(#(#arguments),*); }));
+        let (name, types) = (self.name(closure.value), (0..closure.params.len()).map(hidden).collect::<Vec<_>>());
+        self.write(quote! {
+            if let __rt::Some(__arguments) = { #[inline(never)] fn __none<T>() -> __rt::Option<T> { __rt::None } __none() } {
+                #[inline(never)]
+                fn __call<#(#types,)* __R>(__closure: &impl __rt::Fn(#(#types),*) -> __R, (#(#types,)*): (#(#types,)*)) {
+                    __closure(#(#types),*);
+                }
+                __call(#name, __arguments);
+            }
+        });
     }
 
     fn limit_type_depth(&mut self, closure: Value, depth: usize) {
