@@ -24,6 +24,10 @@ use super::names::{Names, hidden, mention};
 const COPIES: usize = 4;
 /// What a smaller value counts for, with the temporaries that compute it.
 const SMALL_VALUE: usize = 32;
+/// What each operand adds.
+const OPERAND: usize = 4;
+/// What the temporaries of an allocation add, which is always inlined.
+const NEW_CELL: usize = 96;
 /// The most that the functions between two checks may take without asking.
 const FUNCTION_BYTES: usize = 48 << 10;
 /// The same for a closure without a check, which comes on top of the functions that call it.
@@ -137,7 +141,7 @@ impl Checks {
     }
 
     fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[Value], body: &'a Block) -> Frame<'a> {
-        let (mut frame, mut blocks) = (Frame::default(), vec![body]);
+        let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
         let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
         while let Some(block) = blocks.pop() {
             for kind in block.statements.iter().map(|statement| &statement.kind) {
@@ -148,7 +152,10 @@ impl Checks {
                         match &code.computes(compute).operator {
                             Operator::Call(callee, types) => frame.calls.push((*callee, types)),
                             Operator::Apply => frame.own.applies = true,
-                            Operator::Build(_) => cells.push(compute.value),
+                            Operator::Build(_) if names.handle(&code[compute.value].ty).is_some() => {
+                                cells.push(compute.value);
+                                new_cells += 1;
+                            }
                             _ => {}
                         }
                     }
@@ -178,7 +185,7 @@ impl Checks {
             ty @ Type::Data(_, arguments) => Some(self.footprints.node(names, names.handle(ty)?, arguments)),
             _ => None,
         };
-        frame.own.room.bytes = bound.len() * SMALL_VALUE;
+        frame.own.room.bytes = bound.len() * SMALL_VALUE + passed.len() * OPERAND + new_cells * NEW_CELL;
         for footprint in bound.iter().chain(&passed).map(of_value).chain(cells.iter().filter_map(of_cell)) {
             frame.own.room.add(1, &Footprint { bytes: footprint.bytes.saturating_sub(SMALL_VALUE), ..footprint });
         }

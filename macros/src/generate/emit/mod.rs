@@ -39,6 +39,7 @@ pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BT
         held: Holdings::default(),
         exit: Exit::Return,
         labels: 0,
+        openings: 0,
         sections: Vec::new(),
         fall: None,
         parts: Vec::new(),
@@ -61,6 +62,8 @@ struct Emitter<'a> {
     held: Holdings,
     exit: Exit,
     labels: usize,
+    /// How many values have been taken apart.
+    openings: usize,
     /// The sections around this point, innermost last.
     sections: Vec<Section>,
     /// The label by which sections fall out of the innermost case, if one has, and the holdings that they have all kept.

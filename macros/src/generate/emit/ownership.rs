@@ -15,6 +15,10 @@ use crate::generate::code::liveness::{Live, Need};
 use crate::generate::code::{Shape, Value};
 use crate::generate::names::{Class, hidden};
 
+/// Once a function has opened this many values, a part that lies deep inside its owner is cloned. If each of 500 nested
+/// arms opened all that is around it, that would be 125,000 statements.
+const MANY_OPENINGS: usize = 2000;
+
 /// What the Rust variables in scope hold. `Copy` values are not tracked.
 #[derive(Clone, Default)]
 pub struct Holdings {
@@ -119,6 +123,7 @@ impl Emitter<'_> {
 
     /// Takes an owned value apart, keeping the fields that are needed.
     fn open(&mut self, value: Value, shape: Shape, live: &Live) {
+        self.openings += 1;
         let needed: Vec<_> = live.values().filter_map(|part| self.field_towards(value, part)).collect();
         let lent: Vec<_> = self.held.places.keys().copied().filter(|&part| self.owner(part) == Some(value)).collect();
         lent.iter().for_each(|part| _ = self.held.places.remove(part));
@@ -153,6 +158,9 @@ impl Emitter<'_> {
 
     /// Opens the values around `value`, as far as they are not needed whole.
     fn own(&mut self, value: Value, live: &Live) {
+        if self.openings > MANY_OPENINGS && self.code.parent(value).is_none_or(|(parent, _)| !self.owns(parent)) {
+            return;
+        }
         while let Some(owner) = self.owner(value)
             && let Some((_, shape)) = self.field_towards(owner, value).and_then(|field| self.code.parent(field))
             && self.can_open(owner, live)
