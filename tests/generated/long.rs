@@ -94,6 +94,13 @@ fn choices_and_closures_inside_each_other() {
 }
 
 #[test]
+fn nested_arms_that_each_give_a_part_of_one_value() {
+    let arms = nested(150, "if let Cons(a, l) = l && a != 1000 { ", "l", " } else { l }");
+    let claim = "(0..150).all(|n| f((1000 - n..1003).collect()) == (1000..1003).collect()) && f(list(151)) == (150..151).collect()";
+    assert_holds("parts", &format!("pub fn f(l: List) -> List {{ {arms} }}"), claim);
+}
+
+#[test]
 fn closures_inside_each_other_when_optimised() {
     let items = format!("pub fn f(x: u64) -> u64 {{ {} }}", nested(280, "apply(|x| ", "x + 1", ", x)"));
     assert_runs("optimised", &program(&items, "f(1) == 2"), &["--edition=2024", "-O"]);

@@ -106,6 +106,21 @@ fn large_frames_below_small_ones_have_room() {
 }
 
 #[test]
+fn a_long_function_below_a_deep_recursion_has_room() {
+    let cells = "let l = Cons(n, l);".repeat(1200);
+    let source = format!(
+        "#[sized_rules::sized_rules] mod m {{
+            pub enum List {{ Nil, Cons(u64, List) }}
+            fn long(n: u64, l: List) -> bool {{ {cells} l == Nil }}
+            fn each(k: fn(u64) -> bool, n: u64) -> bool {{ if n == 0 {{ true }} else {{ (n % 512 == 0 && k(n)) ^ each(k, n - 1) }} }}
+            pub fn f(n: u64) -> bool {{ each(|n| long(n, Nil), n) }}
+        }}
+        fn main() {{ assert!(m::f(300_000)); }}"
+    );
+    crate::compiler::assert_runs("long_frame", &source, &["--edition=2024"]);
+}
+
+#[test]
 fn outside_code_has_room_without_any_recursion() {
     on_stack(128 << 10, || assert_eq!((chains::looping(hungry, 3), chains::trusting(1)), (0, 2)));
 }

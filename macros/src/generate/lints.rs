@@ -23,6 +23,13 @@ pub fn consume(names: &Names, id: FunctionId, borrowed: impl Fn(usize) -> bool) 
     quote!(if false { __rt::drop((#(#owned,)*)); __rt::unreachable() })
 }
 
+/// One of the user's own items, for the outline. That has no bodies to use the imports, and fails the build in any case.
+pub fn in_outline(item: &TokenStream) -> TokenStream {
+    let is_import = item.clone().into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "use"));
+    let allow = is_import.then(|| quote!(#[allow(unused_imports)]));
+    quote!(#allow #item)
+}
+
 /// `#[allow(deprecated)]`, for our items that name an imported type, if the user allows that on some item of the module.
 pub fn deprecations(names: &Names) -> Option<TokenStream> {
     let surface = &names.module.surface;

@@ -74,14 +74,18 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
     items.extend(traversals.define(&generator.names));
     items.extend(system::items(&generator.names, Some(proved)));
-    enclose(&generator.names, items)
+    enclose(&generator.names, module.surface.verbatim.clone(), items)
 }
 
 /// The module's items with nothing behind them, so that one error in it causes no others where it is used.
 pub fn outline(module: &Module) -> TokenStream {
     let names = Names::new(module, &module.program);
     let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
-    enclose(&names, functions.chain([system::items(&names, None)]).collect())
+    enclose(
+        &names,
+        module.surface.verbatim.iter().map(lints::in_outline).collect(),
+        functions.chain([system::items(&names, None)]).collect(),
+    )
 }
 
 /// What the functions of a module are generated from.
@@ -110,10 +114,10 @@ fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
 }
 
 /// The module, with its imports and types, around its other items.
-fn enclose(names: &Names, items: TokenStream) -> TokenStream {
+fn enclose(names: &Names, verbatim: Vec<TokenStream>, items: TokenStream) -> TokenStream {
     let surface = &names.module.surface;
     let (Header { attrs, vis, ident }, inner_attrs) = (&surface.module, &surface.inner_attrs);
-    let (deprecations, verbatim) = (&names.deprecations, surface.verbatim.iter().cloned().chain(names.aliases()));
+    let (deprecations, verbatim) = (&names.deprecations, verbatim.into_iter().chain(names.aliases()));
     let data = (0..names.program.data.len()).map(|id| data::declare(names, DataId(id)));
     quote! {
         #(#attrs)* #vis mod #ident {
