@@ -90,8 +90,19 @@ impl Loops<'_> {
         let start = start + statements[start..].iter().position(may_start)?;
         let mut chain = self.chain(&statements[start..], result, statements.len() - start - 1)?;
         chain.call += start;
+        if statements[chain.call + 1..].iter().any(|statement| self.may_miss(&statement.kind)) {
+            return None;
+        }
         chain.links.iter_mut().for_each(|link| link.0 += start);
         Some(chain)
+    }
+
+    /// Whether a statement holds a `match` that only the checker knows to be covered. Its reason may be that an earlier
+    /// call has returned, so no call can move past it.
+    fn may_miss(&self, statement: &Kind) -> bool {
+        let mut found = false;
+        statement.walk(&mut |kind| found |= matches!(kind, Kind::Panic(id, None) if !self.names.program[*id].partial));
+        found
     }
 
     /// The chain that ends in `value`, which the statement at `user` reads.
