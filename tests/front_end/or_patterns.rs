@@ -97,3 +97,31 @@ fn a_match_that_waits_prints_as_text_that_reads_back() {
         assert_eq!(system.parse(&waiting.to_string()).unwrap(), waiting);
     }
 }
+
+/// `rustc` lets two arms share the test of a range only if they spell it alike, and that changes which choice comes first.
+#[test]
+fn the_spelling_of_a_range_counts_as_in_rust() {
+    macro_rules! check {
+        (@ $body:expr) => {{
+            #[sized_rules::sized_rules]
+            mod m {
+                pub fn f() -> (u8, u8) { $body }
+            }
+            let (rust, system): ((u8, u8), _) = ($body, m::system());
+            assert_eq!(m::f(), rust, "{}", stringify!($body));
+            let normal = system.normalize(&system.parse(stringify!($body)).unwrap());
+            assert_eq!(normal.to_string(), format!("{rust:?}"), "{}", stringify!($body));
+        }};
+        ($([$($first:tt)*] [$($second:tt)*],)*) => {$({
+            check!(@ match (0u8, Some((0u8, 1u8)), Some((0u8, 1u8))) {
+                ($($first)*, _, None) => (8, 8),
+                ($($second)*, Some((x, _) | (_, x)), Some((y, _) | (_, y))) if x != y => (x, y),
+                _ => (9, 9),
+            })
+        })*};
+    }
+    check! {
+        [0..=2] [0..=2], [0..3] [0..3], [..3] [..3], [0..3] [0..=2], [..3] [0..3], [..=2] [0..=2], [..=2] [..3],
+        [0] [0..=0], [0] [0..1], [0] [..=0], [0..1] [0..1],
+    }
+}

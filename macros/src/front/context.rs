@@ -38,6 +38,8 @@ pub struct Context {
     pub singles: BTreeMap<Span, f32>,
     /// The patterns of `if let`s, which do not try another alternative when the condition after them fails.
     pub if_lets: BTreeSet<Span>,
+    /// The range patterns that exclude their end, which bears on the order of alternatives.
+    pub half_open: BTreeSet<Span>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
     /// How deep the current recursion over the source is.
@@ -112,6 +114,7 @@ impl Context {
             private_data: BTreeSet::new(),
             foreign: BTreeMap::new(),
             if_lets: BTreeSet::new(),
+            half_open: BTreeSet::new(),
             singles: BTreeMap::new(),
             unknown: None,
             depth: 0,

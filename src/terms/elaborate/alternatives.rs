@@ -16,7 +16,7 @@ use crate::terms::error::{Outcome, Problem};
 use sized_rules_core::program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
 use sized_rules_core::program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
 use sized_rules_core::rewrite::{Head, Names};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 /// The copies in one term may have this many nodes, and [`GROWTH`] more for each that was written.
@@ -28,6 +28,9 @@ const STACK_PER_LEVEL: usize = 4096;
 pub(super) struct Writer<'a> {
     program: &'a Program,
     code: &'a [Instruction],
+    /// The offsets of the ranges that exclude their end, and the spans of those that have been read.
+    half_open_offsets: &'a HashSet<usize>,
+    half_open: BTreeSet<Span>,
     /// How many more nodes the copies may have.
     budget: usize,
     /// The term for each literal and range of the `match` at hand. The program's form has no numeral without a type.
@@ -97,8 +100,9 @@ fn range(ends: &[Pattern]) -> (PatternKind, Type) {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(program: &'a Program, code: &'a [Instruction]) -> Self {
-        Self { program, code, budget: ALLOWANCE + GROWTH.saturating_mul(code.len()), constants: HashMap::new() }
+    pub fn new(program: &'a Program, code: &'a [Instruction], half_open_offsets: &'a HashSet<usize>) -> Self {
+        let budget = ALLOWANCE + GROWTH.saturating_mul(code.len());
+        Self { program, code, half_open_offsets, half_open: BTreeSet::new(), budget, constants: HashMap::new() }
     }
 
     /// The arms of one `match`, written out. `patterns` has the positions of the instructions of each one's pattern.
@@ -118,7 +122,8 @@ impl<'a> Writer<'a> {
         let written = reserve(deepest.saturating_mul(STACK_PER_LEVEL), || {
             self.constants.clear();
             let patterns: Vec<_> = patterns.iter().map(|range| self.read(range.clone())).collect();
-            let order = Order::of(self.program, &Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded))));
+            let with_guards = Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded)));
+            let order = Order::of(self.program, &with_guards, &self.half_open);
             let mut written = Vec::new();
             for (arm, pattern) in arms.iter().zip(&patterns) {
                 let has_ways = is_guarded(arm) && has_choice(pattern);
@@ -166,7 +171,8 @@ impl<'a> Writer<'a> {
                     let ty = parts[0].ty.clone();
                     (PatternKind::Bind(LocalId(*slot), Box::new(parts.remove(0))), ty)
                 }
-                Instruction::Node(Head::Range, ..) => {
+                Instruction::Node(Head::Range, _, offset) => {
+                    self.half_open.extend(self.half_open_offsets.contains(offset).then_some(span));
                     let ends = parts.iter().map(|end| self.term(end, &mut Vec::new())).collect();
                     self.constants.insert(span, Raw::new(Head::Range, ends));
                     range(&parts)

@@ -88,7 +88,7 @@ impl Elaborator {
         self.end_body()?;
         self.types.finish()?;
         self.code.iter_mut().try_for_each(|instruction| instruction.resolve(&self.types))?;
-        let mut writer = Writer::new(self.program, &self.code);
+        let mut writer = Writer::new(self.program, &self.code, &self.half_open);
         let (mut terms, mut kept) = (Vec::<Raw>::new(), HashMap::new());
         for (position, instruction) in self.code.iter().enumerate() {
             let length = terms.len();

@@ -20,7 +20,7 @@ use build::Instruction;
 use exits::{Exits, ExitsId};
 use sized_rules_core::program::{ConstructorId, Program};
 use sized_rules_core::rewrite::{Head, Names};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -30,6 +30,8 @@ pub(super) struct Elaborator {
     pub types: Types,
     /// The type that a `return` gives, in the closure at hand or else in the whole term.
     pub returned: Ty,
+    /// The offsets of the range patterns that exclude their end, which bears on the order of alternatives.
+    pub half_open: HashSet<usize>,
     /// The terms that have no parent yet.
     stack: Vec<Entry>,
     /// The bound variables, the innermost last.
@@ -79,6 +81,7 @@ impl Elaborator {
             program: system.program(),
             returned: types.unknown(Class::DATA),
             types,
+            half_open: HashSet::new(),
             stack: Vec::new(),
             scope: Vec::new(),
             levels: HashMap::new(),

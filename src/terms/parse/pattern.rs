@@ -226,7 +226,11 @@ impl<'a> Parser<'a> {
             return Ok(low);
         }
         let empty = || Problem::Malformed("this range is empty").at(offset);
-        let high = match self.range_end()? {
+        let high = self.range_end()?;
+        if !inclusive && high.is_some() {
+            self.out.half_open.insert(offset);
+        }
+        let high = match high {
             None if inclusive => return self.expected("the end of the range"),
             None if low.is_none() => {
                 let sentence = "`..` can stand only once, among the fields of a constructor or a tuple";

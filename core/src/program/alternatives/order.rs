@@ -15,19 +15,20 @@
 
 use super::values::Interval;
 use crate::program::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// The position of each or-pattern of a `match`, by its span. The default leaves all tied.
 #[derive(Default)]
 pub struct Order(BTreeMap<Span, usize>);
 
 impl Order {
-    /// The order in a `match` whose arms have these patterns, each with whether it has a guard.
-    pub fn of(program: &Program, arms: &[(&Pattern, bool)]) -> Self {
+    /// The order in a `match` whose arms have these patterns, each with whether it has a guard. `half_open` has the
+    /// ranges that were written without their end, as `0..3` is.
+    pub fn of(program: &Program, arms: &[(&Pattern, bool)], half_open: &BTreeSet<Span>) -> Self {
         if !arms.iter().any(|&(pattern, is_guarded)| is_guarded && count_ors(pattern) > 1) {
             return Self::default();
         }
-        let mut lowering = Lowering { program, places: BTreeMap::new(), order: Self::default() };
+        let mut lowering = Lowering { program, half_open, places: BTreeMap::new(), order: Self::default() };
         let candidates = arms.iter().map(|(pattern, _)| lowering.candidate(Place(0), pattern)).collect();
         let mut pending = vec![candidates];
         while let Some(candidates) = pending.pop() {
@@ -56,15 +57,32 @@ enum Case<'p> {
     Bool(bool),
     /// An integer or a `char`.
     Number(Interval),
-    Range(Interval),
+    Range(Interval, Spelling),
     /// Any other constant.
     Equal(&'p Literal),
 }
 
+/// How a range was written. On a `u8`, `rustc` takes `..3`, `0..3`, `..=2` and `0..=2` for four different tests.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Spelling {
+    has_start: bool,
+    has_end: bool,
+    is_half_open: bool,
+}
+
 impl<'p> Case<'p> {
-    fn of(pattern: &'p Pattern) -> Option<Self> {
+    fn of(pattern: &'p Pattern, half_open: &BTreeSet<Span>) -> Option<Self> {
         match (&pattern.kind, Interval::of(pattern)) {
-            (_, Some(values)) => Some(if values.is_single() { Self::Number(values) } else { Self::Range(values) }),
+            (PatternKind::Range(start, end), Some(values)) => {
+                let (has_start, has_end) = (start.is_some(), end.is_some());
+                let is_half_open = half_open.contains(&pattern.span);
+                Some(if values.is_single() && has_start && has_end && !is_half_open {
+                    Self::Number(values)
+                } else {
+                    Self::Range(values, Spelling { has_start, has_end, is_half_open })
+                })
+            }
+            (_, Some(value)) => Some(Self::Number(value)),
             (PatternKind::Construct(id, _), _) => Some(Self::Variant(*id)),
             (PatternKind::Literal(Literal::Bool(value)), _) => Some(Self::Bool(*value)),
             (PatternKind::Literal(literal), _) => Some(Self::Equal(literal)),
@@ -83,6 +101,7 @@ fn count_ors(pattern: &Pattern) -> usize {
 
 struct Lowering<'p> {
     program: &'p Program,
+    half_open: &'p BTreeSet<Span>,
     /// The place of each field of each variant of a place.
     places: BTreeMap<(Place, Option<ConstructorId>, usize), Place>,
     order: Order,
@@ -130,7 +149,7 @@ impl<'p> Lowering<'p> {
         }
         let Some(&(place, first)) = candidates.front().map(|candidate| &candidate[0]) else { return };
         let must_choose = |candidate: &Candidate| candidate.first().is_some_and(|(_, pattern)| is_or(pattern));
-        let Some(test) = Case::of(first).filter(|_| !candidates.iter().any(must_choose)) else {
+        let Some(test) = Case::of(first, self.half_open).filter(|_| !candidates.iter().any(must_choose)) else {
             let (mut expanded, mut later_choices) = (VecDeque::new(), Vec::new());
             while later_choices.is_empty()
                 && let Some(mut candidate) = candidates.pop_front()
@@ -149,7 +168,8 @@ impl<'p> Lowering<'p> {
         let mut branches = Branches::new();
         while let Some(candidate) = candidates.front_mut()
             && let Some(index) = candidate.iter().position(|(other, _)| *other == place)
-            && let Some(branch) = branch(test, place, candidate[index].1, &branches)
+            && let Some(case) = Case::of(candidate[index].1, self.half_open)
+            && let Some(branch) = branch(test, place, case, &branches)
         {
             if branch.is_some() {
                 let (_, passed) = candidate.remove(index);
@@ -166,9 +186,8 @@ impl<'p> Lowering<'p> {
 /// The candidates that go on after each outcome of a test. `None` is the outcome that all its cases fail.
 type Branches<'p> = BTreeMap<Option<Case<'p>>, VecDeque<Candidate<'p>>>;
 
-/// The one outcome of `test` after which `pattern` can still match, if there is just one.
-fn branch<'p>(test: Case<'p>, place: Place, pattern: &'p Pattern, branches: &Branches) -> Option<Option<Case<'p>>> {
-    let case = Case::of(pattern)?;
+/// The one outcome of `test` after which `case` can still hold, if there is just one.
+fn branch<'p>(test: Case<'p>, place: Place, case: Case<'p>, branches: &Branches) -> Option<Option<Case<'p>>> {
     match (test, case) {
         _ if test == case => Some(Some(case)),
         (Case::Variant(_), Case::Variant(_)) | (Case::Bool(_), Case::Bool(_)) => Some(Some(case)),
@@ -177,11 +196,13 @@ fn branch<'p>(test: Case<'p>, place: Place, pattern: &'p Pattern, branches: &Bra
             let is_taken = failed.any(|(_, range)| Interval::of(range).is_some_and(|range| range.overlaps(value)));
             (!is_taken).then_some(Some(case))
         }
-        (Case::Number(_), Case::Range(range)) => {
+        (Case::Number(_), Case::Range(range, _)) => {
             let is_inside = |outcome: &_| matches!(outcome, Some(Case::Number(value)) if value.overlaps(range));
             (!branches.keys().any(is_inside)).then_some(None)
         }
-        (Case::Range(range), Case::Number(other) | Case::Range(other)) => (!range.overlaps(other)).then_some(None),
+        (Case::Range(range, _), Case::Number(other) | Case::Range(other, _)) => {
+            (!range.overlaps(other)).then_some(None)
+        }
         (Case::Equal(_), Case::Equal(_)) => Some(None),
         _ => None,
     }

@@ -21,6 +21,8 @@ leaves it. With SHOW_INVALID set, it also prints the functions that are not vali
 
 /// How many functions share one run of the compiler.
 const BATCH: usize = 100;
+/// The words of the error for the one documented limit that a generated function can reach.
+const PAST_THE_LIMIT: &str = "combine in too many ways";
 
 fn main() -> ExitCode {
     let Some((numbers, library)) = arguments() else {
@@ -51,9 +53,9 @@ fn arguments() -> Option<(Vec<u64>, PathBuf)> {
     Some(((first..first.checked_add(count)?).collect(), arguments.next().map(PathBuf::from).or_else(own_folder)?))
 }
 
-/// Prints the faults and the totals. True if there was no fault, and most functions were valid Rust.
+/// Prints the faults and the totals. True if there was no fault, and most functions were compared.
 fn run(numbers: &[u64], compiler: &Compiler) -> batch::Result<bool> {
-    let (mut invalid, mut faults, mut calls) = (0, 0, BTreeMap::<String, u64>::new());
+    let (mut invalid, mut too_large, mut faults, mut calls) = (0, 0, 0, BTreeMap::<String, u64>::new());
     for numbers in numbers.chunks(BATCH) {
         for (case, verdict) in compiler.judge(numbers.iter().copied().map(Case::new).collect())? {
             let fault = match verdict {
@@ -68,6 +70,10 @@ fn run(numbers: &[u64], compiler: &Compiler) -> batch::Result<bool> {
                     counts.into_iter().for_each(|(kind, count)| *calls.entry(kind).or_default() += count);
                     continue;
                 }
+                Verdict::Refused(message) if message.contains(PAST_THE_LIMIT) => {
+                    too_large += 1;
+                    continue;
+                }
                 Verdict::Refused(message) => format!("refused: {message}"),
                 Verdict::Differs(details) => details,
             };
@@ -75,7 +81,9 @@ fn run(numbers: &[u64], compiler: &Compiler) -> batch::Result<bool> {
             faults += 1;
         }
     }
-    println!("{} functions compared, {faults} faults; {invalid} more were not valid Rust", numbers.len() - invalid);
+    let left_out = invalid + too_large;
+    println!("{} functions compared, {faults} faults", numbers.len() - left_out);
+    println!("{invalid} more were not valid Rust, and {too_large} were past the limit on alternatives");
     calls.iter().for_each(|(kind, count)| println!("{count:>9} calls: {kind}"));
-    Ok(faults == 0 && invalid * 4 <= numbers.len())
+    Ok(faults == 0 && left_out * 4 <= numbers.len())
 }

@@ -75,8 +75,8 @@ impl Writer<'_> {
         if !arms.iter().any(|arm| arm.guard.is_some() && has_choice(&arm.pattern)) {
             return;
         }
-        let order =
-            Order::of(&self.cx.program, &Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some()))));
+        let patterns = Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())));
+        let order = Order::of(&self.cx.program, &patterns, &self.cx.half_open);
         for arm in std::mem::take(arms) {
             if arm.guard.is_none() {
                 arms.push(arm);

@@ -18,6 +18,9 @@ impl Checker<'_> {
             .map(|end| self.range_end(end, Primitive::PointerMin, expected))
             .transpose()?
             .flatten();
+        if !inclusive && source.end.is_some() {
+            self.cx.half_open.insert(span);
+        }
         let own_bound = if inclusive { Primitive::PointerMax } else { Primitive::PointerMin };
         let high = source.end.as_ref().map(|end| self.range_end(end, own_bound, expected)).transpose()?.flatten();
         let int = match self.unifier.head(expected) {
