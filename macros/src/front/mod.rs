@@ -59,7 +59,7 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let functions = functions::define(&mut cx, items.functions, items.rules);
     constants::define(&mut cx);
     if let Err(error) = nesting::check_orders(&cx.program, &cx.spans) {
-        // Even the outline would hold that type.
+        // No outline is given: its signatures would hold that type too, and keep `rustc` busy for minutes.
         cx.report(error);
         return (None, cx.errors);
     }

@@ -23,7 +23,7 @@ pub struct Order(BTreeMap<Span, usize>);
 
 impl Order {
     /// The order in a `match` whose arms have these patterns, each with whether it has a guard. `half_open` has the
-    /// ranges that were written without their end, as `0..3` is.
+    /// spans of the ranges that exclude their end: `0..3` and `..3`, but not `0..=2` or `3..`.
     pub fn of(program: &Program, arms: &[(&Pattern, bool)], half_open: &BTreeSet<Span>) -> Self {
         if !arms.iter().any(|&(pattern, is_guarded)| is_guarded && count_ors(pattern) > 1) {
             return Self::default();

@@ -98,7 +98,12 @@ impl Loops<'_> {
     }
 
     /// Whether a statement holds a `match` that only the checker knows to be covered. Its reason may be that an earlier
-    /// call has returned, so no call can move past it.
+    /// call has returned, so no call can move past it:
+    ///
+    /// ```text
+    /// let rest = f(x, rest);                  // by its signature, returns only if x > 0
+    /// Cons(match x { S(y) => y }, rest)       // as a loop, this would run first, and miss `Z`
+    /// ```
     fn may_miss(&self, statement: &Kind) -> bool {
         let mut found = false;
         statement.walk(&mut |kind| found |= matches!(kind, Kind::Panic(id, None) if !self.names.program[*id].partial));

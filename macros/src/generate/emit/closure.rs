@@ -43,8 +43,10 @@ impl Emitter<'_> {
         self.limit_type_depth(*value, depths.into_iter().max().unwrap_or(0) + 1);
     }
 
-    /// Writes a call that never runs. By it `rustc` comes to the closure through a generic function that has no other
-    /// instance, before it does through one that may have many. Whatever can be inlined is gone by then.
+    /// Writes a call that never runs, to keep `rustc` within its recursion limit. That limit counts the instances of one
+    /// generic function on a chain of calls, and `apply(|x| apply(|x| .., x), x)` has an instance of `apply` for each
+    /// closure. This call has `rustc` reach the closure first through a `__call` of its own, which is on no such chain.
+    /// The helpers are `#[inline(never)]`, since the optimiser would otherwise remove the call before that.
     fn instantiate(&mut self, closure: &Closure) {
         let (name, types) = (self.name(closure.value), (0..closure.params.len()).map(hidden).collect::<Vec<_>>());
         self.write(quote! {
