@@ -6,8 +6,8 @@ use std::fmt::{self, Display, Formatter};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proc_macro2::TokenStream;
-use sized_rules_core::limits::{Failure, failing};
-use sized_rules_core::proof::prove;
+use sized_rules_program::limits::{Failure, failing};
+use sized_rules_search::proof::prove;
 
 use crate::front;
 use crate::generate::{Genome, generate};

@@ -2,46 +2,10 @@
 
 #![forbid(unsafe_code)]
 
-mod front;
-mod generate;
-mod obligations;
-mod report;
-mod stack;
-
-use proc_macro2::TokenStream;
-use sized_rules_core::proof::prove_logging;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use proc_macro::TokenStream;
 
 /// Proves that the functions of a module terminate, and generates their evaluator.
 #[proc_macro_attribute]
-pub fn sized_rules(options: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let item = TokenStream::from(item);
-    let expansion = || stacker::grow(stack::for_source(&item), || expand(options.into(), item));
-    catch_unwind(AssertUnwindSafe(expansion)).unwrap_or_else(|panic| report::internal_error(&*panic)).into()
-}
-
-/// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
-fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
-    let (module, errors) = front::lower(options, item);
-    let Some(module) = module else { return report::errors(errors) };
-    stack::with_room_for_patterns(&module.program, || prove_and_generate(&module, errors))
-}
-
-/// The pipeline after the front end, which has found `errors`.
-fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>) -> TokenStream {
-    let (directory, mut questions) = (obligations::directory(), Vec::new());
-    let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
-    if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
-        errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
-    }
-    match proof {
-        Ok(proved) if errors.is_empty() => {
-            return [generate::evaluator(module, &proved), report::warnings(proved.warnings(), &module.spans)]
-                .into_iter()
-                .collect();
-        }
-        Ok(_) => {}
-        Err(failures) => errors.extend(failures.iter().map(|failure| front::render(failure, &module.spans))),
-    }
-    [report::errors(errors), generate::outline(module)].into_iter().collect()
+pub fn sized_rules(options: TokenStream, item: TokenStream) -> TokenStream {
+    sized_rules_compiler::expand(options.into(), item.into()).into()
 }

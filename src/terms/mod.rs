@@ -23,4 +23,4 @@ pub use system::System;
 pub use term::{Term, TermView};
 
 /// A term as the rewriter has it, which does not know its module.
-pub type Raw = sized_rules_core::rewrite::Term;
+pub type Raw = sized_rules_rewrite::Term;

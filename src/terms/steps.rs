@@ -1,8 +1,8 @@
 //! Rewriting one step at a time.
 
 use super::{Raw, System, Term};
-use sized_rules_core::program::{Definition, FunctionId};
-use sized_rules_core::rewrite::{self, Fuel, Reason};
+use sized_rules_program::{Definition, FunctionId};
+use sized_rules_rewrite::{self as rewrite, Fuel, Reason};
 use std::fmt;
 use std::iter::FusedIterator;
 

@@ -3,8 +3,8 @@
 use super::elaborate::Elaborator;
 use super::module::Module;
 use super::{BuildError, Draft, ParseError, Raw, StepLimitError, Steps, Strategy, Term, parse};
-use sized_rules_core::program::Program;
-use sized_rules_core::rewrite::Fuel;
+use sized_rules_program::Program;
+use sized_rules_rewrite::Fuel;
 use std::fmt;
 
 /// The rules of one module, as a rewrite system on terms with free variables. Each module has a `system()`.

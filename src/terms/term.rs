@@ -1,9 +1,9 @@
 //! Terms, and how to look into them.
 
 use super::{Raw, System};
-use sized_rules_core::program::{Data, Program};
-use sized_rules_core::rewrite::syntax::notation;
-use sized_rules_core::rewrite::{Head, Step};
+use sized_rules_program::{Data, Program};
+use sized_rules_rewrite::syntax::notation;
+use sized_rules_rewrite::{Head, Step};
 use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;

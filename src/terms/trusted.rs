@@ -3,8 +3,9 @@
 use super::Raw;
 use super::module::Module;
 use super::native::{Conversion, Marker, Native};
-use sized_rules_core::program::FunctionId;
-use sized_rules_core::rewrite::{Fuel, Head, Host, OutOfFuel};
+use sized_rules_program::FunctionId;
+use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_rewrite::{Fuel, Head, Host};
 use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt;
@@ -47,7 +48,7 @@ impl Invocation<'_> {
         let call = Raw::new(Head::Apply, [&self.arguments[index..=index], arguments].concat());
         let normalize = |()| M::system().0.rewrite(|rewriter| rewriter.normalize(&call, &mut self.fuel.borrow_mut()));
         let result = self.pay().and_then(normalize).and_then(|result| self.pay().map(|()| result));
-        let result = result.unwrap_or_else(|OutOfFuel| resume_unwind(Box::new(OutOfFuel)));
+        let result = result.unwrap_or_else(|GaveUp| resume_unwind(Box::new(GaveUp)));
         let mut conversion = self.conversion.borrow_mut();
         let value = result.is_value().then(|| conversion.read(&result)).flatten();
         conversion.trim();
@@ -55,13 +56,13 @@ impl Invocation<'_> {
     }
 
     /// Pays for what has been converted since the last time.
-    fn pay(&self) -> Result<(), OutOfFuel> {
+    fn pay(&self) -> Bounded<()> {
         self.conversion.borrow_mut().pay(&mut self.fuel.borrow_mut())
     }
 }
 
 impl Host for Module {
-    fn call(&self, function: FunctionId, arguments: &[Raw], fuel: &mut Fuel) -> Result<Option<Raw>, OutOfFuel> {
+    fn call(&self, function: FunctionId, arguments: &[Raw], fuel: &mut Fuel) -> Bounded<Option<Raw>> {
         let conversion = RefCell::new(Conversion::round_trip(fuel));
         let invocation = Invocation { arguments, conversion, fuel: RefCell::new(fuel) };
         // A trusted function is pure, so a panic leaves nothing half done.
@@ -69,7 +70,7 @@ impl Host for Module {
         invocation.pay()?;
         match outcome {
             Ok(result) => Ok(result),
-            Err(cause) if cause.is::<OutOfFuel>() => Err(OutOfFuel),
+            Err(cause) if cause.is::<GaveUp>() => Err(GaveUp),
             Err(_) => Ok(None),
         }
     }

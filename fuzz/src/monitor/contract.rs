@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sized_rules_core::program::{
+use sized_rules_program::{
     Claim, Comparison, Decreases, Order, Program, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Type,
 };
 

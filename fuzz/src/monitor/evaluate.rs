@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 use std::slice;
 
-use sized_rules_core::program::{
+use sized_rules_program::{
     Arm, Arrow, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Program, Rule,
     SizedType, Type,
 };

@@ -9,9 +9,10 @@ mod sample;
 mod strategies;
 mod value;
 
-use sized_rules_core::program::{Arrow, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
-use sized_rules_core::proof::Proved;
-use sized_rules_core::rewrite::{Fuel, Host, OutOfFuel, Rewriter, Term};
+use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Arrow, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
+use sized_rules_rewrite::{Fuel, Host, Rewriter, Term};
+use sized_rules_search::proof::Proved;
 
 use crate::random::Random;
 use evaluate::Evaluator;
@@ -74,7 +75,7 @@ pub struct Observations {
 struct NothingTrusted;
 
 impl Host for NothingTrusted {
-    fn call(&self, _: FunctionId, _: &[Term], _: &mut Fuel) -> Result<Option<Term>, OutOfFuel> {
+    fn call(&self, _: FunctionId, _: &[Term], _: &mut Fuel) -> Bounded<Option<Term>> {
         Ok(None)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use sized_rules_core::program::{Arithmetic, Comparison, IntType, Overflow, Primitive, Type};
+use sized_rules_program::{Arithmetic, Comparison, IntType, Overflow, Primitive, Type};
 
 use super::value::Value;
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sized_rules_core::program::{ConstructorId, Program, Type};
+use sized_rules_program::{ConstructorId, Program, Type};
 
 use super::evaluate::Callable;
 use super::primitive;

@@ -1,7 +1,8 @@
 //! Rewrites a term by a random strategy, which must end where every other does.
 
-use sized_rules_core::program::Program;
-use sized_rules_core::rewrite::{Fuel, OutOfFuel, Rewriter, Term};
+use sized_rules_program::Program;
+use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_rewrite::{Fuel, Rewriter, Term};
 
 use crate::random::Random;
 
@@ -36,7 +37,7 @@ pub fn agree(
     }
 }
 
-fn wander(rewriter: &Rewriter, term: &Term, random: &mut Random) -> Result<Term, OutOfFuel> {
+fn wander(rewriter: &Rewriter, term: &Term, random: &mut Random) -> Bounded<Term> {
     let (mut term, mut fuel) = (term.clone(), Fuel::new(20_000));
     for _ in 0..MAX_STEPS {
         let steps = rewriter.redexes(&term, &mut fuel)?;
@@ -48,5 +49,5 @@ fn wander(rewriter: &Rewriter, term: &Term, random: &mut Random) -> Result<Term,
             break;
         }
     }
-    Err(OutOfFuel)
+    Err(GaveUp)
 }

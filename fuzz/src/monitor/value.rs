@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use sized_rules_core::program::{ConstructorId, DataId, Literal, Program, Type, show_tuple};
-use sized_rules_core::rewrite::{Head, Term};
+use sized_rules_program::{ConstructorId, DataId, Literal, Program, Type, show_tuple};
+use sized_rules_rewrite::{Head, Term};
 
 use super::evaluate::Callable;
 use crate::random::mix;

@@ -5,7 +5,7 @@
 //!                                      (_, x) if x > 0 => x,
 //! ```
 //!
-//! The ways and their order come from [`sized_rules_core::program::alternatives`], so the patterns are translated to
+//! The ways and their order come from [`sized_rules_program::alternatives`], so the patterns are translated to
 //! the program's form and back.
 
 use super::Choice;
@@ -13,9 +13,9 @@ use super::build::Instruction;
 use crate::runtime::reserve;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_core::program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
-use sized_rules_core::program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
-use sized_rules_core::rewrite::{Head, Names};
+use sized_rules_program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
+use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
+use sized_rules_rewrite::{Head, Names};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 

@@ -5,8 +5,8 @@ use super::{Choice, Elaborator, reorder};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Kind, Ty, Types};
-use sized_rules_core::program::Primitive;
-use sized_rules_core::rewrite::{Exact, Head};
+use sized_rules_program::Primitive;
+use sized_rules_rewrite::{Exact, Head};
 use std::collections::HashMap;
 use std::ops::Range;
 

@@ -5,7 +5,7 @@ use super::{Callee, Elaborator};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::Ty;
-use sized_rules_core::rewrite::Head;
+use sized_rules_rewrite::Head;
 use std::collections::HashMap;
 use std::rc::Rc;
 

@@ -10,8 +10,8 @@
 use super::{Elaborator, Entry};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_core::program::DataId;
-use sized_rules_core::rewrite::Head;
+use sized_rules_program::DataId;
+use sized_rules_rewrite::Head;
 use std::mem;
 
 #[derive(Clone, Copy)]

@@ -7,11 +7,9 @@ use crate::terms::error::{Outcome, Problem};
 use crate::terms::module::Item;
 use crate::terms::parse::int_type;
 use crate::terms::types::{Class, Kind, Ty};
-use sized_rules_core::program::{
-    ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Type,
-};
-use sized_rules_core::rewrite::syntax::{arity, method};
-use sized_rules_core::rewrite::{Exact, Head};
+use sized_rules_program::{ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Type};
+use sized_rules_rewrite::syntax::{arity, method};
+use sized_rules_rewrite::{Exact, Head};
 use std::rc::Rc;
 
 /// `name` or `owner::name`, with the type arguments that were written after either.

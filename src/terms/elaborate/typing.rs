@@ -4,8 +4,8 @@ use super::{Elaborator, Entry};
 use crate::terms::error::Outcome;
 use crate::terms::native::type_of_payload;
 use crate::terms::types::{Class, Kind, Projection, Ty};
-use sized_rules_core::program::{Arithmetic, Comparison, Generic, IntType, Overflow, Primitive, Traits};
-use sized_rules_core::rewrite::Head;
+use sized_rules_program::{Arithmetic, Comparison, Generic, IntType, Overflow, Primitive, Traits};
+use sized_rules_rewrite::Head;
 
 impl Elaborator {
     pub(super) fn expect(&mut self, ty: Ty, entry: Entry) -> Outcome {

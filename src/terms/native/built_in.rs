@@ -3,8 +3,8 @@
 use super::{Anywhere, Conversion, Covered, Ground, Native, construct, convert, destruct, opaque, read_opaque};
 use crate::terms::types::Kind;
 use crate::terms::{ConvertError, Raw, System, Term};
-use sized_rules_core::program::{DataId, IntType};
-use sized_rules_core::rewrite::Head;
+use sized_rules_program::{DataId, IntType};
+use sized_rules_rewrite::Head;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 

@@ -6,7 +6,8 @@ use super::Native;
 use super::opaque::carried;
 use crate::runtime::{Handle, Node, Peek, deep};
 use crate::terms::Raw;
-use sized_rules_core::rewrite::{AddressMap, Fuel, Head, OutOfFuel};
+use sized_rules_program::budget::Bounded;
+use sized_rules_rewrite::{AddressMap, Fuel, Head};
 use std::any::{Any, TypeId};
 
 /// Converting a node counts as reading this many, since it allocates.
@@ -156,7 +157,7 @@ impl Conversion {
     }
 
     /// Pays for what has been converted since the last time.
-    pub(in crate::terms) fn pay(&mut self, fuel: &mut Fuel) -> Result<(), OutOfFuel> {
+    pub(in crate::terms) fn pay(&mut self, fuel: &mut Fuel) -> Bounded<()> {
         fuel.visit(self.debt)?;
         (self.debt, self.credit) = (0, fuel.visits());
         Ok(())

@@ -13,8 +13,8 @@ pub(super) use opaque::type_of_payload;
 pub use opaque::{Covered, Otherwise, Probe, opaque, opaque_type, read_opaque};
 
 use super::{ConvertError, Raw, System, Term};
-use sized_rules_core::program::DataId;
-use sized_rules_core::rewrite::Head;
+use sized_rules_program::DataId;
+use sized_rules_rewrite::Head;
 
 /// A type that stands for one rule module.
 pub trait Marker: 'static {

@@ -3,7 +3,7 @@
 use super::{Declared, Ground};
 use crate::terms::Raw;
 use crate::terms::types::Kind;
-use sized_rules_core::rewrite::{Head, Payload};
+use sized_rules_rewrite::{Head, Payload};
 use std::any::Any;
 use std::cmp::Ordering;
 use std::fmt::{self, Debug};

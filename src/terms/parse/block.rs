@@ -11,9 +11,9 @@ use crate::runtime::deep;
 use crate::terms::elaborate::Choice;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_core::program::{DataId, Type};
-use sized_rules_core::rewrite::syntax::Precedence;
-use sized_rules_core::rewrite::{Head, Names};
+use sized_rules_program::{DataId, Type};
+use sized_rules_rewrite::syntax::Precedence;
+use sized_rules_rewrite::{Head, Names};
 use std::mem;
 use std::ops::Range;
 

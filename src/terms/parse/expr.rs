@@ -5,9 +5,9 @@ use super::pattern_tree::Pattern;
 use super::{Literal, Parser, field, int_type};
 use crate::runtime::deep;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_core::program::{Arithmetic, Overflow, Primitive};
-use sized_rules_core::rewrite::Head;
-use sized_rules_core::rewrite::syntax::{Notation, Precedence, arity, method, notation, operations};
+use sized_rules_program::{Arithmetic, Overflow, Primitive};
+use sized_rules_rewrite::Head;
+use sized_rules_rewrite::syntax::{Notation, Precedence, arity, method, notation, operations};
 
 const MISPLACED_LET: &str =
     "`let` cannot stand here: write `if let pattern = value`, with any other conditions after it, or nest two `if`s";

@@ -2,8 +2,8 @@
 
 use super::names::{Spellings, continues_name, is_name, starts_name};
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_core::program::IntType;
-use sized_rules_core::rewrite::syntax::is_keyword;
+use sized_rules_program::IntType;
+use sized_rules_rewrite::syntax::is_keyword;
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -21,8 +21,8 @@ use super::types::Kind;
 use super::{Raw, System};
 use lexer::{Float, Lexer, Token};
 use names::Spellings;
-use sized_rules_core::program::{ConstructorId, Program, Type};
-use sized_rules_core::rewrite::{Exact, Head};
+use sized_rules_program::{ConstructorId, Program, Type};
+use sized_rules_rewrite::{Exact, Head};
 use std::collections::HashSet;
 
 pub(super) fn term(system: System, text: &str) -> Outcome<Raw> {

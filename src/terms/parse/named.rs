@@ -7,8 +7,8 @@ use super::pattern_tree::Pattern;
 use crate::terms::elaborate::{Callee, Choice, Path, Usage};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_core::program::{ConstructorId, FieldStyle, Local, Type};
-use sized_rules_core::rewrite::{Head, Names};
+use sized_rules_program::{ConstructorId, FieldStyle, Local, Type};
+use sized_rules_rewrite::{Head, Names};
 use std::collections::HashSet;
 
 impl Parser<'_> {

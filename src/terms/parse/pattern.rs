@@ -8,8 +8,8 @@ use crate::terms::Raw;
 use crate::terms::elaborate::{Callee, Usage, bound_literal};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::Ty;
-use sized_rules_core::program::ConstructorId;
-use sized_rules_core::rewrite::Head;
+use sized_rules_program::ConstructorId;
+use sized_rules_rewrite::Head;
 use std::collections::BTreeSet;
 
 /// How deep `|` may nest in a pattern, since the matcher recurses there.

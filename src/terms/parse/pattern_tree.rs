@@ -4,8 +4,8 @@ use super::{Literal, Parser};
 use crate::runtime::deep;
 use crate::terms::error::Outcome;
 use crate::terms::types::Ty;
-use sized_rules_core::program::{ConstructorId, Program};
-use sized_rules_core::rewrite::{Head, Names};
+use sized_rules_program::{ConstructorId, Program};
+use sized_rules_rewrite::{Head, Names};
 use std::collections::HashMap;
 use std::rc::Rc;
 

@@ -5,7 +5,7 @@ use super::{Parser, int_type};
 use crate::runtime::deep;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind, Ty};
-use sized_rules_core::program::{OpaqueId, Type};
+use sized_rules_program::{OpaqueId, Type};
 
 impl Parser<'_> {
     /// `: Type`, if that comes next.

@@ -2,7 +2,7 @@
 
 use super::{BOUNDS, Bound, Class, Kind, Projection, Shape, Ty, Types};
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_core::program::IntType;
+use sized_rules_program::IntType;
 
 impl Types {
     /// Makes the checks that had to wait for all types to be known.

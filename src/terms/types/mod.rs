@@ -8,7 +8,7 @@ mod show;
 
 use super::error::{Outcome, Problem};
 use super::module::Module;
-use sized_rules_core::program::{DataId, IntType, Program, Traits, Type};
+use sized_rules_program::{DataId, IntType, Program, Traits, Type};
 use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 

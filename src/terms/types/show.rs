@@ -1,7 +1,7 @@
 //! Types in messages.
 
 use super::{Class, Kind, Shape, Ty, Types};
-use sized_rules_core::program::show_tuple;
+use sized_rules_program::show_tuple;
 
 impl Class {
     fn describe(self) -> &'static str {

@@ -1,0 +1,110 @@
+//! The value of a `const` item as Rust code, for outside and trusted code to use.
+
+use super::context::Context;
+use super::opaque::Scalar;
+use proc_macro2::{Ident, Literal as Token, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use sized_rules_program::{Arithmetic, DataId, Expr, ExprKind, FieldStyle, Literal, Overflow, Primitive, Type};
+
+/// A value as a Rust constant expression. A handle or a `String` has none.
+pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
+    let all = |parts: &[Expr]| parts.iter().map(|part| tokens(cx, part)).collect::<Option<Vec<_>>>();
+    let ident = |name: &str| Ident::new_raw(name, proc_macro2::Span::call_site());
+    Some(match &value.kind {
+        ExprKind::Literal(literal) => match literal {
+            Literal::Bool(value) => quote!(#value),
+            Literal::Int(bits) if matches!(value.ty, Type::Int(int) if int.signed) => {
+                Token::i128_unsuffixed(*bits).to_token_stream()
+            }
+            Literal::Int(bits) => Token::u128_unsuffixed(*bits as u128).to_token_stream(),
+            Literal::Char(value) => quote!(#value),
+            Literal::Float(bits) => Token::f64_unsuffixed(f64::from_bits(*bits)).to_token_stream(),
+            Literal::Text(text) if cx.is_scalar(&value.ty, Scalar::Str) => quote!(#text),
+            Literal::Text(_) | Literal::Numeral(_) => return None,
+        },
+        ExprKind::Tuple(parts) => all(parts).map(|parts| quote!((#(#parts,)*)))?,
+        ExprKind::Construct(id, fields) if !cx.program[id.data].is_recursive() => {
+            let (data, constructor, values) = (&cx.program[id.data], &cx.program[*id], all(fields)?);
+            let (owner, variant) = (ident(&data.name), ident(&constructor.name));
+            let path = match id.data {
+                DataId::OPTION => quote!(::core::option::Option::#variant),
+                DataId::RESULT => quote!(::core::result::Result::#variant),
+                _ if data.is_struct => quote!(#owner),
+                _ => quote!(#owner::#variant),
+            };
+            let names = constructor.fields.iter().map(|field| ident(&field.name));
+            match constructor.style {
+                FieldStyle::Unit => path,
+                FieldStyle::Positional => quote!(#path(#(#values),*)),
+                FieldStyle::Named => quote!(#path { #(#names: #values),* }),
+            }
+        }
+        ExprKind::Primitive(..) => operation(cx, value)?,
+        _ => return None,
+    })
+}
+
+/// An operation that was left to `rustc`, since its result depends on the width of `usize`. Each step of it is a
+/// statement, as `rustc` cannot read an expression as deep as ours may be.
+fn operation(cx: &Context, value: &Expr) -> Option<TokenStream> {
+    let mut steps = Vec::new();
+    let result = step(cx, value, &mut steps)?;
+    Some(quote!({ #(#steps)* #result }))
+}
+
+/// Adds the statements for a value, and gives the variable that holds it.
+fn step(cx: &Context, value: &Expr, steps: &mut Vec<TokenStream>) -> Option<TokenStream> {
+    let ty = scalar_type(cx, &value.ty)?;
+    let value = match &value.kind {
+        ExprKind::Primitive(primitive, operands) => {
+            let operands = operands.iter().map(|operand| step(cx, operand, steps)).collect::<Option<Vec<_>>>()?;
+            apply(*primitive, &operands, &ty)?
+        }
+        _ => tokens(cx, value)?,
+    };
+    let name = format_ident!("__{}", steps.len());
+    steps.push(quote!(let #name: #ty = #value;));
+    Some(name.into_token_stream())
+}
+
+fn apply(primitive: Primitive, operands: &[TokenStream], result: &TokenStream) -> Option<TokenStream> {
+    let method = |name: &str| {
+        let name = format_ident!("{name}");
+        let (receiver, arguments) = operands.split_first()?;
+        Some(quote!(#receiver.#name(#(#arguments),*)))
+    };
+    Some(match (primitive, operands) {
+        (Primitive::Compare(comparison), [left, right]) => {
+            let symbol: TokenStream = comparison.symbol().parse().ok()?;
+            quote!(#left #symbol #right)
+        }
+        (Primitive::Arithmetic(Arithmetic::Shl, Overflow::Panic), [left, right]) => quote!(#left << #right),
+        (Primitive::Arithmetic(Arithmetic::Shr, Overflow::Panic), [left, right]) => quote!(#left >> #right),
+        (Primitive::Arithmetic(arithmetic, overflow), _) => {
+            let call = method(&arithmetic.method(overflow))?;
+            if overflow == Overflow::Panic { quote!(#call.expect("overflow")) } else { call }
+        }
+        (Primitive::Not, [operand]) => quote!(!#operand),
+        (Primitive::BitAnd, [left, right]) => quote!(#left & #right),
+        (Primitive::BitOr, [left, right]) => quote!(#left | #right),
+        (Primitive::BitXor, [left, right]) => quote!(#left ^ #right),
+        (Primitive::Min | Primitive::Max, _) => {
+            let symbol = if primitive == Primitive::Min { quote!(<) } else { quote!(>) };
+            quote!({ let __pair = (#(#operands),*); if __pair.0 #symbol __pair.1 { __pair.0 } else { __pair.1 } })
+        }
+        (Primitive::AbsDiff, _) => method("abs_diff")?,
+        (Primitive::Cast(_), [operand]) => quote!(#operand as #result),
+        (Primitive::PointerMax, _) => quote!(#result::MAX),
+        (Primitive::PointerMin, _) => quote!(#result::MIN),
+        _ => return None,
+    })
+}
+
+/// The types whose operators a constant can use.
+fn scalar_type(cx: &Context, ty: &Type) -> Option<TokenStream> {
+    let is_float = cx.is_scalar(ty, Scalar::F32) || cx.is_scalar(ty, Scalar::F64);
+    (matches!(ty, Type::Int(_) | Type::Bool) || is_float || cx.is_scalar(ty, Scalar::Char)).then(|| {
+        let name = format_ident!("{}", cx.program.show_type(ty, &[]));
+        quote!(::core::primitive::#name)
+    })
+}

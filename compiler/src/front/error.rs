@@ -1,0 +1,90 @@
+//! The front end's errors, and the one layout that every message shares.
+
+use super::module::{Place, Spans};
+use proc_macro2::{Punct, Spacing, TokenStream, TokenTree};
+use sized_rules_program::diagnostic::Diagnostic;
+
+/// Why a piece of source has no meaning.
+pub enum Error {
+    /// A mistake at this place, with its text.
+    Found(Place, String),
+    /// It depends on a mistake that is already reported.
+    FollowOn,
+}
+
+/// The outcome of reading a piece of source.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// A bare headline.
+    pub fn new(place: impl Into<Place>, message: impl Into<String>) -> Self {
+        Self::Found(place.into(), message.into())
+    }
+
+    /// Adds a fact that explains the headline.
+    pub fn note(self, note: impl AsRef<str>) -> Self {
+        self.line("note", note.as_ref())
+    }
+
+    /// Says what to write instead.
+    pub fn help(self, help: impl AsRef<str>) -> Self {
+        self.line("help", help.as_ref())
+    }
+
+    /// Says what to write instead, when that is known.
+    pub fn maybe_help(self, help: Option<impl AsRef<str>>) -> Self {
+        help.into_iter().fold(self, Self::help)
+    }
+
+    fn line(mut self, label: &str, line: &str) -> Self {
+        if let Self::Found(_, text) = &mut self {
+            *text += &format!("\n{label}: {}", line.replace('\n', "\n      "));
+        }
+        self
+    }
+
+    /// The error as the compiler will show it.
+    pub fn into_syn(self) -> Option<syn::Error> {
+        let Self::Found(place, text) = self else { return None };
+        // An error covers the tokens that it is made from, which is the only way to join two spans.
+        let ends = [place.start, place.end].map(|span| {
+            let mut token = Punct::new('.', Spacing::Alone);
+            token.set_span(span);
+            TokenTree::Punct(token)
+        });
+        Some(syn::Error::new_spanned(TokenStream::from_iter(ends), text))
+    }
+}
+
+impl From<syn::Error> for Error {
+    fn from(error: syn::Error) -> Self {
+        Self::new(error.span(), error.to_string())
+    }
+}
+
+/// A later pass's diagnostic as the compiler will show it: its own message, and then one at its second place.
+pub fn render(diagnostic: &Diagnostic, spans: &Spans) -> syn::Error {
+    let headline = Error::new(spans.place(diagnostic.span), &diagnostic.message);
+    let main = diagnostic.notes.iter().fold(headline, Error::note).maybe_help(diagnostic.help.as_ref());
+    let mut error = main.into_syn().expect("a new error has a text");
+    if let Some((span, label)) = &diagnostic.related {
+        error.extend(Error::new(spans.place(*span), format!("{}: {label}", diagnostic.message)).into_syn());
+    }
+    error
+}
+
+/// `1 field` or `2 fields`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The error for a list of the wrong length: "`f` takes 2 arguments, but 1 was given".
+pub fn wrong_count(place: impl Into<Place>, name: &str, noun: &str, wanted: usize, given: usize) -> Error {
+    let verb = if given == 1 { "was" } else { "were" };
+    Error::new(place, format!("`{name}` takes {}, but {given} {verb} given", count(wanted, noun)))
+}
+
+/// The error for something that the language leaves out. `what` ends in "is" or "are".
+pub fn unsupported(place: impl Into<Place>, what: &str, help: &str) -> Error {
+    Error::new(place, format!("{what} not supported in a rule module")).help(help)
+}

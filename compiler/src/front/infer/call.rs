@@ -1,0 +1,212 @@
+//! Calls, closures, and functions used as values.
+
+use super::Checker;
+use super::names::{Named, Usage};
+use crate::front::error::{Error, Result, unsupported, wrong_count};
+use crate::front::opaque::Scalar;
+use crate::front::syntax::unbracketed;
+use crate::front::typed::{Kind, Node, Operation, Statement};
+use crate::front::{constants, functions, place};
+use sized_rules_program::{FieldStyle, Literal, LocalId, Span, Type};
+use syn::{Expr, Lit, Pat, ReturnType};
+
+/// Something that can be called, with its type.
+struct Callee {
+    name: String,
+    operation: Operation,
+    params: Vec<Type>,
+    result: Type,
+}
+
+impl Checker<'_> {
+    /// A path that is not called.
+    pub(super) fn value(&mut self, source: &syn::ExprPath, expected: &Type, span: Span) -> Result<Node> {
+        let callee = match self.resolve(source.qself.as_ref(), &source.path, Usage::Value, span)? {
+            Named::Local(local) => {
+                return self.node(Kind::Local(local), self.owner.locals[local.0].ty.clone(), expected, span);
+            }
+            Named::Constant(mut value) => {
+                constants::place_at(&mut value, span);
+                let ty = value.ty.clone();
+                return self.node(Kind::Constant(value), ty, expected, span);
+            }
+            Named::Constructor(id, arguments) if self.cx.program[id].style == FieldStyle::Unit => {
+                let kind = Kind::Strict(Operation::Construct(id), Vec::new());
+                return self.node(kind, Type::Data(id.data, arguments), expected, span);
+            }
+            named => self.callee(named, 0, span)?,
+        };
+        let params: Vec<LocalId> = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect();
+        let arguments = params.iter().map(|param| self.variable(*param)).collect();
+        let body = Node::new(Kind::Strict(callee.operation, arguments), callee.result.clone(), span);
+        self.node(
+            Kind::Closure(params, Box::new(body)),
+            Type::Function(callee.params, Box::new(callee.result)),
+            expected,
+            span,
+        )
+    }
+
+    /// `arity` is the number of arguments at hand, which fixes the type of a variable that is still open.
+    fn callee(&mut self, named: Named, arity: usize, span: Span) -> Result<Callee> {
+        let place = self.cx.spans.place(span);
+        let program = &self.cx.program;
+        match named {
+            Named::Function(id, arguments) => {
+                let function = &program[id];
+                Ok(Callee {
+                    name: function.name.clone(),
+                    params: function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect(),
+                    result: function.result.instantiate(&arguments),
+                    operation: Operation::Call(id, arguments),
+                })
+            }
+            Named::Constructor(id, arguments) => {
+                let name = program[id].name.clone();
+                if program[id].style != FieldStyle::Positional {
+                    return Err(self.wrong_style(id, place));
+                }
+                let params = program.field_types(id, &arguments);
+                Ok(Callee { name, operation: Operation::Construct(id), params, result: Type::Data(id.data, arguments) })
+            }
+            Named::Method(int, method) => {
+                let (params, result) = self.method_type(&method, &Type::Int(int), span)?;
+                Ok(Callee { name: method.name, operation: Operation::Primitive(method.primitive), params, result })
+            }
+            Named::Local(local) => {
+                let (name, ty) = (self.owner.locals[local.0].name.clone(), self.owner.locals[local.0].ty.clone());
+                if self.unifier.free(&ty).is_some() {
+                    let function = Type::Function((0..arity).map(|_| self.fresh()).collect(), Box::new(self.fresh()));
+                    self.unify(&ty, &function);
+                }
+                match self.unifier.head(&ty).clone() {
+                    Type::Function(params, result) => {
+                        let name = if name.is_empty() { "|..|".to_owned() } else { name };
+                        Ok(Callee { name, operation: Operation::Apply(local), params, result: *result })
+                    }
+                    ty if self.cx.is_unknown(&ty) => Err(Error::FollowOn),
+                    ty => Err(Error::new(place, format!("expected a function, found {}", self.show(&ty)))),
+                }
+            }
+            Named::Constant(_) => Err(Error::new(place, "expected a function, found a constant")),
+        }
+    }
+
+    pub(super) fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<Node> {
+        let mut statements = Vec::new();
+        let named = match unbracketed(&source.func) {
+            Expr::Path(path) => {
+                if let Some(method) = string_constructor(path).filter(|_| !self.cx.types.contains_key("String")) {
+                    return self.string(source, method == "new", expected, span);
+                }
+                let span = self.cx.spans.add(place::of_path(&path.path));
+                self.resolve(path.qself.as_ref(), &path.path, Usage::Call, span)
+            }
+            other => {
+                let function = self.infer(other);
+                Ok(Named::Local(self.hoist_to_local(function, &mut statements)))
+            }
+        };
+        let written: Vec<&Expr> = source.args.iter().collect();
+        let callee = named.and_then(|named| self.callee(named, written.len(), span)).and_then(|callee| {
+            if callee.params.len() == written.len() {
+                return Ok(callee);
+            }
+            Err(wrong_count(self.cx.spans.place(span), &callee.name, "argument", callee.params.len(), written.len()))
+        });
+        let callee = callee.map_err(|error| self.skip_arguments(error, &written))?;
+        // A clash is reported after the arguments, when more is known about the type that was found.
+        self.unify(&callee.result, expected);
+        let arguments = self.arguments(&written, &callee.params);
+        Ok(self.node(Kind::Strict(callee.operation, arguments), callee.result, expected, span)?.after(statements, span))
+    }
+
+    /// Reports a call that cannot be made, and looks for independent errors in its arguments.
+    pub(super) fn skip_arguments(&mut self, error: Error, written: &[&Expr]) -> Error {
+        self.cx.report(error);
+        for argument in written {
+            self.infer(argument);
+        }
+        Error::FollowOn
+    }
+
+    /// Closures are checked last, as Rust does, so that the other arguments give their parameters types.
+    pub(super) fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<Node> {
+        let mut arguments = Vec::with_capacity(written.len());
+        for (argument, ty) in written.iter().zip(params) {
+            arguments.push(if matches!(unbracketed(argument), Expr::Closure(_)) {
+                None
+            } else {
+                Some(self.check(argument, ty))
+            });
+        }
+        let all = arguments.into_iter().enumerate();
+        all.map(|(index, argument)| argument.unwrap_or_else(|| self.check(written[index], &params[index]))).collect()
+    }
+
+    /// `String::new()` or `String::from("literal")`.
+    fn string(&mut self, source: &syn::ExprCall, is_new: bool, expected: &Type, span: Span) -> Result<Node> {
+        let text = match Vec::from_iter(&source.args)[..] {
+            [] if is_new => String::new(),
+            [Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. })] if !is_new => text.value(),
+            _ => {
+                let help = "build any other string in a `#[trusted]` function";
+                return Err(unsupported(self.cx.spans.place(span), "a string that is not a literal is", help));
+            }
+        };
+        let ty = self.cx.scalar(Scalar::String);
+        self.node(Kind::Literal(Literal::Text(text)), ty, expected, span)
+    }
+
+    pub(super) fn closure(&mut self, source: &syn::ExprClosure, expected: &Type, span: Span) -> Result<Node> {
+        if source.asyncness.is_some() || source.constness.is_some() || source.lifetimes.is_some() {
+            return Err(unsupported(self.cx.spans.place(span), "this kind of closure is", "write a plain `|x| ..`"));
+        }
+        let mut patterns = Vec::new();
+        let mut params = Vec::new();
+        for input in &source.inputs {
+            let (pattern, ty) = self.annotated(input);
+            patterns.push(pattern);
+            params.push(ty);
+        }
+        let result = match source.output {
+            ReturnType::Default => self.fresh(),
+            ReturnType::Type(..) => self.read_types(|reader| reader.result(&source.output)),
+        };
+        let ty = Type::Function(params.clone(), Box::new(result.clone()));
+        self.expect(self.cx.spans.place(span), &ty, expected)?;
+
+        let outer = std::mem::replace(&mut self.returned, result.clone());
+        let kind = self.scoped(|this| {
+            let mut locals = Vec::new();
+            let mut statements: Vec<Statement> = Vec::new();
+            let names = functions::parameter_names(this.cx, &patterns);
+            for ((pattern, ty), name) in patterns.iter().zip(&params).zip(names) {
+                let span = this.cx.spans.add(place::of_pattern(pattern));
+                locals.push(this.add_local(name, ty, span));
+                statements.extend(this.parameter(LocalId(this.owner.locals.len() - 1), pattern));
+            }
+            Kind::Closure(locals, Box::new(this.check(&source.body, &result).after(statements, span)))
+        });
+        self.returned = outer;
+        Ok(Node::new(kind, ty, span))
+    }
+
+    /// The pattern and the type of `pattern` or `pattern: Type`.
+    pub(super) fn annotated<'s>(&mut self, source: &'s Pat) -> (&'s Pat, Type) {
+        match source {
+            Pat::Type(typed) => (&typed.pat, self.read_types(|reader| reader.any(&typed.ty))),
+            _ => (source, self.fresh()),
+        }
+    }
+}
+
+/// The `new` or `from` of `String::new`, `<String>::new` and the like.
+fn string_constructor(source: &syn::ExprPath) -> Option<&syn::Ident> {
+    let (is_string, method) = match (&source.qself, &Vec::from_iter(&source.path.segments)[..]) {
+        (None, &[owner, method]) => (owner.ident == "String", method),
+        (Some(owner), &[method]) => (matches!(&*owner.ty, syn::Type::Path(ty) if ty.path.is_ident("String")), method),
+        _ => return None,
+    };
+    Some(&method.ident).filter(|method| is_string && (*method == "new" || *method == "from"))
+}

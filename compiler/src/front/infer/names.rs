@@ -1,0 +1,292 @@
+//! What a path means in an expression or a pattern.
+
+use super::Checker;
+use super::literal::bounds;
+use super::needs::Need;
+use super::operators::Method;
+use super::unify::Class;
+use crate::front::context::{TypeName, ValueName, name};
+use crate::front::error::{Error, Result, wrong_count};
+use crate::front::module::Place;
+use crate::front::place;
+use crate::front::types::{self, int_type};
+use sized_rules_program::{
+    ConstructorId, DataId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span,
+    Type,
+};
+use syn::{Path, PathArguments, PathSegment};
+
+const PRELUDE: [(&str, DataId, usize); 4] =
+    [("None", DataId::OPTION, 0), ("Some", DataId::OPTION, 1), ("Ok", DataId::RESULT, 0), ("Err", DataId::RESULT, 1)];
+
+/// What a path names. Type arguments are filled in, by variables where they were not written.
+pub enum Named {
+    Local(LocalId),
+    Function(FunctionId, Vec<Type>),
+    Constructor(ConstructorId, Vec<Type>),
+    /// A `const`, or a bound of an integer type.
+    Constant(Expr),
+    /// An integer's method as a function: `u32::max`.
+    Method(IntType, Method),
+}
+
+/// Where a path stands, which decides what it can mean.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Usage {
+    Value,
+    Call,
+    Pattern,
+    /// Before `{ .. }`, in an expression or a pattern.
+    Braces,
+}
+
+impl Checker<'_> {
+    pub(super) fn resolve(
+        &mut self,
+        qself: Option<&syn::QSelf>,
+        path: &Path,
+        usage: Usage,
+        span: Span,
+    ) -> Result<Named> {
+        let place = place::of_path(path);
+        if let Some(syn::QSelf { ty, position: 0, .. }) = qself
+            && let [member] = Vec::from_iter(&path.segments)[..]
+            && member.arguments.is_none()
+        {
+            let owner = self.read_types(|reader| reader.any(ty));
+            if let Type::Data(id, arguments) = &owner {
+                let generics = self.cx.program[*id].generics.clone();
+                self.demand_arguments(arguments, &generics, span);
+            }
+            let shown = self.show(&owner).replace('`', "");
+            return self.member_of(owner, &shown, &name(&member.ident), span, place);
+        }
+        match types::local_segments(path)[..] {
+            [segment] if qself.is_none() => {
+                let name = name(&segment.ident);
+                let sees_variables = matches!(usage, Usage::Value | Usage::Call) && path.get_ident().is_some();
+                if sees_variables
+                    && let Some(local) = self.find_variable(&name)
+                    && (usage == Usage::Value || self.may_be_called(local) || !self.cx.values.contains_key(&name))
+                {
+                    return Ok(Named::Local(local));
+                }
+                let found = self.item(&name, &segment.arguments, usage, span)?;
+                found.ok_or_else(|| self.not_found(&name, usage, place))
+            }
+            [owner, member] if qself.is_none() => self.member(owner, member, span, place),
+            _ => {
+                let last = path.segments.last().map(|segment| name(&segment.ident)).unwrap_or_default();
+                Err(outside(place, "this path", &call_help(&last)))
+            }
+        }
+    }
+
+    fn find_variable(&self, name: &str) -> Option<LocalId> {
+        self.scope.iter().rev().copied().find(|local| self.owner.locals[local.0].name == name)
+    }
+
+    /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a `len: u32`.
+    fn may_be_called(&self, local: LocalId) -> bool {
+        let ty = self.unifier.head(&self.owner.locals[local.0].ty);
+        matches!(ty, Type::Function(..))
+            || self.cx.is_unknown(ty)
+            || matches!(self.unifier.free(ty), Some((_, Class::Any)))
+    }
+
+    /// The item or constructor with this bare name.
+    pub(super) fn item(
+        &mut self,
+        name: &str,
+        arguments: &PathArguments,
+        usage: Usage,
+        span: Span,
+    ) -> Result<Option<Named>> {
+        let place = self.cx.spans.place(span);
+        let value = self.cx.values.get(name).copied().filter(|_| usage != Usage::Braces);
+        let constructor = match value {
+            Some(ValueName::Invalid) => return Err(Error::FollowOn),
+            Some(ValueName::Constant(index)) => {
+                return self.cx.constant(index, place, name).map(|it| Some(Named::Constant(it)));
+            }
+            Some(ValueName::Function(id)) if usage != Usage::Pattern => {
+                let generics = self.cx.program[id].generics.clone();
+                return Ok(Some(Named::Function(id, self.instance(name, &generics, arguments, span)?)));
+            }
+            _ => self.constructor(name, usage, place)?,
+        };
+        if let Some(id) = constructor {
+            let generics = self.cx.program[id.data].generics.clone();
+            return Ok(Some(Named::Constructor(id, self.instance(name, &generics, arguments, span)?)));
+        }
+        if usage == Usage::Braces
+            && let Some(TypeName::Alias(index)) = self.cx.type_name(name)
+            && let Type::Data(id, arguments) = self.alias(index, name, arguments, span)?
+            && self.cx.program[id].is_struct
+        {
+            return Ok(Some(Named::Constructor(id.constructor(0), arguments)));
+        }
+        Ok(None)
+    }
+
+    /// A struct hides a variant of its name, as an item hides a glob import, but only in the form it is written in.
+    fn constructor(&self, name: &str, usage: Usage, place: Place) -> Result<Option<ConstructorId>> {
+        let program = &self.cx.program;
+        let Some(candidates) = self.cx.constructors.get(name) else {
+            return Ok(PRELUDE.iter().find(|entry| entry.0 == name).map(|(_, data, index)| data.constructor(*index)));
+        };
+        if let [only] = candidates[..] {
+            return Ok(Some(only));
+        }
+        let (structs, variants): (Vec<ConstructorId>, Vec<_>) =
+            candidates.iter().partition(|id| program[id.data].is_struct);
+        match (&structs[..], &variants[..]) {
+            (&[id], _) if usage == Usage::Braces || program[id].style != FieldStyle::Named => Ok(Some(id)),
+            (_, &[only]) => Ok(Some(only)),
+            _ => {
+                let paths: Vec<String> =
+                    variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect();
+                Err(Error::new(place, format!("`{name}` is a variant of more than one enum"))
+                    .help(format!("write {}", paths.join(" or "))))
+            }
+        }
+    }
+
+    /// `Owner::member`.
+    fn member(&mut self, owner: &PathSegment, member: &PathSegment, span: Span, place: Place) -> Result<Named> {
+        let (owner_name, member_name) = (name(&owner.ident), name(&member.ident));
+        let arguments = if owner.arguments.is_none() { &member.arguments } else { &owner.arguments };
+        let ty = match self.cx.type_name(&owner_name) {
+            Some(TypeName::Data(id)) => {
+                let generics = self.cx.program[id].generics.clone();
+                Type::Data(id, self.instance(&owner_name, &generics, arguments, span)?)
+            }
+            Some(TypeName::Alias(index)) => self.alias(index, &owner_name, arguments, span)?,
+            Some(TypeName::Invalid) => return Err(Error::FollowOn),
+            Some(TypeName::Import(_)) => {
+                let help = if member_name.starts_with(char::is_uppercase) { OPAQUE_HELP } else { TRUSTED_HELP };
+                return Err(outside(place, &format!("`{owner_name}::{member_name}`"), help));
+            }
+            None => Type::Int(int_type(&owner_name).ok_or_else(|| {
+                match self.cx.did_you_mean(&owner_name, self.cx.types.keys().map(String::as_str)) {
+                    Some(help) => {
+                        Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"))
+                            .help(help)
+                    }
+                    None => outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP),
+                }
+            })?),
+        };
+        self.member_of(ty, &owner_name, &member_name, span, place)
+    }
+
+    /// A variant, a bound or a method of a type, which was written as `owner_name`.
+    fn member_of(&mut self, ty: Type, owner_name: &str, member_name: &str, span: Span, place: Place) -> Result<Named> {
+        match ty {
+            Type::Int(int) => match (member_name, Method::named(member_name)) {
+                ("MIN" | "MAX", _) => Ok(Named::Constant(Expr { kind: bound(int, member_name == "MAX"), ty, span })),
+                (_, Some(method)) => Ok(Named::Method(int, method)),
+                _ => Err(Error::new(place, format!("`{owner_name}::{member_name}` is not supported in a rule module"))
+                    .help("convert between integers with `as`; for anything else, write a `#[trusted]` function")),
+            },
+            Type::Data(id, arguments) => {
+                let data = &self.cx.program[id];
+                let own =
+                    self.cx.constructors.get(member_name).and_then(|all| all.iter().find(|it| it.data == id).copied());
+                let builtin = || self.cx.program.constructors(id).find(|it| self.cx.program[*it].name == member_name);
+                own.or_else(builtin).filter(|_| !data.is_struct).map(|it| Named::Constructor(it, arguments)).ok_or_else(
+                    || {
+                        let help = self.cx.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
+                        Error::new(place, format!("`{}` has no variant named `{member_name}`", data.name))
+                            .maybe_help(help)
+                    },
+                )
+            }
+            _ if self.cx.is_unknown(&ty) => Err(Error::FollowOn),
+            _ => Err(outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP)),
+        }
+    }
+
+    fn alias(&mut self, index: usize, name: &str, arguments: &PathArguments, span: Span) -> Result<Type> {
+        let (arity, ty) = self.cx.alias(index, self.cx.spans.place(span), name)?;
+        let generics = vec![Generic { name: String::new(), bounds: Default::default() }; arity];
+        Ok(ty.instantiate(&self.instance(name, &generics, arguments, span)?))
+    }
+
+    /// The type arguments of one use of a generic item.
+    fn instance(&mut self, name: &str, generics: &[Generic], written: &PathArguments, span: Span) -> Result<Vec<Type>> {
+        if generics.is_empty() && written.is_none() {
+            return Ok(Vec::new());
+        }
+        let arguments = match written {
+            PathArguments::None => generics.iter().map(|_| self.fresh()).collect(),
+            _ => self.read_types(|reader| reader.arguments(written))?,
+        };
+        if arguments.len() != generics.len() {
+            return Err(wrong_count(place::of(written), name, "type argument", generics.len(), arguments.len()));
+        }
+        self.demand_arguments(&arguments, generics, span);
+        Ok(arguments)
+    }
+
+    fn demand_arguments(&mut self, arguments: &[Type], generics: &[Generic], span: Span) {
+        for (argument, generic) in arguments.iter().zip(generics) {
+            self.need(span, argument, Need::Argument(generic.bounds));
+        }
+    }
+
+    pub(super) fn not_found(&self, name: &str, usage: Usage, place: Place) -> Error {
+        let cx = &*self.cx;
+        let in_expression = matches!(usage, Usage::Value | Usage::Call);
+        match (cx.types.get(name), cx.values.get(name)) {
+            (Some(TypeName::Invalid), _) => return Error::FollowOn,
+            (Some(TypeName::Import(_)), _) => return outside(place, &format!("`{name}`"), &call_help(name)),
+            (_, Some(ValueName::Function(_))) => {
+                return Error::new(place, format!("`{name}` is a function, but a pattern can hold only constructors"))
+                    .help("match a variable here, and test it in a guard");
+            }
+            _ => {}
+        }
+        let variables =
+            self.scope.iter().rev().map(|local| &*self.owner.locals[local.0].name).filter(|_| in_expression);
+        let values = cx.values.iter().filter(|(_, it)| in_expression || matches!(it, ValueName::Constant(_)));
+        let items = cx.constructors.keys().chain(values.map(|(name, _)| name)).map(String::as_str);
+        let nearest = cx.did_you_mean(name, variables.chain(items).chain(PRELUDE.map(|entry| entry.0)));
+        let (noun, advice) = match usage {
+            _ if cx.types.contains_key(name) => {
+                ("constructor", Some(format!("`{name}` is a type: name one of its constructors")))
+            }
+            _ if matches!(name, "Nil" | "Cons") => ("constructor", Some(types::LIST_HELP.to_owned())),
+            Usage::Pattern => ("constructor", Some("a variable's name starts with a lower-case letter".to_owned())),
+            Usage::Call if !name.starts_with(char::is_uppercase) => ("function", Some(call_help(name))),
+            Usage::Call | Usage::Braces => ("constructor", None),
+            Usage::Value => ("value", None),
+        };
+        Error::new(place, format!("cannot find {noun} `{name}` in this module")).maybe_help(nearest.or(advice))
+    }
+}
+
+const TRUSTED_HELP: &str = "to use outside code, call it from a `#[trusted]` function, whose body is not checked";
+
+const OPAQUE_HELP: &str =
+    "an imported type is opaque: declare it in this module, or take it apart in a `#[trusted]` function";
+
+/// What to do in place of calling the outside function `name`.
+fn call_help(name: &str) -> String {
+    Method::named(name)
+        .map_or_else(|| TRUSTED_HELP.to_owned(), |_| format!("on integers it is a method: `x.{name}(..)`"))
+}
+
+fn outside(place: Place, what: &str, help: &str) -> Error {
+    Error::new(place, format!("{what} is outside the module, where the checker cannot see it")).help(help)
+}
+
+/// `MAX` or `MIN` of an integer type.
+fn bound(int: IntType, upper: bool) -> ExprKind {
+    match (int.bits, upper) {
+        (None, true) => ExprKind::Primitive(Primitive::PointerMax, Vec::new()),
+        (None, false) if int.signed => ExprKind::Primitive(Primitive::PointerMin, Vec::new()),
+        (_, true) => ExprKind::Literal(Literal::Int(bounds(int).1.bits())),
+        (_, false) => ExprKind::Literal(Literal::Int(bounds(int).0.bits())),
+    }
+}

@@ -1,0 +1,127 @@
+//! The conditions on types that are judged once inference has finished.
+
+use super::Checker;
+use super::literal::check_range;
+use crate::front::error::{Error, Result};
+use crate::front::module::Place;
+use crate::front::opaque::Scalar;
+use crate::front::traits::Trait;
+use crate::front::types::{self, misplaced_function};
+use sized_rules_program::{Span, Traits, Type};
+use sized_rules_rewrite::Exact;
+use std::collections::BTreeSet;
+
+/// What must hold of a type.
+pub enum Need {
+    /// It has this operator or method.
+    Operand(Operands, String),
+    /// It can be converted by `as`.
+    Castable,
+    /// It has this trait.
+    Trait(Trait),
+    /// It can be a type argument with these bounds.
+    Argument(Traits),
+    /// It has this literal among its values.
+    Holds(Exact),
+    /// If it is `f32`, this literal fits.
+    Finite(f32),
+    /// Two of its values can be told identical, as this repeated variable demands.
+    Comparable(String),
+}
+
+/// The types that an operator works on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operands {
+    Integers,
+    SignedIntegers,
+    IntegersOrBool,
+}
+
+impl Checker<'_> {
+    pub(super) fn need(&mut self, span: Span, ty: &Type, need: Need) {
+        self.needs.push((span, ty.clone(), need));
+    }
+
+    /// Fixes the remaining variables and judges each need.
+    pub(super) fn settle(&mut self) {
+        let mut needs = std::mem::take(&mut self.needs);
+        if self.cx.failures != self.first_failure {
+            // The error may be why a type is still open, and a default would then be blamed.
+            needs.retain(|(_, ty, _)| !self.unifier.resolve(ty).mentions(&|part| self.unifier.free(part).is_some()));
+        }
+        self.unifier.apply_defaults(self.cx);
+        let mut refused = BTreeSet::new();
+        for (span, ty, need) in needs {
+            let ty = self.unifier.resolve(&ty);
+            if self.cx.mentions_unknown(&ty) || self.unifier.overflowed() {
+                self.cx.report(Error::FollowOn);
+            } else if let Err(error) = self.judge(&ty, &need, self.cx.spans.place(span)) {
+                // A chain of operators on one wrong type is one mistake.
+                let repeated = !matches!(need, Need::Holds(_) | Need::Finite(_)) && !refused.insert(ty);
+                self.cx.report(if repeated { Error::FollowOn } else { error });
+            }
+        }
+    }
+
+    fn judge(&mut self, ty: &Type, need: &Need, place: Place) -> Result<()> {
+        let generics = self.owner.generics;
+        match (need, ty) {
+            (Need::Operand(Operands::SignedIntegers, _), Type::Int(int)) if int.signed => Ok(()),
+            (Need::Operand(Operands::Integers | Operands::IntegersOrBool, _), Type::Int(_))
+            | (Need::Operand(Operands::IntegersOrBool, _), Type::Bool)
+            | (Need::Castable, Type::Int(_) | Type::Bool) => Ok(()),
+            (Need::Operand(_, name), _) => {
+                let help = match ty {
+                    Type::Int(_) => "it works on signed integers only",
+                    Type::Opaque(_) => {
+                        "an opaque value can only be compared: compute with it in a `#[trusted]` function"
+                    }
+                    _ => "it works on integers only: for other types, define a function and call that",
+                };
+                Err(Error::new(place, format!("cannot apply `{name}` to {}", self.show(ty))).help(help))
+            }
+            (Need::Castable, _) if self.cx.is_scalar(ty, Scalar::Char) => Ok(()),
+            (Need::Castable, _) => Err(Error::new(place, format!("cannot convert {} with `as`", self.show(ty)))
+                .help("`as` takes an integer, a `bool` or a `char`: for other types, write a function")),
+            (Need::Trait(wanted), _) => self.cx.demand(ty, *wanted, generics, place),
+            (Need::Argument(_), Type::Function(..)) => {
+                Err(misplaced_function(place, "stored in data or used as a type argument"))
+            }
+            (Need::Argument(bounds), _) => {
+                Trait::each(*bounds).try_for_each(|wanted| self.cx.demand(ty, wanted, generics, place))
+            }
+            (Need::Holds(literal), _) => check_range(*literal, ty, &self.show(ty), place),
+            (Need::Finite(single), _) if single.is_infinite() && self.cx.is_scalar(ty, Scalar::F32) => {
+                Err(Error::new(place, "literal out of range for `f32`"))
+            }
+            (Need::Finite(_), _) => Ok(()),
+            (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut BTreeSet::new()) {
+                None => Ok(()),
+                Some(part) => {
+                    Err(Error::new(place, format!("`{name}` cannot be repeated, since it holds {}", self.show(&part)))
+                        .note("a repeated variable must be made of the module's data, `bool` and integers")
+                        .help(format!("use two variables and a guard, as in `if {name} == {name}2`")))
+                }
+            },
+        }
+    }
+
+    fn incomparable_part(&self, ty: &Type, seen: &mut BTreeSet<usize>) -> Option<Type> {
+        // A field's own type parameters are covered by the type arguments, which are visited too.
+        let mut pending = vec![(ty, true)];
+        while let Some((ty, outermost)) = pending.pop() {
+            match ty {
+                Type::Param(_) if !outermost => {}
+                Type::Opaque(_) if self.cx.is_unknown(ty) => {}
+                Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return Some(ty.clone()),
+                Type::Data(id, _) if seen.insert(id.0) => {
+                    let fields = self.cx.program[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
+                    pending.extend(fields.map(|field| (&field.ty, false)));
+                }
+                _ => {}
+            }
+            pending.extend(types::inner(ty).map(|part| (part, outermost)));
+        }
+        None
+    }
+}

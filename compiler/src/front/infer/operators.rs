@@ -1,0 +1,242 @@
+//! Operators, casts, and the methods of the integer types.
+
+use super::Checker;
+use super::expr::no_mutation;
+use super::needs::{Need, Operands};
+use crate::front::error::{Error, Result, unsupported, wrong_count};
+use crate::front::opaque::Scalar;
+use crate::front::place;
+use crate::front::syntax::unbracketed;
+use crate::front::traits::Trait;
+use crate::front::typed::{Kind, Node, Operation};
+use sized_rules_program::{Arithmetic, Comparison, IntType, Literal, Overflow, Primitive, Span, Type};
+use syn::{BinOp, Expr, Lit, UnOp};
+
+const U32: Type = Type::Int(IntType { signed: false, bits: Some(32) });
+
+/// A method of the integer types.
+pub struct Method {
+    pub name: String,
+    pub primitive: Primitive,
+}
+
+impl Method {
+    /// The method of this name, if the language has it.
+    pub fn named(name: &str) -> Option<Self> {
+        use Arithmetic::*;
+        let primitive = match name {
+            "min" => Primitive::Min,
+            "max" => Primitive::Max,
+            "abs_diff" => Primitive::AbsDiff,
+            "abs" => checked(Abs),
+            "pow" => checked(Pow),
+            _ => {
+                let (overflow, operation) = match name.split_once('_')? {
+                    ("wrapping", operation) => (Overflow::Wrap, operation),
+                    ("saturating", operation) if !matches!(operation, "rem" | "shl" | "shr") => {
+                        (Overflow::Saturate, operation)
+                    }
+                    _ => return None,
+                };
+                let all = [Add, Sub, Mul, Div, Rem, Neg, Abs, Pow, Shl, Shr];
+                Primitive::Arithmetic(
+                    all.into_iter().find(|it| format!("{it:?}").to_lowercase() == operation)?,
+                    overflow,
+                )
+            }
+        };
+        Some(Self { name: name.to_owned(), primitive })
+    }
+}
+
+fn checked(operation: Arithmetic) -> Primitive {
+    Primitive::Arithmetic(operation, Overflow::Panic)
+}
+
+/// The meaning and the symbol of a binary operator that evaluates both sides.
+fn binary(op: &BinOp) -> Option<(Primitive, &'static str)> {
+    let compare = |comparison: Comparison| (Primitive::Compare(comparison), comparison.symbol());
+    Some(match op {
+        BinOp::Add(_) => (checked(Arithmetic::Add), "+"),
+        BinOp::Sub(_) => (checked(Arithmetic::Sub), "-"),
+        BinOp::Mul(_) => (checked(Arithmetic::Mul), "*"),
+        BinOp::Div(_) => (checked(Arithmetic::Div), "/"),
+        BinOp::Rem(_) => (checked(Arithmetic::Rem), "%"),
+        BinOp::Shl(_) => (checked(Arithmetic::Shl), "<<"),
+        BinOp::Shr(_) => (checked(Arithmetic::Shr), ">>"),
+        BinOp::BitAnd(_) => (Primitive::BitAnd, "&"),
+        BinOp::BitOr(_) => (Primitive::BitOr, "|"),
+        BinOp::BitXor(_) => (Primitive::BitXor, "^"),
+        _ => compare(comparison(op)?),
+    })
+}
+
+/// The comparison that an operator stands for.
+pub fn comparison(op: &BinOp) -> Option<Comparison> {
+    Some(match op {
+        BinOp::Eq(_) => Comparison::Eq,
+        BinOp::Ne(_) => Comparison::Ne,
+        BinOp::Lt(_) => Comparison::Lt,
+        BinOp::Le(_) => Comparison::Le,
+        BinOp::Gt(_) => Comparison::Gt,
+        BinOp::Ge(_) => Comparison::Ge,
+        _ => return None,
+    })
+}
+
+/// As in Rust, a bare literal takes the type that it is cast to. So does one under `!`, `-` or at the end of a block,
+/// where that matters only if it is no `i32`, as in `!0xffff_0000 as u64`.
+fn takes_type_of_cast(operand: &Node) -> bool {
+    let mut inner = operand;
+    loop {
+        inner = match &inner.kind {
+            Kind::Literal(Literal::Int(value)) if i32::try_from(*value).is_err() => return true,
+            Kind::Block(_, tail) => tail,
+            Kind::Strict(Operation::Primitive(Primitive::Not | Primitive::Arithmetic(Arithmetic::Neg, _)), only) => {
+                &only[0]
+            }
+            _ => return matches!(operand.kind, Kind::Literal(_)),
+        };
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<Node> {
+        let (primitive, operands, symbol) = match (&source.op, unbracketed(&source.expr)) {
+            (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_node(&literal.lit, true, expected, span),
+            (UnOp::Neg(_), _) => (checked(Arithmetic::Neg), Operands::SignedIntegers, "-"),
+            _ => (Primitive::Not, Operands::IntegersOrBool, "!"),
+        };
+        let operand = self.infer(&source.expr);
+        let ty = operand.ty.clone();
+        self.need(span, &ty, Need::Operand(operands, symbol.to_owned()));
+        self.primitive(primitive, vec![operand], ty, expected, span)
+    }
+
+    pub(super) fn binary(&mut self, source: &syn::ExprBinary, expected: &Type, span: Span) -> Result<Node> {
+        if let BinOp::And(_) | BinOp::Or(_) = source.op {
+            let (left, right) = (self.check(&source.left, &Type::Bool), self.check(&source.right, &Type::Bool));
+            self.expect(self.cx.spans.place(span), &Type::Bool, expected)?;
+            return Ok(super::control::short_circuit(matches!(source.op, BinOp::And(_)), left, right, span));
+        }
+        let (primitive, symbol) =
+            binary(&source.op).ok_or_else(|| no_mutation(self.cx.spans.place(span), "assignment is"))?;
+        let left = self.infer(&source.left);
+        let ty = left.ty.clone();
+        let operand = |operands| Need::Operand(operands, symbol.to_owned());
+        let right = if let Primitive::Arithmetic(Arithmetic::Shl | Arithmetic::Shr, _) = primitive {
+            let amount = self.infer(&source.right);
+            self.need(amount.span, &amount.ty, operand(Operands::Integers));
+            amount
+        } else {
+            self.check(&source.right, &ty)
+        };
+        let (need, result) = match primitive {
+            Primitive::Compare(Comparison::Eq | Comparison::Ne) => (Need::Trait(Trait::PartialEq), Type::Bool),
+            Primitive::Compare(_) => (Need::Trait(Trait::PartialOrd), Type::Bool),
+            Primitive::Arithmetic(..) => (operand(Operands::Integers), ty.clone()),
+            _ => (operand(Operands::IntegersOrBool), ty.clone()),
+        };
+        self.need(span, &ty, need);
+        self.primitive(primitive, vec![left, right], result, expected, span)
+    }
+
+    pub(super) fn cast(&mut self, source: &syn::ExprCast, expected: &Type, span: Span) -> Result<Node> {
+        let target = self.read_types(|reader| reader.any(&source.ty));
+        let operand = self.infer(&source.expr);
+        self.expect(self.cx.spans.place(span), &target, expected)?;
+        let Type::Int(int) = self.known(&target, place::of(&source.ty))? else {
+            let what = format!("a cast to {} is", self.show(&target));
+            return Err(unsupported(
+                place::of(&source.ty),
+                &what,
+                "`as` gives an integer: for other types, write a function",
+            ));
+        };
+        if takes_type_of_cast(&operand) && self.unifier.free(&operand.ty).is_some() {
+            self.unify(&operand.ty, &target);
+        }
+        self.need(operand.span, &operand.ty, Need::Castable);
+        self.primitive(Primitive::Cast(int), vec![operand], target, expected, span)
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: Vec<Node>,
+        ty: Type,
+        expected: &Type,
+        span: Span,
+    ) -> Result<Node> {
+        self.node(Kind::Strict(Operation::Primitive(primitive), operands), ty, expected, span)
+    }
+
+    /// The types of a method's operands, the receiver first, and of its result.
+    pub(super) fn method_type(&mut self, method: &Method, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
+        use Arithmetic::*;
+        let (operands, second) = match method.primitive {
+            Primitive::Arithmetic(Neg, Overflow::Wrap) => (Operands::Integers, None),
+            Primitive::Arithmetic(Neg | Abs, _) => (Operands::SignedIntegers, None),
+            Primitive::Arithmetic(Pow | Shl | Shr, _) => (Operands::Integers, Some(U32)),
+            _ => (Operands::Integers, Some(receiver.clone())),
+        };
+        self.need(span, receiver, Need::Operand(operands, method.name.clone()));
+        let result = match method.primitive {
+            Primitive::AbsDiff => match self.known(receiver, self.cx.spans.place(span))? {
+                Type::Int(int) => Type::Int(IntType { signed: false, ..int }),
+                _ => self.cx.unknown_type(),
+            },
+            _ => receiver.clone(),
+        };
+        Ok(([receiver.clone()].into_iter().chain(second).collect(), result))
+    }
+
+    pub(super) fn method_call(&mut self, source: &syn::ExprMethodCall, expected: &Type, span: Span) -> Result<Node> {
+        let name = source.method.to_string();
+        let written: Vec<&Expr> = source.args.iter().collect();
+        if let Some(turbofish) = &source.turbofish {
+            return Err(Error::new(place::of(turbofish), format!("`{name}` takes no type arguments here")));
+        }
+        match (&*name, unbracketed(&source.receiver)) {
+            ("clone", receiver) if written.is_empty() => return Ok(self.check(receiver, expected)),
+            ("into", receiver @ Expr::Lit(_)) if written.is_empty() => return Ok(self.check(receiver, expected)),
+            ("to_string" | "to_owned", receiver @ Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. }))
+                if written.is_empty() =>
+            {
+                let string = self.cx.scalar(Scalar::String);
+                self.expect(self.cx.spans.place(span), &string, expected)?;
+                return Ok(self.check(receiver, &string));
+            }
+            _ => {}
+        }
+        let before = self.cx.failures;
+        let receiver = self.infer(&source.receiver);
+        let Some(method) = Method::named(&name) else {
+            return Err(if self.cx.failures == before {
+                self.no_method(source, &receiver.ty)
+            } else {
+                Error::FollowOn
+            });
+        };
+        let (params, result) = self.method_type(&method, &receiver.ty, span)?;
+        if params.len() != written.len() + 1 {
+            let error = wrong_count(source.method.span(), &name, "argument", params.len() - 1, written.len());
+            return Err(self.skip_arguments(error, &written));
+        }
+        let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect();
+        self.primitive(method.primitive, operands, result, expected, span)
+    }
+
+    fn no_method(&self, source: &syn::ExprMethodCall, receiver: &Type) -> Error {
+        let name = source.method.to_string();
+        let help = match self.unifier.head(receiver) {
+            _ if self.cx.values.contains_key(&name) => format!("call it as a function: `{name}(..)`"),
+            Type::Int(_) => {
+                "integers have `min`, `max`, `abs`, `abs_diff`, `pow`, `saturating_*` and `wrapping_*`".to_owned()
+            }
+            Type::Opaque(_) => "the value is opaque: call the method in a `#[trusted]` function".to_owned(),
+            _ => "use `match`, or write a function in the module".to_owned(),
+        };
+        unsupported(source.method.span(), &format!("the method `{name}` is"), &help)
+    }
+}

@@ -1,0 +1,345 @@
+//! Patterns, in a `match` or a `let` and on the left side of a rule.
+
+use super::Checker;
+use super::control::wildcard;
+use super::expr::no_mutation;
+use super::names::{Named, Usage};
+use super::needs::Need;
+use crate::front::context::{Context, ValueName, name};
+use crate::front::error::{Error, Result, count, unsupported};
+use crate::front::module::Place;
+use crate::front::{place, syntax};
+use proc_macro2::TokenTree;
+use quote::ToTokens;
+use sized_rules_program::{
+    ConstructorId, Expr, ExprKind, FieldStyle, Literal, LocalId, Pattern, PatternKind, Span, Type,
+};
+use syn::punctuated::Punctuated;
+use syn::{Member, Pat, PathArguments, Token};
+
+/// The variables of the pattern being read.
+#[derive(Default)]
+struct Bindings {
+    /// Whether a variable may occur again, as it may in a rule.
+    may_repeat: bool,
+    bound: Vec<LocalId>,
+    /// Those of the first alternative of each enclosing `p | q`, which the later ones must bind too.
+    shared: Vec<LocalId>,
+    /// Those in the parts that have an error.
+    lost: Vec<LocalId>,
+}
+
+/// Whether a bare name in a pattern is a variable. A capitalised one never is, so a misspelt constructor cannot match
+/// everything.
+pub fn is_variable(cx: &Context, name: &str) -> bool {
+    !(name.starts_with(char::is_uppercase)
+        || cx.constructors.contains_key(name)
+        || matches!(cx.values.get(name), Some(ValueName::Constant(_))))
+}
+
+impl Checker<'_> {
+    /// Checks a pattern against a type, and brings its variables into scope.
+    pub(super) fn pattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
+        let mut bindings = Bindings::default();
+        let pattern = self.subpattern(source, expected, &mut bindings);
+        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
+        pattern
+    }
+
+    /// As `pattern`, for the arguments of a rule.
+    pub(super) fn left_side(&mut self, sources: &[Pat], types: &[Type]) -> Vec<Pattern> {
+        let mut bindings = Bindings { may_repeat: true, ..Bindings::default() };
+        let patterns =
+            sources.iter().zip(types).map(|(source, ty)| self.subpattern(source, ty, &mut bindings)).collect();
+        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
+        patterns
+    }
+
+    fn subpattern(&mut self, source: &Pat, expected: &Type, bindings: &mut Bindings) -> Pattern {
+        let place = place::of_pattern(source);
+        let span = self.cx.spans.add(place);
+        let kind = self.cx.descend(place, self.owner.name).and_then(|()| {
+            let kind = self.pattern_form(source, expected, span, bindings);
+            self.cx.depth -= 1;
+            kind
+        });
+        let kind = kind.unwrap_or_else(|error| {
+            self.give_up(error, expected);
+            self.bind_lost(source, bindings);
+            PatternKind::Wildcard
+        });
+        Pattern { kind, ty: expected.clone(), span }
+    }
+
+    /// Binds the variables of a pattern that has an error.
+    fn bind_lost(&mut self, source: &Pat, bindings: &mut Bindings) {
+        syntax::walk_tokens(source.to_token_stream(), &mut |token, _| {
+            if let TokenTree::Ident(ident) = token
+                && is_variable(self.cx, &name(ident))
+            {
+                bindings.lost.push(self.lost_variable(name(ident)));
+            }
+        });
+    }
+
+    fn pattern_form(
+        &mut self,
+        source: &Pat,
+        expected: &Type,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Result<PatternKind> {
+        let place = self.cx.spans.place(span);
+        match source {
+            Pat::Wild(_) => Ok(PatternKind::Wildcard),
+            Pat::Paren(inner) if !matches!(*inner.pat, Pat::Rest(_)) => {
+                Ok(self.subpattern(&inner.pat, expected, bindings).kind)
+            }
+            Pat::Ident(ident) => self.name_pattern(ident, expected, span, bindings),
+            Pat::Lit(literal) => {
+                let (literal, ty) = self.literal(&literal.lit, false, span)?;
+                self.expect(place, &ty, expected)?;
+                literal_pattern(literal, place)
+            }
+            Pat::Path(path) => {
+                let named = self.resolve(path.qself.as_ref(), &path.path, Usage::Pattern, span)?;
+                self.constant_pattern(named, expected, span)
+            }
+            Pat::Range(range) => self.range(range, expected, span),
+            Pat::Or(alternatives) => self.alternatives(alternatives, expected, bindings),
+            Pat::Tuple(tuple) => {
+                let width = match self.unifier.head(expected) {
+                    _ if !tuple.elems.iter().any(|part| matches!(part, Pat::Rest(_))) => tuple.elems.len(),
+                    Type::Tuple(parts) => parts.len(),
+                    _ => self.known(expected, place).map(|_| tuple.elems.len() - 1)?,
+                };
+                let types: Vec<Type> = (0..width).map(|_| self.fresh()).collect();
+                self.expect(place, &Type::Tuple(types.clone()), expected)?;
+                self.parts(&tuple.elems, &types, "the tuple", span, bindings).map(PatternKind::Tuple)
+            }
+            Pat::TupleStruct(source) => {
+                let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Pattern, expected, span)?;
+                if self.cx.program[id].style != FieldStyle::Positional {
+                    return Err(self.wrong_style(id, place));
+                }
+                let what = format!("`{}`", self.cx.program[id].name);
+                Ok(PatternKind::Construct(id, self.parts(&source.elems, &types, &what, span, bindings)?))
+            }
+            Pat::Struct(source) => {
+                let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Braces, expected, span)?;
+                let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect();
+                let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
+                let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect();
+                let mut written: Vec<_> = indices.into_iter().zip(&source.fields).collect();
+                if bindings.may_repeat {
+                    // The first occurrence of a repeated variable is the first in the order of the declaration.
+                    written.sort_by_key(|(index, _)| *index);
+                }
+                for (index, field) in written {
+                    fields[index] = self.subpattern(&field.pat, &types[index], bindings);
+                }
+                Ok(PatternKind::Construct(id, fields))
+            }
+            Pat::Reference(_) => Err(unsupported(place, "references are", "match the value itself")),
+            Pat::Slice(_) => {
+                Err(unsupported(place, "slice patterns are", "match the constructors of a list declared in the module"))
+            }
+            Pat::Rest(_) => {
+                Err(Error::new(place, "`..` can stand only once, among the fields of a constructor or a tuple")
+                    .help("write `_` for each value that does not matter"))
+            }
+            _ => Err(unsupported(place, "this kind of pattern is", "match a variable here, and test it in a guard")),
+        }
+    }
+
+    /// The constructor at the head of a pattern, and the types of its fields.
+    fn head(
+        &mut self,
+        qself: Option<&syn::QSelf>,
+        path: &syn::Path,
+        usage: Usage,
+        expected: &Type,
+        span: Span,
+    ) -> Result<(ConstructorId, Vec<Type>)> {
+        let place = self.cx.spans.place(span);
+        let Named::Constructor(id, arguments) = self.resolve(qself, path, usage, span)? else {
+            return Err(Error::new(place::of_path(path), "expected a constructor"));
+        };
+        let types = self.cx.program.field_types(id, &arguments);
+        self.expect(place, &Type::Data(id.data, arguments), expected)?;
+        Ok((id, types))
+    }
+
+    /// The error for a constructor written in another form than it was declared in.
+    pub(super) fn wrong_style(&self, id: ConstructorId, place: Place) -> Error {
+        let constructor = &self.cx.program[id];
+        let name = &constructor.name;
+        let (has, form) = match constructor.style {
+            FieldStyle::Unit => ("no fields".to_owned(), name.clone()),
+            FieldStyle::Positional => (count(constructor.fields.len(), "field"), format!("{name}(..)")),
+            FieldStyle::Named => {
+                let fields: Vec<&str> = constructor.fields.iter().map(|field| &*field.name).collect();
+                ("named fields".to_owned(), format!("{name} {{ {} }}", fields.join(", ")))
+            }
+        };
+        Error::new(place, format!("`{name}` has {has}")).help(format!("write `{form}`"))
+    }
+
+    /// The patterns between parentheses, with a `..` spelled out.
+    fn parts(
+        &mut self,
+        written: &Punctuated<Pat, Token![,]>,
+        types: &[Type],
+        what: &str,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Result<Vec<Pattern>> {
+        let rest = written.iter().position(|part| matches!(part, Pat::Rest(_)));
+        let given = written.len() - usize::from(rest.is_some());
+        if given > types.len() || given < types.len() && rest.is_none() {
+            let message = format!("this pattern has {}, but {what} has {}", count(given, "field"), types.len());
+            return Err(Error::new(self.cx.spans.place(span), message));
+        }
+        let mut parts = Vec::with_capacity(types.len());
+        for (index, part) in written.iter().enumerate() {
+            if Some(index) == rest {
+                parts.extend(types[index..index + types.len() - given].iter().map(|ty| wildcard(ty, span)));
+            } else {
+                parts.push(self.subpattern(part, &types[parts.len()], bindings));
+            }
+        }
+        Ok(parts)
+    }
+
+    fn name_pattern(
+        &mut self,
+        source: &syn::PatIdent,
+        expected: &Type,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Result<PatternKind> {
+        let (name, place) = (name(&source.ident), Place::from(source.ident.span()));
+        if let Some(keyword) = &source.mutability {
+            self.cx.report(no_mutation(keyword.span, "`mut` is"));
+        } else if let Some(keyword) = &source.by_ref {
+            self.cx.report(unsupported(
+                keyword.span,
+                "`ref` is",
+                "remove it: a variable can be used any number of times",
+            ));
+        }
+        if !is_variable(self.cx, &name) {
+            if source.subpat.is_some() {
+                return Err(Error::new(place, format!("expected a variable before `@`, found `{name}`")));
+            }
+            let named = self.item(&name, &PathArguments::None, Usage::Pattern, span)?;
+            return self.constant_pattern(
+                named.ok_or_else(|| self.not_found(&name, Usage::Pattern, place))?,
+                expected,
+                span,
+            );
+        }
+        let find =
+            |among: &[LocalId]| among.iter().rev().copied().find(|local| self.owner.locals[local.0].name == name);
+        let (earlier, shared) = (find(&bindings.bound), find(&bindings.shared));
+        if let Some(local) = earlier.or(shared) {
+            self.expect(place, &self.variable(local).ty, expected)?;
+        }
+        if let Some(local) = earlier {
+            if !bindings.may_repeat || source.subpat.is_some() {
+                return Err(Error::new(place, format!("`{name}` is bound more than once in this pattern"))
+                    .help(format!("use two variables and a guard, as in `if {name} == {name}2`")));
+            }
+            self.need(span, expected, Need::Comparable(name));
+            return Ok(PatternKind::Same(local));
+        }
+        let local = shared.unwrap_or_else(|| {
+            let span = if source.subpat.is_some() { self.cx.spans.add(place) } else { span };
+            self.add_local(name.clone(), expected, span)
+        });
+        // It is bound only after its own subpattern: `x @ S(x)` has no meaning as a test for identity.
+        let outer = bindings.bound.len();
+        let inner = match &source.subpat {
+            Some((_, inner)) => self.subpattern(inner, expected, bindings),
+            None => wildcard(expected, span),
+        };
+        if bindings.bound[outer..].iter().any(|inner| self.owner.locals[inner.0].name == name) {
+            return Err(Error::new(place, format!("`{name}` is bound again inside its own pattern")));
+        }
+        bindings.bound.push(local);
+        Ok(PatternKind::Bind(local, Box::new(inner)))
+    }
+
+    fn alternatives(&mut self, source: &syn::PatOr, expected: &Type, bindings: &mut Bindings) -> Result<PatternKind> {
+        let (outer, outer_shared, before) = (bindings.bound.len(), bindings.shared.len(), self.cx.failures);
+        let mut first: Option<Vec<LocalId>> = None;
+        let mut alternatives = Vec::with_capacity(source.cases.len());
+        for case in &source.cases {
+            alternatives.push(self.subpattern(case, expected, bindings));
+            let bound = bindings.bound.split_off(outer);
+            let Some(first) = &mut first else {
+                bindings.shared.extend(&bound);
+                first = Some(bound);
+                continue;
+            };
+            let odd = first.iter().chain(&bound).find(|local| !(first.contains(local) && bound.contains(local)));
+            if let Some(odd) = odd.filter(|_| self.cx.failures == before) {
+                let message = format!("`{}` is not bound in every alternative", self.owner.locals[odd.0].name);
+                self.cx.report(Error::new(place::of_pattern(case), message));
+            }
+            let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect();
+            first.extend(extra);
+        }
+        bindings.shared.truncate(outer_shared);
+        bindings.bound.extend(first.unwrap_or_default());
+        Ok(if alternatives.len() == 1 { alternatives.remove(0).kind } else { PatternKind::Or(alternatives) })
+    }
+
+    /// A constructor without fields, or a constant.
+    fn constant_pattern(&mut self, named: Named, expected: &Type, span: Span) -> Result<PatternKind> {
+        let place = self.cx.spans.place(span);
+        match named {
+            Named::Constructor(id, _) if self.cx.program[id].style != FieldStyle::Unit => {
+                Err(self.wrong_style(id, place))
+            }
+            Named::Constructor(id, arguments) => {
+                self.expect(place, &Type::Data(id.data, arguments), expected)?;
+                Ok(PatternKind::Construct(id, Vec::new()))
+            }
+            Named::Constant(value) => {
+                self.expect(place, &value.ty, expected)?;
+                Ok(value_pattern(value, span, place)?.kind)
+            }
+            Named::Local(_) | Named::Function(..) | Named::Method(..) => {
+                Err(Error::new(place, "expected a constructor or a constant"))
+            }
+        }
+    }
+}
+
+fn literal_pattern(literal: Literal, place: Place) -> Result<PatternKind> {
+    // `0.0` and `-0.0` are different literals that match the same values, which would hide an overlap.
+    if let Literal::Float(_) = literal {
+        return Err(unsupported(
+            place,
+            "a floating-point pattern is",
+            "match a variable here, and compare it in a guard",
+        ));
+    }
+    Ok(PatternKind::Literal(literal))
+}
+
+/// The pattern that matches exactly a constant's value.
+fn value_pattern(value: Expr, span: Span, place: Place) -> Result<Pattern> {
+    let all = |parts: Vec<Expr>| parts.into_iter().map(|part| value_pattern(part, span, place)).collect::<Result<_>>();
+    let kind = match value.kind {
+        ExprKind::Literal(literal) => literal_pattern(literal, place)?,
+        ExprKind::Construct(id, fields) => PatternKind::Construct(id, all(fields)?),
+        ExprKind::Tuple(parts) => PatternKind::Tuple(all(parts)?),
+        _ => {
+            return Err(Error::new(place, "this constant depends on the width of `usize`, so it cannot be a pattern")
+                .help("match a variable here, and compare it in a guard"));
+        }
+    };
+    Ok(Pattern { kind, ty: value.ty, span })
+}

@@ -1,0 +1,266 @@
+//! `#[measure]` functions: reads one linear equation for each constructor out of the function's definition.
+
+use super::context::Context;
+use super::error::{Error, Result};
+use super::nesting::MAX_PARTS;
+use sized_rules_program::{
+    Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
+    Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
+};
+use std::collections::BTreeMap;
+
+/// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
+pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
+    for &id in &functions {
+        let function = &cx.program[id];
+        let ty = function.params().first().map_or(Type::Bool, |param| param.ty.clone());
+        cx.program.measures.push(Measure {
+            name: function.name.clone(),
+            ty,
+            equations: Vec::new(),
+            function: Some(id),
+        });
+    }
+    let mut failed = false;
+    for (index, &id) in functions.iter().enumerate() {
+        let equations = equations(cx, &cx.program[id]);
+        match cx.recover(equations) {
+            Some(equations) => cx.program.measures[index].equations = equations,
+            None => failed = true,
+        }
+    }
+    if !failed && let Some(measure) = too_long_unfolded(&cx.program) {
+        let Function { name, span, .. } = &cx.program[functions[measure]];
+        let message = format!("the measure `{name}` has an equation that is too long");
+        cx.report(
+            Error::new(cx.spans.place(*span), message).note("the measures of structs and tuples in it are unfolded"),
+        );
+        failed = true;
+    }
+    // Measures refer to each other by position, so one cannot be left out alone.
+    if failed {
+        cx.program.measures.clear();
+        for id in functions {
+            cx.program.functions[id.0].definition = Definition::Invalid;
+        }
+    }
+}
+
+/// A measure with too many parts, once those of the types that have no sizes of their own are written out.
+fn too_long_unfolded(program: &Program) -> Option<usize> {
+    let is_unfolded = |ty: &Type| !matches!(ty, Type::Data(id, _) if !id.is_builtin() && !program[*id].is_product());
+    let fits = |measure: &Measure| {
+        let (mut pending, mut parts) = (vec![measure], 0);
+        while let Some(measure) = pending.pop().filter(|_| parts <= MAX_PARTS) {
+            for equation in &measure.equations {
+                equation.for_each_subject(&mut |_, inner| {
+                    let unfolded = inner.map(|id| &program[id]).filter(|inner| is_unfolded(&inner.ty));
+                    parts += usize::from(unfolded.is_some());
+                    pending.extend(unfolded);
+                });
+            }
+        }
+        parts <= MAX_PARTS
+    };
+    program.measures.iter().position(|measure| !fits(measure))
+}
+
+fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
+    if matches!(function.definition, Definition::Invalid) {
+        return Err(Error::FollowOn);
+    }
+    let constructors: Vec<Option<ConstructorId>> = match function.params() {
+        [Local { ty: Type::Data(data, _), .. }] => cx.program.constructors(*data).map(Some).collect(),
+        [Local { ty: Type::Tuple(_), .. }] => vec![None],
+        _ => Vec::new(),
+    };
+    if constructors.is_empty() || !is_unsigned(&function.result) {
+        let message = format!(
+            "the measure `{}` must take one enum, struct or tuple, and give an unsigned integer",
+            function.name
+        );
+        return Err(Error::new(cx.spans.place(function.span), message));
+    }
+    let equation = |constructor| {
+        let variables = BTreeMap::from([(LocalId(0), Value::Whole)]);
+        let mut reader = Reader { cx, function, constructor, variables, fuel: MAX_PARTS };
+        match &function.definition {
+            Definition::Body(body) => reader.number(body),
+            Definition::Rules(rules) => reader.only_rule(rules),
+            Definition::Trusted | Definition::Invalid => Err(Error::FollowOn),
+        }
+    };
+    constructors.into_iter().map(equation).collect()
+}
+
+/// What a variable stands for, when the argument is built by one known constructor.
+#[derive(Clone, Copy)]
+enum Value<'a> {
+    Whole,
+    Field(usize),
+    Computed(&'a Expr),
+}
+
+/// Evaluates the function on one constructor with unknown fields.
+struct Reader<'a> {
+    cx: &'a Context,
+    function: &'a Function,
+    /// A tuple has none.
+    constructor: Option<ConstructorId>,
+    variables: BTreeMap<LocalId, Value<'a>>,
+    /// A variable is expanded at each use, so an equation could double with each `let`.
+    fuel: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn value(&self, expr: &'a Expr) -> Value<'a> {
+        match &expr.kind {
+            ExprKind::Local(local) => self.variables.get(local).copied().unwrap_or(Value::Computed(expr)),
+            ExprKind::Field(base, index) if matches!(self.value(base), Value::Whole) => Value::Field(*index),
+            _ => Value::Computed(expr),
+        }
+    }
+
+    fn number(&mut self, expr: &'a Expr) -> Result<SizeExpr> {
+        self.fuel = self
+            .fuel
+            .checked_sub(1)
+            .ok_or_else(|| self.error(self.function.span, "has an equation that is too long"))?;
+        let expr = match self.value(expr) {
+            Value::Field(index) if is_unsigned(&expr.ty) => return Ok(SizeExpr::Size(Subject::Position(index))),
+            Value::Computed(expr) if is_unsigned(&expr.ty) => expr,
+            _ => return Err(self.not_linear(expr.span)),
+        };
+        match &expr.kind {
+            ExprKind::Literal(Literal::Int(value)) if *value >= 0 => Ok(SizeExpr::Constant(*value)),
+            ExprKind::Let(local, value, body) => {
+                // It is computed even if nothing uses it, so it too must be a part of an equation.
+                if let Value::Computed(value) = self.value(value) {
+                    self.number(value)?;
+                }
+                self.variables.insert(*local, self.value(value));
+                self.number(body)
+            }
+            ExprKind::Match(scrutinee, arms) if matches!(self.value(scrutinee), Value::Whole) => {
+                self.first_arm(arms, expr.span)
+            }
+            ExprKind::Call(callee, _, arguments) => {
+                match (self.cx.program.measure_computed_by(*callee), arguments.first().map(|it| self.value(it))) {
+                    (Some(measure), Some(Value::Field(index))) => {
+                        Ok(SizeExpr::Measure(measure, Subject::Position(index)))
+                    }
+                    _ => Err(self.not_linear(expr.span)),
+                }
+            }
+            ExprKind::Primitive(Primitive::Cast(target), operands) if widens(&operands[0].ty, *target) => {
+                self.number(&operands[0])
+            }
+            ExprKind::Primitive(
+                primitive
+                @ (Primitive::Max | Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Mul, Overflow::Panic)),
+                operands,
+            ) => match (primitive, self.number(&operands[0])?, self.number(&operands[1])?) {
+                (Primitive::Max, left, right) => Ok(SizeExpr::Max(vec![left, right])),
+                (Primitive::Arithmetic(Arithmetic::Add, _), left, right) => {
+                    Ok(SizeExpr::Add(Box::new(left), Box::new(right)))
+                }
+                (_, SizeExpr::Constant(factor), other) | (_, other, SizeExpr::Constant(factor)) => {
+                    Ok(SizeExpr::Scale(factor, Box::new(other)))
+                }
+                _ => Err(self.not_linear(expr.span)),
+            },
+            _ => Err(self.not_linear(expr.span)),
+        }
+    }
+
+    fn first_arm(&mut self, arms: &'a [Arm], span: Span) -> Result<SizeExpr> {
+        for arm in arms {
+            if self.matches(&arm.pattern)? {
+                return self.case(arm.guard.as_ref(), &arm.body);
+            }
+        }
+        Err(self.no_equation(span))
+    }
+
+    /// Rules have no order, so a second one for the same constructor could fire too.
+    fn only_rule(&mut self, rules: &'a [Rule]) -> Result<SizeExpr> {
+        let mut equation = None;
+        for rule in rules {
+            if self.matches(&rule.patterns[0])? {
+                if equation.is_some() {
+                    return Err(self.not_one_equation(rule.span));
+                }
+                equation = Some(self.case(rule.guard.as_ref(), &rule.body)?);
+            }
+        }
+        equation.ok_or_else(|| self.no_equation(self.function.span))
+    }
+
+    fn case(&mut self, guard: Option<&Expr>, body: &'a Expr) -> Result<SizeExpr> {
+        match guard {
+            Some(guard) => Err(self.not_one_equation(guard.span)),
+            None => self.number(body),
+        }
+    }
+
+    fn matches(&mut self, pattern: &Pattern) -> Result<bool> {
+        match &pattern.kind {
+            PatternKind::Wildcard => Ok(true),
+            PatternKind::Bind(local, inner) => {
+                self.variables.insert(*local, Value::Whole);
+                self.matches(inner)
+            }
+            PatternKind::Or(alternatives) => alternatives
+                .iter()
+                .map(|it| self.matches(it))
+                .find(|outcome| !matches!(outcome, Ok(false)))
+                .unwrap_or(Ok(false)),
+            PatternKind::Construct(id, _) if Some(*id) != self.constructor => Ok(false),
+            PatternKind::Construct(_, fields) | PatternKind::Tuple(fields) => {
+                for (index, field) in fields.iter().enumerate() {
+                    match &field.kind {
+                        PatternKind::Wildcard => {}
+                        PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
+                            self.variables.insert(*local, Value::Field(index));
+                        }
+                        _ => return Err(self.not_one_equation(field.span)),
+                    }
+                }
+                Ok(true)
+            }
+            PatternKind::Literal(Literal::Numeral(0)) => {
+                Ok(self.constructor.is_some_and(|id| self.cx.program[id].fields.is_empty()))
+            }
+            _ => Err(self.not_one_equation(pattern.span)),
+        }
+    }
+
+    fn error(&self, span: Span, problem: &str) -> Error {
+        Error::new(self.cx.spans.place(span), format!("the measure `{}` {problem}", self.function.name))
+    }
+
+    fn no_equation(&self, span: Span) -> Error {
+        let name = self.constructor.map_or("(..)", |id| &self.cx.program[id].name);
+        self.error(span, &format!("has no equation for `{name}`"))
+    }
+
+    fn not_linear(&self, span: Span) -> Error {
+        self.error(span, "must be linear").help(
+            "build each equation from numbers, unsigned fields and measures of fields, with `+`, `max` and `*` by a number",
+        )
+    }
+
+    fn not_one_equation(&self, span: Span) -> Error {
+        self.error(span, "must have one equation for each constructor")
+            .help("match each constructor once and each field with a variable or `_`, and use no guard")
+    }
+}
+
+fn is_unsigned(ty: &Type) -> bool {
+    matches!(ty, Type::Int(int) if !int.signed)
+}
+
+/// Whether a cast keeps every value on every target, where a pointer has from 16 to 64 bits.
+fn widens(source: &Type, target: IntType) -> bool {
+    matches!(source, Type::Int(source) if *source == target || source.bits.unwrap_or(64) <= target.bits.unwrap_or(16))
+}

@@ -1,0 +1,286 @@
+//! Parses a `#[sig]` beside the function's simple type, which it must agree with. Brackets stay unread.
+
+use crate::front::context::{Context, TypeName, name};
+use crate::front::error::count;
+use crate::front::nesting::MAX_PARTS;
+use crate::front::types::{self, Reader};
+use crate::front::{infer, place};
+use proc_macro2::{Ident, Span};
+use sized_rules_program::{Comparison, DataId, FieldStyle, Generic, Type};
+use syn::parse::ParseStream;
+use syn::{Error, Expr, Result, Token, token};
+
+mod keyword {
+    syn::custom_keyword!(requires);
+    syn::custom_keyword!(ensures);
+}
+
+/// A sized type, with its brackets as written.
+#[derive(Clone)]
+pub enum Shape {
+    Any,
+    Indexed(Box<Shape>, Box<Bracket>),
+    Arguments(Vec<Shape>),
+    Fields(Vec<Shape>),
+    Arrow(Box<ArrowShape>),
+}
+
+/// `[index]` or `[<= index]`, on a value of type `ty`.
+#[derive(Clone)]
+pub struct Bracket {
+    pub comparison: Option<Comparison>,
+    pub index: Expr,
+    pub ty: Type,
+    pub span: Span,
+}
+
+/// `fn(params) -> result requires .. ensures ..`
+#[derive(Clone)]
+pub struct ArrowShape {
+    pub params: Vec<Shape>,
+    pub result: Shape,
+    pub requires: Option<Expr>,
+    pub ensures: Option<Expr>,
+}
+
+/// Parses the sized types of one function.
+pub struct ShapeParser<'a> {
+    pub cx: &'a mut Context,
+    pub generics: &'a [Generic],
+}
+
+impl ShapeParser<'_> {
+    /// A `sig`, for a function of this type.
+    pub fn arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<ArrowShape> {
+        let form = |error: Error| {
+            Error::new(error.span(), format!("{error}\nhelp: a signature is written `fn(List[a], _) -> List[<= a]`"))
+        };
+        input.parse::<Token![fn]>().map_err(form)?;
+        let params = self.parenthesized(input, params, "the function", "parameter")?;
+        let result = if *result == Type::Tuple(Vec::new()) && !input.peek(Token![->]) {
+            Shape::Any
+        } else {
+            input.parse::<Token![->]>().map_err(form)?;
+            self.shape(input, result)?
+        };
+        let requires = input.parse::<Option<keyword::requires>>()?.map(|_| input.parse()).transpose()?;
+        let ensures = input.parse::<Option<keyword::ensures>>()?.map(|_| input.parse()).transpose()?;
+        if !input.is_empty() && !input.peek(Token![,]) {
+            return Err(input.error(
+                "expected the end of the signature\nhelp: after the result come one `requires` and then one `ensures`",
+            ));
+        }
+        Ok(ArrowShape { params, result, requires, ensures })
+    }
+
+    fn shape(&mut self, input: ParseStream, ty: &Type) -> Result<Shape> {
+        let start = input.span();
+        let inner = match ty {
+            _ if input.parse::<Option<Token![_]>>()?.is_some() => Shape::Any,
+            Type::Function(params, result) if input.peek(Token![fn]) => {
+                return Ok(Shape::Arrow(Box::new(self.arrow(input, params, result)?)));
+            }
+            Type::Tuple(parts) if input.peek(token::Paren) => {
+                Shape::Fields(self.parenthesized(input, parts, "the tuple", "part")?)
+            }
+            Type::Opaque(_) => {
+                let written: syn::Type = input.parse()?;
+                let is_bare = matches!(&written, syn::Type::Path(path) if path.path.get_ident().is_some_and(|ident| self.show(ty).starts_with(&format!("{ident}<"))));
+                if !is_bare && Reader::new(self.cx, self.generics).any(&written) != *ty {
+                    return Err(self.disagrees(start, ty));
+                }
+                Shape::Any
+            }
+            _ if input.peek(syn::Ident) => self.named(input, ty)?,
+            _ => return Err(self.disagrees(start, ty)),
+        };
+        if !input.peek(token::Bracket) {
+            return Ok(inner);
+        }
+        let content;
+        let span = syn::bracketed!(content in input).span.join();
+        if !matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..)) && self.cx.program.measures_of(ty).next().is_none()
+        {
+            let help = match ty {
+                Type::Param(_) => "a type parameter carries sizes from arguments to result by itself",
+                Type::Opaque(_) => {
+                    "an opaque value has none: use a list such as `List<char>`, or an index and a length"
+                }
+                _ => "brackets go on a `bool`, an integer, an enum or a struct",
+            };
+            return Err(Error::new(span, format!("`{}` has no size\nhelp: {help}", self.show(ty))));
+        }
+        let bracket =
+            Bracket { comparison: leading_comparison(&content)?, index: content.parse()?, ty: ty.clone(), span };
+        Ok(Shape::Indexed(Box::new(inner), Box::new(bracket)))
+    }
+
+    fn named(&mut self, input: ParseStream, ty: &Type) -> Result<Shape> {
+        let ident: Ident = input.parse()?;
+        let written = name(&ident);
+        let is_alias = matches!(self.cx.type_name(&written), Some(TypeName::Alias(_)));
+        let agrees = match (self.cx.type_name(&written), ty) {
+            (_, Type::Param(index)) if self.generics[*index].name == written => true,
+            (Some(TypeName::Alias(index)), _) => {
+                self.cx.alias(index, ident.span().into(), &written).is_ok_and(|(_, alias)| alias.generalizes(ty))
+            }
+            (_, Type::Data(id, _)) => {
+                let data = &self.cx.program[*id];
+                data.name == written
+                    || (input.peek(token::Paren) || input.peek(token::Brace))
+                        && data.constructors.iter().any(|it| it.name == written)
+            }
+            _ => self.show(ty) == written,
+        };
+        if !agrees {
+            return Err(self.disagrees(ident.span(), ty));
+        }
+        let Type::Data(id, arguments) = ty else { return Ok(Shape::Any) };
+        input.parse::<Option<Token![::]>>()?;
+        if input.peek(Token![<]) {
+            if is_alias {
+                let help = format!("write `{}<..>`", self.cx.program[*id].name);
+                return Err(input.error(format!("an alias cannot take arguments in a signature\nhelp: {help}")));
+            }
+            input.parse::<Token![<]>()?;
+            let what = format!("`{written}`");
+            let shapes =
+                self.list(input, arguments, &|input| input.peek(Token![>]), &what, "type argument", ident.span())?;
+            input.parse::<Token![>]>()?;
+            return self.applied(*id, shapes, &mut { MAX_PARTS }).ok_or_else(|| {
+                Error::new(ident.span(), format!("`{written}` holds itself or is too large, so its type arguments cannot have sizes\nhelp: name its fields instead"))
+            });
+        }
+        if input.peek(token::Paren) || input.peek(token::Brace) {
+            return self.fields(input, *id, arguments).map(Shape::Fields);
+        }
+        Ok(Shape::Any)
+    }
+
+    /// A data type with sized arguments. A product has the sizes of its fields, so the arguments move into those.
+    fn applied(&self, id: DataId, arguments: Vec<Shape>, fuel: &mut usize) -> Option<Shape> {
+        let data = &self.cx.program[id];
+        if arguments.iter().all(|shape| matches!(shape, Shape::Any)) {
+            return Some(Shape::Any);
+        }
+        if !data.is_product() {
+            return Some(Shape::Arguments(arguments));
+        }
+        let fields = data.family.is_none().then_some(&data.constructors[0].fields)?;
+        fields
+            .iter()
+            .map(|field| self.substitute(&field.ty, &arguments, fuel))
+            .collect::<Option<_>>()
+            .map(Shape::Fields)
+    }
+
+    fn substitute(&self, ty: &Type, arguments: &[Shape], fuel: &mut usize) -> Option<Shape> {
+        *fuel = fuel.checked_sub(1)?;
+        let inner = types::inner(ty).map(|part| self.substitute(part, arguments, fuel)).collect::<Option<_>>()?;
+        match ty {
+            Type::Param(index) => Some(arguments[*index].clone()),
+            Type::Tuple(_) => Some(Shape::Fields(inner)),
+            Type::Data(id, _) => self.applied(*id, inner, fuel),
+            _ => Some(Shape::Any),
+        }
+    }
+
+    fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Shape>> {
+        let owner = self.cx.program[id].name.clone();
+        if !self.cx.program[id].is_product() {
+            let help = if id.is_builtin() {
+                format!("write `{owner}<..>`")
+            } else {
+                "state a `#[measure]` of it instead".to_owned()
+            };
+            return Err(input.error(format!(
+                "a signature can name fields only of a struct or a plain enum with one variant\nhelp: {help}"
+            )));
+        }
+        let constructor = self.cx.program[id.constructor(0)].clone();
+        let types = self.cx.program.field_types(id.constructor(0), arguments);
+        if input.peek(token::Paren) {
+            if constructor.style == FieldStyle::Named {
+                return Err(
+                    input.error(format!("`{owner}` has named fields\nhelp: write `{owner} {{ field: .., .. }}`"))
+                );
+            }
+            return self.parenthesized(input, &types, &format!("`{owner}`"), "field");
+        }
+        let content;
+        let span = syn::braced!(content in input).span.join();
+        let mut shapes: Vec<Option<Shape>> = types.iter().map(|_| None).collect();
+        while !content.is_empty() && !content.peek(Token![..]) {
+            let member: syn::Member = content.parse()?;
+            let (field, at) = (infer::member_name(&member), place::of(&member).start);
+            let index = constructor.fields.iter().position(|it| it.name == field);
+            let index = index.ok_or_else(|| Error::new(at, format!("`{owner}` has no field `{field}`")))?;
+            content.parse::<Token![:]>()?;
+            if shapes[index].replace(self.shape(&content, &types[index])?).is_some() {
+                return Err(Error::new(at, format!("the field `{field}` is given twice")));
+            }
+            if !content.is_empty() {
+                content.parse::<Token![,]>()?;
+            }
+        }
+        if content.parse::<Option<Token![..]>>()?.is_none()
+            && let Some(index) = shapes.iter().position(Option::is_none)
+        {
+            let field = &constructor.fields[index].name;
+            return Err(Error::new(
+                span,
+                format!("`{owner}` is missing the field `{field}`\nhelp: end with `..` to leave fields out"),
+            ));
+        }
+        Ok(shapes.into_iter().map(|shape| shape.unwrap_or(Shape::Any)).collect())
+    }
+
+    fn parenthesized(&mut self, input: ParseStream, types: &[Type], what: &str, noun: &str) -> Result<Vec<Shape>> {
+        let content;
+        let span = syn::parenthesized!(content in input).span.join();
+        self.list(&content, types, &|input| input.is_empty(), what, noun, span)
+    }
+
+    /// One sized type for each of `types`, between commas.
+    fn list(
+        &mut self,
+        input: ParseStream,
+        types: &[Type],
+        ends: &dyn Fn(ParseStream) -> bool,
+        what: &str,
+        noun: &str,
+        span: Span,
+    ) -> Result<Vec<Shape>> {
+        let wrong_count = |given: &str| {
+            Error::new(span, format!("{what} has {}, but the signature gives {given}", count(types.len(), noun)))
+        };
+        let mut shapes = Vec::new();
+        while !ends(input) {
+            shapes.push(self.shape(input, types.get(shapes.len()).ok_or_else(|| wrong_count("more"))?)?);
+            if !ends(input) {
+                input.parse::<Token![,]>()?;
+            }
+        }
+        if shapes.len() == types.len() { Ok(shapes) } else { Err(wrong_count(&shapes.len().to_string())) }
+    }
+
+    fn show(&self, ty: &Type) -> String {
+        self.cx.program.show_type(ty, self.generics)
+    }
+
+    fn disagrees(&self, span: Span, ty: &Type) -> Error {
+        Error::new(
+            span,
+            format!("the signature does not agree with the function's type: expected `{}` or `_`", self.show(ty)),
+        )
+    }
+}
+
+fn leading_comparison(input: ParseStream) -> Result<Option<Comparison>> {
+    if !input.peek(Token![<]) && !input.peek(Token![>]) {
+        return Ok(None);
+    }
+    let op: syn::BinOp = input.parse()?;
+    let comparison = infer::comparison(&op);
+    comparison.map(Some).ok_or_else(|| Error::new(place::of(&op).start, "expected `<`, `<=`, `>` or `>=`"))
+}

@@ -1,0 +1,309 @@
+//! Size expressions and formulas. They are parsed as Rust expressions, and must be linear and of the right sort.
+
+use super::lone_ident;
+use crate::front::context::{Context, ValueName, name};
+use crate::front::error::{Error, Result};
+use crate::front::module::Place;
+use crate::front::syntax::unbracketed;
+use crate::front::{infer, place};
+use sized_rules_program::{
+    Comparison, Definition, ExprKind, Generic, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type,
+};
+use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
+
+/// A variable of the signature.
+pub struct Variable {
+    pub name: String,
+    /// The type of the value that it names. A quantified variable has none.
+    ty: Option<Type>,
+    /// In how many brackets it stands alone.
+    pub brackets: usize,
+    /// A place where it stands under a measure.
+    pub measured: Option<Place>,
+}
+
+/// Reads the annotations of one function.
+pub struct Resolver<'a> {
+    pub cx: &'a mut Context,
+    generics: &'a [Generic],
+    pub variables: Vec<Variable>,
+    pub scope: Vec<SizeVar>,
+    /// The function's parameters, which only `#[decreases]` can name.
+    pub params: Vec<(String, Subject, Type)>,
+}
+
+/// An expression of either sort.
+enum Term {
+    Number(SizeExpr),
+    Formula(SizeFormula),
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(cx: &'a mut Context, generics: &'a [Generic]) -> Self {
+        Self { cx, generics, variables: Vec::new(), scope: Vec::new(), params: Vec::new() }
+    }
+
+    /// Brings a new variable into scope.
+    pub fn bind(&mut self, name: String, ty: Option<Type>) -> SizeVar {
+        let variable = SizeVar(self.variables.len());
+        self.variables.push(Variable { name, ty, brackets: 0, measured: None });
+        self.scope.push(variable);
+        variable
+    }
+
+    /// Whether the module has a `const` of this name.
+    pub fn is_constant(&self, name: &str) -> bool {
+        matches!(self.cx.values.get(name), Some(ValueName::Constant(_)))
+    }
+
+    /// An `expr` of the grammar.
+    pub fn number(&mut self, source: &Expr) -> Result<SizeExpr> {
+        match self.term(source)? {
+            Term::Number(number) => Ok(number),
+            Term::Formula(SizeFormula::Holds(subject)) if !self.params.is_empty() => Ok(SizeExpr::Size(subject)),
+            Term::Formula(_) => Err(Error::new(place::of(source), "expected a number, found a truth value")
+                .help("write `if .. { 1 } else { 0 }`")),
+        }
+    }
+
+    /// A `formula` of the grammar.
+    pub fn formula(&mut self, source: &Expr) -> Result<SizeFormula> {
+        match self.term(source)? {
+            Term::Formula(formula) => Ok(formula),
+            Term::Number(_) => Err(Error::new(place::of(source), "expected a truth value, found a number")
+                .help("compare it, as in `a > 0`")),
+        }
+    }
+
+    fn term(&mut self, source: &Expr) -> Result<Term> {
+        self.cx.descend(place::of_expr(source), "this size")?;
+        let term = self.form(source);
+        self.cx.depth -= 1;
+        term
+    }
+
+    fn form(&mut self, source: &Expr) -> Result<Term> {
+        match source {
+            Expr::Paren(inner) => self.term(&inner.expr),
+            Expr::Lit(syn::ExprLit { lit: Lit::Bool(truth), .. }) => {
+                Ok(Term::Formula(SizeFormula::Constant(truth.value)))
+            }
+            Expr::Lit(syn::ExprLit { lit: Lit::Int(number), .. }) => {
+                Ok(Term::Number(SizeExpr::Constant(number.base10_parse().map_err(|_| too_large(source))?)))
+            }
+            Expr::Path(_) => self.named(source),
+            Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => Ok(Term::Formula(not(self.formula(expr)?))),
+            Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => {
+                scale(-1, self.number(expr)?, source).map(Term::Number)
+            }
+            Expr::Binary(binary) => self.binary(binary, source),
+            Expr::Call(call) => self.call(call),
+            Expr::If(syn::ExprIf { cond, then_branch, else_branch: Some((_, otherwise)), .. }) => {
+                let (test, yes) = (self.formula(cond)?, self.number(only_expr(then_branch)?)?);
+                let no = self.number(if let Expr::Block(block) = &**otherwise {
+                    only_expr(&block.block)?
+                } else {
+                    otherwise
+                })?;
+                Ok(Term::Number(SizeExpr::If(Box::new(test), Box::new(yes), Box::new(no))))
+            }
+            Expr::Field(_) => {
+                Err(not_a_size(source).help("name the field's size in the `#[sig]`, as in `Span { lo: u32[a], .. }`"))
+            }
+            _ => Err(not_a_size(source).help(GRAMMAR)),
+        }
+    }
+
+    fn binary(&mut self, binary: &syn::ExprBinary, source: &Expr) -> Result<Term> {
+        let (left, right) = (&*binary.left, &*binary.right);
+        if let Some(comparison) = infer::comparison(&binary.op) {
+            let iff = |left, right| SizeFormula::Iff(Box::new(left), Box::new(right));
+            return Ok(Term::Formula(match (self.term(left)?, comparison) {
+                (Term::Number(left), _) => SizeFormula::Compare(left, comparison, self.number(right)?),
+                (Term::Formula(left), Comparison::Eq) => iff(left, self.formula(right)?),
+                (Term::Formula(left), Comparison::Ne) => not(iff(left, self.formula(right)?)),
+                (Term::Formula(_), _) => SizeFormula::Compare(self.number(left)?, comparison, self.number(right)?),
+            }));
+        }
+        match binary.op {
+            BinOp::And(_) => {
+                return Ok(Term::Formula(SizeFormula::And(vec![self.formula(left)?, self.formula(right)?])));
+            }
+            BinOp::Or(_) => return Ok(Term::Formula(SizeFormula::Or(vec![self.formula(left)?, self.formula(right)?]))),
+            BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {}
+            _ => return Err(not_a_size(source).help(GRAMMAR)),
+        }
+        use SizeExpr::Constant;
+        let constant = |value: Option<i128>| value.map(Constant).ok_or_else(|| too_large(source));
+        let not_linear = |help| Err(Error::new(place::of(source), "a size must be linear").help(help));
+        let number = match (&binary.op, self.number(left)?, self.number(right)?) {
+            (BinOp::Add(_), Constant(left), Constant(right)) => constant(left.checked_add(right)),
+            (BinOp::Sub(_), Constant(left), Constant(right)) => constant(left.checked_sub(right)),
+            (BinOp::Add(_), left, right) => Ok(SizeExpr::Add(Box::new(left), Box::new(right))),
+            (BinOp::Sub(_), left, right) => Ok(SizeExpr::Sub(Box::new(left), Box::new(right))),
+            (BinOp::Mul(_), Constant(factor), other) | (BinOp::Mul(_), other, Constant(factor)) => {
+                scale(factor, other, source)
+            }
+            (BinOp::Mul(_), ..) => {
+                not_linear("one side of `*` must be a number; a bound or no bracket may be enough here")
+            }
+            (BinOp::Div(_), left, Constant(divisor @ 1..)) => Ok(SizeExpr::Div(Box::new(left), divisor)),
+            (_, left, Constant(divisor @ 1..)) => Ok(SizeExpr::Rem(Box::new(left), divisor)),
+            _ => not_linear("the right side of `/` or `%` must be a positive number"),
+        };
+        number.map(Term::Number)
+    }
+
+    fn named(&mut self, source: &Expr) -> Result<Term> {
+        let place = place::of_expr(source);
+        if let Some(name) = lone_ident(source)
+            && let Some(&ValueName::Constant(index)) = self.cx.values.get(&name)
+        {
+            let value = self.cx.constant(index, place, &name)?;
+            return match (value.kind, value.ty) {
+                (ExprKind::Literal(Literal::Bool(truth)), _) => Ok(Term::Formula(SizeFormula::Constant(truth))),
+                (ExprKind::Literal(Literal::Numeral(number)), _) => Ok(Term::Number(SizeExpr::Constant(number.into()))),
+                (ExprKind::Literal(Literal::Int(number)), Type::Int(int)) if int.signed || number >= 0 => {
+                    Ok(Term::Number(SizeExpr::Constant(number)))
+                }
+                _ => Err(Error::new(place, format!("the constant `{name}` is not a number that a size can use"))),
+            };
+        }
+        match self.subject(source)? {
+            (subject, Some(Type::Bool)) => Ok(Term::Formula(SizeFormula::Holds(subject))),
+            (subject, ty) => {
+                ty.map_or(Ok(()), |ty| self.check_has_size(&ty, place))?;
+                Ok(Term::Number(SizeExpr::Size(subject)))
+            }
+        }
+    }
+
+    /// The value that a name stands for, and its type. A variable of the signature hides a parameter.
+    fn subject(&self, source: &Expr) -> Result<(Subject, Option<Type>)> {
+        let name =
+            lone_ident(source).ok_or_else(|| Error::new(place::of(source), "expected a variable").help(GRAMMAR))?;
+        if let Some(variable) = self.find(&name) {
+            return Ok((Subject::Variable(variable), self.variables[variable.0].ty.clone()));
+        }
+        if let Some((_, subject, ty)) = self.params.iter().find(|param| param.0 == name) {
+            return Ok((*subject, Some(ty.clone())));
+        }
+        let visible =
+            self.scope.iter().map(|it| &*self.variables[it.0].name).chain(self.params.iter().map(|it| &*it.0));
+        let help = self.cx.did_you_mean(&name, visible).unwrap_or_else(|| match self.params.is_empty() {
+            true => format!("a variable is bound by standing alone in a bracket, as in `List[{name}]`; one that the result binds is known only in the result and in `ensures`"),
+            false => "name a parameter, or a variable that the `#[sig]` binds in a parameter".to_owned(),
+        });
+        Err(Error::new(place::of(source), format!("cannot find the size `{name}`")).help(help))
+    }
+
+    /// Demands that the values of a type have one number as their size.
+    pub fn check_has_size(&self, ty: &Type, place: Place) -> Result<()> {
+        let help = match ty {
+            Type::Int(_) => return Ok(()),
+            Type::Data(id, _) if !id.is_builtin() && !self.cx.program[*id].is_product() => return Ok(()),
+            Type::Data(..) | Type::Tuple(_) => {
+                "name the sizes of its parts in the `#[sig]`, as in `(List[a], u32[b])`, or use a `#[measure]`"
+            }
+            _ => "the types with a size are enums, integers and `bool`",
+        };
+        Err(Error::new(place, format!("`{}` has no size of its own", self.cx.program.show_type(ty, self.generics)))
+            .help(help))
+    }
+
+    fn call(&mut self, call: &syn::ExprCall) -> Result<Term> {
+        let place = place::of(call);
+        let function = lone_ident(&call.func).ok_or_else(|| not_a_size(&call.func).help(GRAMMAR))?;
+        let own = match self.cx.values.get(&function) {
+            Some(ValueName::Function(id)) => Some((*id, self.cx.program.measure_computed_by(*id))),
+            _ => None,
+        };
+        match (&*function, own, &Vec::from_iter(call.args.iter().map(unbracketed))[..]) {
+            (_, Some((_, Some(measure))), [argument]) => {
+                let (subject, ty) = self.subject(argument)?;
+                let wanted = &self.cx.program[measure].ty;
+                if !ty.as_ref().is_some_and(|ty| wanted.generalizes(ty)) {
+                    let found = ty.map_or("a number".to_owned(), |ty| {
+                        format!("`{}`", self.cx.program.show_type(&ty, self.generics))
+                    });
+                    let wanted = self.cx.program.show_type(wanted, &[]);
+                    return Err(Error::new(
+                        place,
+                        format!("mismatched types: `{function}` measures `{wanted}`, but this is {found}"),
+                    ));
+                }
+                if let Subject::Variable(variable) = subject {
+                    self.variables[variable.0].measured = Some(place);
+                }
+                Ok(Term::Number(SizeExpr::Measure(measure, subject)))
+            }
+            ("max" | "min", _, arguments @ [_, ..]) => {
+                let numbers = arguments.iter().map(|argument| self.number(argument)).collect::<Result<_>>()?;
+                Ok(Term::Number(if function == "max" { SizeExpr::Max(numbers) } else { SizeExpr::Min(numbers) }))
+            }
+            ("exists" | "forall", _, [Expr::Closure(closure)]) => {
+                let outer = self.scope.len();
+                let variables = closure.inputs.iter().map(|input| match input {
+                    Pat::Ident(input) if input.subpat.is_none() => Ok(self.bind(name(&input.ident), None)),
+                    _ => Err(Error::new(place::of(input), "expected a variable")),
+                });
+                let variables: Vec<SizeVar> = variables.collect::<Result<_>>()?;
+                let body = Box::new(self.formula(&closure.body)?);
+                self.scope.truncate(outer);
+                Ok(Term::Formula(if function == "exists" {
+                    SizeFormula::Exists(variables, body)
+                } else {
+                    SizeFormula::Forall(variables, body)
+                }))
+            }
+            (_, Some((id, None)), _) if matches!(self.cx.program[id].definition, Definition::Invalid) => {
+                Err(Error::FollowOn)
+            }
+            (_, Some((_, None)), _) => Err(Error::new(place, format!("`{function}` is not a measure"))
+                .help("only a function marked `#[measure]` can stand in a size")),
+            ("max" | "min" | "exists" | "forall" | "multiset", ..) | (_, Some(_), _) => {
+                Err(not_a_size(call).help(GRAMMAR))
+            }
+            _ => {
+                let names = self
+                    .cx
+                    .program
+                    .measures
+                    .iter()
+                    .map(|it| &*it.name)
+                    .chain(["max", "min", "exists", "forall", "multiset"]);
+                Err(Error::new(place, format!("cannot find the measure `{function}`"))
+                    .help(self.cx.did_you_mean(&function, names).unwrap_or_else(|| "a name alone stands for its size, such as a list's length; any other size is a `#[measure]` function".to_owned())))
+            }
+        }
+    }
+}
+
+const GRAMMAR: &str = "sizes are built from variables, numbers, `measure(a)`, `+ - * / %`, `max(..)`, `min(..)` and `if`;\n\
+                       formulas from comparisons, `&& || !`, `exists(|k| ..)` and `forall(|k| ..)`";
+
+fn not(formula: SizeFormula) -> SizeFormula {
+    SizeFormula::Not(Box::new(formula))
+}
+
+fn scale(factor: i128, number: SizeExpr, source: &Expr) -> Result<SizeExpr> {
+    match number {
+        SizeExpr::Constant(value) => value.checked_mul(factor).map(SizeExpr::Constant).ok_or_else(|| too_large(source)),
+        number => Ok(SizeExpr::Scale(factor, Box::new(number))),
+    }
+}
+
+fn only_expr(block: &syn::Block) -> Result<&Expr> {
+    match &block.stmts[..] {
+        [Stmt::Expr(expr, None)] => Ok(expr),
+        _ => Err(not_a_size(block).help(GRAMMAR)),
+    }
+}
+
+fn not_a_size(source: &dyn quote::ToTokens) -> Error {
+    Error::new(place::of(source), "this is not a size or a formula")
+}
+
+fn too_large(source: &Expr) -> Error {
+    Error::new(place::of(source), "this number is too large for a size").note("the limit is that of `i128`")
+}

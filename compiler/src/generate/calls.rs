@@ -1,0 +1,174 @@
+//! What the call graph decides: the order of compilation, which calls are inlined, and how closures are passed.
+
+use std::collections::BTreeSet;
+
+use sized_rules_program::graph::components;
+use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type};
+
+use super::names::{Class, Names};
+
+/// The most expressions that a function may have and still be inlined.
+pub const INLINE_SIZE: usize = 160;
+
+/// In a cycle of more functions than this, a partner is inlined, but not its own partners.
+const SMALL_CYCLE: usize = 8;
+
+/// `rustc` gives up at 128 instances of a generic function that each lead to the next, as `map::<A>` does to `map::<B>` if
+/// the closure `A` calls `map`. A module with no more closures than this is far from that.
+const FEW_CLOSURES: usize = 32;
+
+/// The call graph of a program.
+pub struct Calls {
+    /// The groups of functions that call each other, callees first.
+    pub groups: Vec<Vec<FunctionId>>,
+    functions: Vec<Node>,
+    /// The number of closures in all functions.
+    closures: usize,
+}
+
+#[derive(Clone, Default)]
+struct Node {
+    /// The number of its expressions. `None` if it is not compiled from its definition.
+    size: Option<usize>,
+    group: usize,
+    /// Its group in the graph of the calls that a loop can make.
+    cycle: usize,
+    /// The number of functions in that group.
+    cycle_size: usize,
+    recursive: bool,
+    dynamic: bool,
+    reaches_trusted: bool,
+}
+
+impl Calls {
+    /// `compiled` says whether a function's definition is what runs.
+    pub fn new(program: &Program, compiled: impl Fn(FunctionId) -> bool) -> Self {
+        let count = program.functions.len();
+        let (mut functions, mut calls, mut tail_calls) =
+            (vec![Node::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
+        let (mut closures_passed, mut closures) = (Vec::new(), 0);
+        for id in program.function_ids().filter(|&id| compiled(id)) {
+            let (function, mut size) = (&program[id], 0);
+            let parameters = parameter_names(function);
+            let is_new_closure = |argument: &Expr| {
+                matches!(argument.ty, Type::Function(..))
+                    && !matches!(argument.kind, ExprKind::Local(local) if parameters.contains(&local))
+            };
+            function.walk(&mut |expr| {
+                size += 1;
+                closures += usize::from(matches!(expr.kind, ExprKind::Closure(..)));
+                if let ExprKind::Call(callee, _, arguments) = &expr.kind {
+                    calls[id.0].push(callee.0);
+                    if arguments.iter().any(is_new_closure) {
+                        closures_passed.push((id.0, callee.0));
+                    }
+                }
+            });
+            functions[id.0].size = Some(size);
+            tail_calls[id.0] = tail_callees(function);
+        }
+        let groups = components(&calls);
+        for (index, group) in groups.iter().enumerate() {
+            let is_trusted = |&callee: &usize| {
+                functions[callee].reaches_trusted || matches!(program.functions[callee].definition, Definition::Trusted)
+            };
+            let reaches_trusted = group.iter().flat_map(|&member| &calls[member]).any(is_trusted);
+            for &member in group {
+                functions[member].reaches_trusted = reaches_trusted;
+                functions[member].group = index;
+                functions[member].recursive = group.len() > 1 || calls[member].contains(&member);
+            }
+        }
+        for (index, cycle) in components(&tail_calls).into_iter().enumerate() {
+            let size = cycle.len();
+            cycle
+                .into_iter()
+                .for_each(|member| (functions[member].cycle, functions[member].cycle_size) = (index, size));
+        }
+        for (caller, callee) in closures_passed {
+            let group = functions[caller].group;
+            if group == functions[callee].group && !functions[caller].dynamic {
+                groups[group].iter().for_each(|&member| functions[member].dynamic = true);
+            }
+        }
+        Self {
+            groups: groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect()).collect(),
+            functions,
+            closures,
+        }
+    }
+
+    /// Whether a call from one to the other can lead back.
+    pub fn same_group(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.functions[caller.0].group == self.functions[callee.0].group
+    }
+
+    /// Whether it takes `&dyn Fn`. Its recursion passes new closures, so `impl Fn` would have no end of instances.
+    pub fn is_dynamic(&self, function: FunctionId) -> bool {
+        self.functions[function.0].dynamic
+    }
+
+    /// Whether closures may lead to each other in a chain that is too long for `rustc` to follow through generic functions.
+    pub fn has_many_closures(&self) -> bool {
+        self.closures > FEW_CLOSURES
+    }
+
+    /// Whether it can lead to a call of a trusted function.
+    pub fn reaches_trusted(&self, function: FunctionId) -> bool {
+        self.functions[function.0].reaches_trusted
+    }
+
+    /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value can then reuse the
+    /// caller's cells. At a place where the caller can loop, a partner in mutual recursion becomes part of the loop.
+    /// `depth` calls have been inlined around this one.
+    pub fn inlining_cost(
+        &self,
+        names: &Names,
+        caller: FunctionId,
+        callee: FunctionId,
+        looping: bool,
+        depth: usize,
+    ) -> Option<usize> {
+        let (outer, inner) = (&self.functions[caller.0], &self.functions[callee.0]);
+        let helper =
+            outer.recursive && !inner.recursive && names.class(&names.program[callee].result) == Class::Resource;
+        // Each member of a large cycle would get a long run of the others, and still have no loop.
+        let partner = looping && outer.cycle == inner.cycle && (depth == 0 || outer.cycle_size <= SMALL_CYCLE);
+        inner.size.filter(|&size| size <= INLINE_SIZE && (helper || partner))
+    }
+}
+
+/// The variables that are known to stand for a parameter.
+fn parameter_names(function: &Function) -> BTreeSet<LocalId> {
+    let Definition::Rules(rules) = &function.definition else { return (0..function.arity).map(LocalId).collect() };
+    let patterns =
+        rules.iter().flat_map(|rule| &rule.patterns).filter(|pattern| matches!(pattern.ty, Type::Function(..)));
+    patterns
+        .filter_map(|pattern| if let PatternKind::Bind(local, _) = pattern.kind { Some(local) } else { None })
+        .collect()
+}
+
+/// The one field of a constructor that is computed last, and so can be left to the next turn of a loop.
+pub fn last_computed(fields: &[Expr]) -> Option<usize> {
+    fields.iter().rposition(|field| !matches!(field.kind, ExprKind::Local(_) | ExprKind::Literal(_)))
+}
+
+/// The functions that `function` calls last, or last but for constructors.
+fn tail_callees(function: &Function) -> Vec<usize> {
+    let mut pending: Vec<&Expr> = match &function.definition {
+        Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect(),
+        Definition::Body(body) => vec![body],
+        Definition::Trusted | Definition::Invalid => Vec::new(),
+    };
+    let mut callees = Vec::new();
+    while let Some(expr) = pending.pop() {
+        match &expr.kind {
+            ExprKind::Call(callee, ..) => callees.push(callee.0),
+            ExprKind::Let(_, _, body) => pending.push(body),
+            ExprKind::Match(_, arms) => pending.extend(arms.iter().map(|arm| &arm.body)),
+            ExprKind::Construct(_, fields) => pending.extend(last_computed(fields).map(|index| &fields[index])),
+            _ => {}
+        }
+    }
+    callees
+}

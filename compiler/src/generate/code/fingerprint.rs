@@ -1,0 +1,148 @@
+//! Recognises a `match` or a closure that was written twice, whatever its own variables are called.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ptr;
+
+use sized_rules_program::{
+    ConstructorId, Expr, ExprKind, Function, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Type,
+};
+
+use crate::generate::calls::INLINE_SIZE;
+
+/// An expression in prefix notation.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Fingerprint(Vec<Symbol>);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Symbol {
+    /// A variable, by the order in which the variables appear.
+    Variable(usize),
+    Binder(usize),
+    Form(&'static str, usize),
+    Literal(Option<Literal>),
+    Constructor(ConstructorId),
+    Call(FunctionId),
+    Primitive(Primitive),
+    Type(Type),
+    Panic(String),
+}
+
+/// The fingerprint of an expression, and its free variables in the order of their appearance.
+pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
+    let mut reader = Reader::default();
+    expr.walk(&mut |expr| reader.expr(expr));
+    (Fingerprint(reader.symbols), reader.free)
+}
+
+/// The expressions of a function that cannot be written twice in it, as no other has their size and none that large is
+/// inlined. They need no fingerprint, which spares reading the left side of `a || b || c || ..` again at each `||`.
+pub struct Unrepeated(BTreeSet<*const Expr>);
+
+impl Unrepeated {
+    pub fn new(function: &Function) -> Self {
+        let mut exprs = Vec::new();
+        function.walk(&mut |expr| exprs.push(expr));
+        // In this order the sizes of an expression's children are the last ones that were found.
+        let (mut sizes, mut by_size) = (Vec::<usize>::new(), BTreeMap::<usize, Vec<&Expr>>::new());
+        for expr in exprs.into_iter().rev() {
+            let size = 1 + sizes.drain(sizes.len() - expr.children().len()..).sum::<usize>();
+            sizes.push(size);
+            by_size.entry(size).or_default().push(expr);
+        }
+        Self(
+            by_size
+                .range(INLINE_SIZE + 1..)
+                .filter(|(_, all)| all.len() == 1)
+                .map(|(_, all)| ptr::from_ref(all[0]))
+                .collect(),
+        )
+    }
+
+    pub fn contains(&self, expr: &Expr) -> bool {
+        self.0.contains(&ptr::from_ref(expr))
+    }
+}
+
+#[derive(Default)]
+struct Reader {
+    symbols: Vec<Symbol>,
+    numbers: BTreeMap<LocalId, usize>,
+    free: Vec<LocalId>,
+}
+
+impl Reader {
+    fn binder(&mut self, local: LocalId) {
+        let next = self.numbers.len();
+        self.symbols.push(Symbol::Binder(*self.numbers.entry(local).or_insert(next)));
+    }
+
+    fn variable(&mut self, local: LocalId) {
+        let next = self.numbers.len();
+        let number = *self.numbers.entry(local).or_insert(next);
+        if number == next {
+            self.free.push(local);
+        }
+        self.symbols.push(Symbol::Variable(number));
+    }
+
+    /// Reads the node itself, with all that it binds. Its children follow.
+    fn expr(&mut self, expr: &Expr) {
+        let ty = || Symbol::Type(expr.ty.clone());
+        match &expr.kind {
+            ExprKind::Local(local) => self.variable(*local),
+            ExprKind::Literal(literal) => self.symbols.extend([Symbol::Literal(Some(literal.clone())), ty()]),
+            ExprKind::Construct(id, _) => self.symbols.extend([Symbol::Constructor(*id), ty()]),
+            ExprKind::Tuple(parts) => self.symbols.push(Symbol::Form("tuple", parts.len())),
+            ExprKind::Field(_, index) => self.symbols.push(Symbol::Form("field", *index)),
+            ExprKind::Call(callee, types, _) => {
+                self.symbols.push(Symbol::Call(*callee));
+                self.symbols.extend(types.iter().cloned().map(Symbol::Type));
+            }
+            ExprKind::Apply(local, arguments) => {
+                self.symbols.push(Symbol::Form("apply", arguments.len()));
+                self.variable(*local);
+            }
+            ExprKind::Closure(params, _) => {
+                self.symbols.extend([Symbol::Form("closure", params.len()), ty()]);
+                params.iter().for_each(|&param| self.binder(param));
+            }
+            ExprKind::Let(local, ..) => {
+                self.symbols.push(Symbol::Form("let", 1));
+                self.binder(*local);
+            }
+            ExprKind::Match(_, arms) => {
+                self.symbols.push(Symbol::Form("match", arms.len()));
+                for arm in arms {
+                    self.symbols.push(Symbol::Form("arm", usize::from(arm.guard.is_some())));
+                    self.pattern(&arm.pattern);
+                }
+            }
+            ExprKind::Primitive(primitive, _) => self.symbols.extend([Symbol::Primitive(*primitive), ty()]),
+            ExprKind::Panic(message) => self.symbols.extend([Symbol::Panic(message.clone()), ty()]),
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        let (symbol, parts) = match &pattern.kind {
+            PatternKind::Wildcard => (Symbol::Form("_", 0), &[][..]),
+            PatternKind::Bind(local, inner) => {
+                self.binder(*local);
+                return self.pattern(inner);
+            }
+            PatternKind::Same(local) => return self.variable(*local),
+            PatternKind::Literal(literal) => (Symbol::Literal(Some(literal.clone())), &[][..]),
+            PatternKind::Range(low, high) => {
+                return self.symbols.extend([
+                    Symbol::Form("..", 2),
+                    Symbol::Literal(low.clone()),
+                    Symbol::Literal(high.clone()),
+                ]);
+            }
+            PatternKind::Construct(id, parts) => (Symbol::Constructor(*id), &parts[..]),
+            PatternKind::Tuple(parts) => (Symbol::Form("tuple", parts.len()), &parts[..]),
+            PatternKind::Or(parts) => (Symbol::Form("|", parts.len()), &parts[..]),
+        };
+        self.symbols.push(symbol);
+        parts.iter().for_each(|part| self.pattern(part));
+    }
+}

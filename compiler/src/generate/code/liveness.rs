@@ -1,0 +1,161 @@
+//! What is still needed after each statement. Operations that nothing needs are removed, unless they can panic.
+
+use std::mem;
+
+use sized_rules_program::{DataId, Primitive};
+
+use super::{Block, Code, Kind, Operation, Operator, Origin, Shape, Test, Value};
+use crate::generate::names::Names;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    Value(Value),
+    /// The result of a call, in case it has been made.
+    Memo(Value),
+    /// A cell for a new value of this type.
+    Cell(DataId),
+    /// The cell of this value, for the same constructor with some of the same fields.
+    Update(Value),
+}
+
+/// A set of needs. It is small, and often copied.
+#[derive(Clone, Default)]
+pub struct Live(Vec<Need>);
+
+impl Live {
+    pub fn needs(&self, need: Need) -> bool {
+        self.0.binary_search(&need).is_ok()
+    }
+
+    pub fn has(&self, value: Value) -> bool {
+        self.needs(Need::Value(value))
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.0.iter().map_while(|need| if let Need::Value(value) = *need { Some(value) } else { None })
+    }
+
+    pub fn memos(&self) -> impl Iterator<Item = Value> {
+        self.0.iter().filter_map(|need| if let Need::Memo(value) = *need { Some(value) } else { None })
+    }
+
+    fn insert(&mut self, need: Need) -> bool {
+        self.0.binary_search(&need).map_err(|at| self.0.insert(at, need)).is_err()
+    }
+
+    /// Adds values that are read. To read a closure is to read what it has captured.
+    pub fn read(&mut self, code: &Code, values: &[Value]) {
+        for &value in values {
+            if !code.is_constant(value) && self.insert(Need::Value(value)) {
+                self.read(code, code.borrowed_by(value));
+            }
+        }
+    }
+
+    /// Adds what it takes to build a value.
+    pub fn build(&mut self, names: &Names, code: &Code, value: Value) {
+        let Some(Operation { operator: Operator::Build(shape), operands }) = code.operation(value) else { return };
+        let Some(data) = code.reuses(names, value) else { return };
+        self.insert(Need::Cell(data));
+        for (index, &operand) in operands.iter().enumerate() {
+            if let Origin::Field(whole, _) = code[operand].origin
+                && code.fields(whole, *shape).get(index) == Some(&operand)
+                && code[whole].ty == code[value].ty
+            {
+                self.insert(Need::Update(whole));
+            }
+        }
+    }
+
+    /// Removes a value where it is bound, and says whether it was needed.
+    fn bind(&mut self, value: Value) -> bool {
+        self.remove(Need::Update(value));
+        self.remove(Need::Value(value))
+    }
+
+    fn remove(&mut self, need: Need) -> bool {
+        self.0.binary_search(&need).map(|at| self.0.remove(at)).is_ok()
+    }
+
+    pub fn merge(&mut self, other: &Live) {
+        // The two are often nearly the same, and both are in order.
+        let mut at = 0;
+        for &need in &other.0 {
+            while self.0.get(at).is_some_and(|&own| own < need) {
+                at += 1;
+            }
+            if self.0.get(at) != Some(&need) {
+                self.0.insert(at, need);
+            }
+            at += 1;
+        }
+    }
+}
+
+pub fn annotate(names: &Names, code: &mut Code) {
+    let mut body = mem::take(&mut code.body);
+    block(names, code, &mut body, &Live::default(), &Live::default());
+    code.body = body;
+}
+
+/// `next` is what is needed if the block falls through, and `exit` what is needed once it has yielded.
+fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live) {
+    let nothing = Live::default();
+    let mut live = if this.falls { next.clone() } else { Live::default() };
+    this.statements.reverse();
+    this.statements.retain_mut(|statement| {
+        statement.after = live.clone();
+        match &mut statement.kind {
+            Kind::Compute(compute) if !live.bind(compute.value) && is_total(&code.computes(compute).operator) => {
+                return false;
+            }
+            Kind::Compute(compute) | Kind::Defer(compute, _) => {
+                if compute.recall {
+                    live.insert(Need::Memo(compute.value));
+                }
+                live.build(names, code, compute.value);
+            }
+            Kind::Choose(value, body) => {
+                live.bind(*value);
+                block(names, code, body, &nothing, &live);
+                live.merge(&body.entry);
+            }
+            Kind::Closure(closure) if !live.bind(closure.value) => return false,
+            Kind::Closure(closure) => block(names, code, &mut closure.body, &nothing, &nothing),
+            Kind::Unpack(value, shape) => {
+                if code.fields(*value, *shape).iter().filter(|&&field| live.bind(field)).count() == 0 {
+                    return false;
+                }
+            }
+            Kind::Switch(switch) => {
+                for case in &mut switch.cases {
+                    block(names, code, &mut case.body, &statement.after, exit);
+                    let mut entry = case.body.entry.clone();
+                    if let Test::Constructor(id) = case.test {
+                        code.fields(switch.subject, Shape::Constructor(id))
+                            .iter()
+                            .for_each(|&field| _ = entry.bind(field));
+                    }
+                    live.merge(&entry);
+                }
+            }
+            Kind::Yield(_) => {
+                statement.after = exit.clone();
+                live = exit.clone();
+            }
+            Kind::Repeat(_) | Kind::Panic(..) => {}
+            Kind::Section(..) | Kind::Leave(_) => unreachable!("code is flattened after this pass"),
+        }
+        live.read(code, &code.reads(&statement.kind));
+        true
+    });
+    this.statements.reverse();
+    this.entry = live;
+}
+
+fn is_total(operator: &Operator) -> bool {
+    matches!(
+        operator,
+        Operator::Build(_) | Operator::Predecessor(_) | Operator::Primitive(Primitive::Not | Primitive::Compare(_))
+    )
+}

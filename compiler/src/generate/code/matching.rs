@@ -1,0 +1,453 @@
+//! From patterns to switches: a backtracking automaton, whose size is linear in the patterns.
+//!
+//! The rows that test one value are gathered into a switch, and the others follow it. Rules may be gathered across
+//! the rules between them, since their order has no meaning. Arms may not.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::mem;
+
+use sized_rules_program::{
+    Arm, Comparison, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
+};
+
+use super::lower::Lowering;
+use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value, rank};
+use crate::generate::names::Layout;
+
+/// The most expressions that the alternatives of one row may have copied among them.
+const COPY_LIMIT: usize = 64;
+/// How deep the switches of one `match` may nest if each has further rows after it, which cannot be flattened. Below
+/// that, the rows share no tests.
+const BACKTRACK_LIMIT: usize = 100;
+
+/// A rule or an arm, with what is left to do before it fires.
+#[derive(Clone)]
+struct Row<'p> {
+    /// Patterns that have not been looked at, last first.
+    pending: Vec<(Value, &'p Pattern)>,
+    /// Each test comes with the patterns for the fields that it binds.
+    tests: Vec<(Value, Test, &'p [Pattern])>,
+    bindings: Vec<(LocalId, Value)>,
+    /// What no switch decides, in the order of evaluation.
+    conditions: Vec<Condition<'p>>,
+    guard: Option<&'p Expr>,
+    outcome: Outcome<'p>,
+    /// How many rows its alternatives have made of it.
+    copies: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Condition<'p> {
+    Equals(Value, Value),
+    Repeats(Value, LocalId),
+    /// Alternatives that are tried apart, so that a large body is not copied for each.
+    AnyOf(Value, &'p [Pattern]),
+}
+
+#[derive(Clone, Copy)]
+enum Outcome<'p> {
+    Body(&'p Expr),
+    /// Yields `Some` of these variables.
+    Report(&'p [LocalId]),
+}
+
+impl<'p> Row<'p> {
+    fn new(mut pending: Vec<(Value, &'p Pattern)>, guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
+        pending.reverse();
+        Self { pending, tests: Vec::new(), bindings: Vec::new(), conditions: Vec::new(), guard, outcome, copies: 1 }
+    }
+
+    fn expect(&mut self, values: &[Value], patterns: &'p [Pattern]) {
+        self.pending.extend(values.iter().copied().zip(patterns).rev());
+    }
+
+    fn test_on(&self, subject: Value) -> Option<Test> {
+        self.tests.iter().find(|test| test.0 == subject).map(|test| test.1)
+    }
+
+    fn size(&self) -> usize {
+        let mut size = 1;
+        let body = if let Outcome::Body(body) = self.outcome { Some(body) } else { None };
+        self.guard.into_iter().chain(body).for_each(|expr| expr.walk(&mut |_| size += 1));
+        size
+    }
+
+    /// Whether the patterns that are left are too many to copy.
+    fn has_many_patterns(&self) -> bool {
+        let alternatives = self.conditions.iter().flat_map(|condition| match condition {
+            Condition::AnyOf(_, alternatives) => *alternatives,
+            Condition::Equals(..) | Condition::Repeats(..) => &[],
+        });
+        let fields = self.tests.iter().flat_map(|test| test.2);
+        let mut patterns: Vec<_> =
+            self.pending.iter().map(|pending| pending.1).chain(fields).chain(alternatives).collect();
+        let mut all = std::iter::from_fn(|| patterns.pop().inspect(|pattern| patterns.extend(pattern.parts())));
+        all.nth(COPY_LIMIT).is_some()
+    }
+}
+
+/// The variables that a pattern binds.
+fn variables(pattern: &Pattern, found: &mut Vec<LocalId>) {
+    match &pattern.kind {
+        PatternKind::Bind(local, inner) => {
+            found.push(*local);
+            variables(inner, found);
+        }
+        PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
+            parts.iter().for_each(|part| variables(part, found))
+        }
+        PatternKind::Or(alternatives) => alternatives.iter().take(1).for_each(|first| variables(first, found)),
+        PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => {}
+    }
+}
+
+/// A case of a switch that is being made, with the calls attempted in it.
+type Branch = (Case, Vec<Value>);
+
+impl Lowering<'_> {
+    pub fn match_rules(&mut self, arguments: &[Value], rules: &[Rule]) {
+        let rows = rules.iter().map(|rule| {
+            Row::new(
+                arguments.iter().copied().zip(&rule.patterns).collect(),
+                rule.guard.as_ref(),
+                Outcome::Body(&rule.body),
+            )
+        });
+        self.match_or_panic(rows.collect(), false);
+    }
+
+    pub fn match_arms(&mut self, scrutinee: Value, arms: &[Arm]) {
+        let rows = arms
+            .iter()
+            .map(|arm| Row::new(vec![(scrutinee, &arm.pattern)], arm.guard.as_ref(), Outcome::Body(&arm.body)));
+        self.match_or_panic(rows.collect(), true);
+    }
+
+    fn match_or_panic(&mut self, rows: Vec<Row>, ordered: bool) {
+        let backtracks = mem::take(&mut self.backtracks);
+        self.match_rows(rows, ordered);
+        self.backtracks = backtracks;
+        if !self.ended() {
+            self.push(Kind::Panic(self.function(), None));
+        }
+    }
+
+    /// Tries the rows, and falls through if none fires.
+    fn match_rows(&mut self, rows: Vec<Row>, ordered: bool) {
+        let mut ready = VecDeque::new();
+        rows.into_iter().for_each(|row| self.simplify(row, &mut ready));
+        while !self.ended()
+            && let Some(first) = ready.front()
+        {
+            let reach = |subject| ready.iter().take_while(|row| row.test_on(subject).is_some()).count();
+            let subjects = first.tests.iter().map(|test| test.0);
+            // A tie goes to the leftmost.
+            match subjects.rev().max_by_key(|&subject| if first.tests.len() > 1 { reach(subject) } else { 0 }) {
+                Some(subject) => {
+                    let cases = if self.backtracks < BACKTRACK_LIMIT {
+                        gather(&mut ready, subject, ordered)
+                    } else {
+                        gather(&mut ready.drain(..1).collect(), subject, ordered)
+                    };
+                    let backtracks = usize::from(!ready.is_empty());
+                    self.backtracks += backtracks;
+                    self.switch_on(subject, cases, ordered);
+                    self.backtracks -= backtracks;
+                }
+                None => {
+                    let row = ready.pop_front().expect("it has a first row");
+                    row.bindings.iter().for_each(|&(local, value)| self.set_local(local, value));
+                    self.fire(&row, &row.conditions);
+                }
+            }
+        }
+    }
+
+    /// Turns the pending patterns of a row into tests and bindings. That may give no row, or several.
+    fn simplify<'p>(&mut self, mut row: Row<'p>, ready: &mut VecDeque<Row<'p>>) {
+        while let Some((value, pattern)) = row.pending.pop() {
+            match &pattern.kind {
+                PatternKind::Wildcard => {}
+                PatternKind::Bind(local, inner) => {
+                    row.bindings.push((*local, value));
+                    row.pending.push((value, inner));
+                }
+                PatternKind::Same(local) => row.conditions.push(Condition::Repeats(value, *local)),
+                PatternKind::Literal(literal) => match rank(literal, &pattern.ty) {
+                    Some(rank) => row.tests.push((value, Test::Between(rank, rank), &[])),
+                    None => {
+                        let constant = self.literal(literal.clone(), self.code[value].ty.clone());
+                        row.conditions.push(Condition::Equals(value, constant));
+                    }
+                },
+                PatternKind::Range(low, high) => {
+                    let end = |end: &Option<Literal>| end.as_ref().and_then(|literal| rank(literal, &pattern.ty));
+                    row.tests.push((value, Test::Between(end(low).unwrap_or(0), end(high).unwrap_or(u128::MAX)), &[]));
+                }
+                PatternKind::Construct(id, _) if matches!(self.names.layout(id.data), Layout::Counter(_)) => {
+                    self.count_successors(&mut row, value, pattern);
+                }
+                PatternKind::Construct(id, parts) if self.names.program[id.data].constructors.len() > 1 => {
+                    match self.shape(value) {
+                        Some((shape, fields)) if shape == Shape::Constructor(*id) => row.expect(&fields, parts),
+                        Some(_) => return,
+                        None => row.tests.push((value, Test::Constructor(*id), parts)),
+                    }
+                }
+                PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => row.expect(&self.unpack(value), parts),
+                PatternKind::Or(alternatives) => {
+                    let copies = row.copies.saturating_mul(alternatives.len());
+                    if copies.saturating_mul(row.size()) > COPY_LIMIT || row.has_many_patterns() {
+                        row.conditions.push(Condition::AnyOf(value, alternatives));
+                        continue;
+                    }
+                    for alternative in alternatives {
+                        let mut row = Row { copies, ..row.clone() };
+                        row.pending.push((value, alternative));
+                        self.simplify(row, ready);
+                    }
+                    return;
+                }
+            }
+        }
+        if row.tests.iter().all(|test| !matches!(test.1, Test::Between(low, high) if low > high)) {
+            ready.push_back(row);
+        }
+    }
+
+    /// Reads `S(S(p))` as one test on a number.
+    fn count_successors<'p>(&mut self, row: &mut Row<'p>, value: Value, mut pattern: &'p Pattern) {
+        let mut steps = 0;
+        while let PatternKind::Construct(_, fields) = &pattern.kind
+            && let [inner] = &fields[..]
+        {
+            (steps, pattern) = (steps + 1, inner);
+        }
+        let exactly = |rest: u64| u128::from(steps) + u128::from(rest);
+        let test = match pattern.kind {
+            PatternKind::Construct(..) => Test::Between(exactly(0), exactly(0)),
+            PatternKind::Literal(Literal::Numeral(rest)) => {
+                Test::Between(exactly(rest), exactly(rest).min(u64::MAX.into()))
+            }
+            _ => {
+                row.pending.push((self.predecessor(value, steps), pattern));
+                Test::Between(exactly(0), u128::MAX)
+            }
+        };
+        row.tests.push((value, test, &[]));
+    }
+
+    fn switch_on(&mut self, subject: Value, cases: BTreeMap<Test, Vec<Row>>, ordered: bool) {
+        let (subject, negated) = self.without_negation(subject);
+        let flip = |test| if negated { Test::truth(test == Test::truth(false)) } else { test };
+        if let Some(known) = self.truth(subject) {
+            let rows = cases.into_iter().find(|&(test, _)| flip(test) == Test::truth(known));
+            return self.match_rows(rows.map(|(_, rows)| rows).unwrap_or_default(), ordered);
+        }
+        self.force(subject);
+        let branches = cases.into_iter().map(|(test, mut rows)| {
+            self.branch(subject, flip(test), |this, fields| {
+                if let Test::Constructor(_) = test {
+                    // The row may test the same value twice.
+                    rows.retain_mut(|row| {
+                        let (same, others): (Vec<_>, _) = row.tests.iter().partition(|other| other.0 == subject);
+                        row.tests = others;
+                        same.iter().for_each(|other| row.expect(fields, other.2));
+                        same.iter().all(|other| other.1 == test)
+                    });
+                }
+                this.match_rows(rows, ordered);
+            })
+        });
+        let branches = branches.collect();
+        self.finish_switch(subject, branches);
+    }
+
+    /// The value under any `!` on a `bool`, and whether it is the opposite.
+    fn without_negation(&self, mut value: Value) -> (Value, bool) {
+        let mut negated = false;
+        while let Some(Operation { operator: Operator::Primitive(Primitive::Not), operands }) =
+            self.code.operation(value)
+            && self.code[value].ty == Type::Bool
+        {
+            (value, negated) = (operands[0], !negated);
+        }
+        (value, negated)
+    }
+
+    /// The value of a `bool`, if it is known here.
+    fn truth(&self, value: Value) -> Option<bool> {
+        match self.code.operation(value) {
+            Some(&Operation { operator: Operator::Literal(Literal::Bool(truth)), .. }) => Some(truth),
+            _ if self.code[value].ty == Type::Bool => self.scope.passed(value).map(|test| test == Test::truth(true)),
+            _ => None,
+        }
+    }
+
+    /// One case. `body` gets the fields that the test binds.
+    fn branch(&mut self, subject: Value, test: Test, body: impl FnOnce(&mut Self, &[Value])) -> Branch {
+        let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
+        let fields = match test {
+            Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
+            Test::Between(..) => {
+                self.scope.learn(subject, test);
+                Vec::new()
+            }
+        };
+        body(self, &fields);
+        let body = Block::new(mem::replace(&mut self.out, outer));
+        (Case { test, body }, self.scope.rewind(mark))
+    }
+
+    fn finish_switch(&mut self, subject: Value, branches: Vec<Branch>) {
+        let mut cases = Vec::new();
+        for (case, calls) in branches {
+            if case.body.falls {
+                calls.into_iter().for_each(|call| _ = self.scope.attempt(call));
+            } else {
+                self.escaped.extend(calls);
+            }
+            cases.push(case);
+        }
+        let exhaustive = match (&self.code[subject].ty, cases[0].test) {
+            (_, Test::Constructor(id)) => cases.len() == self.names.program[id.data].constructors.len(),
+            (Type::Bool, _) => cases.len() == 2,
+            _ => {
+                // The tests are in order, so each must start just after the one before.
+                let next = cases.iter().try_fold(Some(0), |next, case| match case.test {
+                    Test::Between(low, high) if next == Some(low) => Some(high.checked_add(1)),
+                    _ => None,
+                });
+                next == Some(None)
+            }
+        };
+        if let [Case { test, body: Block { falls: false, .. } }] = cases[..]
+            && self.code[subject].ty == Type::Bool
+        {
+            self.scope.learn(subject, Test::truth(test == Test::truth(false)));
+        }
+        self.push(Kind::Switch(Switch { subject, cases, exhaustive }));
+    }
+
+    /// Does `then` if a `bool` is true, and otherwise falls through.
+    fn when(&mut self, condition: Value, then: impl FnOnce(&mut Self)) {
+        let (subject, negated) = self.without_negation(condition);
+        match self.truth(subject) {
+            Some(truth) if truth == negated => {}
+            Some(_) => then(self),
+            None => {
+                let branch = self.branch(subject, Test::truth(!negated), |this, _| then(this));
+                self.finish_switch(subject, vec![branch]);
+            }
+        }
+    }
+
+    /// Checks the rest of a row whose tests have passed, and gives its outcome.
+    fn fire(&mut self, row: &Row, conditions: &[Condition]) {
+        let Some((&condition, rest)) = conditions.split_first() else {
+            let guard = row.guard.map(|guard| self.guard(guard));
+            let guard = guard.unwrap_or_else(|| self.literal(Literal::Bool(true), Type::Bool));
+            return self.when(guard, |this| match row.outcome {
+                Outcome::Body(body) => this.tail(body),
+                Outcome::Report(locals) => {
+                    let (parts, ty) =
+                        (locals.iter().map(|&local| this.local(local)).collect(), this.report_type(locals));
+                    let parts = this.delay(Operator::Build(Shape::Tuple), parts, ty.clone());
+                    let report = this.option(Some(parts), ty);
+                    this.give(report);
+                }
+            });
+        };
+        let (left, right) = match condition {
+            Condition::Equals(value, constant) => (value, constant),
+            Condition::Repeats(value, local) => (self.local(local), value),
+            Condition::AnyOf(value, alternatives) => {
+                return self.any_of(value, alternatives, row.copies, |this| this.fire(row, rest));
+            }
+        };
+        let equal = self.compare(Comparison::Eq, left, right);
+        self.when(equal, |this| this.fire(row, rest));
+    }
+
+    /// Lowers a guard. Its closures are not used again, so that the arm's body can move out of their scope.
+    fn guard(&mut self, guard: &Expr) -> Value {
+        let start = self.out.len();
+        let value = self.value(guard);
+        for statement in &self.out[start..] {
+            if let Kind::Closure(closure) = &statement.kind {
+                self.scope.unbind(closure.value);
+            }
+        }
+        value
+    }
+
+    fn report_type(&self, locals: &[LocalId]) -> Type {
+        Type::Tuple(locals.iter().map(|&local| self.local_type(local)).collect())
+    }
+
+    fn option(&mut self, content: Option<Value>, ty: Type) -> Value {
+        let shape = Shape::Constructor(DataId::OPTION.constructor(content.is_some().into()));
+        self.delay(Operator::Build(shape), content.into_iter().collect(), Type::Data(DataId::OPTION, vec![ty]))
+    }
+
+    /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
+    fn any_of(&mut self, value: Value, alternatives: &[Pattern], copies: usize, then: impl FnOnce(&mut Self)) {
+        let mut locals = Vec::new();
+        alternatives.iter().take(1).for_each(|first| variables(first, &mut locals));
+        let ty = self.report_type(&locals);
+        let report = self.choose(None, Type::Data(DataId::OPTION, vec![ty.clone()]), |this| {
+            let rows = alternatives
+                .iter()
+                .map(|pattern| Row { copies, ..Row::new(vec![(value, pattern)], None, Outcome::Report(&locals)) });
+            this.match_rows(rows.collect(), true);
+            if !this.ended() {
+                let none = this.option(None, ty);
+                this.give(none);
+            }
+        });
+        let bind = |this: &mut Self, content: &[Value]| {
+            let Some(&parts) = content.first() else { return };
+            locals.iter().zip(this.unpack(parts)).for_each(|(&local, part)| this.set_local(local, part));
+            then(this);
+        };
+        match self.shape(report) {
+            Some((_, content)) => bind(self, &content),
+            None => {
+                let branch = self.branch(report, Test::Constructor(DataId::OPTION.constructor(1)), bind);
+                self.finish_switch(report, vec![branch]);
+            }
+        }
+    }
+}
+
+/// Takes the rows for one switch on `subject`, the first among them. A test on a number is taken off its row.
+fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> BTreeMap<Test, Vec<Row<'p>>> {
+    let (mut cases, mut skipped) = (BTreeMap::<Test, Vec<Row>>::new(), Vec::new());
+    while let Some(mut row) = rows.pop_front() {
+        let test = row.test_on(subject).filter(|&test| match test {
+            Test::Between(low, high) => {
+                let before = cases.range(..=Test::Between(high, u128::MAX)).next_back();
+                before.is_none_or(|(&other, _)| other == test || matches!(other, Test::Between(_, end) if end < low))
+            }
+            Test::Constructor(_) => true,
+        });
+        // A guard does not overtake, since an earlier rule may be what keeps it from panicking.
+        let may_overtake = !ordered && row.guard.is_none();
+        match test {
+            Some(test) if skipped.is_empty() || may_overtake => {
+                if let Test::Between(..) = test {
+                    row.tests.retain(|other| (other.0, other.1) != (subject, test));
+                }
+                cases.entry(test).or_default().push(row);
+            }
+            _ => {
+                skipped.push(row);
+                if !may_overtake {
+                    break;
+                }
+            }
+        }
+    }
+    skipped.into_iter().rev().for_each(|row| rows.push_front(row));
+    cases
+}

@@ -1,0 +1,341 @@
+//! The intermediate code of one function: flat statements over numbered values.
+//!
+//! Equal computations have one number, which is how a repeated call is computed once. A number can so be bound at
+//! several places, but never where it is already in scope. Pattern matching is nested [`Switch`]es that fall through
+//! to the next statement when nothing fits, so no rule has to be copied into several branches.
+//!
+//! The passes, in order: [`lower`] makes the code, [`loops`] turns calls into loops, [`liveness`] says what is still
+//! needed after each statement, [`borrowing`] chooses how parameters are passed, and [`flatten`] bounds the nesting.
+
+pub mod borrowing;
+mod fingerprint;
+pub mod flatten;
+pub mod liveness;
+pub mod loops;
+pub mod lower;
+mod matching;
+mod scope;
+
+use std::collections::BTreeMap;
+use std::ops::Index;
+
+use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
+
+use super::names::{Class, Names};
+use liveness::Live;
+
+/// An index into [`Code::values`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(pub usize);
+
+/// A function.
+#[derive(Default)]
+pub struct Code {
+    /// The first values are its parameters.
+    pub values: Vec<Facts>,
+    /// The parts of each value that is taken apart.
+    pub fields: BTreeMap<(Value, Shape), Vec<Value>>,
+    pub body: Block,
+    /// Whether its loop weaves several parameters into one result, as a merge does. It then takes new cells, which
+    /// lie in the order of their use; reused ones would be more scattered after each pass.
+    pub interleaves: bool,
+}
+
+/// What holds of a value wherever it is bound.
+pub struct Facts {
+    pub ty: Type,
+    pub class: Class,
+    pub origin: Origin,
+}
+
+pub enum Origin {
+    /// A parameter, a closure's name for what it captures, or the result of a [`Kind::Choose`].
+    Given,
+    /// A part of another value.
+    Field(Value, Shape),
+    Computed(Operation),
+    /// A closure, which borrows these values.
+    Closure(Vec<Value>),
+}
+
+/// A way to put values together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Shape {
+    Tuple,
+    /// Never that of a nat-shaped type.
+    Constructor(ConstructorId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Operation {
+    pub operator: Operator,
+    pub operands: Vec<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Literal(Literal),
+    Build(Shape),
+    Successor,
+    /// A nat-shaped value without this many successors, which it is known to have.
+    Predecessor(u64),
+    Primitive(Primitive),
+    Call(FunctionId, Vec<Type>),
+    /// The first operand is the function.
+    Apply,
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    /// Whether control can reach its end, and go on after the enclosing switch.
+    pub falls: bool,
+    /// What it needs at its start.
+    pub entry: Live,
+    /// Whether this body of a choice or a closure is emitted as a function of its own.
+    pub apart: bool,
+    /// How large it is. Only [`flatten`] keeps this up to date.
+    extent: Extent,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    /// The number of statements at any depth.
+    size: usize,
+    /// The levels of blocks inside.
+    depth: usize,
+}
+
+/// The name of a [`Kind::Section`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Label(pub usize);
+
+pub struct Statement {
+    pub kind: Kind,
+    /// What is needed when control passes on to the next statement.
+    pub after: Live,
+}
+
+pub enum Kind {
+    Compute(Compute),
+    /// Binds a value to what the block yields.
+    Choose(Value, Block),
+    Closure(Closure),
+    /// Binds the fields of a value whose type has only one shape.
+    Unpack(Value, Shape),
+    Switch(Switch),
+    /// Gives the result of the innermost [`Kind::Choose`], closure or function.
+    Yield(Value),
+    /// Does the operation but for the operand at this position, which is what the function goes on to yield.
+    Defer(Compute, usize),
+    /// Starts the function again with these arguments.
+    Repeat(Vec<Value>),
+    /// Panics in the function, with a message or for want of a rule.
+    Panic(FunctionId, Option<String>),
+    /// Runs the block up to its one [`Kind::Leave`]. To reach its end instead is to fall out of the enclosing case.
+    Section(Label, Block),
+    /// Goes on after the section, with all that is bound here still in scope.
+    Leave(Label),
+}
+
+/// Binds a value that has an [`Origin::Computed`].
+#[derive(Clone, Copy)]
+pub struct Compute {
+    pub value: Value,
+    /// The function that a panic names.
+    pub within: FunctionId,
+    /// Whether this is a call that was already made on some of the paths that lead here.
+    pub recall: bool,
+}
+
+pub struct Closure {
+    pub value: Value,
+    /// The body's own name for each value that the closure borrows.
+    pub captures: Vec<Value>,
+    pub params: Vec<Value>,
+    pub body: Block,
+}
+
+pub struct Switch {
+    pub subject: Value,
+    /// No two have a value in common.
+    pub cases: Vec<Case>,
+    /// Whether one of them always fits.
+    pub exhaustive: bool,
+}
+
+pub struct Case {
+    pub test: Test,
+    pub body: Block,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Test {
+    /// It also binds the fields.
+    Constructor(ConstructorId),
+    /// Inclusive bounds on the [`rank`] of a `bool`, `char`, integer or nat-shaped value.
+    Between(u128, u128),
+}
+
+impl Test {
+    pub const ANY: Self = Self::Between(0, u128::MAX);
+
+    pub fn truth(value: bool) -> Self {
+        Self::Between(value.into(), value.into())
+    }
+}
+
+/// A number that orders the constants of one type as they compare.
+pub fn rank(literal: &Literal, ty: &Type) -> Option<u128> {
+    match *literal {
+        Literal::Bool(value) => Some(value.into()),
+        Literal::Int(value) => Some(value.cast_unsigned() ^ sign_bit(ty)),
+        Literal::Numeral(value) => Some(value.into()),
+        Literal::Char(value) => Some(u32::from(value).into()),
+        Literal::Text(_) | Literal::Float(_) => None,
+    }
+}
+
+/// What an integer's bits differ from its [`rank`] by.
+pub fn sign_bit(ty: &Type) -> u128 {
+    u128::from(matches!(ty, Type::Int(int) if int.signed)) << 127
+}
+
+impl Index<Value> for Code {
+    type Output = Facts;
+
+    fn index(&self, value: Value) -> &Facts {
+        &self.values[value.0]
+    }
+}
+
+impl Code {
+    pub fn operation(&self, value: Value) -> Option<&Operation> {
+        if let Origin::Computed(operation) = &self[value].origin { Some(operation) } else { None }
+    }
+
+    /// The operation that a statement does.
+    pub fn computes(&self, compute: &Compute) -> &Operation {
+        self.operation(compute.value).expect("only an operation is computed")
+    }
+
+    /// A constant is never bound: it is written out wherever it is used.
+    pub fn is_constant(&self, value: Value) -> bool {
+        self.operation(value).is_some_and(|operation| {
+            operation.operands.is_empty() && matches!(operation.operator, Operator::Literal(_) | Operator::Build(_))
+        })
+    }
+
+    /// Whether this is a cell that the compiler can make: all its fields are constants that need no allocation.
+    pub fn is_fixed(&self, names: &Names, value: Value) -> bool {
+        let is_free = |&field: &Value| {
+            self.is_constant(field) && !matches!(self[field], Facts { ty: Type::Opaque(_), class: Class::Resource, .. })
+        };
+        matches!(self.operation(value), Some(Operation { operator: Operator::Build(_), operands }) if operands.iter().all(is_free))
+            && names.handle(&self[value].ty).is_some()
+            && !self[value].ty.mentions(&|ty| matches!(ty, Type::Param(_)))
+            && !names.cell_holds_import(&self[value].ty)
+    }
+
+    /// The type of the cell that building this value takes, if an old one will do.
+    pub fn reuses(&self, names: &Names, value: Value) -> Option<DataId> {
+        names.handle(&self[value].ty).filter(|_| !self.interleaves && !self.is_fixed(names, value))
+    }
+
+    /// The value that this one lives inside. Any part but a resource is copied out at once.
+    pub fn parent(&self, value: Value) -> Option<(Value, Shape)> {
+        match self[value] {
+            Facts { origin: Origin::Field(parent, shape), class: Class::Resource, .. } => Some((parent, shape)),
+            _ => None,
+        }
+    }
+
+    /// The outermost value that this one was taken from, or itself.
+    pub fn source(&self, mut value: Value) -> Value {
+        while let Origin::Field(parent, _) = self[value].origin {
+            value = parent;
+        }
+        value
+    }
+
+    pub fn is_field_of(&self, field: Value, value: Value) -> bool {
+        matches!(self[field].origin, Origin::Field(parent, _) if parent == value)
+    }
+
+    pub fn fields(&self, value: Value, shape: Shape) -> &[Value] {
+        self.fields.get(&(value, shape)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The values that a statement reads itself, apart from the blocks inside it.
+    pub fn reads(&self, kind: &Kind) -> Vec<Value> {
+        match kind {
+            Kind::Compute(compute) => self.computes(compute).operands.clone(),
+            Kind::Defer(compute, hole) => {
+                let mut operands = self.computes(compute).operands.clone();
+                operands.remove(*hole);
+                operands
+            }
+            Kind::Closure(closure) => self.borrowed_by(closure.value).to_vec(),
+            Kind::Unpack(value, _) | Kind::Yield(value) | Kind::Switch(Switch { subject: value, .. }) => vec![*value],
+            Kind::Repeat(arguments) => arguments.clone(),
+            Kind::Choose(..) | Kind::Panic(..) | Kind::Section(..) | Kind::Leave(_) => Vec::new(),
+        }
+    }
+
+    /// What a value captures, if it is a closure.
+    pub fn borrowed_by(&self, value: Value) -> &[Value] {
+        if let Origin::Closure(captured) = &self[value].origin { captured } else { &[] }
+    }
+}
+
+impl From<Kind> for Statement {
+    fn from(kind: Kind) -> Self {
+        Self { kind, after: Live::default() }
+    }
+}
+
+impl Kind {
+    /// Whether control can go on to the next statement.
+    pub fn continues(&self) -> bool {
+        match self {
+            Kind::Yield(_) | Kind::Repeat(_) | Kind::Panic(..) | Kind::Leave(_) => false,
+            Kind::Switch(switch) => !switch.exhaustive || switch.cases.iter().any(|case| case.body.falls),
+            _ => true,
+        }
+    }
+
+    /// Calls `visit` on this statement and on all inside it, those of closures included.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Kind)) {
+        visit(self);
+        self.blocks().into_iter().for_each(|block| block.walk(visit));
+    }
+
+    /// The blocks directly inside it.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match self {
+            Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
+            Kind::Switch(switch) => switch.cases.iter().map(|case| &case.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn blocks_mut(&mut self) -> Vec<&mut Block> {
+        match self {
+            Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
+            Kind::Switch(switch) => switch.cases.iter_mut().map(|case| &mut case.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Block {
+    pub fn new(statements: Vec<Statement>) -> Self {
+        let falls = statements.last().is_none_or(|last| last.kind.continues());
+        Self { statements, falls, ..Self::default() }
+    }
+
+    /// See [`Kind::walk`].
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Kind)) {
+        self.statements.iter().for_each(|statement| statement.kind.walk(visit));
+    }
+}

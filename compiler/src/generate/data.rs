@@ -1,0 +1,348 @@
+//! The Rust types for a module's enums and structs.
+//!
+//! A recursive enum gets its traits by deriving them on its view, which has the same variants in the same order. So
+//! they give `derive`'s results, and the handle only has to check the stack on the way.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use sized_rules_program::{Chain, ConstructorId, Data, DataId, FieldStyle, Traits, Type};
+use syn::Attribute;
+use syn::ext::IdentExt;
+
+use super::lints;
+use super::names::{Layout, Names, angled, derived, hidden, mention, trait_paths};
+use crate::front::lints::as_used;
+use crate::front::module::{DataItem, FieldItem, Header};
+
+/// Every item for one data type.
+pub fn declare(names: &Names, id: DataId) -> TokenStream {
+    let Some(item) = names.module.surface.data(id) else { return TokenStream::new() };
+    let (data, generics) = (&names.program[id], names.data_generics(id));
+    let this = Type::Data(id, (0..generics.len()).map(Type::Param).collect());
+    let traits = Traits { debug: true, partial_eq: true, ..data.traits };
+    let declaration = Declaration { names, id, data, item, ty: names.ty(&this, &generics), generics, traits };
+    match names.layout(id) {
+        Layout::Inline => declaration.inline(),
+        Layout::Counter(chain) => declaration.counter(chain),
+        Layout::Handle => declaration.handle(),
+    }
+}
+
+/// The attributes with one of these names.
+fn only<'a>(attrs: &'a [Attribute], wanted: &'a [&str]) -> impl Iterator<Item = &'a Attribute> {
+    attrs.iter().filter(|attr| wanted.iter().any(|name| attr.path().is_ident(name)))
+}
+
+struct Declaration<'a> {
+    names: &'a Names<'a>,
+    id: DataId,
+    data: &'a Data,
+    item: &'a DataItem,
+    /// The type, applied to its parameters.
+    ty: TokenStream,
+    generics: Vec<Ident>,
+    traits: Traits,
+}
+
+impl Declaration<'_> {
+    fn constructors(&self) -> impl Iterator<Item = ConstructorId> + use<> {
+        self.names.program.constructors(self.id)
+    }
+
+    fn field_types(&self, id: ConstructorId) -> Vec<TokenStream> {
+        self.names.program[id].fields.iter().map(|field| self.names.ty(&field.ty, &self.generics)).collect()
+    }
+
+    fn field_names(&self, id: ConstructorId) -> Vec<Ident> {
+        (0..self.names.program[id].fields.len()).map(hidden).collect()
+    }
+
+    /// The fields of a constructor, each as `declare` makes it from its source and its type.
+    fn fields(&self, id: ConstructorId, declare: impl Fn(&FieldItem, TokenStream) -> TokenStream) -> TokenStream {
+        let fields = self.item.variants[id.index].fields.iter().zip(self.field_types(id));
+        let fields = fields.map(|(field, ty)| declare(field, ty));
+        match self.names.program[id].style {
+            FieldStyle::Unit => TokenStream::new(),
+            FieldStyle::Positional => quote!((#(#fields),*)),
+            FieldStyle::Named => quote!({ #(#fields),* }),
+        }
+    }
+
+    fn written_fields(&self, id: ConstructorId) -> TokenStream {
+        self.fields(id, |FieldItem { attrs, vis, ident }, ty| {
+            let ident = ident.iter();
+            quote!(#(#attrs)* #vis #(#ident:)* #ty)
+        })
+    }
+
+    /// The variants of the view, with `prefix` before the type of each field.
+    fn view_variants(&self, prefix: &TokenStream) -> TokenStream {
+        let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
+            let fields = self.fields(id, |FieldItem { attrs, ident, .. }, ty| {
+                let (attrs, ident) = (lints::documented(attrs), ident.iter().map(derived));
+                quote!(#attrs #(#ident:)* #prefix #ty)
+            });
+            let (attrs, ident) = (lints::documented(&variant.attrs), derived(&variant.ident));
+            quote!(#attrs #ident #fields)
+        });
+        quote!(#(#variants),*)
+    }
+
+    fn inline(&self) -> TokenStream {
+        let Header { attrs, vis, ident } = &self.item.header;
+        let (derives, generics) = (trait_paths(self.traits), angled(&self.item.generics));
+        let item = if self.data.is_struct {
+            let fields = self.written_fields(self.id.constructor(0));
+            let end = (self.data.constructors[0].style != FieldStyle::Named).then(|| quote!(;));
+            quote_spanned!(ident.span()=> struct #ident #generics #fields #end)
+        } else {
+            let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
+                let (attrs, ident, fields) = (&variant.attrs, &variant.ident, self.written_fields(id));
+                quote!(#(#attrs)* #ident #fields)
+            });
+            quote_spanned!(ident.span()=> enum #ident #generics { #(#variants),* })
+        };
+        quote!(#(#attrs)* #[derive(__rt::Clone, #(#derives),*)] #vis #item)
+    }
+
+    /// The struct that stands for a recursive enum.
+    fn wrapper(&self, derives: TokenStream, raw: TokenStream) -> TokenStream {
+        let Header { attrs, vis, ident } = &self.item.header;
+        let (generics, fields) = (angled(&self.item.generics), quote!(raw: #raw));
+        let item = quote_spanned!(ident.span()=> struct #ident #generics { #fields });
+        quote!(#(#attrs)* #derives #vis #item)
+    }
+
+    /// `impl Trait for Type { body }`, where each type parameter has `bound`.
+    fn implement(&self, name: TokenStream, bound: TokenStream, body: TokenStream) -> TokenStream {
+        let (generics, ty) = (angled(self.generics.iter().map(|generic| quote!(#generic: #bound))), &self.ty);
+        quote!(#[automatically_derived] impl #generics #name for #ty { #body })
+    }
+
+    fn view_name(&self) -> Ident {
+        format_ident!("{}View", self.data.name)
+    }
+
+    /// The view, and the inherent items: the constructors, `view` and `more`.
+    fn interface(&self, build: &dyn Fn(ConstructorId, &[Ident]) -> TokenStream, view: TokenStream) -> TokenStream {
+        let Header { attrs, vis, ident } = &self.item.header;
+        let constructors = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
+            let (attrs, name) = (only(&variant.attrs, &["doc", "allow"]), derived(&variant.ident));
+            let is_free = |name: &&Ident| !self.names.module.surface.item_names.contains(&name.unraw().to_string());
+            let declared = variant.fields.iter().map(|field| field.ident.as_ref().filter(is_free)).enumerate();
+            let params: Vec<_> =
+                declared.map(|(index, name)| name.map_or_else(|| format_ident!("_{index}"), mention)).collect();
+            let (types, raw) = (self.field_types(id), build(id, &params));
+            if self.names.program[id].style == FieldStyle::Unit {
+                quote!(#(#attrs)* pub const #name: Self = Self { raw: #raw };)
+            } else {
+                quote!(#(#attrs)* #[inline] pub fn #name(#(#params: #types),*) -> Self { Self { raw: #raw } })
+            }
+        });
+        let borrows = self.names.layout(self.id) == Layout::Handle;
+        let (prefix, lifetime, elided) = (quote!(&'a), borrows.then(|| quote!('a)), borrows.then(|| quote!('_)));
+        let variants = self.view_variants(&if borrows { prefix } else { TokenStream::new() });
+        let with = |lifetime: Option<TokenStream>| {
+            angled(lifetime.into_iter().chain(self.generics.iter().map(|generic| quote!(#generic))))
+        };
+        let (declared, applied, generics, ty) = (with(lifetime), with(elided), angled(&self.generics), &self.ty);
+        let (name, mut defined) = (self.view_name(), self.view_name());
+        defined.set_span(derived(ident).span());
+        let derives = trait_paths(Traits { copy: false, ..self.traits });
+        let (used, allowed) =
+            (self.names.turbofish(&vec![Type::Bool; self.generics.len()], &[]), only(attrs, &["allow"]));
+        let path = self.names.data_path(self.id);
+        let used = as_used(quote!(let _ = #path #used::view;));
+        let (attrs, doc) = (
+            only(attrs, &["non_exhaustive", "allow"]),
+            format!("The outermost constructor of a `{}`, with its fields.", self.data.name),
+        );
+        quote! {
+            #[doc = #doc]
+            #(#attrs)*
+            #[derive(#(#derives),*)]
+            #vis enum #defined #declared { #variants }
+
+            #used
+
+            #(#allowed)*
+            impl #generics #ty {
+                #(#constructors)*
+
+                /// The outermost constructor, with its fields.
+                #[inline]
+                pub fn view(&self) -> self::#name #applied { #view }
+            }
+        }
+    }
+
+    /// A constructor of the view, applied to `fields`.
+    fn view_of(&self, id: ConstructorId, fields: &[impl quote::ToTokens]) -> TokenStream {
+        let (view, variant, members) = (self.view_name(), self.names.variant(id), self.names.members(id));
+        quote!(self::#view::#variant { #(#members: #fields),* })
+    }
+
+    fn counter(&self, chain: Chain) -> TokenStream {
+        // With the successor declared first, `derive` puts the greater number first.
+        let reversed = chain.link.index == 0 && self.traits.partial_ord;
+        let derived = Traits { debug: false, copy: true, ..self.traits };
+        let derived =
+            trait_paths(if reversed { Traits { partial_ord: false, ord: false, ..derived } } else { derived });
+        let mut items = self.wrapper(quote!(#[derive(__rt::Clone, #(#derived),*)]), quote!(__rt::u64));
+
+        let name = &self.names.program[chain.link].name;
+        let build = |_, fields: &[Ident]| match fields {
+            [predecessor] => quote!(__rt::fit(#name, #predecessor.raw.checked_add(1))),
+            _ => quote!(0),
+        };
+        let (zero, successor) = (
+            self.view_of(chain.end, &self.field_names(chain.end)),
+            self.view_of(chain.link, &[quote!(Self { raw: self.raw - 1 })]),
+        );
+        items.extend(self.interface(&build, quote!(if self.raw == 0 { #zero } else { #successor })));
+
+        let ty = &self.ty;
+        items.extend(quote! {
+            impl __rt::From<__rt::u64> for #ty { #[inline] fn from(raw: __rt::u64) -> Self { Self { raw } } }
+            impl __rt::From<#ty> for __rt::u64 { #[inline] fn from(value: #ty) -> Self { value.raw } }
+        });
+        for name in [quote!(__rt::Debug), quote!(__rt::Display)] {
+            let print =
+                quote!(fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted { #name::fmt(&self.raw, __f) });
+            items.extend(self.implement(name, quote!(), print));
+        }
+        if reversed {
+            items.extend(self.orders(|method| quote!(#method(&__other.raw, &self.raw))));
+        }
+        items
+    }
+
+    /// `PartialOrd` and `Ord`, as far as they are derived. `compare` makes the body from the method's path.
+    fn orders(&self, compare: impl Fn(TokenStream) -> TokenStream) -> TokenStream {
+        let orders = [
+            (
+                self.traits.partial_ord,
+                quote!(__rt::PartialOrd),
+                quote!(partial_cmp),
+                quote!(__rt::Option<__rt::Ordering>),
+            ),
+            (self.traits.ord, quote!(__rt::Ord), quote!(cmp), quote!(__rt::Ordering)),
+        ];
+        let implement = |(_, name, method, result): (bool, TokenStream, TokenStream, TokenStream)| {
+            let body = compare(quote!(#name::#method));
+            self.implement(name.clone(), name, quote!(#[inline] fn #method(&self, __other: &Self) -> #result { #body }))
+        };
+        orders.into_iter().filter(|order| order.0).map(implement).collect()
+    }
+
+    fn handle(&self) -> TokenStream {
+        let names = self.names;
+        let (node, generics, sync) = (names.node_type(self.id), angled(&self.generics), names.module.options.sync);
+        let mut items = self.wrapper(quote!(), quote!(__rt::Handle<#node #generics, #sync>));
+
+        let cells = || self.constructors().filter(|&id| !names.program[id].fields.is_empty());
+        let variants = cells().map(|id| {
+            let (variant, types) = (names.variant(id), self.field_types(id));
+            quote!(#variant(#(#types),*))
+        });
+        let links = cells().filter_map(|id| {
+            let mut fields = self.field_names(id);
+            let pattern = names.node(id, &fields);
+            let next = names.program[id].fields.iter().rposition(|field| names.handle(&field.ty) == Some(self.id))?;
+            let next = fields.remove(next);
+            Some(quote!(#pattern => { __rt::drop((#(#fields,)*)); __rt::Some(#next.raw) }))
+        });
+        items.extend(quote! {
+            #[doc(hidden)]
+            enum #node #generics { #(#variants),* }
+
+            impl #generics __rt::Node<#sync> for #node #generics {
+                #[inline]
+                fn into_next(self) -> __rt::Option<__rt::Handle<Self, #sync>> {
+                    match self { #(#links)* _ => __rt::None }
+                }
+            }
+        });
+
+        let build = |id: ConstructorId, fields: &[Ident]| {
+            let (node, index) = (names.node(id, fields), Literal::usize_unsuffixed(id.index));
+            if fields.is_empty() { quote!(__rt::Handle::constant(#index)) } else { quote!(__rt::Handle::new(#node)) }
+        };
+        let arms = self.constructors().map(|id| {
+            let fields = self.field_names(id);
+            let (pattern, view) = (names.pattern(id, &fields), self.view_of(id, &fields));
+            quote!(#pattern => #view,)
+        });
+        items.extend(self.interface(&build, quote!(match self.raw.peek() { #(#arms)* _ => __rt::unreachable() })));
+        items.extend(self.handle_traits());
+        items.extend(names.program.list_shape(self.id).map(|chain| self.list(chain)));
+        items
+    }
+
+    fn handle_traits(&self) -> TokenStream {
+        let clone = quote!(
+            #[inline]
+            fn clone(&self) -> Self {
+                Self { raw: __rt::Clone::clone(&self.raw) }
+            }
+        );
+        let mut items = self.implement(quote!(__rt::Clone), quote!(), clone);
+        let mut derive = |name: TokenStream, body| items.extend(self.implement(name.clone(), name, body));
+
+        derive(
+            quote!(__rt::Debug),
+            quote!(
+                fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted {
+                    __rt::debug(&Self::view(self), __f)
+                }
+            ),
+        );
+        // A value that holds a NaN differs from itself, so only `Eq` allows the shortcut.
+        let shortcut = (self.traits.eq && self.generics.is_empty()).then(|| quote!(self.raw.is(&__other.raw) ||));
+        let equal = quote!(#shortcut __rt::deep(|| Self::view(self) == Self::view(__other)));
+        derive(quote!(__rt::PartialEq), quote!(#[inline] fn eq(&self, __other: &Self) -> __rt::bool { #equal }));
+        if self.traits.eq {
+            derive(quote!(__rt::Eq), quote!());
+        }
+        if self.traits.hash {
+            let body = quote!(__rt::deep(|| __rt::Hash::hash(&Self::view(self), __state)));
+            derive(quote!(__rt::Hash), quote!(fn hash<__H: __rt::Hasher>(&self, __state: &mut __H) { #body }));
+        }
+        items.extend(self.orders(|method| quote!(__rt::deep(|| #method(&Self::view(self), &Self::view(__other))))));
+        items
+    }
+
+    fn list(&self, Chain { end, link }: Chain) -> TokenStream {
+        let (generics, ty, sync) = (angled(&self.generics), &self.ty, self.names.module.options.sync);
+        let element = self.field_types(link).swap_remove(0);
+        let (cell, end) =
+            (self.names.node(link, &[quote!(__item), quote!(__rest)]), Literal::usize_unsuffixed(end.index));
+        quote! {
+            impl #generics #ty {
+                /// The elements, first to last.
+                #[inline]
+                pub fn iter(&self) -> impl __rt::Iterator<Item = &#element> + __rt::Clone {
+                    let mut __list = self;
+                    __rt::from_fn(move || {
+                        let __rt::Peek::Cell(#cell) = __list.raw.peek() else { return __rt::None };
+                        __list = __rest;
+                        __rt::Some(__item)
+                    })
+                }
+            }
+
+            impl #generics __rt::FromIterator<#element> for #ty {
+                fn from_iter<__I: __rt::IntoIterator<Item = #element>>(__items: __I) -> Self {
+                    let mut __list = Self { raw: __rt::Handle::constant(#end) };
+                    let mut __hole = &mut __list;
+                    for __item in __items {
+                        let __rest = Self { raw: __rt::Handle::constant(#end) };
+                        let #cell = __hole.raw.extend(__rt::Slot::<(), #sync>::NONE, #cell);
+                        __hole = __rest;
+                    }
+                    __list
+                }
+            }
+        }
+    }
+}

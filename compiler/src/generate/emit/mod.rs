@@ -1,0 +1,362 @@
+//! From a function's code to its Rust body.
+//!
+//! [`ownership`] decides for each use of a value whether it is moved, cloned or borrowed. It only has to be fast, not
+//! trusted: the body is safe Rust, so the borrow checker confirms its decisions, and unwinding needs no help.
+
+mod closure;
+mod opener;
+mod operation;
+mod ownership;
+mod section;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
+
+use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
+use quote::quote;
+use sized_rules_program::{FunctionId, Literal, Type};
+
+use super::Generator;
+use super::code::liveness::Live;
+use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value, sign_bit};
+use super::names::{Layout, Names, hidden, integer, mention};
+pub use opener::Opener;
+use ownership::Holdings;
+use section::Section;
+
+/// The body of a function, and the ways in which it opens cells.
+pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BTreeSet<Opener>) -> TokenStream {
+    let item = generator.names.module.surface.function(id);
+    let mut emitter = Emitter {
+        generator,
+        names: &generator.names,
+        id,
+        code,
+        generics: &item.generics,
+        params: item.params.iter().map(mention).collect(),
+        openers,
+        out: TokenStream::new(),
+        held: Holdings::default(),
+        exit: Exit::Return,
+        labels: 0,
+        openings: 0,
+        sections: Vec::new(),
+        fall: None,
+        parts: Vec::new(),
+        type_depths: BTreeMap::new(),
+    };
+    emitter.function();
+    emitter.parts.into_iter().chain([emitter.out]).collect()
+}
+
+struct Emitter<'a> {
+    generator: &'a Generator<'a>,
+    names: &'a Names<'a>,
+    id: FunctionId,
+    code: &'a Code,
+    generics: &'a [Ident],
+    params: Vec<Ident>,
+    openers: &'a mut BTreeSet<Opener>,
+    /// The block so far.
+    out: TokenStream,
+    held: Holdings,
+    exit: Exit,
+    labels: usize,
+    /// How many values have been taken apart.
+    openings: usize,
+    /// The sections around this point, innermost last.
+    sections: Vec<Section>,
+    /// The label by which sections fall out of the innermost case, if one has, and the holdings that they have all kept.
+    fall: Option<(syn::Lifetime, Holdings)>,
+    /// The functions for the blocks that are set apart.
+    parts: Vec<TokenStream>,
+    /// For each closure, how many closures' types lie inside each other in its own.
+    type_depths: BTreeMap<Value, usize>,
+}
+
+/// Where a yielded value goes.
+enum Exit {
+    Return,
+    /// Into `__hole`, the last field of what the loop has built in `__result`.
+    Fill,
+    /// It is added to `__sum`.
+    Add,
+    /// Out of a labelled block.
+    Break {
+        label: syn::Lifetime,
+        /// The holdings that every path so far has kept.
+        kept: Holdings,
+        is_taken: bool,
+    },
+}
+
+impl Emitter<'_> {
+    fn name(&self, value: Value) -> Ident {
+        self.params.get(value.0).cloned().unwrap_or_else(|| hidden(format_args!("v{}", value.0)))
+    }
+
+    fn type_of(&self, value: Value) -> TokenStream {
+        self.names.ty(&self.code[value].ty, self.generics)
+    }
+
+    fn result(&self) -> &Type {
+        &self.names.program[self.id].result
+    }
+
+    fn write(&mut self, tokens: TokenStream) {
+        self.out.extend(tokens);
+    }
+
+    fn label(&mut self) -> syn::Lifetime {
+        self.labels += 1;
+        syn::Lifetime::new(&format!("'b{}", self.labels), Span::call_site())
+    }
+
+    /// What `emit` writes, apart from the block so far.
+    fn nested(&mut self, emit: impl FnOnce(&mut Self)) -> TokenStream {
+        let outer = mem::take(&mut self.out);
+        emit(self);
+        mem::replace(&mut self.out, outer)
+    }
+
+    /// The parameters that a turn of the loop may change.
+    fn variables(&self) -> Vec<Value> {
+        (0..self.params.len()).map(Value).filter(|&param| !matches!(self.code[param].ty, Type::Function(..))).collect()
+    }
+
+    fn function(&mut self) {
+        let (mut repeats, mut defers) = (false, false);
+        self.code.body.walk(&mut |kind| {
+            repeats |= matches!(kind, Kind::Repeat(_));
+            defers |= matches!(kind, Kind::Defer(..));
+        });
+        for (index, &borrowed) in self.generator.borrowing.of(self.id).iter().enumerate() {
+            self.hold(Value(index), borrowed);
+        }
+        if defers && self.names.handle(self.result()).is_some() {
+            let placeholder = self.placeholder(self.result());
+            self.write(quote!(let mut __result = #placeholder; let mut __hole = &mut __result;));
+            self.exit = Exit::Fill;
+        } else if defers {
+            let ty = if let Type::Int(int) = self.result() { self.names.int(*int) } else { quote!(__rt::u64) };
+            self.write(quote!(let mut __sum: #ty = 0;));
+            self.exit = Exit::Add;
+        }
+        let body = self.nested(|this| this.whole(&this.code.body, &this.names.program[this.id].result));
+        if !repeats {
+            return self.write(body);
+        }
+        let names: Vec<_> = self.variables().into_iter().map(|param| self.name(param)).collect();
+        let next: Vec<_> = self.variables().into_iter().map(next_turn).collect();
+        self.write(
+            quote!(let (#(mut #next,)*) = (#(#names,)*); 'turn: loop { let (#(#names,)*) = (#(#next,)*); #body }),
+        );
+    }
+
+    /// The body of a function or closure.
+    fn whole(&mut self, body: &Block, result: &Type) {
+        let memos: Vec<_> = body.entry.memos().map(memo).collect();
+        if !memos.is_empty() {
+            let empty = memos.iter().map(|_| quote!(&mut __rt::None));
+            self.write(quote!(let (#(#memos,)*) = (#(#empty,)*);));
+        }
+        if body.apart {
+            let call = self.apart(body, result, &Live::default());
+            self.write(call);
+        } else {
+            self.block(body);
+        }
+    }
+
+    /// Writes a block, and says whether control can reach its end.
+    fn block(&mut self, block: &Block) -> bool {
+        let mut continues = true;
+        for Statement { kind, after } in &block.statements {
+            continues = kind.continues();
+            match kind {
+                Kind::Compute(compute) => self.compute(compute, after),
+                Kind::Defer(compute, hole) => self.defer(compute, *hole, after),
+                Kind::Choose(value, body) => self.choose(*value, body, after),
+                Kind::Closure(closure) => self.closure(closure, after),
+                Kind::Unpack(value, shape) => self.unpack(*value, *shape, after),
+                Kind::Switch(switch) => continues = self.switch(switch, after),
+                Kind::Section(label, body) => self.section(*label, body),
+                Kind::Leave(label) => self.leave(*label, after),
+                Kind::Yield(value) => self.give(*value, after),
+                Kind::Repeat(arguments) => self.repeat(arguments, after),
+                Kind::Panic(function, message) => {
+                    let panic = self.names.fallible(
+                        *function,
+                        if message.is_some() { "fail" } else { "no_rule" },
+                        quote!(#message),
+                    );
+                    self.write(quote!(#panic;));
+                }
+            }
+        }
+        continues
+    }
+
+    fn give(&mut self, value: Value, after: &Live) {
+        if matches!(self.exit, Exit::Break { .. }) {
+            self.release(&[value], after);
+        }
+        let result = self.pass(&[value], &[false], after).remove(0);
+        let exit = match &mut self.exit {
+            Exit::Return => quote!(return #result;),
+            Exit::Fill => quote!(__rt::fill(__hole, #result); return __result;),
+            Exit::Add if self.names.is_counter(&self.code[value].ty) => {
+                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result.raw)));
+                let sum = self.names.wrap(&self.code[value].ty, self.generics, sum);
+                quote!(return #sum;)
+            }
+            Exit::Add => {
+                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result)));
+                quote!(return #sum;)
+            }
+            Exit::Break { label, kept, is_taken } => {
+                *is_taken = true;
+                kept.meet(&self.held);
+                quote!(break #label #result;)
+            }
+        };
+        self.write(exit);
+    }
+
+    fn repeat(&mut self, arguments: &[Value], after: &Live) {
+        let (variables, borrowed) = (self.variables(), self.generator.borrowing.of(self.id));
+        let (arguments, borrowed): (Vec<_>, Vec<_>) =
+            variables.iter().map(|param| (arguments[param.0], borrowed[param.0])).unzip();
+        let (arguments, next) = (self.pass(&arguments, &borrowed, after), variables.into_iter().map(next_turn));
+        self.write(quote!(#(#next = #arguments;)* continue 'turn;));
+    }
+
+    fn choose(&mut self, value: Value, body: &Block, after: &Live) {
+        self.own_all(&body.entry);
+        let choice = if body.apart { self.apart(body, &self.code[value].ty, after) } else { self.choice(body, after) };
+        let (name, ty) = (self.name(value), self.type_of(value));
+        self.write(quote!(let #name: #ty = #choice;));
+        self.hold(value, false);
+    }
+
+    /// The expression for what a block yields.
+    fn choice(&mut self, body: &Block, after: &Live) -> TokenStream {
+        let exit = Exit::Break { label: self.label(), kept: self.held.clone(), is_taken: false };
+        let outer = mem::replace(&mut self.exit, exit);
+        self.pin_until_yield(after);
+        let block = self.nested(|this| _ = this.block(body));
+        let Exit::Break { label, kept, is_taken } = mem::replace(&mut self.exit, outer) else {
+            unreachable!("each block puts its exit back")
+        };
+        self.held = kept;
+        // If it can only panic, `rustc` must not see that, or it would warn of the code that follows.
+        if is_taken { quote!(#label: { #block }) } else { quote!(if true { #block } else { __rt::never() }) }
+    }
+
+    /// The pattern for a shape.
+    fn pattern(&self, shape: Shape, fields: &[TokenStream]) -> TokenStream {
+        match shape {
+            Shape::Tuple => quote!((#(#fields,)*)),
+            Shape::Constructor(id) => self.names.pattern(id, fields),
+        }
+    }
+
+    fn unpack(&mut self, value: Value, shape: Shape, after: &Live) {
+        let (scrutinee, by_value) = self.scrutinize(value, after);
+        let (fields, copies) = self.bind_fields(value, shape, by_value, after);
+        let pattern = self.pattern(shape, &fields);
+        let otherwise = self.names.handle(&self.code[value].ty).map(|_| quote!(else { __rt::unreachable() }));
+        self.write(quote!(let #pattern = #scrutinee #otherwise; #copies));
+    }
+
+    /// Writes a switch, and says whether control can go on after it.
+    fn switch(&mut self, switch: &Switch, after: &Live) -> bool {
+        let Switch { subject, cases, exhaustive } = switch;
+        let mut needs = after.clone();
+        cases.iter().for_each(|case| needs.merge(&case.body.entry));
+        let (scrutinee, by_value) = match cases[0].test {
+            Test::Constructor(_) => self.scrutinize(*subject, &needs),
+            Test::Between(..) if self.names.is_counter(&self.code[*subject].ty) => {
+                let subject = self.copy(*subject);
+                (quote!(#subject.raw), true)
+            }
+            Test::Between(..) => (self.copy(*subject), true),
+        };
+        // The last case of an exhaustive switch needs no test, unless it binds fields.
+        let binds = |test| matches!(test, Test::Constructor(id) if !self.names.program[id].fields.is_empty());
+        let untested = cases.iter().rposition(|case| *exhaustive && !binds(case.test));
+        let (before, mut kept) = (self.held.clone(), self.held.clone());
+        let (mut arms, mut last, mut continues) = (TokenStream::new(), None, !exhaustive);
+        for (index, case) in cases.iter().enumerate() {
+            self.held.clone_from(&before);
+            self.enter_case(case.body.falls, after);
+            let (pattern, copies) = match case.test {
+                Test::Constructor(id) => {
+                    let (fields, copies) =
+                        self.bind_fields(*subject, Shape::Constructor(id), by_value, &case.body.entry);
+                    (self.names.pattern(id, &fields), copies)
+                }
+                Test::Between(low, high) => (self.range(&self.code[*subject].ty, low, high), TokenStream::new()),
+            };
+            let outer = self.fall.take();
+            let mut body = self.nested(|this| {
+                if this.block(&case.body) {
+                    kept.meet(&this.held);
+                    continues = true;
+                }
+            });
+            if let Some((label, held)) = mem::replace(&mut self.fall, outer) {
+                kept.meet(&held);
+                (body, continues) = (quote!(#label: { #body }), true);
+            }
+            if untested == Some(index) {
+                last = Some(body);
+            } else {
+                arms.extend(quote!(#pattern => { #copies #body }));
+            }
+        }
+        self.held = kept;
+        let is_inline = matches!(cases[0].test, Test::Constructor(id) if self.names.layout(id.data) == Layout::Inline);
+        arms.extend(match last {
+            Some(body) => quote!(_ => { #body }),
+            None if !exhaustive => quote!(_ => {}),
+            None if is_inline => quote!(),
+            None => quote!(_ => __rt::unreachable(),),
+        });
+        self.write(quote!(match #scrutinee { #arms }));
+        continues
+    }
+
+    /// The pattern for the values between two ranks.
+    fn range(&self, ty: &Type, low: u128, high: u128) -> TokenStream {
+        let end = |rank: u128| match ty {
+            Type::Bool => self.names.literal(&Literal::Bool(rank == 1), ty, &[]),
+            Type::Int(int) => integer((rank ^ sign_bit(ty)).cast_signed(), *int),
+            Type::Opaque(_) => {
+                let character = u32::try_from(rank).ok().and_then(char::from_u32).expect("it is the rank of a `char`");
+                quote!(#character)
+            }
+            _ => {
+                let number = Token::u128_unsuffixed(rank);
+                quote!(#number)
+            }
+        };
+        match (low, high) {
+            _ if low == high => end(low),
+            (0, u128::MAX) => quote!(_),
+            (0, _) => [quote!(..=), end(high)].into_iter().collect(),
+            (_, u128::MAX) => [end(low), quote!(..)].into_iter().collect(),
+            _ => [end(low), quote!(..=), end(high)].into_iter().collect(),
+        }
+    }
+}
+
+/// The variable that carries a parameter to the next turn of the loop.
+fn next_turn(param: Value) -> Ident {
+    hidden(format_args!("p{}", param.0))
+}
+
+/// The variable that holds the result of a call, if it has been made.
+fn memo(call: Value) -> Ident {
+    hidden(format_args!("m{}", call.0))
+}

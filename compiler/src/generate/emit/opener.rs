@@ -1,0 +1,56 @@
+//! The methods that take a cell apart. There is one for each constructor and set of fields that some function needs.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+use sized_rules_program::{ConstructorId, Type};
+
+use crate::generate::names::{Names, hidden};
+
+/// A method that gives a slot and some fields.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Opener {
+    pub id: ConstructorId,
+    /// The positions of those fields.
+    pub kept: Vec<usize>,
+    /// Whether the same constructor will be built again, with some of the same fields.
+    pub updates: bool,
+}
+
+impl Opener {
+    pub fn name(&self) -> Ident {
+        let verb = if self.updates { "update" } else { "open" };
+        hidden(self.kept.iter().fold(format!("{verb}{}", self.id.index), |name, field| format!("{name}_{field}")))
+    }
+
+    pub fn definition(&self, names: &Names) -> TokenStream {
+        let (id, fields, generics) = (self.id, &names.program[self.id].fields, names.data_generics(self.id.data));
+        let (all, kept): (Vec<_>, Vec<_>) =
+            ((0..fields.len()).map(hidden).collect(), self.kept.iter().map(hidden).collect());
+        let some = all
+            .iter()
+            .map(|field| if kept.contains(field) { field.clone() } else { Ident::new("_", Span::call_site()) });
+        let some = names.node(id, &some.collect::<Vec<_>>());
+        let take = |pattern: &TokenStream| quote!(let #pattern = __node else { __rt::unreachable() };);
+        let clones =
+            |fields: &[Ident]| fields.iter().map(|field| quote!(__rt::Clone::clone(#field))).collect::<Vec<_>>();
+        let take_some = take(&some);
+        let by_value = quote!(#take_some (__slot, #(#kept),*));
+        let body = if self.updates {
+            let (take_all, copy) = (take(&names.node(id, &all)), names.node(id, &clones(&all)));
+            quote!(let (__slot, __node) = self.raw.open_to_update(|__node| { #take_all #copy }); #by_value)
+        } else {
+            let clones = clones(&kept);
+            quote!(self.raw.open(|__slot, __node| { #by_value }, |__node| { #take_some (__rt::Slot::NONE, #(#clones),*) }))
+        };
+
+        let ty = names.ty(&Type::Data(id.data, (0..generics.len()).map(Type::Param).collect()), &generics);
+        let types = self.kept.iter().map(|&index| names.ty(&fields[index].ty, &generics));
+        let (name, node, sync) = (self.name(), names.node_type(id.data), names.module.options.sync);
+        quote! {
+            impl<#(#generics: __rt::Clone),*> #ty {
+                #[inline(always)]
+                fn #name(self) -> (__rt::Slot<#node<#(#generics),*>, #sync>, #(#types),*) { #body }
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The Rust for what [`flatten`](crate::generate::code::flatten) makes: sections, and blocks that are set apart.
+
+use std::collections::BTreeSet;
+use std::mem;
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+use sized_rules_program::Type;
+use syn::Lifetime;
+
+use super::ownership::Holdings;
+use super::{Emitter, Exit, memo};
+use crate::generate::code::liveness::{Live, Need};
+use crate::generate::code::{Block, Kind, Label, Value};
+use crate::generate::names::{Class, hidden};
+
+/// A section that is being written.
+pub struct Section {
+    label: Label,
+    /// What was needed and held at its start.
+    start: (Live, Holdings),
+    /// The variables that it hands over, and what is held then. They are known once it has been left.
+    end: Option<(Vec<Ident>, Holdings)>,
+}
+
+fn lifetime(label: Label) -> Lifetime {
+    Lifetime::new(&format!("'s{}", label.0), Span::call_site())
+}
+
+impl Emitter<'_> {
+    pub fn section(&mut self, label: Label, body: &Block) {
+        self.sections.push(Section { label, start: (body.entry.clone(), self.held.clone()), end: None });
+        let block = self.nested(|this| {
+            if this.block(body) {
+                this.fall_out_of_case();
+            }
+        });
+        let (variables, held) = self.sections.pop().and_then(|section| section.end).expect("a section is left");
+        self.held = held;
+        let label = lifetime(label);
+        self.write(quote!(let (#(#variables,)*) = #label: { #block };));
+    }
+
+    pub fn leave(&mut self, label: Label, after: &Live) {
+        let index = self.sections.iter().rposition(|section| section.label == label).expect("it is inside its section");
+        let (needed, held) = self.sections[index].start.clone();
+        let copied = after.values().filter(|&value| self.code[value].class == Class::Copy && !needed.has(value));
+        let mut variables: Vec<_> = copied.map(|value| self.name(value)).collect();
+        variables.extend(self.hand_over(&held, after));
+        let label = lifetime(label);
+        self.write(quote!(break #label (#(#variables,)*);));
+        self.sections[index].end = Some((variables, self.held.clone()));
+    }
+
+    fn fall_out_of_case(&mut self) {
+        let (label, mut kept) = self.fall.take().unwrap_or_else(|| (self.label(), self.held.clone()));
+        kept.meet(&self.held);
+        self.write(quote!(break #label;));
+        self.fall = Some((label, kept));
+    }
+
+    /// Defines a function that gives what `body` yields, and returns the call of it.
+    pub fn apart(&mut self, body: &Block, result: &Type, after: &Live) -> TokenStream {
+        let (mut values, mut calls) = (BTreeSet::new(), BTreeSet::new());
+        body.walk(&mut |kind| {
+            values.extend(self.code.reads(kind).into_iter().filter(|&value| body.entry.has(value)));
+            if let Kind::Compute(compute) = kind {
+                calls.extend(body.entry.needs(Need::Memo(compute.value)).then_some(compute.value));
+            }
+        });
+        let values: Vec<Value> = values.into_iter().collect();
+        let (arguments, lent) = self.move_or_lend(&values, after);
+
+        let outer = (mem::take(&mut self.held), mem::replace(&mut self.exit, Exit::Return));
+        values.iter().zip(&lent).for_each(|(&value, &lent)| self.hold(value, lent));
+        let block = self.nested(|this| _ = this.block(body));
+        (self.held, self.exit) = outer;
+
+        let params = values.iter().zip(lent).map(|(&value, lent)| {
+            let (name, ty) = (self.name(value), self.generator.param_type(self.id, &self.code[value].ty, lent));
+            quote!(#name: #ty)
+        });
+        let memos: Vec<_> = calls.iter().copied().map(memo).collect();
+        let memo_params = memos.iter().zip(&calls).map(|(name, &call)| {
+            let ty = self.type_of(call);
+            quote!(#name: &mut __rt::Option<#ty>)
+        });
+        let params: Vec<_> = params.chain(memo_params).collect();
+        let name = hidden(format_args!("part{}", self.parts.len()));
+        self.parts.push(self.generator.helper(self.id, &name, &params, result, block));
+        let turbofish = self.generator.own_types(self.id);
+        quote!(#name #turbofish(#(#arguments,)* #(#memos),*))
+    }
+}

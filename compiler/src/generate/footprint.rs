@@ -1,0 +1,96 @@
+//! How much memory values take. Only `rustc` knows that of a type parameter or an imported type, so a footprint is a sum
+//! such as `24 + 2 * size_of::<T>()`.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use sized_rules_program::{DataId, Type};
+
+use super::names::{Layout, Names};
+
+const WORD: usize = 8;
+
+/// An upper bound on a number of bytes, apart from padding.
+#[derive(Clone, Default, PartialEq)]
+pub struct Footprint {
+    pub bytes: usize,
+    /// How many values there are of each type whose size is unknown.
+    pub unknown: BTreeMap<Type, usize>,
+}
+
+impl Footprint {
+    pub fn of_bytes(bytes: usize) -> Self {
+        Self { bytes, unknown: BTreeMap::new() }
+    }
+
+    /// Adds `count` times another.
+    pub fn add(&mut self, count: usize, other: &Self) {
+        self.combine(other, |own, other| own.saturating_add(other.saturating_mul(count)));
+    }
+
+    /// Makes it at least as large as another.
+    pub fn cover(&mut self, other: &Self) {
+        self.combine(other, usize::max);
+    }
+
+    fn combine(&mut self, other: &Self, combine: impl Fn(usize, usize) -> usize) {
+        self.bytes = combine(self.bytes, other.bytes);
+        for (ty, &count) in &other.unknown {
+            let own = self.unknown.entry(ty.clone()).or_default();
+            *own = combine(*own, count);
+        }
+    }
+}
+
+/// The footprints of a module's types.
+pub struct Footprints {
+    /// That of the largest constructor of each data type, in terms of its parameters.
+    constructors: Vec<OnceCell<Footprint>>,
+}
+
+impl Footprints {
+    pub fn new(names: &Names) -> Self {
+        Self { constructors: vec![OnceCell::new(); names.program.data.len()] }
+    }
+
+    /// The footprint of one value.
+    pub fn of(&self, names: &Names, ty: &Type) -> Footprint {
+        match ty {
+            Type::Int(int) if int.bits == Some(128) => Footprint::of_bytes(2 * WORD),
+            Type::Bool | Type::Int(_) | Type::Function(..) => Footprint::of_bytes(WORD),
+            Type::Opaque(id) if !names.module.surface.foreign.contains(id) => Footprint::of_bytes(3 * WORD),
+            Type::Opaque(_) | Type::Param(_) => Footprint { bytes: 0, unknown: BTreeMap::from([(ty.clone(), 1)]) },
+            Type::Tuple(parts) => self.sum(names, parts.iter()),
+            Type::Data(id, arguments) if names.layout(*id) == Layout::Inline => self.node(names, *id, arguments),
+            Type::Data(..) => Footprint::of_bytes(WORD),
+        }
+    }
+
+    /// The footprint of a constructor with its fields, which for a handle lies in its cell.
+    pub fn node(&self, names: &Names, id: DataId, arguments: &[Type]) -> Footprint {
+        let largest = self.constructors[id.0].get_or_init(|| {
+            let (constructors, mut largest) = (&names.program[id].constructors, Footprint::default());
+            for constructor in constructors {
+                largest.cover(&self.sum(names, constructor.fields.iter().map(|field| &field.ty)));
+            }
+            largest.add(usize::from(constructors.len() > 1), &Footprint::of_bytes(WORD));
+            largest
+        });
+        self.instantiate(names, largest, arguments)
+    }
+
+    /// A footprint with these types for its type parameters.
+    pub fn instantiate(&self, names: &Names, generic: &Footprint, arguments: &[Type]) -> Footprint {
+        let mut total = Footprint::of_bytes(generic.bytes);
+        for (ty, &count) in &generic.unknown {
+            total.add(count, &self.of(names, if let Type::Param(index) = ty { &arguments[*index] } else { ty }));
+        }
+        total
+    }
+
+    fn sum<'a>(&self, names: &Names, types: impl Iterator<Item = &'a Type>) -> Footprint {
+        let mut total = Footprint::default();
+        types.for_each(|ty| total.add(1, &self.of(names, ty)));
+        total
+    }
+}

@@ -1,0 +1,132 @@
+//! From a proved program to a Rust module.
+//!
+//! [`data`] declares the types. Each function becomes [`code`], which [`emit`] writes as safe Rust over the run-time
+//! support in `sized_rules::__private`, and [`function`] gives it the interface that the user declared.
+
+mod arithmetic;
+mod calls;
+mod code;
+mod data;
+mod emit;
+mod footprint;
+mod function;
+mod lints;
+mod names;
+mod precondition;
+mod stack;
+mod system;
+mod traversal;
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use sized_rules_program::{DataId, Definition, ExprKind, FunctionId, SizeExpr};
+use sized_rules_search::proof::Proved;
+
+use crate::front::module::{Header, Module};
+use calls::Calls;
+use code::borrowing::Borrowing;
+use code::{Code, flatten, liveness, loops, lower};
+use names::{Names, mention};
+use stack::Checks;
+use traversal::Traversals;
+
+/// The module with its evaluator.
+pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
+    let (program, names) = (proved.program(), Names::new(module, proved.program()));
+    let closed_forms: Vec<_> = program.function_ids().map(|id| closed_form(proved, id)).collect();
+    let is_compiled =
+        |id: FunctionId| closed_forms[id.0].is_none() && !matches!(program[id].definition, Definition::Trusted);
+    let mut generator = Generator {
+        calls: Calls::new(program, is_compiled),
+        borrowing: Borrowing::new(&names),
+        checks: Checks::new(&names),
+        names,
+        proved,
+    };
+
+    let mut bodies = vec![TokenStream::new(); program.functions.len()];
+    let mut openers = BTreeSet::new();
+    for group in generator.calls.groups.clone() {
+        let group: Vec<_> =
+            group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect();
+        generator.borrowing.infer(&generator.names, &group);
+        generator.checks.place(&generator.names, &generator.calls, &group);
+        for (id, mut code) in group {
+            flatten::flatten(&mut code);
+            let body = emit::body(&generator, id, &code, &mut openers);
+            bodies[id.0] = generator.mentions(id, Some(&code));
+            bodies[id.0].extend(generator.guard(id, body));
+        }
+    }
+
+    let (mut items, traversals) = (TokenStream::new(), Traversals::default());
+    for (id, mut body) in program.function_ids().zip(bodies) {
+        if let Some(form) = closed_forms[id.0] {
+            let item = module.surface.function(id);
+            let params: Vec<_> = item.params.iter().map(mention).collect();
+            body = generator.mentions(id, None);
+            body.extend(arithmetic::closed_form(&generator.names, id, &params, &item.generics, form));
+        }
+        items.extend(generator.function(id, body, &traversals));
+    }
+    items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
+    items.extend(traversals.define(&generator.names));
+    items.extend(system::items(&generator.names, Some(proved)));
+    enclose(&generator.names, module.surface.verbatim.clone(), items)
+}
+
+/// The module's items with nothing behind them, so that one error in it causes no others where it is used.
+pub fn outline(module: &Module) -> TokenStream {
+    let names = Names::new(module, &module.program);
+    let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
+    enclose(
+        &names,
+        module.surface.verbatim.iter().map(lints::in_outline).collect(),
+        functions.chain([system::items(&names, None)]).collect(),
+    )
+}
+
+/// What the functions of a module are generated from.
+struct Generator<'a> {
+    names: Names<'a>,
+    proved: &'a Proved,
+    calls: Calls,
+    borrowing: Borrowing,
+    checks: Checks,
+}
+
+impl Generator<'_> {
+    fn code(&self, id: FunctionId) -> Code {
+        let mut code = lower::lower(&self.names, &self.calls, id);
+        loops::introduce(&self.names, id, &mut code);
+        liveness::annotate(&self.names, &mut code);
+        code
+    }
+}
+
+/// The arithmetic that replaces a function's definition. One that calls nothing is as good already.
+fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
+    let (function, form, mut calls) = (&proved.program()[id], proved.closed_form(id)?, false);
+    function.walk(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));
+    (calls && arithmetic::fits(function, form)).then_some(form)
+}
+
+/// The module, with its imports and types, around its other items.
+fn enclose(names: &Names, verbatim: Vec<TokenStream>, items: TokenStream) -> TokenStream {
+    let surface = &names.module.surface;
+    let (Header { attrs, vis, ident }, inner_attrs) = (&surface.module, &surface.inner_attrs);
+    let (deprecations, verbatim) = (&names.deprecations, verbatim.into_iter().chain(names.aliases()));
+    let data = (0..names.program.data.len()).map(|id| data::declare(names, DataId(id)));
+    quote! {
+        #(#attrs)* #vis mod #ident {
+            #(#inner_attrs)*
+            use ::sized_rules::__private as __rt;
+            type __Lent<'a, T> = &'a T;
+            #(#deprecations #verbatim)*
+            #(#data)*
+            #items
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Where the stack is checked, and for how much.
+//!
+//! A check leaves room for outside code, and 128 KiB more for our own frames up to the next check. So there is a check
+//!
+//! - in each function that can still recurse, and in enough others to keep the frames between two checks small;
+//! - in each closure that can call a closure, since those can wrap each other to any depth;
+//! - where outside code calls in, if the call can lead to outside code again.
+//!
+//! A frame is made before the first statement of its function runs. So it is the check before that must allow for it, and
+//! a large body gets a function of its own behind a check. A check asks for more with a type, `stack_is_low::<[T; 2]>()`,
+//! since only `rustc` may know how large the values are. If they are small, that costs nothing.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+use sized_rules_program::{Definition, FunctionId, Type};
+
+use super::Generator;
+use super::calls::Calls;
+use super::code::{Block, Closure, Code, Kind, Operator, Shape, Test, Value};
+use super::footprint::{Footprint, Footprints};
+use super::names::{Names, hidden, mention};
+
+/// How many copies of a value an unoptimised frame may hold, each time that the code binds or passes it.
+const COPIES: usize = 4;
+/// What a smaller value counts for, with the temporaries that compute it.
+const SMALL_VALUE: usize = 32;
+/// What each operand adds.
+const OPERAND: usize = 4;
+/// What the temporaries of an allocation add, which is always inlined.
+const NEW_CELL: usize = 96;
+/// The most that the functions between two checks may take without asking.
+const FUNCTION_BYTES: usize = 48 << 10;
+/// The same for a closure without a check, which comes on top of the functions that call it.
+const CLOSURE_BYTES: usize = 8 << 10;
+/// The run-time support leaves this many times the size of the type that a check asks with.
+const MARGIN: usize = 64;
+/// The longest array that a check asks with. A longer one might be too large a type for the target.
+const MAX_LENGTH: usize = 1 << 24;
+
+/// What some code stacks up before it comes to a check.
+#[derive(Clone, Default, PartialEq)]
+struct Demand {
+    room: Footprint,
+    /// Whether it can call a closure on the way, and so stack up any amount more.
+    applies: bool,
+}
+
+impl Demand {
+    fn cover(&mut self, other: &Self) {
+        self.room.cover(&other.room);
+        self.applies |= other.applies;
+    }
+}
+
+/// The body of a function or closure, without the closures inside it.
+#[derive(Default)]
+struct Frame<'a> {
+    own: Demand,
+    calls: Vec<(FunctionId, &'a [Type])>,
+}
+
+/// How a function starts.
+#[derive(Clone)]
+enum Check {
+    Never,
+    /// It checks for this much room.
+    Before(Footprint),
+    /// It does that, and then calls its body.
+    Apart(Footprint),
+}
+
+/// The checks of a module's functions.
+pub struct Checks {
+    footprints: Footprints,
+    /// For each function, what a call of it demands of the check before, and its own check.
+    functions: Vec<(Demand, Check)>,
+}
+
+impl Checks {
+    pub fn new(names: &Names) -> Self {
+        let start = |id: FunctionId| {
+            let function = &names.program[id];
+            let applies = matches!(function.definition, Definition::Trusted)
+                && function.params().iter().any(|param| matches!(param.ty, Type::Function(..)));
+            (Demand { room: Footprint::default(), applies }, Check::Never)
+        };
+        Self { footprints: Footprints::new(names), functions: names.program.function_ids().map(start).collect() }
+    }
+
+    /// Decides for functions that call each other, after their other callees.
+    pub fn place(&mut self, names: &Names, calls: &Calls, group: &[(FunctionId, Code)]) {
+        let recurses = |id: FunctionId, code: &Code| {
+            let mut recurses = false;
+            code.body.walk(&mut |kind| {
+                recurses |= matches!(kind, Kind::Compute(compute)
+                    if matches!(code.computes(compute).operator, Operator::Call(callee, _) if calls.same_group(id, callee)));
+            });
+            recurses
+        };
+        let params = |id: FunctionId| Vec::from_iter((0..names.program[id].arity).map(Value));
+        let frames = group
+            .iter()
+            .map(|(id, code)| (*id, recurses(*id, code), self.frame(names, code, &params(*id), &code.body)));
+        let frames: Vec<_> = frames.collect();
+        // A demand only grows, and no further than the frames of the group and of its callees.
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (id, recurses, frame) in &frames {
+                let (mut demand, check) = self.decide(names, frame, *recurses);
+                demand.cover(&self.functions[id.0].0);
+                changed |= demand != self.functions[id.0].0;
+                self.functions[id.0] = (demand, check);
+            }
+        }
+    }
+
+    fn decide(&self, names: &Names, frame: &Frame, recurses: bool) -> (Demand, Check) {
+        let (below, whole) = self.demands(names, frame);
+        if !recurses && whole.room.bytes <= FUNCTION_BYTES / COPIES {
+            return (whole, Check::Never);
+        }
+        if frame.own.room.bytes > FUNCTION_BYTES / COPIES {
+            return (Demand::default(), Check::Apart(whole.room));
+        }
+        // A callee with large values may be inlined, and its frame is then made before this check.
+        let mut room = frame.own.room.clone();
+        room.cover(&Footprint { bytes: 0, ..below.room.clone() });
+        (Demand { room, applies: false }, Check::Before(below.room))
+    }
+
+    /// The demand of a frame's callees, and that with the frame itself.
+    fn demands(&self, names: &Names, frame: &Frame) -> (Demand, Demand) {
+        let mut below = Demand::default();
+        for &(callee, types) in &frame.calls {
+            let Demand { room, applies } = &self.functions[callee.0].0;
+            below.cover(&Demand { room: self.footprints.instantiate(names, room, types), applies: *applies });
+        }
+        let mut whole = Demand { room: below.room.clone(), applies: below.applies || frame.own.applies };
+        whole.room.add(1, &frame.own.room);
+        (below, whole)
+    }
+
+    fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[Value], body: &'a Block) -> Frame<'a> {
+        let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
+        let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
+        while let Some(block) = blocks.pop() {
+            for kind in block.statements.iter().map(|statement| &statement.kind) {
+                passed.extend(code.reads(kind));
+                match kind {
+                    Kind::Compute(compute) | Kind::Defer(compute, _) => {
+                        bound.push(compute.value);
+                        match &code.computes(compute).operator {
+                            Operator::Call(callee, types) => frame.calls.push((*callee, types)),
+                            Operator::Apply => frame.own.applies = true,
+                            Operator::Build(_) if names.handle(&code[compute.value].ty).is_some() => {
+                                cells.push(compute.value);
+                                new_cells += 1;
+                            }
+                            _ => {}
+                        }
+                    }
+                    Kind::Choose(value, _) | Kind::Closure(Closure { value, .. }) => bound.push(*value),
+                    Kind::Unpack(value, shape) => {
+                        bound.extend(code.fields(*value, *shape));
+                        cells.push(*value);
+                    }
+                    Kind::Switch(switch) => {
+                        for case in &switch.cases {
+                            if let Test::Constructor(id) = case.test {
+                                let fields = code.fields(switch.subject, Shape::Constructor(id));
+                                bound.extend(fields.iter().filter(|&&field| case.body.entry.has(field)));
+                                cells.extend((!fields.is_empty()).then_some(switch.subject));
+                            }
+                        }
+                    }
+                    _ => {}
+                }
+                if !matches!(kind, Kind::Closure(_)) {
+                    blocks.extend(kind.blocks());
+                }
+            }
+        }
+        let of_value = |value: &Value| self.footprints.of(names, &code[*value].ty);
+        let of_cell = |value: &Value| match &code[*value].ty {
+            ty @ Type::Data(_, arguments) => Some(self.footprints.node(names, names.handle(ty)?, arguments)),
+            _ => None,
+        };
+        frame.own.room.bytes = bound.len() * SMALL_VALUE + passed.len() * OPERAND + new_cells * NEW_CELL;
+        for footprint in bound.iter().chain(&passed).map(of_value).chain(cells.iter().filter_map(of_cell)) {
+            frame.own.room.add(1, &Footprint { bytes: footprint.bytes.saturating_sub(SMALL_VALUE), ..footprint });
+        }
+        frame
+    }
+}
+
+impl Generator<'_> {
+    /// The body of a function, with the check that it needs.
+    pub fn guard(&self, id: FunctionId, body: TokenStream) -> TokenStream {
+        let params: Vec<_> = self.names.module.surface.function(id).params.iter().map(mention).collect();
+        let check = |room| self.check(id, &self.inner_name(id), room);
+        match &self.checks.functions[id.0].1 {
+            Check::Never => body,
+            Check::Before(room) => [check(room), body].into_iter().collect(),
+            Check::Apart(room) => {
+                let (check, name, turbofish) = (check(room), hidden("body"), self.own_types(id));
+                let item = self.helper(id, &name, &self.inner_params(id), &self.names.program[id].result, body);
+                quote!(#[inline(never)] #item #check #name #turbofish(#(#params),*))
+            }
+        }
+    }
+
+    /// The check at the start of the function that outside code calls, unless the inner one starts with a check.
+    pub fn guard_entry(&self, id: FunctionId) -> Option<TokenStream> {
+        let ((demand, check), item) = (&self.checks.functions[id.0], self.names.module.surface.function(id));
+        (self.runs_outside_code(id) && matches!(check, Check::Never))
+            .then(|| self.check(id, &mention(&item.header.ident), &demand.room))
+    }
+
+    /// The body of a closure in the function `id`, with the check that it needs.
+    pub fn guard_closure(&self, id: FunctionId, code: &Code, closure: &Closure, body: TokenStream) -> TokenStream {
+        let frame = self.checks.frame(&self.names, code, &closure.params, &closure.body);
+        let (_, Demand { room, applies }) = self.checks.demands(&self.names, &frame);
+        let always = applies || room.bytes > CLOSURE_BYTES / COPIES;
+        if !always && room.unknown.is_empty() {
+            return body;
+        }
+        let (held, has_room) = (self.held(id, &room), always.then(|| quote!(&&!__rt::stack_is_low::<()>())));
+        quote! {
+            let __job = || { #body };
+            if const { __rt::margin::<#held>() == 0 } #has_room { return __job(); }
+            __rt::reserve(__rt::margin::<#held>(), #[inline(never)] || __job())
+        }
+    }
+
+    /// A statement that, if there is not enough room, calls the function `name` again where there is.
+    fn check(&self, id: FunctionId, name: &Ident, room: &Footprint) -> TokenStream {
+        let (held, turbofish) = (self.held(id, room), self.own_types(id));
+        let params = self.names.module.surface.function(id).params.iter().map(mention);
+        quote!(if __rt::stack_is_low::<#held>() { return __rt::grow::<#held, _>(move || self::#name #turbofish(#(#params),*)); })
+    }
+
+    /// The type with which a check asks for room.
+    fn held(&self, id: FunctionId, room: &Footprint) -> TokenStream {
+        let generics = &self.names.module.surface.function(id).generics;
+        let unknown = room.unknown.iter().map(|(ty, &count)| (self.names.ty(ty, generics), count));
+        let known = (room.bytes > FUNCTION_BYTES / COPIES).then(|| (quote!(__rt::u8), room.bytes));
+        let arrays = unknown.chain(known).map(|(ty, count)| {
+            let length = Literal::usize_unsuffixed(count.div_ceil(MARGIN / COPIES).min(MAX_LENGTH));
+            quote!([#ty; #length])
+        });
+        quote!((#(#arrays,)*))
+    }
+}

@@ -1,0 +1,127 @@
+//! Walks over values, which the check of a precondition needs. They are generated on demand, and work at any depth.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+use sized_rules_program::{DataId, Type};
+
+use super::names::{Layout, Names, angled, hidden};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Traversal {
+    /// Takes a test for each type parameter, and says whether all values of those types inside pass.
+    All,
+    /// Gives the height of a value of a recursive type.
+    Height,
+}
+
+/// The traversals that have been asked for.
+#[derive(Default)]
+pub struct Traversals(RefCell<BTreeSet<(Traversal, DataId)>>);
+
+impl Traversals {
+    pub fn name(&self, traversal: Traversal, id: DataId) -> Ident {
+        self.0.borrow_mut().insert((traversal, id));
+        hidden(format!("{traversal:?}_{}", id.0).to_lowercase())
+    }
+
+    /// The height of the value that `reference` refers to, as a `u64`.
+    pub fn height(&self, names: &Names, id: DataId, reference: &TokenStream) -> TokenStream {
+        if let Layout::Counter(_) = names.layout(id) {
+            return quote!(#reference.raw);
+        }
+        let height = self.name(Traversal::Height, id);
+        quote!(#height(#reference))
+    }
+
+    /// The definitions of those asked for, and of those that they need in turn.
+    pub fn define(&self, names: &Names) -> TokenStream {
+        let (mut done, mut items) = (BTreeSet::new(), TokenStream::new());
+        loop {
+            let wanted: Vec<_> = self.0.borrow().difference(&done).copied().collect();
+            if wanted.is_empty() {
+                return items;
+            }
+            items.extend(wanted.iter().map(|&(traversal, id)| self.definition(names, traversal, id)));
+            done.extend(wanted);
+        }
+    }
+
+    fn definition(&self, names: &Names, traversal: Traversal, id: DataId) -> TokenStream {
+        let (data, generics) = (&names.program[id], names.data_generics(id));
+        let is_target = |ty: &Type| match traversal {
+            Traversal::All => matches!(ty, Type::Param(_)),
+            Traversal::Height => matches!(ty, Type::Data(other, _) if names.program[*other].family == data.family),
+        };
+        // The test for a target, as a `&dyn Fn(&_) -> bool`.
+        let test = |ty: &Type| match ty {
+            Type::Data(member, _) => {
+                let height = self.height(names, *member, &quote!(__item));
+                quote!((&|__item| { __most.set(__rt::Ord::max(__most.get(), #height)); true }))
+            }
+            Type::Param(index) => quote::ToTokens::into_token_stream(hidden(format_args!("test{index}"))),
+            _ => unreachable!("it is not a target"),
+        };
+        let arms = names.program.constructors(id).map(|constructor| {
+            let fields = &names.program[constructor].fields;
+            let bindings: Vec<_> = (0..fields.len()).map(hidden).collect();
+            let inside = fields.iter().zip(&bindings).filter(|(field, _)| field.ty.mentions(&is_target));
+            let tests: Vec<_> =
+                inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect();
+            let (pattern, step) =
+                (names.pattern(constructor, &bindings), u64::from(data.is_recursive() && !tests.is_empty()));
+            match traversal {
+                Traversal::All => quote!(#pattern => true #(&& #tests)*,),
+                Traversal::Height => quote!(#pattern => { #(let _ = #tests;)* __most.get() + #step }),
+            }
+        });
+        let scrutinee = if names.layout(id) == Layout::Handle { quote!(__value.raw.peek()) } else { quote!(__value) };
+        let body = quote!(__rt::deep(|| match #scrutinee { #(#arms)* _ => __rt::unreachable() }));
+        let ty = names.ty(&Type::Data(id, (0..generics.len()).map(Type::Param).collect()), &generics);
+        let (name, declared) = (self.name(traversal, id), angled(&generics));
+        match traversal {
+            Traversal::All => {
+                let tests = (0..generics.len()).map(|index| test(&Type::Param(index)));
+                quote!(fn #name #declared(__value: &#ty, #(#tests: &dyn __rt::Fn(&#generics) -> __rt::bool),*) -> __rt::bool { #body })
+            }
+            Traversal::Height => {
+                quote!(fn #name #declared(__value: &#ty) -> __rt::u64 { let __most = __rt::Cell::new(0_u64); #body })
+            }
+        }
+    }
+
+    /// Whether the values of the target types inside a value all pass their test.
+    fn each(
+        &self,
+        ty: &Type,
+        value: TokenStream,
+        is_target: &dyn Fn(&Type) -> bool,
+        test: &dyn Fn(&Type) -> TokenStream,
+    ) -> TokenStream {
+        match ty {
+            _ if is_target(ty) => {
+                let test = test(ty);
+                quote!(#test(#value))
+            }
+            Type::Tuple(parts) => {
+                let parts = parts.iter().enumerate().map(|(index, part)| {
+                    let index = Literal::usize_unsuffixed(index);
+                    self.each(part, quote!((&#value.#index)), is_target, test)
+                });
+                quote!((true #(&& #parts)*))
+            }
+            Type::Data(id, arguments) if ty.mentions(is_target) => {
+                // A test is handed down as it is: wrapping it at each level would take quadratic time.
+                let tests = arguments.iter().map(|argument| {
+                    let inner = self.each(argument, quote!(__item), is_target, test);
+                    if is_target(argument) { test(argument) } else { quote!(&|__item| #inner) }
+                });
+                let all = self.name(Traversal::All, *id);
+                quote!(#all(#value, #(#tests),*))
+            }
+            _ => quote!(true),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The compiler behind `#[sized_rules]`: tokens to a program, and a proved program to tokens.
+
+#![forbid(unsafe_code)]
+
+pub mod front;
+pub mod generate;
+mod obligations;
+mod report;
+mod stack;
+
+use proc_macro2::TokenStream;
+use sized_rules_search::proof::prove_logging;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// What `#[sized_rules(options)] item` expands to. Only a procedural macro may call this.
+pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
+    let expansion = || stacker::grow(stack::for_source(&item), || compile(options, item));
+    catch_unwind(AssertUnwindSafe(expansion)).unwrap_or_else(|panic| report::internal_error(&*panic))
+}
+
+/// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
+fn compile(options: TokenStream, item: TokenStream) -> TokenStream {
+    let (module, errors) = front::lower(options, item);
+    let Some(module) = module else { return report::errors(errors) };
+    stack::with_room_for_patterns(&module.program, || prove_and_generate(&module, errors))
+}
+
+/// The pipeline after the front end, which has found `errors`.
+fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>) -> TokenStream {
+    let (directory, mut questions) = (obligations::directory(), Vec::new());
+    let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
+    if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
+        errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
+    }
+    match proof {
+        Ok(proved) if errors.is_empty() => {
+            return [generate::evaluator(module, &proved), report::warnings(proved.warnings(), &module.spans)]
+                .into_iter()
+                .collect();
+        }
+        Ok(_) => {}
+        Err(failures) => errors.extend(failures.iter().map(|failure| front::render(failure, &module.spans))),
+    }
+    [report::errors(errors), generate::outline(module)].into_iter().collect()
+}

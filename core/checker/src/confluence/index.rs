@@ -1,0 +1,118 @@
+//! Finds the pairs of rules whose left sides may overlap, without trying every pair.
+//!
+//! Rules are sorted by the test in their next column, and only groups whose tests can both pass are compared further.
+//! Without `p | q`, each pair goes down one branch at most.
+
+use crate::coverage::shape::{Pending, Shape, Tags};
+use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::limits::Limit;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored.
+pub(super) fn candidates(rules: &[Vec<Shape>], budget: &mut Budget) -> Bounded<BTreeSet<(usize, usize)>> {
+    let rows = rules.iter().enumerate().map(|(rule, shapes)| Row { rule, pending: shapes.iter().rev().collect() });
+    let mut search = Search { pairs: BTreeSet::new(), budget };
+    search.within(&rows.collect::<Vec<_>>())?;
+    Ok(search.pairs)
+}
+
+#[derive(Clone)]
+struct Row<'s> {
+    rule: usize,
+    pending: Pending<'s>,
+}
+
+/// Rows past their next column.
+#[derive(Default)]
+struct Groups<'s> {
+    /// Those that test it, by their test, with its fields as new columns.
+    tested: BTreeMap<Tags, Vec<Row<'s>>>,
+    /// The same rows without those fields, to compare with rows that do not test it.
+    skipped: Vec<Row<'s>>,
+    /// Those that do not test it.
+    wild: Vec<Row<'s>>,
+}
+
+struct Search<'b> {
+    pairs: BTreeSet<(usize, usize)>,
+    budget: &'b mut Budget,
+}
+
+impl Search<'_> {
+    fn group<'s>(&mut self, rows: &[Row<'s>]) -> Bounded<Groups<'s>> {
+        let mut groups = Groups::default();
+        for row in rows {
+            let (shape, rest) = row.pending.split_last().expect("the rows have a column left");
+            let rest = || Row { rule: row.rule, pending: rest.to_vec() };
+            let (mut tests, mut is_wild) = (Vec::new(), false);
+            shape.alternatives(&mut |test| match test {
+                Some(test) => tests.push(test),
+                None => is_wild = true,
+            });
+            Limit::Confluence.spend(self.budget, tests.len() + 1)?;
+            if is_wild {
+                groups.wild.push(rest());
+            } else if !tests.is_empty() {
+                groups.skipped.push(rest());
+                for test in tests {
+                    let mut row = rest();
+                    row.pending.extend(test.fields.iter().rev());
+                    groups.tested.entry(test.tags).or_default().push(row);
+                }
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Finds the pairs among `rows`.
+    fn within(&mut self, rows: &[Row]) -> Bounded<()> {
+        if rows.iter().all(|row| row.rule == rows[0].rule) {
+            return Ok(());
+        }
+        if rows[0].pending.is_empty() {
+            return self.across(rows, rows);
+        }
+        let groups = self.group(rows)?;
+        self.within(&groups.wild)?;
+        self.across(&groups.wild, &groups.skipped)?;
+        for (tags, rows) in &groups.tested {
+            self.within(rows)?;
+            for others in starting_in(&groups.tested, *tags).skip(1) {
+                self.across(rows, others)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the pairs with one row from each side.
+    fn across(&mut self, left: &[Row], right: &[Row]) -> Bounded<()> {
+        if left.is_empty() || right.is_empty() {
+            return Ok(());
+        }
+        if left[0].pending.is_empty() {
+            // Each pair is unified and joined later, which costs far more than a row does.
+            Limit::Confluence.spend(self.budget, left.len().saturating_mul(right.len()).saturating_mul(20))?;
+            let pairs = left.iter().flat_map(|a| right.iter().map(|b| (a.rule.min(b.rule), a.rule.max(b.rule))));
+            self.pairs.extend(pairs.filter(|(first, second)| first != second));
+            return Ok(());
+        }
+        let (left, right) = (self.group(left)?, self.group(right)?);
+        self.across(&left.wild, &right.wild)?;
+        for (one, other) in [(&left, &right), (&right, &left)] {
+            self.across(&one.wild, &other.skipped)?;
+        }
+        for (tags, rows) in &left.tested {
+            starting_in(&right.tested, *tags).try_for_each(|others| self.across(rows, others))?;
+        }
+        for (tags, rows) in &right.tested {
+            let equal = usize::from(left.tested.contains_key(tags));
+            starting_in(&left.tested, *tags).skip(equal).try_for_each(|others| self.across(rows, others))?;
+        }
+        Ok(())
+    }
+}
+
+/// The groups whose test meets `tags` and does not sort before it. Of two tests that meet, one finds the other so.
+fn starting_in<'g, 's>(groups: &'g BTreeMap<Tags, Vec<Row<'s>>>, tags: Tags) -> impl Iterator<Item = &'g Vec<Row<'s>>> {
+    groups.range(tags..).take_while(move |(other, _)| other.low <= tags.high).map(|(_, rows)| rows)
+}

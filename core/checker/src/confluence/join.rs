@@ -1,0 +1,159 @@
+//! Decides whether the two sides of a critical pair rewrite to one term, given that both guards hold.
+//!
+//! The variables of a pair stand for any terms, stuck ones too. So only two things are used: rewrite steps, which hold
+//! for every instance, and what a guard's having rewritten to `true` says of the terms in it.
+
+use super::unify::Variable;
+use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Comparison, Primitive, Program, Type};
+use sized_rules_rewrite::{Assumptions, Fuel, Head, Rewriter, Term, holds};
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// A call, and what two rules make of it.
+#[derive(Clone)]
+pub(super) struct CriticalPair {
+    pub call: Term,
+    pub guards: Vec<Term>,
+    pub results: [Term; 2],
+}
+
+impl CriticalPair {
+    fn is_joined(&self) -> bool {
+        self.results[0].is_interchangeable(&self.results[1])
+    }
+
+    pub fn with(&self, variable: &str, value: &Term) -> Self {
+        let substitute = |term: &Term| term.substitute(&|name| (name == variable).then(|| value.clone()));
+        let guards = self.guards.iter().map(substitute).collect();
+        Self { call: substitute(&self.call), guards, results: self.results.each_ref().map(substitute) }
+    }
+}
+
+pub(super) struct Joiner<'a, 'p> {
+    pub program: &'p Program,
+    pub rewriter: &'a Rewriter<'p>,
+    pub variables: &'a BTreeMap<String, Variable<'p>>,
+}
+
+/// What the guards of a pair come to.
+enum Guards {
+    Contradictory,
+    /// They hold only where this variable equals this term.
+    Fix(Rc<str>, Term),
+    Give(Assumptions),
+}
+
+impl Joiner<'_, '_> {
+    /// `None` if the pair joins or its guards cannot both hold. Otherwise the pair, with its results in normal form.
+    pub fn separate(&self, mut pair: CriticalPair, fuel: &mut Fuel) -> Bounded<Option<CriticalPair>> {
+        while !pair.is_joined() {
+            match self.assume(&pair.guards, fuel)? {
+                Guards::Contradictory => break,
+                Guards::Fix(variable, value) => pair = pair.with(&variable, &value),
+                Guards::Give(assumptions) => {
+                    for result in &mut pair.results {
+                        *result = self.rewriter.normalize_assuming(result, &assumptions, fuel)?;
+                    }
+                    return Ok((!pair.is_joined()).then_some(pair));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn assume(&self, guards: &[Term], fuel: &mut Fuel) -> Bounded<Guards> {
+        let (mut assumptions, mut at_most) = (Assumptions::default(), Vec::new());
+        let mut pending: Vec<_> = guards.iter().rev().map(|guard| (guard.clone(), true)).collect();
+        while let Some((fact, value)) = pending.pop() {
+            let fact = self.rewriter.normalize_assuming(&fact, &assumptions, fuel)?;
+            let truth = Term::leaf(Head::Bool(value));
+            match (fact.head(), fact.children()) {
+                (Head::Bool(_), _) if fact == truth => continue,
+                (Head::Bool(_), _) => return Ok(Guards::Contradictory),
+                (Head::Var(name), _) => return Ok(Guards::Fix(name.clone(), truth)),
+                (Head::Primitive(Primitive::Not), [inner]) => {
+                    pending.push((inner.clone(), !value));
+                    continue;
+                }
+                (Head::Primitive(Primitive::Compare(comparison)), [left, right]) => {
+                    if left == right && self.is_structural(left) && holds(*comparison, Ordering::Equal) != value {
+                        return Ok(Guards::Contradictory);
+                    }
+                    for (low, high) in ordered(*comparison, value, left, right) {
+                        if at_most.contains(&(high.clone(), low.clone()))
+                            && let Some(fix) = self.equate(low, high).or_else(|| self.equate(high, low))
+                        {
+                            return Ok(fix);
+                        }
+                        at_most.push((low.clone(), high.clone()));
+                    }
+                }
+                _ => pending.extend(only_way(&fact, value).into_iter().flatten()),
+            }
+            assumptions.assume(&fact, value);
+        }
+        Ok(Guards::Give(assumptions))
+    }
+
+    /// Whether the term is a variable of a structural type.
+    fn is_structural(&self, term: &Term) -> bool {
+        matches!(term.head(), Head::Var(name) if is_structural(self.program, self.variables[&**name].ty))
+    }
+
+    /// What follows when two terms compare as equal. They are then one closed value, unless the type's `==` is lenient.
+    fn equate(&self, variable: &Term, term: &Term) -> Option<Guards> {
+        let Head::Var(name) = variable.head() else { return None };
+        (self.is_structural(variable) && !term.free_variables().contains(name))
+            .then(|| Guards::Fix(name.clone(), term.clone()))
+    }
+}
+
+/// The pairs `low <= high` that follow from the value of a comparison, where the order is total.
+fn ordered<'t>(comparison: Comparison, value: bool, left: &'t Term, right: &'t Term) -> Vec<(&'t Term, &'t Term)> {
+    match (comparison, value) {
+        (Comparison::Eq, true) | (Comparison::Ne, false) => vec![(left, right), (right, left)],
+        (Comparison::Le, true) | (Comparison::Gt, false) => vec![(left, right)],
+        (Comparison::Ge, true) | (Comparison::Lt, false) => vec![(right, left)],
+        _ => Vec::new(),
+    }
+}
+
+/// For an `if` with one branch that is the opposite of `value`, as in `a && b`: the other branch, and the test's value.
+fn only_way(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
+    let (Head::Match, [test, first, second]) = (term.head(), term.children()) else { return None };
+    let branch = |arm: &Term| match arm.arm_parts() {
+        (pattern, None, body) => Some((pattern.as_bool()?, body.clone())),
+        _ => None,
+    };
+    let (first, second) = (branch(first)?, branch(second)?);
+    let (outcome, body) = match (first.1.as_bool(), second.1.as_bool()) {
+        (Some(constant), _) if constant != value => second,
+        (_, Some(constant)) if constant != value => first,
+        _ => return None,
+    };
+    Some([(body, value), (test.clone(), outcome)])
+}
+
+/// Whether values of the type that compare as equal are identical, and any two have an order.
+fn is_structural(program: &Program, ty: &Type) -> bool {
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![(ty, false)]);
+    while let Some((ty, in_declaration)) = pending.pop() {
+        match ty {
+            Type::Bool | Type::Int(_) => {}
+            // The type arguments are looked at where they are given.
+            Type::Param(_) if in_declaration => {}
+            Type::Opaque(id) if program[*id].is_textual() => {}
+            Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return false,
+            Type::Tuple(parts) => pending.extend(parts.iter().map(|part| (part, in_declaration))),
+            Type::Data(id, arguments) => {
+                pending.extend(arguments.iter().map(|argument| (argument, in_declaration)));
+                if seen.insert(*id) {
+                    pending.extend(program[*id].constructors.iter().flat_map(|it| &it.fields).map(|it| (&it.ty, true)));
+                }
+            }
+        }
+    }
+    true
+}

@@ -1,0 +1,244 @@
+//! The most general calls that match two left sides at once. Each choice among `p | q` gives its own.
+
+use crate::coverage::shape::{Shape, Tagging, Tags};
+use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::limits::Limit;
+use sized_rules_program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
+use sized_rules_rewrite::{Head, Term};
+use std::collections::BTreeMap;
+
+/// A call that two left sides match.
+pub(super) struct Unifier<'p> {
+    pub arguments: Vec<Term>,
+    /// What the variables of the first side and of the second stand for.
+    pub bindings: [BTreeMap<LocalId, Term>; 2],
+    /// The free variables of all these terms.
+    pub variables: BTreeMap<String, Variable<'p>>,
+}
+
+pub(super) struct Variable<'p> {
+    pub ty: &'p Type,
+    /// The constants that range patterns allow it.
+    pub range: Option<Tags>,
+}
+
+/// How a `p | q` that binds nothing is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// As `_`. The unifiers are fewer and more general, and may hold calls that do not match.
+    Coarse,
+    Exact,
+}
+
+/// Gives the unifiers one at a time, since they may be exponentially many.
+pub(super) struct Unifiers<'p> {
+    function: &'p Function,
+    detail: Detail,
+    pending: Vec<State<'p>>,
+}
+
+impl<'p> Unifiers<'p> {
+    pub fn new(function: &'p Function, sides: [&'p [Pattern]; 2], detail: Detail) -> Self {
+        let cells = function.params().iter().map(|param| Cell { ty: &param.ty, content: Content::Free }).collect();
+        let goals = |side: usize| sides[side].iter().enumerate().map(move |(cell, pattern)| (side, cell, pattern));
+        let goals = goals(0).chain(goals(1)).rev().collect();
+        Self { function, detail, pending: vec![State { cells, goals, bound: Default::default() }] }
+    }
+
+    pub fn next(&mut self, tagging: &mut Tagging<'p>, budget: &mut Budget) -> Bounded<Option<Unifier<'p>>> {
+        while let Some(mut state) = self.pending.pop() {
+            if self.solve(&mut state, tagging, budget)?
+                && let Some(unifier) = state.read(self.function, tagging)
+            {
+                return Ok(Some(unifier));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Meets all the goals of a state, or else fails or leaves its branches pending.
+    fn solve(&mut self, state: &mut State<'p>, tagging: &mut Tagging<'p>, budget: &mut Budget) -> Bounded<bool> {
+        while let Some((side, cell, pattern)) = state.goals.pop() {
+            Limit::Confluence.spend(budget, 1)?;
+            let mut built = |constructor, parts: &'p [Pattern]| {
+                let cells: Vec<_> = parts.iter().map(|part| state.add(&part.ty, Content::Free)).collect();
+                state.goals.extend(cells.iter().zip(parts).rev().map(|(cell, part)| (side, *cell, part)));
+                Content::Built(constructor, cells)
+            };
+            let content = match &pattern.kind {
+                PatternKind::Construct(id, fields) => built(Some(*id), fields),
+                PatternKind::Tuple(parts) => built(None, parts),
+                PatternKind::Literal(_) | PatternKind::Range(..) => match tagging.shape(pattern) {
+                    Shape::Test(test) => Content::Within(test.tags),
+                    _ => return Ok(false),
+                },
+                PatternKind::Same(local) => Content::Link(state.bound[side][local]),
+                PatternKind::Bind(local, inner) => {
+                    state.bound[side].insert(*local, cell);
+                    state.goals.push((side, cell, inner));
+                    continue;
+                }
+                PatternKind::Or(alternatives) if self.detail == Detail::Exact || pattern.binds() => {
+                    for alternative in alternatives.iter().rev() {
+                        Limit::Confluence.spend(budget, state.cells.len())?;
+                        let mut branch = state.clone();
+                        branch.goals.push((side, cell, alternative));
+                        self.pending.push(branch);
+                    }
+                    return Ok(false);
+                }
+                PatternKind::Wildcard | PatternKind::Or(_) => continue,
+            };
+            let other = state.add(&pattern.ty, content);
+            if !state.unify(cell, other, budget)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Clone)]
+struct Cell<'p> {
+    ty: &'p Type,
+    content: Content,
+}
+
+#[derive(Clone)]
+enum Content {
+    Free,
+    /// A constant with one of these tags.
+    Within(Tags),
+    /// A constructor, or a tuple, and the cells of its fields.
+    Built(Option<ConstructorId>, Vec<usize>),
+    Link(usize),
+}
+
+/// A union-find graph whose first cells are the arguments.
+#[derive(Clone)]
+struct State<'p> {
+    cells: Vec<Cell<'p>>,
+    /// The patterns that are still to be matched, leftmost last, each with its side and its cell.
+    goals: Vec<(usize, usize, &'p Pattern)>,
+    bound: [BTreeMap<LocalId, usize>; 2],
+}
+
+impl<'p> State<'p> {
+    fn add(&mut self, ty: &'p Type, content: Content) -> usize {
+        self.cells.push(Cell { ty, content });
+        self.cells.len() - 1
+    }
+
+    fn root(&self, mut cell: usize) -> usize {
+        while let Content::Link(next) = self.cells[cell].content {
+            cell = next;
+        }
+        cell
+    }
+
+    fn unify(&mut self, left: usize, right: usize, budget: &mut Budget) -> Bounded<bool> {
+        let mut pending = vec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            Limit::Confluence.spend(budget, 1)?;
+            let (left, right) = (self.root(left), self.root(right));
+            if left == right {
+                continue;
+            }
+            let other = std::mem::replace(&mut self.cells[right].content, Content::Link(left));
+            self.cells[left].content = match (self.cells[left].content.clone(), other) {
+                (Content::Within(one), Content::Within(other)) => {
+                    let tags = Tags { low: one.low.max(other.low), high: one.high.min(other.high) };
+                    if tags.low > tags.high {
+                        return Ok(false);
+                    }
+                    Content::Within(tags)
+                }
+                (Content::Built(one, fields), Content::Built(other, others)) => {
+                    if one != other {
+                        return Ok(false);
+                    }
+                    pending.extend(fields.iter().copied().zip(others));
+                    Content::Built(one, fields)
+                }
+                // Numerals, against zero or a successor.
+                (Content::Built(id, fields), Content::Within(tags))
+                | (Content::Within(tags), Content::Built(id, fields)) => {
+                    match fields[..] {
+                        [] if tags.low == 0 => {}
+                        [predecessor] if tags.high > 0 => {
+                            let tags = Tags { low: tags.low.saturating_sub(1), high: tags.high - 1 };
+                            pending.push((predecessor, self.add(self.cells[left].ty, Content::Within(tags))));
+                        }
+                        _ => return Ok(false),
+                    }
+                    Content::Built(id, fields)
+                }
+                (Content::Free | Content::Link(_), content) | (content, Content::Free | Content::Link(_)) => content,
+            };
+        }
+        Ok(true)
+    }
+
+    /// The terms that the graph stands for, unless it has a cycle.
+    fn read(&self, function: &Function, tagging: &Tagging<'p>) -> Option<Unifier<'p>> {
+        let mut names = BTreeMap::new();
+        for (local, cell) in self.bound.iter().flatten().filter(|(local, _)| !function[**local].name.is_empty()) {
+            names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
+        }
+        let mut reader = Reader { state: self, tagging, names, terms: BTreeMap::new(), variables: BTreeMap::new() };
+        let arguments = (0..function.arity).map(|cell| reader.term(cell)).collect::<Option<_>>()?;
+        let mut bindings = |side: usize| -> Option<_> {
+            self.bound[side].iter().map(|(local, cell)| Some((*local, reader.term(*cell)?))).collect()
+        };
+        Some(Unifier { arguments, bindings: [bindings(0)?, bindings(1)?], variables: reader.variables })
+    }
+}
+
+struct Reader<'a, 'p> {
+    state: &'a State<'p>,
+    tagging: &'a Tagging<'p>,
+    names: BTreeMap<usize, &'a str>,
+    /// `None` while a cell's fields are being read.
+    terms: BTreeMap<usize, Option<Term>>,
+    variables: BTreeMap<String, Variable<'p>>,
+}
+
+impl Reader<'_, '_> {
+    fn term(&mut self, cell: usize) -> Option<Term> {
+        let cell = self.state.root(cell);
+        if let Some(known) = self.terms.get(&cell) {
+            return known.clone();
+        }
+        self.terms.insert(cell, None);
+        let term = match &self.state.cells[cell].content {
+            Content::Built(constructor, fields) => {
+                let head = constructor.map_or(Head::Tuple, |id| Head::constructor(self.tagging.program, id));
+                Term::new(head, fields.iter().map(|field| self.term(*field)).collect::<Option<_>>()?)
+            }
+            Content::Within(tags) => {
+                let only =
+                    constant(self.tagging, tags.low, self.state.cells[cell].ty).filter(|_| tags.low == tags.high);
+                only.unwrap_or_else(|| self.variable(cell, Some(*tags)))
+            }
+            Content::Free | Content::Link(_) => self.variable(cell, None),
+        };
+        self.terms.insert(cell, Some(term.clone()));
+        Some(term)
+    }
+
+    fn variable(&mut self, cell: usize, range: Option<Tags>) -> Term {
+        let stem = self.names.get(&cell).copied().unwrap_or("_");
+        let numbered = (self.variables.len().max(2)..).map(|number| format!("{stem}{number}"));
+        let mut names = (stem != "_").then(|| stem.to_owned()).into_iter().chain(numbered);
+        let name = names.find(|name| !self.variables.contains_key(name)).expect("there is no end of numbers");
+        let term = Term::var(&name);
+        self.variables.insert(name, Variable { ty: self.state.cells[cell].ty, range });
+        term
+    }
+}
+
+/// The constant that has a tag.
+pub(super) fn constant(tagging: &Tagging, tag: u128, ty: &Type) -> Option<Term> {
+    let literal = tagging.literal(tag, ty)?;
+    Some(Term::leaf(Head::literal(&literal, ty)))
+}

@@ -1,0 +1,229 @@
+//! Checks that rules and `match`es leave no case out, and finds the rules and arms that can never fire.
+//!
+//! Patterns settle what they can. Each case that only guarded clauses match, or none, goes to the [`Oracle`], which
+//! may know that the guards leave no gap or that the case cannot arise.
+
+mod inhabited;
+mod matrix;
+pub(crate) mod shape;
+
+use crate::oracle::Oracle;
+use inhabited::Inhabited;
+use matrix::{Clause, Halt};
+use shape::Tagging;
+use sized_rules_program::diagnostic::Diagnostic;
+use sized_rules_program::{
+    Arm, Definition, Expr, ExprKind, Function, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
+};
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+/// How many missing cases an error lists.
+const SHOWN: usize = 3;
+
+/// What [`check`] found.
+#[derive(Debug, Default)]
+pub struct Report {
+    /// Rules and `match`es that leave a case out.
+    pub errors: Vec<Diagnostic>,
+    /// Rules and arms that can never fire.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Checks the rules and every `match` of each function.
+pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
+    let mut checker =
+        Checker { tagging: Tagging::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
+    let mut report = Report::default();
+    for id in program.function_ids() {
+        if let Definition::Rules(rules) = &program[id].definition {
+            checker.rules(id, rules);
+        }
+        program[id].walk(&mut |expr| {
+            if let ExprKind::Match(scrutinee, arms) = &expr.kind {
+                checker.arms(id, expr, &scrutinee.ty, arms);
+            }
+        });
+        // A `match` inside an arm is copied with that arm, when its alternatives are written out.
+        let mut seen = BTreeSet::new();
+        for (span, finding) in checker.findings.drain(..) {
+            let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
+            let list = if is_warning { &mut report.warnings } else { &mut report.errors };
+            if seen.insert((span, is_warning)) {
+                list.push(finding.diagnostic(program, &program[id], span));
+            }
+        }
+    }
+    report
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clauses {
+    Rules,
+    Arms,
+    /// The one pattern of a `let`.
+    Let,
+}
+
+struct MissingCase {
+    patterns: Vec<Pattern>,
+    /// Whether a conditional clause matches it.
+    guarded: bool,
+}
+
+enum Finding {
+    /// At most one case more than are shown.
+    Missing(Clauses, Vec<MissingCase>),
+    TooComplex(Clauses),
+    FalseGuard,
+    HiddenArm,
+}
+
+/// Whether a case is covered, given the conditional clauses that match it.
+type Covers<'a> = dyn FnMut(&mut dyn Oracle, &[Pattern], &[usize]) -> bool + 'a;
+
+struct Checker<'p, 'o> {
+    tagging: Tagging<'p>,
+    inhabited: Inhabited<'p>,
+    oracle: &'o mut dyn Oracle,
+    findings: Vec<(Span, Finding)>,
+}
+
+impl<'p> Checker<'p, '_> {
+    fn rules(&mut self, id: FunctionId, rules: &'p [Rule]) {
+        let function = &self.tagging.program[id];
+        if !function.partial {
+            let clause = |rule: &'p Rule| Clause {
+                shapes: self.tagging.shapes(&rule.patterns),
+                conditional: rule.guard.is_some() || rule.patterns.iter().any(Pattern::repeats),
+            };
+            let clauses: Vec<_> = rules.iter().map(clause).collect();
+            let columns: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();
+            let covers: &mut Covers = &mut |oracle, case, candidates| oracle.rules_cover(id, case, candidates);
+            self.cover(function.span, Clauses::Rules, &columns, &clauses, covers);
+        }
+        let spans = rules.iter().map(|rule| rule.span);
+        let dead =
+            dead_in_every_copy(spans, |index| rules[index].guard.is_some() && self.oracle.never_fires(id, index));
+        self.findings.extend(dead.into_iter().map(|span| (span, Finding::FalseGuard)));
+    }
+
+    fn arms(&mut self, id: FunctionId, the_match: &Expr, ty: &Type, arms: &'p [Arm]) {
+        if is_if(arms) {
+            return;
+        }
+        let clause =
+            |arm: &'p Arm| Clause { shapes: vec![self.tagging.shape(&arm.pattern)], conditional: arm.guard.is_some() };
+        let clauses: Vec<_> = arms.iter().map(clause).collect();
+        if !self.tagging.program[id].partial {
+            let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
+            let kind = if matches!(arms, [only] if only.pattern.span == the_match.span) {
+                Clauses::Let
+            } else {
+                Clauses::Arms
+            };
+            self.cover(the_match.span, kind, std::slice::from_ref(ty), &clauses, covers);
+        }
+        let hidden = BTreeSet::from_iter(matrix::unreachable(&self.tagging, &clauses));
+        let dead = dead_in_every_copy(arms.iter().map(|arm| arm.pattern.span), |index| hidden.contains(&index));
+        self.findings.extend(dead.into_iter().map(|span| (span, Finding::HiddenArm)));
+    }
+
+    fn cover(&mut self, span: Span, kind: Clauses, columns: &[Type], clauses: &[Clause<'p>], covers: &mut Covers) {
+        let mut missing = Vec::new();
+        let outcome = matrix::gaps(&self.tagging, &mut self.inhabited, columns, clauses, &mut |case, candidates| {
+            let mut covers = |case: &[Pattern]| covers(self.oracle, case, candidates);
+            if !covers(&case) {
+                let cases = itemize(case, &mut covers).into_iter();
+                missing.extend(cases.map(|patterns| MissingCase { patterns, guarded: !candidates.is_empty() }));
+            }
+            if missing.len() > SHOWN { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if !missing.is_empty() {
+            self.findings.push((span, Finding::Missing(kind, missing)));
+        } else if outcome == Err(Halt::OutOfBudget) {
+            self.findings.push((span, Finding::TooComplex(kind)));
+        }
+    }
+}
+
+/// The spans of the written rules or arms that are dead. The copies of one are adjacent, and share its span.
+fn dead_in_every_copy(spans: impl Iterator<Item = Span>, mut is_dead: impl FnMut(usize) -> bool) -> Vec<Span> {
+    let clauses: Vec<(usize, Span)> = spans.enumerate().collect();
+    let written = clauses.chunk_by(|one, other| one.1 == other.1);
+    written.filter(|copies| copies.iter().all(|(index, _)| is_dead(*index))).map(|copies| copies[0].1).collect()
+}
+
+fn is_if(arms: &[Arm]) -> bool {
+    let tests = |arm: &Arm, value| {
+        arm.guard.is_none() && matches!(arm.pattern.kind, PatternKind::Literal(Literal::Bool(it)) if it == value)
+    };
+    matches!(arms, [then, otherwise] if tests(then, true) && tests(otherwise, false))
+}
+
+/// Splits an uncovered case at its alternatives into a few that are uncovered too.
+fn itemize(case: Vec<Pattern>, covers: &mut dyn FnMut(&[Pattern]) -> bool) -> Vec<Vec<Pattern>> {
+    fn first_choice(patterns: &mut [Pattern]) -> Option<&mut Pattern> {
+        patterns.iter_mut().find_map(|pattern| match pattern.kind {
+            PatternKind::Or(_) => Some(pattern),
+            PatternKind::Construct(_, ref mut parts) | PatternKind::Tuple(ref mut parts) => first_choice(parts),
+            _ => None,
+        })
+    }
+    const TRIED: usize = 32;
+
+    let mut items = Vec::new();
+    let mut template = case.clone();
+    if let Some(Pattern { kind: PatternKind::Or(alternatives), .. }) = first_choice(&mut template) {
+        for alternative in std::mem::take(alternatives).into_iter().take(TRIED) {
+            let mut item = template.clone();
+            *first_choice(&mut item).expect("the template has a choice") = alternative;
+            if items.len() <= SHOWN && !covers(&item) {
+                items.extend(itemize(item, covers));
+            }
+        }
+    }
+    if items.is_empty() { vec![case] } else { items }
+}
+
+impl Finding {
+    fn diagnostic(&self, program: &Program, function: &Function, span: Span) -> Diagnostic {
+        let name = &function.name;
+        let subject = |kind| match kind {
+            Clauses::Rules => format!("rules of `{name}`"),
+            Clauses::Arms | Clauses::Let => format!("patterns in `{name}`"),
+        };
+        match self {
+            Finding::Missing(kind, cases) => {
+                let show = |case: &MissingCase| match kind {
+                    Clauses::Rules => format!("`{}`", program.show_call_pattern(function, &case.patterns)),
+                    Clauses::Arms | Clauses::Let => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
+                };
+                let mut shown: Vec<_> = cases.iter().take(SHOWN).map(show).collect();
+                let last = if cases.len() > SHOWN { "more".to_owned() } else { shown.remove(shown.len() - 1) };
+                let list = if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) };
+                let mut diagnostic = Diagnostic::new(span, format!("{} do not cover {list}", subject(*kind)));
+                let (clause, cure) = match kind {
+                    Clauses::Rules => ("rule", "add a rule for each case"),
+                    Clauses::Arms => ("arm", "add an arm for each case"),
+                    Clauses::Let => ("pattern", "write `let .. else`"),
+                };
+                if let Some(case) = cases.iter().find(|case| case.guarded) {
+                    let case = show(case);
+                    diagnostic =
+                        diagnostic.note(format!("each {clause} for {case} has a condition, and all of them may fail"));
+                }
+                diagnostic.help(format!("{cure}, or mark `{name}` `#[partial]` to panic there"))
+            }
+            Finding::TooComplex(kind) => {
+                Diagnostic::new(span, format!("{} have too many cases to check that they cover all", subject(*kind)))
+                    .help(format!("test fewer values at once, or mark `{name}` `#[partial]`"))
+            }
+            Finding::FalseGuard => {
+                Diagnostic::new(span, format!("this rule of `{name}` can never fire")).note("its guard never holds")
+            }
+            Finding::HiddenArm => Diagnostic::new(span, format!("this arm in `{name}` can never fire"))
+                .note("the patterns before it match every value that it does"),
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The checks on which a proof rests.
+
+#![forbid(unsafe_code)]
+
+pub mod confluence;
+pub mod coverage;
+pub mod oracle;
+pub mod sizes;

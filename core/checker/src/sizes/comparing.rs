@@ -1,0 +1,114 @@
+//! What `==` and `<` reveal.
+
+use super::checker::{Checker, Head};
+use super::merging::iff;
+use super::test::Test;
+use super::value::{Shape, Value};
+use sized_rules_program::{Comparison, Program, Traits, Type};
+use sized_rules_solver::{Formula, Linear};
+
+/// The comparison of two numbers.
+pub fn compare(left: &Linear, comparison: Comparison, right: &Linear) -> Formula {
+    match comparison {
+        Comparison::Eq => Formula::eq(left, right),
+        Comparison::Ne => Formula::ne(left, right),
+        Comparison::Lt => Formula::lt(left, right),
+        Comparison::Le => Formula::le(left, right),
+        Comparison::Gt => Formula::gt(left, right),
+        Comparison::Ge => Formula::ge(left, right),
+    }
+}
+
+impl<'p> Checker<'p> {
+    /// The truth of a comparison of two values of any one type.
+    pub fn comparison(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Test {
+        let is_char =
+            matches!(left.ty, Type::Opaque(id) if self.program[id].is_textual() && self.program[id].name == "char");
+        match comparison {
+            Comparison::Eq => self.equal(left, right),
+            Comparison::Ne => self.equal(left, right).not(),
+            _ if is_char || matches!(left.ty, Type::Bool | Type::Int(_)) => {
+                Test::exact(compare(&self.size(left), comparison, &self.size(right)))
+            }
+            _ => self.order(left, comparison, right),
+        }
+    }
+
+    /// An order on data says nothing of sizes, but two tests on the same two values may exclude each other.
+    fn order(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Test {
+        let pair = sorted(left, right);
+        let generics: Vec<_> = self.program[self.function].generics.iter().map(|generic| generic.bounds).collect();
+        let is_total = is_totally_ordered(self.program, &left.ty, &generics);
+        let zero = Linear::constant(0);
+        let sign = self.shared(Head::Ordering, &pair, &left.ty, |this| {
+            let equal = is_total.then(|| this.equal(left, right).holds);
+            let sign = this.context.defined(|sign| {
+                equal.map_or(Formula::TRUE, |equal| iff(&equal, &Formula::eq(&Linear::var(sign), &zero)))
+            });
+            this.number(&left.ty, sign)
+        });
+        let sign = self.size(&sign).times(if pair[0].identity == left.identity { 1 } else { -1 });
+        let comparable = if is_total { Formula::TRUE } else { self.flag_for(Head::Comparable, &pair) };
+        Test::exact(Formula::and([comparable, compare(&sign, comparison, &zero)]))
+    }
+
+    /// The truth of `left == right`. The rewriter makes it true only of closed values, which have their real sizes.
+    pub fn equal(&mut self, left: &Value<'p>, right: &Value<'p>) -> Test {
+        match (self.shape(left), self.shape(right), &left.ty) {
+            (Shape::Number(left), Shape::Number(right), _) => Test::exact(Formula::eq(left, right)),
+            (Shape::Bool(left, _), Shape::Bool(right, _), _) => {
+                Test::chosen(&[right.clone(), right.not()], &[left.clone(), left.not()])
+            }
+            (Shape::Product(lefts), Shape::Product(rights), ty) if !self.layouts.is_wide(ty) => {
+                self.all_equal(lefts, rights)
+            }
+            (Shape::Sum(..), Shape::Sum(..), Type::Data(id, _)) => {
+                let both = self.program.constructors(*id).map(|constructor| {
+                    let ((is_left, lefts), (is_right, rights)) =
+                        (self.expand(left, constructor), self.expand(right, constructor));
+                    Test::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights)).holds
+                });
+                Test::exact(Formula::or(both.collect::<Vec<_>>()))
+            }
+            (Shape::Enum(lefts), Shape::Enum(rights), Type::Data(id, _)) => {
+                if let Some(index) = lefts.built.or(rights.built).filter(|_| self.may_reread()) {
+                    let (is_left, lefts) = self.decide(left, id.constructor(index));
+                    let (is_right, rights) = self.decide(right, id.constructor(index));
+                    return Test::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights));
+                }
+                let same_head =
+                    Formula::and([Formula::eq(&lefts.height, &rights.height), Formula::eq(&lefts.tag, &rights.tag)]);
+                let measures = self.dimensions(&left.ty, lefts).iter().zip(self.dimensions(&left.ty, rights));
+                let same_measures = Formula::and(measures.map(|(left, right)| Formula::eq(left, right)));
+                let head_decides = self.program.nat_shape(*id).is_some()
+                    || self.program[*id].constructors.iter().all(|constructor| constructor.fields.is_empty());
+                let rest = if head_decides { Formula::TRUE } else { self.flag_for(Head::Equal, &sorted(left, right)) };
+                Test::with_evidence(Formula::and([same_head, rest]), same_measures.into())
+            }
+            _ => Test::exact(self.flag_for(Head::Equal, &sorted(left, right))),
+        }
+    }
+
+    fn all_equal(&mut self, lefts: &[Value<'p>], rights: &[Value<'p>]) -> Test {
+        Test::all(&lefts.iter().zip(rights).map(|(left, right)| self.equal(left, right)).collect::<Vec<_>>())
+    }
+
+    /// An unknown truth value that is the same each time it is asked for.
+    fn flag_for(&mut self, head: Head, values: &[Value<'p>]) -> Formula {
+        let flag = self.shared(head, values, &Type::Bool, |this| this.unknown(&Type::Bool));
+        self.truth(&flag).holds
+    }
+}
+
+fn sorted<'p>(left: &Value<'p>, right: &Value<'p>) -> [Value<'p>; 2] {
+    if left.identity <= right.identity { [left.clone(), right.clone()] } else { [right.clone(), left.clone()] }
+}
+
+fn is_totally_ordered(program: &Program, ty: &Type, generics: &[Traits]) -> bool {
+    !ty.mentions(&|inner| match inner {
+        Type::Param(index) => !generics[*index].ord,
+        Type::Opaque(id) => !program[*id].traits.ord,
+        Type::Data(id, _) => !program[*id].traits.ord,
+        Type::Bool | Type::Int(_) | Type::Tuple(_) | Type::Function(..) => false,
+    })
+}

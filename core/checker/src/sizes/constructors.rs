@@ -1,0 +1,295 @@
+//! The sizes of a constructor's value from those of its fields, and back.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::approximation::Fact;
+use super::checker::{Checker, Head};
+use super::layout::Dimension;
+use super::measuring::{holds_part, part_of};
+use super::opening::has_place;
+use super::test::Test;
+use super::value::{Elements, Enum, Inside, Instance, Shape, Value};
+use sized_rules_program::{ConstructorId, DataId, IntType, Literal, SizedType, Type};
+use sized_rules_solver::{Formula, Linear};
+
+/// The measures of a greater numeral are not worked out.
+const LONGEST_MEASURED_NUMERAL: u64 = 256;
+
+/// A constant of this magnitude leaves the solver no room to calculate, so it is only known to be large.
+const HUGE: i128 = 1 << 120;
+
+impl<'p> Checker<'p> {
+    /// (↑symb) and (↑app) for a constructor. Its type parameters need not be inhabited: `None` is an `Option` of anything.
+    pub fn construct(&mut self, id: ConstructorId, ty: &Type, fields: Vec<Value<'p>>) -> Value<'p> {
+        self.shared(Head::Construct(id), &fields.clone(), ty, |this| {
+            let shape = if id.data.is_builtin() {
+                let held = |(index, argument)| match part_of(id) {
+                    Some(part) if part == index => fields[0].clone(),
+                    _ => this.least(argument),
+                };
+                Shape::Sum(Formula::Constant(id.index == 1), ty.arguments().iter().enumerate().map(held).collect())
+            } else if this.program[id.data].is_product() {
+                Shape::Product(fields)
+            } else {
+                Shape::Enum(Rc::new(this.construct_enum(id, ty, fields)))
+            };
+            this.value(ty, shape)
+        })
+    }
+
+    fn construct_enum(&mut self, id: ConstructorId, ty: &Type, fields: Vec<Value<'p>>) -> Enum<'p> {
+        let (recursive, place) = self.layouts.classes(id.data).of[id.index];
+        let depths = self.depths(id, ty, &fields);
+        let height = self.context.max(&depths).shifted(i128::from(recursive));
+        let sizes = self.equations(id, ty, &fields);
+        let elements = |param: usize| {
+            let held = self.program[id].fields.iter().zip(&fields);
+            Elements::union(
+                held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect::<Vec<_>>(),
+            )
+        };
+        Enum {
+            height,
+            tag: Linear::constant(place as i128),
+            sizes,
+            arguments: (0..ty.arguments().len()).map(elements).collect(),
+            unlinked: Cell::new(false),
+            built: Some(id.index),
+            expansions: RefCell::new([(id.index, (fields, Fact::NONE))].into()),
+        }
+    }
+
+    /// The heights of the recursive fields.
+    fn depths(&mut self, id: ConstructorId, ty: &Type, fields: &[Value<'p>]) -> Vec<Linear> {
+        let program = self.program;
+        let recursive =
+            program[id].fields.iter().zip(fields).filter(|(field, _)| program.mentions_family(&field.ty, id.data));
+        recursive.map(|(field, value)| self.depth(value, &field.ty, id.data, ty.arguments())).collect()
+    }
+
+    /// Each dimension of a constructor applied to `fields`.
+    fn equations(&mut self, id: ConstructorId, ty: &Type, fields: &[Value<'p>]) -> Vec<Linear> {
+        let dimensions = self.layouts.dimensions(ty);
+        let equation = |dimension: &Dimension| match dimension {
+            Dimension::Measure(measure) => self.equation(*measure, id.index, fields),
+            Dimension::Tallest(held) => {
+                let heights: Vec<_> = fields.iter().map(|field| self.tallest(field, held)).collect();
+                self.context.max(&heights)
+            }
+        };
+        dimensions.iter().map(equation).collect()
+    }
+
+    /// Figure 3, rules (2) and (3): whether `value` is made by the constructor, and the fields that it has if so.
+    pub fn expand(&mut self, value: &Value<'p>, id: ConstructorId) -> (Test, Vec<Value<'p>>) {
+        let sizes = match self.shape(value) {
+            Shape::Enum(sizes) => sizes,
+            Shape::Sum(second, parts) => {
+                let holds = if id.index == 1 { second.clone() } else { second.negated() };
+                return (Test::exact(holds), part_of(id).map(|part| parts[part].clone()).into_iter().collect());
+            }
+            _ => return (Test::exact(Formula::TRUE), self.parts(value).to_vec()),
+        };
+        let known = sizes.expansions.borrow().get(&id.index).cloned();
+        let (fields, evidence) = known.unwrap_or_else(|| {
+            let expansion = self.unrecorded(|this| this.new_fields(&value.ty, sizes, id));
+            sizes.expansions.borrow_mut().insert(id.index, expansion.clone());
+            expansion
+        });
+        (Test::with_evidence(self.is_made_by(sizes, id), evidence), fields)
+    }
+
+    /// Like [`Checker::expand`], and a `false` reveals that one of the other constructors made the value.
+    pub fn decide(&mut self, value: &Value<'p>, id: ConstructorId) -> (Test, Vec<Value<'p>>) {
+        let (test, fields) = self.expand(value, id);
+        let is_measured = |dimension: &Dimension| matches!(dimension, Dimension::Measure(_));
+        let is_open_enum = matches!(self.shape(value), Shape::Enum(sizes) if sizes.built.is_none());
+        if !is_open_enum || !self.layouts.dimensions(&value.ty).iter().any(is_measured) {
+            return (test, fields);
+        }
+        let others = self.program.constructors(id.data).filter(|other| *other != id);
+        let when_false = Formula::or(others.map(|other| self.expand(value, other).0.when_true()).collect::<Vec<_>>());
+        (Test::revealing(test.holds.clone(), test.when_true(), when_false), fields)
+    }
+
+    fn is_made_by(&mut self, sizes: &Enum<'p>, id: ConstructorId) -> Formula {
+        if let Some(built) = sizes.built {
+            return Formula::Constant(built == id.index);
+        }
+        let classes = self.layouts.classes(id.data);
+        let (recursive, place) = classes.of[id.index];
+        let grown = Formula::gt(&sizes.height, &Linear::constant(0));
+        let class = if recursive { grown } else { grown.negated() };
+        Formula::and([class, has_place(&sizes.tag, place, classes.count[usize::from(recursive)])])
+    }
+
+    /// Fields for a value, were it made by the constructor; and what it reveals if it is.
+    fn new_fields(&mut self, ty: &Type, sizes: &Rc<Enum<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
+        let frame = self.empty_frame(Instance::new(ty.arguments().to_vec(), sizes.arguments.clone()));
+        let first = self.context.size();
+        let mut conditions = Vec::new();
+        let (fields, choice) = self.recorded(|this| {
+            let fields = this.program[id].fields.iter();
+            fields
+                .map(|field| this.describe(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
+                .collect::<Vec<_>>()
+        });
+        // Real fields are members of their sets. Where the domain is known, a definition says so wherever they can be.
+        let members = Fact::all(conditions);
+        let inhabited = self.context.choose(&choice, &members).fact_or(members);
+        let mut evidence = Vec::new();
+
+        // Whatever its height, a value can be given fields that agree with it, so this is a definition. But a field
+        // that cannot be filled may have to be absent, and then the height is only evidence, like the other dimensions.
+        let depths = self.depths(id, ty, &fields);
+        let (zero, below) = (Linear::constant(0), sizes.height.shifted(-1));
+        let mut grown = vec![Formula::ge(&below, &zero)];
+        if depths.len() > 1 {
+            grown.extend(depths.iter().map(|depth| Formula::le(depth, &below)));
+        }
+        grown.push(Formula::or(depths.iter().map(|depth| Formula::eq(depth, &below))));
+        if depths.iter().any(|depth| depth.as_constant().is_none()) {
+            let flat = depths.iter().map(|depth| Formula::eq(depth, &zero)).chain([Formula::lt(&below, &zero)]);
+            let agrees = Formula::or([Formula::and(grown), Formula::and(flat)]);
+            if self.may_be_cut_off(id, &frame.instance) {
+                evidence.push(agrees);
+            } else {
+                self.context.define(first..self.context.size(), agrees);
+            }
+        }
+
+        let equations = self.equations(id, ty, &fields);
+        evidence
+            .extend(self.dimensions(ty, sizes).iter().zip(&equations).map(|(size, value)| Formula::eq(size, value)));
+        (fields, inhabited.and(Formula::and(evidence)))
+    }
+
+    /// Whether the way down to a recursive field passes a value of a sized type, which may have no member.
+    fn may_be_cut_off(&self, id: ConstructorId, instance: &Instance<'p>) -> bool {
+        let program = self.program;
+        let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
+        let mut pending: Vec<_> =
+            program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
+        let mut seen = BTreeSet::new();
+        while let Some(ty) = pending.pop() {
+            match &ty {
+                _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}
+                Type::Param(_) => return true,
+                Type::Data(data, _)
+                    if program[*data].is_recursive() && program[*data].family == program[id.data].family => {}
+                _ => pending.extend(program.product_fields(&ty).unwrap_or_else(|| ty.arguments().to_vec())),
+            }
+        }
+        false
+    }
+
+    /// The values of a type parameter that `value` holds, where `declared` is its type with the parameters left open.
+    pub fn values_of_param(&mut self, param: usize, declared: &Type, value: &Value<'p>) -> Elements<'p> {
+        let wanted = Type::Param(param);
+        if *declared == wanted {
+            return Elements::One(value.clone());
+        }
+        if !declared.mentions(&|ty| *ty == wanted) {
+            return Elements::union([]);
+        }
+        if !self.may_reread() {
+            return Elements::Any;
+        }
+        let types = self.program.product_fields(declared).unwrap_or_else(|| declared.arguments().to_vec());
+        // A struct that holds itself through a container would be unfolded without end.
+        let is_cyclic = matches!(declared, Type::Data(id, _) if self.program[*id].family.is_some());
+        let sets: Vec<_> = match self.shape(value) {
+            Shape::Product(_) if is_cyclic => return Elements::Any,
+            Shape::Product(parts) => {
+                types.iter().zip(parts).map(|(ty, part)| self.values_of_param(param, ty, part)).collect()
+            }
+            Shape::Sum(second, parts) => {
+                let held = |(index, part)| {
+                    self.values_of_param(param, &types[index], part).when(&holds_part(second, parts.len(), index))
+                };
+                parts.iter().enumerate().map(held).collect()
+            }
+            Shape::Enum(sizes) => {
+                let arguments = types.iter().zip(value.ty.arguments()).zip(&sizes.arguments);
+                arguments.map(|((declared, ty), outer)| outer.clone().inside(param, declared, ty)).collect()
+            }
+            _ => return Elements::Any,
+        };
+        Elements::union(sets)
+    }
+
+    /// Sizes for a part that is absent: the least ones, which keep every upper bound true.
+    fn least(&mut self, ty: &Type) -> Value<'p> {
+        let value = self.unknown(ty);
+        let zero = Linear::constant(0);
+        let shape = match self.shape(&value) {
+            _ if self.layouts.is_wide(ty) => return value,
+            Shape::Number(_) => Shape::Number(zero),
+            Shape::Product(parts) => Shape::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
+            Shape::Enum(_) => {
+                let mut sizes = self.fresh_enum(ty);
+                let dimensions = self.layouts.dimensions(ty);
+                sizes.sizes =
+                    dimensions.iter().map(|dimension| Linear::constant(self.layouts.range(dimension).0)).collect();
+                sizes.arguments = vec![Elements::union([]); ty.arguments().len()];
+                Shape::Enum(Rc::new(Enum { height: zero, ..sizes }))
+            }
+            _ => return value,
+        };
+        self.value(ty, shape)
+    }
+
+    /// A constant.
+    pub fn literal(&mut self, literal: &Literal, ty: &Type) -> Value<'p> {
+        self.shared(Head::Literal(literal.clone()), &[], ty, |this| match (literal, ty) {
+            (Literal::Bool(truth), _) => this.value(ty, Shape::from_bit(Linear::constant(i128::from(*truth)))),
+            // The upper half of `u128` is stored as a negative number.
+            (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) | (Literal::Int(HUGE..), _) => {
+                let size = this.context.within(1 << 100, None);
+                this.number(ty, size)
+            }
+            (Literal::Int(number), _) if *number <= -HUGE => {
+                let size = this.context.within(1 << 100, None).times(-1);
+                this.number(ty, size)
+            }
+            (Literal::Int(number), _) => this.number(ty, Linear::constant(*number)),
+            (Literal::Char(letter), _) => this.number(ty, Linear::constant(i128::from(u32::from(*letter)))),
+            (Literal::Text(text), _) => {
+                let next = this.strings.len() as i128;
+                let code = *this.strings.entry(text.clone()).or_insert(next);
+                this.number(ty, Linear::constant(code))
+            }
+            (Literal::Numeral(number), Type::Data(id, _)) => this.numeral(*number, *id, ty),
+            (Literal::Numeral(_) | Literal::Float(_), _) => this.unknown(ty),
+        })
+    }
+
+    fn numeral(&mut self, number: u64, id: DataId, ty: &Type) -> Value<'p> {
+        let unfolded = if self.layouts.dimensions(ty).is_empty() { 0 } else { LONGEST_MEASURED_NUMERAL };
+        match self.program.nat_shape(id) {
+            Some(chain) if number <= unfolded => {
+                let zero = self.construct(chain.end, ty, Vec::new());
+                (0..number).fold(zero, |value, _| self.construct(chain.link, ty, vec![value]))
+            }
+            _ => {
+                let arguments = vec![Elements::Any; ty.arguments().len()];
+                let sizes = Enum { height: Linear::constant(number.into()), arguments, ..self.fresh_enum(ty) };
+                self.value(ty, Shape::Enum(Rc::new(sizes)))
+            }
+        }
+    }
+}
+
+impl<'p> Elements<'p> {
+    /// The values of a type parameter inside these, whose type is `declared` with the parameters left open.
+    pub fn inside(self, param: usize, declared: &Type, ty: &Type) -> Elements<'p> {
+        match self {
+            _ if !declared.mentions(&|inner| *inner == Type::Param(param)) => Elements::union([]),
+            _ if *declared == Type::Param(param) => self,
+            Elements::Any => Elements::Any,
+            outer => Elements::Inside(Rc::new(Inside { outer, declared: declared.clone(), ty: ty.clone(), param })),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Which sizes the values of a type have.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use sized_rules_program::limits::Limit;
+use sized_rules_program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
+
+/// A product with more parts than this is not followed through branches.
+const WIDEST_PRODUCT: usize = 64;
+
+/// The fields of a container are followed through this many types.
+const MOST_HELD_TYPES: usize = 64;
+
+/// A size of an enum's values besides their height.
+#[derive(Clone, PartialEq)]
+pub enum Dimension {
+    /// A `#[measure]`.
+    Measure(MeasureId),
+    /// The greatest height among the values of this type that it holds, or 0. A `List<Tree>` has one if trees hold
+    /// lists of trees.
+    Tallest(Type),
+}
+
+/// How the height and the tag tell a type's constructors apart.
+pub struct Classes {
+    /// For each constructor: whether it has a recursive field, and its place among those that are like it in that.
+    pub of: Vec<(bool, usize)>,
+    /// How many constructors have no recursive field, and how many have one.
+    pub count: [usize; 2],
+}
+
+/// Facts about a program's types, worked out when first asked for.
+pub struct Layouts<'p> {
+    program: &'p Program,
+    dimensions: BTreeMap<Type, Rc<[Dimension]>>,
+    classes: BTreeMap<DataId, Rc<Classes>>,
+    nested: BTreeMap<DataId, bool>,
+    widths: BTreeMap<Type, usize>,
+    least: Option<Vec<i128>>,
+}
+
+impl<'p> Layouts<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let (dimensions, classes, nested, widths) = Default::default();
+        Layouts { program, dimensions, classes, nested, widths, least: None }
+    }
+
+    /// The dimensions of an enum type.
+    pub fn dimensions(&mut self, ty: &Type) -> Rc<[Dimension]> {
+        if let Some(known) = self.dimensions.get(ty) {
+            return known.clone();
+        }
+        let mut found: Vec<_> = self.program.measures_of(ty).map(Dimension::Measure).collect();
+        for held in self.program.held_types(ty) {
+            // In `struct S(Rose<S>)` a rose lies inside the labels of another, and adds nothing to that one's height.
+            let labels_itself = || held.arguments().iter().any(|label| self.program.held_types(label).contains(&held));
+            if held != *ty && !labels_itself() && matches!(held, Type::Data(id, _) if self.is_nested(id)) {
+                found.push(Dimension::Tallest(held));
+            }
+        }
+        self.dimensions.entry(ty.clone()).or_insert(found.into()).clone()
+    }
+
+    /// Whether `id` is a recursive enum whose family recurs through a type argument.
+    fn is_nested(&mut self, id: DataId) -> bool {
+        let program = self.program;
+        *self.nested.entry(id).or_insert_with(|| {
+            let wraps = |ty: &Type| matches!(ty, Type::Data(_, inner) if inner.iter().any(|ty| program.mentions_family(ty, id)));
+            let family = program.data.iter().filter(|data| data.family == program[id].family);
+            let mut fields = family.flat_map(|data| &data.constructors).flat_map(|variant| &variant.fields);
+            program[id].is_recursive() && fields.any(|field| field.ty.mentions(&wraps))
+        })
+    }
+
+    /// Whether each value that counts toward the [tallest](Dimension::Tallest) `held` of `ty` lies in a value of one of
+    /// its type parameters. That is not so of `enum Pair<T> { P(T, Tree) }` at `T = Tree`.
+    pub fn holds_only_in_arguments(&self, ty: &Type, held: &Type) -> bool {
+        let (program, arguments) = (self.program, ty.arguments());
+        let Type::Data(id, _) = ty else { return false };
+        let mut pending = vec![Type::Data(*id, (0..arguments.len()).map(Type::Param).collect())];
+        let mut seen = BTreeSet::new();
+        while let Some(declared) = pending.pop() {
+            let actual = declared.instantiate(arguments);
+            match &declared {
+                Type::Param(_) => {}
+                _ if actual == *held || seen.len() > MOST_HELD_TYPES => return false,
+                _ if !program.held_types(&actual).contains(held) || !seen.insert(declared.clone()) => {}
+                Type::Data(id, inner) => {
+                    pending.extend(program.constructors(*id).flat_map(|id| program.field_types(id, inner)));
+                }
+                _ => pending.extend_from_slice(declared.arguments()),
+            }
+        }
+        true
+    }
+
+    /// The measures of the values in one type argument of `ty` that are never above `measure` of the whole: each
+    /// equation counts them in every field of that type, and counts `measure` in every field of the type itself.
+    pub fn bounded_by(&self, measure: MeasureId, ty: &Type, argument: usize) -> Vec<MeasureId> {
+        let (program, param) = (self.program, Type::Param(argument));
+        let Type::Data(id, arguments) = ty else { return Vec::new() };
+        let own = Type::Data(*id, (0..arguments.len()).map(Type::Param).collect());
+        let is_bounded = |inner: &MeasureId| {
+            program[*id].constructors.iter().zip(&program[measure].equations).all(|(constructor, equation)| {
+                constructor.fields.iter().enumerate().all(|(position, field)| match &field.ty {
+                    ty if *ty == param => counts(equation, *inner, position),
+                    ty if *ty == own => counts(equation, measure, position),
+                    ty => !ty.mentions(&|ty| *ty == param),
+                })
+            })
+        };
+        program.measures_of(&arguments[argument]).filter(is_bounded).collect()
+    }
+
+    /// The classes of an enum's constructors.
+    pub fn classes(&mut self, id: DataId) -> Rc<Classes> {
+        let program = self.program;
+        let classify = || {
+            let mut count = [0, 0];
+            let place = |constructor: &Constructor| {
+                let recursive = constructor.fields.iter().any(|field| program.mentions_family(&field.ty, id));
+                count[usize::from(recursive)] += 1;
+                (recursive, count[usize::from(recursive)] - 1)
+            };
+            let of = program[id].constructors.iter().map(place).collect();
+            Rc::new(Classes { of, count })
+        };
+        self.classes.entry(id).or_insert_with(classify).clone()
+    }
+
+    /// Whether `ty` is a product with too many parts to follow.
+    pub fn is_wide(&mut self, ty: &Type) -> bool {
+        let width = self.width(ty);
+        width > 1 && Limit::Width.is_reached(width > WIDEST_PRODUCT)
+    }
+
+    fn width(&mut self, ty: &Type) -> usize {
+        let parts = match ty {
+            Type::Data(id, arguments) if id.is_builtin() => arguments.clone(),
+            _ => match self.program.product_fields(ty) {
+                Some(fields) => fields,
+                None => return 1,
+            },
+        };
+        if let Some(&known) = self.widths.get(ty) {
+            return known;
+        }
+        let width = parts.iter().fold(1usize, |sum, part| sum.saturating_add(self.width(part)));
+        self.widths.insert(ty.clone(), width);
+        width
+    }
+
+    /// Bounds on a dimension that every constructor keeps, given that its fields do.
+    pub fn range(&mut self, dimension: &Dimension) -> (i128, Option<i128>) {
+        let &Dimension::Measure(measure) = dimension else { return (0, None) };
+        let program = self.program;
+        let least = self.least.get_or_insert_with(|| least_measures(program));
+        // Such a measure may give its value without waiting for a stuck argument, which then can have no other.
+        let constant = |size: &SizeExpr| {
+            let mut is_constant = true;
+            size.for_each_subject(&mut |_, _| is_constant = false);
+            is_constant.then(|| least_value(size, least))
+        };
+        let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
+        // `least_value` stops at the greatest number, which is then a lower bound only.
+        (least[measure.0], table.and_then(|table| table.into_iter().max()).filter(|&greatest| greatest < i128::MAX))
+    }
+}
+
+/// Bounds that a measure has on every value, stuck ones included.
+pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
+    Layouts::new(program).range(&Dimension::Measure(measure))
+}
+
+/// Whether an equation is at least `measure` of the field at `position`. No part of an equation is negative.
+fn counts(equation: &SizeExpr, measure: MeasureId, position: usize) -> bool {
+    match equation {
+        SizeExpr::Measure(found, subject) => (*found, *subject) == (measure, Subject::Position(position)),
+        SizeExpr::Add(left, right) => counts(left, measure, position) || counts(right, measure, position),
+        SizeExpr::Scale(factor, inner) => *factor > 0 && counts(inner, measure, position),
+        SizeExpr::Max(sizes) => sizes.iter().any(|size| counts(size, measure, position)),
+        _ => false,
+    }
+}
+
+/// The least value of each measure, or 0 if its type has no finite value. Bounds come down from infinity until no
+/// equation is below them, which takes a round for each measure at most, since no equation is below a part of it.
+fn least_measures(program: &Program) -> Vec<i128> {
+    let mut least = vec![i128::MAX; program.measures.len()];
+    loop {
+        let before = least.clone();
+        for (index, measure) in program.measures.iter().enumerate() {
+            let lowest = measure.equations.iter().map(|size| least_value(size, &least)).min();
+            least[index] = least[index].min(lowest.unwrap_or(0));
+        }
+        if least == before {
+            if !least.contains(&i128::MAX) {
+                return least;
+            }
+            least.iter_mut().filter(|bound| **bound == i128::MAX).for_each(|bound| *bound = 0);
+        }
+    }
+}
+
+fn least_value(size: &SizeExpr, least: &[i128]) -> i128 {
+    match size {
+        SizeExpr::Constant(value) => *value,
+        SizeExpr::Measure(measure, _) => least[measure.0],
+        SizeExpr::Add(left, right) => least_value(left, least).saturating_add(least_value(right, least)),
+        SizeExpr::Scale(factor, inner) => factor.saturating_mul(least_value(inner, least)),
+        SizeExpr::Max(sizes) => sizes.iter().map(|size| least_value(size, least)).max().unwrap_or(0),
+        _ => 0,
+    }
+}

@@ -1,0 +1,180 @@
+//! Reading the sizes of a value: its height, its truth, its measures and its parts.
+
+use std::rc::Rc;
+
+use super::approximation::Fact;
+use super::checker::Checker;
+use super::layout::Dimension;
+use super::test::Test;
+use super::value::{Callable, Enum, Instance, Scope, Shape, Value};
+use sized_rules_program::{ConstructorId, DataId, MeasureId, SizedType, Type};
+use sized_rules_solver::{Formula, Linear};
+
+/// Which part of an `Option` or a `Result` a constructor holds.
+pub fn part_of(constructor: ConstructorId) -> Option<usize> {
+    if constructor.data == DataId::OPTION { constructor.index.checked_sub(1) } else { Some(constructor.index) }
+}
+
+/// When an `Option` or a `Result` with this many parts holds the part at `index`.
+pub fn holds_part(second: &Formula, parts: usize, index: usize) -> Formula {
+    if index + 1 == parts { second.clone() } else { second.negated() }
+}
+
+impl<'p> Checker<'p> {
+    /// The sizes of a value, which get their variables now if they had none.
+    pub fn shape<'v>(&mut self, value: &'v Value<'p>) -> &'v Shape<'p> {
+        if let Some(shape) = value.shape.get() {
+            return shape;
+        }
+        if let Type::Function(..) = value.ty {
+            return value.shape.get_or_init(|| Shape::Function(Callable::Unknown));
+        }
+        let shape = self.unrecorded(|this| {
+            let frame = this.empty_frame(Instance::default());
+            this.describe_shape(&SizedType::Any, &value.ty, &frame, &mut Vec::new(), false)
+        });
+        value.shape.get_or_init(|| shape)
+    }
+
+    /// The size that a bracket speaks of.
+    pub fn size(&mut self, value: &Value<'p>) -> Linear {
+        match self.shape(value) {
+            Shape::Number(size) => size.clone(),
+            Shape::Enum(sizes) => sizes.height.clone(),
+            Shape::Bool(test, bit) => {
+                let define = || self.context.conditional(&test.holds, Linear::constant(1), Linear::constant(0));
+                bit.get_or_init(define).clone()
+            }
+            Shape::Opaque | Shape::Product(_) | Shape::Sum(..) | Shape::Function(_) => Linear::constant(0),
+        }
+    }
+
+    /// The truth of a `bool`.
+    pub fn truth(&mut self, value: &Value<'p>) -> Test {
+        match self.shape(value) {
+            Shape::Bool(test, _) => test.clone(),
+            _ => Test::exact(self.context.flag()),
+        }
+    }
+
+    /// The parts of a product, an `Option` or a `Result`.
+    pub fn parts<'v>(&mut self, value: &'v Value<'p>) -> &'v [Value<'p>] {
+        match self.shape(value) {
+            Shape::Product(parts) | Shape::Sum(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// A measure of a value.
+    pub fn measure(&mut self, value: &Value<'p>, measure: MeasureId) -> Linear {
+        match (self.shape(value), &value.ty) {
+            (Shape::Product(fields), _) => self.equation(measure, 0, fields),
+            (Shape::Sum(second, parts), Type::Data(id, _)) => {
+                let [first, other] = [0, 1].map(|index| {
+                    let fields = part_of(id.constructor(index)).map_or(&[][..], |part| &parts[part..=part]);
+                    self.equation(measure, index, fields)
+                });
+                self.context.conditional(second, other, first)
+            }
+            _ => self.dimension(value, &Dimension::Measure(measure)),
+        }
+    }
+
+    /// A measure of a constructor applied to `fields`.
+    pub fn equation(&mut self, measure: MeasureId, constructor: usize, fields: &[Value<'p>]) -> Linear {
+        let scope = self.scope(Scope { positions: fields.to_vec(), ..Scope::default() });
+        self.size_expr(&self.program[measure].equations[constructor], scope)
+    }
+
+    /// One dimension of an enum's value. Only that it is a natural number is known, if the type has no such dimension.
+    fn dimension(&mut self, value: &Value<'p>, dimension: &Dimension) -> Linear {
+        let position = self.layouts.dimensions(&value.ty).iter().position(|other| other == dimension);
+        match (self.shape(value), position) {
+            (Shape::Enum(sizes), Some(position)) => self.dimensions(&value.ty, sizes)[position].clone(),
+            _ => self.unrecorded(|this| this.context.within(0, None)),
+        }
+    }
+
+    /// All dimensions of an enum's value.
+    pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v Rc<Enum<'p>>) -> &'v [Linear] {
+        if sizes.unlinked.replace(false) {
+            for (dimension, size) in self.layouts.dimensions(ty).iter().zip(&sizes.sizes) {
+                if let Dimension::Tallest(held) = dimension
+                    && self.layouts.holds_only_in_arguments(ty, held)
+                {
+                    self.unrecorded(|this| this.link(ty, sizes, held, size));
+                }
+            }
+        }
+        &sizes.sizes
+    }
+
+    /// States that the greatest height that a container holds is 0, or that of one of its elements.
+    fn link(&mut self, ty: &Type, container: &Enum<'p>, held: &Type, tallest: &Linear) {
+        let mut cases = vec![Fact::from(Formula::eq(tallest, &Linear::constant(0)))];
+        for (argument, elements) in ty.arguments().iter().zip(&container.arguments) {
+            let (element, member) = self.open(elements, argument);
+            let height = self.tallest(&element, held);
+            cases.push(member.and(Formula::eq(tallest, &height)));
+        }
+        if let [(var, 1)] = tallest.terms() {
+            self.context.define(var.0..var.0 + 1, Fact::any(cases));
+        }
+    }
+
+    /// The greatest height among the values of type `held` in `value`, or 0.
+    pub fn tallest(&mut self, value: &Value<'p>, held: &Type) -> Linear {
+        if value.ty == *held {
+            return self.size(value);
+        }
+        if !self.program.held_types(&value.ty).contains(held) {
+            return Linear::constant(0);
+        }
+        match self.shape(value) {
+            Shape::Enum(_) => self.dimension(value, &Dimension::Tallest(held.clone())),
+            _ if !self.may_reread() => self.context.within(0, None),
+            _ => self.over_parts(value, |this, _, part| Some(this.tallest(part, held))),
+        }
+    }
+
+    /// What a field of type `declared` adds to the height of a member of `family`, whose type arguments are given.
+    pub fn depth(&mut self, field: &Value<'p>, declared: &Type, family: DataId, arguments: &[Type]) -> Linear {
+        let program = self.program;
+        let is_member = |ty: &Type| matches!(ty, Type::Data(id, _) if program[*id].is_recursive() && program[*id].family == program[family].family);
+        if is_member(declared) {
+            return self.size(field);
+        }
+        if !self.may_reread() {
+            return self.context.within(0, None);
+        }
+        if let Shape::Enum(_) = self.shape(field) {
+            let members = program.held_types(declared).into_iter().filter(is_member);
+            let heights: Vec<_> = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect();
+            return self.context.max(&heights);
+        }
+        let types = program.product_fields(declared).unwrap_or_else(|| declared.arguments().to_vec());
+        self.over_parts(field, |this, index, part| {
+            program.mentions_family(&types[index], family).then(|| this.depth(part, &types[index], family, arguments))
+        })
+    }
+
+    /// The greatest of `height` over the parts that `value` holds.
+    fn over_parts(
+        &mut self,
+        value: &Value<'p>,
+        mut height: impl FnMut(&mut Self, usize, &Value<'p>) -> Option<Linear>,
+    ) -> Linear {
+        let parts = self.parts(value);
+        let mut heights = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let Some(found) = height(self, index, part) else { continue };
+            heights.push(match self.shape(value) {
+                Shape::Sum(second, _) => {
+                    self.context.conditional(&holds_part(second, parts.len(), index), found, Linear::constant(0))
+                }
+                _ => found,
+            });
+        }
+        self.context.max(&heights)
+    }
+}

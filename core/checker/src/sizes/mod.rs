@@ -1,0 +1,53 @@
+//! The size checker: Blanqui and Riba's constrained types, with the extensions that `docs/soundness.md` argues for.
+//!
+//! A [`Checker`] reads one function and gives each value a sized type whose quantifiers are opened at once. That leaves
+//! obligations, which [`check_group`] hands to the solver. Nothing here infers an annotation, and nothing outside here
+//! and the solver can make a looping program pass.
+//!
+//! | the paper | here |
+//! | --- | --- |
+//! | constrained types | `value`, `layout`, `measuring`; `formulas` for what is written in brackets |
+//! | the constraint `C`, and the side condition `C ⊃ ∃α P` | `context`; `approximation` for when the solver gives up on it |
+//! | subtyping | `subtyping`, and `arrows` for function types |
+//! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `generics`, `constructors`, `integers` and `comparing` for (↑symb) |
+//! | Figure 3 | `matching`, `constructors` |
+//! | the termination theorem | `judge`, `precedence`, `order` |
+
+mod approximation;
+mod arrows;
+mod calls;
+mod checker;
+mod comparing;
+mod constructors;
+mod context;
+mod errors;
+mod explain;
+mod formulas;
+mod generics;
+mod guards;
+mod integers;
+mod judge;
+mod layout;
+mod matching;
+mod measuring;
+mod merging;
+mod opening;
+mod order;
+mod precedence;
+mod preconditions;
+mod subtyping;
+mod test;
+mod typing;
+mod value;
+
+pub use checker::Checker;
+pub use context::{Context, Path};
+pub use errors::{Cause, SizeError};
+pub use guards::Guards;
+pub use judge::Question;
+pub use judge::{Purpose, Reading, check_group};
+pub use layout::measure_range;
+pub use precedence::{Group, Precedence};
+pub use preconditions::{Uncheckable, checkable};
+pub use subtyping::Binding;
+pub use value::{ScopeId, Value};

@@ -1,0 +1,236 @@
+//! (∃elim): giving a value of a constrained type its own size variables.
+//!
+//! The paper opens an existential type at a `let`. Here every intermediate result is opened, so calls can nest.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::approximation::Fact;
+use super::checker::Checker;
+use super::layout::Dimension;
+use super::measuring::holds_part;
+use super::value::{Callable, Elements, Enum, Frame, Instance, Scope, Shape, Value};
+use sized_rules_program::{SizedType, Type};
+use sized_rules_solver::{Formula, Linear};
+
+impl<'p> Checker<'p> {
+    /// A frame with no size variables.
+    pub fn empty_frame(&mut self, instance: Instance<'p>) -> Frame<'p> {
+        Frame { scope: self.scope(Scope::default()), instance }
+    }
+
+    /// A new value with variables for all that `sized` speaks of, or for all its parts if `eager`. What the sets of
+    /// the type parameters demand of it goes to `conditions`; its brackets are for [`Checker::requirements`].
+    pub fn describe(
+        &mut self,
+        sized: &'p SizedType,
+        declared: &Type,
+        frame: &Frame<'p>,
+        conditions: &mut Vec<Fact>,
+        eager: bool,
+    ) -> Value<'p> {
+        let ty = frame.instance.ty(declared);
+        if !eager
+            && *sized == SizedType::Any
+            && !matches!(declared, Type::Function(..))
+            && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_reread())
+        {
+            return self.unknown(&ty);
+        }
+        if let Type::Param(index) = declared
+            && frame.instance.0.is_some()
+        {
+            let (value, member) = self.open(&frame.instance.set(*index), &ty);
+            conditions.push(member);
+            return value;
+        }
+        let shape = self.describe_shape(sized, declared, frame, conditions, eager);
+        self.value(&ty, shape)
+    }
+
+    /// The sizes of the value that [`Checker::describe`] makes.
+    pub fn describe_shape(
+        &mut self,
+        sized: &'p SizedType,
+        declared: &Type,
+        frame: &Frame<'p>,
+        conditions: &mut Vec<Fact>,
+        eager: bool,
+    ) -> Shape<'p> {
+        if let SizedType::Indexed(inner, ..) = sized {
+            // A measure of a product is worked out from its parts.
+            return self.describe_shape(inner, declared, frame, conditions, true);
+        }
+        let eager = eager && !self.layouts.is_wide(declared);
+        if let Some(fields) = self.program.product_fields(declared) {
+            let parts = fields.iter().enumerate();
+            let parts = parts.map(|(index, field)| self.describe(sized.part(index), field, frame, conditions, eager));
+            return Shape::Product(parts.collect());
+        }
+        match declared {
+            Type::Bool => Shape::from_bit(self.context.within(0, Some(1))),
+            Type::Int(int) if !int.signed => Shape::Number(self.context.within(0, None)),
+            Type::Int(_) => Shape::Number(Linear::var(self.context.fresh())),
+            Type::Opaque(id) if self.program[*id].is_textual() => Shape::Number(Linear::var(self.context.fresh())),
+            Type::Opaque(_) | Type::Param(_) | Type::Tuple(_) => Shape::Opaque,
+            Type::Function(..) => Shape::Function(Callable::Parameter(sized.arrow(), frame.scope)),
+            Type::Data(id, arguments) if id.is_builtin() => {
+                let second = self.truth_variable();
+                let parts = arguments.iter().enumerate().map(|(index, argument)| {
+                    let mut inner = Vec::new();
+                    let part = self.describe(sized.part(index), argument, frame, &mut inner, eager);
+                    conditions.push(Fact::all(inner).provided(holds_part(&second, arguments.len(), index)));
+                    part
+                });
+                let parts = parts.collect();
+                Shape::Sum(second, parts)
+            }
+            Type::Data(..) => Shape::Enum(Rc::new(self.describe_enum(sized, declared, frame))),
+        }
+    }
+
+    fn truth_variable(&mut self) -> Formula {
+        Formula::gt(&self.context.within(0, Some(1)), &Linear::constant(0))
+    }
+
+    fn describe_enum(&mut self, sized: &'p SizedType, declared: &Type, frame: &Frame<'p>) -> Enum<'p> {
+        let ty = frame.instance.ty(declared);
+        let mut described = self.fresh_enum(&ty);
+        let dimensions = self.layouts.dimensions(&ty);
+        for (index, argument) in declared.arguments().iter().enumerate() {
+            let sized = sized.part(index);
+            let (mut elements, is_free) = match argument {
+                _ if *sized == SizedType::Any && !frame.instance.constrains(argument) => (Elements::Any, true),
+                Type::Param(param) => (frame.instance.set(*param), false),
+                _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
+            };
+            // Either the container's sizes bound the elements, or what is known of the elements bounds those.
+            for (dimension, size) in dimensions.iter().zip(&described.sizes) {
+                match dimension {
+                    Dimension::Tallest(_) if is_free => {
+                        elements = Elements::Below(Rc::new(elements), dimension.clone(), size.clone());
+                    }
+                    Dimension::Tallest(_) => described.unlinked.set(true),
+                    Dimension::Measure(measure) if is_free => {
+                        for inner in self.layouts.bounded_by(*measure, &ty, index) {
+                            elements = Elements::Below(Rc::new(elements), Dimension::Measure(inner), size.clone());
+                        }
+                    }
+                    Dimension::Measure(_) => {}
+                }
+            }
+            described.arguments.push(elements);
+        }
+        described
+    }
+
+    /// New variables for a value of an enum, whose `arguments` are left to fill in.
+    pub fn fresh_enum(&mut self, ty: &Type) -> Enum<'p> {
+        let zero = Linear::constant(0);
+        let (mut height, mut tag) = (zero.clone(), zero);
+        if let Type::Data(id, _) = ty {
+            if self.program[*id].is_recursive() {
+                height = self.context.within(0, None);
+            }
+            if self.layouts.classes(*id).count.iter().any(|&count| count > 1) {
+                tag = Linear::var(self.context.fresh());
+            }
+        }
+        let dimensions = self.layouts.dimensions(ty);
+        let sizes = dimensions.iter().map(|dimension| {
+            let (low, high) = self.layouts.range(dimension);
+            self.context.within(low, high)
+        });
+        let (unlinked, expansions) = (Cell::new(false), RefCell::default());
+        Enum { height, tag, sizes: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
+    }
+
+    /// A new value of type `ty`, and what is true of it if it is a member of the set.
+    pub fn open(&mut self, elements: &Elements<'p>, ty: &Type) -> (Value<'p>, Fact) {
+        let elements = if self.may_reread() { elements } else { &Elements::Any };
+        match elements {
+            Elements::Any => (self.any_value(ty), Fact::NONE),
+            Elements::One(value) => (self.alike(value), Fact::NONE),
+            Elements::When(condition, inner) => {
+                let (value, member) = self.open(inner, ty);
+                (value, Fact::from(condition.clone()).and(member))
+            }
+            Elements::Union(sets) if sets.is_empty() => (self.open(&Elements::Any, ty).0, Formula::FALSE.into()),
+            Elements::Union(sets) => {
+                let selectors = self.selectors(sets.len());
+                let (values, members): (Vec<_>, Vec<_>) = sets.iter().map(|set| self.open(set, ty)).unzip();
+                let members = selectors.iter().zip(members).map(|(selected, member)| member.provided(selected.clone()));
+                let member = Fact::all(members);
+                (self.select(ty, &selectors, &values), member)
+            }
+            Elements::Described(sized, declared, frame) => {
+                let mut conditions = Vec::new();
+                let value = self.describe(sized, declared, frame, &mut conditions, true);
+                let brackets = Formula::and(self.brackets(sized, &value, frame.scope));
+                (value, Fact::all(conditions).and(brackets))
+            }
+            Elements::Below(inner, dimension, bound) => {
+                let (value, member) = self.open(inner, ty);
+                let size = match dimension {
+                    Dimension::Tallest(held) => self.tallest(&value, held),
+                    Dimension::Measure(measure) => self.measure(&value, *measure),
+                };
+                (value, member.and(Formula::le(&size, bound)))
+            }
+            Elements::Inside(inside) => {
+                let (outer, outer_member) = self.open(&inside.outer, &inside.ty);
+                let inner = self.values_of_param(inside.param, &inside.declared, &outer);
+                let (value, member) = self.open(&inner, ty);
+                (value, outer_member.and(member))
+            }
+            Elements::Image(function, params, instance) => {
+                (self.unrecorded(|this| this.image(function, params, instance, ty)), Fact::NONE)
+            }
+            Elements::Inhabited(inner) => (self.witness(inner, ty), Fact::NONE),
+        }
+    }
+
+    /// A new value of which nothing is known, with variables for all its parts.
+    fn any_value(&mut self, ty: &Type) -> Value<'p> {
+        let frame = self.empty_frame(Instance::default());
+        self.describe(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
+    }
+
+    /// A member of the set, where it has one.
+    pub fn witness(&mut self, elements: &Elements<'p>, ty: &Type) -> Value<'p> {
+        let ((value, member), choice) = self.recorded(|this| this.open(elements, ty));
+        if elements.lists_a_member() {
+            self.context.assume(&choice, member);
+        } else {
+            self.context.choose(&choice, &member);
+        }
+        value
+    }
+
+    /// `count` new conditions, of which exactly one holds.
+    pub fn selectors(&mut self, count: usize) -> Vec<Formula> {
+        let tag = Linear::var(self.context.fresh());
+        (0..count).map(|index| has_place(&tag, index, count)).collect()
+    }
+
+    /// A value with the same sizes that is not known to be the same term: it may be stuck where `value` is not.
+    pub fn alike(&mut self, value: &Value<'p>) -> Value<'p> {
+        let shape = match self.shape(value) {
+            Shape::Product(_) if self.layouts.is_wide(&value.ty) => return self.unknown(&value.ty),
+            Shape::Product(parts) => Shape::Product(parts.iter().map(|part| self.alike(part)).collect()),
+            shape => shape.clone(),
+        };
+        self.value(&value.ty, shape)
+    }
+}
+
+/// That `tag` picks the one at `place` out of `count` things. Every integer picks exactly one.
+pub fn has_place(tag: &Linear, place: usize, count: usize) -> Formula {
+    let here = Linear::constant(place as i128);
+    match (place == 0, place + 1 == count) {
+        (true, true) => Formula::TRUE,
+        (true, false) => Formula::le(tag, &here),
+        (false, true) => Formula::ge(tag, &here),
+        (false, false) => Formula::eq(tag, &here),
+    }
+}

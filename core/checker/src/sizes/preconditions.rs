@@ -1,0 +1,237 @@
+//! Preconditions in a form that can be checked at run time, by native code and by the rewriter alike.
+//!
+//! That form has no quantifier, written or implied. One is implied where a variable is bound inside a type argument, as
+//! in `Option<Nat[a]>`: on `None` the precondition holds if it does for some `a` that a value could have. Such a variable
+//! is *optional*, and is eliminated once for each set of them that can be absent.
+
+use std::collections::BTreeSet;
+
+use super::checker::Checker;
+use super::context::Path;
+use super::value::Instance;
+use sized_rules_program::limits::Limit;
+use sized_rules_program::{
+    Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
+    SizedType, Span, Subject, Type,
+};
+use sized_rules_solver::{self as solver, Formula, Linear, Var};
+
+const ELIMINATION_STEPS: u64 = 2_000_000;
+
+/// Each optional variable doubles the check.
+const MOST_OPTIONAL: usize = 6;
+
+/// Why a precondition has no such form.
+pub enum Uncheckable {
+    /// Elimination is past the solver's budget.
+    TooHard,
+    /// A measure is taken of this variable, which stands for every element of a container.
+    MeasureOfElements(SizeVar),
+    /// This bracket bounds the elements of a container by an optional variable.
+    BoundOnElements(Span, SizeVar),
+}
+
+/// How many values a bracket speaks of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Count {
+    One,
+    AtMostOne,
+    Any,
+}
+
+/// A signature that asks the same of the arguments as `written`, and can be checked at run time.
+pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Result<Signature, Uncheckable> {
+    let mut signature = written.clone();
+    let Signature { variables, arrow, span } = &mut signature;
+    let mut brackets = brackets(program, id, &mut arrow.params);
+
+    let mut optional = BTreeSet::new();
+    for (index, _, count) in &brackets {
+        let &&mut SizeIndex::Binds(var) = index else { continue };
+        optional.extend((*count > Count::One).then_some(var));
+        let mut is_measured = false;
+        written.arrow.for_each_subject(&mut |subject, measure| {
+            is_measured |= subject == Subject::Variable(var) && measure.is_some();
+        });
+        if is_measured && *count == Count::Any {
+            return Err(Uncheckable::MeasureOfElements(var));
+        }
+    }
+
+    // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name.
+    let mut claims: Vec<_> = arrow.requires.iter().map(|claim| (None, claim.formula.clone())).collect();
+    let mut plain = Vec::new();
+    for (index, span, count) in &mut brackets {
+        let name = SizeVar(variables.len());
+        let claim = match index {
+            SizeIndex::Binds(_) => continue,
+            SizeIndex::Compares(comparison, bound) => {
+                SizeFormula::Compare(SizeExpr::Size(Subject::Variable(name)), *comparison, bound.clone())
+            }
+            SizeIndex::Truth(formula) => {
+                SizeFormula::Iff(Box::new(SizeFormula::Holds(Subject::Variable(name))), Box::new(formula.clone()))
+            }
+        };
+        let Some(&var) = mentioned(&claim).intersection(&optional).next() else {
+            plain.push(index);
+            continue;
+        };
+        if *count == Count::Any && matches!(index, SizeIndex::Compares(comparison, _) if *comparison != Comparison::Eq)
+        {
+            return Err(Uncheckable::BoundOnElements(*span, var));
+        }
+        **index = SizeIndex::Binds(name);
+        variables.push(format!("_{}", name.0));
+        optional.extend((*count > Count::One).then_some(name));
+        claims.push((Some(name), claim));
+    }
+
+    let mut is_done = true;
+    let mut without_quantifiers = |term: SizeTerm<'_>, arrow: &Arrow| {
+        term.visit(&mut |term| {
+            if let SizeTerm::Formula(formula @ (SizeFormula::Exists(..) | SizeFormula::Forall(..))) = term {
+                let plain = eliminate(program, id, arrow, formula, &[]);
+                is_done &= plain.is_some();
+                **formula = plain.unwrap_or(SizeFormula::Constant(false));
+            }
+        });
+    };
+    for index in plain {
+        match index {
+            SizeIndex::Compares(_, expr) => without_quantifiers(SizeTerm::Expr(expr), &written.arrow),
+            SizeIndex::Truth(formula) => without_quantifiers(SizeTerm::Formula(formula), &written.arrow),
+            SizeIndex::Binds(_) => {}
+        }
+    }
+    claims.iter_mut().for_each(|(_, claim)| without_quantifiers(SizeTerm::Formula(claim), arrow));
+
+    let used: BTreeSet<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
+    let optional: Vec<_> = optional.intersection(&used).copied().collect();
+    if !is_done || optional.len() > MOST_OPTIONAL {
+        return Err(Uncheckable::TooHard);
+    }
+    if !claims.is_empty() {
+        let formula = by_presence(&optional, &[], &|absent| {
+            let applies = |name: &Option<SizeVar>| name.is_none_or(|name| !absent.contains(&name));
+            let claims = claims.iter().filter(|(name, _)| applies(name)).map(|(_, claim)| claim.clone());
+            let all = SizeFormula::And(claims.collect());
+            if absent.is_empty() { Some(all) } else { eliminate(program, id, arrow, &all, absent) }
+        });
+        arrow.requires = Some(Claim { formula: formula.ok_or(Uncheckable::TooHard)?, span: *span });
+    }
+    Ok(signature)
+}
+
+/// The brackets on a function's parameters, outside function types.
+fn brackets<'s>(
+    program: &Program,
+    id: FunctionId,
+    params: &'s mut [SizedType],
+) -> Vec<(&'s mut SizeIndex, Span, Count)> {
+    let types = program[id].params().iter().map(|param| param.ty.clone());
+    let mut pending: Vec<_> = params.iter_mut().zip(types).map(|(sized, ty)| (sized, ty, Count::One)).collect();
+    let mut found = Vec::new();
+    while let Some((sized, ty, count)) = pending.pop() {
+        let (parts, types, count) = match sized {
+            SizedType::Any | SizedType::Arrow(_) => continue,
+            SizedType::Indexed(inner, index, span) => {
+                found.push((index, *span, count));
+                pending.push((inner, ty, count));
+                continue;
+            }
+            SizedType::Fields(parts) => (parts, program.product_fields(&ty).unwrap_or_default(), count),
+            SizedType::Arguments(parts) => {
+                let holds_one = matches!(ty, Type::Data(id, _) if id.is_builtin());
+                (parts, ty.arguments().to_vec(), count.max(if holds_one { Count::AtMostOne } else { Count::Any }))
+            }
+        };
+        pending.extend(parts.iter_mut().zip(types).map(|(part, ty)| (part, ty, count)));
+    }
+    found
+}
+
+fn mentioned(formula: &SizeFormula) -> BTreeSet<SizeVar> {
+    let mut found = BTreeSet::new();
+    formula.for_each_subject(&mut |subject, _| {
+        if let Subject::Variable(var) = subject {
+            found.insert(var);
+        }
+    });
+    found
+}
+
+/// Asks of each variable whether it is absent, and then goes on to the `case` for those that are.
+fn by_presence(
+    undecided: &[SizeVar],
+    absent: &[SizeVar],
+    case: &dyn Fn(&[SizeVar]) -> Option<SizeFormula>,
+) -> Option<SizeFormula> {
+    let Some((&var, rest)) = undecided.split_first() else { return case(absent) };
+    let is_present = SizeFormula::Not(Box::new(SizeFormula::Absent(var)));
+    Some(SizeFormula::Or(vec![
+        SizeFormula::And(vec![SizeFormula::Absent(var), by_presence(rest, &[absent, &[var]].concat(), case)?]),
+        SizeFormula::And(vec![is_present, by_presence(rest, absent, case)?]),
+    ]))
+}
+
+/// `formula` with no quantifier, for some sizes of the `absent` variables that the checker deems possible.
+fn eliminate(
+    program: &Program,
+    id: FunctionId,
+    arrow: &Arrow,
+    formula: &SizeFormula,
+    absent: &[SizeVar],
+) -> Option<SizeFormula> {
+    let mut checker = Checker::new(program, id, &[]);
+    let signed = checker.signed(Some(arrow), None, Instance::default());
+    checker.enter(&signed, program[id].params().iter().map(|param| &param.ty));
+    let scope = signed.frame.scope;
+
+    let mut sizes: Vec<SizeExpr> = Vec::new();
+    formula.for_each_subject(&mut |subject, measure| {
+        let size = measure.map_or(SizeExpr::Size(subject), |measure| SizeExpr::Measure(measure, subject));
+        let is_free = |var: SizeVar| checker.scopes[scope.0].variables.contains_key(&var.0) && !absent.contains(&var);
+        if matches!(subject, Subject::Variable(var) if is_free(var)) && !sizes.contains(&size) {
+            sizes.push(size);
+        }
+    });
+    let mut facts = vec![checker.size_formula(formula, scope)];
+    let mut names: Vec<(Var, SizeExpr)> = Vec::new();
+    for size in sizes {
+        let (value, var) = (checker.size_expr(&size, scope), checker.context.fresh());
+        facts.push(Formula::eq(&Linear::var(var), &value));
+        names.push((var, size));
+    }
+    let whole = Formula::and(facts);
+    let whole = Formula::and(checker.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
+    let others: Vec<_> =
+        whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect();
+    written(&solver::eliminate(&others, &whole, &mut Limit::Precondition.budget(ELIMINATION_STEPS))?, &names)
+}
+
+/// A formula of the solver, in the syntax of signatures.
+fn written(formula: &Formula, names: &[(Var, SizeExpr)]) -> Option<SizeFormula> {
+    let expr = |linear: &Linear| {
+        let constant = (!linear.overflowed()).then(|| SizeExpr::Constant(linear.offset()))?;
+        linear.terms().iter().try_fold(constant, |sum, (var, factor)| {
+            let size = names.iter().find(|(named, _)| named == var)?.1.clone();
+            Some(SizeExpr::Add(Box::new(sum), Box::new(SizeExpr::Scale(*factor, Box::new(size)))))
+        })
+    };
+    let against_zero = |expr, comparison| SizeFormula::Compare(expr, comparison, SizeExpr::Constant(0));
+    let all = |parts: &[Formula]| parts.iter().map(|part| written(part, names)).collect::<Option<Vec<_>>>();
+    Some(match formula {
+        Formula::Constant(truth) => SizeFormula::Constant(*truth),
+        Formula::NonNegative(linear) => against_zero(expr(linear)?, Comparison::Ge),
+        Formula::Zero(linear) => against_zero(expr(linear)?, Comparison::Eq),
+        Formula::Divides(divisor, linear) => {
+            against_zero(SizeExpr::Rem(Box::new(expr(linear)?), *divisor), Comparison::Eq)
+        }
+        Formula::NotDivides(divisor, linear) => {
+            against_zero(SizeExpr::Rem(Box::new(expr(linear)?), *divisor), Comparison::Ne)
+        }
+        Formula::And(parts) => SizeFormula::And(all(parts)?),
+        Formula::Or(parts) => SizeFormula::Or(all(parts)?),
+        Formula::Exists(..) | Formula::Forall(..) => return None,
+    })
+}

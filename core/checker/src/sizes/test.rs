@@ -1,0 +1,113 @@
+//! The size of a `bool`, and the outcome of matching a pattern: a truth value, with what each answer reveals.
+
+use super::approximation::Fact;
+use sized_rules_solver::Formula;
+
+/// A truth value. A stuck one is given one of the two answers, and reveals nothing.
+#[derive(Clone)]
+pub struct Test {
+    /// When it counts as true.
+    pub holds: Formula,
+    /// What is known once it has been decided true, and once false, when that is more than `holds` says. A decided
+    /// constructor obeys the equations of its measures; a stuck term, with any sizes at all, need not.
+    evidence: Option<(Formula, Formula)>,
+}
+
+impl Test {
+    /// A test whose answer reveals just the answer.
+    pub fn exact(holds: Formula) -> Test {
+        Test { holds, evidence: None }
+    }
+
+    /// A test whose answers reveal `when_true` and `when_false`.
+    pub fn revealing(holds: Formula, when_true: Formula, when_false: Formula) -> Test {
+        Test { holds, evidence: Some((when_true, when_false)) }
+    }
+
+    /// A test whose answer `true` also reveals `evidence`.
+    pub fn with_evidence(holds: Formula, evidence: Fact) -> Test {
+        let evidence = evidence.hypothesis();
+        if evidence == Formula::TRUE {
+            return Test::exact(holds);
+        }
+        Test::revealing(holds.clone(), Formula::and([holds.clone(), evidence]), holds.negated())
+    }
+
+    /// Whether its answers reveal just the answer.
+    pub fn is_exact(&self) -> bool {
+        self.evidence.is_none()
+    }
+
+    /// What is known once it has been decided true.
+    pub fn when_true(&self) -> Formula {
+        self.evidence.as_ref().map_or(&self.holds, |(when_true, _)| when_true).clone()
+    }
+
+    /// What is known once it has been decided false.
+    pub fn when_false(&self) -> Formula {
+        self.evidence.as_ref().map_or_else(|| self.holds.negated(), |(_, when_false)| when_false.clone())
+    }
+
+    /// The opposite test.
+    pub fn not(&self) -> Test {
+        let evidence = self.evidence.clone().map(|(when_true, when_false)| (when_false, when_true));
+        Test { holds: self.holds.negated(), evidence }
+    }
+
+    /// True when all are; false as soon as any one is, even while others are stuck.
+    pub fn all(tests: &[Test]) -> Test {
+        let holds = Formula::and(tests.iter().map(|test| test.holds.clone()));
+        if tests.iter().all(Test::is_exact) {
+            return Test::exact(holds);
+        }
+        let when_true = Formula::and(tests.iter().map(Test::when_true));
+        Test::revealing(holds, when_true, Formula::or(tests.iter().map(Test::when_false)))
+    }
+
+    /// True as soon as any one is; false when all are.
+    pub fn any(tests: &[Test]) -> Test {
+        Test::all(&tests.iter().map(Test::not).collect::<Vec<_>>()).not()
+    }
+
+    /// This test and then `next`, which is looked at only once this one is true.
+    pub fn then(&self, next: &Test) -> Test {
+        let holds = Formula::and([self.holds.clone(), next.holds.clone()]);
+        if self.is_exact() && next.is_exact() {
+            return Test::exact(holds);
+        }
+        let when_false = Formula::or([self.when_false(), Formula::and([self.when_true(), next.when_false()])]);
+        Test::revealing(holds, Formula::and([self.when_true(), next.when_true()]), when_false)
+    }
+
+    /// The test that is `tests[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
+    pub fn chosen(alternatives: &[Test], tests: &[Test]) -> Test {
+        let cases = |of: fn(&Test, &Test) -> [Formula; 2]| {
+            Formula::or(alternatives.iter().zip(tests).map(|(alternative, test)| Formula::and(of(alternative, test))))
+        };
+        let holds = cases(|alternative, test| [alternative.holds.clone(), test.holds.clone()]);
+        if alternatives.iter().chain(tests).all(Test::is_exact) {
+            return Test::exact(holds);
+        }
+        let when_true = cases(|alternative, test| [alternative.when_true(), test.when_true()]);
+        Test::revealing(holds, when_true, cases(|alternative, test| [alternative.when_true(), test.when_false()]))
+    }
+
+    /// Whether its formulas have more than `limit` parts.
+    pub fn is_larger_than(&self, limit: usize) -> bool {
+        let mut pending = vec![&self.holds];
+        pending.extend(self.evidence.iter().flat_map(|(when_true, when_false)| [when_true, when_false]));
+        let mut seen = 0;
+        while let Some(formula) = pending.pop() {
+            seen += 1;
+            if seen > limit {
+                return true;
+            }
+            match formula {
+                Formula::And(parts) | Formula::Or(parts) => pending.extend(parts.iter()),
+                Formula::Exists(_, body) | Formula::Forall(_, body) => pending.push(body),
+                _ => {}
+            }
+        }
+        false
+    }
+}

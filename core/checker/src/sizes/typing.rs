@@ -1,0 +1,219 @@
+//! The bidirectional constraint generation of Figure 2, and the conditions of the termination theorem on each rule.
+
+use super::arrows::{Signed, Site};
+use super::checker::{Checker, Demand, Exit, Head, Spelling};
+use super::matching::Failure;
+use super::test::Test;
+use super::value::{Callable, Env, Instance, Shape, Value};
+use sized_rules_program::{Arm, Definition, Expr, ExprKind, LocalId, Rule, Type};
+use sized_rules_solver::Formula;
+
+impl<'p> Checker<'p> {
+    /// (↓∀intro) for the function itself: its parameters, with the path set to what its signature says of them.
+    /// Every call proves that, so it needs no side condition.
+    pub fn enter_function(&mut self) -> (Signed<'p>, Vec<Value<'p>>) {
+        let function = &self.program[self.function];
+        let signed =
+            self.signed(function.signature.as_ref().map(|signature| &signature.arrow), None, Instance::default());
+        let (params, precondition) = self.enter(&signed, function.params().iter().map(|param| &param.ty));
+        self.context.path = self.context.path.and(precondition);
+        (signed, params)
+    }
+
+    /// (type-check): reads the whole definition against its signature.
+    pub fn check_definition(&mut self) -> (Signed<'p>, Vec<Exit<'p>>) {
+        let (signed, params) = self.enter_function();
+        let function = &self.program[self.function];
+        let exits = match &function.definition {
+            Definition::Rules(rules) => rules.iter().flat_map(|rule| self.rule_exits(rule, &params)).collect(),
+            Definition::Body(body) => {
+                let locals: Vec<_> = (0..function.arity).map(LocalId).collect();
+                self.exits(body, &Env::default().with_all(&locals, &params))
+            }
+            Definition::Trusted | Definition::Invalid => Vec::new(),
+        };
+        self.leave(&signed, &function.result, &exits, Demand::Signature);
+        (signed, exits)
+    }
+
+    /// Whether a rule fires on `params`, and its variables.
+    pub fn fires(&mut self, rule: &'p Rule, params: &[Value<'p>], failure: Failure) -> (Test, Env<'p>) {
+        let mut env = Env::default();
+        let matched = self.fit_all(&rule.patterns, params, &mut env, failure);
+        (self.guarded(matched, rule.guard.as_ref(), &env), env)
+    }
+
+    fn rule_exits(&mut self, rule: &'p Rule, params: &[Value<'p>]) -> Vec<Exit<'p>> {
+        self.forget_terms();
+        self.optionally(|this| {
+            let (fires, env) = this.fires(rule, params, Failure::Ignored);
+            this.assuming(fires.when_true(), |this| this.exits(&rule.body, &env))
+        })
+    }
+
+    /// Checking mode: the values that `expr` can return, each with its path, for (↓sub) to compare with a type.
+    pub fn exits(&mut self, expr: &'p Expr, env: &Env<'p>) -> Vec<Exit<'p>> {
+        match &expr.kind {
+            // (↓∃elim)
+            ExprKind::Let(local, value, body) => {
+                let env = env.with(*local, self.infer(value, env));
+                self.exits(body, &env)
+            }
+            // (↓if), with each branch knowing its test.
+            ExprKind::Match(scrutinee, arms) => {
+                let branches = self.branches(expr, scrutinee, arms, env).into_iter();
+                branches
+                    .flat_map(|arm| self.assuming(arm.taken.when_true(), |this| this.exits(arm.body, &arm.env)))
+                    .collect()
+            }
+            // A panic returns nothing, and as a stuck term it has every type that has a member.
+            ExprKind::Panic(_) => Vec::new(),
+            _ => {
+                let value = self.infer(expr, env);
+                vec![self.exit(value, expr.span, env)]
+            }
+        }
+    }
+
+    /// Inference mode: the sized type of `expr`.
+    pub fn infer(&mut self, expr: &'p Expr, env: &Env<'p>) -> Value<'p> {
+        let ty = &expr.ty;
+        match &expr.kind {
+            // (↑var)
+            ExprKind::Local(local) => self.local(*local, env),
+            // (↑symb), with (↑app) and (↑∀elim) for each argument.
+            ExprKind::Literal(literal) => self.literal(literal, ty),
+            ExprKind::Construct(id, fields) => {
+                let fields = self.infer_all(fields, env);
+                self.construct(*id, ty, fields)
+            }
+            ExprKind::Primitive(primitive, operands) => {
+                let operands = self.infer_all(operands, env);
+                self.primitive(*primitive, &operands, ty)
+            }
+            ExprKind::Call(id, types, arguments) => {
+                let arguments = self.infer_arguments(arguments, env);
+                self.call(*id, types, &arguments, expr, env)
+            }
+            ExprKind::Apply(local, arguments) => {
+                let (function, arguments) = (self.local(*local, env), self.infer_arguments(arguments, env));
+                self.apply(&function, &arguments, Site { demand: Demand::Signature, span: expr.span, env })
+            }
+            // (↑pair)
+            ExprKind::Tuple(parts) => {
+                let parts = self.infer_all(parts, env);
+                self.shared(Head::Tuple, &parts, ty, |this| this.value(ty, Shape::Product(parts.clone())))
+            }
+            // (↑fst) and (↑snd)
+            ExprKind::Field(whole, index) => {
+                let whole = self.infer(whole, env);
+                self.parts(&whole).get(*index).cloned().unwrap_or_else(|| self.unknown(ty))
+            }
+            // (↑let)
+            ExprKind::Let(local, value, body) => {
+                let env = env.with(*local, self.infer(value, env));
+                self.infer(body, &env)
+            }
+            // A closure that is not an argument is checked on all values: it is rewritten even if it is never called.
+            ExprKind::Closure(params, body) => {
+                if let (Type::Function(types, result), false) = (ty, self.rereading) {
+                    let (closure, anything) =
+                        (self.closure(ty, params, body, env, false), self.signed(None, None, Instance::default()));
+                    self.check_function(
+                        &closure,
+                        &anything,
+                        types,
+                        result,
+                        Site { demand: Demand::Signature, span: expr.span, env },
+                    );
+                }
+                self.closure(ty, params, body, env, true)
+            }
+            ExprKind::Match(scrutinee, arms) => self.infer_match(expr, scrutinee, arms, env),
+            ExprKind::Panic(_) => self.unknown(ty),
+        }
+    }
+
+    fn infer_all(&mut self, exprs: &'p [Expr], env: &Env<'p>) -> Vec<Value<'p>> {
+        exprs.iter().map(|expr| self.infer(expr, env)).collect()
+    }
+
+    fn local(&mut self, local: LocalId, env: &Env<'p>) -> Value<'p> {
+        env.get(local).cloned().unwrap_or_else(|| self.unknown(&self.program[self.function][local].ty))
+    }
+
+    /// The arguments of a call. A closure among them is checked later, against the type that the callee gives it.
+    fn infer_arguments(&mut self, exprs: &'p [Expr], env: &Env<'p>) -> Vec<Value<'p>> {
+        let argument = |expr: &'p Expr| match &expr.kind {
+            ExprKind::Closure(params, body) => self.closure(&expr.ty, params, body, env, false),
+            _ => self.infer(expr, env),
+        };
+        exprs.iter().map(argument).collect()
+    }
+
+    /// A closure. Two that are written alike over the same values are the same term, so `all(even, l)` and
+    /// `!all(even, l)` exclude each other.
+    fn closure(&mut self, ty: &Type, params: &'p [LocalId], body: &'p Expr, env: &Env<'p>, checked: bool) -> Value<'p> {
+        let closure = self.value(ty, Shape::Function(Callable::Closure { params, body, env: env.clone(), checked }));
+        match spell(params, body, env) {
+            Some((heads, captured)) => {
+                let first = self.shared(Head::Closure(heads), &captured, ty, |_| closure.clone());
+                closure.with_identity_of(&first)
+            }
+            None => closure,
+        }
+    }
+
+    /// The value of a `match` that is not in tail position. If no arm returns, the term is stuck, and it is given the
+    /// sizes of the first arm: unlike the tests of the arms, that puts no constraint on the code that follows.
+    fn infer_match(&mut self, expr: &'p Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Value<'p> {
+        let mut alternatives = Vec::new();
+        let mut values = Vec::new();
+        for branch in self.branches(expr, scrutinee, arms, env) {
+            if !matches!(branch.body.kind, ExprKind::Panic(_)) {
+                values.push(self.assuming(branch.taken.when_true(), |this| this.infer(branch.body, &branch.env)));
+                alternatives.push(branch.taken);
+            }
+        }
+        let Some(first) = values.first().cloned() else { return self.unknown(&expr.ty) };
+        let returns = Formula::or(alternatives.iter().map(|alternative| alternative.holds.clone()));
+        let is_if = matches!(&alternatives[..], [then, otherwise] if then.holds.negated() == otherwise.holds);
+        let returns = if is_if { Formula::TRUE } else { self.context.simplified(returns) };
+        if returns != Formula::TRUE {
+            alternatives.push(Test::revealing(returns.negated(), Formula::FALSE, returns.clone()));
+            values.push(first);
+        }
+        let start = self.context.size();
+        let merged = self.merge(&expr.ty, &alternatives, &values);
+        self.context.on_return(start..self.context.size(), returns);
+        merged
+    }
+}
+
+/// A closure's body in prefix order and the values that it captures, unless it binds variables of its own.
+fn spell<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(Spelling, Vec<Value<'p>>)> {
+    let mut heads = Some(Vec::new());
+    let mut captured = Vec::new();
+    body.walk(&mut |expr| {
+        let mut variable = |local: &LocalId| {
+            captured.extend(env.get(*local).cloned());
+            Head::Variable(params.iter().position(|param| param == local))
+        };
+        let spelt = match &expr.kind {
+            ExprKind::Local(local) => Some(vec![variable(local)]),
+            ExprKind::Apply(local, _) => Some(vec![Head::Apply, variable(local)]),
+            ExprKind::Literal(literal) => Some(vec![Head::Literal(literal.clone())]),
+            ExprKind::Construct(id, _) => Some(vec![Head::Construct(*id)]),
+            ExprKind::Tuple(_) => Some(vec![Head::Tuple]),
+            ExprKind::Field(_, index) => Some(vec![Head::Field(*index)]),
+            ExprKind::Call(id, types, _) => Some(vec![Head::Call(*id, types.clone())]),
+            ExprKind::Primitive(primitive, _) => Some(vec![Head::Primitive(*primitive)]),
+            ExprKind::Closure(..) | ExprKind::Let(..) | ExprKind::Match(..) | ExprKind::Panic(_) => None,
+        };
+        heads = heads.take().zip(spelt).map(|(mut heads, spelt)| {
+            heads.extend(spelt.into_iter().map(|head| (head, expr.ty.clone())));
+            heads
+        });
+    });
+    Some((heads?, captured))
+}

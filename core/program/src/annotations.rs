@@ -1,0 +1,227 @@
+//! Size annotations as text, in the syntax that users write them in.
+
+use crate::{
+    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Program, SizeExpr, SizeFormula,
+    SizeIndex, SizeVar, SizedType, Subject, Type,
+};
+
+/// Prints the annotations of one function.
+pub struct SizeNotation<'a> {
+    program: &'a Program,
+    function: Option<&'a Function>,
+    variables: &'a [String],
+    positions: Vec<String>,
+}
+
+/// How tightly an expression or a formula binds, loosest first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Atom,
+}
+
+fn wrap((text, binding): (String, Binding), needed: Binding) -> String {
+    if binding < needed { format!("({text})") } else { text }
+}
+
+/// A name as it must be written in source.
+fn escaped(name: &str) -> String {
+    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
+        final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
+        trait true try type typeof unsafe unsized use virtual where while yield";
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("r#{name}") } else { name.to_owned() }
+}
+
+fn tuple(parts: &[String]) -> String {
+    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+}
+
+/// A constructor with a text for each field.
+fn applied(constructor: &Constructor, parts: &[String]) -> String {
+    let name = escaped(&constructor.name);
+    let named = constructor.fields.iter().zip(parts).map(|(field, part)| format!("{}: {part}", escaped(&field.name)));
+    match constructor.style {
+        FieldStyle::Unit => name,
+        FieldStyle::Positional => format!("{name}({})", parts.join(", ")),
+        FieldStyle::Named => format!("{name} {{ {} }}", named.collect::<Vec<_>>().join(", ")),
+    }
+}
+
+impl<'a> SizeNotation<'a> {
+    /// The notation in which `function`'s variables and parameters have their names.
+    pub fn new(program: &'a Program, function: &'a Function) -> Self {
+        let variables = function.signature.as_ref().map_or(&[][..], |signature| &signature.variables);
+        let positions = function.params().iter().map(|param| escaped(&param.name)).collect();
+        SizeNotation { program, function: Some(function), variables, positions }
+    }
+
+    /// The inside of the function's `#[sig(..)]`, if it has one.
+    pub fn signature(&self) -> Option<String> {
+        let function = self.function?;
+        let params: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();
+        Some(self.arrow(&function.signature.as_ref()?.arrow, &params, &function.result))
+    }
+
+    /// The inside of a `#[decreases(..)]`.
+    pub fn decreases(&self, decreases: &Decreases) -> String {
+        let variables = if decreases.variables.is_empty() { self.variables } else { &decreases.variables };
+        let components =
+            SizeNotation { variables, positions: self.positions.clone(), ..*self }.list(&decreases.components);
+        if decreases.order == Order::Multiset { format!("multiset({components})") } else { components }
+    }
+
+    /// A size expression.
+    pub fn expr(&self, expr: &SizeExpr) -> String {
+        self.term(expr).0
+    }
+
+    /// The definition of a measure, as a `#[measure]` function.
+    pub fn measure(program: &Program, id: MeasureId) -> String {
+        let measure = &program[id];
+
+        let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
+        let generic = |index: usize| super::Generic { name: format!("T{index}"), bounds: super::Traits::default() };
+        let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
+        let names: Vec<_> = params.iter().map(|&index| generics[index].name.as_str()).collect();
+        let header = if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
+        let ty = program.show_type(&measure.ty, &generics);
+        let mut text = format!("#[measure]\nfn {}{header}(value: {ty}) -> u64 {{\n    match value {{\n", measure.name);
+        for (index, equation) in measure.equations.iter().enumerate() {
+            let variant = if let Type::Data(id, _) = measure.ty {
+                Some((&program[id], &program[id.constructor(index)]))
+            } else {
+                None
+            };
+            let count = variant.map_or(measure.ty.arguments().len(), |(_, constructor)| constructor.fields.len());
+            let mut positions = vec!["_".to_owned(); count];
+            equation.for_each_subject(&mut |subject, _| {
+                if let Subject::Position(index) = subject {
+                    positions[index] = format!("x{index}");
+                }
+            });
+            let pattern = match variant {
+                Some((data, constructor)) if data.is_struct => applied(constructor, &positions),
+                Some((data, constructor)) => format!("{}::{}", escaped(&data.name), applied(constructor, &positions)),
+                None => tuple(&positions),
+            };
+            let value = SizeNotation { program, function: None, variables: &[], positions }.expr(equation);
+            text += &format!("        {pattern} => {value},\n");
+        }
+        text + "    }\n}"
+    }
+
+    fn arrow(&self, arrow: &Arrow, params: &[Type], result: &Type) -> String {
+        let params: Vec<_> = arrow.params.iter().zip(params).map(|(sized, ty)| self.sized(sized, ty)).collect();
+        let mut text = format!("fn({}) -> {}", params.join(", "), self.sized(&arrow.result, result));
+        for (keyword, claim) in [("requires", &arrow.requires), ("ensures", &arrow.ensures)] {
+            if let Some(claim) = claim {
+                text += &format!(" {keyword} {}", self.formula(&claim.formula).0);
+            }
+        }
+        text
+    }
+
+    fn sized(&self, sized: &SizedType, ty: &Type) -> String {
+        let each = |parts: &[SizedType], types: &[Type]| -> Vec<String> {
+            parts.iter().zip(types).map(|(part, ty)| self.sized(part, ty)).collect()
+        };
+        match (sized, ty) {
+            (SizedType::Indexed(inner, index, _), _) => format!("{}[{}]", self.sized(inner, ty), self.index(index)),
+            (SizedType::Arrow(arrow), Type::Function(params, result)) => self.arrow(arrow, params, result),
+            (SizedType::Arguments(parts), Type::Data(id, types)) => {
+                format!("{}<{}>", self.program[*id].name, each(parts, types).join(", "))
+            }
+            (SizedType::Fields(parts), Type::Tuple(types)) => tuple(&each(parts, types)),
+            (SizedType::Fields(parts), Type::Data(id, arguments)) => applied(
+                &self.program[id.constructor(0)],
+                &each(parts, &self.program.field_types(id.constructor(0), arguments)),
+            ),
+            (_, Type::Data(id, _)) => self.program[*id].name.clone(),
+            (_, Type::Bool | Type::Int(_)) => self.program.show_type(ty, &[]),
+            _ => "_".to_owned(),
+        }
+    }
+
+    fn index(&self, index: &SizeIndex) -> String {
+        match index {
+            SizeIndex::Binds(var) => self.subject(Subject::Variable(*var)),
+            SizeIndex::Compares(Comparison::Eq, expr) => self.expr(expr),
+            SizeIndex::Compares(comparison, expr) => format!("{} {}", comparison.symbol(), self.expr(expr)),
+            SizeIndex::Truth(formula) => self.formula(formula).0,
+        }
+    }
+
+    fn subject(&self, subject: Subject) -> String {
+        match subject {
+            Subject::Variable(var) => escaped(&self.variables[var.0]),
+            Subject::Position(position) => self.positions[position].clone(),
+        }
+    }
+
+    fn list(&self, exprs: &[SizeExpr]) -> String {
+        exprs.iter().map(|expr| self.expr(expr)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn term(&self, expr: &SizeExpr) -> (String, Binding) {
+        let at = |expr: &SizeExpr, needed: Binding| wrap(self.term(expr), needed);
+        match expr {
+            SizeExpr::Constant(value) => (value.to_string(), Binding::Atom),
+            SizeExpr::Size(subject) => (self.subject(*subject), Binding::Atom),
+            SizeExpr::Measure(id, subject) => {
+                (format!("{}({})", self.program[*id].name, self.subject(*subject)), Binding::Atom)
+            }
+            SizeExpr::Add(left, right) => {
+                (format!("{} + {}", at(left, Binding::Sum), at(right, Binding::Product)), Binding::Sum)
+            }
+            SizeExpr::Sub(left, right) => {
+                (format!("{} - {}", at(left, Binding::Sum), at(right, Binding::Product)), Binding::Sum)
+            }
+            SizeExpr::Scale(-1, inner) => (format!("-{}", at(inner, Binding::Atom)), Binding::Product),
+            SizeExpr::Scale(factor, inner) => (format!("{factor} * {}", at(inner, Binding::Atom)), Binding::Product),
+            SizeExpr::Div(inner, divisor) => (format!("{} / {divisor}", at(inner, Binding::Atom)), Binding::Product),
+            SizeExpr::Rem(inner, divisor) => (format!("{} % {divisor}", at(inner, Binding::Atom)), Binding::Product),
+            SizeExpr::Max(exprs) => (format!("max({})", self.list(exprs)), Binding::Atom),
+            SizeExpr::Min(exprs) => (format!("min({})", self.list(exprs)), Binding::Atom),
+            SizeExpr::If(test, then, otherwise) => {
+                let (test, then, otherwise) = (self.formula(test).0, self.expr(then), self.expr(otherwise));
+                (format!("if {test} {{ {then} }} else {{ {otherwise} }}"), Binding::Sum)
+            }
+        }
+    }
+
+    fn formula(&self, formula: &SizeFormula) -> (String, Binding) {
+        let at = |formula: &SizeFormula, needed: Binding| wrap(self.formula(formula), needed);
+        // `&&` inside `||` needs no parentheses, but reads better with them.
+        let join = |parts: &[SizeFormula], separator: &str, binding: Binding| {
+            let part = |part| match self.formula(part) {
+                (text, inner) if inner == binding => text,
+                other => wrap(other, Binding::Comparison),
+            };
+            (parts.iter().map(part).collect::<Vec<_>>().join(separator), binding)
+        };
+        let quantified = |word: &str, vars: &[SizeVar], body: &SizeFormula| {
+            let names: Vec<_> = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect();
+            (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Binding::Atom)
+        };
+        match formula {
+            SizeFormula::Constant(truth) => (truth.to_string(), Binding::Atom),
+            SizeFormula::Holds(subject) => (self.subject(*subject), Binding::Atom),
+            SizeFormula::Compare(left, comparison, right) => {
+                (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Binding::Comparison)
+            }
+            SizeFormula::Not(inner) => (format!("!{}", at(inner, Binding::Atom)), Binding::Atom),
+            SizeFormula::And(parts) => join(parts, " && ", Binding::And),
+            SizeFormula::Or(parts) => join(parts, " || ", Binding::Or),
+            SizeFormula::Iff(left, right) => {
+                (format!("{} == {}", at(left, Binding::Atom), at(right, Binding::Atom)), Binding::Comparison)
+            }
+            SizeFormula::Absent(var) => (format!("absent({})", self.subject(Subject::Variable(*var))), Binding::Atom),
+            SizeFormula::Exists(vars, body) => quantified("exists", vars, body),
+            SizeFormula::Forall(vars, body) => quantified("forall", vars, body),
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! Expressions and patterns, with their simple types.
+
+use crate::{ConstructorId, FunctionId, IntType, Span, Type};
+
+/// An index into [`Function::locals`](super::Function::locals).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LocalId(pub usize);
+
+/// An expression. Native code evaluates it strictly.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    /// What it is.
+    pub kind: ExprKind,
+    /// Its type.
+    pub ty: Type,
+    /// Where it was written.
+    pub span: Span,
+}
+
+/// The forms of expression.
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// A variable.
+    Local(LocalId),
+    /// A constant.
+    Literal(Literal),
+    /// A constructor with all its fields, in the order of their declaration.
+    Construct(ConstructorId, Vec<Expr>),
+    /// A tuple.
+    Tuple(Vec<Expr>),
+    /// A part of a tuple, or a field of a struct.
+    Field(Box<Expr>, usize),
+    /// A call of one of the module's functions, with its type arguments and its arguments.
+    Call(FunctionId, Vec<Type>, Vec<Expr>),
+    /// A call of a function-typed variable.
+    Apply(LocalId, Vec<Expr>),
+    /// A closure. It stands only as an argument or as the value of a `Let`, as does a function-typed variable.
+    Closure(Vec<LocalId>, Box<Expr>),
+    /// `let variable = value; body`.
+    Let(LocalId, Box<Expr>, Box<Expr>),
+    /// The first arm that fits. An `if` has the two arms `true` and `false`, in that order.
+    Match(Box<Expr>, Vec<Arm>),
+    /// A built-in operation.
+    Primitive(Primitive, Vec<Expr>),
+    /// `panic!`, `unreachable!` or `todo!`, with the whole message.
+    Panic(String),
+}
+
+/// An arm of a `match`.
+#[derive(Clone, Debug)]
+pub struct Arm {
+    /// Its pattern, which holds no [`PatternKind::Same`].
+    pub pattern: Pattern,
+    /// Its guard.
+    pub guard: Option<Expr>,
+    /// Its value.
+    pub body: Expr,
+}
+
+/// A constant, read by the type of its expression or pattern.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Literal {
+    /// A `bool`.
+    Bool(bool),
+    /// A machine integer. A `u128` is stored by its bits, so one above `i128::MAX` is negative here.
+    Int(i128),
+    /// A value of a nat-shaped type.
+    Numeral(u64),
+    /// A `char`.
+    Char(char),
+    /// A `&'static str` or a `String`.
+    Text(String),
+    /// An `f64` or `f32`, by the bits of the `f64`.
+    Float(u64),
+}
+
+/// A built-in operation, with Rust's meaning. Overflow and division by zero panic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Primitive {
+    /// Two values of any one type that has the trait.
+    Compare(Comparison),
+    /// Arithmetic on integers.
+    Arithmetic(Arithmetic, Overflow),
+    /// `!`, on a `bool` or an integer.
+    Not,
+    /// `&`, on `bool`s or integers.
+    BitAnd,
+    /// `|`, on `bool`s or integers.
+    BitOr,
+    /// `^`, on `bool`s or integers.
+    BitXor,
+    /// `min` of two integers.
+    Min,
+    /// `max` of two integers.
+    Max,
+    /// `abs_diff`, whose result is unsigned.
+    AbsDiff,
+    /// `as`, from an integer, `bool` or `char` to an integer type.
+    Cast(IntType),
+    /// `usize::MAX` or `isize::MAX`, with no operand. The bounds of the other types are literals.
+    PointerMax,
+    /// `isize::MIN`, with no operand.
+    PointerMin,
+}
+
+/// An integer operation that can overflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(missing_docs, reason = "each variant is named after Rust's method")]
+pub enum Arithmetic {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Neg,
+    Abs,
+    Pow,
+    Shl,
+    Shr,
+}
+
+impl Arithmetic {
+    /// The name of the integer method that does it. The one for [`Overflow::Panic`] returns an `Option`.
+    pub fn method(self, overflow: Overflow) -> String {
+        let prefix = match overflow {
+            Overflow::Panic => "checked",
+            Overflow::Wrap => "wrapping",
+            Overflow::Saturate => "saturating",
+        };
+        format!("{prefix}_{self:?}").to_lowercase()
+    }
+}
+
+/// What an operation does when its result does not fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Overflow {
+    /// The plain operator or method.
+    Panic,
+    /// `wrapping_*`.
+    Wrap,
+    /// `saturating_*`.
+    Saturate,
+}
+
+/// A comparison operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(missing_docs, reason = "each variant is named after Rust's method")]
+pub enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Comparison {
+    /// The operator as it is written.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Eq => "==",
+            Self::Ne => "!=",
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::Gt => ">",
+            Self::Ge => ">=",
+        }
+    }
+}
+
+/// A pattern.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// What it is.
+    pub kind: PatternKind,
+    /// The type of what it matches.
+    pub ty: Type,
+    /// Where it was written.
+    pub span: Span,
+}
+
+/// The forms of pattern.
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    /// `_`.
+    Wildcard,
+    /// `x @ p`. A plain variable is `x @ _`.
+    Bind(LocalId, Box<Pattern>),
+    /// A later occurrence of a variable in a rule's left side. It matches a term identical to the first.
+    Same(LocalId),
+    /// A constant.
+    Literal(Literal),
+    /// The integers or `char`s between two inclusive ends. A missing end is the type's own bound.
+    Range(Option<Literal>, Option<Literal>),
+    /// A constructor with all its fields, in the order of their declaration.
+    Construct(ConstructorId, Vec<Pattern>),
+    /// A tuple.
+    Tuple(Vec<Pattern>),
+    /// `p | q`. All alternatives bind the same variables.
+    ///
+    /// It is a committed choice: the first alternative that fits binds them, and no other is ever tried. An arm or rule
+    /// that has a guard or a [`Same`](Self::Same) holds no `Or` that binds a variable. The front end writes such a one out
+    /// as adjacent copies, one for each way of binding. The copies have variables of their own and share their spans.
+    Or(Vec<Pattern>),
+}
+
+impl Expr {
+    /// The expressions directly inside this one, in source order.
+    pub fn children(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Local(_) | ExprKind::Literal(_) | ExprKind::Panic(_) => Vec::new(),
+            ExprKind::Construct(_, parts)
+            | ExprKind::Tuple(parts)
+            | ExprKind::Call(_, _, parts)
+            | ExprKind::Apply(_, parts)
+            | ExprKind::Primitive(_, parts) => parts.iter().collect(),
+            ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => vec![inner],
+            ExprKind::Let(_, value, body) => vec![value, body],
+            ExprKind::Match(scrutinee, arms) => {
+                let arms = arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body]));
+                [&**scrutinee].into_iter().chain(arms).collect()
+            }
+        }
+    }
+
+    /// As [`children`](Self::children), to change them.
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            ExprKind::Local(_) | ExprKind::Literal(_) | ExprKind::Panic(_) => Vec::new(),
+            ExprKind::Construct(_, parts)
+            | ExprKind::Tuple(parts)
+            | ExprKind::Call(_, _, parts)
+            | ExprKind::Apply(_, parts)
+            | ExprKind::Primitive(_, parts) => parts.iter_mut().collect(),
+            ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => vec![inner],
+            ExprKind::Let(_, value, body) => vec![value, body],
+            ExprKind::Match(scrutinee, arms) => {
+                let arms = arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
+                [&mut **scrutinee].into_iter().chain(arms).collect()
+            }
+        }
+    }
+
+    /// Calls `visit` on this expression and on all inside it, parents first.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        let mut pending = vec![self];
+        while let Some(expr) = pending.pop() {
+            visit(expr);
+            pending.extend(expr.children().into_iter().rev());
+        }
+    }
+}
+
+impl Pattern {
+    /// Whether it binds a variable.
+    pub fn binds(&self) -> bool {
+        self.contains(&|kind| matches!(kind, PatternKind::Bind(..)))
+    }
+
+    /// Whether it repeats a variable.
+    pub fn repeats(&self) -> bool {
+        self.contains(&|kind| matches!(kind, PatternKind::Same(_)))
+    }
+
+    /// The patterns directly inside it.
+    pub fn parts(&self) -> &[Pattern] {
+        match &self.kind {
+            PatternKind::Bind(_, inner) => std::slice::from_ref(inner),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// As [`parts`](Self::parts), to change them.
+    pub fn parts_mut(&mut self) -> &mut [Pattern] {
+        match &mut self.kind {
+            PatternKind::Bind(_, inner) => std::slice::from_mut(inner),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+            _ => &mut [],
+        }
+    }
+
+    /// Whether `test` holds of it or of a pattern inside it.
+    fn contains(&self, test: &impl Fn(&PatternKind) -> bool) -> bool {
+        test(&self.kind) || self.parts().iter().any(|part| part.contains(test))
+    }
+}

@@ -1,0 +1,172 @@
+//! A rule module after name resolution and simple type inference: the input of every later pass.
+//!
+//! The language here is smaller than the one users write. `if`, `&&`, `||`, `?`, `return`, `matches!` and `let` with
+//! a pattern are all [`ExprKind::Match`]; a function or constructor used as a value is a closure that calls it; and
+//! aliases and constants are expanded.
+
+#![forbid(unsafe_code)]
+
+pub mod alternatives;
+mod annotations;
+pub mod budget;
+pub mod diagnostic;
+mod expr;
+pub mod graph;
+pub mod limits;
+mod notation;
+mod queries;
+mod signature;
+mod subjects;
+mod types;
+
+pub use annotations::SizeNotation;
+pub use expr::*;
+pub use notation::*;
+pub use signature::*;
+pub use subjects::SizeTerm;
+pub use types::*;
+
+use std::ops::Index;
+
+/// A place in the user's source, as an index into a table that the front end keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span(pub u32);
+
+/// An index into [`Program::functions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionId(pub usize);
+
+/// A whole module.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The module's name.
+    pub name: String,
+    /// `Option`, `Result`, and then the module's enums and structs in source order.
+    pub data: Vec<Data>,
+    /// The types that are carried without being looked into.
+    pub opaques: Vec<Opaque>,
+    /// The functions in source order.
+    pub functions: Vec<Function>,
+    /// The `#[measure]`s, written or inferred.
+    pub measures: Vec<Measure>,
+}
+
+/// A function, however it is defined.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Its name, without any `r#`.
+    pub name: String,
+    /// The place of its name.
+    pub span: Span,
+    /// Whether code outside the module can call it.
+    pub public: bool,
+    /// Whether it is `#[partial]`.
+    pub partial: bool,
+    /// Its type parameters, which [`Type::Param`] indexes.
+    pub generics: Vec<Generic>,
+    /// How many parameters it takes. They are the first entries of `locals`.
+    pub arity: usize,
+    /// Its result type.
+    pub result: Type,
+    /// Every variable that it binds. Each has one binding place, but for the alternatives of a `p | q`.
+    pub locals: Vec<Local>,
+    /// Its `#[sig]`.
+    pub signature: Option<Signature>,
+    /// Its `#[decreases]`.
+    pub decreases: Option<Decreases>,
+    /// What it computes.
+    pub definition: Definition,
+    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size checker
+    /// alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
+    pub compact: Option<Definition>,
+}
+
+/// A variable of a function.
+#[derive(Clone, Debug)]
+pub struct Local {
+    /// Its name. Empty when the front end made the variable up.
+    pub name: String,
+    /// Its type.
+    pub ty: Type,
+    /// Where it is bound.
+    pub span: Span,
+}
+
+/// What a function computes.
+#[derive(Clone, Debug)]
+pub enum Definition {
+    /// Rewrite rules, whose order has no meaning. They bind variables of their own, and never use the parameters.
+    Rules(Vec<Rule>),
+    /// A body over the parameters.
+    Body(Expr),
+    /// Rust code that is not checked.
+    Trusted,
+    /// The front end has reported an error in it. Later passes skip it, and the program is never proved.
+    Invalid,
+}
+
+/// `f(patterns) if guard => body`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// One pattern for each parameter.
+    pub patterns: Vec<Pattern>,
+    /// The condition.
+    pub guard: Option<Expr>,
+    /// The right side.
+    pub body: Expr,
+    /// The place of the left side.
+    pub span: Span,
+}
+
+impl Program {
+    /// The ids of all functions, in source order.
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len()).map(FunctionId)
+    }
+}
+
+impl Function {
+    /// Its parameters.
+    pub fn params(&self) -> &[Local] {
+        &self.locals[..self.arity]
+    }
+
+    /// Calls `visit` on every expression of the definition, parents first.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        match &self.definition {
+            Definition::Rules(rules) => {
+                rules.iter().flat_map(|rule| rule.guard.iter().chain([&rule.body])).for_each(|expr| expr.walk(visit));
+            }
+            Definition::Body(body) => body.walk(visit),
+            Definition::Trusted | Definition::Invalid => {}
+        }
+    }
+}
+
+macro_rules! index_by {
+    ($($owner:ty, $id:ty => $field:ident: $item:ty;)*) => {$(
+        impl Index<$id> for $owner {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.0]
+            }
+        }
+    )*};
+}
+
+index_by! {
+    Program, FunctionId => functions: Function;
+    Program, DataId => data: Data;
+    Program, OpaqueId => opaques: Opaque;
+    Program, MeasureId => measures: Measure;
+    Function, LocalId => locals: Local;
+}
+
+impl Index<ConstructorId> for Program {
+    type Output = Constructor;
+
+    fn index(&self, id: ConstructorId) -> &Constructor {
+        &self[id.data].constructors[id.index]
+    }
+}

@@ -1,0 +1,110 @@
+//! Questions about how a program's types hold each other, and how its functions call each other.
+
+use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type};
+
+impl Type {
+    /// The parts of a tuple, or the type arguments of a data type.
+    pub fn arguments(&self) -> &[Type] {
+        match self {
+            Type::Tuple(inner) | Type::Data(_, inner) => inner,
+            _ => &[],
+        }
+    }
+
+    /// Whether `other` is this type with some types in place of its parameters.
+    pub fn generalizes(&self, other: &Type) -> bool {
+        let all = |left: &[Type], right: &[Type]| {
+            left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.generalizes(right))
+        };
+        match (self, other) {
+            (Type::Param(_), _) => true,
+            (Type::Tuple(left), Type::Tuple(right)) => all(left, right),
+            (Type::Data(id, left), Type::Data(other_id, right)) => id == other_id && all(left, right),
+            _ => self == other,
+        }
+    }
+}
+
+impl Program {
+    /// The types of the parts, if `ty` is a tuple or a [product](super::Data::is_product).
+    pub fn product_fields(&self, ty: &Type) -> Option<Vec<Type>> {
+        match ty {
+            Type::Tuple(parts) => Some(parts.clone()),
+            Type::Data(id, arguments) if self[*id].is_product() => Some(self.field_types(id.constructor(0), arguments)),
+            _ => None,
+        }
+    }
+
+    /// Whether `ty` names a type of the recursive family of `id`.
+    pub fn mentions_family(&self, ty: &Type, id: DataId) -> bool {
+        let family = self[id].family;
+        family.is_some() && ty.mentions(&|inner| matches!(inner, Type::Data(other, _) if self[*other].family == family))
+    }
+
+    /// `ty`, and the types that it reaches through type arguments and the parts of products.
+    pub fn held_types(&self, ty: &Type) -> Vec<Type> {
+        let mut found = vec![ty.clone()];
+        let mut next = 0;
+        while let Some(outer) = found.get(next) {
+            for inner in self.product_fields(outer).unwrap_or_else(|| outer.arguments().to_vec()) {
+                if !found.contains(&inner) {
+                    found.push(inner);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The measures that apply to `ty`.
+    pub fn measures_of(&self, ty: &Type) -> impl Iterator<Item = MeasureId> {
+        (0..self.measures.len()).map(MeasureId).filter(move |&id| self[id].ty.generalizes(ty))
+    }
+
+    /// The measure that a function computes, if it is a `#[measure]`.
+    pub fn measure_computed_by(&self, function: FunctionId) -> Option<MeasureId> {
+        self.measures.iter().position(|measure| measure.function == Some(function)).map(MeasureId)
+    }
+
+    /// Whether the function's signature rules out some arguments.
+    ///
+    /// A name for a size rules out none, as in `Nat[a]` or `Option<Nat[a]>`, unless it stands for many values:
+    /// `List<Nat[a]>` asks that all elements have one size.
+    pub fn has_precondition(&self, function: &Function) -> bool {
+        let Some(signature) = &function.signature else { return false };
+        let mut params = signature.arrow.params.iter().zip(function.params());
+        signature.arrow.requires.is_some() || params.any(|(sized, param)| self.rules_out_values(sized, &param.ty))
+    }
+
+    fn rules_out_values(&self, sized: &SizedType, ty: &Type) -> bool {
+        let any = |parts: &[SizedType], types: &[Type]| {
+            parts.iter().zip(types).any(|(part, ty)| self.rules_out_values(part, ty))
+        };
+        match (sized, ty) {
+            (SizedType::Any | SizedType::Arrow(_), _) => false,
+            (SizedType::Indexed(inner, SizeIndex::Binds(_), _), _) => self.rules_out_values(inner, ty),
+            (SizedType::Indexed(..), _) => true,
+            (SizedType::Arguments(parts), Type::Data(id, types)) if id.is_builtin() => any(parts, types),
+            (SizedType::Arguments(_), _) => sized.constrains(),
+            (SizedType::Fields(parts), _) => self.product_fields(ty).is_none_or(|types| any(parts, &types)),
+        }
+    }
+
+    /// Whether a call from outside the module has a precondition to meet, which is then checked at run time.
+    pub fn checks_precondition(&self, function: &Function) -> bool {
+        function.public && self.has_precondition(function)
+    }
+
+    /// The functions that `caller` calls or passes on, sorted.
+    pub fn callees(&self, caller: FunctionId) -> Vec<FunctionId> {
+        let mut found = Vec::new();
+        self[caller].walk(&mut |expr| {
+            if let ExprKind::Call(callee, ..) = expr.kind {
+                found.push(callee);
+            }
+        });
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+}

@@ -1,0 +1,172 @@
+//! Size annotations: `#[sig]`, `#[decreases]` and `#[measure]`, whether written or inferred.
+
+use crate::{Comparison, FunctionId, Span, Type};
+
+/// An index into [`Signature::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SizeVar(pub usize);
+
+/// An index into [`Program::measures`](super::Program::measures).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MeasureId(pub usize);
+
+/// A `#[sig]`. Its shape agrees with the function's simple type.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signature {
+    /// The name of each variable. One that is not quantified has exactly one [`SizeIndex::Binds`].
+    pub variables: Vec<String>,
+    /// The function's sized type.
+    pub arrow: Arrow,
+    /// Where it was written.
+    pub span: Span,
+}
+
+/// `fn(params) -> result requires .. ensures ..`: the paper's `∀α P. T ⇒ ∃β Q. U`.
+///
+/// A variable bound in `params` is in scope in the whole arrow, even to the left of its bracket. One bound in `result`
+/// is in scope in `result` and `ensures`. The variables of an arrow among the `params` are its own.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Arrow {
+    /// One type for each parameter.
+    pub params: Vec<SizedType>,
+    /// The result's type.
+    pub result: SizedType,
+    /// The precondition.
+    pub requires: Option<Claim>,
+    /// The postcondition.
+    pub ensures: Option<Claim>,
+}
+
+/// A formula, and where it was written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Claim {
+    /// What is claimed.
+    pub formula: SizeFormula,
+    /// Where.
+    pub span: Span,
+}
+
+/// What a signature says about the sizes in one value. It is read beside the value's simple type.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SizedType {
+    /// Nothing.
+    Any,
+    /// A bracket on a `bool`, an integer or a data type, and what else is said about the same value.
+    Indexed(Box<SizedType>, SizeIndex, Span),
+    /// One entry for each type argument of an enum that is not a product.
+    Arguments(Vec<SizedType>),
+    /// One entry for each part of a tuple, or for each field of a [product](super::Data::is_product).
+    Fields(Vec<SizedType>),
+    /// A function-typed parameter.
+    Arrow(Box<Arrow>),
+}
+
+/// The inside of a bracket.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SizeIndex {
+    /// The variable stands alone here for the first time, and names this value.
+    Binds(SizeVar),
+    /// The size compares so with the expression. `Nat[a + 1]` has [`Comparison::Eq`].
+    Compares(Comparison, SizeExpr),
+    /// The `bool` is the truth value of the formula.
+    Truth(SizeFormula),
+}
+
+/// A value that a size expression speaks of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Subject {
+    /// A variable of the signature.
+    Variable(SizeVar),
+    /// In `#[decreases]`, a parameter by its position. In a measure's equation, a field by its position.
+    Position(usize),
+}
+
+/// A linear expression over sizes, on the mathematical integers.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SizeExpr {
+    /// A number.
+    Constant(i128),
+    /// The size of a value. A `bool` counts as 0 or 1.
+    Size(Subject),
+    /// A measure of a value.
+    Measure(MeasureId, Subject),
+    /// A sum.
+    Add(Box<SizeExpr>, Box<SizeExpr>),
+    /// A difference, not truncated.
+    Sub(Box<SizeExpr>, Box<SizeExpr>),
+    /// A multiple. Negation is the multiple by -1.
+    Scale(i128, Box<SizeExpr>),
+    /// The quotient by a positive constant, rounded down.
+    Div(Box<SizeExpr>, i128),
+    /// The remainder by a positive constant, never negative.
+    Rem(Box<SizeExpr>, i128),
+    /// The greatest of one or more.
+    Max(Vec<SizeExpr>),
+    /// The least of one or more.
+    Min(Vec<SizeExpr>),
+    /// A conditional.
+    If(Box<SizeFormula>, Box<SizeExpr>, Box<SizeExpr>),
+}
+
+/// A formula of Presburger arithmetic over sizes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SizeFormula {
+    /// `true` or `false`.
+    Constant(bool),
+    /// The truth of a `bool` value.
+    Holds(Subject),
+    /// A comparison.
+    Compare(SizeExpr, Comparison, SizeExpr),
+    /// A negation.
+    Not(Box<SizeFormula>),
+    /// A conjunction.
+    And(Vec<SizeFormula>),
+    /// A disjunction.
+    Or(Vec<SizeFormula>),
+    /// `==` on formulas.
+    Iff(Box<SizeFormula>, Box<SizeFormula>),
+    /// `exists`, over the naturals.
+    Exists(Vec<SizeVar>, Box<SizeFormula>),
+    /// `forall`, over the naturals.
+    Forall(Vec<SizeVar>, Box<SizeFormula>),
+    /// That a variable which is bound inside a type argument stands for no value, as on `None`. Users cannot write
+    /// this. It occurs only in the precondition of a proved public function, ahead of every use of such a variable.
+    Absent(SizeVar),
+}
+
+/// A `#[decreases]`, over the parameters and the variables that the signature binds in them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decreases {
+    /// How the components compare.
+    pub order: Order,
+    /// The components.
+    pub components: Vec<SizeExpr>,
+    /// The names of the signature's variables, and then of those that the components quantify. An inferred measure
+    /// quantifies none, and leaves this empty.
+    pub variables: Vec<String>,
+    /// Where it was written.
+    pub span: Span,
+}
+
+/// A well-founded order on tuples of sizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// The first component that changes decides.
+    Lexicographic,
+    /// The multiset extension.
+    Multiset,
+}
+
+/// A `#[measure]`: one more size for the values of a data type.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measure {
+    /// Its name.
+    pub name: String,
+    /// The data type or tuple that it measures. A [`Type::Param`] in it stands for any type.
+    pub ty: Type,
+    /// Its value for each constructor: constants `>= 0`, sizes of unsigned fields and measures of fields, joined by
+    /// `Add`, `Max` and `Scale` with a factor `>= 0`.
+    pub equations: Vec<SizeExpr>,
+    /// The function that computes it, which is checked like any other. An inferred measure has none.
+    pub function: Option<FunctionId>,
+}

@@ -1,0 +1,290 @@
+//! Simple types, and the declarations of data types.
+
+use crate::{Program, Span};
+
+/// An index into [`Program::data`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DataId(pub usize);
+
+impl DataId {
+    /// `Option<T>`, with the constructors `None` and `Some` in that order.
+    pub const OPTION: Self = Self(0);
+    /// `Result<T, E>`, with the constructors `Ok` and `Err` in that order.
+    pub const RESULT: Self = Self(1);
+
+    /// Whether this is `Option` or `Result`.
+    pub fn is_builtin(self) -> bool {
+        self <= Self::RESULT
+    }
+
+    /// Its constructor at `index`.
+    pub fn constructor(self, index: usize) -> ConstructorId {
+        ConstructorId { data: self, index }
+    }
+}
+
+/// A variant of an enum, or the one constructor of a struct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConstructorId {
+    /// The type that it builds.
+    pub data: DataId,
+    /// Its position among [`Data::constructors`].
+    pub index: usize,
+}
+
+/// An index into [`Program::opaques`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OpaqueId(pub usize);
+
+/// A simple type: one without sizes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Type {
+    /// `bool`.
+    Bool,
+    /// A machine integer.
+    Int(IntType),
+    /// A tuple, or `()`.
+    Tuple(Vec<Type>),
+    /// An enum or struct, with its type arguments.
+    Data(DataId, Vec<Type>),
+    /// A type parameter of the enclosing function or data type.
+    Param(usize),
+    /// A type that is carried without being looked into.
+    Opaque(OpaqueId),
+    /// A function, by its parameters and result. Only a parameter or a `let` has such a type.
+    Function(Vec<Type>, Box<Type>),
+}
+
+impl Type {
+    /// This type with `arguments` in place of its type parameters.
+    pub fn instantiate(&self, arguments: &[Type]) -> Type {
+        let all = |types: &[Type]| types.iter().map(|ty| ty.instantiate(arguments)).collect();
+        match self {
+            Type::Bool | Type::Int(_) | Type::Opaque(_) => self.clone(),
+            Type::Tuple(parts) => Type::Tuple(all(parts)),
+            Type::Data(id, inner) => Type::Data(*id, all(inner)),
+            Type::Param(index) => arguments[*index].clone(),
+            Type::Function(params, result) => Type::Function(all(params), Box::new(result.instantiate(arguments))),
+        }
+    }
+
+    /// Whether `test` holds of this type or of one written inside it.
+    pub fn mentions(&self, test: &dyn Fn(&Type) -> bool) -> bool {
+        test(self)
+            || match self {
+                Type::Tuple(inner) | Type::Data(_, inner) => inner.iter().any(|ty| ty.mentions(test)),
+                Type::Function(params, result) => params.iter().chain([&**result]).any(|ty| ty.mentions(test)),
+                Type::Bool | Type::Int(_) | Type::Param(_) | Type::Opaque(_) => false,
+            }
+    }
+}
+
+/// One of Rust's integer types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct IntType {
+    /// Whether it has negative values.
+    pub signed: bool,
+    /// Its width. `None` for `usize` and `isize`, whose width the macro cannot know.
+    pub bits: Option<u32>,
+}
+
+impl IntType {
+    /// Its name in Rust.
+    pub fn name(self) -> String {
+        let letter = if self.signed { 'i' } else { 'u' };
+        self.bits.map_or_else(|| format!("{letter}size"), |bits| format!("{letter}{bits}"))
+    }
+}
+
+/// A type parameter.
+#[derive(Clone, Debug)]
+pub struct Generic {
+    /// Its name.
+    pub name: String,
+    /// Its declared bounds, with the traits that they imply.
+    pub bounds: Traits,
+}
+
+/// Which of the standard traits a type has, beyond `Clone`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(missing_docs, reason = "each field is named after its trait")]
+pub struct Traits {
+    pub debug: bool,
+    pub partial_eq: bool,
+    pub eq: bool,
+    pub partial_ord: bool,
+    pub ord: bool,
+    pub hash: bool,
+    pub copy: bool,
+}
+
+/// A type that is carried without being looked into.
+#[derive(Clone, Debug)]
+pub struct Opaque {
+    /// The type as the user writes it: `char`, `f64`, `String`, `&'static str`, `Vec<u8>`, or an imported name.
+    pub name: String,
+    /// The traits that it is known to have. For an imported type, only those that the language demands.
+    pub traits: Traits,
+}
+
+impl Opaque {
+    /// Whether this is the standard `char`, `String` or `&'static str`, whose `==` is known to be identity.
+    pub fn is_textual(&self) -> bool {
+        self.traits.hash && matches!(self.name.as_str(), "char" | "String" | "&'static str")
+    }
+}
+
+/// An enum or a struct.
+#[derive(Clone, Debug)]
+pub struct Data {
+    /// Its name, without any `r#`.
+    pub name: String,
+    /// The place of its name.
+    pub span: Span,
+    /// Whether it was declared as a struct.
+    pub is_struct: bool,
+    /// Its type parameters.
+    pub generics: Vec<Generic>,
+    /// The traits that it has when its type arguments do.
+    pub traits: Traits,
+    /// Its variants. A struct has one, with the struct's name.
+    pub constructors: Vec<Constructor>,
+    /// When the type mentions itself, directly or not: the first of the types that all mention each other.
+    /// `List<T>` is not in the family of a `Tree` that holds a `List<Tree>`, since it does not mention `Tree`.
+    pub family: Option<DataId>,
+}
+
+/// A variant.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    /// Its name, without any `r#`.
+    pub name: String,
+    /// The place of its name.
+    pub span: Span,
+    /// How its fields are written.
+    pub style: FieldStyle,
+    /// Its fields in order.
+    pub fields: Vec<Field>,
+}
+
+/// How a variant's fields are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FieldStyle {
+    /// `C`
+    Unit,
+    /// `C(a, b)`
+    Positional,
+    /// `C { x: a }`
+    Named,
+}
+
+/// A field of a variant.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// Its name, or its position in decimal.
+    pub name: String,
+    /// Its type, over the data type's parameters.
+    pub ty: Type,
+}
+
+/// The two constructors of a nat-shaped or list-shaped enum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chain {
+    /// The constant: zero, or the empty list.
+    pub end: ConstructorId,
+    /// The successor, or the (element, self) variant.
+    pub link: ConstructorId,
+}
+
+impl Data {
+    /// `Option` and `Result`.
+    pub fn builtins() -> Vec<Data> {
+        let data = |name: &str, generics: &[&str], variants: [(&str, Option<usize>); 2]| Data {
+            name: name.to_owned(),
+            span: Span::default(),
+            is_struct: false,
+            generics: generics
+                .iter()
+                .map(|name| Generic { name: (*name).to_owned(), bounds: Traits::default() })
+                .collect(),
+            traits: Traits {
+                debug: true,
+                partial_eq: true,
+                eq: true,
+                partial_ord: true,
+                ord: true,
+                hash: true,
+                copy: true,
+            },
+            constructors: Vec::from(variants.map(|(name, param)| Constructor {
+                name: name.to_owned(),
+                span: Span::default(),
+                style: if param.is_some() { FieldStyle::Positional } else { FieldStyle::Unit },
+                fields: Vec::from_iter(param.map(|index| Field { name: "0".to_owned(), ty: Type::Param(index) })),
+            })),
+            family: None,
+        };
+        vec![
+            data("Option", &["T"], [("None", None), ("Some", Some(0))]),
+            data("Result", &["T", "E"], [("Ok", Some(0)), ("Err", Some(1))]),
+        ]
+    }
+
+    /// Whether this is a recursive enum: one that has a height, and is a handle in native code.
+    pub fn is_recursive(&self) -> bool {
+        self.family.is_some() && !self.is_struct
+    }
+
+    /// Whether its size is that of its parts: a struct, or a non-recursive enum with one variant.
+    pub fn is_product(&self) -> bool {
+        self.constructors.len() == 1 && !self.is_recursive()
+    }
+}
+
+impl Program {
+    /// The constructors of `id`, if it is nat-shaped.
+    pub fn nat_shape(&self, id: DataId) -> Option<Chain> {
+        self.chain(id, 1)
+    }
+
+    /// The constructors of `id`, if it is list-shaped.
+    pub fn list_shape(&self, id: DataId) -> Option<Chain> {
+        self.chain(id, 2)
+    }
+
+    fn chain(&self, id: DataId, width: usize) -> Option<Chain> {
+        let [first, _] = &self[id].constructors[..] else { return None };
+        let end = usize::from(!first.fields.is_empty());
+        let chain = Chain { end: id.constructor(end), link: id.constructor(1 - end) };
+        let is_self = |field: &Field| matches!(field.ty, Type::Data(inner, _) if inner == id);
+        let (last, others) = self[chain.link].fields.split_last()?;
+        (self[chain.end].fields.is_empty() && others.len() + 1 == width && is_self(last) && !others.iter().any(is_self))
+            .then_some(chain)
+    }
+
+    /// The ids of the constructors of `id`.
+    pub fn constructors(&self, id: DataId) -> impl Iterator<Item = ConstructorId> + use<> {
+        (0..self[id].constructors.len()).map(move |index| id.constructor(index))
+    }
+
+    /// The types of a constructor's fields, when its data type has these type arguments.
+    pub fn field_types(&self, id: ConstructorId, arguments: &[Type]) -> Vec<Type> {
+        self[id].fields.iter().map(|field| field.ty.instantiate(arguments)).collect()
+    }
+
+    /// A type as the user would write it, where `generics` are in scope.
+    pub fn show_type(&self, ty: &Type, generics: &[Generic]) -> String {
+        let list = |types: &[Type]| types.iter().map(|ty| self.show_type(ty, generics)).collect::<Vec<_>>().join(", ");
+        match ty {
+            Type::Bool => "bool".to_owned(),
+            Type::Int(int) => int.name(),
+            Type::Tuple(parts) if parts.len() == 1 => format!("({},)", list(parts)),
+            Type::Tuple(parts) => format!("({})", list(parts)),
+            Type::Data(id, arguments) if arguments.is_empty() => self[*id].name.clone(),
+            Type::Data(id, arguments) => format!("{}<{}>", self[*id].name, list(arguments)),
+            Type::Param(index) => generics.get(*index).map_or_else(|| "_".to_owned(), |generic| generic.name.clone()),
+            Type::Opaque(id) => self[*id].name.clone(),
+            Type::Function(params, result) => format!("fn({}) -> {}", list(params), self.show_type(result, generics)),
+        }
+    }
+}

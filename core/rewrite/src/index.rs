@@ -1,0 +1,135 @@
+//! A decision tree that narrows a function's rules down to those that its arguments may match.
+//!
+//! The tree tests constructors and constants. It leaves ranges, alternatives, successors and repeated variables to
+//! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
+
+use crate::term::{Head, Term};
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub(crate) enum Decision {
+    /// The rules to try, in source order.
+    Try(Vec<usize>),
+    Switch(Box<Switch>),
+}
+
+pub(crate) struct Switch {
+    /// An argument, and then the fields to go through.
+    position: Rc<[usize]>,
+    /// Sorted by key.
+    cases: Vec<(i128, Branch)>,
+    /// The rules that ask for no particular key here. They belong to each case too.
+    default: Branch,
+}
+
+#[derive(Default)]
+struct Branch {
+    rows: Vec<Row>,
+    decision: OnceCell<Decision>,
+}
+
+/// A rule, with the parts of its left side that are still to be tested.
+#[derive(Clone)]
+struct Row {
+    rule: usize,
+    tests: Vec<(Rc<[usize]>, Term)>,
+}
+
+/// What tells a constructor or constant from the others of its type.
+#[inline]
+fn key(head: &Head) -> Option<i128> {
+    match *head {
+        Head::Construct(id) => Some(id.index as i128),
+        Head::Tuple => Some(0),
+        Head::Bool(value) => Some(value.into()),
+        Head::Int(_, bits) => Some(bits),
+        Head::Numeral(_, n) => Some(n.into()),
+        Head::Char(value) => Some(u32::from(value).into()),
+        _ => None,
+    }
+}
+
+/// The place of `head` among `cases`. Where every constructor has a case, that is the constructor's own index.
+#[inline(always)]
+fn case_for(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+    match head {
+        Head::Construct(id) if cases.get(id.index).is_some_and(|case| case.0 == id.index as i128) => Some(id.index),
+        _ => search(head, cases),
+    }
+}
+
+// Inlined, its `match` would merge with the test above into one indirect jump.
+#[inline(never)]
+fn search(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+    cases.binary_search_by_key(&key(head)?, |case| case.0).ok()
+}
+
+/// Whether a rule with this pattern is a candidate only when the pattern matches.
+pub(crate) fn settles(pattern: &Term) -> bool {
+    pattern.subterms().all(|part| matches!(part.head(), Head::Wildcard | Head::Bind(_)) || key(part.head()).is_some())
+}
+
+impl Row {
+    fn add(&mut self, parent: &[usize], patterns: &[Term]) {
+        for (index, mut pattern) in patterns.iter().enumerate() {
+            while let Head::Bind(_) = pattern.head() {
+                pattern = &pattern.children()[0];
+            }
+            if key(pattern.head()).is_some() {
+                self.tests.push(([parent, &[index]].concat().into(), pattern.clone()));
+            }
+        }
+    }
+}
+
+impl Decision {
+    pub fn new<'a>(left_sides: impl Iterator<Item = &'a [Term]>) -> Self {
+        let row = |(rule, patterns)| {
+            let mut row = Row { rule, tests: Vec::new() };
+            row.add(&[], patterns);
+            row
+        };
+        Self::among(left_sides.enumerate().map(row).collect())
+    }
+
+    fn among(mut rows: Vec<Row>) -> Self {
+        rows.sort_by_key(|row| row.rule);
+        let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).cloned() else {
+            return Self::Try(rows.iter().map(|row| row.rule).collect());
+        };
+        let (mut cases, mut default) = (BTreeMap::<i128, Branch>::new(), Branch::default());
+        for mut row in rows {
+            let test =
+                row.tests.iter().position(|(tested, _)| *tested == position).map(|index| row.tests.remove(index));
+            match test.and_then(|(_, pattern)| Some((key(pattern.head())?, pattern))) {
+                Some((key, pattern)) => {
+                    row.add(&position, pattern.children());
+                    cases.entry(key).or_default().rows.push(row);
+                }
+                None => default.rows.push(row),
+            }
+        }
+        Self::Switch(Box::new(Switch { position, cases: cases.into_iter().collect(), default }))
+    }
+
+    /// The rules that may match `arguments`.
+    #[inline(always)]
+    pub fn candidates(&self, arguments: &[Term]) -> &[usize] {
+        let mut decision = self;
+        loop {
+            let Switch { position, cases, default } = match decision {
+                Self::Try(rules) => return rules,
+                Self::Switch(switch) => &**switch,
+            };
+            let tested = arguments[position[0]].at(&position[1..]);
+            decision = match tested.and_then(|term| case_for(term.head(), cases)) {
+                Some(index) => {
+                    let case = &cases[index].1;
+                    case.decision.get_or_init(|| Self::among([&case.rows[..], &default.rows].concat()))
+                }
+                None => default.decision.get_or_init(|| Self::among(default.rows.clone())),
+            };
+        }
+    }
+}

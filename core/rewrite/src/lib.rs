@@ -1,0 +1,190 @@
+//! The term rewriter. It joins critical pairs and replays loops at compile time, and rewrites open terms at run time.
+//!
+//! The termination proof is about exactly this relation:
+//!
+//! - A rule fires when its patterns match and its guard then normalizes to `true`. A repeated variable matches
+//!   identical terms.
+//! - `p | q` binds by the first alternative that fits, and never backtracks: guarded ones come written out.
+//! - A `match` waits until it is decided. Its scrutinee and the values it captured are rewritten, its arms are not.
+//!   An arm is passed over only when a constructor or constant clashes, or its guard normalizes to `false`.
+//! - `let` and the call of a closure are substitutions. The body of a closure is rewritten.
+//! - Arithmetic fires on literals and `<` on closed values. `==` gives `true` on closed values, and `false` on a clash.
+//! - A trusted function, and a public one with a precondition, fires only on closed values that meet it.
+//!
+//! Nothing here assumes that the program terminates: all work is paid for in [`Fuel`], and no stack is the native one.
+
+#![forbid(unsafe_code)]
+
+mod arms;
+mod compare;
+mod compile;
+mod execute;
+mod fuel;
+pub mod image;
+mod index;
+mod integer;
+mod lower;
+mod machine;
+mod memo;
+mod pattern;
+mod precondition;
+mod primitive;
+mod print;
+mod repeats;
+mod sizes;
+mod step;
+mod substitute;
+pub mod syntax;
+mod term;
+
+pub use fuel::Fuel;
+pub use integer::Exact;
+pub use memo::AddressMap;
+pub use precondition::meets_precondition;
+pub use primitive::{compute, holds};
+pub use step::{Reason, Step, Strategy};
+pub use term::{Head, Hint, Names, Payload, Site, Term};
+
+use compile::Code;
+use lower::Clause;
+use machine::Machine;
+use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Definition, FunctionId, Primitive, Program, SizeExpr};
+use std::cell::OnceCell;
+
+/// The rules of a program, ready to rewrite terms. Each function is prepared when it is first called.
+pub struct Rewriter<'p> {
+    program: &'p Program,
+    entries: Vec<OnceCell<Entry>>,
+    checks_preconditions: bool,
+    pointer_widths: &'static [u32],
+    closed_forms: &'p [Option<SizeExpr>],
+    host: Option<&'p dyn Host>,
+    /// `false` and `true`, so that a test allocates nothing.
+    truths: [Term; 2],
+}
+
+/// Runs `#[trusted]` functions.
+pub trait Host {
+    /// The value of a call on closed values, unless it panics.
+    fn call(&self, function: FunctionId, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Option<Term>>;
+}
+
+struct Entry {
+    code: Code,
+    trusted: bool,
+    /// Whether it fires only on closed values that meet its precondition.
+    guarded: bool,
+}
+
+/// How a call goes on.
+enum Call<'a> {
+    Rules(&'a Code),
+    Returns(Term),
+    Stuck,
+}
+
+impl<'p> Rewriter<'p> {
+    /// A rewriter for compile time. Trusted functions are stuck, and so is what depends on the width of `usize`.
+    pub fn new(program: &'p Program) -> Self {
+        Self {
+            program,
+            entries: program.functions.iter().map(|_| OnceCell::new()).collect(),
+            checks_preconditions: true,
+            pointer_widths: primitive::ANY_POINTER_WIDTH,
+            closed_forms: &[],
+            host: None,
+            truths: [false, true].map(|value| Term::leaf(Head::Bool(value))),
+        }
+    }
+
+    /// A rewriter for the machine that it runs on. On constants, `normalize` takes a function's entry in
+    /// `closed_forms` for its result.
+    pub fn hosted(program: &'p Program, closed_forms: &'p [Option<SizeExpr>], host: &'p dyn Host) -> Self {
+        Self { pointer_widths: &[usize::BITS], closed_forms, host: Some(host), ..Self::new(program) }
+    }
+
+    /// This rewriter, firing functions with a precondition on any arguments. That is what happens to an open term
+    /// whose variables stand for closed values.
+    pub fn ignoring_preconditions(self) -> Self {
+        Self { checks_preconditions: false, ..Self::new(self.program) }
+    }
+
+    /// The normal form of `term`.
+    pub fn normalize(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Term> {
+        self.normalize_assuming(term, &Assumptions::default(), fuel)
+    }
+
+    /// The normal form of `term`, where each assumed term rewrites to its truth value.
+    pub fn normalize_assuming(&self, term: &Term, assumptions: &Assumptions, fuel: &mut Fuel) -> Bounded<Term> {
+        Machine::normalize(self, assumptions, fuel, term)
+    }
+
+    #[inline]
+    fn entry(&self, id: FunctionId) -> &Entry {
+        self.entries[id.0].get_or_init(|| {
+            let function = &self.program[id];
+            let trusted = matches!(function.definition, Definition::Trusted);
+            let guarded = trusted || self.checks_preconditions && self.program.checks_precondition(function);
+            Entry { code: Code::new(id, Clause::all(self.program, function)), trusted, guarded }
+        })
+    }
+
+    fn code(&self, function: FunctionId) -> &Code {
+        &self.entry(function).code
+    }
+
+    #[inline(always)]
+    fn call(&self, function: FunctionId, site: Site, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Call<'_>> {
+        let entry = self.entry(function);
+        if entry.guarded {
+            let is_closed =
+                |term: &Term| term.is_value() || matches!(term.head(), Head::Closure(_)) && term.is_closed();
+            let function = &self.program[function];
+            let is_proved = site.proved || !self.program.checks_precondition(function);
+            if !arguments.iter().all(is_closed)
+                || !is_proved && !meets_precondition(self.program, function, arguments, fuel)?
+            {
+                return Ok(Call::Stuck);
+            }
+        }
+        Ok(match self.host {
+            Some(host) if entry.trusted => host.call(function, arguments, fuel)?.map_or(Call::Stuck, Call::Returns),
+            _ => Call::Rules(&entry.code),
+        })
+    }
+
+    fn primitive(&self, operation: Primitive, operands: &[Term], fuel: &mut Fuel) -> Bounded<Option<Term>> {
+        let result = primitive::apply(self.program, self.pointer_widths, operation, operands, fuel)?;
+        Ok(result.map(|head| self.constant(head)))
+    }
+
+    fn constant(&self, head: Head) -> Term {
+        if let Head::Bool(value) = head { self.truths[usize::from(value)].clone() } else { Term::leaf(head) }
+    }
+}
+
+/// The result of a primitive at compile time, if it has one.
+pub fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
+    Fuel::unlimited(|fuel| primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands, fuel))
+        .map(Term::leaf)
+}
+
+/// Normal terms of type `bool` that are taken to be true or false.
+#[derive(Clone, Debug, Default)]
+pub struct Assumptions(Vec<(Term, bool)>);
+
+impl Assumptions {
+    /// Takes the normal term `fact` to have this `value`. To assume `!p` is to assume the opposite of `p`.
+    pub fn assume(&mut self, mut fact: &Term, mut value: bool) {
+        while let (Head::Primitive(Primitive::Not), [inner]) = (fact.head(), fact.children()) {
+            (fact, value) = (inner, !value);
+        }
+        self.0.push((fact.clone(), value));
+    }
+
+    /// What is assumed of `term`.
+    pub fn value(&self, term: &Term) -> Option<bool> {
+        self.0.iter().find(|(fact, _)| fact.is_interchangeable(term)).map(|&(_, value)| value)
+    }
+}

@@ -1,0 +1,235 @@
+//! From a function's expressions and patterns to terms.
+
+use crate::repeats::Repeats;
+use crate::term::{Head, Hint, Names, Site, Term};
+use sized_rules_program::{
+    Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
+};
+use std::collections::BTreeMap;
+
+/// A rule. Its guard and body are under a binder for the patterns' variables.
+pub(crate) struct Clause {
+    /// The position of the rule among those of its function. `None` for a body.
+    pub rule: Option<usize>,
+    pub patterns: Vec<Term>,
+    pub variables: usize,
+    pub guard: Option<Term>,
+    pub body: Term,
+}
+
+impl Clause {
+    /// A function's definition. A body counts as one rule whose patterns are variables.
+    pub fn all(program: &Program, function: &Function) -> Vec<Self> {
+        let mut lowering = Lowering::new(program, function);
+        let mut clauses = Vec::new();
+        match &function.definition {
+            Definition::Rules(rules) => {
+                rules.iter().flat_map(|rule| &rule.guard).for_each(|guard| lowering.calls.add_guard(guard));
+                for (index, rule) in rules.iter().enumerate() {
+                    let mut locals = Vec::new();
+                    let patterns = rule.patterns.iter().map(|pattern| lowering.pattern(pattern, &mut locals)).collect();
+                    let (guard, body) = lowering.right_side(&locals, rule.guard.as_ref(), &rule.body);
+                    clauses.push(Clause { rule: Some(index), patterns, variables: locals.len(), guard, body });
+                }
+            }
+            Definition::Body(body) => {
+                let locals: Vec<_> = (0..function.arity).map(LocalId).collect();
+                let variable = |local: &LocalId| Term::new(Head::Bind(local.0), vec![Term::leaf(Head::Wildcard)]);
+                let (guard, body) = lowering.right_side(&locals, None, body);
+                let patterns = locals.iter().map(variable).collect();
+                clauses.push(Clause { rule: None, patterns, variables: locals.len(), guard, body });
+            }
+            Definition::Trusted | Definition::Invalid => {}
+        }
+        clauses
+    }
+}
+
+impl Term {
+    /// An expression of `function`, with `value(x)` in place of each variable `x` that it does not bind itself.
+    pub fn from_expr(
+        program: &Program,
+        function: &Function,
+        expr: &Expr,
+        value: &mut dyn FnMut(LocalId) -> Term,
+    ) -> Term {
+        let mut lowering = Lowering::new(program, function);
+        lowering.calls.set_body(expr);
+        let term = lowering.expr(expr);
+        let mut values: Vec<_> = lowering.outer.into_iter().map(value).collect();
+        values.reverse();
+        term.instantiate(&values)
+    }
+
+    /// The term for a pattern, with `constant(p)` for each literal and range `p`. Adds the pattern's variables to
+    /// `locals`, whose positions number them.
+    pub fn pattern(
+        program: &Program,
+        pattern: &Pattern,
+        locals: &mut Vec<LocalId>,
+        constant: &dyn Fn(&Pattern) -> Term,
+    ) -> Term {
+        let mut slot = |local: LocalId| {
+            locals.iter().position(|&known| known == local).unwrap_or_else(|| {
+                locals.push(local);
+                locals.len() - 1
+            })
+        };
+        let head = match &pattern.kind {
+            PatternKind::Literal(_) | PatternKind::Range(..) => return constant(pattern),
+            PatternKind::Or(only) if only.len() == 1 => return Term::pattern(program, &only[0], locals, constant),
+            PatternKind::Wildcard => Head::Wildcard,
+            PatternKind::Bind(local, _) => Head::Bind(slot(*local)),
+            PatternKind::Same(local) => Head::Same(slot(*local)),
+            PatternKind::Construct(id, _) => Head::constructor(program, *id),
+            PatternKind::Tuple(_) => Head::Tuple,
+            PatternKind::Or(_) => Head::Or,
+        };
+        Term::new(head, pattern.parts().iter().map(|part| Term::pattern(program, part, locals, constant)).collect())
+    }
+
+    /// A term with the constructors, tuples and literals of `pattern`, and `hole(p)` for each other part `p`.
+    pub fn from_pattern(program: &Program, pattern: &Pattern, hole: &mut dyn FnMut(&Pattern) -> Term) -> Term {
+        let (head, parts) = match &pattern.kind {
+            PatternKind::Literal(literal) => return Term::leaf(Head::literal(literal, &pattern.ty)),
+            PatternKind::Construct(id, fields) => (Head::constructor(program, *id), fields),
+            PatternKind::Tuple(parts) => (Head::Tuple, parts),
+            _ => return hole(pattern),
+        };
+        Term::new(head, parts.iter().map(|part| Term::from_pattern(program, part, hole)).collect())
+    }
+}
+
+struct Lowering<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    /// How many variables were bound before each one. Negative for those in `outer`.
+    levels: BTreeMap<LocalId, isize>,
+    depth: isize,
+    /// The variables that are bound outside the expression, as they were met.
+    outer: Vec<LocalId>,
+    calls: Repeats,
+}
+
+/// A long block is a deep expression, so lowering keeps its own stack.
+enum Task<'a> {
+    Expr(&'a Expr),
+    Closure(&'a [LocalId], &'a Expr),
+    Arm(&'a Arm),
+    Build(Head, usize),
+}
+
+impl<'a> Lowering<'a> {
+    fn new(program: &'a Program, function: &'a Function) -> Self {
+        Self { program, function, levels: BTreeMap::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
+    }
+
+    fn right_side(&mut self, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> (Option<Term>, Term) {
+        self.depth = 0;
+        self.bind(locals);
+        self.calls.set_body(body);
+        (guard.map(|guard| self.expr(guard)), self.expr(body))
+    }
+
+    fn bind(&mut self, locals: &[LocalId]) -> Names {
+        for &local in locals {
+            self.levels.insert(local, self.depth);
+            self.depth += 1;
+        }
+        Names(locals.iter().map(|&local| self.function[local].name.as_str().into()).collect())
+    }
+
+    fn variable(&mut self, local: LocalId) -> Term {
+        let level = *self.levels.entry(local).or_insert_with(|| {
+            self.outer.push(local);
+            -(self.outer.len() as isize)
+        });
+        Term::leaf(Head::Bound((self.depth - level - 1) as usize))
+    }
+
+    /// Adds the pattern's variables to `locals`, whose positions number them.
+    fn pattern(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Term {
+        Term::pattern(self.program, pattern, locals, &|constant| {
+            let leaf = |literal: &Literal| Term::leaf(Head::literal(literal, &constant.ty));
+            match &constant.kind {
+                PatternKind::Literal(literal) => leaf(literal),
+                PatternKind::Range(low, high) if low.is_some() || high.is_some() => {
+                    let ends = [low, high].map(|end| end.as_ref().map_or_else(|| Term::leaf(Head::Wildcard), leaf));
+                    Term::new(Head::Range, ends.into())
+                }
+                _ => Term::leaf(Head::Wildcard),
+            }
+        })
+    }
+
+    fn expr(&mut self, expr: &'a Expr) -> Term {
+        let (mut tasks, mut terms) = (vec![Task::Expr(expr)], Vec::new());
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Expr(expr) => self.expand(expr, &mut tasks, &mut terms),
+                Task::Closure(params, body) => {
+                    tasks.extend([Task::Build(Head::Closure(self.bind(params)), 1), Task::Expr(body)]);
+                }
+                Task::Arm(arm) => {
+                    let mut locals = Vec::new();
+                    terms.push(self.pattern(&arm.pattern, &mut locals));
+                    tasks.push(Task::Build(Head::Arm(self.bind(&locals)), 2 + usize::from(arm.guard.is_some())));
+                    tasks.extend([&arm.body].into_iter().chain(&arm.guard).map(Task::Expr));
+                }
+                Task::Build(head, count) => {
+                    self.depth -= head.binders().len() as isize;
+                    let term = Term::from_stack(head, &mut terms, count);
+                    terms.push(term);
+                }
+            }
+        }
+        terms.pop().expect("the root leaves a term")
+    }
+
+    fn expand(&mut self, expr: &'a Expr, tasks: &mut Vec<Task<'a>>, terms: &mut Vec<Term>) {
+        let mut node = |head: Head, given: usize, parts: &'a [Expr]| {
+            tasks.push(Task::Build(head, given + parts.len()));
+            tasks.extend(parts.iter().rev().map(Task::Expr));
+        };
+        match &expr.kind {
+            ExprKind::Local(local) => terms.push(self.variable(*local)),
+            ExprKind::Literal(literal) => terms.push(Term::leaf(Head::literal(literal, &expr.ty))),
+            ExprKind::Panic(message) => terms.push(Term::leaf(Head::Panic(message.as_str().into()))),
+            ExprKind::Construct(id, fields) => node(Head::constructor(self.program, *id), 0, fields),
+            ExprKind::Tuple(parts) => node(Head::Tuple, 0, parts),
+            ExprKind::Field(whole, index) => {
+                let name = match whole.ty {
+                    Type::Data(id, _) => self.program[id.constructor(0)].fields[*index].name.clone(),
+                    _ => index.to_string(),
+                };
+                node(Head::Field(name.into()), 0, std::slice::from_ref(whole));
+            }
+            ExprKind::Call(callee, _, arguments) => {
+                let site = Site {
+                    proved: self.program.checks_precondition(&self.program[*callee]),
+                    repeated: self.calls.is_repeated(*callee, expr),
+                };
+                node(Head::Call(*callee, Hint(site)), 0, arguments);
+            }
+            ExprKind::Apply(local, arguments) => {
+                terms.push(self.variable(*local));
+                node(Head::Apply, 1, arguments);
+            }
+            ExprKind::Primitive(Primitive::PointerMax, _) => {
+                terms.push(Term::leaf(Head::literal(&Literal::Int(0), &expr.ty)));
+                node(Head::Primitive(Primitive::PointerMax), 1, &[]);
+            }
+            ExprKind::Primitive(primitive, operands) => node(Head::Primitive(*primitive), 0, operands),
+            ExprKind::Closure(params, body) => tasks.push(Task::Closure(params, body)),
+            ExprKind::Let(local, value, body) => {
+                let scope = Task::Closure(std::slice::from_ref(local), body);
+                tasks.extend([Task::Build(Head::Let, 2), scope, Task::Expr(value)]);
+            }
+            ExprKind::Match(scrutinee, arms) => {
+                tasks.push(Task::Build(Head::Match, 1 + arms.len()));
+                tasks.extend(arms.iter().rev().map(Task::Arm));
+                tasks.push(Task::Expr(scrutinee));
+            }
+        }
+    }
+}

@@ -1,0 +1,375 @@
+//! Normalization: an environment machine that rewrites innermost, with its stacks on the heap.
+//!
+//! A right side is never copied to be rewritten later. The machine [runs](super::execute) it with the matched values
+//! in an environment, and builds only normal terms. It walks any other term to the same effect. Under a closure and
+//! in a waiting arm, each variable stands for itself.
+
+use crate::compile::Code;
+use crate::memo::{Memo, Place};
+use crate::term::{Head, Site, Spares, Term};
+use crate::{Assumptions, Fuel, Rewriter, primitive};
+use sized_rules_program::Primitive;
+use sized_rules_program::budget::Bounded;
+use std::iter;
+
+pub(crate) struct Machine<'a> {
+    pub rewriter: &'a Rewriter<'a>,
+    assumptions: &'a Assumptions,
+    pub fuel: &'a mut Fuel,
+    /// What remains to be done, the next thing last.
+    pub frames: Vec<Frame<'a>>,
+    /// The normal forms that are not yet part of their parent.
+    pub values: Vec<Term>,
+    /// The values of the variables. `None` is a variable of a binder that the machine has gone under.
+    pub environment: Vec<Option<Term>>,
+    /// The length of `environment` after each variable that stands for itself. A value must be shifted over those
+    /// that came after it.
+    binders: Vec<usize>,
+    /// Repeated calls that have returned, with their results.
+    pub results: Vec<(Term, Term)>,
+    pub scope: Scope,
+    pub spares: Spares,
+    memo: Memo,
+}
+
+/// Where the entries of the right side or closure body being walked begin, in each of three stacks.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scope {
+    pub environment: usize,
+    binders: usize,
+    pub results: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    Rewrite,
+    /// Inside an arm: substitute, and rewrite captured values alone.
+    Copy,
+    /// A `match` that is not decided. Its arms are copied.
+    Wait,
+}
+
+/// Where the bodies of a `match`'s arms are, if it is compiled.
+pub(crate) type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
+
+// Padding after the tag would be copied along, which stalls each push.
+#[repr(usize)]
+pub(crate) enum Frame<'a> {
+    /// Go on with the children of a term from this one, and then with the term itself. The last number is the
+    /// [`Place::root`] of the walk.
+    Walk(Mode, Term, usize, usize),
+    /// Enter the value of this shared term in the memo.
+    Remember(Place, Term),
+    /// Go on from this instruction.
+    Run(&'a Code, usize),
+    /// Leave the current scope for this one.
+    Return(Scope),
+    /// Cut the environment back to this length.
+    Unbind(usize),
+    /// The guard of the first of these clauses has been normalized.
+    RuleGuard(Site, &'a Code, &'a [usize]),
+    /// The guard of this child of a `match` has been normalized.
+    ArmGuard(u32, Term, Bodies<'a>),
+    /// Keep the result of this call.
+    Keep(Term),
+}
+
+/// What the machine does next.
+pub(crate) enum Next<'a> {
+    /// The value is on the stack, for the last frame.
+    Resume,
+    Walk(Term),
+    Run(&'a Code, usize),
+}
+
+pub(crate) type Outcome<'a> = Bounded<Next<'a>>;
+
+impl<'a> Machine<'a> {
+    pub fn normalize(
+        rewriter: &'a Rewriter<'a>,
+        assumptions: &'a Assumptions,
+        fuel: &'a mut Fuel,
+        term: &Term,
+    ) -> Bounded<Term> {
+        let mut machine = Machine {
+            rewriter,
+            assumptions,
+            fuel,
+            frames: Vec::new(),
+            values: Vec::new(),
+            environment: Vec::new(),
+            binders: Vec::new(),
+            results: Vec::new(),
+            scope: Scope::default(),
+            spares: Spares::default(),
+            memo: Memo::default(),
+        };
+        machine.run(term.clone())?;
+        Ok(machine.pop())
+    }
+
+    fn run(&mut self, term: Term) -> Bounded<()> {
+        let mut next = Next::Walk(term);
+        loop {
+            next = match next {
+                Next::Run(code, start) => self.execute(code, start)?,
+                Next::Walk(term) if self.push_if_ready(&term, Mode::Rewrite)? => Next::Resume,
+                Next::Walk(term) => self.walk(term, 0, Mode::Rewrite, self.root())?,
+                Next::Resume => match self.frames.pop() {
+                    Some(frame) => self.resume(frame)?,
+                    None => return Ok(()),
+                },
+            };
+        }
+    }
+
+    #[inline]
+    fn resume(&mut self, frame: Frame<'a>) -> Outcome<'a> {
+        match frame {
+            Frame::Walk(mode, term, child, root) => return self.walk(term, child, mode, root),
+            Frame::Remember(place, term) => self.memo.insert(place, term, self.values[self.values.len() - 1].clone()),
+            Frame::Run(code, next) => return Ok(Next::Run(code, next)),
+            Frame::Return(outer) => self.leave_scope(outer),
+            Frame::Unbind(length) => self.environment.truncate(length),
+            Frame::RuleGuard(site, code, clauses) => {
+                if self.pop().as_bool() == Some(true) {
+                    return self.fire(code, clauses[0]);
+                }
+                self.environment.truncate(self.scope.environment);
+                return self.try_rules(code, &clauses[1..], site);
+            }
+            Frame::ArmGuard(arm, term, bodies) => {
+                let (arm, verdict) = (arm as usize, self.pop().as_bool());
+                let length = self.environment.len() - term.children()[arm].head().binders().len();
+                if verdict == Some(true) {
+                    return self.take_arm(&term, arm, bodies, length);
+                }
+                self.environment.truncate(length);
+                return if verdict.is_some() { self.try_arms(&term, arm + 1, bodies) } else { self.wait(term) };
+            }
+            Frame::Keep(call) => self.results.push((call, self.values[self.values.len() - 1].clone())),
+        }
+        Ok(Next::Resume)
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Term {
+        self.values.pop().expect("each walk leaves a value")
+    }
+
+    /// Pushes the value of a term that needs no walk.
+    #[inline]
+    fn push_if_ready(&mut self, term: &Term, mode: Mode) -> Bounded<bool> {
+        if let Head::Bound(index) = *term.head() {
+            let value = self.lookup(index)?;
+            self.values.push(value);
+            if mode != Mode::Rewrite {
+                self.build(Head::Captured, 1);
+            }
+            return Ok(true);
+        }
+        let ready = term.loose() == 0
+            && match mode {
+                Mode::Rewrite => term.is_normal() && (self.assumptions.0.is_empty() || term.is_value()),
+                Mode::Copy | Mode::Wait => !term.has_capture(),
+            };
+        if ready {
+            self.values.push(term.clone());
+        }
+        Ok(ready)
+    }
+
+    #[inline]
+    fn lookup(&mut self, index: usize) -> Bounded<Term> {
+        let count = self.environment.len() - self.scope.environment;
+        let entered = &self.binders[self.scope.binders..];
+        if index >= count {
+            return Ok(Term::leaf(Head::Bound(index - count + entered.len())));
+        }
+        let slot = self.environment.len() - 1 - index;
+        let later = || entered.len() - entered.partition_point(|&length| length <= slot + 1);
+        Ok(match &self.environment[slot] {
+            Some(value) if value.loose() == 0 || entered.is_empty() => value.clone(),
+            Some(value) => {
+                self.fuel.work(value.size())?;
+                value.shifted(later())
+            }
+            None => Term::leaf(Head::Bound(later())),
+        })
+    }
+
+    /// The [`Place::root`] of a walk that starts now. Whatever gives a variable a value also adds a frame to undo that,
+    /// so a walk right on top of another is in the same environment.
+    pub fn root(&self) -> usize {
+        match self.frames.last() {
+            Some(&Frame::Walk(.., root) | &Frame::Remember(Place { root, .. }, _)) => root,
+            _ => self.frames.len(),
+        }
+    }
+
+    /// Normalizes the children of `term` from `child` on, going down into the first that needs a walk of its own.
+    fn walk(&mut self, mut term: Term, mut child: usize, mut mode: Mode, root: usize) -> Outcome<'a> {
+        loop {
+            let mut children = term.children();
+            let mut inner = mode;
+            match term.head() {
+                Head::Let | Head::Match if mode == Mode::Rewrite => children = &children[..1],
+                Head::Match if mode == Mode::Wait => inner = Mode::Copy,
+                Head::Captured => inner = Mode::Rewrite,
+                Head::Closure(names) | Head::Arm(names) if child == 0 => {
+                    for _ in 0..names.0.len() {
+                        self.environment.push(None);
+                        self.binders.push(self.environment.len());
+                    }
+                }
+                _ => {}
+            }
+            let place = Place { root, variables: self.environment.len(), mode: inner };
+            while let Some(next) = children.get(child) {
+                if !self.push_if_ready(next, inner)? {
+                    let Some(value) = self.memo.get(place, next) else { break };
+                    self.values.push(value);
+                }
+                child += 1;
+            }
+            let Some(next) = children.get(child) else {
+                if self.frames.len() == root {
+                    self.memo.end_walk(root);
+                }
+                return self.finish(term, mode);
+            };
+            let (is_shared, next) = (next.is_worth_a_memo(), next.clone());
+            self.frames.push(Frame::Walk(mode, term, child + 1, root));
+            if is_shared {
+                self.frames.push(Frame::Remember(place, next.clone()));
+            }
+            (term, child, mode) = (next, 0, inner);
+        }
+    }
+
+    /// Rewrites at the root of `term`, now that the normal forms of its children are on the stack.
+    #[inline]
+    fn finish(&mut self, term: Term, mode: Mode) -> Outcome<'a> {
+        self.fuel.work(1)?;
+        let count = term.children().len();
+        self.fuel.visit(count)?;
+        let result = match term.head() {
+            head @ (Head::Closure(names) | Head::Arm(names)) => {
+                self.environment.truncate(self.environment.len() - names.0.len());
+                self.binders.truncate(self.binders.len() - names.0.len());
+                self.build(head.clone(), count);
+                return Ok(Next::Resume);
+            }
+            head if mode == Mode::Copy || head.is_data() => {
+                self.build(head.clone(), count);
+                return Ok(Next::Resume);
+            }
+            Head::Call(function, site) => return self.call(*function, site.0, count),
+            Head::Captured => return Ok(Next::Resume),
+            Head::Match if mode == Mode::Rewrite => return self.try_arms(&term, 1, None),
+            Head::Let => {
+                self.bind_last()?;
+                return Ok(Next::Walk(term.children()[1].children()[0].clone()));
+            }
+            Head::Apply if matches!(self.last(count)[0].head(), Head::Closure(_)) => {
+                self.fuel.step()?;
+                self.open_scope();
+                self.environment.extend(self.values.drain(self.values.len() + 1 - count..).map(Some));
+                return Ok(Next::Walk(self.pop().children()[0].clone()));
+            }
+            Head::Primitive(operation) => self.primitive(*operation, count)?,
+            Head::Field(name) => primitive::field(self.rewriter.program, name, &self.last(1)[0]),
+            _ => None,
+        };
+        match result {
+            Some(result) => self.replace(count, result),
+            None => self.stuck(term.head().clone(), count),
+        }
+    }
+
+    #[inline]
+    pub fn last(&self, count: usize) -> &[Term] {
+        &self.values[self.values.len() - count..]
+    }
+
+    /// The result of an operation on the last `count` values, if it has one.
+    #[inline]
+    pub fn primitive(&mut self, operation: Primitive, count: usize) -> Bounded<Option<Term>> {
+        self.rewriter.primitive(operation, &self.values[self.values.len() - count..], self.fuel)
+    }
+
+    #[inline]
+    pub fn build(&mut self, head: Head, count: usize) {
+        let term = Term::from_stack(head, &mut self.values, count);
+        self.values.push(term);
+    }
+
+    /// Takes one step, from `count` operands to a normal result.
+    pub fn replace(&mut self, count: usize, result: Term) -> Outcome<'a> {
+        self.fuel.step()?;
+        self.values.truncate(self.values.len() - count);
+        self.values.push(result);
+        Ok(Next::Resume)
+    }
+
+    pub fn stuck(&mut self, head: Head, count: usize) -> Outcome<'a> {
+        self.fuel.work(1)?;
+        let term = Term::from_stack(head, &mut self.values, count);
+        term.mark_normal();
+        self.values.push(self.assumptions.value(&term).map_or(term, |value| Term::leaf(Head::Bool(value))));
+        Ok(Next::Resume)
+    }
+
+    /// Whether the value now being computed is also that of the whole scope.
+    #[inline]
+    pub fn in_tail_position(&self) -> bool {
+        matches!(self.frames.last(), Some(Frame::Return(_)))
+    }
+
+    #[inline(always)]
+    fn clear_scope(&mut self) {
+        self.environment.truncate(self.scope.environment);
+        if self.results.len() > self.scope.results {
+            self.results.truncate(self.scope.results);
+        }
+    }
+
+    #[inline]
+    pub fn leave_scope(&mut self, outer: Scope) {
+        self.clear_scope();
+        self.scope = outer;
+    }
+
+    /// Adds a frame that is made in its place. `push` would make it first, in case growing unwinds, and the copy stalls.
+    #[inline(always)]
+    pub fn suspend(&mut self, frame: impl FnOnce() -> Frame<'a>) {
+        self.frames.extend(iter::once_with(frame));
+    }
+
+    #[inline(always)]
+    pub fn open_scope(&mut self) {
+        if self.in_tail_position() {
+            self.clear_scope();
+        } else {
+            let outer = self.scope;
+            self.suspend(|| Frame::Return(outer));
+            self.scope =
+                Scope { environment: self.environment.len(), binders: self.binders.len(), results: self.results.len() };
+        }
+    }
+
+    pub fn unbind_later(&mut self, length: usize) {
+        if !self.in_tail_position() {
+            self.suspend(|| Frame::Unbind(length));
+        }
+    }
+
+    /// Takes the step of a `let` whose value is the last one.
+    pub fn bind_last(&mut self) -> Bounded<()> {
+        self.fuel.step()?;
+        self.unbind_later(self.environment.len());
+        let value = self.pop();
+        self.environment.push(Some(value));
+        Ok(())
+    }
+}

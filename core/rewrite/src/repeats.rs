@@ -1,0 +1,65 @@
+//! Guesses which calls of a rule may repeat an earlier one. The machine keeps the results of those, and compares the
+//! actual arguments, so a wrong guess costs only time.
+
+use sized_rules_program::{Expr, ExprKind, FunctionId};
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// How deep two calls must look alike.
+const DEPTH: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct Repeats {
+    /// Each rule has variables of its own, so calls in guards are told apart by their function alone.
+    in_guards: BTreeMap<FunctionId, usize>,
+    /// The calls of the current right side, by their function and their likeness.
+    in_body: BTreeMap<(FunctionId, u64), usize>,
+}
+
+fn likeness(call: &Expr) -> u64 {
+    fn add(expr: &Expr, depth: usize, hasher: &mut DefaultHasher) {
+        match &expr.kind {
+            ExprKind::Local(id) => id.hash(hasher),
+            ExprKind::Literal(literal) => literal.hash(hasher),
+            ExprKind::Construct(id, _) => id.hash(hasher),
+            ExprKind::Call(id, ..) => id.hash(hasher),
+            ExprKind::Primitive(primitive, _) => primitive.hash(hasher),
+            // Two copies of a binder have different variables.
+            ExprKind::Closure(..) | ExprKind::Let(..) | ExprKind::Match(..) => return,
+            _ => {}
+        }
+        if depth > 0 {
+            expr.children().into_iter().for_each(|child| add(child, depth - 1, hasher));
+        }
+    }
+    let mut hasher = DefaultHasher::new();
+    add(call, DEPTH, &mut hasher);
+    hasher.finish()
+}
+
+fn for_each_call(expr: &Expr, visit: &mut dyn FnMut(FunctionId, &Expr)) {
+    expr.walk(&mut |expr| {
+        if let ExprKind::Call(callee, ..) = expr.kind {
+            visit(callee, expr);
+        }
+    });
+}
+
+impl Repeats {
+    pub fn add_guard(&mut self, guard: &Expr) {
+        for_each_call(guard, &mut |callee, _| *self.in_guards.entry(callee).or_default() += 1);
+    }
+
+    pub fn set_body(&mut self, body: &Expr) {
+        self.in_body.clear();
+        for_each_call(body, &mut |callee, call| *self.in_body.entry((callee, likeness(call))).or_default() += 1);
+    }
+
+    pub fn is_repeated(&self, callee: FunctionId, call: &Expr) -> bool {
+        match self.in_guards.get(&callee) {
+            Some(1) => self.in_body.range((callee, 0)..=(callee, u64::MAX)).next().is_some(),
+            Some(_) => true,
+            None => self.in_body.get(&(callee, likeness(call))).is_some_and(|&count| count > 1),
+        }
+    }
+}

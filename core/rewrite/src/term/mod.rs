@@ -1,0 +1,177 @@
+//! Terms: immutable, shared trees with de Bruijn indices for bound variables.
+//!
+//! Patterns are terms too, so that waiting branches are compared, printed and dropped like everything else.
+//! Nothing here recurses on the depth of a term.
+
+mod head;
+mod node;
+
+pub use head::{Head, Hint, Names, Payload, Site};
+pub(super) use node::{SMALL, Spares};
+
+use node::{CAPTURE, Children, FREE_VARIABLE, NOT_A_VALUE, Node};
+use sized_rules_program::{ConstructorId, FunctionId, Program};
+use std::fmt;
+use std::rc::Rc;
+
+/// A term. `clone` is O(1), and `==` holds up to the names of bound variables.
+#[derive(Clone)]
+pub struct Term(Rc<Node>);
+
+impl Term {
+    /// A term with these children. The successor of a numeral becomes a numeral.
+    pub fn new(head: Head, mut children: Vec<Term>) -> Self {
+        let count = children.len();
+        Self::from_stack(head, &mut children, count)
+    }
+
+    /// A term without children.
+    pub fn leaf(head: Head) -> Self {
+        Self::node(head, Children::Other(Box::default()))
+    }
+
+    /// A free variable.
+    pub fn var(name: &str) -> Self {
+        Self::leaf(Head::Var(name.into()))
+    }
+
+    /// A call.
+    pub fn call(function: FunctionId, arguments: Vec<Term>) -> Self {
+        Self::new(Head::call(function), arguments)
+    }
+
+    /// A constructor with its fields.
+    pub fn construct(program: &Program, id: ConstructorId, fields: Vec<Term>) -> Self {
+        Self::new(Head::constructor(program, id), fields)
+    }
+
+    /// A term whose children are the last `count` terms of `stack`, which it removes.
+    pub fn from_stack(head: Head, stack: &mut Vec<Term>, count: usize) -> Self {
+        let children = Children::take(stack, count);
+        match (&head, &children) {
+            (Head::Successor(id), Children::One([inner])) => match inner.head() {
+                Head::Numeral(_, n) if *n < u64::MAX => Self::leaf(Head::Numeral(*id, n + 1)),
+                _ => Self::node(head, children),
+            },
+            // These cannot be rewritten, and a substitution for a variable adds the mark itself.
+            (Head::Captured, Children::One([inner]))
+                if inner.is_value() || matches!(inner.head(), Head::Var(_) | Head::Bound(_)) =>
+            {
+                inner.clone()
+            }
+            _ => Self::node(head, children),
+        }
+    }
+
+    fn node(head: Head, children: Children) -> Self {
+        Self(Rc::new(Node::new(head, children)))
+    }
+
+    /// Its root symbol.
+    #[inline]
+    pub fn head(&self) -> &Head {
+        &self.0.head
+    }
+
+    /// The terms directly inside it.
+    #[inline]
+    pub fn children(&self) -> &[Term] {
+        self.0.children.as_slice()
+    }
+
+    /// Its constructor and fields, if it starts with one. A numeral is taken apart too.
+    pub fn as_constructor(&self, program: &Program) -> Option<(ConstructorId, Vec<Term>)> {
+        match *self.head() {
+            Head::Construct(id) => Some((id, self.children().to_vec())),
+            Head::Successor(id) => Some((program.nat_shape(id)?.link, self.children().to_vec())),
+            Head::Numeral(id, 0) => Some((program.nat_shape(id)?.end, Vec::new())),
+            Head::Numeral(id, n) => Some((program.nat_shape(id)?.link, vec![Self::leaf(Head::Numeral(id, n - 1))])),
+            _ => None,
+        }
+    }
+
+    /// Its truth value, if it is `true` or `false`.
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Head::Bool(value) = self.head() { Some(*value) } else { None }
+    }
+
+    /// How many nodes it has when written out, up to `u32::MAX`. A numeral is one node.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.0.summary.size as usize
+    }
+
+    /// Whether it is made of constructors and constants alone.
+    #[inline]
+    pub fn is_value(&self) -> bool {
+        self.0.summary.contents & NOT_A_VALUE == 0
+    }
+
+    /// Whether it has no free variable, and none that is bound outside it.
+    pub fn is_closed(&self) -> bool {
+        !self.has_free_variable() && self.loose() == 0
+    }
+
+    /// Whether another term holds this very node, so that a traversal may meet it again.
+    pub fn is_shared(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
+    /// What tells this node from every other live one.
+    #[inline]
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
+    pub(super) fn has_free_variable(&self) -> bool {
+        self.0.summary.contents & FREE_VARIABLE != 0
+    }
+
+    #[inline]
+    pub(super) fn has_capture(&self) -> bool {
+        self.0.summary.contents & CAPTURE != 0
+    }
+
+    /// How many of the binders around it reach into it.
+    #[inline]
+    pub fn loose(&self) -> usize {
+        self.0.summary.loose as usize
+    }
+
+    /// Whether it is known to be in normal form.
+    #[inline]
+    pub(super) fn is_normal(&self) -> bool {
+        self.0.summary.normal.get()
+    }
+
+    #[inline]
+    pub(super) fn mark_normal(&self) {
+        self.0.summary.normal.set(true);
+    }
+
+    /// This term without its [`Head::Captured`] marks.
+    pub fn unmarked(&self) -> &Term {
+        let mut term = self;
+        while let (Head::Captured, [inner]) = (term.head(), term.children()) {
+            term = inner;
+        }
+        term
+    }
+
+    /// The pattern, guard and body of an arm.
+    pub fn arm_parts(&self) -> (&Term, Option<&Term>, &Term) {
+        match self.children() {
+            [pattern, body] => (pattern, None, body),
+            [pattern, guard, body] => (pattern, Some(guard), body),
+            _ => unreachable!("an arm has a pattern and a body"),
+        }
+    }
+}
+
+/// The heads in prefix order. [`Term::display`] is for people.
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_list().entries(self.subterms().map(Term::head)).finish()
+    }
+}

@@ -1,0 +1,139 @@
+//! One component of a lexicographic measure: an affine function at each location that no transition makes grow, and
+//! that some transition makes fall from at least 0. By Farkas' lemma, in the form that uses generators, asking for
+//! that is a linear program in the coefficients.
+
+use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use std::collections::BTreeMap;
+
+use super::polyhedra::Generators;
+use super::rows::{self, Row, dot};
+use super::simplex;
+use super::transitions::{self, Location, Transition};
+
+/// A row over the function's sizes for each location. A location that is missing has 0.
+#[derive(Clone, Default)]
+pub struct Component(pub BTreeMap<Location, Row>);
+
+impl Component {
+    /// Its value before a transition, and by how much it falls.
+    fn along(&self, transition: &Transition) -> Bounded<(Row, Row)> {
+        let at = |location| self.0.get(location).map_or(&[0][..], Vec::as_slice);
+        let before = transition.before(at(&transition.from));
+        let mut fall = before.clone();
+        rows::add_multiple(&mut fall, 1, -1, &transition.after(at(&transition.to)))?;
+        Ok((before, fall))
+    }
+
+    /// What is left of a transition for later components to deal with; `Err` if this one may grow along it.
+    pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
+        let (before, fall) = self.along(transition)?;
+        if !transition.points.satisfies(&fall) {
+            return Err(GaveUp);
+        }
+        if !transition.points.satisfies(&before) {
+            return Ok(Some(transition.clone()));
+        }
+        let rays = transition.points.rays.iter().filter(|ray| matches!(dot(&fall, ray), Ok(0))).cloned().collect();
+        let points = Generators { lines: transition.points.lines.clone(), rays };
+        Ok((!points.is_empty()).then(|| Transition { points, ..transition.clone() }))
+    }
+
+    /// What is left of all the transitions.
+    pub fn remainders(&self, transitions: &[Transition]) -> Bounded<Vec<Transition>> {
+        transitions.iter().filter_map(|transition| self.remainder(transition).transpose()).collect()
+    }
+}
+
+/// How much of a transition a component must deal with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    /// It falls at every point.
+    Whole,
+    /// It falls at some point.
+    Part,
+}
+
+/// The linear program whose solutions are the components that no transition makes grow.
+pub struct Synthesis {
+    /// For each location, where its coefficients start among the unknowns, and how many it has.
+    unknowns: BTreeMap<Location, (usize, usize)>,
+    weights: Vec<i128>,
+    constraints: Vec<Row>,
+}
+
+impl Synthesis {
+    /// `widths` has the number of sizes of each function.
+    pub fn new(transitions: &[Transition], widths: &[usize], budget: &mut Budget) -> Bounded<Synthesis> {
+        let mut synthesis = Synthesis { unknowns: BTreeMap::new(), weights: Vec::new(), constraints: Vec::new() };
+        for location in transitions::locations(transitions) {
+            let width = widths[location.0];
+            synthesis.unknowns.insert(location, (1 + synthesis.weights.len(), 1 + width));
+            // A constant is cheaper than a size, but not so cheap that a large one wins.
+            synthesis.weights.extend([1].into_iter().chain(vec![4; width]));
+        }
+        for transition in transitions {
+            budget.spend(transition.points.rays.len() * synthesis.weights.len())?;
+            let rows: Vec<_> = directions(transition).map(|point| synthesis.row(transition, &point, true)).collect();
+            synthesis.constraints.extend(rows);
+        }
+        synthesis.constraints.sort_unstable();
+        synthesis.constraints.dedup();
+        Ok(synthesis)
+    }
+
+    /// The value at the start of `point`, less that at its end if `falling`, as a row over the unknowns.
+    fn row(&self, transition: &Transition, point: &[i128], falling: bool) -> Row {
+        let mut row = vec![0; 1 + self.weights.len()];
+        let (start, width) = self.unknowns[&transition.from];
+        row[start..start + width].copy_from_slice(&point[..width]);
+        if falling {
+            let start = self.unknowns[&transition.to].0;
+            for (entry, value) in row[start..].iter_mut().zip(point[..1].iter().chain(&point[width..])) {
+                *entry = entry.saturating_sub(*value);
+            }
+        }
+        row
+    }
+
+    /// Holds the coefficients of a location at `row`.
+    pub fn fix(&mut self, location: &Location, row: &[i128]) {
+        let Some(&(start, _)) = self.unknowns.get(location) else { return };
+        for (index, value) in row.iter().enumerate() {
+            let mut equation = rows::unit(1 + self.weights.len(), start + index);
+            equation[0] = -value;
+            self.constraints.extend([rows::negated(&equation), equation]);
+        }
+    }
+
+    /// The simplest component that falls along `targets`, and by how much it had to be scaled to be integral.
+    pub fn solve(&self, targets: &[&Transition], aim: Aim, budget: &mut Budget) -> Bounded<Option<(Component, i128)>> {
+        budget.spend(self.constraints.len() * self.weights.len() / 4)?;
+        let mut constraints = self.constraints.clone();
+        for target in targets {
+            let mut total = vec![0; 1 + self.weights.len()];
+            for point in directions(target) {
+                constraints.push(self.row(target, &point, false));
+                let mut fall = self.row(target, &point, true);
+                rows::add_multiple(&mut total, 1, 1, &fall)?;
+                if aim == Aim::Whole && point[0] > 0 {
+                    fall[0] = -point[0];
+                    constraints.push(fall);
+                }
+            }
+            total[0] = -1;
+            constraints.push(total);
+        }
+        let Some(point) = simplex::least_solution(&constraints, &self.weights, budget)? else { return Ok(None) };
+        let rows = self
+            .unknowns
+            .iter()
+            .map(|(location, &(start, width))| (location.clone(), point[start..start + width].to_vec()));
+        Ok(Some((Component(rows.collect()), point[0])))
+    }
+}
+
+/// The vertices and rays of a transition, with each line as two rays.
+fn directions(transition: &Transition) -> impl Iterator<Item = Row> {
+    let Generators { lines, rays } = &transition.points;
+    rays.iter().chain(lines).cloned().chain(lines.iter().map(|line| rows::negated(line)))
+}

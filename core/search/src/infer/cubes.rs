@@ -1,0 +1,337 @@
+//! What the checker knows at a point, as a union of polyhedra. The union may be larger than the truth, never smaller.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::polyhedra::{Constraints, Generators};
+use super::rows::{self, Row};
+use sized_rules_checker::sizes::{Context, Path};
+use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_solver::{Formula, Linear, Var};
+
+/// Once a point has this many cubes, its remaining disjunctions are ignored.
+const MOST_CUBES: usize = 64;
+
+/// A call whose result is not described yet: the sizes of its arguments, and then those of its result.
+pub struct OpenCall {
+    pub sizes: Vec<Linear>,
+    pub results: Vec<Var>,
+}
+
+/// One conjunction of linear constraints, over variables of its own.
+pub struct Cube {
+    /// The length of its rows.
+    pub length: usize,
+    pub constraints: Constraints,
+    /// The sizes that were asked about.
+    pub outputs: Vec<Row>,
+    /// The open calls that it depends on, by their index, with their sizes.
+    pub calls: Vec<(usize, Vec<Row>)>,
+    /// Whether some disjunctions were ignored.
+    pub is_rough: bool,
+}
+
+impl Cube {
+    /// The values that the outputs take.
+    pub fn image(&self, budget: &mut Budget) -> Bounded<Generators> {
+        self.constraints.generators(self.length, budget)?.map(&self.outputs, budget)
+    }
+}
+
+/// What to split into cubes.
+pub struct Question<'a> {
+    pub context: &'a Context,
+    pub path: &'a Path,
+    pub outputs: &'a [Linear],
+    pub calls: &'a [OpenCall],
+}
+
+/// The cubes of a path.
+pub fn cubes(question: &Question<'_>, budget: &mut Budget) -> Bounded<Vec<Cube>> {
+    let mut state = State { todo: relevant_facts(question), ..State::default() };
+    question.outputs.iter().for_each(|output| state.touch(output, question));
+    let mut pending = vec![state];
+    let mut found = Vec::new();
+    while let Some(mut state) = pending.pop() {
+        if !state.propagate(question, budget)? {
+            continue;
+        }
+        let narrowest = (0..state.choices.len()).min_by_key(|&index| state.choices[index].len());
+        match narrowest.filter(|_| found.len() + pending.len() < MOST_CUBES) {
+            None => found.push(state.finish(question)),
+            Some(index) => {
+                for case in state.choices.remove(index).into_iter().rev() {
+                    budget.spend(20 * (state.solved.len() + state.ranges.len() + state.choices.len()))?;
+                    pending.push(State { todo: vec![case], ..state.clone() });
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// The facts of the path that share variables with the outputs, however indirectly.
+fn relevant_facts(question: &Question<'_>) -> Vec<Formula> {
+    let variables = |sizes: &[Linear]| sizes.iter().flat_map(Linear::terms).map(|(var, _)| *var).collect::<Vec<_>>();
+    let facts: Vec<Formula> = question.path.facts().iter().flat_map(Formula::conjuncts).cloned().collect();
+    let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect();
+    links.extend(question.calls.iter().map(|call| variables(&call.sizes)));
+    let mut pending = [variables(question.outputs), links.concat()].concat();
+    let mut seen = BTreeSet::new();
+    while let Some(var) = pending.pop() {
+        for (_, definition) in question.context.definitions_of(var).filter(|(index, _)| seen.insert(*index)) {
+            links.push(definition.free_vars());
+            pending.extend(&links[links.len() - 1]);
+        }
+    }
+    let mut linked: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
+    (0..links.len()).for_each(|index| links[index].iter().for_each(|var| linked.entry(*var).or_default().push(index)));
+    let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect();
+    let mut pending = variables(question.outputs);
+    while let Some(var) = pending.pop() {
+        for index in linked.remove(&var).unwrap_or_default() {
+            if !std::mem::replace(&mut relevant[index], true) {
+                pending.extend(&links[index]);
+            }
+        }
+    }
+    facts.into_iter().zip(relevant).filter_map(|(fact, relevant)| relevant.then_some(fact)).collect()
+}
+
+/// An interval, whose missing ends are infinite.
+#[derive(Clone, Copy, Default)]
+struct Range {
+    low: Option<i128>,
+    high: Option<i128>,
+}
+
+impl Range {
+    fn meet(self, other: Range) -> Range {
+        let high = self.high.zip(other.high).map(|(left, right)| left.min(right)).or(self.high).or(other.high);
+        Range { low: self.low.max(other.low), high }
+    }
+
+    /// `self + factor * other`.
+    fn plus(self, factor: i128, other: Range) -> Range {
+        let (low, high) = if factor > 0 { (other.low, other.high) } else { (other.high, other.low) };
+        let end = |own: Option<i128>, other: Option<i128>| own?.checked_add(other?.checked_mul(factor)?);
+        Range { low: end(self.low, low), high: end(self.high, high) }
+    }
+}
+
+/// A cube in the making.
+#[derive(Clone, Default)]
+struct State {
+    todo: Vec<Formula>,
+    /// Disjunctions not split yet.
+    choices: Vec<Vec<Formula>>,
+    /// Variables that equations have removed, in terms of those that are left.
+    solved: Vec<(Var, Linear)>,
+    /// Bounds on [primitive](split) forms.
+    ranges: Vec<(Linear, Range)>,
+    touched: Vec<Var>,
+    definitions: Vec<usize>,
+    calls: Vec<usize>,
+}
+
+/// `expr` as `factor * form + constant`, where the form's coefficients are coprime and the first is positive.
+fn split(expr: &Linear) -> (i128, Linear) {
+    let form = expr.shifted(-expr.offset());
+    let first = form.terms()[0].1;
+    if first.abs() == 1 {
+        return (first, if first == 1 { form } else { form.times(-1) });
+    }
+    let factor = first.signum() * rows::divisor(&form.terms().iter().map(|(_, factor)| *factor).collect::<Vec<_>>());
+    let divided = form.terms().iter().map(|(var, coefficient)| Linear::var(*var).times(coefficient / factor));
+    (factor, divided.fold(Linear::constant(0), |sum, term| sum.plus(&term)))
+}
+
+impl State {
+    /// Takes in the definitions of the variables of `expr`.
+    fn touch(&mut self, expr: &Linear, question: &Question<'_>) {
+        for &(var, _) in expr.terms() {
+            if !insert_sorted(&mut self.touched, var) {
+                continue;
+            }
+            for (index, definition) in question.context.definitions_of(var) {
+                if insert_sorted(&mut self.definitions, index) {
+                    self.todo.push(definition.clone());
+                }
+            }
+            if let Some(index) = question.calls.iter().position(|call| call.results.contains(&var))
+                && insert_sorted(&mut self.calls, index)
+            {
+                question.calls[index].sizes.iter().for_each(|size| self.touch(size, question));
+            }
+        }
+    }
+
+    fn resolve(&self, expr: &Linear) -> Linear {
+        expr.substituted(&mut |var| {
+            let position = self.solved.binary_search_by_key(&var, |(solved, _)| *solved).ok()?;
+            Some(self.solved[position].1.clone())
+        })
+    }
+
+    /// Assumes all that needs no split. `false` when that is contradictory.
+    fn propagate(&mut self, question: &Question<'_>, budget: &mut Budget) -> Bounded<bool> {
+        loop {
+            while let Some(fact) = self.todo.pop() {
+                budget.spend(60)?;
+                match &fact {
+                    Formula::Constant(false) => return Ok(false),
+                    Formula::And(parts) => self.todo.extend(parts.iter().cloned()),
+                    Formula::Or(parts) => self.choices.push(parts.to_vec()),
+                    Formula::NonNegative(expr) | Formula::Zero(expr) => {
+                        self.touch(expr, question);
+                        if !self.assume(&self.resolve(expr), matches!(fact, Formula::Zero(_))) {
+                            return Ok(false);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            for mut choice in std::mem::take(&mut self.choices) {
+                budget.spend(100 * choice.len())?;
+                let mut holds = false;
+                choice.retain(|case| {
+                    let truth = if holds { None } else { self.truth(case) };
+                    holds |= truth == Some(true);
+                    truth != Some(false)
+                });
+                match choice.len() {
+                    _ if holds => {}
+                    0 => return Ok(false),
+                    1 => self.todo.append(&mut choice),
+                    _ => self.choices.push(choice),
+                }
+            }
+            if self.todo.is_empty() {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Assumes that a resolved expression is 0, or at least 0.
+    fn assume(&mut self, expr: &Linear, is_zero: bool) -> bool {
+        if expr.overflowed() {
+            return true;
+        }
+        if let Some(value) = expr.as_constant() {
+            return value == 0 || (value > 0 && !is_zero);
+        }
+        let (factor, form) = split(expr);
+        let bound = expr.offset().div_euclid(factor.abs());
+        let mut range = match (factor > 0, is_zero) {
+            (_, true) if expr.offset() % factor != 0 => return false,
+            (_, true) => Range { low: Some(-expr.offset() / factor), high: Some(-expr.offset() / factor) },
+            (true, false) => Range { low: Some(-bound), high: None },
+            (false, false) => Range { low: None, high: Some(bound) },
+        };
+        if let Some(position) = self.ranges.iter().position(|(known, _)| *known == form) {
+            range = range.meet(self.ranges.swap_remove(position).1);
+        }
+        let unit = form.terms().iter().rev().find(|(_, factor)| factor.abs() == 1);
+        match (range.low.zip(range.high), unit) {
+            (Some((low, high)), _) if low > high => return false,
+            (Some((low, high)), Some(&(var, sign))) if low == high => {
+                self.solve(var, Linear::var(var).minus(&form.shifted(-low).times(sign)));
+            }
+            _ => self.ranges.push((form, range)),
+        }
+        true
+    }
+
+    fn solve(&mut self, var: Var, value: Linear) {
+        for (_, known) in self.solved.iter_mut().filter(|(_, known)| known.coefficient(var) != 0) {
+            *known = known.substituted(&mut |other| (other == var).then(|| value.clone()));
+        }
+        self.solved.insert(self.solved.partition_point(|(other, _)| *other < var), (var, value));
+        for (form, range) in self.ranges.extract_if(.., |(form, _)| form.coefficient(var) != 0) {
+            self.todo.extend(range.low.map(|low| Formula::ge(&form, &Linear::constant(low))));
+            self.todo.extend(range.high.map(|high| Formula::le(&form, &Linear::constant(high))));
+        }
+    }
+
+    /// The truth of a formula, where the bounds so far settle it.
+    fn truth(&self, formula: &Formula) -> Option<bool> {
+        match formula {
+            Formula::Constant(truth) => Some(*truth),
+            Formula::NonNegative(expr) | Formula::Zero(expr) => {
+                let Range { low, high } = self.range(&self.resolve(expr));
+                let (is_zero, low, high) = (matches!(formula, Formula::Zero(_)), low.unwrap_or(-1), high.unwrap_or(1));
+                if high < 0 || (is_zero && low > 0) {
+                    Some(false)
+                } else {
+                    (low >= 0 && (!is_zero || high == 0)).then_some(true)
+                }
+            }
+            Formula::And(parts) | Formula::Or(parts) => {
+                let decisive = matches!(formula, Formula::Or(_));
+                let mut all = Some(!decisive);
+                for part in parts.iter() {
+                    match self.truth(part) {
+                        Some(truth) if truth == decisive => return Some(decisive),
+                        Some(_) => {}
+                        None => all = None,
+                    }
+                }
+                all
+            }
+            _ => None,
+        }
+    }
+
+    fn range(&self, expr: &Linear) -> Range {
+        if expr.overflowed() {
+            return Range::default();
+        }
+        let of = |terms: &[(Var, i128)]| {
+            self.ranges.iter().find(|(form, _)| form.terms() == terms).map(|(_, range)| *range).unwrap_or_default()
+        };
+        let offset = Range { low: Some(expr.offset()), high: Some(expr.offset()) };
+        let by_terms = expr.terms().iter().fold(offset, |sum, &(var, factor)| sum.plus(factor, of(&[(var, 1)])));
+        if expr.terms().len() < 2 {
+            return by_terms;
+        }
+        let (factor, form) = split(expr);
+        by_terms.meet(offset.plus(factor, of(form.terms())))
+    }
+
+    fn finish(&self, question: &Question<'_>) -> Cube {
+        let resolve = |sizes: &[Linear]| sizes.iter().map(|size| self.resolve(size)).collect::<Vec<_>>();
+        let outputs = resolve(question.outputs);
+        let calls: Vec<_> = self.calls.iter().map(|&index| (index, resolve(&question.calls[index].sizes))).collect();
+        // A variable that is only bounded, and that nothing else mentions, would double the vertices for nothing.
+        let joint = self.ranges.iter().map(|(form, _)| form).filter(|form| form.terms().len() > 1);
+        let mut vars = Vec::new();
+        for size in outputs.iter().chain(calls.iter().flat_map(|(_, sizes)| sizes)).chain(joint) {
+            for (var, _) in size.terms() {
+                insert_sorted(&mut vars, *var);
+            }
+        }
+        let dense = |size: &Linear| {
+            let mut row = vec![0; vars.len() + 1];
+            row[0] = size.offset();
+            size.terms().iter().for_each(|(var, factor)| row[1 + vars.partition_point(|other| other < var)] = *factor);
+            row
+        };
+        let mut constraints = Constraints::default();
+        for (form, range) in self.ranges.iter().filter(|(form, _)| vars.contains(&form.terms()[0].0)) {
+            constraints.inequalities.extend(range.low.map(|low| dense(&form.shifted(-low))));
+            constraints.inequalities.extend(range.high.map(|high| dense(&form.times(-1).shifted(high))));
+        }
+        let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect())).collect();
+        Cube {
+            length: vars.len() + 1,
+            constraints,
+            outputs: outputs.iter().map(dense).collect(),
+            calls,
+            is_rough: !self.choices.is_empty(),
+        }
+    }
+}
+
+/// Adds an item to a sorted list, unless it is there.
+fn insert_sorted<T: Ord>(list: &mut Vec<T>, item: T) -> bool {
+    list.binary_search(&item).map_err(|position| list.insert(position, item)).is_err()
+}

@@ -1,0 +1,7 @@
+//! The search for annotations and for loops.
+
+#![forbid(unsafe_code)]
+
+mod infer;
+pub mod loops;
+pub mod proof;

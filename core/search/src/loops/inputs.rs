@@ -1,0 +1,196 @@
+//! Closed values of a type, smallest first.
+
+use super::heap::{Heap, Node, Value};
+use sized_rules_program::{Definition, ExprKind, Function, IntType, Literal, Pattern, PatternKind, Type};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// The greatest size of an input.
+pub(super) const LARGEST: usize = 12;
+
+/// How many values of one type and size are kept, for each constructor.
+const WIDTH: usize = 120;
+
+/// How many of the constants in the source are tried.
+const CONSTANTS: usize = 8;
+
+/// The size at which those constants come in, after the numbers next to zero.
+const CONSTANT_SIZE: usize = 3;
+
+/// What a type parameter stands for: it has every trait that a bound can name.
+pub(super) const ELEMENT: Type = Type::Int(IntType { signed: true, bits: Some(32) });
+
+/// The types of a function's parameters, with [`ELEMENT`] for each type parameter.
+pub(super) fn parameter_types(function: &Function) -> Vec<Type> {
+    let arguments = vec![ELEMENT; function.generics.len()];
+    function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect()
+}
+
+/// The constants written in some functions, where their behaviour is likely to change.
+#[derive(Default)]
+pub(super) struct Constants(BTreeSet<Literal>);
+
+impl Constants {
+    pub fn of<'p>(functions: impl Iterator<Item = &'p Function>) -> Self {
+        let mut constants = Self::default();
+        for function in functions {
+            if let Definition::Rules(rules) = &function.definition {
+                rules.iter().flat_map(|rule| &rule.patterns).for_each(|pattern| constants.collect(pattern));
+            }
+            function.walk(&mut |expr| match &expr.kind {
+                ExprKind::Literal(literal) => drop(constants.0.insert(literal.clone())),
+                ExprKind::Match(_, arms) => arms.iter().for_each(|arm| constants.collect(&arm.pattern)),
+                _ => {}
+            });
+        }
+        constants
+    }
+
+    fn collect(&mut self, pattern: &Pattern) {
+        match &pattern.kind {
+            PatternKind::Literal(literal) => drop(self.0.insert(literal.clone())),
+            PatternKind::Range(low, high) => self.0.extend(low.iter().chain(high).cloned()),
+            _ => pattern.parts().iter().for_each(|part| self.collect(part)),
+        }
+    }
+
+    /// A few numbers in the source that are not next to zero, each with its neighbours.
+    pub fn numbers(&self) -> BTreeSet<i128> {
+        let numbers = self.0.iter().filter_map(|literal| match literal {
+            Literal::Int(value) => Some(*value),
+            Literal::Numeral(value) => Some(i128::from(*value)),
+            _ => None,
+        });
+        let far = numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS);
+        far.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]).collect()
+    }
+
+    /// The constants of one size, for a type whose values are written as literals.
+    pub fn literals(&self, heap: &Heap, ty: &Type, size: usize) -> Vec<Literal> {
+        let small = size as i128;
+        let mut numbers = vec![small];
+        if size == CONSTANT_SIZE {
+            numbers.extend(self.numbers().into_iter().filter(|number| number.unsigned_abs() > CONSTANT_SIZE as u128));
+        }
+        match ty {
+            Type::Bool if size == 0 => vec![Literal::Bool(false), Literal::Bool(true)],
+            Type::Int(int) => {
+                // Only the constants in the source make a `usize` large, and they must fit the target anyway.
+                let bits = int.bits.unwrap_or(64);
+                let greatest = i128::MAX >> (127 - (bits - u32::from(int.signed)).min(127));
+                let least = if int.signed { -greatest - 1 } else { 0 };
+                numbers.extend((size > 0).then_some(-small));
+                if size == CONSTANT_SIZE + 1 && int.bits.is_some() {
+                    numbers.extend([greatest].into_iter().chain(int.signed.then_some(least)));
+                }
+                numbers.into_iter().filter(|number| (least..=greatest).contains(number)).map(Literal::Int).collect()
+            }
+            Type::Data(..) => numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect(),
+            Type::Opaque(id) => {
+                let Some(plain) = plain_literal(&heap.program[*id].name) else { return Vec::new() };
+                let is_other =
+                    |it: &&Literal| std::mem::discriminant(*it) == std::mem::discriminant(&plain) && **it != plain;
+                match size {
+                    0 => vec![plain],
+                    1 => self.0.iter().filter(is_other).take(CONSTANTS).cloned().collect(),
+                    2 if plain == Literal::Float(0) => vec![Literal::Float(f64::NAN.to_bits())],
+                    _ => Vec::new(),
+                }
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn plain_literal(type_name: &str) -> Option<Literal> {
+    match type_name {
+        "char" => Some(Literal::Char('a')),
+        "f32" | "f64" => Some(Literal::Float(0)),
+        "String" | "&'static str" => Some(Literal::Text(String::new())),
+        _ => None,
+    }
+}
+
+/// Lists of arguments, or of fields.
+type Lists = Rc<[Vec<Value>]>;
+
+/// Enumerates values. A constructor with fields has size 1 more than they have together, and a number its distance
+/// from zero.
+pub(super) struct Inputs {
+    pub constants: Constants,
+    values: BTreeMap<(Type, usize), Rc<[Value]>>,
+    lists: BTreeMap<(Vec<Type>, usize), Lists>,
+    /// How many more values may be made, beyond one of each type and size.
+    allowance: usize,
+}
+
+impl Inputs {
+    pub fn new(constants: Constants) -> Self {
+        Self { constants, values: BTreeMap::new(), lists: BTreeMap::new(), allowance: 30_000 }
+    }
+
+    /// Lists with one value of each type, whose sizes add up to `size`.
+    pub fn lists(&mut self, heap: &mut Heap, types: &[Type], size: usize) -> Lists {
+        let Some((first, others)) = types.split_first() else { return vec![Vec::new(); usize::from(size == 0)].into() };
+        let key = (types.to_vec(), size);
+        if let Some(known) = self.lists.get(&key) {
+            return known.clone();
+        }
+        let mut lists = Vec::new();
+        for share in 0..=size {
+            let tails = self.lists(heap, others, size - share);
+            if !tails.is_empty() {
+                let heads = self.values(heap, first, share);
+                let all = tails.iter().flat_map(|tail| heads.iter().map(move |head| [&[*head], &tail[..]].concat()));
+                lists.extend(all.take((WIDTH / (size + 1)).min(self.allowance).max(1)));
+            }
+        }
+        self.allowance = self.allowance.saturating_sub(lists.len());
+        self.lists.entry(key).or_insert(lists.into()).clone()
+    }
+
+    fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Rc<[Value]> {
+        let key = (ty.clone(), size);
+        if let Some(known) = self.values.get(&key) {
+            return known.clone();
+        }
+        let program = heap.program;
+        let mut values = Vec::new();
+        match ty {
+            Type::Tuple(parts) => {
+                values
+                    .extend(self.lists(heap, parts, size).iter().map(|parts| heap.add(Node::Tuple(parts[..].into()))));
+            }
+            Type::Data(data, arguments) if heap.nat(ty).is_none() => {
+                for id in program.constructors(*data) {
+                    let types = program.field_types(id, arguments);
+                    if let Some(inner) =
+                        size.checked_sub(usize::from(!types.is_empty() && program[*data].is_recursive()))
+                    {
+                        let lists = self.lists(heap, &types, inner);
+                        values.extend(lists.iter().filter_map(|fields| heap.construct(id, fields.clone())));
+                    }
+                }
+            }
+            Type::Function(params, result) => {
+                let projections = (0..params.len()).filter(|index| size == 0 && params[*index] == **result);
+                values.extend(projections.map(|index| heap.add(Node::Projection(params.len(), index))));
+                let results = self.values(heap, result, size);
+                values.extend(results.iter().map(|result| heap.add(Node::Constant(params.len(), *result))));
+            }
+            Type::Opaque(id) if size == 0 && plain_literal(&program[*id].name).is_none() => {
+                values.push(heap.add(Node::Rigid("_")));
+            }
+            _ => {
+                let literals = self.constants.literals(heap, ty, size);
+                values.extend(literals.into_iter().map(|literal| heap.add(Node::Literal(literal, ty.clone()))));
+            }
+        }
+        self.values.entry(key).or_insert(values.into()).clone()
+    }
+
+    /// A smallest value, if the type has a small one.
+    pub fn smallest(&mut self, heap: &mut Heap, ty: &Type) -> Option<Value> {
+        (0..=LARGEST).find_map(|size| self.values(heap, ty, size).first().copied())
+    }
+}

@@ -1,0 +1,164 @@
+//! Matching a pattern, which evaluates and refines a value only as far as the pattern looks.
+
+use super::compare::at_most;
+use super::heap::{Node, Scope, Value};
+use super::machine::{Interval, Machine, Outcome, Stop, Strategy};
+use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Type};
+use std::rc::Rc;
+
+impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
+    /// Whether a value matches. If `wanted`, the ways on which it does not are not explored.
+    pub fn matches(&mut self, pattern: &'p Pattern, value: Value, scope: &mut Scope, wanted: bool) -> Outcome<bool> {
+        self.tick()?;
+        match &pattern.kind {
+            PatternKind::Wildcard => Ok(true),
+            PatternKind::Bind(local, inner) => {
+                self.heap.bind(scope, *local, value);
+                Ok(matches!(inner.kind, PatternKind::Wildcard) || self.matches(inner, value, scope, wanted)?)
+            }
+            PatternKind::Same(local) => {
+                let name = &self.heap.program[scope.function][*local].name;
+                match S::identical(self, name, self.local(*scope, *local), value)? {
+                    false if scope.ambiguous => Err(Stop::Abandoned),
+                    identical => Ok(identical),
+                }
+            }
+            PatternKind::Literal(literal) => self.within(value, (Some(literal), Some(literal))),
+            PatternKind::Range(low, high) => self.within(value, (low.as_ref(), high.as_ref())),
+            PatternKind::Construct(id, fields) => self.has_fields(value, Some(*id), fields, scope, wanted),
+            PatternKind::Tuple(parts) => self.has_fields(value, None, parts, scope, wanted),
+            PatternKind::Or(alternatives) => self.any_matches(alternatives, value, scope),
+        }
+    }
+
+    fn any_matches(&mut self, alternatives: &'p [Pattern], value: Value, scope: &mut Scope) -> Outcome<bool> {
+        let (outer, mut found) = (*scope, false);
+        for alternative in alternatives {
+            let mut inner = outer;
+            if !self.matches(alternative, value, &mut inner, false)? {
+                continue;
+            }
+            if found {
+                scope.ambiguous = true;
+                break;
+            }
+            (*scope, found) = (inner, true);
+            if inner == outer {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    fn has_fields(
+        &mut self,
+        value: Value,
+        constructor: Option<ConstructorId>,
+        patterns: &'p [Pattern],
+        scope: &mut Scope,
+        wanted: bool,
+    ) -> Outcome<bool> {
+        match self.fields(value, constructor, wanted)? {
+            Some(fields) => self.all_match(patterns, &fields, scope, wanted),
+            None => Ok(false),
+        }
+    }
+
+    /// The fields of a value that has this constructor, or the parts of a tuple.
+    pub fn fields(
+        &mut self,
+        value: Value,
+        constructor: Option<ConstructorId>,
+        wanted: bool,
+    ) -> Outcome<Option<Rc<[Value]>>> {
+        let value = self.force(value)?;
+        self.split(value, if wanted { constructor } else { None })?;
+        match (self.heap.node(value), constructor) {
+            (Node::Construct(id, _), Some(other)) if id.index != other.index => Ok(None),
+            (Node::Construct(_, parts) | Node::Tuple(parts), _) => Ok(Some(parts.clone())),
+            (&Node::Literal(Literal::Numeral(n), _), Some(id)) => Ok(match self.heap.program[id].fields.len() {
+                0 if n == 0 => Some(Rc::from([])),
+                1 if n > 0 => Some(Rc::from([self.heap.numeral(id.data, n - 1)])),
+                _ => None,
+            }),
+            _ => Err(Stop::Abandoned),
+        }
+    }
+
+    pub fn all_match(
+        &mut self,
+        patterns: &'p [Pattern],
+        values: &[Value],
+        scope: &mut Scope,
+        wanted: bool,
+    ) -> Outcome<bool> {
+        for index in 0..patterns.len() {
+            if !self.matches(&patterns[index], values[index], scope, wanted)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn within(&mut self, mut value: Value, interval: Interval) -> Outcome<bool> {
+        let (mut low, mut high) = (interval.0.cloned(), interval.1.cloned());
+        loop {
+            self.tick()?;
+            value = self.force(value)?;
+            match self.heap.node(value) {
+                Node::Literal(literal, ty) => {
+                    return Ok(low.is_none_or(|low| at_most(&low, literal, ty))
+                        && high.is_none_or(|high| at_most(literal, &high, ty)));
+                }
+                // A successor: ask about its predecessor.
+                Node::Construct(_, fields) => {
+                    for end in [&mut low, &mut high] {
+                        *end = match end {
+                            Some(Literal::Numeral(n)) => n.checked_sub(1).map(Literal::Numeral),
+                            _ => None,
+                        };
+                    }
+                    if high.is_none() && interval.1.is_some() {
+                        return Ok(false);
+                    }
+                    value = fields[0];
+                }
+                Node::Unknown(Type::Bool, _) => self.split(value, None)?,
+                Node::Unknown(..) => {
+                    if let Some(answer) = S::within(self, value, (low.as_ref(), high.as_ref()))? {
+                        return Ok(answer);
+                    }
+                }
+                _ => return Err(Stop::Abandoned),
+            }
+        }
+    }
+
+    /// Gives an unknown `bool`, tuple or data value a constructor: `only`, or each in turn. Leaves other values alone.
+    pub fn split(&mut self, value: Value, only: Option<ConstructorId>) -> Outcome<()> {
+        let Node::Unknown(ty, _) = self.heap.node(value) else { return Ok(()) };
+        let (ty, program) = (ty.clone(), self.heap.program);
+        let refined = match &ty {
+            _ if self.frozen => return Err(Stop::Abandoned),
+            Type::Bool => {
+                let truth = self.choose(2)? == 1;
+                self.heap.bool(truth)
+            }
+            Type::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.heap.unknown(part)).collect();
+                self.heap.add(Node::Tuple(parts))
+            }
+            Type::Data(data, arguments) => {
+                let id = match only {
+                    Some(id) => id,
+                    None => data.constructor(self.choose(program[*data].constructors.len())?),
+                };
+                let fields = program.field_types(id, arguments).iter().map(|field| self.heap.unknown(field)).collect();
+                self.heap.construct(id, fields).ok_or(Stop::Abandoned)?
+            }
+            _ => return Ok(()),
+        };
+        self.heap.refine(value, refined);
+        Ok(())
+    }
+}

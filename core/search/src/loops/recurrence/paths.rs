@@ -1,0 +1,265 @@
+//! Every way through a function, as linear facts about its arguments, the calls that it makes and its result.
+//!
+//! A call is not followed: its result is a new unknown. What cannot be said in linear terms is left open, so the paths
+//! hold every real run and maybe more. Integers are mathematical, and a path that relies on that is marked.
+
+use super::Shapes;
+use super::features::{Kind, Reader};
+use crate::loops::heap::{Heap, Node, Value};
+use crate::loops::machine::{Call, Interval, Machine, Operation, Outcome, Stop, Strategy};
+use crate::loops::terms;
+use sized_rules_program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Span, Type};
+use sized_rules_solver::{Formula, Linear};
+
+/// The fuel for all the paths of one function.
+const FUEL: usize = 20_000;
+
+pub(super) struct Path {
+    pub facts: Vec<Formula>,
+    pub arguments: Vec<Linear>,
+    /// In the order in which they are made.
+    pub calls: Vec<Visit>,
+    /// `None` if the path ends in a panic, or in something that cannot be followed.
+    pub result: Option<Vec<Linear>>,
+    pub may_overflow: bool,
+}
+
+pub(super) struct Visit {
+    pub site: Span,
+    pub function: FunctionId,
+    pub arguments: Vec<Linear>,
+    pub result: Vec<Linear>,
+}
+
+/// All the paths of a function, unless they are too many. Takes the work from `budget`.
+pub(super) fn of(heap: &mut Heap, shapes: &mut Shapes, function: FunctionId, budget: &mut usize) -> Option<Vec<Path>> {
+    let (mut paths, mut scripts, mut fuel) = (Vec::new(), vec![Vec::new()], FUEL.min(*budget));
+    let mark = heap.mark();
+    while let Some(script) = scripts.pop() {
+        let declared = &heap.program[function];
+        let unknowns = declared.params().iter().map(|param| heap.unknown(&param.ty)).collect();
+        let call = Call::new(declared.span, function, unknowns);
+        let mut machine = Machine::new(heap, Symbolic::default(), fuel, script.clone());
+        let outcome = machine.unfold(&call, |_, _| ());
+        let Machine { strategy: trace, fuel: left, .. } = machine;
+        let used = fuel - left.saturating_sub(10);
+        (fuel, *budget) = (fuel - used, *budget - used);
+        match outcome {
+            Err(Stop::Choose(ways)) => scripts.extend((0..ways).map(|way| [&script[..], &[way]].concat())),
+            Err(Stop::OutOfFuel) => return None,
+            outcome => paths.push(trace.path(heap, shapes, &call, outcome.ok())?),
+        }
+        heap.release(mark);
+    }
+    Some(paths)
+}
+
+/// A sum of multiples of numbers of one kind and a constant, compared with 0. It is read when the path has ended,
+/// since its unknowns may yet be refined.
+struct Fact {
+    kind: Kind,
+    terms: Vec<(i128, Value)>,
+    constant: i128,
+    comparison: Comparison,
+}
+
+#[derive(Default)]
+struct Symbolic {
+    facts: Vec<Fact>,
+    calls: Vec<(Call, Value)>,
+    may_overflow: bool,
+}
+
+impl Symbolic {
+    fn path(self, heap: &Heap, shapes: &mut Shapes, call: &Call, result: Option<Value>) -> Option<Path> {
+        let mut reader = Reader::default();
+        let shape = shapes.of(heap, call.function);
+        let arguments = reader.all(heap, &shape.arguments, &call.arguments)?;
+        let mut calls = Vec::new();
+        for (call, result) in &self.calls {
+            let shape = shapes.of(heap, call.function);
+            let arguments = reader.all(heap, &shape.arguments, &call.arguments)?;
+            calls.push(Visit {
+                site: call.site,
+                function: call.function,
+                arguments,
+                result: reader.all(heap, &shape.result, &[*result])?,
+            });
+        }
+        let result = result.and_then(|result| reader.all(heap, &shape.result, &[result]));
+        let mut facts = Vec::new();
+        for fact in &self.facts {
+            let mut sum = Linear::constant(fact.constant);
+            for (factor, value) in &fact.terms {
+                sum = sum.plus(&reader.whole(heap, *value, fact.kind)?.times(*factor));
+            }
+            let relation = match fact.comparison {
+                Comparison::Eq => Formula::eq,
+                Comparison::Ne => Formula::ne,
+                Comparison::Lt => Formula::lt,
+                Comparison::Le => Formula::le,
+                Comparison::Gt => Formula::gt,
+                Comparison::Ge => Formula::ge,
+            };
+            facts.push(relation(&sum, &Linear::constant(0)));
+        }
+        facts.append(&mut reader.facts);
+        Some(Path { facts, arguments, calls, result, may_overflow: self.may_overflow })
+    }
+}
+
+impl<'p> Strategy<'p> for Symbolic {
+    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<Value> {
+        let result = machine.heap.unknown(result);
+        machine.strategy.calls.push((call, result));
+        Ok(result)
+    }
+
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value> {
+        if *step.ty == Type::Bool {
+            step.operands.iter().try_for_each(|operand| machine.split(*operand, None))?;
+        }
+        match (machine.compute(step), step.primitive, step.operands) {
+            (Err(Stop::Abandoned), Primitive::Compare(comparison), &[left, right]) => {
+                let holds = machine.relates(left, comparison, right, step.ty)?;
+                Ok(machine.heap.bool(holds))
+            }
+            (Err(Stop::Abandoned), ..) => machine.arithmetic(step),
+            (outcome, ..) => outcome,
+        }
+    }
+
+    fn identical(machine: &mut Machine<'_, 'p, Self>, _: &'p str, left: Value, right: Value) -> Outcome<bool> {
+        machine.equal(left, right)
+    }
+
+    fn within(machine: &mut Machine<'_, 'p, Self>, unknown: Value, (low, high): Interval) -> Outcome<Option<bool>> {
+        let Node::Unknown(ty, _) = machine.heap.node(unknown).clone() else { return Ok(None) };
+        let Some(kind) = Kind::of_number(machine.heap, &ty) else { return Ok(Some(machine.choose(2)? == 0)) };
+        for (end, comparison) in [(low, Comparison::Ge), (high, Comparison::Le)] {
+            if let Some(end) = end {
+                let end = machine.heap.add(Node::Literal(end.clone(), ty.clone()));
+                if !machine.test(kind, unknown, comparison, end)? {
+                    return Ok(Some(false));
+                }
+            }
+        }
+        Ok(Some(true))
+    }
+}
+
+impl Machine<'_, '_, Symbolic> {
+    fn assume(&mut self, kind: Kind, terms: &[(i128, Value)], constant: i128, comparison: Comparison) {
+        self.strategy.facts.push(Fact { kind, terms: terms.to_vec(), constant, comparison });
+    }
+
+    /// Goes both ways on a comparison of numbers.
+    fn test(&mut self, kind: Kind, left: Value, comparison: Comparison, right: Value) -> Outcome<bool> {
+        let opposite = match comparison {
+            Comparison::Eq => Comparison::Ne,
+            Comparison::Ne => Comparison::Eq,
+            Comparison::Lt => Comparison::Ge,
+            Comparison::Le => Comparison::Gt,
+            Comparison::Gt => Comparison::Le,
+            Comparison::Ge => Comparison::Lt,
+        };
+        let holds = self.choose(2)? == 0;
+        self.assume(kind, &[(1, left), (-1, right)], 0, if holds { comparison } else { opposite });
+        Ok(holds)
+    }
+
+    fn relates(&mut self, left: Value, comparison: Comparison, right: Value, ty: &Type) -> Outcome<bool> {
+        match (comparison, Kind::of_number(self.heap, ty)) {
+            // `derive` ranks variants as they are declared, so zero may be the greatest.
+            (_, Some(kind)) if self.heap.nat(ty).is_some_and(|nat| nat.end.index == 1) => {
+                self.test(kind, right, comparison, left)
+            }
+            (_, Some(kind)) => self.test(kind, left, comparison, right),
+            (Comparison::Eq, None) => self.equal(left, right),
+            (Comparison::Ne, None) => Ok(!self.equal(left, right)?),
+            _ => Ok(self.choose(2)? == 0),
+        }
+    }
+
+    fn equal(&mut self, left: Value, right: Value) -> Outcome<bool> {
+        let mut pending = vec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            self.tick()?;
+            let number = [left, right].into_iter().find_map(|value| match self.heap.node(value) {
+                Node::Literal(_, ty) | Node::Unknown(ty, _) => Kind::of_number(self.heap, ty),
+                _ => None,
+            });
+            let is_open = |value| match self.heap.node(value) {
+                Node::Unknown(Type::Data(id, _), _) => {
+                    self.heap.program[*id].family.is_some() || self.heap.program[*id].constructors.len() > 4
+                }
+                Node::Unknown(ty, _) => !matches!(ty, Type::Bool | Type::Tuple(_)),
+                _ => false,
+            };
+            let equal = match number {
+                Some(kind) => self.test(kind, left, Comparison::Eq, right)?,
+                None if is_open(left) && is_open(right) => self.choose(2)? == 0,
+                None => {
+                    self.split(left, None)?;
+                    self.split(right, None)?;
+                    pending.extend(self.heap.parts(left).iter().copied().zip(self.heap.parts(right).iter().copied()));
+                    match (self.heap.node(left), self.heap.node(right)) {
+                        (Node::Construct(one, _), Node::Construct(other, _)) => one == other,
+                        (Node::Tuple(_), _) => true,
+                        (Node::Literal(Literal::Bool(one), _), Node::Literal(Literal::Bool(other), _)) => one == other,
+                        _ => self.choose(2)? == 0,
+                    }
+                }
+            };
+            if !equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn arithmetic(&mut self, step: &Operation) -> Outcome<Value> {
+        use Arithmetic::{Add, Div, Mul, Neg, Rem, Sub};
+        let kind = Kind::of_number(self.heap, step.result).ok_or(Stop::Abandoned)?;
+        let result = self.heap.unknown(step.result);
+        let constant = |value: Value| match self.heap.node(value) {
+            Node::Literal(literal, ty) => terms::number(literal, ty),
+            _ => None,
+        };
+        let constants: Vec<_> = step.operands.iter().copied().map(constant).collect();
+        let mut terms = match (step.primitive, step.operands, &constants[..]) {
+            (Primitive::Arithmetic(Add, Overflow::Panic), &[a, b], _) => vec![(1, a), (1, b)],
+            (Primitive::Arithmetic(Sub, Overflow::Panic), &[a, b], _) => {
+                if kind == (Kind::Integer { signed: false }) && !self.test(kind, a, Comparison::Ge, b)? {
+                    return Err(Stop::Abandoned);
+                }
+                vec![(1, a), (-1, b)]
+            }
+            (Primitive::Arithmetic(Neg, Overflow::Panic), &[a], _) => vec![(-1, a)],
+            (Primitive::Arithmetic(Mul, Overflow::Panic), &[a, _], &[_, Some(factor)])
+            | (Primitive::Arithmetic(Mul, Overflow::Panic), &[_, a], &[Some(factor), _]) => vec![(factor, a)],
+            (Primitive::Arithmetic(operation @ (Div | Rem), _), &[a, _], &[_, Some(divisor @ 1..)]) => {
+                let other = self.heap.unknown(step.result);
+                let (quotient, remainder) = if operation == Div { (result, other) } else { (other, result) };
+                // The remainder has the sign of the dividend.
+                let sign = if self.choose(2)? == 0 { 1 } else { -1 };
+                self.assume(kind, &[(sign, a)], 0, Comparison::Ge);
+                self.assume(kind, &[(sign, remainder)], 0, Comparison::Ge);
+                self.assume(kind, &[(sign, remainder)], -divisor, Comparison::Lt);
+                self.assume(kind, &[(divisor, quotient), (1, remainder), (-1, a)], 0, Comparison::Eq);
+                return Ok(result);
+            }
+            (Primitive::Min, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Le, b)? { a } else { b }),
+            (Primitive::Max, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Ge, b)? { a } else { b }),
+            (Primitive::Arithmetic(_, Overflow::Panic) | Primitive::Arithmetic(Div | Rem, _), ..) => {
+                return Err(Stop::Abandoned);
+            }
+            // The rest never panic.
+            _ => return Ok(result),
+        };
+        terms.push((-1, result));
+        self.assume(kind, &terms, 0, Comparison::Eq);
+        self.strategy.may_overflow = true;
+        Ok(result)
+    }
+}

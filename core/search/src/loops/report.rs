@@ -1,0 +1,160 @@
+//! A loop that has been found, and how it is told.
+
+use super::heap::Heap;
+use super::machine::{Call, Cause};
+use sized_rules_program::diagnostic::Diagnostic;
+use sized_rules_program::{Definition, FunctionId, Program, Span};
+
+/// How many calls of a chain are shown, at each of its ends.
+const SHOWN: usize = 4;
+
+/// Evidence that a function does not terminate.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The function that is called again and again.
+    pub function: FunctionId,
+    /// A call of it on the cycle.
+    pub span: Span,
+    /// The calls from the input to the end of a round.
+    chain: Vec<Link>,
+    /// Why the rounds never end.
+    pub reason: Reason,
+    /// On which terms.
+    pub extent: Extent,
+}
+
+#[derive(Clone, Debug)]
+struct Link {
+    call: String,
+    function: FunctionId,
+    rule: Option<usize>,
+}
+
+/// Why a chain of calls never ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// Its last call is one of the earlier ones.
+    Repeats,
+    /// Every call that matches this pattern leads to another.
+    Instance(String),
+    /// Every call that meets this condition leads to another.
+    Invariant(String),
+}
+
+/// Where a loop shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// Native code neither returns nor panics.
+    Native,
+    /// Native code does not return, but may panic in the end.
+    NativeOrPanic {
+        /// Whether it does arithmetic that could overflow.
+        arithmetic: bool,
+    },
+    /// Native code goes on until an integer overflows, if one does.
+    UntilOverflow,
+    /// Native code panics for this reason, and the rewriter goes on.
+    StuckTerms(String),
+    /// In the body of a closure that may never be called.
+    UnderClosure,
+    /// Native code returns, by other rules than those of the cycle.
+    OtherRules,
+    /// The input has a free variable of a type without values.
+    OpenTerms,
+}
+
+impl Extent {
+    pub(super) fn stuck(heap: &Heap, cause: &Cause) -> Self {
+        let name = |function: &FunctionId| &heap.program[*function].name;
+        Self::StuckTerms(match cause {
+            Cause::NoRule(function, arguments) => format!("no rule fits `{}`", heap.show_call(*function, arguments)),
+            Cause::NoArm(function) => format!("no arm fits in `{}`", name(function)),
+            Cause::Overflow(function) => format!("`{}` overflows", name(function)),
+            Cause::DivisionByZero(function) => format!("`{}` divides by zero", name(function)),
+            Cause::Panic(function) => format!("`{}` reaches a `panic!`", name(function)),
+        })
+    }
+
+    /// Whether native code fails to return, too.
+    pub fn is_native(&self) -> bool {
+        matches!(self, Self::Native | Self::NativeOrPanic { .. } | Self::UntilOverflow)
+    }
+}
+
+impl Loop {
+    /// `calls` ends with a call that starts a new round.
+    pub(super) fn new(heap: &Heap, calls: &[Call], reason: Reason, extent: Extent) -> Self {
+        let link = |call: &Call| Link {
+            call: heap.show_call(call.function, &call.arguments),
+            function: call.function,
+            rule: call.rule,
+        };
+        let last = calls.last().expect("a cycle has a call");
+        Self { function: last.function, span: last.site, chain: calls.iter().map(link).collect(), reason, extent }
+    }
+
+    /// The call that the loop starts from.
+    pub fn input(&self) -> &str {
+        &self.chain[0].call
+    }
+
+    /// The error that shows the loop.
+    pub fn diagnostic(&self, program: &Program) -> Diagnostic {
+        let name = &program[self.function].name;
+        let (input, chain) = (self.input(), self.show_chain(program));
+        let exception = if self.extent == Extent::UntilOverflow { ", unless by overflowing" } else { "" };
+        let diagnostic = Diagnostic::new(self.span, format!("`{name}` does not terminate{exception}"));
+        let diagnostic = match &self.reason {
+            Reason::Repeats if self.chain.last().is_some_and(|last| last.call == input) => {
+                diagnostic.note(format!("`{input}` leads back to the same call:{chain}"))
+            }
+            Reason::Repeats => diagnostic.note(format!("`{input}` leads to a call that repeats:{chain}")),
+            Reason::Instance(_) | Reason::Invariant(_) => {
+                diagnostic.note(format!("`{input}` starts an endless chain of calls:{chain}"))
+            }
+        };
+        let diagnostic = match &self.reason {
+            Reason::Repeats => diagnostic,
+            Reason::Instance(pattern) => {
+                diagnostic.note(format!("every call of the form `{pattern}` leads to another"))
+            }
+            Reason::Invariant(condition) if condition == "true" => {
+                diagnostic.note(format!("no call of `{name}` reaches a result"))
+            }
+            Reason::Invariant(condition) => diagnostic.note(format!(
+                "the condition `{condition}` holds again at each new call of `{name}`, and rules out a result"
+            )),
+        };
+        match &self.extent {
+            Extent::Native | Extent::UntilOverflow | Extent::NativeOrPanic { arithmetic: false } => diagnostic,
+            Extent::NativeOrPanic { arithmetic: true } => diagnostic.note("in native code an overflow may end the chain, with a panic"),
+            Extent::StuckTerms(cause) => diagnostic.note(format!(
+                "this loop is on stuck terms: native code panics since {cause}, but rewriting carries the stuck term along"
+            )),
+            Extent::UnderClosure => diagnostic
+                .note("this loop is on open terms: rewriting goes into a closure's body, even if nothing calls it"),
+            Extent::OtherRules => diagnostic.note("native code returns on this input, but rewriting may pick these rules"),
+            Extent::OpenTerms => diagnostic.note("this loop is on open terms: `x` is a free variable"),
+        }
+    }
+
+    fn show_chain(&self, program: &Program) -> String {
+        let count = self.chain.len();
+        let is_shown = |index: &usize| count <= 2 * SHOWN + 1 || !(SHOWN..count - SHOWN).contains(index);
+        let width = (0..count - 1).filter(is_shown).map(|index| self.chain[index].call.chars().count()).max();
+        let mut text = String::new();
+        for (index, link) in self.chain.iter().enumerate() {
+            let (arrow, function) = (if index == 0 { "  " } else { "->" }, &program[link.function]);
+            text += &match (&function.definition, link.rule.filter(|_| index + 1 < count)) {
+                _ if index == SHOWN && !is_shown(&index) => format!("\n-> .. {} more calls", count - 2 * SHOWN),
+                _ if !is_shown(&index) => continue,
+                (Definition::Rules(rules), Some(rule)) => {
+                    let (width, rule) = (width.unwrap_or(0).min(40), program.show_left_side(function, &rules[rule]));
+                    format!("\n{arrow} {:width$}   by the rule for `{rule}`", link.call)
+                }
+                _ => format!("\n{arrow} {}", link.call),
+            };
+        }
+        text
+    }
+}

@@ -1,0 +1,110 @@
+//! Hands values to the rewriter, which knows how to print them, to compute with them and to check preconditions.
+
+use super::heap::{Heap, Node, Scope, Value};
+use sized_rules_program::{Expr, Function, FunctionId, Literal, SizedType, Type};
+use sized_rules_rewrite::{self as rewrite, Fuel, Head, Names, Term};
+
+/// How many nodes of one argument are shown.
+const SHOWN: usize = 24;
+
+/// How many nodes of a value the rewriter is given. The rest is a variable, so an answer holds whatever it is.
+const HANDED: usize = 200;
+
+impl Heap<'_> {
+    pub(super) fn term(&self, value: Value) -> Term {
+        Converter { heap: self, room: HANDED }.value(value)
+    }
+
+    /// For successors on an unknown, their number.
+    fn lower_bound(&self, mut value: Value) -> Option<usize> {
+        let mut count = 0;
+        while let Node::Construct(id, fields) = self.node(value)
+            && self.program.nat_shape(id.data).is_some()
+        {
+            (count, value) = (count + 1, fields[0]);
+        }
+        matches!(self.node(value), Node::Unknown(_, None)).then_some(count)
+    }
+
+    pub(super) fn show_call(&self, function: FunctionId, arguments: &[Value]) -> String {
+        let term = |argument: &Value| Converter { heap: self, room: SHOWN }.value(*argument);
+        Term::call(function, arguments.iter().map(term).collect()).display(self.program).to_string()
+    }
+
+    /// Whether closed arguments are known to meet a function's precondition. A loop from others is no fault.
+    pub(super) fn meets_precondition(&self, function: &Function, arguments: &[Value]) -> bool {
+        let Some(signature) = &function.signature else { return true };
+        // Nothing checks what a made-up closure returns.
+        let promises = |sized: &SizedType| matches!(sized, SizedType::Arrow(arrow) if arrow.ensures.is_some() || arrow.result != SizedType::Any);
+        let is_met = || {
+            let arguments: Vec<_> = arguments.iter().map(|argument| self.term(*argument)).collect();
+            let is_whole = |term: &Term| !term.free_variables().iter().any(|name| &**name == CUT);
+            arguments.iter().all(is_whole)
+                && rewrite::meets_precondition(self.program, function, &arguments, &mut Fuel::new(100)) == Ok(true)
+        };
+        !signature.arrow.params.iter().any(promises) && (!self.program.has_precondition(function) || is_met())
+    }
+}
+
+/// The constant that a term is, if it is a `bool` or an integer.
+pub(super) fn literal(term: &Term) -> Option<Literal> {
+    match *term.head() {
+        Head::Bool(value) => Some(Literal::Bool(value)),
+        Head::Int(_, bits) => Some(Literal::Int(bits)),
+        _ => None,
+    }
+}
+
+/// The number that a constant stands for, if it fits.
+pub(super) fn number(literal: &Literal, ty: &Type) -> Option<i128> {
+    match *literal {
+        Literal::Bool(value) => Some(value.into()),
+        Literal::Int(bits) => (bits >= 0 || matches!(ty, Type::Int(int) if int.signed)).then_some(bits),
+        Literal::Numeral(value) => Some(value.into()),
+        _ => None,
+    }
+}
+
+/// Stands for what there was no room for.
+const CUT: &str = "..";
+
+struct Converter<'h, 'p> {
+    heap: &'h Heap<'p>,
+    room: usize,
+}
+
+impl Converter<'_, '_> {
+    fn value(&mut self, value: Value) -> Term {
+        let Some(room) = self.room.checked_sub(1) else { return Term::var(CUT) };
+        self.room = room;
+        let heap = self.heap;
+        if let Some(least @ 5..) = heap.lower_bound(value) {
+            return Term::var(&format!("{least}.."));
+        }
+        let parts = heap.parts(value).iter().map(|part| self.value(*part)).collect();
+        let closure = |arity: usize, used: Option<usize>, body| {
+            let names = (0..arity).map(|index| if Some(index) == used { "x" } else { "_" }.into()).collect();
+            Term::new(Head::Closure(Names(names)), vec![body])
+        };
+        match *heap.node(value) {
+            Node::Literal(ref literal, ref ty) => Term::leaf(Head::literal(literal, ty)),
+            Node::Construct(id, _) => Term::construct(heap.program, id, parts),
+            Node::Tuple(_) => Term::new(Head::Tuple, parts),
+            Node::Closure(expr, scope) | Node::Delayed(expr, scope) => self.expr(expr, scope),
+            Node::Projection(arity, index) => closure(arity, Some(index), Term::leaf(Head::Bound(arity - 1 - index))),
+            Node::Constant(arity, result) => closure(arity, None, self.value(result)),
+            Node::Rigid(name) | Node::Unknown(_, Some(name)) => Term::var(if name.is_empty() { "x" } else { name }),
+            Node::Unknown(_, None) | Node::Alias(_) => Term::var("_"),
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr, scope: Scope) -> Term {
+        let (heap, mut size) = (self.heap, 0);
+        expr.walk(&mut |_| size += 1);
+        let Some(room) = self.room.checked_sub(size) else { return Term::var(CUT) };
+        self.room = room;
+        Term::from_expr(heap.program, &heap.program[scope.function], expr, &mut |local| {
+            heap.lookup(scope, local).map_or_else(|| Term::var(CUT), |value| self.value(value))
+        })
+    }
+}

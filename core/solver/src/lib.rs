@@ -1,0 +1,115 @@
+//! A decision procedure for Presburger arithmetic. It knows nothing of programs.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `quantifiers` | Names existential variables, and refines universal formulas by counter-example or eliminates them. |
+//! | `project` | Model-based projection: one step of quantifier elimination. |
+//! | `search` | Clause learning over bounds. It splits only the disjunctions that its current model breaks. |
+//! | `simplex` | Refutes a conjunction over the rationals, or proposes a model. |
+//! | `omega` | Pugh's Omega test: decides a conjunction over the integers when a few branches have not. |
+//! | `hull` | Adds the convex hull of each disjunction to a search that drags on. |
+//!
+//! The procedure is complete, with two limits: its [`Budget`], and numbers of 128 bits. Reaching either gives no answer,
+//! never a wrong one. Its heuristics work best when a variable is numbered after those that define it.
+
+#![forbid(unsafe_code)]
+
+mod clauses;
+mod constraint;
+pub mod define;
+mod formula;
+mod hull;
+mod linear;
+mod model;
+mod omega;
+mod project;
+mod quantifiers;
+mod search;
+mod simplex;
+mod simplify;
+mod smtlib;
+mod trail;
+mod variables;
+
+pub use formula::Formula;
+pub use linear::{Linear, Var};
+pub use model::Model;
+pub use smtlib::smtlib;
+
+use quantifiers::satisfy;
+use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+
+/// Whether hypotheses imply a goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// They do, for all integer values of the free variables.
+    Valid,
+    /// The hypotheses hold in this model and the goal does not.
+    Refuted(Model),
+    /// The budget ran out, or a number overflowed.
+    OutOfBudget,
+}
+
+/// Decides whether the hypotheses imply the goal.
+pub fn prove(hypotheses: &[Formula], goal: &Formula, budget: &mut Budget) -> Verdict {
+    match refute(hypotheses, goal, budget) {
+        Ok(None) => Verdict::Valid,
+        Ok(Some(model)) => Verdict::Refuted(model),
+        Err(GaveUp) => Verdict::OutOfBudget,
+    }
+}
+
+fn refute(hypotheses: &[Formula], goal: &Formula, budget: &mut Budget) -> Bounded<Option<Model>> {
+    if let Formula::Constant(true) = goal {
+        return Ok(None);
+    }
+    // Negation recurses, so the goal's depth is checked first.
+    variables::survey(std::slice::from_ref(goal), budget)?;
+    let mut formulas = hypotheses.to_vec();
+    formulas.push(goal.negated());
+    satisfy(&formulas, budget)
+}
+
+/// A model of the constraints in which the absolute values of the objectives are lexicographically smallest, or the best
+/// one found within the budget. Of two opposite values it prefers the positive.
+pub fn minimize(constraints: &[Formula], objective: &[Linear], budget: &mut Budget) -> Option<Model> {
+    let mut best = satisfy(constraints, budget).ok()??;
+    let mut constraints = constraints.to_vec();
+    for expr in objective {
+        match shrink(&mut constraints, expr, &mut best, budget) {
+            Ok(value) => constraints.push(Formula::eq(expr, &Linear::constant(value))),
+            Err(GaveUp) => break,
+        }
+    }
+    Some(best)
+}
+
+/// Moves `best` to a model in which `expr` is nearest to 0, and returns its value there.
+fn shrink(constraints: &mut Vec<Formula>, expr: &Linear, best: &mut Model, budget: &mut Budget) -> Bounded<i128> {
+    let mut try_range = |low: i128, high: i128, best: &mut Model| {
+        let range = [Formula::ge(expr, &Linear::constant(low)), Formula::le(expr, &Linear::constant(high))];
+        constraints.push(Formula::and(range));
+        let found = satisfy(constraints, budget);
+        constraints.pop();
+        Ok(found?.map(|model| *best = model).is_some())
+    };
+    let mut least = 0;
+    loop {
+        let value = best.checked(expr)?;
+        if least >= value.abs() {
+            let flipped = value < 0 && try_range(-value, -value, best)?;
+            return Ok(if flipped { -value } else { value });
+        }
+        // Small values are the likeliest, so the radius doubles before it bisects.
+        let radius = least + least.min((value.abs() - least) / 2);
+        if !try_range(-radius, radius, best)? {
+            least = radius + 1;
+        }
+    }
+}
+
+/// A simplified formula without quantifiers that is equivalent to `∃vars. formula`.
+pub fn eliminate(vars: &[Var], formula: &Formula, budget: &mut Budget) -> Option<Formula> {
+    let result = quantifiers::eliminate(&Formula::Exists(vars.into(), formula.clone().into()), budget).ok()?;
+    Some(simplify::simplify(&result, budget).unwrap_or(result))
+}
