@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{self, Cell};
-use super::cubes::{self, Question};
-use super::express;
-use super::relations::call_sizes;
-use super::slots::{self, Slots};
+use super::dimensions::{self, Slots};
+use super::polyhedra::dnf::{self, Question};
+use super::polyhedra::unions::{self, Cell};
+use super::signatures::relations::call_sizes;
+use super::syntax;
 use sized_rules_checker::sizes::{Checker, Precedence};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::limits::Limit;
@@ -114,7 +114,7 @@ pub fn closed_form(program: &Program, id: FunctionId) -> Option<SizeExpr> {
     };
     let mut expr = match index {
         SizeIndex::Compares(Comparison::Eq, expr) if function.result != Type::Bool => expr,
-        SizeIndex::Truth(test) => express::conditional(test, SizeExpr::Constant(1), SizeExpr::Constant(0)),
+        SizeIndex::Truth(test) => syntax::conditional(test, SizeExpr::Constant(1), SizeExpr::Constant(0)),
         _ => return None,
     };
     let position = |subject: Subject| match subject {
@@ -148,19 +148,18 @@ fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> {
     let (signed, _) = checker.enter_function();
     let (result, scope) = (checker.open_result(&signed, &program[id].result), signed.frame.scope);
     let outputs = call_sizes(&mut checker, id, &slots, scope, &result);
-    let path = slots::split_on_outcomes(&checker.context.path, &slots.all(), &outputs);
+    let path = dimensions::split_on_outcomes(&checker.context.path, &slots.all(), &outputs);
     let budget = &mut Limit::Inference.budget(BUDGET);
     let mut found = Vec::new();
     for cube in
-        cubes::cubes(&Question { context: &checker.context, path: &path, outputs: &outputs, calls: &[] }, budget)
-            .ok()?
+        dnf::cubes(&Question { context: &checker.context, path: &path, outputs: &outputs, calls: &[] }, budget).ok()?
     {
         let points = cube.image(budget).ok()?;
         if !points.is_empty() {
             found.push(Cell::new(points, budget).ok()?);
         }
     }
-    let index = cells::function(&cells::merge(found, &slots.all(), 8, budget).ok()?, &slots.all(), budget).ok()??;
+    let index = unions::function(&unions::merge(found, &slots.all(), 8, budget).ok()?, &slots.all(), budget).ok()??;
     let claim = SizedType::Indexed(Box::new(SizedType::Any), index.clone(), program[id].span);
     let goal = Formula::and(checker.brackets(&claim, &result, scope));
     let facts = checker.context.hypotheses(&checker.context.path, &goal);

@@ -4,35 +4,23 @@
 //! Groups are taken callees first, and each gets only as much as it needs: a measure from what is known already; then
 //! signatures for the functions that it calls, and a piecewise measure; then new weights for constructors.
 
-mod bounds;
-mod cells;
 mod closed_forms;
-mod completion;
-mod components;
-mod cubes;
-mod demands;
-mod express;
-mod new_measures;
-mod piecewise;
+mod dimensions;
 mod polyhedra;
 mod ranking;
-mod relations;
-mod rows;
 mod signatures;
-mod simplex;
-mod slots;
-mod transitions;
-mod weigher;
+mod syntax;
 mod weights;
 
 use std::collections::BTreeSet;
 
 pub use closed_forms::closed_form;
-pub use demands::{Demands, demands};
+use dimensions::Slots;
 use ranking::{Effort, Measures};
+pub use signatures::preconditions::{Demands, demands};
 use sized_rules_checker::sizes::{self, Group, Precedence, Purpose};
 use sized_rules_program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
-use slots::Slots;
+use weights::measures;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
 const MOST_GUESSES: usize = 8;
@@ -86,7 +74,7 @@ impl<'a> Inference<'a> {
     pub fn program(&self) -> Program {
         let mut program = self.program.clone();
         for (function, written) in program.functions.iter_mut().zip(&self.written.functions) {
-            slots::tidy(function, written);
+            dimensions::tidy(function, written);
         }
         program
     }
@@ -162,7 +150,7 @@ impl<'a> Inference<'a> {
             self.summarize(&group.functions);
             if !written.measures.is_empty()
                 && !self.holds(group)
-                && let Some(lifted) = new_measures::lift_written(&self.program, &self.called_by(group))
+                && let Some(lifted) = measures::lift_written(&self.program, &self.called_by(group))
             {
                 self.adopt_if(group, lifted, |_| true);
             }
@@ -176,7 +164,8 @@ impl<'a> Inference<'a> {
 
     fn name_params(&mut self, group: &Group) {
         for &id in &group.functions {
-            self.program.functions[id.0].signature = Some(slots::with_named_params(&self.program, &self.program[id]));
+            self.program.functions[id.0].signature =
+                Some(dimensions::with_named_params(&self.program, &self.program[id]));
         }
     }
 
@@ -192,7 +181,7 @@ impl<'a> Inference<'a> {
 
     fn complete_measures(&mut self, group: &Group) {
         self.summarize(&group.functions);
-        if let Ok(measures) = completion::complete(&self.program, group) {
+        if let Ok(measures) = ranking::completion::complete(&self.program, group) {
             self.set_measures(group, measures);
         }
     }
@@ -209,7 +198,7 @@ impl<'a> Inference<'a> {
             // The solver copes with more cases than can be listed, so it is asked about each single size.
             let inputs: Vec<_> = group.functions.iter().map(|&id| Slots::of(&self.program, id).inputs).collect();
             for index in 0..inputs.iter().map(Vec::len).min().unwrap_or(0).min(MOST_GUESSES) {
-                self.set_measures(group, inputs.iter().map(|slots| vec![express::size(&slots[index])]).collect());
+                self.set_measures(group, inputs.iter().map(|slots| vec![syntax::size(&slots[index])]).collect());
                 if self.holds(group) {
                     return Ok(());
                 }
@@ -234,7 +223,7 @@ impl<'a> Inference<'a> {
             return;
         }
 
-        if new_measures::number_outcomes(&mut weighted, &called) && self.adopt(group, weighted) {
+        if measures::number_outcomes(&mut weighted, &called) && self.adopt(group, weighted) {
             return;
         }
 

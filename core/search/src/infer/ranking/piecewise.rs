@@ -1,10 +1,10 @@
 //! Measures with cases, where no affine component helps: by the `bool` parameters, by whether the arguments are such
 //! as a recursive call passes, and by one comparison of sizes.
 
-use super::express;
-use super::ranking::Search;
-use super::rows::{self, Row};
+use super::Search;
 use super::transitions;
+use crate::infer::polyhedra::rows::{self, Row};
+use crate::infer::syntax;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::{SizeExpr, SizeFormula};
 
@@ -86,9 +86,9 @@ impl Search<'_> {
         }
         self.remaining = kept;
         for ((components, cells), slots) in self.components.iter_mut().zip(&cells).zip(self.slots) {
-            components.push(match express::formula(cells.iter().map(|cell| &cell.constraints), slots) {
+            components.push(match syntax::formula(cells.iter().map(|cell| &cell.constraints), slots) {
                 SizeFormula::Constant(arrives) => SizeExpr::Constant(i128::from(!arrives)),
-                arrives => express::conditional(arrives, SizeExpr::Constant(0), SizeExpr::Constant(1)),
+                arrives => syntax::conditional(arrives, SizeExpr::Constant(0), SizeExpr::Constant(1)),
             });
         }
         Ok(true)

@@ -6,9 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Inference;
 use super::bounds::{self, Proposer};
-use super::slots::{self, Slot, Slots};
+use crate::infer::Inference;
+use crate::infer::dimensions::{self, Slot, Slots};
 use sized_rules_checker::sizes::{Precedence, Reading};
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span,
@@ -41,7 +41,7 @@ pub fn demands(
 
     let mut proposer = Proposer::new(written, true);
     for &id in &takers {
-        program.functions[id.0].signature = Some(slots::with_named_params(written, &program[id]));
+        program.functions[id.0].signature = Some(dimensions::with_named_params(written, &program[id]));
         program.functions[id.0].signature = Some(propose(&program, id, &mut proposer));
     }
     while let refuted @ [_, ..] = &refuted(&program, precedence, &callers)[..] {
@@ -49,7 +49,7 @@ pub fn demands(
             for sized in program.functions[id.0].signature.iter_mut().flat_map(|signature| &mut signature.arrow.params)
             {
                 let sized = if let SizedType::Arrow(arrow) = sized { &mut arrow.result } else { sized };
-                slots::rewrite(sized, &mut |index, span| (!refuted.contains(&span)).then_some((index, span)));
+                dimensions::rewrite(sized, &mut |index, span| (!refuted.contains(&span)).then_some((index, span)));
             }
         }
     }
@@ -83,7 +83,7 @@ fn around(program: &Program, precedence: &Precedence, failing: &BTreeSet<Functio
 /// The function's signature with a bracket for each proposal.
 fn propose(program: &Program, id: FunctionId, proposer: &mut Proposer<'_>) -> Signature {
     let function = &program[id];
-    let mut signature = slots::with_named_params(program, function);
+    let mut signature = dimensions::with_named_params(program, function);
     let mut present = BTreeSet::new();
     for sized in &signature.arrow.params {
         sized.for_each_index(false, &mut |index, in_argument| {
@@ -98,7 +98,7 @@ fn propose(program: &Program, id: FunctionId, proposer: &mut Proposer<'_>) -> Si
     let Signature { arrow, variables, .. } = &mut signature;
     for (sized, param) in arrow.params.iter_mut().zip(function.params()) {
         if let Type::Function(types, result) = &param.ty {
-            let (params, own) = slots::name_closure_params(program, function, variables, types);
+            let (params, own) = dimensions::name_closure_params(program, function, variables, types);
             let result = proposer.bounds_on(result, &own);
             *sized = SizedType::Arrow(Box::new(Arrow { params, result, requires: None, ensures: None }));
         } else {
@@ -150,7 +150,7 @@ fn state(mut signature: Signature, span: Span) -> Option<Signature> {
     for sized in &mut arrow.params {
         if let SizedType::Arrow(inner) = sized {
             bounds::join_brackets(&mut inner.result);
-            slots::rewrite(&mut inner.result, &mut |index, _| Some((index, span)));
+            dimensions::rewrite(&mut inner.result, &mut |index, _| Some((index, span)));
             constrains_closure |= inner.constrains_result();
             if !inner.constrains_result() {
                 *sized = SizedType::Any;
@@ -159,7 +159,7 @@ fn state(mut signature: Signature, span: Span) -> Option<Signature> {
         }
         // Brackets come innermost first, so the bounds on a value come just before its name, and the lower ones in order.
         let mut bounds: Vec<(Comparison, SizeExpr)> = Vec::new();
-        slots::rewrite(sized, &mut |index, span| match index {
+        dimensions::rewrite(sized, &mut |index, span| match index {
             SizeIndex::Compares(comparison, bound) => {
                 bounds.retain(|(earlier, _)| (*earlier, comparison) != (Comparison::Ge, Comparison::Ge));
                 bounds.push((comparison, bound));

@@ -3,7 +3,7 @@
 //! Every bound by a parameter is proposed, and those that the checker cannot prove are dropped until the rest prove
 //! each other (Flanagan and Leino's Houdini).
 
-use super::slots::{Slot, has_size};
+use crate::infer::dimensions::{Slot, has_size};
 use sized_rules_program::{
     Arrow, Comparison, DataId, Function, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type,
 };
@@ -20,7 +20,7 @@ pub fn is_proposal(claim: Span) -> bool {
     claim.0 > u32::MAX / 2
 }
 
-/// Whether this is a function type with a [demand](super::demands) on its result, which is then left as it is.
+/// Whether this is a function type with a [demand](super::preconditions) on its result, which is then left as it is.
 pub fn is_demanding(sized: &SizedType) -> bool {
     sized.arrow().is_some_and(Arrow::constrains_result)
 }

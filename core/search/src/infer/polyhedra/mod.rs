@@ -1,6 +1,11 @@
 //! Convex polyhedra, by their constraints or by their generators, and Chernikova's conversion between the two.
 
-use super::rows::{self, Row, dot};
+pub mod dnf;
+pub mod rows;
+pub mod simplex;
+pub mod unions;
+
+use rows::{Row, dot};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_solver::Formula;
 

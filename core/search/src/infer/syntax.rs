@@ -1,8 +1,8 @@
 //! Polyhedra and rows as annotations that read well.
 
+use super::dimensions::Slot;
 use super::polyhedra::Constraints;
-use super::rows::{self, Row};
-use super::slots::Slot;
+use super::polyhedra::rows::{self, Row};
 use sized_rules_program::{Comparison, SizeExpr, SizeFormula};
 
 /// `if test { then } else { otherwise }`.

@@ -1,9 +1,11 @@
 //! Measures for a group in which some functions have a written one and others do not.
 
-use super::components::{Aim, Synthesis};
-use super::ranking::BUDGET;
-use super::slots::{self, Slots};
-use super::{express, rows, transitions};
+use super::BUDGET;
+use super::farkas::{Aim, Synthesis};
+use super::transitions;
+use crate::infer::dimensions::{self, Slots};
+use crate::infer::polyhedra::rows;
+use crate::infer::syntax;
 use sized_rules_checker::sizes::{Checker, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
@@ -22,7 +24,7 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
     let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
     let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| match written[function] {
         Some(decreases) => checker.components(decreases, scope),
-        None => slots::sizes_in(checker, &slots[function], scope),
+        None => dimensions::sizes_in(checker, &slots[function], scope),
     };
     let widths: Vec<_> = written
         .iter()
@@ -50,7 +52,7 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
         remaining = best.remainders(&remaining)?;
         for (function, components) in components.iter_mut().enumerate() {
             let row = best.0.get(&(function, Vec::new())).filter(|_| written[function].is_none());
-            components.push(row.map_or(SizeExpr::Constant(0), |row| express::expr(row, &slots[function])));
+            components.push(row.map_or(SizeExpr::Constant(0), |row| syntax::expr(row, &slots[function])));
         }
     }
     Ok(components)

@@ -4,11 +4,11 @@
 //! nothing is added, with widening. Arguments for which that gives no result are stuck on open terms, where any size
 //! will do; they get the least, so that the relation is total and callers never lose it to the side condition.
 
-use super::cells::Cell;
-use super::cubes::{self, Cube, OpenCall, Question};
-use super::polyhedra::{Constraints, Generators};
-use super::rows::{self, Row};
-use super::slots::{self, Slot, Slots, outcomes, split_on_outcomes};
+use crate::infer::dimensions::{self, Slot, Slots, outcomes, split_on_outcomes};
+use crate::infer::polyhedra::dnf::{self, Cube, OpenCall, Question};
+use crate::infer::polyhedra::rows::{self, Row};
+use crate::infer::polyhedra::unions::Cell;
+use crate::infer::polyhedra::{Constraints, Generators};
 use sized_rules_checker::sizes::{Binding, Checker, Context, Group, Path, Reading, ScopeId, Value};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::{FunctionId, Program};
@@ -66,7 +66,7 @@ pub fn call_sizes<'p>(
     if let Some(signature) = &checker.program[callee].signature {
         checker.bind(&signature.arrow.result, result, scope, Binding::Checked);
     }
-    slots::sizes_in(checker, &slots.all(), scope)
+    dimensions::sizes_in(checker, &slots.all(), scope)
 }
 
 /// The variables of `sizes`, and those that the ones from `first_derived` on are worked out from. The measure of an
@@ -112,7 +112,7 @@ impl<'a> System<'a> {
                     return Err(GaveUp);
                 }
                 let path = split_on_outcomes(&exit.path, &slots[function].all(), &outputs);
-                for cube in cubes::cubes(
+                for cube in dnf::cubes(
                     &Question { context: &checker.context, path: &path, outputs: &outputs, calls: &calls },
                     budget,
                 )? {
@@ -271,7 +271,7 @@ impl Fixpoint<'_> {
         }
         let path = split_on_outcomes(&path, inputs, &sizes);
         sizes.extend(outputs.iter().map(|slot| Linear::constant(slot.range.0.unwrap_or(0))));
-        let cubes = cubes::cubes(&Question { context: &context, path: &path, outputs: &sizes, calls: &[] }, budget)?;
+        let cubes = dnf::cubes(&Question { context: &context, path: &path, outputs: &sizes, calls: &[] }, budget)?;
         let mut found = cubes.iter().map(|cube| cube.image(budget)).collect::<Bounded<Vec<_>>>()?;
         found.retain(|points| !points.is_empty());
         Ok(found)

@@ -1,11 +1,15 @@
 //! Signatures for the functions of one group that have none. Each is kept only once the checker has proved it.
 
-use super::bounds::{self, PROPOSAL, Proposer};
-use super::cells::{self, Cell};
-use super::express;
-use super::relations::{Partition, System};
-use super::rows::Row;
-use super::slots::{self, Slots};
+mod bounds;
+pub mod preconditions;
+pub mod relations;
+
+use crate::infer::dimensions::{self, Slots};
+use crate::infer::polyhedra::rows::Row;
+use crate::infer::polyhedra::unions::{self, Cell};
+use crate::infer::syntax;
+use bounds::{PROPOSAL, Proposer};
+use relations::{Partition, System};
 use sized_rules_checker::sizes::{Group, Reading};
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
@@ -23,7 +27,7 @@ const MOST_CELLS: usize = 6;
 /// Gives each of `functions`, which are in `group`, the strongest signature that can be found and proved.
 pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
     for &id in functions {
-        let mut signature = slots::with_named_params(program, &program[id]);
+        let mut signature = dimensions::with_named_params(program, &program[id]);
         (signature.arrow.result, signature.arrow.ensures) = (SizedType::Any, None);
         signature
             .arrow
@@ -78,7 +82,7 @@ impl Inference<'_> {
             for sized in arrow.params.iter_mut().chain([&mut arrow.result]) {
                 match sized {
                     SizedType::Arrow(inner) => visit(inner, change),
-                    _ => slots::rewrite(sized, change),
+                    _ => dimensions::rewrite(sized, change),
                 }
             }
         }
@@ -197,9 +201,9 @@ impl Inference<'_> {
         if let SizedType::Indexed(inner, SizeIndex::Compares(comparison, expr), _) = signature.arrow.result.clone() {
             (signature.arrow.result, bound) = (*inner, Some((comparison, expr)));
         }
-        slots::name_result(program, function, &mut signature);
+        dimensions::name_result(program, function, &mut signature);
         let SizedType::Indexed(_, SizeIndex::Binds(result), _) = signature.arrow.result else { return None };
-        let (result, sum) = (Subject::Variable(result), express::sum(terms.into_iter(), 0));
+        let (result, sum) = (Subject::Variable(result), syntax::sum(terms.into_iter(), 0));
         let mut claims: Vec<_> = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect();
         claims.extend(bound.map(|(comparison, expr)| SizeFormula::Compare(SizeExpr::Size(result), comparison, expr)));
         claims.push(SizeFormula::Compare(SizeExpr::Measure(measure, result), Comparison::Le, sum));
@@ -212,7 +216,7 @@ impl Inference<'_> {
         self.functions
             .iter()
             .zip(&mut named)
-            .for_each(|(&id, signature)| slots::name_result(self.program, &self.program[id], signature));
+            .for_each(|(&id, signature)| dimensions::name_result(self.program, &self.program[id], signature));
         self.install(self.functions, named);
         let all = self.functions.iter().map(|&id| (id, Slots::of(self.program, id)));
         let (functions, slots): (Vec<_>, Vec<_>) = all.filter(|(_, slots)| !slots.outputs.is_empty()).unzip();
@@ -227,9 +231,9 @@ impl Inference<'_> {
             let mut found = Vec::new();
             for (cells, slots) in system.solve(partition, hints, budget)?.into_iter().zip(&slots) {
                 let most = if partition == Partition::Fine { MOST_CELLS } else { 3 * MOST_CELLS };
-                let cells = cells::merge(cells, &slots.all(), most, budget)?;
+                let cells = unions::merge(cells, &slots.all(), most, budget)?;
                 let is_single = matches!(&slots.outputs[..], [only] if only.measure.is_none());
-                let index = if is_single { cells::function(&cells, &slots.all(), budget)? } else { None };
+                let index = if is_single { unions::function(&cells, &slots.all(), budget)? } else { None };
                 found.push((cells, index));
             }
             Ok(found)
@@ -271,7 +275,7 @@ fn fixes_outputs(cells: &[Cell], slots: &Slots) -> bool {
 /// `blank` with the relation stated: in the result's bracket if it fits there, and else in `ensures`.
 fn state(blank: &Signature, cells: &[Cell], index: Option<SizeIndex>, slots: &Slots) -> Signature {
     let mut signature = blank.clone();
-    let formula = express::formula(cells.iter().map(|cell| &cell.constraints), &slots.all());
+    let formula = syntax::formula(cells.iter().map(|cell| &cell.constraints), &slots.all());
     let index = index.or_else(|| match (&formula, &slots.outputs[..]) {
         (SizeFormula::Compare(left, comparison, right), [only]) if only.measure.is_none() && *left == only.expr() => {
             Some(SizeIndex::Compares(*comparison, right.clone()))
@@ -279,9 +283,11 @@ fn state(blank: &Signature, cells: &[Cell], index: Option<SizeIndex>, slots: &Sl
         _ => None,
     });
     match (index, slots.outputs[0].subject) {
-        (Some(stated), Subject::Variable(var)) => slots::rewrite(&mut signature.arrow.result, &mut |index, span| {
-            Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
-        }),
+        (Some(stated), Subject::Variable(var)) => {
+            dimensions::rewrite(&mut signature.arrow.result, &mut |index, span| {
+                Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
+            })
+        }
         _ if formula == SizeFormula::Constant(true) => {}
         _ => signature.arrow.ensures = Some(Claim { formula, span: PROPOSAL }),
     }

@@ -1,7 +1,7 @@
 //! Adds inferred `#[measure]`s to a program.
 
-use super::express;
-use super::weigher::Scheme;
+use super::interpretation::Scheme;
+use crate::infer::syntax;
 use sized_rules_checker::sizes;
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
 
@@ -32,7 +32,7 @@ impl Weighting {
                 };
                 let weight =
                     self.weights.iter().find(|(other, _)| Some(*other) == constructor).map_or(0, |(_, weight)| *weight);
-                express::sum(fields.iter().enumerate().filter_map(term), weight)
+                syntax::sum(fields.iter().enumerate().filter_map(term), weight)
             };
             add(program, ty.clone(), variants(program, ty).into_iter().map(equation).collect());
         }
@@ -87,7 +87,7 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
                     Some(id) => id.data.is_builtin().into(),
                     None => 0,
                 };
-                express::sum(terms.into_iter(), weight)
+                syntax::sum(terms.into_iter(), weight)
             };
             add(&mut lifted, ty.clone(), variants(program, ty).into_iter().map(equation).collect());
         }

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::polyhedra::{Constraints, Generators};
 use super::rows::{self, Row};
+use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_solver::{Formula, Linear, Var};

@@ -1,10 +1,10 @@
 //! The recursive calls of a group as a transition system over sizes.
 
-use super::cells::{self, Cell};
-use super::cubes::{self, Question};
-use super::polyhedra::{Constraints, Generators};
-use super::rows::{self, Row};
-use super::slots::Slot;
+use crate::infer::dimensions::Slot;
+use crate::infer::polyhedra::dnf::{self, Question};
+use crate::infer::polyhedra::rows::{self, Row};
+use crate::infer::polyhedra::unions::{self, Cell};
+use crate::infer::polyhedra::{Constraints, Generators};
 use sized_rules_checker::sizes::{Checker, Group, Reading, ScopeId};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph::on_cycle;
@@ -54,7 +54,7 @@ pub fn read<'p>(
             if outputs.iter().any(Linear::overflowed) {
                 return Err(GaveUp);
             }
-            for cube in cubes::cubes(
+            for cube in dnf::cubes(
                 &Question { context: &checker.context, path: &call.path, outputs: &outputs, calls: &[] },
                 budget,
             )? {
@@ -165,7 +165,7 @@ pub fn arrivals(
         let end = transition.length() - 1;
         all.push((&transition.to, Cell::new(transition.points.project(end - slots.len()..end, budget)?, budget)?));
     }
-    if let Ok(few) = cells::merge(all.iter().map(|(_, cell)| cell.clone()).collect(), slots, 6, budget) {
+    if let Ok(few) = unions::merge(all.iter().map(|(_, cell)| cell.clone()).collect(), slots, 6, budget) {
         return Ok(few);
     }
     let mut hulls: Vec<(&Location, Cell)> = Vec::new();

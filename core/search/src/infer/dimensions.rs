@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::new_measures::MOST_OUTCOMES;
+use super::weights::measures::MOST_OUTCOMES;
 use sized_rules_checker::sizes::{self, Checker, Path, ScopeId};
 use sized_rules_program::{
     Arrow, Function, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,

@@ -1,15 +1,20 @@
 //! Lexicographic measures, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
 
-use super::components::{Aim, Component, Synthesis};
-use super::express;
-use super::rows::{self, Row};
-use super::slots::{self, Slot, Slots};
-use super::transitions::{self, Calls, Transition};
+pub mod completion;
+mod farkas;
+mod piecewise;
+mod transitions;
+
+use crate::infer::dimensions::{self, Slot, Slots};
+use crate::infer::polyhedra::rows::{self, Row};
+use crate::infer::syntax;
+use farkas::{Aim, Component, Synthesis};
 use sized_rules_checker::sizes::{Checker, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Comparison, Expr, Program, SizeExpr};
+use transitions::{Calls, Transition};
 
 /// The budget for one search.
 pub const BUDGET: u64 = 6_000_000;
@@ -36,8 +41,9 @@ pub struct Measures<'p> {
 pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measures<'p> {
     let budget = &mut Limit::Inference.budget(BUDGET);
     let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure =
-        |checker: &mut Checker<'p>, function: usize, scope: ScopeId| slots::sizes_in(checker, &slots[function], scope);
+    let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| {
+        dimensions::sizes_in(checker, &slots[function], scope)
+    };
     let mut search = Search {
         slots: &slots,
         tests: vec![Vec::new(); slots.len()],
@@ -201,7 +207,7 @@ impl Search<'_> {
     fn piece(&self, component: &Component, location: &mut transitions::Location) -> Option<SizeExpr> {
         let slots = &self.slots[location.0];
         let Some(test) = self.tests[location.0].get(location.1.len()) else {
-            return component.0.get(location).map(|row| express::expr(row, slots));
+            return component.0.get(location).map(|row| syntax::expr(row, slots));
         };
         let [then, otherwise] = [true, false].map(|answer| {
             location.1.push(answer);
@@ -211,7 +217,7 @@ impl Search<'_> {
         });
         match (then, otherwise) {
             (Some(then), Some(otherwise)) => {
-                Some(express::conditional(express::atom(test, Comparison::Ge, slots), then, otherwise))
+                Some(syntax::conditional(syntax::atom(test, Comparison::Ge, slots), then, otherwise))
             }
             (then, otherwise) => then.or(otherwise),
         }

@@ -3,8 +3,11 @@
 //! This is the search for a linear interpretation. How often each field counts is enumerated, which leaves the
 //! constants as a question for the solver.
 
-use super::new_measures::Weighting;
-use super::weigher::{Growth, Scheme, Unknown, Unknowns, WeighedCall, Weigher, combine};
+mod interpretation;
+pub mod measures;
+
+use interpretation::{Growth, Scheme, Unknown, Unknowns, WeighedCall, Weigher, combine};
+use measures::Weighting;
 use sized_rules_checker::sizes::{Group, Precedence};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::graph::on_cycle;

@@ -5,10 +5,10 @@
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use std::collections::BTreeMap;
 
-use super::polyhedra::Generators;
-use super::rows::{self, Row, dot};
-use super::simplex;
 use super::transitions::{self, Location, Transition};
+use crate::infer::polyhedra::Generators;
+use crate::infer::polyhedra::rows::{self, Row, dot};
+use crate::infer::polyhedra::simplex;
 
 /// A row over the function's sizes for each location. A location that is missing has 0.
 #[derive(Clone, Default)]

@@ -1,9 +1,9 @@
 //! A relation between sizes as a few polyhedra: keeping them few, and reading a function off them.
 
-use super::express;
-use super::polyhedra::{Constraints, Generators};
 use super::rows::{self, Row};
-use super::slots::Slot;
+use super::{Constraints, Generators};
+use crate::infer::dimensions::Slot;
+use crate::infer::syntax;
 use sized_rules_program::Comparison;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::{SizeExpr, SizeFormula, SizeIndex};
@@ -107,10 +107,10 @@ pub fn function(cells: &[Cell], slots: &[Slot], budget: &mut Budget) -> Bounded<
             return Ok(None);
         }
     }
-    let [no, yes] = sides.each_ref().map(|side| express::formula(side.iter().map(|domain| &domain.constraints), slots));
+    let [no, yes] = sides.each_ref().map(|side| syntax::formula(side.iter().map(|domain| &domain.constraints), slots));
     Ok(Some(SizeIndex::Truth(match no {
         SizeFormula::Compare(left, Comparison::Eq, right) => SizeFormula::Compare(left, Comparison::Ne, right),
-        no if (1..sides[1].len()).contains(&sides[0].len()) => express::not(no),
+        no if (1..sides[1].len()).contains(&sides[0].len()) => syntax::not(no),
         _ => yes,
     })))
 }
@@ -135,7 +135,7 @@ impl Piece {
     }
 
     fn expr(&self, slots: &[Slot]) -> SizeExpr {
-        let dividend = express::expr(&self.0[..self.0.len() - 1], slots);
+        let dividend = syntax::expr(&self.0[..self.0.len() - 1], slots);
         if self.divisor() == 1 { dividend } else { SizeExpr::Div(Box::new(dividend), self.divisor()) }
     }
 }
@@ -179,9 +179,9 @@ fn number(cells: &[Cell], domains: &[Cell], slots: &[Slot], budget: &mut Budget)
                 return Ok(None);
             }
         }
-        let test = express::formula([&domain.constraints].into_iter(), slots);
+        let test = syntax::formula([&domain.constraints].into_iter(), slots);
         chain =
-            Some(chain.map_or_else(|| piece.expr(slots), |rest| express::conditional(test, piece.expr(slots), rest)));
+            Some(chain.map_or_else(|| piece.expr(slots), |rest| syntax::conditional(test, piece.expr(slots), rest)));
     }
     Ok(chain)
 }
