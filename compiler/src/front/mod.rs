@@ -4,31 +4,50 @@
 //! `Definition::Invalid` and a faulty type becomes a stand-in, so one build reports every independent error.
 
 mod abbreviations;
+#[path = "desugar/alternatives/mod.rs"]
 mod alternatives;
+#[path = "syntax/attributes.rs"]
 mod attributes;
+#[path = "typing/constant_code.rs"]
 mod constant_code;
+#[path = "typing/constants.rs"]
 mod constants;
+#[path = "names/mod.rs"]
 mod context;
+#[path = "declarations/data.rs"]
 mod data;
+#[path = "desugar/exits.rs"]
 mod desugar;
 mod error;
+#[path = "syntax/fragments.rs"]
 mod fragments;
+#[path = "declarations/functions.rs"]
 mod functions;
 mod graph;
+#[path = "names/imports.rs"]
 mod imports;
+#[path = "typing/mod.rs"]
 mod infer;
 pub mod lints;
+#[path = "annotations/measure.rs"]
 mod measure;
 pub mod module;
+#[path = "syntax/nesting.rs"]
 mod nesting;
+#[path = "declarations/opaque.rs"]
 mod opaque;
+#[path = "syntax/place.rs"]
 mod place;
+#[path = "annotations/mod.rs"]
 mod signature;
 mod suggest;
 mod syntax;
+#[path = "declarations/traits.rs"]
 mod traits;
+#[path = "names/trusted.rs"]
 mod trusted;
 mod typed;
+#[path = "declarations/types.rs"]
 mod types;
 
 pub use error::render;
