@@ -5,7 +5,7 @@ use super::elaborate::{Callee, Elaborator, Kept, LARGE, Path, Usage};
 use super::error::{Outcome, Problem};
 use super::parse::{self, normalized};
 use crate::runtime::deep;
-use sized_rules_program::Primitive;
+use sized_rules_program::{IntType, Primitive};
 use sized_rules_rewrite::syntax::{arity, notation, operations};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashMap;
@@ -207,7 +207,7 @@ fn resolve(path: &str, usage: Usage, out: &mut Elaborator) -> Outcome<Callee> {
 }
 
 fn operation(name: &str, count: usize) -> Outcome<Primitive> {
-    let cast = name.strip_prefix("as ").and_then(parse::int_type).map(Primitive::Cast);
+    let cast = name.strip_prefix("as ").and_then(IntType::named).map(Primitive::Cast);
     let named = operations().filter(|&it| notation(it).name().is_some_and(|it| it == name)).chain(cast);
     match named.min_by_key(|&primitive| arity(primitive) != count) {
         Some(primitive) if arity(primitive) == count => Ok(primitive),

@@ -2,7 +2,7 @@
 
 use crate::{
     Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Program, SizeExpr, SizeFormula,
-    SizeIndex, SizeVar, SizedType, Subject, Type,
+    SizeIndex, SizeVar, SizedType, Subject, Type, is_keyword, show_tuple,
 };
 
 /// Prints the annotations of one function.
@@ -28,16 +28,9 @@ fn wrap((text, binding): (String, Binding), needed: Binding) -> String {
     if binding < needed { format!("({text})") } else { text }
 }
 
-/// A name as it must be written in source.
+/// A name as it must be written in the source of any edition.
 fn escaped(name: &str) -> String {
-    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
-        final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
-        trait true try type typeof unsafe unsized use virtual where while yield";
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("r#{name}") } else { name.to_owned() }
-}
-
-fn tuple(parts: &[String]) -> String {
-    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+    if is_keyword(name) || name == "gen" { format!("r#{name}") } else { name.to_owned() }
 }
 
 /// A constructor with a text for each field.
@@ -106,7 +99,7 @@ impl<'a> SizeNotation<'a> {
             let pattern = match variant {
                 Some((data, constructor)) if data.is_struct => applied(constructor, &positions),
                 Some((data, constructor)) => format!("{}::{}", escaped(&data.name), applied(constructor, &positions)),
-                None => tuple(&positions),
+                None => show_tuple(&positions),
             };
             let value = SizeNotation { program, function: None, variables: &[], positions }.expr(equation);
             text += &format!("        {pattern} => {value},\n");
@@ -135,7 +128,7 @@ impl<'a> SizeNotation<'a> {
             (SizedType::Arguments(parts), Type::Data(id, types)) => {
                 format!("{}<{}>", self.program[*id].name, each(parts, types).join(", "))
             }
-            (SizedType::Fields(parts), Type::Tuple(types)) => tuple(&each(parts, types)),
+            (SizedType::Fields(parts), Type::Tuple(types)) => show_tuple(&each(parts, types)),
             (SizedType::Fields(parts), Type::Data(id, arguments)) => applied(
                 &self.program[id.constructor(0)],
                 &each(parts, &self.program.field_types(id.constructor(0), arguments)),

@@ -18,6 +18,7 @@ mod queries;
 mod signature;
 mod subjects;
 mod types;
+pub mod unify;
 
 pub use annotations::SizeNotation;
 pub use expr::*;

@@ -17,7 +17,18 @@ impl Literal {
     }
 }
 
-/// A tuple of parts that are already shown.
+/// Whether `word` is a name only when written `r#word`. `gen` is not such a word, as it is a name before edition 2024.
+pub fn is_keyword(word: &str) -> bool {
+    const SORTED: &[&str] = &[
+        "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else", "enum",
+        "extern", "false", "final", "fn", "for", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move",
+        "mut", "override", "priv", "pub", "ref", "return", "static", "struct", "trait", "true", "try", "type",
+        "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+    ];
+    SORTED.binary_search(&word).is_ok()
+}
+
+/// A tuple of parts that are already shown. One of a single part is `(x,)`.
 pub fn show_tuple(parts: &[String]) -> String {
     format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
 }

@@ -1,5 +1,6 @@
 //! Simple types, and the declarations of data types.
 
+use crate::unify::Kind;
 use crate::{Program, Span};
 
 /// An index into [`Program::data`].
@@ -68,6 +69,16 @@ impl Type {
         }
     }
 
+    /// The types that are written directly inside this one. A function's result comes last.
+    pub fn parts(&self) -> impl Iterator<Item = &Type> {
+        let (list, last): (&[Type], _) = match self {
+            Type::Tuple(list) | Type::Data(_, list) => (list, None),
+            Type::Function(params, result) => (params, Some(&**result)),
+            Type::Bool | Type::Int(_) | Type::Param(_) | Type::Opaque(_) => (&[], None),
+        };
+        list.iter().chain(last)
+    }
+
     /// Whether `test` holds of this type or of one written inside it.
     pub fn mentions(&self, test: &dyn Fn(&Type) -> bool) -> bool {
         test(self)
@@ -89,6 +100,16 @@ pub struct IntType {
 }
 
 impl IntType {
+    /// The type of this name in Rust.
+    pub fn named(name: &str) -> Option<Self> {
+        let bits = match name.strip_prefix(['i', 'u'])? {
+            "size" => None,
+            width @ ("8" | "16" | "32" | "64" | "128") => width.parse().ok(),
+            _ => return None,
+        };
+        Some(Self { signed: name.starts_with('i'), bits })
+    }
+
     /// Its name in Rust.
     pub fn name(self) -> String {
         let letter = if self.signed { 'i' } else { 'u' };
@@ -274,17 +295,12 @@ impl Program {
 
     /// A type as the user would write it, where `generics` are in scope.
     pub fn show_type(&self, ty: &Type, generics: &[Generic]) -> String {
-        let list = |types: &[Type]| types.iter().map(|ty| self.show_type(ty, generics)).collect::<Vec<_>>().join(", ");
-        match ty {
-            Type::Bool => "bool".to_owned(),
-            Type::Int(int) => int.name(),
-            Type::Tuple(parts) if parts.len() == 1 => format!("({},)", list(parts)),
-            Type::Tuple(parts) => format!("({})", list(parts)),
-            Type::Data(id, arguments) if arguments.is_empty() => self[*id].name.clone(),
-            Type::Data(id, arguments) => format!("{}<{}>", self[*id].name, list(arguments)),
-            Type::Param(index) => generics.get(*index).map_or_else(|| "_".to_owned(), |generic| generic.name.clone()),
-            Type::Opaque(id) => self[*id].name.clone(),
-            Type::Function(params, result) => format!("fn({}) -> {}", list(params), self.show_type(result, generics)),
-        }
+        let name = match *ty {
+            Type::Param(index) if index < generics.len() => &generics[index].name,
+            Type::Opaque(id) => &self[id].name,
+            _ => "_",
+        };
+        let parts: Vec<_> = ty.parts().map(|part| self.show_type(part, generics)).collect();
+        Kind::of(ty).unwrap_or(Kind::Opaque(name)).show(self, &parts)
     }
 }

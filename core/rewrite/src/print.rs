@@ -3,7 +3,7 @@
 use crate::primitive::compute;
 use crate::syntax::{self, Notation, Precedence};
 use crate::term::{Head, Term};
-use sized_rules_program::{ConstructorId, FieldStyle, Primitive, Program};
+use sized_rules_program::{ConstructorId, FieldStyle, Primitive, Program, is_keyword};
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 use std::rc::Rc;
@@ -35,12 +35,12 @@ impl fmt::Display for Shown<'_> {
             match piece {
                 Piece::Text(text) => out.write_str(text)?,
                 Piece::Owned(text) => out.write_str(&text)?,
-                Piece::Name(name) => write!(out, "{}{name}", if syntax::is_keyword(name) { "r#" } else { "" })?,
+                Piece::Name(name) => write!(out, "{}{name}", if is_keyword(name) { "r#" } else { "" })?,
                 Piece::Bind(names) => printer.bind(names),
                 Piece::Unbind(count) => printer.unbind(count),
                 Piece::Variable(index) => {
                     let name = printer.scope.iter().rev().nth(index).map_or("_", |(name, _)| name);
-                    write!(out, "{}{name}", if syntax::is_keyword(name) { "r#" } else { "" })?;
+                    write!(out, "{}{name}", if is_keyword(name) { "r#" } else { "" })?;
                 }
                 Piece::Term(term, context) => {
                     printer.term(term.unmarked(), context);

@@ -1,7 +1,6 @@
 //! How operations are written: the one table that the printer and the term parser share.
 
 use sized_rules_program::{Arithmetic, Comparison, IntType, Overflow, Primitive};
-use std::sync::LazyLock;
 
 /// How tightly a form binds, from the loosest. The order is Rust's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -120,13 +119,4 @@ pub fn operations() -> impl Iterator<Item = Primitive> {
 pub fn method(name: &str) -> Option<Primitive> {
     operations()
         .find(|&it| matches!(notation(it), Notation::Method(prefix, rest) if name.strip_prefix(prefix) == Some(rest)))
-}
-
-/// Whether `word` is a name only when written `r#word`. `gen` is not such a word, as it is a name before edition 2024.
-pub fn is_keyword(word: &str) -> bool {
-    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
-        final fn for if impl in let loop macro match mod move mut override priv pub ref return static struct \
-        trait true try type typeof unsafe unsized use virtual where while yield";
-    static SORTED: LazyLock<Vec<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
-    SORTED.binary_search(&word).is_ok()
 }

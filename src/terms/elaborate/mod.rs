@@ -206,7 +206,7 @@ impl Elaborator {
 
     /// Pushes a tuple pattern of the last `count` patterns, with a `..` after the first `before` of them.
     pub fn push_open_tuple(&mut self, before: usize, count: usize, offset: usize) -> Outcome {
-        let ty = self.types.unknown(Class::COMPOUND);
+        let ty = self.types.unknown(Class::OTHER);
         for (index, part) in self.stack.split_off(self.stack.len() - count).into_iter().enumerate() {
             let projection = if index < before {
                 Projection::Field(index.to_string().into())

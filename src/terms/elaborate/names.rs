@@ -5,7 +5,6 @@ use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::module::Item;
-use crate::terms::parse::int_type;
 use crate::terms::types::{Class, Kind, Ty};
 use sized_rules_program::{ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Type};
 use sized_rules_rewrite::syntax::{arity, method};
@@ -200,11 +199,12 @@ impl Elaborator {
             (arity, Type::Data(DataId(index), (0..arity).map(Type::Param).collect()))
         } else if let Some(index) = program.opaques.iter().position(|opaque| opaque.name == name) {
             (0, Type::Opaque(OpaqueId(index)))
-        } else if let Some(ty) = int_type(name).map(Type::Int).or_else(|| (name == "bool").then_some(Type::Bool)) {
+        } else if let Some(ty) = IntType::named(name).map(Type::Int).or_else(|| (name == "bool").then_some(Type::Bool))
+        {
             (0, ty)
         } else {
             let scalar = ["char", "String", "f32", "f64"].into_iter().find(|scalar| *scalar == name);
-            return Ok(scalar.filter(|_| written.is_empty()).map(|name| self.types.plain(Kind::opaque(name))));
+            return Ok(scalar.filter(|_| written.is_empty()).map(|name| self.types.plain(Kind::Opaque(name))));
         };
         let mut arguments = Path { arguments: written.to_vec(), ..Path::bare(name, offset) }.arguments(arity)?;
         arguments.resize_with(arity, || self.types.unknown(Class::DATA));

@@ -40,7 +40,7 @@ impl Elaborator {
             Head::Char(_) => self.types.plain(Kind::Opaque("char")),
             Head::Text(_) => self.types.plain(Kind::Opaque("String")),
             Head::Float(_) => self.types.plain(Kind::Opaque("f64")),
-            Head::Opaque(payload) => self.types.plain(Kind::opaque(type_of_payload(&**payload))),
+            Head::Opaque(payload) => self.types.plain(Kind::Opaque(type_of_payload(&**payload))),
             Head::Numeral(id, _) | Head::Successor(id) => {
                 let arguments = self.instantiate(&program[*id].generics, given);
                 let ty = self.types.known(Kind::Data(*id), arguments);

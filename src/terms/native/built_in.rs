@@ -62,11 +62,11 @@ macro_rules! constants {
 
 constants! {
     bool, Kind::Bool, |value| Head::Bool(*value), Head::Bool(value) => *value;
-    char, Kind::opaque("char"), |value| Head::Char(*value), Head::Char(value) => *value;
-    f32, Kind::opaque("f32"), |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
-    f64, Kind::opaque("f64"), |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
-    String, Kind::opaque("String"), |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
-    &'static str, Kind::opaque("String"), |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
+    char, Kind::Opaque("char"), |value| Head::Char(*value), Head::Char(value) => *value;
+    f32, Kind::Opaque("f32"), |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
+    f64, Kind::Opaque("f64"), |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
+    String, Kind::Opaque("String"), |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
+    &'static str, Kind::Opaque("String"), |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
 }
 
 /// The text of a term may have been parsed, so it is leaked to become `'static`: once for each text.
@@ -104,7 +104,7 @@ integers! {
     None => usize isize;
 }
 
-built_in!([] Vec<u8>, Kind::opaque("Vec<u8>"), |value, _| opaque("Vec<u8>", value), |term, _| read_opaque(term));
+built_in!([] Vec<u8>, Kind::Opaque("Vec<u8>"), |value, _| opaque("Vec<u8>", value), |term, _| read_opaque(term));
 
 built_in!(
     [T] Option<T>,

@@ -57,7 +57,7 @@ pub fn opaque<T: Any + Clone + Debug + PartialEq>(ty: &'static str, value: &T) -
 
 /// The opaque type that the module calls `ty`.
 pub fn opaque_type(ty: &'static str) -> Option<Ground> {
-    Some(Ground(Kind::opaque(ty), Vec::new()))
+    Some(Ground(Kind::Opaque(ty), Vec::new()))
 }
 
 /// The opaque value that `term` is.

@@ -2,10 +2,10 @@
 
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
-use super::{Literal, Parser, field, int_type};
+use super::{Literal, Parser, field};
 use crate::runtime::deep;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::{Arithmetic, Overflow, Primitive};
+use sized_rules_program::{Arithmetic, IntType, Overflow, Primitive};
 use sized_rules_rewrite::Head;
 use sized_rules_rewrite::syntax::{Notation, Precedence, arity, method, notation, operations};
 
@@ -76,7 +76,7 @@ impl Parser<'_> {
     fn cast(&mut self, offset: usize) -> Outcome {
         // An integer type has no arguments, so a `<` after it is a comparison.
         if let Token::Name(name) = self.lexer.token
-            && let Some(int) = int_type(name)
+            && let Some(int) = IntType::named(name)
         {
             self.lexer.advance()?;
             return self.out.push(Head::Primitive(Primitive::Cast(int)), 1, offset);

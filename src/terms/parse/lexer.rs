@@ -2,8 +2,7 @@
 
 use super::names::{Spellings, continues_name, is_name, starts_name};
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::IntType;
-use sized_rules_rewrite::syntax::is_keyword;
+use sized_rules_program::{IntType, is_keyword};
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,16 +47,6 @@ pub(super) struct Lexer<'a> {
     /// Where `token` starts and ends.
     pub start: usize,
     end: usize,
-}
-
-/// The integer type of that name.
-pub(in crate::terms) fn int_type(name: &str) -> Option<IntType> {
-    let bits = match name.strip_prefix(['i', 'u'])? {
-        "size" => None,
-        width @ ("8" | "16" | "32" | "64" | "128") => width.parse().ok(),
-        _ => return None,
-    };
-    Some(IntType { signed: name.starts_with('i'), bits })
 }
 
 impl<'a> Lexer<'a> {
@@ -169,7 +158,7 @@ impl<'a> Lexer<'a> {
         let word = self.name();
         if word == "b" && self.rest().starts_with('\'') {
             return match self.character(Quoted::Byte)? {
-                Token::Char(byte) => Ok(Token::Integer(byte.into(), int_type("u8"))),
+                Token::Char(byte) => Ok(Token::Integer(byte.into(), IntType::named("u8"))),
                 _ => self.malformed("a byte is one character between `b'` and `'`"),
             };
         }
@@ -220,7 +209,7 @@ impl<'a> Lexer<'a> {
                 _ => self.malformed("this is not a valid float"),
             };
         }
-        match (u128::from_str_radix(&digits.replace('_', ""), radix), int_type(suffix)) {
+        match (u128::from_str_radix(&digits.replace('_', ""), radix), IntType::named(suffix)) {
             (Ok(value), ty) if ty.is_some() || suffix.is_empty() => Ok(Token::Integer(value, ty)),
             (Err(error), _) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
                 self.malformed("this number is too large for any type")

@@ -3,7 +3,7 @@
 use crate::front::context::{Context, TypeName, name};
 use crate::front::error::count;
 use crate::front::nesting::MAX_PARTS;
-use crate::front::types::{self, Reader};
+use crate::front::types::Reader;
 use crate::front::{infer, place};
 use proc_macro2::{Ident, Span};
 use sized_rules_program::{Comparison, DataId, FieldStyle, Generic, Type};
@@ -176,7 +176,7 @@ impl ShapeParser<'_> {
 
     fn substitute(&self, ty: &Type, arguments: &[Shape], fuel: &mut usize) -> Option<Shape> {
         *fuel = fuel.checked_sub(1)?;
-        let inner = types::inner(ty).map(|part| self.substitute(part, arguments, fuel)).collect::<Option<_>>()?;
+        let inner = ty.parts().map(|part| self.substitute(part, arguments, fuel)).collect::<Option<_>>()?;
         match ty {
             Type::Param(index) => Some(arguments[*index].clone()),
             Type::Tuple(_) => Some(Shape::Fields(inner)),

@@ -185,7 +185,7 @@ fn field_types(data: &Data) -> impl Iterator<Item = &Type> {
 /// Calls `visit` on a type and on those inside it. It enters a type argument only where `enters` allows.
 fn reach<'t>(ty: &'t Type, enters: &dyn Fn(DataId, usize) -> bool, visit: &mut dyn FnMut(&'t Type)) {
     visit(ty);
-    for (index, part) in types::inner(ty).enumerate() {
+    for (index, part) in ty.parts().enumerate() {
         if !matches!(ty, Type::Data(id, _) if !enters(*id, index)) {
             reach(part, enters, visit);
         }

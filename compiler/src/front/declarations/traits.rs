@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::error::{Error, Result};
 use super::module::{MAX_TUPLE, Place};
-use super::{place, types};
+use super::place;
 use quote::{format_ident, quote, quote_spanned};
 use sized_rules_program::{Generic, OpaqueId, Traits, Type};
 use syn::punctuated::Punctuated;
@@ -173,7 +173,7 @@ impl Context {
     /// Demands a trait of a type. The parameters that `generics` leaves out are taken to have it.
     pub fn demand(&mut self, ty: &Type, wanted: Trait, generics: &[Generic], place: Place) -> Result<()> {
         if self.has_itself(ty, wanted, generics) {
-            return types::inner(ty).try_for_each(|part| self.demand(part, wanted, generics, place));
+            return ty.parts().try_for_each(|part| self.demand(part, wanted, generics, place));
         }
         let (shown, name) = (self.program.show_type(ty, generics), wanted.name());
         let help = match ty {
@@ -199,7 +199,7 @@ impl Context {
                     .try_for_each(|wanted| self.demand(argument, wanted, generics, place()))?;
             }
         }
-        types::inner(ty).try_for_each(|part| self.demand_bounds(part, generics, place))
+        ty.parts().try_for_each(|part| self.demand_bounds(part, generics, place))
     }
 
     /// Notes that only `rustc` knows the traits of a type, and has it confirm those that every type needs.

@@ -24,17 +24,6 @@ pub enum Alias {
     Resolved(usize, Type),
 }
 
-/// The integer type of this name.
-pub fn int_type(name: &str) -> Option<IntType> {
-    let signed = name.starts_with('i');
-    let bits = match name.strip_prefix(['i', 'u'])? {
-        "size" => None,
-        width @ ("8" | "16" | "32" | "64" | "128") => width.parse().ok(),
-        _ => return None,
-    };
-    Some(IntType { signed, bits })
-}
-
 /// The error for a function in a place where only data may stand. `misuse` completes "a function cannot be".
 pub fn misplaced_function(place: Place, misuse: &str) -> Error {
     Error::new(place, format!("a function cannot be {misuse}"))
@@ -49,17 +38,7 @@ pub fn define_aliases(cx: &mut Context) {
 
 /// How many parts a type has.
 pub fn parts(ty: &Type) -> usize {
-    1 + inner(ty).map(parts).sum::<usize>()
-}
-
-/// The types written directly inside a type.
-pub fn inner(ty: &Type) -> impl Iterator<Item = &Type> {
-    let (list, last): (&[Type], _) = match ty {
-        Type::Tuple(list) | Type::Data(_, list) => (list, None),
-        Type::Function(params, result) => (params, Some(&**result)),
-        Type::Bool | Type::Int(_) | Type::Param(_) | Type::Opaque(_) => (&[], None),
-    };
-    list.iter().chain(last)
+    1 + ty.parts().map(parts).sum::<usize>()
 }
 
 /// The error for a type with too many parts.
@@ -358,7 +337,7 @@ impl Context {
     pub fn primitive(&mut self, name: &str) -> Option<Type> {
         let scalar = [Scalar::Char, Scalar::F32, Scalar::F64, Scalar::String].into_iter().find(|it| it.name() == name);
         (scalar.map(|scalar| self.scalar(scalar)))
-            .or(int_type(name).map(Type::Int))
+            .or(IntType::named(name).map(Type::Int))
             .or((name == "bool").then_some(Type::Bool))
     }
 
@@ -409,7 +388,7 @@ impl Context {
                     Error::new(place::of(source), format!("the private type `{name}` is part of the public `{owner}`"));
                 self.report(error.help(format!("make `{name}` public, or `{owner}` private")));
             }
-            pending.extend(inner(ty));
+            pending.extend(ty.parts());
         }
     }
 }

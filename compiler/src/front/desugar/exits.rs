@@ -307,7 +307,7 @@ impl Desugarer<'_> {
     }
 
     fn refuse_function(&mut self, node: &Node, misuse: &str) {
-        if matches!(self.unifier.head(&node.ty), Type::Function(..))
+        if matches!(*self.unifier.head(&node.ty), Type::Function(..))
             && matches!(node.kind, Kind::Local(_) | Kind::Closure(..))
         {
             self.cx.report(misplaced_function(self.cx.spans.place(node.span), misuse));

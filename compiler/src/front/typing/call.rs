@@ -79,7 +79,7 @@ impl Checker<'_> {
                     let function = Type::Function((0..arity).map(|_| self.fresh()).collect(), Box::new(self.fresh()));
                     self.unify(&ty, &function);
                 }
-                match self.unifier.head(&ty).clone() {
+                match self.unifier.head(&ty).into_owned() {
                     Type::Function(params, result) => {
                         let name = if name.is_empty() { "|..|".to_owned() } else { name };
                         Ok(Callee { name, operation: Operation::Apply(local), params, result: *result })

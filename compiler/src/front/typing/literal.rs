@@ -6,7 +6,6 @@ use super::unify::Class;
 use crate::front::error::{Error, Result};
 use crate::front::module::Place;
 use crate::front::opaque::Scalar;
-use crate::front::types::int_type;
 use sized_rules_program::{IntType, Literal, Span, Type};
 use sized_rules_rewrite::Exact;
 use syn::Lit;
@@ -44,8 +43,8 @@ impl Checker<'_> {
                     magnitude.map_err(|_| Error::new(place, "this integer literal is too large for any type"))?;
                 let integer = Exact::new(negated != digits.starts_with('-'), magnitude);
                 let ty = match suffix {
-                    "" => self.unifier.fresh(Class::Number),
-                    _ => Type::Int(int_type(suffix).ok_or_else(bad_suffix)?),
+                    "" => self.unifier.fresh(Class::NUMBER),
+                    _ => Type::Int(IntType::named(suffix).ok_or_else(bad_suffix)?),
                 };
                 self.need(span, &ty, Need::Holds(integer));
                 return Ok((Literal::Int(integer.bits()), ty));
@@ -56,7 +55,7 @@ impl Checker<'_> {
                 (Literal::Int(value.value().into()), Type::Int(IntType { signed: false, bits: Some(8) }))
             }
             Lit::Char(value) => (Literal::Char(value.value()), self.cx.scalar(Scalar::Char)),
-            Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::Text)),
+            Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::TEXT)),
             _ => {
                 return Err(Error::new(place, "this kind of literal is not supported in a rule module")
                     .help("return the value from a `#[trusted]` function"));
@@ -71,7 +70,7 @@ impl Checker<'_> {
     fn float(&mut self, digits: &str, suffix: &str, negated: bool, span: Span) -> Result<(Literal, Type)> {
         let place = self.cx.spans.place(span);
         let ty = match suffix {
-            "" => self.unifier.fresh(Class::Float),
+            "" => self.unifier.fresh(Class::FLOAT),
             "f32" => self.cx.scalar(Scalar::F32),
             "f64" => self.cx.scalar(Scalar::F64),
             _ => return Err(Error::new(place, format!("invalid suffix `{suffix}` on a literal"))),

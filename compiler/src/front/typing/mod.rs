@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
     }
 
     fn fresh(&mut self) -> Type {
-        self.unifier.fresh(Class::Any)
+        self.unifier.fresh(Class::ANY)
     }
 
     fn add_local(&mut self, name: String, ty: &Type, span: Span) -> LocalId {
@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
 
     fn read_types<T>(&mut self, read: impl FnOnce(&mut Reader) -> T) -> T {
         let unifier = &mut self.unifier;
-        read(&mut Reader::new(self.cx, self.owner.generics).with_holes(&mut || unifier.fresh(Class::Any)))
+        read(&mut Reader::new(self.cx, self.owner.generics).with_holes(&mut || unifier.fresh(Class::ANY)))
     }
 
     fn unify(&mut self, left: &Type, right: &Type) -> bool {
@@ -227,7 +227,7 @@ impl<'a> Checker<'a> {
 
     /// The outermost form of a type that must be known by now.
     fn known(&self, ty: &Type, place: Place) -> Result<Type> {
-        match self.unifier.head(ty) {
+        match &*self.unifier.head(ty) {
             ty if self.cx.is_unknown(ty) => Err(Error::FollowOn),
             ty if self.unifier.free(ty).is_none() => Ok(ty.clone()),
             _ if self.cx.failures != self.first_failure => Err(Error::FollowOn),

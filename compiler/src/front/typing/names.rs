@@ -9,7 +9,7 @@ use crate::front::context::{TypeName, ValueName, name};
 use crate::front::error::{Error, Result, wrong_count};
 use crate::front::module::Place;
 use crate::front::place;
-use crate::front::types::{self, int_type};
+use crate::front::types;
 use sized_rules_program::{
     ConstructorId, DataId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span,
     Type,
@@ -88,10 +88,8 @@ impl Checker<'_> {
 
     /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a `len: u32`.
     fn may_be_called(&self, local: LocalId) -> bool {
-        let ty = self.unifier.head(&self.owner.locals[local.0].ty);
-        matches!(ty, Type::Function(..))
-            || self.cx.is_unknown(ty)
-            || matches!(self.unifier.free(ty), Some((_, Class::Any)))
+        let ty = &*self.unifier.head(&self.owner.locals[local.0].ty);
+        matches!(ty, Type::Function(..)) || self.cx.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
     }
 
     /// The item or constructor with this bare name.
@@ -167,7 +165,7 @@ impl Checker<'_> {
                 let help = if member_name.starts_with(char::is_uppercase) { OPAQUE_HELP } else { TRUSTED_HELP };
                 return Err(outside(place, &format!("`{owner_name}::{member_name}`"), help));
             }
-            None => Type::Int(int_type(&owner_name).ok_or_else(|| {
+            None => Type::Int(IntType::named(&owner_name).ok_or_else(|| {
                 match self.cx.did_you_mean(&owner_name, self.cx.types.keys().map(String::as_str)) {
                     Some(help) => {
                         Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"))

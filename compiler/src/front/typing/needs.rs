@@ -6,7 +6,7 @@ use crate::front::error::{Error, Result};
 use crate::front::module::Place;
 use crate::front::opaque::Scalar;
 use crate::front::traits::Trait;
-use crate::front::types::{self, misplaced_function};
+use crate::front::types::misplaced_function;
 use sized_rules_program::{Span, Traits, Type};
 use sized_rules_rewrite::Exact;
 use std::collections::BTreeSet;
@@ -120,7 +120,7 @@ impl Checker<'_> {
                 }
                 _ => {}
             }
-            pending.extend(types::inner(ty).map(|part| (part, outermost)));
+            pending.extend(ty.parts().map(|part| (part, outermost)));
         }
         None
     }

@@ -229,7 +229,7 @@ impl Checker<'_> {
 
     fn no_method(&self, source: &syn::ExprMethodCall, receiver: &Type) -> Error {
         let name = source.method.to_string();
-        let help = match self.unifier.head(receiver) {
+        let help = match &*self.unifier.head(receiver) {
             _ if self.cx.values.contains_key(&name) => format!("call it as a function: `{name}(..)`"),
             Type::Int(_) => {
                 "integers have `min`, `max`, `abs`, `abs_diff`, `pow`, `saturating_*` and `wrapping_*`".to_owned()

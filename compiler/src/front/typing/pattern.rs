@@ -108,7 +108,7 @@ impl Checker<'_> {
             Pat::Range(range) => self.range(range, expected, span),
             Pat::Or(alternatives) => self.alternatives(alternatives, expected, bindings),
             Pat::Tuple(tuple) => {
-                let width = match self.unifier.head(expected) {
+                let width = match &*self.unifier.head(expected) {
                     _ if !tuple.elems.iter().any(|part| matches!(part, Pat::Rest(_))) => tuple.elems.len(),
                     Type::Tuple(parts) => parts.len(),
                     _ => self.known(expected, place).map(|_| tuple.elems.len() - 1)?,

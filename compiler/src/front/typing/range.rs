@@ -23,7 +23,7 @@ impl Checker<'_> {
         }
         let own_bound = if inclusive { Primitive::PointerMax } else { Primitive::PointerMin };
         let high = source.end.as_ref().map(|end| self.range_end(end, own_bound, expected)).transpose()?.flatten();
-        let int = match self.unifier.head(expected) {
+        let int = match &*self.unifier.head(expected) {
             Type::Int(int) => Some(*int),
             _ => None,
         };
