@@ -39,6 +39,11 @@ impl Budget {
         self.remaining = self.remaining.saturating_add(steps);
     }
 
+    /// Takes steps for work that is done already, as far as there are any.
+    pub fn charge(&mut self, steps: u64) {
+        self.remaining = self.remaining.saturating_sub(steps);
+    }
+
     /// Takes `steps` steps. A budget that cannot pay is left empty.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Bounded<()> {

@@ -5,3 +5,4 @@
 mod infer;
 pub mod loops;
 pub mod proof;
+mod sorted;

@@ -32,7 +32,7 @@ mod trail;
 mod variables;
 
 pub use formula::Formula;
-pub use linear::{Linear, Var};
+pub use linear::{Linear, Var, gcd};
 pub use model::Model;
 pub use smtlib::smtlib;
 

@@ -132,7 +132,7 @@ impl Linear {
     }
 
     /// The greatest common divisor of the coefficients, 0 if there are none.
-    pub(crate) fn content(&self) -> i128 {
+    pub fn content(&self) -> i128 {
         let terms = self.terms.as_slice();
         let (mut divisor, mut i) = (0, 0);
         while i < terms.len() && divisor != 1 {
@@ -143,7 +143,7 @@ impl Linear {
     }
 
     /// Divides by a positive divisor of the coefficients. The constant is rounded down, which keeps `self >= 0`.
-    pub(crate) fn divide(&mut self, divisor: i128) {
+    pub fn divide(&mut self, divisor: i128) {
         if divisor > 1 {
             for term in &mut self.terms {
                 term.1 /= divisor;
@@ -212,7 +212,8 @@ pub(crate) fn in_range(value: i128) -> Bounded<i128> {
     if value == OVERFLOW { Err(GaveUp) } else { Ok(value) }
 }
 
-pub(crate) fn gcd(mut a: i128, mut b: i128) -> i128 {
+/// The greatest common divisor, which is never negative.
+pub fn gcd(mut a: i128, mut b: i128) -> i128 {
     while b != 0 {
         (a, b) = (b, a % b);
     }

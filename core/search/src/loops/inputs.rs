@@ -1,12 +1,22 @@
-//! Closed values of a type, smallest first.
+//! Closed values of a type, smallest first: the inputs that runs are tried on.
+//!
+//! ```text
+//! size   i8                                          List<bool>
+//! 0      0                                           Nil
+//! 1      1, -1                                       Cons(false, Nil), Cons(true, Nil)
+//! 3      3, 69, 70, 71, -3   if the source has 70    lists of three
+//! 4      4, -4, 127, -128                            lists of four
+//! ```
 
-use super::heap::{Heap, Node, Value};
-use sized_rules_program::{Definition, ExprKind, Function, IntType, Literal, Pattern, PatternKind, Type};
-use std::collections::{BTreeMap, BTreeSet};
+use super::machine::{Heap, Object, ValueId};
+use crate::sorted::{self, Map};
+use sized_rules_program::{
+    Definition, ExprKind, Function, FunctionId, IntType, Literal, Pattern, PatternKind, Program, Type,
+};
 use std::rc::Rc;
 
 /// The greatest size of an input.
-pub(super) const LARGEST: usize = 12;
+pub const LARGEST: usize = 12;
 
 /// How many values of one type and size are kept, for each constructor.
 const WIDTH: usize = 120;
@@ -18,27 +28,27 @@ const CONSTANTS: usize = 8;
 const CONSTANT_SIZE: usize = 3;
 
 /// What a type parameter stands for: it has every trait that a bound can name.
-pub(super) const ELEMENT: Type = Type::Int(IntType { signed: true, bits: Some(32) });
+const ELEMENT: Type = Type::Int(IntType { signed: true, bits: Some(32) });
 
 /// The types of a function's parameters, with [`ELEMENT`] for each type parameter.
-pub(super) fn parameter_types(function: &Function) -> Vec<Type> {
+pub fn parameter_types(function: &Function) -> Vec<Type> {
     let arguments = vec![ELEMENT; function.generics.len()];
     function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect()
 }
 
-/// The constants written in some functions, where their behaviour is likely to change.
+/// The constants written in some functions, where their behaviour is likely to change. They are sorted.
 #[derive(Default)]
-pub(super) struct Constants(BTreeSet<Literal>);
+pub struct Constants(Vec<Literal>);
 
 impl Constants {
-    pub fn of<'p>(functions: impl Iterator<Item = &'p Function>) -> Self {
+    pub fn of(program: &Program, functions: &[FunctionId]) -> Self {
         let mut constants = Self::default();
-        for function in functions {
+        for function in functions.iter().map(|&id| &program[id]) {
             if let Definition::Rules(rules) = &function.definition {
                 rules.iter().flat_map(|rule| &rule.patterns).for_each(|pattern| constants.collect(pattern));
             }
             function.walk(&mut |expr| match &expr.kind {
-                ExprKind::Literal(literal) => drop(constants.0.insert(literal.clone())),
+                ExprKind::Literal(literal) => constants.add(literal),
                 ExprKind::Match(_, arms) => arms.iter().for_each(|arm| constants.collect(&arm.pattern)),
                 _ => {}
             });
@@ -46,23 +56,32 @@ impl Constants {
         constants
     }
 
+    fn add(&mut self, literal: &Literal) {
+        sorted::insert(&mut self.0, literal.clone());
+    }
+
     fn collect(&mut self, pattern: &Pattern) {
         match &pattern.kind {
-            PatternKind::Literal(literal) => drop(self.0.insert(literal.clone())),
-            PatternKind::Range(low, high) => self.0.extend(low.iter().chain(high).cloned()),
+            PatternKind::Literal(literal) => self.add(literal),
+            PatternKind::Range(low, high) => low.iter().chain(high).for_each(|end| self.add(end)),
             _ => pattern.parts().iter().for_each(|part| self.collect(part)),
         }
     }
 
-    /// A few numbers in the source that are not next to zero, each with its neighbours.
-    pub fn numbers(&self) -> BTreeSet<i128> {
+    /// A few numbers in the source that are not next to zero, each with its neighbours, in ascending order.
+    pub fn numbers(&self) -> Vec<i128> {
         let numbers = self.0.iter().filter_map(|literal| match literal {
             Literal::Int(value) => Some(*value),
             Literal::Numeral(value) => Some(i128::from(*value)),
             _ => None,
         });
-        let far = numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS);
-        far.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]).collect()
+        let mut found = Vec::new();
+        for number in numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS) {
+            for offset in [-1, 0, 1] {
+                sorted::insert(&mut found, number.saturating_add(offset));
+            }
+        }
+        found
     }
 
     /// The constants of one size, for a type whose values are written as literals.
@@ -102,6 +121,7 @@ impl Constants {
     }
 }
 
+/// The simplest constant of an opaque type that has literals.
 fn plain_literal(type_name: &str) -> Option<Literal> {
     match type_name {
         "char" => Some(Literal::Char('a')),
@@ -112,21 +132,21 @@ fn plain_literal(type_name: &str) -> Option<Literal> {
 }
 
 /// Lists of arguments, or of fields.
-type Lists = Rc<[Vec<Value>]>;
+type Lists = Rc<[Vec<ValueId>]>;
 
 /// Enumerates values. A constructor with fields has size 1 more than they have together, and a number its distance
 /// from zero.
-pub(super) struct Inputs {
+pub struct Inputs {
     pub constants: Constants,
-    values: BTreeMap<(Type, usize), Rc<[Value]>>,
-    lists: BTreeMap<(Vec<Type>, usize), Lists>,
+    values: Map<(Type, usize), Rc<[ValueId]>>,
+    lists: Map<(Vec<Type>, usize), Lists>,
     /// How many more values may be made, beyond one of each type and size.
     allowance: usize,
 }
 
 impl Inputs {
     pub fn new(constants: Constants) -> Self {
-        Self { constants, values: BTreeMap::new(), lists: BTreeMap::new(), allowance: 30_000 }
+        Self { constants, values: Map::default(), lists: Map::default(), allowance: 30_000 }
     }
 
     /// Lists with one value of each type, whose sizes add up to `size`.
@@ -141,15 +161,17 @@ impl Inputs {
             let tails = self.lists(heap, others, size - share);
             if !tails.is_empty() {
                 let heads = self.values(heap, first, share);
-                let all = tails.iter().flat_map(|tail| heads.iter().map(move |head| [&[*head], &tail[..]].concat()));
-                lists.extend(all.take((WIDTH / (size + 1)).min(self.allowance).max(1)));
+                let most = (WIDTH / (size + 1)).min(self.allowance).max(1);
+                for index in 0..most.min(heads.len() * tails.len()) {
+                    lists.push([&[heads[index % heads.len()]], &tails[index / heads.len()][..]].concat());
+                }
             }
         }
         self.allowance = self.allowance.saturating_sub(lists.len());
-        self.lists.entry(key).or_insert(lists.into()).clone()
+        self.lists.entry(key, || lists.into()).clone()
     }
 
-    fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Rc<[Value]> {
+    fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Rc<[ValueId]> {
         let key = (ty.clone(), size);
         if let Some(known) = self.values.get(&key) {
             return known.clone();
@@ -158,39 +180,39 @@ impl Inputs {
         let mut values = Vec::new();
         match ty {
             Type::Tuple(parts) => {
-                values
-                    .extend(self.lists(heap, parts, size).iter().map(|parts| heap.add(Node::Tuple(parts[..].into()))));
+                for parts in self.lists(heap, parts, size).iter() {
+                    values.push(heap.add(Object::Tuple(parts[..].into())));
+                }
             }
             Type::Data(data, arguments) if heap.nat(ty).is_none() => {
                 for id in program.constructors(*data) {
                     let types = program.field_types(id, arguments);
-                    if let Some(inner) =
-                        size.checked_sub(usize::from(!types.is_empty() && program[*data].is_recursive()))
-                    {
-                        let lists = self.lists(heap, &types, inner);
-                        values.extend(lists.iter().filter_map(|fields| heap.construct(id, fields.clone())));
+                    let own = usize::from(!types.is_empty() && program[*data].is_recursive());
+                    let Some(rest) = size.checked_sub(own) else { continue };
+                    for fields in self.lists(heap, &types, rest).iter() {
+                        values.extend(heap.construct(id, fields.clone()));
                     }
                 }
             }
             Type::Function(params, result) => {
                 let projections = (0..params.len()).filter(|index| size == 0 && params[*index] == **result);
-                values.extend(projections.map(|index| heap.add(Node::Projection(params.len(), index))));
+                values.extend(projections.map(|index| heap.add(Object::Projection(params.len(), index))));
                 let results = self.values(heap, result, size);
-                values.extend(results.iter().map(|result| heap.add(Node::Constant(params.len(), *result))));
+                values.extend(results.iter().map(|result| heap.add(Object::Constant(params.len(), *result))));
             }
             Type::Opaque(id) if size == 0 && plain_literal(&program[*id].name).is_none() => {
-                values.push(heap.add(Node::Rigid("_")));
+                values.push(heap.add(Object::Rigid("_")));
             }
             _ => {
                 let literals = self.constants.literals(heap, ty, size);
-                values.extend(literals.into_iter().map(|literal| heap.add(Node::Literal(literal, ty.clone()))));
+                values.extend(literals.into_iter().map(|literal| heap.add(Object::Literal(literal, ty.clone()))));
             }
         }
-        self.values.entry(key).or_insert(values.into()).clone()
+        self.values.entry(key, || values.into()).clone()
     }
 
     /// A smallest value, if the type has a small one.
-    pub fn smallest(&mut self, heap: &mut Heap, ty: &Type) -> Option<Value> {
+    pub fn smallest(&mut self, heap: &mut Heap, ty: &Type) -> Option<ValueId> {
         (0..=LARGEST).find_map(|size| self.values(heap, ty, size).first().copied())
     }
 }

@@ -1,7 +1,6 @@
-//! A loop that has been found, and how it is told.
+//! A loop that has been found, and the error that shows it.
 
-use super::heap::Heap;
-use super::machine::{Call, Cause};
+use super::machine::{Call, Cause, Heap};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{Definition, FunctionId, Program, Span};
 
@@ -19,7 +18,7 @@ pub struct Loop {
     chain: Vec<Link>,
     /// Why the rounds never end.
     pub reason: Reason,
-    /// On which terms.
+    /// Whether native code runs into it, or only the rewriter.
     pub extent: Extent,
 }
 
@@ -103,16 +102,15 @@ impl Loop {
         let name = &program[self.function].name;
         let (input, chain) = (self.input(), self.show_chain(program));
         let exception = if self.extent == Extent::UntilOverflow { ", unless by overflowing" } else { "" };
-        let diagnostic = Diagnostic::new(self.span, format!("`{name}` does not terminate{exception}"));
-        let diagnostic = match &self.reason {
+        let claim = match &self.reason {
             Reason::Repeats if self.chain.last().is_some_and(|last| last.call == input) => {
-                diagnostic.note(format!("`{input}` leads back to the same call:{chain}"))
+                "leads back to the same call"
             }
-            Reason::Repeats => diagnostic.note(format!("`{input}` leads to a call that repeats:{chain}")),
-            Reason::Instance(_) | Reason::Invariant(_) => {
-                diagnostic.note(format!("`{input}` starts an endless chain of calls:{chain}"))
-            }
+            Reason::Repeats => "leads to a call that repeats",
+            Reason::Instance(_) | Reason::Invariant(_) => "starts an endless chain of calls",
         };
+        let diagnostic = Diagnostic::new(self.span, format!("`{name}` does not terminate{exception}"))
+            .note(format!("`{input}` {claim}:{chain}"));
         let diagnostic = match &self.reason {
             Reason::Repeats => diagnostic,
             Reason::Instance(pattern) => {

@@ -1,62 +1,73 @@
-//! Runs a closed call as native code would, and watches for a call that repeats.
+//! Runs a closed call as native code would, and watches for a call that is already on the stack.
+//!
+//! ```text
+//! top(S(n)) => climb(n, 1);   climb(p, S(k)) => climb(S(p), k);   climb(p, Z) => top(p);
+//!
+//! top(1) -> climb(0, 1) -> climb(1, 0) -> top(1)      Stop::Repeats
+//! ```
 
-use super::heap::{Heap, Value};
-use super::machine::{Call, Machine, Operation, Outcome, Stop, Strategy};
+use super::machine::{Call, Heap, Machine, Operation, Outcome, Stop, Strategy, ValueId};
+use super::{Extent, Loop, Reason};
 use sized_rules_program::{FunctionId, Overflow, Primitive, Type};
-use std::collections::BTreeSet;
 
-pub(super) struct Run {
-    pub outcome: Outcome<Value>,
+pub struct Run {
+    pub outcome: Outcome<ValueId>,
     /// The calls that were under way at the end, outermost first.
-    pub trail: Vec<Call>,
-
-    pub fuel_used: usize,
+    pub stack: Vec<Call>,
+    pub fuel_used: u64,
     /// Whether it did arithmetic that could have overflowed.
     pub arithmetic: bool,
 }
 
-pub(super) fn run(heap: &mut Heap, group: &BTreeSet<FunctionId>, call: Call, fuel: usize) -> Run {
-    let strategy = Strict { group, trail: Vec::new(), waiting: Vec::new(), arithmetic: false };
+impl Run {
+    /// The loop, if the run ended at a call that repeats.
+    pub fn repetition(&self, heap: &Heap) -> Option<Loop> {
+        matches!(self.outcome, Err(Stop::Repeats))
+            .then(|| Loop::new(heap, &self.stack, Reason::Repeats, Extent::Native))
+    }
+}
+
+pub fn run(heap: &mut Heap, group: &[FunctionId], call: Call, fuel: u64) -> Run {
+    let strategy = Strict { group, stack: Vec::new(), waiting: Vec::new(), arithmetic: false };
     let mut machine = Machine::new(heap, strategy, fuel, Vec::new());
     let result = &machine.heap.program[call.function].result;
     let outcome = Strict::call(&mut machine, call, result);
-
-    let Strict { trail, arithmetic, .. } = machine.strategy;
-    Run { outcome, trail, fuel_used: fuel - machine.fuel, arithmetic }
+    let Strict { stack, arithmetic, .. } = machine.strategy;
+    Run { outcome, stack, fuel_used: fuel - machine.fuel.remaining(), arithmetic }
 }
 
 struct Strict<'g> {
-    group: &'g BTreeSet<FunctionId>,
-    trail: Vec<Call>,
-    /// The fingerprint of each call of the group on the trail, and its place there.
+    group: &'g [FunctionId],
+    stack: Vec<Call>,
+    /// The fingerprint of each call of the group on the stack, and its place there.
     waiting: Vec<(u64, usize)>,
     arithmetic: bool,
 }
 
 impl<'p> Strategy<'p> for Strict<'_> {
-    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, _: &Type) -> Outcome<Value> {
+    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, _: &Type) -> Outcome<ValueId> {
         let waiting = machine.strategy.waiting.len();
         machine.begin(&call)?;
         let result = machine.unfold(&call, |strict, rule| {
-            strict.trail.last_mut().expect("the call is on the trail").rule = Some(rule);
+            strict.stack.last_mut().expect("the call is on the stack").rule = Some(rule);
         })?;
         let strict = &mut machine.strategy;
-        strict.trail.pop();
+        strict.stack.pop();
         strict.waiting.truncate(waiting);
         Ok(result)
     }
 
-    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value> {
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<ValueId> {
         machine.strategy.arithmetic |= matches!(step.primitive, Primitive::Arithmetic(_, Overflow::Panic));
         machine.compute(step)
     }
 }
 
 impl Machine<'_, '_, Strict<'_>> {
-    /// Puts a call on the trail, unless it is there already.
+    /// Puts a call on the stack, and stops if it was there already.
     fn begin(&mut self, call: &Call) -> Outcome<()> {
-        self.strategy.trail.push(call.clone());
-        if self.strategy.group.contains(&call.function) {
+        self.strategy.stack.push(call.clone());
+        if self.strategy.group.binary_search(&call.function).is_ok() {
             let fingerprint = self.heap.fingerprint(call.function.0, &call.arguments);
             for index in 0..self.strategy.waiting.len() {
                 let (other, place) = self.strategy.waiting[index];
@@ -64,13 +75,13 @@ impl Machine<'_, '_, Strict<'_>> {
                     return Err(Stop::Repeats);
                 }
             }
-            self.strategy.waiting.push((fingerprint, self.strategy.trail.len() - 1));
+            self.strategy.waiting.push((fingerprint, self.strategy.stack.len() - 1));
         }
         Ok(())
     }
 
     fn is_repeat(&mut self, call: &Call, place: usize) -> Outcome<bool> {
-        let earlier = self.strategy.trail[place].clone();
+        let earlier = self.strategy.stack[place].clone();
         Ok(earlier.function == call.function && self.all_same(&earlier.arguments, &call.arguments)?)
     }
 }

@@ -1,4 +1,4 @@
-//! A region of arguments as a condition over the names of the parameters.
+//! A region of arguments as a condition over the names of the parameters, such as `len(l) > n && !done`.
 
 use super::features::{Feature, Kind};
 use super::region::{self, Region};
@@ -9,7 +9,7 @@ use sized_rules_solver::{self as solver, Formula, Linear, Verdict};
 /// The solver's steps for dropping the conditions that the others imply.
 const STEPS: u64 = 100_000;
 
-pub(super) fn show(program: &Program, function: FunctionId, features: &[Feature], region: &Region) -> String {
+pub fn show(program: &Program, function: FunctionId, features: &[Feature], region: &Region) -> String {
     let place = |feature: &Feature| format!("{}{}", program[function].params()[feature.position].name, feature.suffix);
     let writer = Writer { program, features, places: features.iter().map(place).collect() };
     let point = region::identity(features.len());
@@ -19,11 +19,11 @@ pub(super) fn show(program: &Program, function: FunctionId, features: &[Feature]
         solver::prove(&[known, std::slice::from_ref(&ranges)].concat(), goal, &mut budget) == Verdict::Valid
     };
 
-    // A cell may be shown as larger than it is, as long as it stays in the region.
+    // A condition is left out if the others keep the disjunct inside the region, though it then shows as larger.
     let whole = region.contains(&point);
-    let mut cells: Vec<Vec<Formula>> = Vec::new();
-    for mut conditions in region.cells() {
-        if implies(&conditions, &Formula::or(cells.iter().cloned().map(Formula::and))) {
+    let mut disjuncts: Vec<Vec<Formula>> = Vec::new();
+    for mut conditions in region.disjuncts() {
+        if implies(&conditions, &Formula::or(disjuncts.iter().cloned().map(Formula::and))) {
             continue;
         }
         for index in (0..conditions.len()).rev() {
@@ -32,13 +32,13 @@ pub(super) fn show(program: &Program, function: FunctionId, features: &[Feature]
                 conditions.insert(index, condition);
             }
         }
-        cells.push(conditions);
+        disjuncts.push(conditions);
     }
-    let show_cell = |conditions: &Vec<Formula>| {
+    let show_disjunct = |conditions: &Vec<Formula>| {
         let shown: Vec<_> = conditions.iter().map(|condition| writer.condition(condition)).collect();
         if shown.is_empty() { "true".to_owned() } else { shown.join(" && ") }
     };
-    cells.iter().map(show_cell).collect::<Vec<_>>().join(" || ")
+    disjuncts.iter().map(show_disjunct).collect::<Vec<_>>().join(" || ")
 }
 
 struct Writer<'a> {
@@ -58,7 +58,7 @@ impl Writer<'_> {
                 let terms = if sum.terms().len() > 1 { format!("({terms})") } else { terms };
                 format!("{terms} % {modulus} == {}", (-sum.offset()).rem_euclid(*modulus))
             }
-            // A cell has no other kind of condition, and holds a point.
+            // Only a constant is left, and a disjunct is never empty.
             _ => "true".to_owned(),
         }
     }

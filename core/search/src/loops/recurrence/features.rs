@@ -1,11 +1,16 @@
 //! The numbers by which a value is described: its constructor, its value or length, and how often a constructor occurs
 //! in it. Each is linear in the features of the value's parts.
+//!
+//! ```text
+//! the features of `l: List<bool>`       len(l)         count(false in l)
+//! encoded for Cons(false, ?t)           1 + len(t)     1 + count(false in t)
+//! ```
 
-use crate::loops::heap::{Heap, Node, Value};
-use crate::loops::terms;
-use sized_rules_program::{ConstructorId, DataId, Literal, Program, Type};
+use crate::loops::machine::{self, Heap, Object, ValueId};
+use crate::sorted::{self, Map};
+use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Program, Type};
 use sized_rules_solver::{Formula, Linear, Var};
-use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// How many features a list of values gets.
 const MOST: usize = 20;
@@ -16,8 +21,8 @@ const DEEPEST: usize = 2;
 /// How many nodes are read for one feature.
 const LARGEST: usize = 200;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
     /// A `bool` as 0 or 1.
     Truth,
     /// The position of the constructor.
@@ -64,8 +69,8 @@ impl Kind {
 /// A constructor's position, and the position of one of its fields.
 type Step = (usize, usize);
 
-#[derive(Clone, Debug)]
-pub(super) struct Feature {
+#[derive(Clone)]
+pub struct Feature {
     /// Which value of the list it is about.
     pub position: usize,
     /// Which part of that value. Under another constructor than the path's, the feature is 0.
@@ -75,22 +80,41 @@ pub(super) struct Feature {
     pub kind: Kind,
 }
 
-/// The features of a list of values with these types.
-pub(super) fn of_types<'t>(heap: &Heap, types: impl Iterator<Item = &'t Type>) -> Vec<Feature> {
-    let mut features = Vec::new();
-    for (position, ty) in types.enumerate() {
-        collect(
-            heap,
-            ty,
-            &Feature { position, path: Vec::new(), suffix: String::new(), kind: Kind::Truth },
-            &mut features,
-        );
+/// The features of a function's arguments and of its result.
+pub struct Interface {
+    pub arguments: Vec<Feature>,
+    pub result: Vec<Feature>,
+}
+
+/// Works out each function's interface once.
+#[derive(Default)]
+pub struct Interfaces(Map<FunctionId, Rc<Interface>>);
+
+impl Interfaces {
+    pub fn of(&mut self, heap: &Heap, id: FunctionId) -> Rc<Interface> {
+        let function = &heap.program[id];
+        let make = || {
+            let params: Vec<_> = function.params().iter().map(|param| &param.ty).collect();
+            Rc::new(Interface { arguments: of_types(heap, &params), result: of_types(heap, &[&function.result]) })
+        };
+        self.0.entry(id, make).clone()
     }
-    features.sort_by_key(|feature| (matches!(feature.kind, Kind::Count(_) | Kind::Falsehoods), feature.path.len()));
+}
+
+/// The features of a list of values with these types: counts last, and otherwise the outermost first.
+fn of_types(heap: &Heap, types: &[&Type]) -> Vec<Feature> {
+    let mut features = Vec::new();
+    for (position, ty) in types.iter().enumerate() {
+        let whole = Feature { position, path: Vec::new(), suffix: String::new(), kind: Kind::Truth };
+        collect(heap, ty, &whole, &mut features);
+    }
+    let key = |feature: &Feature| (matches!(feature.kind, Kind::Count(_) | Kind::Falsehoods), feature.path.len());
+    sorted::sort_by(&mut features, &|left, right| key(left).cmp(&key(right)));
     features.truncate(MOST);
     features
 }
 
+/// Adds the features of the part of a value that is at `place`.
 fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>) {
     let program = heap.program;
     let mut add = |kind| features.push(Feature { kind, ..place.clone() });
@@ -108,19 +132,14 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
                 add(Kind::Tag(*data));
             }
             if program[*data].is_recursive() {
-                let held = held_types(program, ty);
-                if held.contains(&Held::Bool) {
+                let Contents { bools, mut data } = contents(program, ty);
+                if bools {
                     add(Kind::Falsehoods);
                 }
-                let is_plain = |held: &DataId| {
-                    program[*held].constructors.len() > 1
-                        && program.nat_shape(*held).or(program.list_shape(*held)).is_none()
-                };
-                let held = held
-                    .into_iter()
-                    .filter_map(|it| if let Held::Data(id) = it { Some(id) } else { None })
-                    .filter(is_plain);
-                held.flat_map(|held| program.constructors(held)).take(MOST).for_each(|id| add(Kind::Count(id)));
+                data.retain(|&id| {
+                    program[id].constructors.len() > 1 && program.nat_shape(id).or(program.list_shape(id)).is_none()
+                });
+                data.iter().flat_map(|&id| program.constructors(id)).take(MOST).for_each(|id| add(Kind::Count(id)));
             } else {
                 for id in program.constructors(*data).take(MOST) {
                     let fields = program[id].fields.iter().zip(program.field_types(id, arguments)).enumerate();
@@ -136,80 +155,82 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Held {
-    Bool,
-    Data(DataId),
+/// What may occur in a value, at any depth.
+#[derive(Default)]
+struct Contents {
+    bools: bool,
+    data: Vec<DataId>,
 }
 
-/// The types whose values may occur in a value of `ty`, its type parameters aside.
-fn held_types(program: &Program, ty: &Type) -> BTreeSet<Held> {
-    let (mut held, mut pending) = (BTreeSet::new(), vec![ty]);
+fn contents(program: &Program, ty: &Type) -> Contents {
+    let (mut found, mut pending) = (Contents::default(), vec![ty]);
     while let Some(ty) = pending.pop() {
-        if let Type::Tuple(inner) | Type::Data(_, inner) = ty {
-            pending.extend(inner);
-        }
-        match ty {
-            Type::Bool => drop(held.insert(Held::Bool)),
-            Type::Data(data, _) if held.insert(Held::Data(*data)) => {
-                pending.extend(program[*data].constructors.iter().flat_map(|it| &it.fields).map(|field| &field.ty));
-            }
-            _ => {}
+        pending.extend(ty.arguments());
+        found.bools |= *ty == Type::Bool;
+        if let Type::Data(id, _) = ty
+            && sorted::insert(&mut found.data, *id)
+        {
+            program[*id].constructors.iter().flat_map(|it| &it.fields).for_each(|field| pending.push(&field.ty));
         }
     }
-    held
+    found
 }
 
-fn may_hold(program: &Program, ty: &Type, held: &Held) -> bool {
-    ty.mentions(&|ty| matches!(ty, Type::Param(_))) || held_types(program, ty).contains(held)
+/// Whether the number can be other than 0 for a value of this type.
+fn may_count(program: &Program, ty: &Type, kind: Kind) -> bool {
+    let is_generic = || ty.mentions(&|ty| matches!(ty, Type::Param(_)));
+    match kind {
+        Kind::Count(id) => is_generic() || contents(program, ty).data.contains(&id.data),
+        Kind::Falsehoods => is_generic() || contents(program, ty).bools,
+        _ => true,
+    }
 }
 
 /// Turns features of values into linear expressions, with a variable for each feature of an unknown.
 #[derive(Default)]
-pub(super) struct Reader {
-    variables: BTreeMap<(Value, Vec<Step>, Kind), Var>,
+pub struct Encoder {
+    variables: Map<(ValueId, Vec<Step>, Kind), Var>,
     /// The range of each variable.
     pub facts: Vec<Formula>,
 }
 
-impl Reader {
+impl Encoder {
     /// `None` if a value is too large to read.
-    pub fn all(&mut self, heap: &Heap, features: &[Feature], values: &[Value]) -> Option<Vec<Linear>> {
+    pub fn all(&mut self, heap: &Heap, features: &[Feature], values: &[ValueId]) -> Option<Vec<Linear>> {
         features.iter().map(|it| self.part(heap, values[it.position], &it.path, it.kind)).collect()
     }
 
-    fn part(&mut self, heap: &Heap, value: Value, path: &[Step], kind: Kind) -> Option<Linear> {
+    fn part(&mut self, heap: &Heap, value: ValueId, path: &[Step], kind: Kind) -> Option<Linear> {
         let Some((&(constructor, field), rest)) = path.split_first() else { return self.whole(heap, value, kind) };
-        match heap.node(value) {
-            Node::Unknown(..) => Some(self.variable(heap, value, path, kind)),
-            Node::Construct(id, _) if id.index != constructor => Some(Linear::constant(0)),
+        match heap.get(value) {
+            Object::Unknown(..) => Some(self.variable(heap, value, path, kind)),
+            Object::Construct(id, _) if id.index != constructor => Some(Linear::constant(0)),
             _ => self.part(heap, *heap.parts(value).get(field)?, rest, kind),
         }
     }
 
-    pub fn whole(&mut self, heap: &Heap, value: Value, kind: Kind) -> Option<Linear> {
+    pub fn whole(&mut self, heap: &Heap, value: ValueId, kind: Kind) -> Option<Linear> {
         let (mut sum, mut constant, mut pending) = (Linear::constant(0), 0, vec![value]);
         for _ in 0..LARGEST {
             let Some(value) = pending.pop() else { return Some(sum.shifted(constant)) };
-            match (heap.node(value), kind) {
-                (Node::Unknown(ty, _), Kind::Count(id)) if !may_hold(heap.program, ty, &Held::Data(id.data)) => {}
-                (Node::Unknown(ty, _), Kind::Falsehoods) if !may_hold(heap.program, ty, &Held::Bool) => {}
-                (Node::Unknown(..), _) => sum = sum.plus(&self.variable(heap, value, &[], kind)),
-                (node, Kind::Count(counted)) => {
-                    constant += i128::from(matches!(node, Node::Construct(id, _) if *id == counted));
+            match (heap.get(value), kind) {
+                (Object::Unknown(ty, _), _) if !may_count(heap.program, ty, kind) => {}
+                (Object::Unknown(..), _) => sum = sum.plus(&self.variable(heap, value, &[], kind)),
+                (object, Kind::Count(counted)) => {
+                    constant += i128::from(matches!(object, Object::Construct(id, _) if *id == counted));
                     pending.extend(heap.parts(value));
                 }
-                (node, Kind::Falsehoods) => {
-                    constant += i128::from(matches!(node, Node::Literal(Literal::Bool(false), _)));
+                (object, Kind::Falsehoods) => {
+                    constant += i128::from(matches!(object, Object::Literal(Literal::Bool(false), _)));
                     pending.extend(heap.parts(value));
                 }
-                (Node::Construct(id, _), Kind::Tag(_)) => constant = id.index as i128,
-                (Node::Construct(_, fields), Kind::Natural | Kind::Length) => {
+                (Object::Construct(id, _), Kind::Tag(_)) => constant = id.index as i128,
+                (Object::Construct(_, fields), Kind::Natural | Kind::Length) => {
                     constant += i128::from(!fields.is_empty());
                     pending.extend(fields.last());
                 }
-                (Node::Literal(literal @ (Literal::Bool(_) | Literal::Int(_) | Literal::Numeral(_)), ty), _) => {
-                    constant += terms::number(literal, ty)?;
+                (Object::Literal(literal @ (Literal::Bool(_) | Literal::Int(_) | Literal::Numeral(_)), ty), _) => {
+                    constant += machine::number(literal, ty)?;
                 }
                 _ => return None,
             }
@@ -217,9 +238,9 @@ impl Reader {
         None
     }
 
-    fn variable(&mut self, heap: &Heap, unknown: Value, path: &[Step], kind: Kind) -> Linear {
-        let fresh = Var(self.variables.len() as u32);
-        let var = *self.variables.entry((heap.resolve(unknown), path.to_vec(), kind)).or_insert(fresh);
+    fn variable(&mut self, heap: &Heap, unknown: ValueId, path: &[Step], kind: Kind) -> Linear {
+        let fresh = Var(self.facts.len() as u32);
+        let var = *self.variables.entry((heap.resolve(unknown), path.to_vec(), kind), || fresh);
         if var == fresh {
             self.facts.push(kind.range(heap.program, &Linear::var(var)));
         }

@@ -1,9 +1,16 @@
-//! Divergence without a repeated call: a condition on the sizes of a function's arguments that holds of a known call,
-//! and under which the function neither returns nor panics.
+//! Divergence without a repeated call. It is shown by a *recurrent set*: a condition on the sizes of a function's
+//! arguments that holds of a known call and again at each next call, and under which the function neither returns nor panics.
+//!
+//! ```text
+//! fn f(i: u64, n: u64) -> u64 { if i == n { 0 } else { f(i + 2, n) } }
+//!
+//! the known call                          i == 0 && n == 1
+//! the solver finds f(2, 1) outside it     n == 1 && i % 2 == 0, which the call keeps, and which rules out `i == n`
+//! ```
 //!
 //! Each function that the call reaches gets two [regions](region): the arguments that it may be given, and the
 //! arguments with the results that it may give. They start from the known call alone and take in the solver's
-//! counter-models, until every [path](paths) of every function keeps them. If no path that panics is then open, and the
+//! counter-models, until every [path](paths) of every function keeps them. If no path that panics can then be taken, and the
 //! first function has still no result, evaluation can only go on for ever. Helpers need no proof that they return: if
 //! one does not, neither does its caller.
 
@@ -12,19 +19,17 @@ mod features;
 mod paths;
 mod region;
 
-pub(super) use region::Precision;
+pub use region::Precision;
 
-use super::heap::{Heap, Value};
 use super::inputs::Constants;
-use super::machine::Call;
-
-use features::{Feature, Reader};
-use paths::{Path, Visit};
+use super::machine::{Call, Heap, ValueId};
+use crate::sorted::{self, Map};
+use features::{Encoder, Feature, Interfaces};
+use paths::{Path, PathCall};
 use region::{Region, Role};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::{FunctionId, Span};
 use sized_rules_solver::{self as solver, Formula, Linear, Verdict};
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// The solver's steps for one attempt.
@@ -34,92 +39,60 @@ const ATTEMPT: u64 = 3_000_000;
 const QUESTION: u64 = 500;
 
 /// A condition under which a function diverges.
-pub(super) struct Invariant {
+pub struct RecurrentSet {
     /// In the syntax of expressions, over the names of the parameters.
     pub condition: String,
     /// Whether it treats integers as unbounded, so that an overflow may end the run.
     pub may_overflow: bool,
 }
 
-/// The features of a function's arguments and of its result.
-struct Shape {
-    arguments: Vec<Feature>,
-    result: Vec<Feature>,
-}
-
-#[derive(Default)]
-struct Shapes(BTreeMap<FunctionId, Rc<Shape>>);
-
-impl Shapes {
-    fn of(&mut self, heap: &Heap, id: FunctionId) -> Rc<Shape> {
-        let function = &heap.program[id];
-        let shape = || Shape {
-            arguments: features::of_types(heap, function.params().iter().map(|param| &param.ty)),
-            result: features::of_types(heap, [&function.result].into_iter()),
-        };
-        self.0.entry(id).or_insert_with(|| Rc::new(shape())).clone()
-    }
-}
-
 /// Keeps what the attempts on one group share.
-pub(super) struct Prover {
-    shapes: Shapes,
-    paths: BTreeMap<FunctionId, Option<Rc<[Path]>>>,
-    thresholds: Rc<BTreeSet<i128>>,
-    fuel: usize,
-    solver_steps: u64,
+pub struct Prover {
+    interfaces: Interfaces,
+    paths: Map<FunctionId, Option<Rc<[Path]>>>,
+    /// The numbers in the source and their negations, sorted. Bounds are widened to them.
+    thresholds: Rc<[i128]>,
+    /// For listing paths.
+    fuel: Budget,
+    /// For the solver.
+    pub steps: Budget,
 }
 
 impl Prover {
-    pub fn new(constants: &Constants, fuel: usize) -> Self {
-        let near = constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0);
-        let thresholds = near.flat_map(|number| [number, -number]).collect::<BTreeSet<_>>().into();
-        Self { shapes: Shapes::default(), paths: BTreeMap::new(), thresholds, fuel, solver_steps: 0 }
+    pub fn new(constants: &Constants, fuel: u64) -> Self {
+        let mut thresholds = Vec::new();
+        for number in constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0) {
+            sorted::insert(&mut thresholds, number);
+            sorted::insert(&mut thresholds, -number);
+        }
+        let (interfaces, paths) = Default::default();
+        Self { interfaces, paths, thresholds: thresholds.into(), fuel: Budget::new(fuel), steps: Budget::new(0) }
     }
 
-    /// Tries to show that `start` diverges.
-    pub fn prove(&mut self, heap: &mut Heap, start: &Call, precision: Precision) -> Option<Invariant> {
-        let mut attempt = |prover: &mut Self, ignored: &BTreeSet<usize>| {
-            let steps = prover.solver_steps.min(ATTEMPT);
-            let (regions, budget) = (BTreeMap::new(), Budget::new(steps));
-            let mut attempt = Attempt {
-                prover,
-                heap,
-                precision,
-                start: Context { function: start.function, site: None, counter: None },
-                ignored,
-                regions,
-                budget,
-            };
-            let found = attempt.run(&start.arguments);
-            prover.solver_steps -= steps - attempt.budget.remaining();
+    /// Tries to show that `call` diverges.
+    pub fn prove(&mut self, heap: &mut Heap, call: &Call, precision: Precision) -> Option<RecurrentSet> {
+        let features = &self.interfaces.of(heap, call.function).arguments;
+        let start = Context { function: call.function, site: None, counter: None };
+        let mut attempt = |ignored: &[bool]| {
+            let steps = self.steps.remaining().min(ATTEMPT);
+            let (regions, budget) = (Map::default(), Budget::new(steps));
+            let mut attempt = Attempt { prover: self, heap, precision, start, ignored, regions, budget };
+            let found = attempt.run(&call.arguments);
+            attempt.prover.steps.charge(steps - attempt.budget.remaining());
             found
         };
-        let mut ignored = BTreeSet::new();
-        let mut best = attempt(self, &ignored)?;
+        let mut ignored = vec![false; features.len()];
+        let mut best = attempt(&ignored)?;
         // The condition reads better without the features that the proof can do without.
-        let shape = self.shapes.0[&start.function].clone();
-        for feature in (0..shape.arguments.len()).rev() {
-            ignored.insert(feature);
-            match attempt(self, &ignored) {
+        for feature in (0..features.len()).rev() {
+            ignored[feature] = true;
+            match attempt(&ignored) {
                 Some(simpler) => best = simpler,
-                None => drop(ignored.remove(&feature)),
+                None => ignored[feature] = false,
             }
         }
         let (region, may_overflow) = best;
-        Some(Invariant {
-            condition: condition::show(heap.program, start.function, &shape.arguments, &region),
-            may_overflow,
-        })
-    }
-
-    /// Allows the solver so many more steps.
-    pub fn grant(&mut self, steps: usize) {
-        self.solver_steps += steps as u64;
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.solver_steps == 0
+        Some(RecurrentSet { condition: condition::show(heap.program, call.function, features, &region), may_overflow })
     }
 }
 
@@ -138,7 +111,8 @@ struct Context {
     function: FunctionId,
     /// `None` for the function that is to diverge.
     site: Option<Span>,
-    /// The first feature of the arguments that is a small constant there, or is the caller's own counter.
+    /// The first feature of the arguments that is a small constant there, as in `times(2, x)`, or that hands on the
+    /// caller's own counter. See [`Role::Counter`].
     counter: Option<usize>,
 }
 
@@ -147,23 +121,31 @@ struct Attempt<'a, 'p> {
     heap: &'a mut Heap<'p>,
     precision: Precision,
     start: Context,
-    /// The features of its arguments that are left out of account.
-    ignored: &'a BTreeSet<usize>,
-    regions: BTreeMap<(Context, Side), Region>,
+    /// For each feature of its arguments, whether it is left out of account.
+    ignored: &'a [bool],
+    regions: Map<(Context, Side), Region>,
     budget: Budget,
 }
 
 impl Attempt<'_, '_> {
     /// The arguments on which the start diverges, and whether an overflow may come first.
-    fn run(&mut self, arguments: &[Value]) -> Option<(Region, bool)> {
-        let shape = self.prover.shapes.of(self.heap, self.start.function);
-        self.include(&[], self.start, Side::Entry, &Reader::default().all(self.heap, &shape.arguments, arguments)?)?;
+    fn run(&mut self, arguments: &[ValueId]) -> Option<(Region, bool)> {
+        let interface = self.prover.interfaces.of(self.heap, self.start.function);
+        self.include(
+            &[],
+            self.start,
+            Side::Entry,
+            &Encoder::default().all(self.heap, &interface.arguments, arguments)?,
+        )?;
         // For each path, the versions of its regions when it was last found to keep them.
-        let mut checked = BTreeMap::new();
+        let mut checked = Map::default();
         loop {
             let (mut is_stable, mut may_overflow) = (true, false);
-            let entered = self.regions.iter().filter(|((_, side), region)| *side == Side::Entry && !region.is_empty());
-            for context in entered.map(|((context, _), _)| *context).collect::<Vec<_>>() {
+            let mut entered = Vec::new();
+            for ((context, side), region) in self.regions.entries() {
+                entered.extend((*side == Side::Entry && region.version > 0).then_some(*context));
+            }
+            for context in entered {
                 for (index, path) in self.paths(context.function)?.iter().enumerate() {
                     let exit = |call| self.region(self.callee(context, path, call), Side::Exit).version;
                     let version =
@@ -176,12 +158,12 @@ impl Attempt<'_, '_> {
                 }
             }
             if is_stable {
-                return Some((self.regions.remove(&(self.start, Side::Entry))?, may_overflow));
+                return Some((self.region(self.start, Side::Entry).clone(), may_overflow));
             }
         }
     }
 
-    fn callee(&self, caller: Context, path: &Path, call: &Visit) -> Context {
+    fn callee(&self, caller: Context, path: &Path, call: &PathCall) -> Context {
         let known = [self.start, caller].into_iter().find(|context| context.function == call.function);
         let is_small = |it: &Linear| it.as_constant().is_some_and(|it| (2..=region::SMALL).contains(&it));
         let handed_on = caller.counter.map(|index| &path.arguments[index]);
@@ -190,24 +172,25 @@ impl Attempt<'_, '_> {
     }
 
     fn paths(&mut self, function: FunctionId) -> Option<Rc<[Path]>> {
-        let Prover { paths, shapes, fuel, .. } = self.prover;
-        paths.entry(function).or_insert_with(|| paths::of(self.heap, shapes, function, fuel).map(Rc::from)).clone()
+        let Prover { paths, interfaces, fuel, .. } = self.prover;
+        paths.entry(function, || paths::of(self.heap, interfaces, function, fuel).map(Rc::from)).clone()
     }
 
     fn region(&mut self, context: Context, side: Side) -> &mut Region {
-        self.regions.entry((context, side)).or_insert_with(|| {
-            let shape = self.prover.shapes.of(self.heap, context.function);
+        self.regions.entry((context, side), || {
+            let interface = self.prover.interfaces.of(self.heap, context.function);
             let role =
                 |feature: &Feature, otherwise| if feature.kind.is_discrete() { Role::Discrete } else { otherwise };
-            let is_ignored = |index| context == self.start && self.ignored.contains(&index);
-            let arguments = shape.arguments.iter().enumerate();
-            let arguments = arguments.map(|(index, it)| match index {
-                _ if is_ignored(index) => Role::Ignored,
-                _ if context.counter == Some(index) => role(it, Role::Counter),
-                _ => role(it, Role::Argument),
-            });
-            let result = shape.result.iter().filter(|_| side == Side::Exit).map(|feature| role(feature, Role::Result));
-            Region::new(arguments.chain(result).collect(), self.precision, self.prover.thresholds.clone())
+            let argument = |(index, feature)| match index {
+                _ if context == self.start && self.ignored[index] => Role::Ignored,
+                _ if context.counter == Some(index) => role(feature, Role::Counter),
+                _ => role(feature, Role::Argument),
+            };
+            let mut roles: Vec<_> = interface.arguments.iter().enumerate().map(argument).collect();
+            if side == Side::Exit {
+                roles.extend(interface.result.iter().map(|feature| role(feature, Role::Result)));
+            }
+            Region::new(roles, self.precision, self.prover.thresholds.clone())
         })
     }
 
@@ -244,7 +227,7 @@ impl Attempt<'_, '_> {
     }
 
     fn ask(&mut self, known: &[Formula], goal: &Formula) -> Verdict {
-        self.budget = Budget::new(self.budget.remaining().saturating_sub(QUESTION * known.len() as u64));
+        self.budget.charge(QUESTION * known.len() as u64);
         match self.budget.remaining() {
             0 => Verdict::OutOfBudget,
             _ if known.contains(&Formula::Constant(false)) => Verdict::Valid,

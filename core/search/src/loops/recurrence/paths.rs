@@ -1,30 +1,35 @@
-//! Every way through a function, as linear facts about its arguments, the calls that it makes and its result.
+//! Symbolic execution: every way through a function, as linear facts about its arguments, its calls and its result.
+//!
+//! ```text
+//! fn f(i: u64, n: u64) -> u64 { if i == n { 0 } else { f(i + 2, n) } }
+//!
+//! i == n                     no call            returns 0
+//! i != n && j == i + 2       calls f(j, n) = r  returns r, and may overflow
+//! ```
 //!
 //! A call is not followed: its result is a new unknown. What cannot be said in linear terms is left open, so the paths
 //! hold every real run and maybe more. Integers are mathematical, and a path that relies on that is marked.
 
-use super::Shapes;
-use super::features::{Kind, Reader};
-use crate::loops::heap::{Heap, Node, Value};
-use crate::loops::machine::{Call, Interval, Machine, Operation, Outcome, Stop, Strategy};
-use crate::loops::terms;
+use super::features::{Encoder, Interfaces, Kind};
+use crate::loops::machine::{self, Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
+use sized_rules_program::budget::Budget;
 use sized_rules_program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Span, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The fuel for all the paths of one function.
-const FUEL: usize = 20_000;
+const FUEL: u64 = 20_000;
 
-pub(super) struct Path {
+pub struct Path {
     pub facts: Vec<Formula>,
     pub arguments: Vec<Linear>,
     /// In the order in which they are made.
-    pub calls: Vec<Visit>,
+    pub calls: Vec<PathCall>,
     /// `None` if the path ends in a panic, or in something that cannot be followed.
     pub result: Option<Vec<Linear>>,
     pub may_overflow: bool,
 }
 
-pub(super) struct Visit {
+pub struct PathCall {
     pub site: Span,
     pub function: FunctionId,
     pub arguments: Vec<Linear>,
@@ -32,33 +37,34 @@ pub(super) struct Visit {
 }
 
 /// All the paths of a function, unless they are too many. Takes the work from `budget`.
-pub(super) fn of(heap: &mut Heap, shapes: &mut Shapes, function: FunctionId, budget: &mut usize) -> Option<Vec<Path>> {
-    let (mut paths, mut scripts, mut fuel) = (Vec::new(), vec![Vec::new()], FUEL.min(*budget));
+pub fn of(heap: &mut Heap, interfaces: &mut Interfaces, id: FunctionId, budget: &mut Budget) -> Option<Vec<Path>> {
+    let (mut paths, mut scripts, mut fuel) = (Vec::new(), vec![Vec::new()], FUEL.min(budget.remaining()));
     let mark = heap.mark();
     while let Some(script) = scripts.pop() {
-        let declared = &heap.program[function];
+        let declared = &heap.program[id];
         let unknowns = declared.params().iter().map(|param| heap.unknown(&param.ty)).collect();
-        let call = Call::new(declared.span, function, unknowns);
+        let call = Call::new(declared.span, id, unknowns);
         let mut machine = Machine::new(heap, Symbolic::default(), fuel, script.clone());
         let outcome = machine.unfold(&call, |_, _| ());
         let Machine { strategy: trace, fuel: left, .. } = machine;
-        let used = fuel - left.saturating_sub(10);
-        (fuel, *budget) = (fuel - used, *budget - used);
+        let used = fuel - left.remaining().saturating_sub(10);
+        fuel -= used;
+        budget.charge(used);
         match outcome {
             Err(Stop::Choose(ways)) => scripts.extend((0..ways).map(|way| [&script[..], &[way]].concat())),
             Err(Stop::OutOfFuel) => return None,
-            outcome => paths.push(trace.path(heap, shapes, &call, outcome.ok())?),
+            outcome => paths.push(trace.path(heap, interfaces, &call, outcome.ok())?),
         }
         heap.release(mark);
     }
     Some(paths)
 }
 
-/// A sum of multiples of numbers of one kind and a constant, compared with 0. It is read when the path has ended,
-/// since its unknowns may yet be refined.
+/// `Σ factor * value + constant`, compared with 0. It is encoded only when the path has ended, since its unknowns may
+/// yet be refined: `x > y` reads `1 + z > y` once `x` has matched `S(z)`.
 struct Fact {
     kind: Kind,
-    terms: Vec<(i128, Value)>,
+    terms: Vec<(i128, ValueId)>,
     constant: i128,
     comparison: Comparison,
 }
@@ -66,32 +72,28 @@ struct Fact {
 #[derive(Default)]
 struct Symbolic {
     facts: Vec<Fact>,
-    calls: Vec<(Call, Value)>,
+    calls: Vec<(Call, ValueId)>,
     may_overflow: bool,
 }
 
 impl Symbolic {
-    fn path(self, heap: &Heap, shapes: &mut Shapes, call: &Call, result: Option<Value>) -> Option<Path> {
-        let mut reader = Reader::default();
-        let shape = shapes.of(heap, call.function);
-        let arguments = reader.all(heap, &shape.arguments, &call.arguments)?;
+    fn path(self, heap: &Heap, interfaces: &mut Interfaces, call: &Call, result: Option<ValueId>) -> Option<Path> {
+        let mut encoder = Encoder::default();
+        let interface = interfaces.of(heap, call.function);
+        let arguments = encoder.all(heap, &interface.arguments, &call.arguments)?;
         let mut calls = Vec::new();
         for (call, result) in &self.calls {
-            let shape = shapes.of(heap, call.function);
-            let arguments = reader.all(heap, &shape.arguments, &call.arguments)?;
-            calls.push(Visit {
-                site: call.site,
-                function: call.function,
-                arguments,
-                result: reader.all(heap, &shape.result, &[*result])?,
-            });
+            let interface = interfaces.of(heap, call.function);
+            let arguments = encoder.all(heap, &interface.arguments, &call.arguments)?;
+            let result = encoder.all(heap, &interface.result, &[*result])?;
+            calls.push(PathCall { site: call.site, function: call.function, arguments, result });
         }
-        let result = result.and_then(|result| reader.all(heap, &shape.result, &[result]));
+        let result = result.and_then(|result| encoder.all(heap, &interface.result, &[result]));
         let mut facts = Vec::new();
         for fact in &self.facts {
             let mut sum = Linear::constant(fact.constant);
             for (factor, value) in &fact.terms {
-                sum = sum.plus(&reader.whole(heap, *value, fact.kind)?.times(*factor));
+                sum = sum.plus(&encoder.whole(heap, *value, fact.kind)?.times(*factor));
             }
             let relation = match fact.comparison {
                 Comparison::Eq => Formula::eq,
@@ -103,19 +105,19 @@ impl Symbolic {
             };
             facts.push(relation(&sum, &Linear::constant(0)));
         }
-        facts.append(&mut reader.facts);
+        facts.append(&mut encoder.facts);
         Some(Path { facts, arguments, calls, result, may_overflow: self.may_overflow })
     }
 }
 
 impl<'p> Strategy<'p> for Symbolic {
-    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<Value> {
+    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<ValueId> {
         let result = machine.heap.unknown(result);
         machine.strategy.calls.push((call, result));
         Ok(result)
     }
 
-    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value> {
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<ValueId> {
         if *step.ty == Type::Bool {
             step.operands.iter().try_for_each(|operand| machine.split(*operand, None))?;
         }
@@ -129,16 +131,16 @@ impl<'p> Strategy<'p> for Symbolic {
         }
     }
 
-    fn identical(machine: &mut Machine<'_, 'p, Self>, _: &'p str, left: Value, right: Value) -> Outcome<bool> {
+    fn identical(machine: &mut Machine<'_, 'p, Self>, _: &'p str, left: ValueId, right: ValueId) -> Outcome<bool> {
         machine.equal(left, right)
     }
 
-    fn within(machine: &mut Machine<'_, 'p, Self>, unknown: Value, (low, high): Interval) -> Outcome<Option<bool>> {
-        let Node::Unknown(ty, _) = machine.heap.node(unknown).clone() else { return Ok(None) };
+    fn within(machine: &mut Machine<'_, 'p, Self>, unknown: ValueId, (low, high): Interval) -> Outcome<Option<bool>> {
+        let Object::Unknown(ty, _) = machine.heap.get(unknown).clone() else { return Ok(None) };
         let Some(kind) = Kind::of_number(machine.heap, &ty) else { return Ok(Some(machine.choose(2)? == 0)) };
         for (end, comparison) in [(low, Comparison::Ge), (high, Comparison::Le)] {
             if let Some(end) = end {
-                let end = machine.heap.add(Node::Literal(end.clone(), ty.clone()));
+                let end = machine.heap.add(Object::Literal(end.clone(), ty.clone()));
                 if !machine.test(kind, unknown, comparison, end)? {
                     return Ok(Some(false));
                 }
@@ -149,12 +151,12 @@ impl<'p> Strategy<'p> for Symbolic {
 }
 
 impl Machine<'_, '_, Symbolic> {
-    fn assume(&mut self, kind: Kind, terms: &[(i128, Value)], constant: i128, comparison: Comparison) {
+    fn assume(&mut self, kind: Kind, terms: &[(i128, ValueId)], constant: i128, comparison: Comparison) {
         self.strategy.facts.push(Fact { kind, terms: terms.to_vec(), constant, comparison });
     }
 
     /// Goes both ways on a comparison of numbers.
-    fn test(&mut self, kind: Kind, left: Value, comparison: Comparison, right: Value) -> Outcome<bool> {
+    fn test(&mut self, kind: Kind, left: ValueId, comparison: Comparison, right: ValueId) -> Outcome<bool> {
         let opposite = match comparison {
             Comparison::Eq => Comparison::Ne,
             Comparison::Ne => Comparison::Eq,
@@ -168,9 +170,9 @@ impl Machine<'_, '_, Symbolic> {
         Ok(holds)
     }
 
-    fn relates(&mut self, left: Value, comparison: Comparison, right: Value, ty: &Type) -> Outcome<bool> {
+    fn relates(&mut self, left: ValueId, comparison: Comparison, right: ValueId, ty: &Type) -> Outcome<bool> {
         match (comparison, Kind::of_number(self.heap, ty)) {
-            // `derive` ranks variants as they are declared, so zero may be the greatest.
+            // `derive` ranks variants as they are declared, so in `enum Nat { S(Nat), Z }` zero is the greatest.
             (_, Some(kind)) if self.heap.nat(ty).is_some_and(|nat| nat.end.index == 1) => {
                 self.test(kind, right, comparison, left)
             }
@@ -181,19 +183,20 @@ impl Machine<'_, '_, Symbolic> {
         }
     }
 
-    fn equal(&mut self, left: Value, right: Value) -> Outcome<bool> {
+    /// Goes both ways on `==`. Two unknowns of a recursive type or a large enum are not split, and leave no fact.
+    fn equal(&mut self, left: ValueId, right: ValueId) -> Outcome<bool> {
         let mut pending = vec![(left, right)];
         while let Some((left, right)) = pending.pop() {
             self.tick()?;
-            let number = [left, right].into_iter().find_map(|value| match self.heap.node(value) {
-                Node::Literal(_, ty) | Node::Unknown(ty, _) => Kind::of_number(self.heap, ty),
+            let number = [left, right].into_iter().find_map(|value| match self.heap.get(value) {
+                Object::Literal(_, ty) | Object::Unknown(ty, _) => Kind::of_number(self.heap, ty),
                 _ => None,
             });
-            let is_open = |value| match self.heap.node(value) {
-                Node::Unknown(Type::Data(id, _), _) => {
+            let is_open = |value| match self.heap.get(value) {
+                Object::Unknown(Type::Data(id, _), _) => {
                     self.heap.program[*id].family.is_some() || self.heap.program[*id].constructors.len() > 4
                 }
-                Node::Unknown(ty, _) => !matches!(ty, Type::Bool | Type::Tuple(_)),
+                Object::Unknown(ty, _) => !matches!(ty, Type::Bool | Type::Tuple(_)),
                 _ => false,
             };
             let equal = match number {
@@ -203,10 +206,12 @@ impl Machine<'_, '_, Symbolic> {
                     self.split(left, None)?;
                     self.split(right, None)?;
                     pending.extend(self.heap.parts(left).iter().copied().zip(self.heap.parts(right).iter().copied()));
-                    match (self.heap.node(left), self.heap.node(right)) {
-                        (Node::Construct(one, _), Node::Construct(other, _)) => one == other,
-                        (Node::Tuple(_), _) => true,
-                        (Node::Literal(Literal::Bool(one), _), Node::Literal(Literal::Bool(other), _)) => one == other,
+                    match (self.heap.get(left), self.heap.get(right)) {
+                        (Object::Construct(one, _), Object::Construct(other, _)) => one == other,
+                        (Object::Tuple(_), _) => true,
+                        (Object::Literal(Literal::Bool(one), _), Object::Literal(Literal::Bool(other), _)) => {
+                            one == other
+                        }
                         _ => self.choose(2)? == 0,
                     }
                 }
@@ -218,12 +223,12 @@ impl Machine<'_, '_, Symbolic> {
         Ok(true)
     }
 
-    fn arithmetic(&mut self, step: &Operation) -> Outcome<Value> {
+    fn arithmetic(&mut self, step: &Operation) -> Outcome<ValueId> {
         use Arithmetic::{Add, Div, Mul, Neg, Rem, Sub};
         let kind = Kind::of_number(self.heap, step.result).ok_or(Stop::Abandoned)?;
         let result = self.heap.unknown(step.result);
-        let constant = |value: Value| match self.heap.node(value) {
-            Node::Literal(literal, ty) => terms::number(literal, ty),
+        let constant = |value: ValueId| match self.heap.get(value) {
+            Object::Literal(literal, ty) => machine::number(literal, ty),
             _ => None,
         };
         let constants: Vec<_> = step.operands.iter().copied().map(constant).collect();

@@ -1,22 +1,27 @@
-//! Sets of points that grow by leaps, so that adding points ends in finitely many steps.
+//! The abstract domain of recurrent sets: sets of points that are widened as points are added, so that they soon stop growing.
 //!
-//! A region is a union of cells. Points fall into cells by a key, and a cell is the least set around its points that
+//! ```text
+//! add (0, 1)      x == 0 && y == 1
+//! add (2, 1)      y == 1 && x >= 0 && x % 2 == 0
+//! ```
+//!
+//! A region is a union of disjuncts. Points fall into disjuncts by a key, and each is the least set around its points that
 //! is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two coordinates
 //! that are rounded out to thresholds.
 
-use sized_rules_solver::{Formula, Linear, Var};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::sorted::Map;
+use sized_rules_solver::{Formula, Linear, Var, gcd};
 use std::rc::Rc;
 
-/// The greatest value of a [`Role::Counter`] that has a cell of its own.
-pub(super) const SMALL: i128 = 4;
+/// The greatest value of a [`Role::Counter`] that has a disjunct of its own.
+pub const SMALL: i128 = 4;
 
 /// Congruences are modulo the divisors of this.
 const MODULUS: i128 = 6;
 
-/// What tells cells apart, beyond the discrete coordinates. A finer region can say more, and costs more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::loops) enum Precision {
+/// What tells disjuncts apart, beyond the discrete coordinates. A finer region can say more, and costs more.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
     Plain,
     /// Which arguments are 0 or 1, and how neighbouring ones compare. Bounds may double a coordinate.
     Signs,
@@ -25,10 +30,12 @@ pub(in crate::loops) enum Precision {
 }
 
 /// The part that a coordinate plays in keys.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// A `bool` or a constructor. Each value has disjuncts of its own.
     Discrete,
-    /// An argument that the caller gives as a constant. Cells by its small values make a product with it linear.
+    /// An argument that the caller gives as a constant. The result of `times(n, x)` is not linear, but with one disjunct
+    /// for each small `n` it is `0`, `x`, `2 * x`..
     Counter,
     Argument,
     Result,
@@ -36,22 +43,19 @@ pub(super) enum Role {
     Ignored,
 }
 
-pub(super) struct Region {
+#[derive(Clone)]
+pub struct Region {
     roles: Vec<Role>,
     precision: Precision,
-    thresholds: Rc<BTreeSet<i128>>,
-    cells: BTreeMap<Vec<i128>, Cell>,
+    thresholds: Rc<[i128]>,
+    disjuncts: Map<Vec<i128>, Disjunct>,
     /// How many times it has grown.
     pub version: usize,
 }
 
 impl Region {
-    pub fn new(roles: Vec<Role>, precision: Precision, thresholds: Rc<BTreeSet<i128>>) -> Self {
-        Self { roles, precision, thresholds, cells: BTreeMap::new(), version: 0 }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.cells.is_empty()
+    pub fn new(roles: Vec<Role>, precision: Precision, thresholds: Rc<[i128]>) -> Self {
+        Self { roles, precision, thresholds, disjuncts: Map::default(), version: 0 }
     }
 
     /// `None` if the point is too far out to compute with.
@@ -60,8 +64,8 @@ impl Region {
             return None;
         }
         let key = self.key(point);
-        let cell = self.cells.entry(key).or_insert_with(|| Cell::at(point, &self.roles, self.precision));
-        cell.add(point, &self.thresholds)?;
+        let disjunct = self.disjuncts.entry(key, || Disjunct::at(point, &self.roles, self.precision));
+        disjunct.add(point, &self.thresholds)?;
         self.version += 1;
         Some(())
     }
@@ -82,70 +86,68 @@ impl Region {
         key
     }
 
-    /// For each cell, the conditions that define it, simplest first, with `Var(i)` for coordinate `i`.
-    pub fn cells(&self) -> impl Iterator<Item = Vec<Formula>> {
-        self.cells.values().map(|cell| cell.conditions(&identity(self.roles.len())))
+    /// For each disjunct, the conditions that define it, simplest first, with `Var(i)` for coordinate `i`.
+    pub fn disjuncts(&self) -> impl Iterator<Item = Vec<Formula>> {
+        self.disjuncts.entries().iter().map(|(_, disjunct)| disjunct.conditions(&identity(self.roles.len())))
     }
 
     /// That a point lies in the region.
     pub fn contains(&self, point: &[Linear]) -> Formula {
-        Formula::or(self.cells.values().map(|cell| Formula::and(cell.conditions(point))))
+        Formula::or(self.disjuncts.entries().iter().map(|(_, disjunct)| Formula::and(disjunct.conditions(point))))
     }
 }
 
 /// The point whose coordinate `i` is `Var(i)`.
-pub(super) fn identity(dimension: usize) -> Vec<Linear> {
+pub fn identity(dimension: usize) -> Vec<Linear> {
     (0..dimension).map(|index| Linear::var(Var(index as u32))).collect()
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
-}
-
-/// An equation without the common factor of its numbers.
-fn reduced(equation: &Linear) -> Option<Linear> {
-    if equation.overflowed() {
-        return None;
-    }
-    let common = equation.terms().iter().fold(equation.offset(), |common, (_, factor)| gcd(common, *factor)).max(1);
-    let term = |sum: Linear, (var, factor): &(Var, i128)| sum.plus(&Linear::var(*var).times(factor / common));
-    Some(equation.terms().iter().fold(Linear::constant(equation.offset() / common), term))
-}
-
 /// `sum of factor * coordinate >= least`. A bound on one coordinate has 0 for its second factor.
+#[derive(Clone)]
 struct Bound {
     terms: [(i128, usize); 2],
     least: i128,
 }
 
-struct Cell {
+#[derive(Clone)]
+struct Disjunct {
     first: Vec<i128>,
-    /// Each is 0 on the cell.
+    /// Each is 0 on the disjunct.
     equations: Vec<Linear>,
     /// Each coordinate is as in `first`, modulo this. 0 if it never differs.
     moduli: Vec<i128>,
     bounds: Vec<Bound>,
 }
 
-impl Cell {
+impl Disjunct {
     fn at(point: &[i128], roles: &[Role], precision: Precision) -> Self {
         let heeded = || (0..point.len()).filter(|index| roles[*index] != Role::Ignored);
         let equations = heeded().map(|index| Linear::var(Var(index as u32)).shifted(-point[index])).collect();
         let numbers: Vec<_> = heeded().filter(|index| roles[*index] != Role::Discrete).collect();
-        let mut directions: Vec<_> = numbers.iter().flat_map(|&i| [[(1, i), (0, i)], [(-1, i), (0, i)]]).collect();
-        for (&i, &j) in numbers.iter().flat_map(|i| numbers.iter().map(move |j| (i, j))).filter(|(i, j)| i != j) {
-            directions.push([(1, i), (-1, j)]);
-            directions.extend((i < j).then_some([(1, i), (1, j)]));
-            if precision == Precision::Signs {
-                directions.extend([[(1, i), (-2, j)], [(2, i), (-1, j)]]);
+        let mut bounds = Vec::new();
+        let mut bound = |terms| bounds.push(Bound { terms, least: i128::MAX });
+        for &i in &numbers {
+            bound([(1, i), (0, i)]);
+            bound([(-1, i), (0, i)]);
+        }
+        for &i in &numbers {
+            for &j in numbers.iter().filter(|&&j| j != i) {
+                bound([(1, i), (-1, j)]);
+                if i < j {
+                    bound([(1, i), (1, j)]);
+                }
+                if precision == Precision::Signs {
+                    bound([(1, i), (-2, j)]);
+                    bound([(2, i), (-1, j)]);
+                }
             }
         }
-        let bounds = directions.into_iter().map(|terms| Bound { terms, least: i128::MAX }).collect();
         let moduli = roles.iter().map(|role| i128::from(*role == Role::Ignored)).collect();
         Self { first: point.to_vec(), equations, moduli, bounds }
     }
 
-    fn add(&mut self, point: &[i128], thresholds: &BTreeSet<i128>) -> Option<()> {
+    fn add(&mut self, point: &[i128], thresholds: &[i128]) -> Option<()> {
+        // The first equation that the point breaks is dropped, and the others are combined with it so that they hold.
         let mut pivot: Option<(Linear, i128)> = None;
         for equation in std::mem::take(&mut self.equations) {
             let mut terms = equation.terms().iter();
@@ -156,7 +158,9 @@ impl Cell {
                 _ if error == 0 => self.equations.push(equation),
                 None => pivot = Some((equation, error)),
                 Some((pivot, its_error)) => {
-                    self.equations.push(reduced(&equation.times(*its_error).minus(&pivot.times(error)))?);
+                    let mut combined = equation.times(*its_error).minus(&pivot.times(error));
+                    combined.divide(gcd(combined.content(), combined.offset()));
+                    self.equations.push((!combined.overflowed()).then_some(combined)?);
                 }
             }
         }
@@ -174,8 +178,8 @@ impl Cell {
                 (_, 0) => &[1, 0, -1],
                 _ => &[2, 1, 0, -1],
             };
-            let below = near.iter().find(|least| **least <= value).max(thresholds.range(..=value).next_back());
-            value >= bound.least || below.map(|least| bound.least = *least).is_some()
+            let below = || near.iter().chain(thresholds).filter(|least| **least <= value).max();
+            value >= bound.least || below().map(|least| bound.least = *least).is_some()
         });
         Some(())
     }

@@ -1,17 +1,32 @@
 //! The interpreter that all three searches share. A [`Strategy`] says what a call is, and what to do about unknowns.
 //!
-//! Where evaluation can go several ways, the machine follows a script of choices and stops when that runs out. A
-//! search explores all ways by running it again with each longer script.
+//! Where evaluation can go several ways, the machine follows a *script* of choices and stops when that runs out. A
+//! search explores all ways by running it again with each longer script, so no state is ever copied or undone.
+//!
+//! ```text
+//! match l { Nil => 0, Cons(x, _) => x }      on an unknown `l`
+//!
+//! script []     Stop::Choose(2)
+//! script [0]    l = Nil           gives 0
+//! script [1]    l = Cons(?, ?)    gives the first of those new unknowns
+//! ```
 
-use super::heap::{Heap, Node, Scope, Value};
+mod heap;
+mod matching;
+mod operations;
+mod terms;
+
+pub use heap::{Heap, Object, Scope, ValueId};
+pub use terms::number;
+
+use sized_rules_program::budget::Budget;
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Rule, Span, Type};
 
 /// How deep evaluation may nest. It runs on the compiler's stack.
 const DEEPEST: usize = 700;
 
 /// Why evaluation gave no value.
-#[derive(Clone, Debug)]
-pub(super) enum Stop {
+pub enum Stop {
     OutOfFuel,
     /// Native code would panic.
     Stuck(Cause),
@@ -23,69 +38,70 @@ pub(super) enum Stop {
     Repeats,
 }
 
-#[derive(Clone, Debug)]
-pub(super) enum Cause {
-    NoRule(FunctionId, Vec<Value>),
+/// Why native code would panic, and in which function.
+pub enum Cause {
+    NoRule(FunctionId, Vec<ValueId>),
     NoArm(FunctionId),
     Overflow(FunctionId),
     DivisionByZero(FunctionId),
     Panic(FunctionId),
 }
 
-pub(super) type Outcome<T> = Result<T, Stop>;
+pub type Outcome<T> = Result<T, Stop>;
 
-#[derive(Clone, Debug)]
-pub(super) struct Call {
+#[derive(Clone)]
+pub struct Call {
     /// Where it was made.
     pub site: Span,
     pub function: FunctionId,
-    pub arguments: Vec<Value>,
+    pub arguments: Vec<ValueId>,
     /// The rule that was applied to it, or whose guard is being evaluated.
     pub rule: Option<usize>,
 }
 
 impl Call {
-    pub fn new(site: Span, function: FunctionId, arguments: Vec<Value>) -> Self {
+    pub fn new(site: Span, function: FunctionId, arguments: Vec<ValueId>) -> Self {
         Self { site, function, arguments, rule: None }
     }
 }
 
 /// The inclusive ends of a literal or range pattern.
-pub(super) type Interval<'a> = (Option<&'a Literal>, Option<&'a Literal>);
+pub type Interval<'a> = (Option<&'a Literal>, Option<&'a Literal>);
 
-pub(super) trait Strategy<'p>: Sized {
+/// What the searches do differently.
+pub trait Strategy<'p>: Sized {
     /// Whether operands are put off until a pattern or a primitive needs them.
     const LAZY: bool = false;
 
-    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<Value>;
+    fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, result: &Type) -> Outcome<ValueId>;
 
-    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<Value>;
+    fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<ValueId>;
 
     /// Whether two values match one repeated variable.
-    fn identical(machine: &mut Machine<'_, 'p, Self>, _name: &'p str, left: Value, right: Value) -> Outcome<bool> {
+    fn identical(machine: &mut Machine<'_, 'p, Self>, _name: &'p str, left: ValueId, right: ValueId) -> Outcome<bool> {
         machine.same(left, right)
     }
 
     /// Whether an unknown lies in an interval. `None` asks again, after the unknown has been refined.
-    fn within(_machine: &mut Machine<'_, 'p, Self>, _unknown: Value, _interval: Interval) -> Outcome<Option<bool>> {
+    fn within(_machine: &mut Machine<'_, 'p, Self>, _unknown: ValueId, _interval: Interval) -> Outcome<Option<bool>> {
         Err(Stop::Abandoned)
     }
 }
 
 /// A primitive with its operands.
-pub(super) struct Operation<'a> {
+pub struct Operation<'a> {
     pub primitive: Primitive,
-    pub operands: &'a [Value],
+    pub operands: &'a [ValueId],
     /// The type of the first operand, or else of the result.
     pub ty: &'a Type,
     pub result: &'a Type,
     pub function: FunctionId,
 }
 
-pub(super) struct Machine<'h, 'p, S> {
+pub struct Machine<'h, 'p, S> {
     pub heap: &'h mut Heap<'p>,
     pub strategy: S,
-    pub fuel: usize,
+    pub fuel: Budget,
     /// Whether unknowns must be left as they are.
     pub frozen: bool,
     script: std::vec::IntoIter<usize>,
@@ -93,16 +109,12 @@ pub(super) struct Machine<'h, 'p, S> {
 }
 
 impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
-    pub fn new(heap: &'h mut Heap<'p>, strategy: S, fuel: usize, script: Vec<usize>) -> Self {
-        Self { heap, strategy, fuel, frozen: false, script: script.into_iter(), depth: 0 }
+    pub fn new(heap: &'h mut Heap<'p>, strategy: S, fuel: u64, script: Vec<usize>) -> Self {
+        Self { heap, strategy, fuel: Budget::new(fuel), frozen: false, script: script.into_iter(), depth: 0 }
     }
 
     pub fn tick(&mut self) -> Outcome<()> {
-        if self.fuel == 0 {
-            return Err(Stop::OutOfFuel);
-        }
-        self.fuel -= 1;
-        Ok(())
+        if let Ok(()) = self.fuel.spend(1) { Ok(()) } else { Err(Stop::OutOfFuel) }
     }
 
     /// One of `ways` ways to go on.
@@ -116,7 +128,7 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
     }
 
     /// Evaluates at least as far as the outermost constructor.
-    pub fn eval(&mut self, expr: &'p Expr, scope: Scope) -> Outcome<Value> {
+    pub fn eval(&mut self, expr: &'p Expr, scope: Scope) -> Outcome<ValueId> {
         self.tick()?;
         if self.depth == DEEPEST {
             return Err(Stop::OutOfFuel);
@@ -132,12 +144,12 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         outcome
     }
 
-    fn call(&mut self, site: &Expr, function: FunctionId, arguments: &'p [Expr], scope: Scope) -> Outcome<Value> {
+    fn call(&mut self, site: &Expr, function: FunctionId, arguments: &'p [Expr], scope: Scope) -> Outcome<ValueId> {
         let arguments = self.operands(arguments, scope)?;
         S::call(self, Call::new(site.span, function, arguments), &site.ty)
     }
 
-    fn branch(&mut self, scrutinee: &'p Expr, arms: &'p [Arm], scope: Scope) -> Outcome<Value> {
+    fn branch(&mut self, scrutinee: &'p Expr, arms: &'p [Arm], scope: Scope) -> Outcome<ValueId> {
         let value = self.operand(scrutinee, scope)?;
         for arm in arms {
             let mut scope = scope;
@@ -148,16 +160,17 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         Err(Stop::Stuck(Cause::NoArm(scope.function)))
     }
 
-    fn eval_other(&mut self, expr: &'p Expr, mut scope: Scope) -> Outcome<Value> {
+    /// Apart from [`Self::eval`] to keep its recursive frames small.
+    fn eval_other(&mut self, expr: &'p Expr, mut scope: Scope) -> Outcome<ValueId> {
         match &expr.kind {
-            ExprKind::Literal(literal) => Ok(self.heap.add(Node::Literal(literal.clone(), expr.ty.clone()))),
+            ExprKind::Literal(literal) => Ok(self.heap.add(Object::Literal(literal.clone(), expr.ty.clone()))),
             ExprKind::Construct(id, fields) => {
                 let fields = self.operands(fields, scope)?;
                 self.heap.construct(*id, fields).ok_or(Stop::Stuck(Cause::Overflow(scope.function)))
             }
             ExprKind::Tuple(parts) => {
                 let parts = self.operands(parts, scope)?;
-                Ok(self.heap.add(Node::Tuple(parts.into())))
+                Ok(self.heap.add(Object::Tuple(parts.into())))
             }
             ExprKind::Field(whole, index) => {
                 let whole = self.eval(whole, scope)?;
@@ -168,7 +181,7 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
                 let arguments = self.operands(arguments, scope)?;
                 self.apply(self.local(scope, *local), &arguments)
             }
-            ExprKind::Closure(..) => Ok(self.heap.add(Node::Closure(expr, scope))),
+            ExprKind::Closure(..) => Ok(self.heap.add(Object::Closure(expr, scope))),
             ExprKind::Let(local, value, body) => {
                 let value = self.operand(value, scope)?;
                 self.heap.bind(&mut scope, *local, value);
@@ -187,22 +200,22 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         }
     }
 
-    pub fn local(&self, scope: Scope, local: LocalId) -> Value {
+    pub fn local(&self, scope: Scope, local: LocalId) -> ValueId {
         self.heap.lookup(scope, local).expect("a variable is bound before it is used")
     }
 
-    pub fn operand(&mut self, expr: &'p Expr, scope: Scope) -> Outcome<Value> {
+    pub fn operand(&mut self, expr: &'p Expr, scope: Scope) -> Outcome<ValueId> {
         match &expr.kind {
             ExprKind::Local(local) => Ok(self.local(scope, *local)),
             ExprKind::Literal(_) | ExprKind::Closure(..) | ExprKind::Construct(..) | ExprKind::Tuple(_) => {
                 self.eval(expr, scope)
             }
-            _ if S::LAZY => Ok(self.heap.add(Node::Delayed(expr, scope))),
+            _ if S::LAZY => Ok(self.heap.add(Object::Thunk(expr, scope))),
             _ => self.eval(expr, scope),
         }
     }
 
-    pub fn operands(&mut self, exprs: &'p [Expr], scope: Scope) -> Outcome<Vec<Value>> {
+    pub fn operands(&mut self, exprs: &'p [Expr], scope: Scope) -> Outcome<Vec<ValueId>> {
         let mut values = Vec::with_capacity(exprs.len());
         for expr in exprs {
             values.push(self.operand(expr, scope)?);
@@ -210,10 +223,10 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         Ok(values)
     }
 
-    /// Evaluates a value that was put off, once for all who share it.
-    pub fn force(&mut self, value: Value) -> Outcome<Value> {
+    /// Evaluates a thunk, once for all who share it.
+    pub fn force(&mut self, value: ValueId) -> Outcome<ValueId> {
         if S::LAZY
-            && let &Node::Delayed(expr, scope) = self.heap.node(value)
+            && let &Object::Thunk(expr, scope) = self.heap.get(value)
         {
             let result = self.eval(expr, scope)?;
             self.heap.refine(value, result);
@@ -221,10 +234,10 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         Ok(self.heap.resolve(value))
     }
 
-    fn apply(&mut self, function: Value, arguments: &[Value]) -> Outcome<Value> {
-        match *self.heap.node(function) {
-            Node::Projection(_, index) => self.force(arguments[index]),
-            Node::Constant(_, value) => Ok(value),
+    fn apply(&mut self, function: ValueId, arguments: &[ValueId]) -> Outcome<ValueId> {
+        match *self.heap.get(function) {
+            Object::Projection(_, index) => self.force(arguments[index]),
+            Object::Constant(_, value) => Ok(value),
             _ => {
                 let (body, scope) = self.enter_closure(function, arguments)?;
                 self.eval(body, scope)
@@ -233,8 +246,8 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
     }
 
     /// The body of a closure, and its scope for these arguments.
-    pub fn enter_closure(&mut self, closure: Value, arguments: &[Value]) -> Outcome<(&'p Expr, Scope)> {
-        let Node::Closure(Expr { kind: ExprKind::Closure(params, body), .. }, mut scope) = *self.heap.node(closure)
+    pub fn enter_closure(&mut self, closure: ValueId, arguments: &[ValueId]) -> Outcome<(&'p Expr, Scope)> {
+        let Object::Closure(Expr { kind: ExprKind::Closure(params, body), .. }, mut scope) = *self.heap.get(closure)
         else {
             return Err(Stop::Abandoned);
         };
@@ -242,14 +255,14 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         Ok((body, scope))
     }
 
+    /// Whether there is no guard, or it holds.
     pub fn passes(&mut self, guard: Option<&'p Expr>, scope: Scope) -> Outcome<bool> {
         let Some(guard) = guard else { return Ok(true) };
         let value = self.eval(guard, scope)?;
-
         self.split(value, None)?;
-        match self.heap.node(value) {
-            // Past a guard that fails, the other ways to match would have their turn.
-            Node::Literal(Literal::Bool(value), _) if *value || !scope.ambiguous => Ok(*value),
+        match self.heap.get(value) {
+            // If the guard of `(n, _) | (_, n) if n == 1` fails, native code tries the other binding, which this cannot.
+            Object::Literal(Literal::Bool(value), _) if *value || !scope.ambiguous => Ok(*value),
             _ => Err(Stop::Abandoned),
         }
     }
@@ -263,14 +276,14 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         scope
     }
 
-    /// The scope of a rule's guard and right side, if its left side matches.
+    /// The scope of a rule's guard and right side, if its left side matches. See [`Self::matches`] for `wanted`.
     pub fn try_rule(&mut self, call: &Call, rule: &'p Rule, wanted: bool) -> Outcome<Option<Scope>> {
         let mut scope = Scope::empty(call.function);
         Ok(self.all_match(&rule.patterns, &call.arguments, &mut scope, wanted)?.then_some(scope))
     }
 
     /// Evaluates a call by its body, or by the first rule that fits. `trying` is told of each rule that matches.
-    pub fn unfold(&mut self, call: &Call, trying: fn(&mut S, usize)) -> Outcome<Value> {
+    pub fn unfold(&mut self, call: &Call, trying: fn(&mut S, usize)) -> Outcome<ValueId> {
         let (body, scope) = match &self.heap.program[call.function].definition {
             Definition::Body(body) => (body, self.parameters(call)),
             Definition::Rules(rules) => self.select(call, rules, trying)?,

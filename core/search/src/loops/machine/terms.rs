@@ -1,6 +1,6 @@
 //! Hands values to the rewriter, which knows how to print them, to compute with them and to check preconditions.
 
-use super::heap::{Heap, Node, Scope, Value};
+use super::{Heap, Object, Scope, ValueId};
 use sized_rules_program::{Expr, Function, FunctionId, Literal, SizedType, Type};
 use sized_rules_rewrite::{self as rewrite, Fuel, Head, Names, Term};
 
@@ -11,30 +11,30 @@ const SHOWN: usize = 24;
 const HANDED: usize = 200;
 
 impl Heap<'_> {
-    pub(super) fn term(&self, value: Value) -> Term {
+    pub fn term(&self, value: ValueId) -> Term {
         Converter { heap: self, room: HANDED }.value(value)
     }
 
-    /// For successors on an unknown, their number.
-    fn lower_bound(&self, mut value: Value) -> Option<usize> {
+    /// For `S(S(?))`, with an unknown at the bottom, the number of `S`. From five on it is shown as a range, `5..`.
+    fn lower_bound(&self, mut value: ValueId) -> Option<usize> {
         let mut count = 0;
-        while let Node::Construct(id, fields) = self.node(value)
+        while let Object::Construct(id, fields) = self.get(value)
             && self.program.nat_shape(id.data).is_some()
         {
             (count, value) = (count + 1, fields[0]);
         }
-        matches!(self.node(value), Node::Unknown(_, None)).then_some(count)
+        matches!(self.get(value), Object::Unknown(_, None)).then_some(count)
     }
 
-    pub(super) fn show_call(&self, function: FunctionId, arguments: &[Value]) -> String {
-        let term = |argument: &Value| Converter { heap: self, room: SHOWN }.value(*argument);
+    pub fn show_call(&self, function: FunctionId, arguments: &[ValueId]) -> String {
+        let term = |argument: &ValueId| Converter { heap: self, room: SHOWN }.value(*argument);
         Term::call(function, arguments.iter().map(term).collect()).display(self.program).to_string()
     }
 
     /// Whether closed arguments are known to meet a function's precondition. A loop from others is no fault.
-    pub(super) fn meets_precondition(&self, function: &Function, arguments: &[Value]) -> bool {
+    pub fn meets_precondition(&self, function: &Function, arguments: &[ValueId]) -> bool {
         let Some(signature) = &function.signature else { return true };
-        // Nothing checks what a made-up closure returns.
+        // A made-up closure such as `|x| x` may break what the signature asks of its result, and nothing checks that.
         let promises = |sized: &SizedType| matches!(sized, SizedType::Arrow(arrow) if arrow.ensures.is_some() || arrow.result != SizedType::Any);
         let is_met = || {
             let arguments: Vec<_> = arguments.iter().map(|argument| self.term(*argument)).collect();
@@ -47,7 +47,7 @@ impl Heap<'_> {
 }
 
 /// The constant that a term is, if it is a `bool` or an integer.
-pub(super) fn literal(term: &Term) -> Option<Literal> {
+pub fn literal(term: &Term) -> Option<Literal> {
     match *term.head() {
         Head::Bool(value) => Some(Literal::Bool(value)),
         Head::Int(_, bits) => Some(Literal::Int(bits)),
@@ -56,7 +56,7 @@ pub(super) fn literal(term: &Term) -> Option<Literal> {
 }
 
 /// The number that a constant stands for, if it fits.
-pub(super) fn number(literal: &Literal, ty: &Type) -> Option<i128> {
+pub fn number(literal: &Literal, ty: &Type) -> Option<i128> {
     match *literal {
         Literal::Bool(value) => Some(value.into()),
         Literal::Int(bits) => (bits >= 0 || matches!(ty, Type::Int(int) if int.signed)).then_some(bits),
@@ -74,7 +74,7 @@ struct Converter<'h, 'p> {
 }
 
 impl Converter<'_, '_> {
-    fn value(&mut self, value: Value) -> Term {
+    fn value(&mut self, value: ValueId) -> Term {
         let Some(room) = self.room.checked_sub(1) else { return Term::var(CUT) };
         self.room = room;
         let heap = self.heap;
@@ -86,15 +86,15 @@ impl Converter<'_, '_> {
             let names = (0..arity).map(|index| if Some(index) == used { "x" } else { "_" }.into()).collect();
             Term::new(Head::Closure(Names(names)), vec![body])
         };
-        match *heap.node(value) {
-            Node::Literal(ref literal, ref ty) => Term::leaf(Head::literal(literal, ty)),
-            Node::Construct(id, _) => Term::construct(heap.program, id, parts),
-            Node::Tuple(_) => Term::new(Head::Tuple, parts),
-            Node::Closure(expr, scope) | Node::Delayed(expr, scope) => self.expr(expr, scope),
-            Node::Projection(arity, index) => closure(arity, Some(index), Term::leaf(Head::Bound(arity - 1 - index))),
-            Node::Constant(arity, result) => closure(arity, None, self.value(result)),
-            Node::Rigid(name) | Node::Unknown(_, Some(name)) => Term::var(if name.is_empty() { "x" } else { name }),
-            Node::Unknown(_, None) | Node::Alias(_) => Term::var("_"),
+        match *heap.get(value) {
+            Object::Literal(ref literal, ref ty) => Term::leaf(Head::literal(literal, ty)),
+            Object::Construct(id, _) => Term::construct(heap.program, id, parts),
+            Object::Tuple(_) => Term::new(Head::Tuple, parts),
+            Object::Closure(expr, scope) | Object::Thunk(expr, scope) => self.expr(expr, scope),
+            Object::Projection(arity, index) => closure(arity, Some(index), Term::leaf(Head::Bound(arity - 1 - index))),
+            Object::Constant(arity, result) => closure(arity, None, self.value(result)),
+            Object::Rigid(name) | Object::Unknown(_, Some(name)) => Term::var(if name.is_empty() { "x" } else { name }),
+            Object::Unknown(_, None) | Object::Alias(_) => Term::var("_"),
         }
     }
 

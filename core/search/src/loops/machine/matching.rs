@@ -1,14 +1,15 @@
 //! Matching a pattern, which evaluates and refines a value only as far as the pattern looks.
+//!
+//! Against `Cons(Z, _)`, an unknown list is split into `Nil` and `Cons(?, ?)`, and then that head into `Z` and `S(?)`.
+//! The tail stays unknown.
 
-use super::compare::at_most;
-use super::heap::{Node, Scope, Value};
-use super::machine::{Interval, Machine, Outcome, Stop, Strategy};
-use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Type};
+use super::{Interval, Machine, Object, Outcome, Scope, Stop, Strategy, ValueId};
+use sized_rules_program::{ConstructorId, IntType, Literal, Pattern, PatternKind, Type};
 use std::rc::Rc;
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
-    /// Whether a value matches. If `wanted`, the ways on which it does not are not explored.
-    pub fn matches(&mut self, pattern: &'p Pattern, value: Value, scope: &mut Scope, wanted: bool) -> Outcome<bool> {
+    /// Whether a value matches. If a match is `wanted`, an unknown gets the pattern's constructor and no other.
+    pub fn matches(&mut self, pattern: &'p Pattern, value: ValueId, scope: &mut Scope, wanted: bool) -> Outcome<bool> {
         self.tick()?;
         match &pattern.kind {
             PatternKind::Wildcard => Ok(true),
@@ -25,13 +26,17 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
             }
             PatternKind::Literal(literal) => self.within(value, (Some(literal), Some(literal))),
             PatternKind::Range(low, high) => self.within(value, (low.as_ref(), high.as_ref())),
-            PatternKind::Construct(id, fields) => self.has_fields(value, Some(*id), fields, scope, wanted),
-            PatternKind::Tuple(parts) => self.has_fields(value, None, parts, scope, wanted),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
+                let constructor = if let PatternKind::Construct(id, _) = pattern.kind { Some(id) } else { None };
+                let Some(fields) = self.fields(value, constructor, wanted)? else { return Ok(false) };
+                self.all_match(parts, &fields, scope, wanted)
+            }
             PatternKind::Or(alternatives) => self.any_matches(alternatives, value, scope),
         }
     }
 
-    fn any_matches(&mut self, alternatives: &'p [Pattern], value: Value, scope: &mut Scope) -> Outcome<bool> {
+    /// Binds by the first alternative that matches, and marks the scope as ambiguous if a second does too.
+    fn any_matches(&mut self, alternatives: &'p [Pattern], value: ValueId, scope: &mut Scope) -> Outcome<bool> {
         let (outer, mut found) = (*scope, false);
         for alternative in alternatives {
             let mut inner = outer;
@@ -50,33 +55,19 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         Ok(found)
     }
 
-    fn has_fields(
-        &mut self,
-        value: Value,
-        constructor: Option<ConstructorId>,
-        patterns: &'p [Pattern],
-        scope: &mut Scope,
-        wanted: bool,
-    ) -> Outcome<bool> {
-        match self.fields(value, constructor, wanted)? {
-            Some(fields) => self.all_match(patterns, &fields, scope, wanted),
-            None => Ok(false),
-        }
-    }
-
     /// The fields of a value that has this constructor, or the parts of a tuple.
     pub fn fields(
         &mut self,
-        value: Value,
+        value: ValueId,
         constructor: Option<ConstructorId>,
         wanted: bool,
-    ) -> Outcome<Option<Rc<[Value]>>> {
+    ) -> Outcome<Option<Rc<[ValueId]>>> {
         let value = self.force(value)?;
         self.split(value, if wanted { constructor } else { None })?;
-        match (self.heap.node(value), constructor) {
-            (Node::Construct(id, _), Some(other)) if id.index != other.index => Ok(None),
-            (Node::Construct(_, parts) | Node::Tuple(parts), _) => Ok(Some(parts.clone())),
-            (&Node::Literal(Literal::Numeral(n), _), Some(id)) => Ok(match self.heap.program[id].fields.len() {
+        match (self.heap.get(value), constructor) {
+            (Object::Construct(id, _), Some(other)) if id.index != other.index => Ok(None),
+            (Object::Construct(_, parts) | Object::Tuple(parts), _) => Ok(Some(parts.clone())),
+            (&Object::Literal(Literal::Numeral(n), _), Some(id)) => Ok(match self.heap.program[id].fields.len() {
                 0 if n == 0 => Some(Rc::from([])),
                 1 if n > 0 => Some(Rc::from([self.heap.numeral(id.data, n - 1)])),
                 _ => None,
@@ -88,7 +79,7 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     pub fn all_match(
         &mut self,
         patterns: &'p [Pattern],
-        values: &[Value],
+        values: &[ValueId],
         scope: &mut Scope,
         wanted: bool,
     ) -> Outcome<bool> {
@@ -100,18 +91,19 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         Ok(true)
     }
 
-    pub fn within(&mut self, mut value: Value, interval: Interval) -> Outcome<bool> {
+    /// Whether a value lies in an interval.
+    pub fn within(&mut self, mut value: ValueId, interval: Interval) -> Outcome<bool> {
         let (mut low, mut high) = (interval.0.cloned(), interval.1.cloned());
         loop {
             self.tick()?;
             value = self.force(value)?;
-            match self.heap.node(value) {
-                Node::Literal(literal, ty) => {
+            match self.heap.get(value) {
+                Object::Literal(literal, ty) => {
                     return Ok(low.is_none_or(|low| at_most(&low, literal, ty))
                         && high.is_none_or(|high| at_most(literal, &high, ty)));
                 }
-                // A successor: ask about its predecessor.
-                Node::Construct(_, fields) => {
+                // `S(x)` is in `2..=5` if `x` is in `1..=4`.
+                Object::Construct(_, fields) => {
                     for end in [&mut low, &mut high] {
                         *end = match end {
                             Some(Literal::Numeral(n)) => n.checked_sub(1).map(Literal::Numeral),
@@ -123,8 +115,8 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
                     }
                     value = fields[0];
                 }
-                Node::Unknown(Type::Bool, _) => self.split(value, None)?,
-                Node::Unknown(..) => {
+                Object::Unknown(Type::Bool, _) => self.split(value, None)?,
+                Object::Unknown(..) => {
                     if let Some(answer) = S::within(self, value, (low.as_ref(), high.as_ref()))? {
                         return Ok(answer);
                     }
@@ -135,8 +127,8 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     }
 
     /// Gives an unknown `bool`, tuple or data value a constructor: `only`, or each in turn. Leaves other values alone.
-    pub fn split(&mut self, value: Value, only: Option<ConstructorId>) -> Outcome<()> {
-        let Node::Unknown(ty, _) = self.heap.node(value) else { return Ok(()) };
+    pub fn split(&mut self, value: ValueId, only: Option<ConstructorId>) -> Outcome<()> {
+        let Object::Unknown(ty, _) = self.heap.get(value) else { return Ok(()) };
         let (ty, program) = (ty.clone(), self.heap.program);
         let refined = match &ty {
             _ if self.frozen => return Err(Stop::Abandoned),
@@ -146,7 +138,7 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
             }
             Type::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.heap.unknown(part)).collect();
-                self.heap.add(Node::Tuple(parts))
+                self.heap.add(Object::Tuple(parts))
             }
             Type::Data(data, arguments) => {
                 let id = match only {
@@ -160,5 +152,15 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         };
         self.heap.refine(value, refined);
         Ok(())
+    }
+}
+
+/// Whether one constant is at most another of the same type.
+fn at_most(low: &Literal, high: &Literal, ty: &Type) -> bool {
+    match (low, high, ty) {
+        (Literal::Int(low), Literal::Int(high), Type::Int(IntType { signed: false, .. })) => {
+            low.cast_unsigned() <= high.cast_unsigned()
+        }
+        _ => low <= high,
     }
 }

@@ -1,32 +1,19 @@
 //! Primitives, and the identity of values.
 
-use super::heap::{Node, Value};
-use super::machine::{Cause, Machine, Operation, Outcome, Stop, Strategy};
-use super::terms;
+use super::{Cause, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId, terms};
 use sized_rules_program::{Arithmetic, ExprKind, IntType, Literal, Primitive, Type};
 use sized_rules_rewrite::{self as rewrite, Term};
 
-/// Whether one constant is at most another of the same type.
-pub(super) fn at_most(low: &Literal, high: &Literal, ty: &Type) -> bool {
-    match (low, high, ty) {
-        (Literal::Int(low), Literal::Int(high), Type::Int(IntType { signed: false, .. })) => {
-            low.cast_unsigned() <= high.cast_unsigned()
-        }
-
-        _ => low <= high,
-    }
-}
-
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     /// The result of a primitive, if the operands are known well enough.
-    pub(super) fn compute(&mut self, step: &Operation) -> Outcome<Value> {
+    pub fn compute(&mut self, step: &Operation) -> Outcome<ValueId> {
         let operands: Vec<_> = step.operands.iter().map(|operand| self.heap.term(*operand)).collect();
-        self.fuel = self.fuel.saturating_sub(operands.iter().map(|operand| 2 * operand.size()).sum());
+        self.fuel.charge(operands.iter().map(|operand| 2 * operand.size() as u64).sum());
         let result = rewrite::apply_primitive(self.heap.program, step.primitive, &operands);
         // With `usize`, having no result may only mean that it depends on the width.
         let is_portable = |ty: &Type| !matches!(ty, Type::Int(IntType { bits: None, .. }));
         match result.as_ref().and_then(terms::literal) {
-            Some(literal) => Ok(self.heap.add(Node::Literal(literal, step.result.clone()))),
+            Some(literal) => Ok(self.heap.add(Object::Literal(literal, step.result.clone()))),
             None if operands.iter().all(Term::is_value) && is_portable(step.ty) && is_portable(step.result) => {
                 let divides = matches!(step.primitive, Primitive::Arithmetic(Arithmetic::Div | Arithmetic::Rem, _));
                 let by_zero = divides && terms::literal(&operands[1]) == Some(Literal::Int(0));
@@ -36,12 +23,12 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         }
     }
 
-    pub(super) fn same(&mut self, left: Value, right: Value) -> Outcome<bool> {
+    pub fn same(&mut self, left: ValueId, right: ValueId) -> Outcome<bool> {
         self.all_same(&[left], &[right])
     }
 
     /// Whether two lists are identical as they stand. Of values that are evaluated in full, the answer is exact.
-    pub(super) fn all_same(&mut self, left: &[Value], right: &[Value]) -> Outcome<bool> {
+    pub fn all_same(&mut self, left: &[ValueId], right: &[ValueId]) -> Outcome<bool> {
         let mut pending: Vec<_> = left.iter().copied().zip(right.iter().copied()).collect();
         while let Some((left, right)) = pending.pop() {
             self.tick()?;
@@ -50,17 +37,18 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
                 continue;
             }
             pending.extend(heap.parts(left).iter().copied().zip(heap.parts(right).iter().copied()));
-            let same = match (heap.node(left), heap.node(right)) {
-                (Node::Literal(one, _), Node::Literal(other, _)) => one == other,
-                (Node::Construct(one, _), Node::Construct(other, _)) => one == other,
-                (Node::Tuple(_), Node::Tuple(_)) => true,
-                // A successor whose predecessor became known after it was built.
-                (Node::Literal(numeral, _), Node::Construct(..)) | (Node::Construct(..), Node::Literal(numeral, _)) => {
+            let same = match (heap.get(left), heap.get(right)) {
+                (Object::Literal(one, _), Object::Literal(other, _)) => one == other,
+                (Object::Construct(one, _), Object::Construct(other, _)) => one == other,
+                (Object::Tuple(_), Object::Tuple(_)) => true,
+                // `3` and `S(x)` are the same if the unknown `x` has since become `2`.
+                (Object::Literal(numeral, _), Object::Construct(..))
+                | (Object::Construct(..), Object::Literal(numeral, _)) => {
                     let built = if heap.parts(left).is_empty() { right } else { left };
                     let numeral = numeral.clone();
                     self.within(built, (Some(&numeral), Some(&numeral)))?
                 }
-                (&Node::Closure(one, here), &Node::Closure(other, there)) if std::ptr::eq(one, other) => {
+                (&Object::Closure(one, here), &Object::Closure(other, there)) if std::ptr::eq(one, other) => {
                     one.walk(&mut |expr| {
                         if let ExprKind::Local(local) | ExprKind::Apply(local, _) = expr.kind {
                             pending.extend(heap.lookup(here, local).zip(heap.lookup(there, local)));
