@@ -6,3 +6,4 @@ pub mod confluence;
 pub mod coverage;
 pub mod oracle;
 pub mod sizes;
+mod skeleton;

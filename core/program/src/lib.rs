@@ -12,6 +12,7 @@ pub mod budget;
 pub mod diagnostic;
 mod expr;
 pub mod graph;
+pub mod interval;
 pub mod limits;
 mod notation;
 mod queries;

@@ -4,8 +4,8 @@
 //! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
 
 use crate::term::{Head, Term};
+use sized_rules_program::interval::{self, Interval, Rank};
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub(crate) enum Decision {
@@ -18,7 +18,7 @@ pub(crate) struct Switch {
     /// An argument, and then the fields to go through.
     position: Rc<[usize]>,
     /// Sorted by key.
-    cases: Vec<(i128, Branch)>,
+    cases: Vec<(Rank, Branch)>,
     /// The rules that ask for no particular key here. They belong to each case too.
     default: Branch,
 }
@@ -36,32 +36,33 @@ struct Row {
     tests: Vec<(Rc<[usize]>, Term)>,
 }
 
-/// What tells a constructor or constant from the others of its type.
+/// The rank of a constructor or constant. An integer in a term may have no type, so each is ranked as if it were
+/// unsigned: the tree needs no order, as it tests only for equality.
 #[inline]
-fn key(head: &Head) -> Option<i128> {
+fn key(head: &Head) -> Option<Rank> {
     match *head {
-        Head::Construct(id) => Some(id.index as i128),
+        Head::Construct(id) => Some(id.rank()),
         Head::Tuple => Some(0),
         Head::Bool(value) => Some(value.into()),
-        Head::Int(_, bits) => Some(bits),
+        Head::Int(_, bits) => Some(bits.cast_unsigned()),
         Head::Numeral(_, n) => Some(n.into()),
-        Head::Char(value) => Some(u32::from(value).into()),
+        Head::Char(value) => Some(value.into()),
         _ => None,
     }
 }
 
 /// The place of `head` among `cases`. Where every constructor has a case, that is the constructor's own index.
 #[inline(always)]
-fn case_for(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+fn case_for(head: &Head, cases: &[(Rank, Branch)]) -> Option<usize> {
     match head {
-        Head::Construct(id) if cases.get(id.index).is_some_and(|case| case.0 == id.index as i128) => Some(id.index),
+        Head::Construct(id) if cases.get(id.index).is_some_and(|case| case.0 == id.rank()) => Some(id.index),
         _ => search(head, cases),
     }
 }
 
 // Inlined, its `match` would merge with the test above into one indirect jump.
 #[inline(never)]
-fn search(head: &Head, cases: &[(i128, Branch)]) -> Option<usize> {
+fn search(head: &Head, cases: &[(Rank, Branch)]) -> Option<usize> {
     cases.binary_search_by_key(&key(head)?, |case| case.0).ok()
 }
 
@@ -98,19 +99,24 @@ impl Decision {
         let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).cloned() else {
             return Self::Try(rows.iter().map(|row| row.rule).collect());
         };
-        let (mut cases, mut default) = (BTreeMap::<i128, Branch>::new(), Branch::default());
+        let (mut tests, mut tested, mut default) = (Vec::new(), Vec::new(), Branch::default());
         for mut row in rows {
-            let test =
-                row.tests.iter().position(|(tested, _)| *tested == position).map(|index| row.tests.remove(index));
-            match test.and_then(|(_, pattern)| Some((key(pattern.head())?, pattern))) {
-                Some((key, pattern)) => {
-                    row.add(&position, pattern.children());
-                    cases.entry(key).or_default().rows.push(row);
-                }
-                None => default.rows.push(row),
-            }
+            let Some(index) = row.tests.iter().position(|(other, _)| *other == position) else {
+                default.rows.push(row);
+                continue;
+            };
+            let (_, pattern) = row.tests.remove(index);
+            row.add(&position, pattern.children());
+            tests.push(Interval::only(key(pattern.head()).expect("only a pattern with a key is a test")));
+            tested.push(row);
         }
-        Self::Switch(Box::new(Switch { position, cases: cases.into_iter().collect(), default }))
+        let pieces = interval::cut(&[Interval::ALL], &tests);
+        let mut cases: Vec<_> = pieces.iter().map(|piece| (piece.low, Branch::default())).collect();
+        for (test, row) in tests.iter().zip(tested) {
+            cases[test.select(&pieces).start].1.rows.push(row);
+        }
+        cases.retain(|(_, case)| !case.rows.is_empty());
+        Self::Switch(Box::new(Switch { position, cases, default }))
     }
 
     /// The rules that may match `arguments`.

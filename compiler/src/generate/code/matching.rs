@@ -6,12 +6,13 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 
+use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
     Arm, Comparison, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
 };
 
 use super::lower::Lowering;
-use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value, rank};
+use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value};
 use crate::generate::names::Layout;
 
 /// The most expressions that the alternatives of one row may have copied among them.
@@ -173,16 +174,13 @@ impl Lowering<'_> {
                     row.pending.push((value, inner));
                 }
                 PatternKind::Same(local) => row.conditions.push(Condition::Repeats(value, *local)),
-                PatternKind::Literal(literal) => match rank(literal, &pattern.ty) {
-                    Some(rank) => row.tests.push((value, Test::Between(rank, rank), &[])),
-                    None => {
-                        let constant = self.literal(literal.clone(), self.code[value].ty.clone());
-                        row.conditions.push(Condition::Equals(value, constant));
-                    }
-                },
-                PatternKind::Range(low, high) => {
-                    let end = |end: &Option<Literal>| end.as_ref().and_then(|literal| rank(literal, &pattern.ty));
-                    row.tests.push((value, Test::Between(end(low).unwrap_or(0), end(high).unwrap_or(u128::MAX)), &[]));
+                PatternKind::Literal(literal @ (Literal::Text(_) | Literal::Float(_))) => {
+                    let constant = self.literal(literal.clone(), self.code[value].ty.clone());
+                    row.conditions.push(Condition::Equals(value, constant));
+                }
+                PatternKind::Literal(_) | PatternKind::Range(..) => {
+                    let ranks = Interval::within(pattern, Interval::ALL).expect("any other constant has a rank");
+                    row.tests.push((value, Test::Within(ranks), &[]));
                 }
                 PatternKind::Construct(id, _) if matches!(self.names.layout(id.data), Layout::Counter(_)) => {
                     self.count_successors(&mut row, value, pattern);
@@ -210,7 +208,7 @@ impl Lowering<'_> {
                 }
             }
         }
-        if row.tests.iter().all(|test| !matches!(test.1, Test::Between(low, high) if low > high)) {
+        if row.tests.iter().all(|test| !matches!(test.1, Test::Within(ranks) if ranks.is_empty())) {
             ready.push_back(row);
         }
     }
@@ -223,18 +221,18 @@ impl Lowering<'_> {
         {
             (steps, pattern) = (steps + 1, inner);
         }
-        let exactly = |rest: u64| u128::from(steps) + u128::from(rest);
-        let test = match pattern.kind {
-            PatternKind::Construct(..) => Test::Between(exactly(0), exactly(0)),
+        let ranks = match pattern.kind {
+            PatternKind::Construct(..) => Interval::only(0).successors(steps),
+            // No value passes a test for more than a counter holds.
             PatternKind::Literal(Literal::Numeral(rest)) => {
-                Test::Between(exactly(rest), exactly(rest).min(u64::MAX.into()))
+                Interval::only(rest.into()).successors(steps).intersection(Interval { low: 0, high: u64::MAX.into() })
             }
             _ => {
                 row.pending.push((self.predecessor(value, steps), pattern));
-                Test::Between(exactly(0), u128::MAX)
+                Interval::ALL.successors(steps)
             }
         };
-        row.tests.push((value, test, &[]));
+        row.tests.push((value, Test::Within(ranks), &[]));
     }
 
     fn switch_on(&mut self, subject: Value, cases: BTreeMap<Test, Vec<Row>>, ordered: bool) {
@@ -289,7 +287,7 @@ impl Lowering<'_> {
         let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
         let fields = match test {
             Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
-            Test::Between(..) => {
+            Test::Within(_) => {
                 self.scope.learn(subject, test);
                 Vec::new()
             }
@@ -315,7 +313,7 @@ impl Lowering<'_> {
             _ => {
                 // The tests are in order, so each must start just after the one before.
                 let next = cases.iter().try_fold(Some(0), |next, case| match case.test {
-                    Test::Between(low, high) if next == Some(low) => Some(high.checked_add(1)),
+                    Test::Within(ranks) if next == Some(ranks.low) => Some(ranks.high.checked_add(1)),
                     _ => None,
                 });
                 next == Some(None)
@@ -425,9 +423,10 @@ fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> BT
     let (mut cases, mut skipped) = (BTreeMap::<Test, Vec<Row>>::new(), Vec::new());
     while let Some(mut row) = rows.pop_front() {
         let test = row.test_on(subject).filter(|&test| match test {
-            Test::Between(low, high) => {
-                let before = cases.range(..=Test::Between(high, u128::MAX)).next_back();
-                before.is_none_or(|(&other, _)| other == test || matches!(other, Test::Between(_, end) if end < low))
+            Test::Within(ranks) => {
+                // The cases are disjoint, so only the last one that starts early enough can overlap this test.
+                let last = cases.range(..=Test::Within(Interval { low: ranks.high, high: Rank::MAX })).next_back();
+                !matches!(last, Some((&Test::Within(other), _)) if other != ranks && other.overlaps(ranks))
             }
             Test::Constructor(_) => true,
         });
@@ -435,7 +434,7 @@ fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> BT
         let may_overtake = !ordered && row.guard.is_none();
         match test {
             Some(test) if skipped.is_empty() || may_overtake => {
-                if let Test::Between(..) = test {
+                if let Test::Within(_) = test {
                     row.tests.retain(|other| (other.0, other.1) != (subject, test));
                 }
                 cases.entry(test).or_default().push(row);

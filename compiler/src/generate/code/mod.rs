@@ -19,6 +19,7 @@ mod scope;
 use std::collections::BTreeMap;
 use std::ops::Index;
 
+use sized_rules_program::interval::Interval;
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
 
 use super::names::{Class, Names};
@@ -173,32 +174,17 @@ pub struct Case {
 pub enum Test {
     /// It also binds the fields.
     Constructor(ConstructorId),
-    /// Inclusive bounds on the [`rank`] of a `bool`, `char`, integer or nat-shaped value.
-    Between(u128, u128),
+    /// For a `bool`, a `char`, an integer or a nat-shaped value. The end that a range leaves open is that of
+    /// [`Interval::ALL`], so that it is written as open again.
+    Within(Interval),
 }
 
 impl Test {
-    pub const ANY: Self = Self::Between(0, u128::MAX);
+    pub const ANY: Self = Self::Within(Interval::ALL);
 
     pub fn truth(value: bool) -> Self {
-        Self::Between(value.into(), value.into())
+        Self::Within(Interval::only(value.into()))
     }
-}
-
-/// A number that orders the constants of one type as they compare.
-pub fn rank(literal: &Literal, ty: &Type) -> Option<u128> {
-    match *literal {
-        Literal::Bool(value) => Some(value.into()),
-        Literal::Int(value) => Some(value.cast_unsigned() ^ sign_bit(ty)),
-        Literal::Numeral(value) => Some(value.into()),
-        Literal::Char(value) => Some(u32::from(value).into()),
-        Literal::Text(_) | Literal::Float(_) => None,
-    }
-}
-
-/// What an integer's bits differ from its [`rank`] by.
-pub fn sign_bit(ty: &Type) -> u128 {
-    u128::from(matches!(ty, Type::Int(int) if int.signed)) << 127
 }
 
 impl Index<Value> for Code {

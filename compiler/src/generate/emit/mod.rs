@@ -14,11 +14,12 @@ use std::mem;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
 use quote::quote;
+use sized_rules_program::interval::Interval;
 use sized_rules_program::{FunctionId, Literal, Type};
 
 use super::Generator;
 use super::code::liveness::Live;
-use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value, sign_bit};
+use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value};
 use super::names::{Layout, Names, hidden, integer, mention};
 pub use opener::Opener;
 use ownership::Holdings;
@@ -276,11 +277,11 @@ impl Emitter<'_> {
         cases.iter().for_each(|case| needs.merge(&case.body.entry));
         let (scrutinee, by_value) = match cases[0].test {
             Test::Constructor(_) => self.scrutinize(*subject, &needs),
-            Test::Between(..) if self.names.is_counter(&self.code[*subject].ty) => {
+            Test::Within(_) if self.names.is_counter(&self.code[*subject].ty) => {
                 let subject = self.copy(*subject);
                 (quote!(#subject.raw), true)
             }
-            Test::Between(..) => (self.copy(*subject), true),
+            Test::Within(_) => (self.copy(*subject), true),
         };
         // The last case of an exhaustive switch needs no test, unless it binds fields.
         let binds = |test| matches!(test, Test::Constructor(id) if !self.names.program[id].fields.is_empty());
@@ -296,7 +297,7 @@ impl Emitter<'_> {
                         self.bind_fields(*subject, Shape::Constructor(id), by_value, &case.body.entry);
                     (self.names.pattern(id, &fields), copies)
                 }
-                Test::Between(low, high) => (self.range(&self.code[*subject].ty, low, high), TokenStream::new()),
+                Test::Within(ranks) => (self.range(&self.code[*subject].ty, ranks), TokenStream::new()),
             };
             let outer = self.fall.take();
             let mut body = self.nested(|this| {
@@ -327,15 +328,12 @@ impl Emitter<'_> {
         continues
     }
 
-    /// The pattern for the values between two ranks.
-    fn range(&self, ty: &Type, low: u128, high: u128) -> TokenStream {
-        let end = |rank: u128| match ty {
-            Type::Bool => self.names.literal(&Literal::Bool(rank == 1), ty, &[]),
-            Type::Int(int) => integer((rank ^ sign_bit(ty)).cast_signed(), *int),
-            Type::Opaque(_) => {
-                let character = u32::try_from(rank).ok().and_then(char::from_u32).expect("it is the rank of a `char`");
-                quote!(#character)
-            }
+    /// The pattern for the values that have these ranks.
+    fn range(&self, ty: &Type, Interval { low, high }: Interval) -> TokenStream {
+        let end = |rank| match (Literal::of_rank(rank, ty), ty) {
+            (Some(Literal::Bool(value)), _) => quote!(#value),
+            (Some(Literal::Char(value)), _) => quote!(#value),
+            (Some(Literal::Int(value)), Type::Int(int)) => integer(value, *int),
             _ => {
                 let number = Token::u128_unsuffixed(rank);
                 quote!(#number)

@@ -3,14 +3,16 @@
 //! Rules are sorted by the test in their next column, and only groups whose tests can both pass are compared further.
 //! Without `p | q`, each pair goes down one branch at most.
 
-use crate::coverage::shape::{Pending, Shape, Tags};
+use crate::skeleton::{Pending, Skeleton};
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::interval::Interval;
 use sized_rules_program::limits::Limit;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored.
-pub(super) fn candidates(rules: &[Vec<Shape>], budget: &mut Budget) -> Bounded<BTreeSet<(usize, usize)>> {
-    let rows = rules.iter().enumerate().map(|(rule, shapes)| Row { rule, pending: shapes.iter().rev().collect() });
+pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<BTreeSet<(usize, usize)>> {
+    let rows =
+        rules.iter().enumerate().map(|(rule, skeletons)| Row { rule, pending: skeletons.iter().rev().collect() });
     let mut search = Search { pairs: BTreeSet::new(), budget };
     search.within(&rows.collect::<Vec<_>>())?;
     Ok(search.pairs)
@@ -26,7 +28,7 @@ struct Row<'s> {
 #[derive(Default)]
 struct Groups<'s> {
     /// Those that test it, by their test, with its fields as new columns.
-    tested: BTreeMap<Tags, Vec<Row<'s>>>,
+    tested: BTreeMap<Interval, Vec<Row<'s>>>,
     /// The same rows without those fields, to compare with rows that do not test it.
     skipped: Vec<Row<'s>>,
     /// Those that do not test it.
@@ -42,10 +44,10 @@ impl Search<'_> {
     fn group<'s>(&mut self, rows: &[Row<'s>]) -> Bounded<Groups<'s>> {
         let mut groups = Groups::default();
         for row in rows {
-            let (shape, rest) = row.pending.split_last().expect("the rows have a column left");
+            let (skeleton, rest) = row.pending.split_last().expect("the rows have a column left");
             let rest = || Row { rule: row.rule, pending: rest.to_vec() };
             let (mut tests, mut is_wild) = (Vec::new(), false);
-            shape.alternatives(&mut |test| match test {
+            skeleton.alternatives(&mut |test| match test {
                 Some(test) => tests.push(test),
                 None => is_wild = true,
             });
@@ -57,7 +59,7 @@ impl Search<'_> {
                 for test in tests {
                     let mut row = rest();
                     row.pending.extend(test.fields.iter().rev());
-                    groups.tested.entry(test.tags).or_default().push(row);
+                    groups.tested.entry(test.ranks).or_default().push(row);
                 }
             }
         }
@@ -75,9 +77,9 @@ impl Search<'_> {
         let groups = self.group(rows)?;
         self.within(&groups.wild)?;
         self.across(&groups.wild, &groups.skipped)?;
-        for (tags, rows) in &groups.tested {
+        for (ranks, rows) in &groups.tested {
             self.within(rows)?;
-            for others in starting_in(&groups.tested, *tags).skip(1) {
+            for others in starting_in(&groups.tested, *ranks).skip(1) {
                 self.across(rows, others)?;
             }
         }
@@ -101,18 +103,21 @@ impl Search<'_> {
         for (one, other) in [(&left, &right), (&right, &left)] {
             self.across(&one.wild, &other.skipped)?;
         }
-        for (tags, rows) in &left.tested {
-            starting_in(&right.tested, *tags).try_for_each(|others| self.across(rows, others))?;
+        for (ranks, rows) in &left.tested {
+            starting_in(&right.tested, *ranks).try_for_each(|others| self.across(rows, others))?;
         }
-        for (tags, rows) in &right.tested {
-            let equal = usize::from(left.tested.contains_key(tags));
-            starting_in(&left.tested, *tags).skip(equal).try_for_each(|others| self.across(rows, others))?;
+        for (ranks, rows) in &right.tested {
+            let equal = usize::from(left.tested.contains_key(ranks));
+            starting_in(&left.tested, *ranks).skip(equal).try_for_each(|others| self.across(rows, others))?;
         }
         Ok(())
     }
 }
 
-/// The groups whose test meets `tags` and does not sort before it. Of two tests that meet, one finds the other so.
-fn starting_in<'g, 's>(groups: &'g BTreeMap<Tags, Vec<Row<'s>>>, tags: Tags) -> impl Iterator<Item = &'g Vec<Row<'s>>> {
-    groups.range(tags..).take_while(move |(other, _)| other.low <= tags.high).map(|(_, rows)| rows)
+/// The groups whose test meets `ranks` and does not sort before it. Of two tests that meet, one finds the other so.
+fn starting_in<'g, 's>(
+    groups: &'g BTreeMap<Interval, Vec<Row<'s>>>,
+    ranks: Interval,
+) -> impl Iterator<Item = &'g Vec<Row<'s>>> {
+    groups.range(ranks..).take_while(move |(other, _)| other.overlaps(ranks)).map(|(_, rows)| rows)
 }

@@ -8,8 +8,8 @@ mod index;
 mod join;
 mod unify;
 
-use crate::coverage::shape::Tagging;
 use crate::oracle::Oracle;
+use crate::skeleton::Ranking;
 use join::{CriticalPair, Joiner};
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::diagnostic::Diagnostic;
@@ -41,8 +41,8 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Vec<Diagnostic> {
     let (rewriter, mut errors) = (Rewriter::new(program), Vec::new());
     for id in program.function_ids() {
         let Definition::Rules(rules) = &program[id].definition else { continue };
-        let (tagging, budget) = (Tagging::new(program), Budget::new(BUDGET));
-        let mut checker = Checker { program, rewriter: &rewriter, id, rules, tagging, budget, overlaps: Vec::new() };
+        let (ranking, budget) = (Ranking::new(program), Budget::new(BUDGET));
+        let mut checker = Checker { program, rewriter: &rewriter, id, rules, ranking, budget, overlaps: Vec::new() };
         let outcome = checker.check(oracle);
         errors.extend(checker.overlaps.iter().map(|overlap| overlap.diagnostic(program, id, rules)));
         if outcome.is_err() && checker.overlaps.is_empty() {
@@ -70,15 +70,15 @@ struct Checker<'a, 'p> {
     rewriter: &'a Rewriter<'p>,
     id: FunctionId,
     rules: &'p [Rule],
-    tagging: Tagging<'p>,
+    ranking: Ranking<'p>,
     budget: Budget,
     overlaps: Vec<Overlap>,
 }
 
 impl<'p> Checker<'_, 'p> {
     fn check(&mut self, oracle: &mut dyn Oracle) -> Bounded<()> {
-        let shapes: Vec<_> = self.rules.iter().map(|rule| self.tagging.shapes(&rule.patterns)).collect();
-        let mut pairs = index::candidates(&shapes, &mut self.budget)?;
+        let skeletons: Vec<_> = self.rules.iter().map(|rule| self.ranking.skeletons(&rule.patterns)).collect();
+        let mut pairs = index::candidates(&skeletons, &mut self.budget)?;
         for (index, rule) in self.rules.iter().enumerate() {
             if self.is_ambiguous(rule)? {
                 pairs.insert((index, index));
@@ -109,8 +109,9 @@ impl<'p> Checker<'_, 'p> {
             if let PatternKind::Or(alternatives) = &pattern.kind
                 && pattern.binds()
             {
-                let shapes: Vec<_> = alternatives.iter().map(|it| vec![self.tagging.shape(it)]).collect();
-                if !index::candidates(&shapes, &mut self.budget)?.is_empty() {
+                let skeletons: Vec<_> =
+                    alternatives.iter().map(|it| self.ranking.skeletons(std::slice::from_ref(it))).collect();
+                if !index::candidates(&skeletons, &mut self.budget)?.is_empty() {
                     return Ok(true);
                 }
             }
@@ -123,7 +124,7 @@ impl<'p> Checker<'_, 'p> {
     fn overlap(&mut self, rules: [usize; 2], detail: Detail, steps: u64) -> Bounded<Option<Overlap>> {
         let sides = rules.map(|rule| &self.rules[rule].patterns[..]);
         let mut unifiers = Unifiers::new(&self.program[self.id], sides, detail);
-        while let Some(unifier) = unifiers.next(&mut self.tagging, &mut self.budget)? {
+        while let Some(unifier) = unifiers.next(&mut self.ranking, &mut self.budget)? {
             let pair = self.critical_pair(rules, &unifier)?;
             let Some(general) = self.separate(rules, &unifier, pair.clone(), steps)? else { continue };
             if detail == Detail::Coarse || !general.finished {
@@ -179,7 +180,7 @@ impl<'p> Checker<'_, 'p> {
         for (name, variable) in &unifier.variables {
             let Some(range) = variable.range else { continue };
             let high = range.high.min(range.low.saturating_add(RANGE_CASES / cases.len() as u128 - 1));
-            let values = (range.low..=high).map(|tag| unify::constant(&self.tagging, tag, variable.ty));
+            let values = (range.low..=high).map(|rank| unify::constant(&self.ranking, rank, variable.ty));
             if let Some(values) = values.collect::<Option<Vec<_>>>() {
                 cases = cases.iter().flat_map(|case| values.iter().map(|value| case.with(name, value))).collect();
                 is_all &= high == range.high;

@@ -1,7 +1,8 @@
 //! The most general calls that match two left sides at once. Each choice among `p | q` gives its own.
 
-use crate::coverage::shape::{Shape, Tagging, Tags};
+use crate::skeleton::Ranking;
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
 use sized_rules_rewrite::{Head, Term};
@@ -19,7 +20,7 @@ pub(super) struct Unifier<'p> {
 pub(super) struct Variable<'p> {
     pub ty: &'p Type,
     /// The constants that range patterns allow it.
-    pub range: Option<Tags>,
+    pub range: Option<Interval>,
 }
 
 /// How a `p | q` that binds nothing is read.
@@ -45,10 +46,10 @@ impl<'p> Unifiers<'p> {
         Self { function, detail, pending: vec![State { cells, goals, bound: Default::default() }] }
     }
 
-    pub fn next(&mut self, tagging: &mut Tagging<'p>, budget: &mut Budget) -> Bounded<Option<Unifier<'p>>> {
+    pub fn next(&mut self, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<Option<Unifier<'p>>> {
         while let Some(mut state) = self.pending.pop() {
-            if self.solve(&mut state, tagging, budget)?
-                && let Some(unifier) = state.read(self.function, tagging)
+            if self.solve(&mut state, ranking, budget)?
+                && let Some(unifier) = state.read(self.function, ranking)
             {
                 return Ok(Some(unifier));
             }
@@ -57,7 +58,7 @@ impl<'p> Unifiers<'p> {
     }
 
     /// Meets all the goals of a state, or else fails or leaves its branches pending.
-    fn solve(&mut self, state: &mut State<'p>, tagging: &mut Tagging<'p>, budget: &mut Budget) -> Bounded<bool> {
+    fn solve(&mut self, state: &mut State<'p>, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<bool> {
         while let Some((side, cell, pattern)) = state.goals.pop() {
             Limit::Confluence.spend(budget, 1)?;
             let mut built = |constructor, parts: &'p [Pattern]| {
@@ -68,9 +69,9 @@ impl<'p> Unifiers<'p> {
             let content = match &pattern.kind {
                 PatternKind::Construct(id, fields) => built(Some(*id), fields),
                 PatternKind::Tuple(parts) => built(None, parts),
-                PatternKind::Literal(_) | PatternKind::Range(..) => match tagging.shape(pattern) {
-                    Shape::Test(test) => Content::Within(test.tags),
-                    _ => return Ok(false),
+                PatternKind::Literal(_) | PatternKind::Range(..) => match ranking.interval(pattern) {
+                    ranks if ranks.is_empty() => return Ok(false),
+                    ranks => Content::Within(ranks),
                 },
                 PatternKind::Same(local) => Content::Link(state.bound[side][local]),
                 PatternKind::Bind(local, inner) => {
@@ -107,8 +108,8 @@ struct Cell<'p> {
 #[derive(Clone)]
 enum Content {
     Free,
-    /// A constant with one of these tags.
-    Within(Tags),
+    /// A constant with one of these ranks.
+    Within(Interval),
     /// A constructor, or a tuple, and the cells of its fields.
     Built(Option<ConstructorId>, Vec<usize>),
     Link(usize),
@@ -147,11 +148,11 @@ impl<'p> State<'p> {
             let other = std::mem::replace(&mut self.cells[right].content, Content::Link(left));
             self.cells[left].content = match (self.cells[left].content.clone(), other) {
                 (Content::Within(one), Content::Within(other)) => {
-                    let tags = Tags { low: one.low.max(other.low), high: one.high.min(other.high) };
-                    if tags.low > tags.high {
+                    let ranks = one.intersection(other);
+                    if ranks.is_empty() {
                         return Ok(false);
                     }
-                    Content::Within(tags)
+                    Content::Within(ranks)
                 }
                 (Content::Built(one, fields), Content::Built(other, others)) => {
                     if one != other {
@@ -161,13 +162,12 @@ impl<'p> State<'p> {
                     Content::Built(one, fields)
                 }
                 // Numerals, against zero or a successor.
-                (Content::Built(id, fields), Content::Within(tags))
-                | (Content::Within(tags), Content::Built(id, fields)) => {
-                    match fields[..] {
-                        [] if tags.low == 0 => {}
-                        [predecessor] if tags.high > 0 => {
-                            let tags = Tags { low: tags.low.saturating_sub(1), high: tags.high - 1 };
-                            pending.push((predecessor, self.add(self.cells[left].ty, Content::Within(tags))));
+                (Content::Built(id, fields), Content::Within(ranks))
+                | (Content::Within(ranks), Content::Built(id, fields)) => {
+                    match (&fields[..], ranks.predecessors()) {
+                        ([], _) if ranks.low == 0 => {}
+                        (&[predecessor], Some(ranks)) => {
+                            pending.push((predecessor, self.add(self.cells[left].ty, Content::Within(ranks))));
                         }
                         _ => return Ok(false),
                     }
@@ -180,12 +180,12 @@ impl<'p> State<'p> {
     }
 
     /// The terms that the graph stands for, unless it has a cycle.
-    fn read(&self, function: &Function, tagging: &Tagging<'p>) -> Option<Unifier<'p>> {
+    fn read(&self, function: &Function, ranking: &Ranking<'p>) -> Option<Unifier<'p>> {
         let mut names = BTreeMap::new();
         for (local, cell) in self.bound.iter().flatten().filter(|(local, _)| !function[**local].name.is_empty()) {
             names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
         }
-        let mut reader = Reader { state: self, tagging, names, terms: BTreeMap::new(), variables: BTreeMap::new() };
+        let mut reader = Reader { state: self, ranking, names, terms: BTreeMap::new(), variables: BTreeMap::new() };
         let arguments = (0..function.arity).map(|cell| reader.term(cell)).collect::<Option<_>>()?;
         let mut bindings = |side: usize| -> Option<_> {
             self.bound[side].iter().map(|(local, cell)| Some((*local, reader.term(*cell)?))).collect()
@@ -196,7 +196,7 @@ impl<'p> State<'p> {
 
 struct Reader<'a, 'p> {
     state: &'a State<'p>,
-    tagging: &'a Tagging<'p>,
+    ranking: &'a Ranking<'p>,
     names: BTreeMap<usize, &'a str>,
     /// `None` while a cell's fields are being read.
     terms: BTreeMap<usize, Option<Term>>,
@@ -212,13 +212,12 @@ impl Reader<'_, '_> {
         self.terms.insert(cell, None);
         let term = match &self.state.cells[cell].content {
             Content::Built(constructor, fields) => {
-                let head = constructor.map_or(Head::Tuple, |id| Head::constructor(self.tagging.program, id));
+                let head = constructor.map_or(Head::Tuple, |id| Head::constructor(self.ranking.program, id));
                 Term::new(head, fields.iter().map(|field| self.term(*field)).collect::<Option<_>>()?)
             }
-            Content::Within(tags) => {
-                let only =
-                    constant(self.tagging, tags.low, self.state.cells[cell].ty).filter(|_| tags.low == tags.high);
-                only.unwrap_or_else(|| self.variable(cell, Some(*tags)))
+            Content::Within(ranks) => {
+                let only = constant(self.ranking, ranks.low, self.state.cells[cell].ty).filter(|_| ranks.is_single());
+                only.unwrap_or_else(|| self.variable(cell, Some(*ranks)))
             }
             Content::Free | Content::Link(_) => self.variable(cell, None),
         };
@@ -226,7 +225,7 @@ impl Reader<'_, '_> {
         Some(term)
     }
 
-    fn variable(&mut self, cell: usize, range: Option<Tags>) -> Term {
+    fn variable(&mut self, cell: usize, range: Option<Interval>) -> Term {
         let stem = self.names.get(&cell).copied().unwrap_or("_");
         let numbered = (self.variables.len().max(2)..).map(|number| format!("{stem}{number}"));
         let mut names = (stem != "_").then(|| stem.to_owned()).into_iter().chain(numbered);
@@ -237,8 +236,8 @@ impl Reader<'_, '_> {
     }
 }
 
-/// The constant that has a tag.
-pub(super) fn constant(tagging: &Tagging, tag: u128, ty: &Type) -> Option<Term> {
-    let literal = tagging.literal(tag, ty)?;
+/// The constant that has a rank.
+pub(super) fn constant(ranking: &Ranking, rank: Rank, ty: &Type) -> Option<Term> {
+    let literal = ranking.literal(rank, ty)?;
     Some(Term::leaf(Head::literal(&literal, ty)))
 }

@@ -3,20 +3,22 @@
 //! Patterns settle what they can. Each case that only guarded clauses match, or none, goes to the [`Oracle`], which
 //! may know that the guards leave no gap or that the case cannot arise.
 
+mod gaps;
 mod inhabited;
 mod matrix;
-pub(crate) mod shape;
+mod unreachable;
 
 use crate::oracle::Oracle;
+use crate::skeleton::Ranking;
 use inhabited::Inhabited;
-use matrix::{Clause, Halt};
-use shape::Tagging;
+use matrix::Clause;
+use sized_rules_program::budget::GaveUp;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
     Arm, Definition, Expr, ExprKind, Function, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
 };
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
+use std::slice::from_ref;
 
 /// How many missing cases an error lists.
 const SHOWN: usize = 3;
@@ -33,7 +35,7 @@ pub struct Report {
 /// Checks the rules and every `match` of each function.
 pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
     let mut checker =
-        Checker { tagging: Tagging::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
+        Checker { ranking: Ranking::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
     let mut report = Report::default();
     for id in program.function_ids() {
         if let Definition::Rules(rules) = &program[id].definition {
@@ -83,7 +85,7 @@ enum Finding {
 type Covers<'a> = dyn FnMut(&mut dyn Oracle, &[Pattern], &[usize]) -> bool + 'a;
 
 struct Checker<'p, 'o> {
-    tagging: Tagging<'p>,
+    ranking: Ranking<'p>,
     inhabited: Inhabited<'p>,
     oracle: &'o mut dyn Oracle,
     findings: Vec<(Span, Finding)>,
@@ -91,10 +93,10 @@ struct Checker<'p, 'o> {
 
 impl<'p> Checker<'p, '_> {
     fn rules(&mut self, id: FunctionId, rules: &'p [Rule]) {
-        let function = &self.tagging.program[id];
+        let function = &self.ranking.program[id];
         if !function.partial {
             let clause = |rule: &'p Rule| Clause {
-                shapes: self.tagging.shapes(&rule.patterns),
+                skeletons: self.ranking.skeletons(&rule.patterns),
                 conditional: rule.guard.is_some() || rule.patterns.iter().any(Pattern::repeats),
             };
             let clauses: Vec<_> = rules.iter().map(clause).collect();
@@ -112,36 +114,38 @@ impl<'p> Checker<'p, '_> {
         if is_if(arms) {
             return;
         }
-        let clause =
-            |arm: &'p Arm| Clause { shapes: vec![self.tagging.shape(&arm.pattern)], conditional: arm.guard.is_some() };
+        let clause = |arm: &'p Arm| Clause {
+            skeletons: self.ranking.skeletons(from_ref(&arm.pattern)),
+            conditional: arm.guard.is_some(),
+        };
         let clauses: Vec<_> = arms.iter().map(clause).collect();
-        if !self.tagging.program[id].partial {
+        if !self.ranking.program[id].partial {
             let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
             let kind = if matches!(arms, [only] if only.pattern.span == the_match.span) {
                 Clauses::Let
             } else {
                 Clauses::Arms
             };
-            self.cover(the_match.span, kind, std::slice::from_ref(ty), &clauses, covers);
+            self.cover(the_match.span, kind, from_ref(ty), &clauses, covers);
         }
-        let hidden = BTreeSet::from_iter(matrix::unreachable(&self.tagging, &clauses));
-        let dead = dead_in_every_copy(arms.iter().map(|arm| arm.pattern.span), |index| hidden.contains(&index));
+        let reached = unreachable::reached(&self.ranking, &clauses);
+        let dead = dead_in_every_copy(arms.iter().map(|arm| arm.pattern.span), |index| !reached[index]);
         self.findings.extend(dead.into_iter().map(|span| (span, Finding::HiddenArm)));
     }
 
     fn cover(&mut self, span: Span, kind: Clauses, columns: &[Type], clauses: &[Clause<'p>], covers: &mut Covers) {
         let mut missing = Vec::new();
-        let outcome = matrix::gaps(&self.tagging, &mut self.inhabited, columns, clauses, &mut |case, candidates| {
+        let outcome = gaps::find(&self.ranking, &mut self.inhabited, columns, clauses, &mut |case, candidates| {
             let mut covers = |case: &[Pattern]| covers(self.oracle, case, candidates);
             if !covers(&case) {
                 let cases = itemize(case, &mut covers).into_iter();
                 missing.extend(cases.map(|patterns| MissingCase { patterns, guarded: !candidates.is_empty() }));
             }
-            if missing.len() > SHOWN { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if missing.len() > SHOWN { Err(GaveUp) } else { Ok(()) }
         });
         if !missing.is_empty() {
             self.findings.push((span, Finding::Missing(kind, missing)));
-        } else if outcome == Err(Halt::OutOfBudget) {
+        } else if outcome.is_err() {
             self.findings.push((span, Finding::TooComplex(kind)));
         }
     }

@@ -13,7 +13,7 @@
 //! `rustc` lowers the whole `match`, and notes when each or-pattern is reached. The Rust Reference does not fix this order.
 //! The differential test in `fuzz` compares it with the compiler at hand.
 
-use super::values::Interval;
+use crate::interval::Interval;
 use crate::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -82,9 +82,9 @@ impl<'p> Case<'p> {
                     Self::Range(values, Spelling { has_start, has_end, is_half_open })
                 })
             }
-            (_, Some(value)) => Some(Self::Number(value)),
             (PatternKind::Construct(id, _), _) => Some(Self::Variant(*id)),
             (PatternKind::Literal(Literal::Bool(value)), _) => Some(Self::Bool(*value)),
+            (PatternKind::Literal(Literal::Int(_) | Literal::Char(_)), Some(value)) => Some(Self::Number(value)),
             (PatternKind::Literal(literal), _) => Some(Self::Equal(literal)),
             _ => None,
         }
@@ -119,7 +119,7 @@ impl<'p> Lowering<'p> {
     fn enqueue(&mut self, place: Place, pattern: &'p Pattern, candidate: &mut Candidate<'p>) {
         match &pattern.kind {
             PatternKind::Wildcard => {}
-            PatternKind::Range(..) if Interval::of(pattern) == Some(Interval::all(&pattern.ty)) => {}
+            PatternKind::Range(..) if Interval::of(pattern) == Some(Interval::of_type(&pattern.ty)) => {}
             PatternKind::Bind(_, inner) => self.enqueue(place, inner, candidate),
             PatternKind::Tuple(_) => self.enqueue_fields(place, pattern, candidate),
             PatternKind::Construct(id, _) if self.program[id.data].constructors.len() == 1 => {
