@@ -9,6 +9,7 @@ mod report;
 mod stack;
 
 use proc_macro2::TokenStream;
+use sized_rules_checker::prover::Log;
 use sized_rules_search::proof::prove_logging;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -27,9 +28,12 @@ fn compile(options: TokenStream, item: TokenStream) -> TokenStream {
 
 /// The pipeline after the front end, which has found `errors`.
 fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>) -> TokenStream {
-    let (directory, mut questions) = (obligations::directory(), Vec::new());
-    let proof = prove_logging(&module.program, directory.is_some().then_some(&mut questions));
-    if let Some(Err(message)) = directory.map(|directory| obligations::write(&directory, &module.program, &questions)) {
+    let directory = obligations::directory();
+    let log = if directory.is_some() { Log::recording() } else { Log::OFF };
+    let proof = prove_logging(&module.program, &log);
+    if let Some(Err(message)) =
+        directory.map(|directory| obligations::write(&directory, &module.program.name, &log.take()))
+    {
         errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
     }
     match proof {

@@ -1,7 +1,6 @@
-//! Writes a module's proof obligations as SMT-LIB 2 files, for users who want a second solver's word.
+//! Writes the questions of a module's proof as SMT-LIB 2 files, for users who want a second solver's word.
 
-use sized_rules_program::Program;
-use sized_rules_search::proof::Question;
+use sized_rules_checker::prover::{Question, Topic};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -14,17 +13,23 @@ pub fn directory() -> Option<PathBuf> {
 }
 
 /// Writes one file for each question. On failure, gives the message for the user.
-pub fn write(directory: &Path, program: &Program, questions: &[Question]) -> Result<(), String> {
+pub fn write(directory: &Path, module: &str, questions: &[Question]) -> Result<(), String> {
     let write_all = || -> io::Result<()> {
         fs::create_dir_all(directory)?;
-        for Question { function, smtlib, valid } in questions {
-            let (module, function) = (&program.name, &program[*function].name);
+        for Question { function, topic, smtlib, valid } in questions {
+            let what = match topic {
+                Topic::Obligation => "an obligation",
+                Topic::SideCondition => "a side condition",
+                Topic::Simplification => "a simplification",
+                Topic::Guards => "a question about the guards",
+                Topic::Precondition => "the run-time precondition",
+            };
             let expected = valid.map_or("unknown", |valid| if valid { "unsat" } else { "sat" });
             // Naming a file by its content keeps apart the modules, of any crates, that share the directory.
             let mut hasher = DefaultHasher::new();
             smtlib.hash(&mut hasher);
             let path = directory.join(format!("{module}-{function}-{:016x}.smt2", hasher.finish()));
-            fs::write(path, format!("; an obligation of {module}::{function}\n; expected: {expected}\n{smtlib}"))?;
+            fs::write(path, format!("; {what} of {module}::{function}\n; expected: {expected}\n{smtlib}"))?;
         }
         Ok(())
     };

@@ -111,7 +111,7 @@ fn each_limit_can_cost_a_proof() {
         Obligation,
         Guards,
         Precondition,
-        Rereading,
+        Unfolding,
         Width,
         TestSize,
         Coverage,

@@ -2,6 +2,7 @@
 
 mod confluence;
 mod coverage;
+mod export;
 mod giving_up;
 mod inference;
 mod loops;

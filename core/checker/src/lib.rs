@@ -5,5 +5,6 @@
 pub mod confluence;
 pub mod coverage;
 pub mod oracle;
+pub mod prover;
 pub mod sizes;
 mod skeleton;

@@ -29,8 +29,8 @@ pub enum Limit {
     Guards,
     /// The solver's steps to turn a precondition into a run-time check.
     Precondition,
-    /// How many closure bodies and sets of elements are read again.
-    Rereading,
+    /// How many closure bodies and sets of elements are unfolded.
+    Unfolding,
     /// How many parts of a tuple or a struct are followed.
     Width,
     /// How large a test may be, and still reveal more than its answer.

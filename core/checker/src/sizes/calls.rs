@@ -1,8 +1,8 @@
 //! Calls: of the module's functions, and of function values.
 
 use super::arrows::Site;
-use super::checker::{Checker, Demand, Head, RecursiveCall};
-use super::value::{Callable, Env, Instance, Shape, Value};
+use super::checker::{Checker, Head, ObligationKind};
+use super::value::{Callable, Env, Frame, Instance, Sizes, Value};
 use sized_rules_program::{Expr, FunctionId, SizedType, Type};
 use sized_rules_solver::Formula;
 
@@ -22,37 +22,34 @@ impl<'p> Checker<'p> {
         }
         let callee = &self.program[id];
         let instance = self.instantiate(callee, types, arguments);
-        let signed = self.signed(callee.signature.as_ref().map(|signature| &signature.arrow), None, instance);
-        let site = Site { demand: Demand::Precondition(id), span: expr.span, env };
-        self.pass(&signed, callee.params().iter().map(|param| &param.ty), arguments, site);
+        let fn_type = self.function_type(callee.signature.as_ref().map(|signature| &signature.arrow), None, instance);
+        let site = Site { kind: ObligationKind::Precondition(id), span: expr.span, env };
+        self.pass_arguments(&fn_type, callee.params().iter().map(|param| &param.ty), arguments, site);
         let head = Head::Call(id, types.to_vec());
-        let result = self.shared(head, arguments, &expr.ty, |this| this.open_result(&signed, &callee.result));
-        if !self.rereading && self.group.binary_search(&id).is_ok() {
-            let (path, scope, env) = (self.context.path.clone(), signed.frame.scope, env.clone());
-            self.calls.push(RecursiveCall { callee: id, expr, path, scope, result: result.clone(), env });
-        }
+        let result = self.shared(head, arguments, &expr.ty, |this| this.open_result(&fn_type, &callee.result));
+        self.note_call(id, expr, fn_type.frame.scope, &result, env);
         result
     }
 
     /// (↑app) for a function value.
     pub fn apply(&mut self, function: &Value<'p>, arguments: &[Value<'p>], site: Site<'_, 'p>) -> Value<'p> {
-        let (Shape::Function(callable), Type::Function(types, result)) = (self.shape(function), &function.ty) else {
+        let (Sizes::Function(callable), Type::Function(types, result)) = (self.sizes_of(function), &function.ty) else {
             return self.unknown(&function.ty);
         };
-        let signed = match callable {
-            Callable::Parameter(arrow, scope) => self.signed(*arrow, Some(*scope), Instance::default()),
-            Callable::Closure { .. } => self.signed(None, None, Instance::default()),
+        let fn_type = match callable {
+            Callable::Parameter(arrow, scope) => self.function_type(*arrow, Some(*scope), Instance::default()),
+            Callable::Closure { .. } => self.function_type(None, None, Instance::default()),
             Callable::Unknown => {
-                self.demand(site, Formula::FALSE.into(), site.span, None);
+                self.require(site, Formula::FALSE.into(), site.span, None);
                 return self.unknown(result);
             }
         };
-        self.pass(&signed, types.iter(), arguments, Site { demand: Demand::Signature, ..site });
+        self.pass_arguments(&fn_type, types.iter(), arguments, Site { kind: ObligationKind::Signature, ..site });
         let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
         self.shared(Head::Apply, &term, result, |this| match callable {
-            Callable::Parameter(..) => this.open_result(&signed, result),
-            Callable::Closure { params, body, env, .. } if this.may_reread() => {
-                this.reread(|this| this.infer(body, &env.with_all(params, arguments)))
+            Callable::Parameter(..) => this.open_result(&fn_type, result),
+            Callable::Closure { params, body, env, .. } if this.may_unfold() => {
+                this.unchecked(|this| this.infer(body, &env.with_all(params, arguments)))
             }
             Callable::Closure { .. } | Callable::Unknown => this.unknown(result),
         })
@@ -60,22 +57,16 @@ impl<'p> Checker<'p> {
 
     /// What `function` returns on some arguments of these types.
     pub fn image(&mut self, function: &Value<'p>, params: &[Type], instance: &Instance<'p>, ty: &Type) -> Value<'p> {
-        if !self.may_reread() {
+        if !self.may_unfold() {
             return self.unknown(ty);
         }
-        let frame = self.empty_frame(instance.clone());
+        let frame = Frame::new(instance.clone());
         // The sets are inhabited, so they put no condition on the arguments.
-        let describe = |param| self.describe(&SizedType::Any, param, &frame, &mut Vec::new(), false);
+        let describe = |param| self.fresh_value(&SizedType::Any, param, &frame, &mut Vec::new(), false);
         let arguments: Vec<_> = params.iter().map(describe).collect();
-        let site = Site { demand: Demand::Signature, span: self.program[self.function].span, env: &Env::default() };
-        let value = self.reread(|this| this.apply(function, &arguments, site));
-        self.alike(&value)
-    }
-
-    fn reread<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.rereading, true);
-        let result = self.optionally(work);
-        self.rereading = outer;
-        result
+        let site =
+            Site { kind: ObligationKind::Signature, span: self.program[self.function].span, env: &Env::default() };
+        let value = self.unchecked(|this| this.apply(function, &arguments, site));
+        self.with_same_sizes(&value)
     }
 }

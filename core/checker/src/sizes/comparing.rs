@@ -2,8 +2,8 @@
 
 use super::checker::{Checker, Head};
 use super::merging::iff;
-use super::test::Test;
-use super::value::{Shape, Value};
+use super::truth::Truth;
+use super::value::{Sizes, Value};
 use sized_rules_program::{Comparison, Program, Traits, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -21,21 +21,21 @@ pub fn compare(left: &Linear, comparison: Comparison, right: &Linear) -> Formula
 
 impl<'p> Checker<'p> {
     /// The truth of a comparison of two values of any one type.
-    pub fn comparison(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Test {
+    pub fn comparison(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Truth {
         let is_char =
             matches!(left.ty, Type::Opaque(id) if self.program[id].is_textual() && self.program[id].name == "char");
         match comparison {
             Comparison::Eq => self.equal(left, right),
             Comparison::Ne => self.equal(left, right).not(),
             _ if is_char || matches!(left.ty, Type::Bool | Type::Int(_)) => {
-                Test::exact(compare(&self.size(left), comparison, &self.size(right)))
+                Truth::exact(compare(&self.size(left), comparison, &self.size(right)))
             }
             _ => self.order(left, comparison, right),
         }
     }
 
     /// An order on data says nothing of sizes, but two tests on the same two values may exclude each other.
-    fn order(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Test {
+    fn order(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Truth {
         let pair = sorted(left, right);
         let generics: Vec<_> = self.program[self.function].generics.iter().map(|generic| generic.bounds).collect();
         let is_total = is_totally_ordered(self.program, &left.ty, &generics);
@@ -49,32 +49,32 @@ impl<'p> Checker<'p> {
         });
         let sign = self.size(&sign).times(if pair[0].identity == left.identity { 1 } else { -1 });
         let comparable = if is_total { Formula::TRUE } else { self.flag_for(Head::Comparable, &pair) };
-        Test::exact(Formula::and([comparable, compare(&sign, comparison, &zero)]))
+        Truth::exact(Formula::and([comparable, compare(&sign, comparison, &zero)]))
     }
 
     /// The truth of `left == right`. The rewriter makes it true only of closed values, which have their real sizes.
-    pub fn equal(&mut self, left: &Value<'p>, right: &Value<'p>) -> Test {
-        match (self.shape(left), self.shape(right), &left.ty) {
-            (Shape::Number(left), Shape::Number(right), _) => Test::exact(Formula::eq(left, right)),
-            (Shape::Bool(left, _), Shape::Bool(right, _), _) => {
-                Test::chosen(&[right.clone(), right.not()], &[left.clone(), left.not()])
+    pub fn equal(&mut self, left: &Value<'p>, right: &Value<'p>) -> Truth {
+        match (self.sizes_of(left), self.sizes_of(right), &left.ty) {
+            (Sizes::Number(left), Sizes::Number(right), _) => Truth::exact(Formula::eq(left, right)),
+            (Sizes::Bool(left, _), Sizes::Bool(right, _), _) => {
+                Truth::chosen(&[right.clone(), right.not()], &[left.clone(), left.not()])
             }
-            (Shape::Product(lefts), Shape::Product(rights), ty) if !self.layouts.is_wide(ty) => {
+            (Sizes::Product(lefts), Sizes::Product(rights), ty) if !self.layouts.is_wide(ty) => {
                 self.all_equal(lefts, rights)
             }
-            (Shape::Sum(..), Shape::Sum(..), Type::Data(id, _)) => {
+            (Sizes::Sum(..), Sizes::Sum(..), Type::Data(id, _)) => {
                 let both = self.program.constructors(*id).map(|constructor| {
                     let ((is_left, lefts), (is_right, rights)) =
                         (self.expand(left, constructor), self.expand(right, constructor));
-                    Test::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights)).holds
+                    Truth::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights)).holds
                 });
-                Test::exact(Formula::or(both.collect::<Vec<_>>()))
+                Truth::exact(Formula::or(both.collect::<Vec<_>>()))
             }
-            (Shape::Enum(lefts), Shape::Enum(rights), Type::Data(id, _)) => {
-                if let Some(index) = lefts.built.or(rights.built).filter(|_| self.may_reread()) {
-                    let (is_left, lefts) = self.decide(left, id.constructor(index));
-                    let (is_right, rights) = self.decide(right, id.constructor(index));
-                    return Test::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights));
+            (Sizes::Enum(lefts), Sizes::Enum(rights), Type::Data(id, _)) => {
+                if let Some(index) = lefts.built.or(rights.built).filter(|_| self.may_unfold()) {
+                    let (is_left, lefts) = self.expand_or_refute(left, id.constructor(index));
+                    let (is_right, rights) = self.expand_or_refute(right, id.constructor(index));
+                    return Truth::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights));
                 }
                 let same_head =
                     Formula::and([Formula::eq(&lefts.height, &rights.height), Formula::eq(&lefts.tag, &rights.tag)]);
@@ -83,14 +83,14 @@ impl<'p> Checker<'p> {
                 let head_decides = self.program.nat_shape(*id).is_some()
                     || self.program[*id].constructors.iter().all(|constructor| constructor.fields.is_empty());
                 let rest = if head_decides { Formula::TRUE } else { self.flag_for(Head::Equal, &sorted(left, right)) };
-                Test::with_evidence(Formula::and([same_head, rest]), same_measures.into())
+                Truth::with_evidence(Formula::and([same_head, rest]), same_measures.into())
             }
-            _ => Test::exact(self.flag_for(Head::Equal, &sorted(left, right))),
+            _ => Truth::exact(self.flag_for(Head::Equal, &sorted(left, right))),
         }
     }
 
-    fn all_equal(&mut self, lefts: &[Value<'p>], rights: &[Value<'p>]) -> Test {
-        Test::all(&lefts.iter().zip(rights).map(|(left, right)| self.equal(left, right)).collect::<Vec<_>>())
+    fn all_equal(&mut self, lefts: &[Value<'p>], rights: &[Value<'p>]) -> Truth {
+        Truth::all(&lefts.iter().zip(rights).map(|(left, right)| self.equal(left, right)).collect::<Vec<_>>())
     }
 
     /// An unknown truth value that is the same each time it is asked for.

@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::checker::{Checker, Head};
+use super::context::has_place;
 use super::layout::Dimension;
 use super::measuring::{holds_part, part_of};
-use super::opening::has_place;
-use super::test::Test;
-use super::value::{Elements, Enum, Inside, Instance, Shape, Value};
+use super::truth::Truth;
+use super::value::{Elements, EnumSizes, Frame, Inside, Instance, Sizes, Value};
 use sized_rules_program::{ConstructorId, DataId, IntType, Literal, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -29,17 +29,17 @@ impl<'p> Checker<'p> {
                     Some(part) if part == index => fields[0].clone(),
                     _ => this.least(argument),
                 };
-                Shape::Sum(Formula::Constant(id.index == 1), ty.arguments().iter().enumerate().map(held).collect())
+                Sizes::Sum(Formula::Constant(id.index == 1), ty.arguments().iter().enumerate().map(held).collect())
             } else if this.program[id.data].is_product() {
-                Shape::Product(fields)
+                Sizes::Product(fields)
             } else {
-                Shape::Enum(Rc::new(this.construct_enum(id, ty, fields)))
+                Sizes::Enum(Rc::new(this.construct_enum(id, ty, fields)))
             };
             this.value(ty, shape)
         })
     }
 
-    fn construct_enum(&mut self, id: ConstructorId, ty: &Type, fields: Vec<Value<'p>>) -> Enum<'p> {
+    fn construct_enum(&mut self, id: ConstructorId, ty: &Type, fields: Vec<Value<'p>>) -> EnumSizes<'p> {
         let (recursive, place) = self.layouts.classes(id.data).of[id.index];
         let depths = self.depths(id, ty, &fields);
         let height = self.context.max(&depths).shifted(i128::from(recursive));
@@ -50,10 +50,10 @@ impl<'p> Checker<'p> {
                 held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect::<Vec<_>>(),
             )
         };
-        Enum {
+        EnumSizes {
             height,
             tag: Linear::constant(place as i128),
-            sizes,
+            dimensions: sizes,
             arguments: (0..ty.arguments().len()).map(elements).collect(),
             unlinked: Cell::new(false),
             built: Some(id.index),
@@ -83,38 +83,38 @@ impl<'p> Checker<'p> {
     }
 
     /// Figure 3, rules (2) and (3): whether `value` is made by the constructor, and the fields that it has if so.
-    pub fn expand(&mut self, value: &Value<'p>, id: ConstructorId) -> (Test, Vec<Value<'p>>) {
-        let sizes = match self.shape(value) {
-            Shape::Enum(sizes) => sizes,
-            Shape::Sum(second, parts) => {
+    pub fn expand(&mut self, value: &Value<'p>, id: ConstructorId) -> (Truth, Vec<Value<'p>>) {
+        let sizes = match self.sizes_of(value) {
+            Sizes::Enum(sizes) => sizes,
+            Sizes::Sum(second, parts) => {
                 let holds = if id.index == 1 { second.clone() } else { second.negated() };
-                return (Test::exact(holds), part_of(id).map(|part| parts[part].clone()).into_iter().collect());
+                return (Truth::exact(holds), part_of(id).map(|part| parts[part].clone()).into_iter().collect());
             }
-            _ => return (Test::exact(Formula::TRUE), self.parts(value).to_vec()),
+            _ => return (Truth::exact(Formula::TRUE), self.parts(value).to_vec()),
         };
         let known = sizes.expansions.borrow().get(&id.index).cloned();
         let (fields, evidence) = known.unwrap_or_else(|| {
-            let expansion = self.unrecorded(|this| this.new_fields(&value.ty, sizes, id));
+            let expansion = self.outside_existential(|this| this.new_fields(&value.ty, sizes, id));
             sizes.expansions.borrow_mut().insert(id.index, expansion.clone());
             expansion
         });
-        (Test::with_evidence(self.is_made_by(sizes, id), evidence), fields)
+        (Truth::with_evidence(self.is_made_by(sizes, id), evidence), fields)
     }
 
     /// Like [`Checker::expand`], and a `false` reveals that one of the other constructors made the value.
-    pub fn decide(&mut self, value: &Value<'p>, id: ConstructorId) -> (Test, Vec<Value<'p>>) {
+    pub fn expand_or_refute(&mut self, value: &Value<'p>, id: ConstructorId) -> (Truth, Vec<Value<'p>>) {
         let (test, fields) = self.expand(value, id);
         let is_measured = |dimension: &Dimension| matches!(dimension, Dimension::Measure(_));
-        let is_open_enum = matches!(self.shape(value), Shape::Enum(sizes) if sizes.built.is_none());
+        let is_open_enum = matches!(self.sizes_of(value), Sizes::Enum(sizes) if sizes.built.is_none());
         if !is_open_enum || !self.layouts.dimensions(&value.ty).iter().any(is_measured) {
             return (test, fields);
         }
         let others = self.program.constructors(id.data).filter(|other| *other != id);
         let when_false = Formula::or(others.map(|other| self.expand(value, other).0.when_true()).collect::<Vec<_>>());
-        (Test::revealing(test.holds.clone(), test.when_true(), when_false), fields)
+        (Truth::revealing(test.holds.clone(), test.when_true(), when_false), fields)
     }
 
-    fn is_made_by(&mut self, sizes: &Enum<'p>, id: ConstructorId) -> Formula {
+    fn is_made_by(&mut self, sizes: &EnumSizes<'p>, id: ConstructorId) -> Formula {
         if let Some(built) = sizes.built {
             return Formula::Constant(built == id.index);
         }
@@ -126,19 +126,19 @@ impl<'p> Checker<'p> {
     }
 
     /// Fields for a value, were it made by the constructor; and what it reveals if it is.
-    fn new_fields(&mut self, ty: &Type, sizes: &Rc<Enum<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
-        let frame = self.empty_frame(Instance::new(ty.arguments().to_vec(), sizes.arguments.clone()));
-        let first = self.context.size();
+    fn new_fields(&mut self, ty: &Type, sizes: &Rc<EnumSizes<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
+        let frame = Frame::new(Instance::new(ty.arguments().to_vec(), sizes.arguments.clone()));
+        let first = self.context.variable_count();
         let mut conditions = Vec::new();
-        let (fields, choice) = self.recorded(|this| {
+        let (fields, bound) = self.existentially(|this| {
             let fields = this.program[id].fields.iter();
             fields
-                .map(|field| this.describe(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
+                .map(|field| this.fresh_value(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
                 .collect::<Vec<_>>()
         });
         // Real fields are members of their sets. Where the domain is known, a definition says so wherever they can be.
         let members = Fact::all(conditions);
-        let inhabited = self.context.choose(&choice, &members).fact_or(members);
+        let inhabited = self.context.assume_if_satisfiable(&bound, &members).fact_or(members);
         let mut evidence = Vec::new();
 
         // Whatever its height, a value can be given fields that agree with it, so this is a definition. But a field
@@ -156,7 +156,7 @@ impl<'p> Checker<'p> {
             if self.may_be_cut_off(id, &frame.instance) {
                 evidence.push(agrees);
             } else {
-                self.context.define(first..self.context.size(), agrees);
+                self.context.define(first.., agrees);
             }
         }
 
@@ -194,24 +194,24 @@ impl<'p> Checker<'p> {
         if !declared.mentions(&|ty| *ty == wanted) {
             return Elements::union([]);
         }
-        if !self.may_reread() {
+        if !self.may_unfold() {
             return Elements::Any;
         }
         let types = self.program.product_fields(declared).unwrap_or_else(|| declared.arguments().to_vec());
         // A struct that holds itself through a container would be unfolded without end.
         let is_cyclic = matches!(declared, Type::Data(id, _) if self.program[*id].family.is_some());
-        let sets: Vec<_> = match self.shape(value) {
-            Shape::Product(_) if is_cyclic => return Elements::Any,
-            Shape::Product(parts) => {
+        let sets: Vec<_> = match self.sizes_of(value) {
+            Sizes::Product(_) if is_cyclic => return Elements::Any,
+            Sizes::Product(parts) => {
                 types.iter().zip(parts).map(|(ty, part)| self.values_of_param(param, ty, part)).collect()
             }
-            Shape::Sum(second, parts) => {
+            Sizes::Sum(second, parts) => {
                 let held = |(index, part)| {
                     self.values_of_param(param, &types[index], part).when(&holds_part(second, parts.len(), index))
                 };
                 parts.iter().enumerate().map(held).collect()
             }
-            Shape::Enum(sizes) => {
+            Sizes::Enum(sizes) => {
                 let arguments = types.iter().zip(value.ty.arguments()).zip(&sizes.arguments);
                 arguments.map(|((declared, ty), outer)| outer.clone().inside(param, declared, ty)).collect()
             }
@@ -224,17 +224,17 @@ impl<'p> Checker<'p> {
     fn least(&mut self, ty: &Type) -> Value<'p> {
         let value = self.unknown(ty);
         let zero = Linear::constant(0);
-        let shape = match self.shape(&value) {
+        let shape = match self.sizes_of(&value) {
             _ if self.layouts.is_wide(ty) => return value,
-            Shape::Number(_) => Shape::Number(zero),
-            Shape::Product(parts) => Shape::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
-            Shape::Enum(_) => {
+            Sizes::Number(_) => Sizes::Number(zero),
+            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
+            Sizes::Enum(_) => {
                 let mut sizes = self.fresh_enum(ty);
                 let dimensions = self.layouts.dimensions(ty);
-                sizes.sizes =
+                sizes.dimensions =
                     dimensions.iter().map(|dimension| Linear::constant(self.layouts.range(dimension).0)).collect();
                 sizes.arguments = vec![Elements::union([]); ty.arguments().len()];
-                Shape::Enum(Rc::new(Enum { height: zero, ..sizes }))
+                Sizes::Enum(Rc::new(EnumSizes { height: zero, ..sizes }))
             }
             _ => return value,
         };
@@ -244,7 +244,7 @@ impl<'p> Checker<'p> {
     /// A constant.
     pub fn literal(&mut self, literal: &Literal, ty: &Type) -> Value<'p> {
         self.shared(Head::Literal(literal.clone()), &[], ty, |this| match (literal, ty) {
-            (Literal::Bool(truth), _) => this.value(ty, Shape::from_bit(Linear::constant(i128::from(*truth)))),
+            (Literal::Bool(truth), _) => this.value(ty, Sizes::from_bit(Linear::constant(i128::from(*truth)))),
             // The upper half of `u128` is stored as a negative number.
             (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) | (Literal::Int(HUGE..), _) => {
                 let size = this.context.within(1 << 100, None);
@@ -275,8 +275,8 @@ impl<'p> Checker<'p> {
             }
             _ => {
                 let arguments = vec![Elements::Any; ty.arguments().len()];
-                let sizes = Enum { height: Linear::constant(number.into()), arguments, ..self.fresh_enum(ty) };
-                self.value(ty, Shape::Enum(Rc::new(sizes)))
+                let sizes = EnumSizes { height: Linear::constant(number.into()), arguments, ..self.fresh_enum(ty) };
+                self.value(ty, Sizes::Enum(Rc::new(sizes)))
             }
         }
     }

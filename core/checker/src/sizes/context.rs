@@ -2,17 +2,36 @@
 //!
 //! It has two parts. The *path* holds what a decided test or a matched constructor has shown, and is true only inside
 //! a branch. The *definitions* describe fresh variables, and hold everywhere: each can be satisfied whatever the older
-//! variables are, so none can ever make the context false. [`Context::choose`] is where a fact earns that standing.
+//! variables are, so none can ever make the context false.
+//!
+//! ```text
+//! fn f(n: u32) -> u32 {             definition  n >= 0
+//!     if n > 1 { g(n / 2) }         path        n > 1
+//!     else { 0 }                    definition  0 <= n - 2q < 2, for the quotient q
+//! }
+//! ```
+//!
+//! What a callee's signature says of its result may not be satisfiable: no `r` has `0 <= r < n` if `n` is 0. So
+//! [`Context::assume_if_satisfiable`] makes it a definition by weakening it, here to `n >= 1 ⊃ r < n`.
 
-use std::ops::Range;
+use std::ops::RangeFrom;
 use std::rc::Rc;
 
 use super::approximation::{Domain, Fact, Goal};
-use sized_rules_program::limits::Limit;
-use sized_rules_solver::{self as solver, Formula, Linear, Var, Verdict};
+use super::checker::Checker;
+use crate::prover::{Prover, Topic};
+use sized_rules_solver::{Formula, Linear, Var, define};
 
-/// The solver's steps for one side condition. Past them, its [`Domain`] is unknown.
-const SIDE_CONDITION_STEPS: u64 = 50_000;
+/// The terms that the facts of a context are to hold of.
+#[derive(Clone, Copy)]
+pub enum Terms {
+    /// Open terms, whose parts may be stuck. After `n - 1`, it is not known that `n >= 1`.
+    Open,
+    /// Closed values, in native code that returns. After `n - 1`, which has not panicked, `n >= 1`.
+    Closed,
+    /// Both at once. A free flag says which, and what holds only of closed values is assumed under that flag.
+    Both,
+}
 
 /// The tests that lead to a point, innermost first.
 #[derive(Clone, Default)]
@@ -38,65 +57,108 @@ impl Path {
     }
 }
 
-/// The variables of a value that is being opened (the `α` of `∃α P`), with their definitions.
+/// The `α` of `∃α P`: the variables that were made for a value as it was opened.
 #[derive(Default)]
-pub struct Choice {
-    /// The variables.
+pub struct Existential {
     pub vars: Vec<Var>,
     /// Their ranges, and the definitions of those that stand for a `max`, a quotient or the like.
-    pub support: Vec<Formula>,
+    support: Vec<Formula>,
+}
+
+impl Existential {
+    /// `∃α. body`.
+    pub fn close(self, body: Formula) -> Formula {
+        Formula::exists(self.vars, Formula::and(self.support.into_iter().chain([body])))
+    }
 }
 
 /// Size variables and what is known of them.
-#[derive(Default)]
 pub struct Context {
+    prover: Prover,
     definitions: Vec<Formula>,
     /// For each variable, the definitions that describe it.
     described_by: Vec<Vec<usize>>,
-    /// The tests that lead to the point being checked.
-    pub path: Path,
-    /// Where new variables are noted, while a value is being opened.
-    pub choice: Option<Choice>,
-    /// A free flag that stands for "this call runs natively, on closed values, and returns". Signatures are proved
-    /// with it both set and clear. Without one, only what holds of open terms is known.
-    pub returns: Option<Formula>,
+    /// The tests that lead to the current point. [`Checker::at`] sets it for a branch.
+    path: Path,
+    /// Where new variables are noted. Only [`Checker::with_existential`] sets it.
+    existential: Option<Existential>,
+    /// "The code at the current point runs natively, and returns": `false`, `true` or a free flag, as the [`Terms`]
+    /// say. It is only ever replaced by a new free flag, which forgets what was known under it.
+    returns: Formula,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Context::new(Terms::Open, Prover::default())
+    }
 }
 
 impl Context {
-    /// How many variables there are.
-    pub fn size(&self) -> u32 {
+    pub(super) fn new(terms: Terms, prover: Prover) -> Self {
+        let (definitions, described_by, path, existential) = Default::default();
+        let mut context = Context { prover, definitions, described_by, path, existential, returns: Formula::FALSE };
+        context.returns = match terms {
+            Terms::Open => Formula::FALSE,
+            Terms::Closed => Formula::TRUE,
+            Terms::Both => context.flag(),
+        };
+        context
+    }
+
+    /// How many variables there are, which is also the number of the next.
+    pub fn variable_count(&self) -> u32 {
         self.described_by.len() as u32
     }
 
-    /// Whether only closed values are being considered.
-    pub fn is_closed(&self) -> bool {
-        self.returns == Some(Formula::TRUE)
+    /// The tests that lead to the current point. Once a function has been walked, that is its precondition.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn prover(&self) -> &Prover {
+        &self.prover
+    }
+
+    /// That native code runs the current point, and returns.
+    pub(super) fn returns(&self) -> &Formula {
+        &self.returns
+    }
+
+    /// Adds the function's precondition to the path, for all that follows.
+    pub(super) fn assume_precondition(&mut self, precondition: Fact) {
+        self.path = self.path.and(precondition);
     }
 
     /// A new variable of which nothing is known.
     pub fn fresh(&mut self) -> Var {
-        let var = Var(self.size());
+        let var = Var(self.variable_count());
         self.described_by.push(Vec::new());
-        if let Some(choice) = &mut self.choice {
-            choice.vars.push(var);
+        if let Some(bound) = &mut self.existential {
+            bound.vars.push(var);
         }
         var
     }
 
     /// A new truth value of which nothing is known.
-    pub fn flag(&mut self) -> Formula {
+    pub(super) fn flag(&mut self) -> Formula {
         Formula::gt(&Linear::var(self.fresh()), &Linear::constant(0))
     }
 
+    /// `count` new conditions, of which exactly one holds.
+    pub(super) fn selectors(&mut self, count: usize) -> Vec<Formula> {
+        let tag = Linear::var(self.fresh());
+        (0..count).map(|index| has_place(&tag, index, count)).collect()
+    }
+
     /// A new variable with a definition, which must be satisfiable whatever the other variables are.
-    pub fn defined(&mut self, definition: impl FnOnce(Var) -> Formula) -> Linear {
+    pub(super) fn defined(&mut self, definition: impl FnOnce(Var) -> Formula) -> Linear {
         let var = self.fresh();
-        self.define(var.0..var.0 + 1, definition(var));
+        self.define(var.0.., definition(var));
         Linear::var(var)
     }
 
     /// A new variable in a range that is not empty.
-    pub fn within(&mut self, low: i128, high: Option<i128>) -> Linear {
+    pub(super) fn within(&mut self, low: i128, high: Option<i128>) -> Linear {
         self.defined(|var| {
             let size = Linear::var(var);
             let below = high.map_or(Formula::TRUE, |high| Formula::le(&size, &Linear::constant(high)));
@@ -105,114 +167,111 @@ impl Context {
     }
 
     /// The greatest of `sizes`, or 0 when there are none.
-    pub fn max(&mut self, sizes: &[Linear]) -> Linear {
+    pub(super) fn max(&mut self, sizes: &[Linear]) -> Linear {
         match sizes {
             [] => Linear::constant(0),
             [only] => only.clone(),
             _ => match sizes.iter().map(Linear::as_constant).collect::<Option<Vec<_>>>() {
                 Some(constants) => Linear::constant(constants.into_iter().max().unwrap_or(0)),
-                None => self.defined(|var| solver::define::max(var, sizes)),
+                None => self.defined(|var| define::max(var, sizes)),
             },
         }
     }
 
     /// The least of one or more `sizes`.
-    pub fn min(&mut self, sizes: &[Linear]) -> Linear {
+    pub(super) fn min(&mut self, sizes: &[Linear]) -> Linear {
         let negated: Vec<_> = sizes.iter().map(|size| size.times(-1)).collect();
         self.max(&negated).times(-1)
     }
 
     /// `if test { then } else { otherwise }`.
-    pub fn conditional(&mut self, test: &Formula, then: Linear, otherwise: Linear) -> Linear {
+    pub(super) fn conditional(&mut self, test: &Formula, then: Linear, otherwise: Linear) -> Linear {
         match test {
             Formula::Constant(true) => then,
             Formula::Constant(false) => otherwise,
-            _ => self.defined(|var| solver::define::choice(var, test, &then, &otherwise)),
+            _ => self.defined(|var| define::choice(var, test, &then, &otherwise)),
         }
     }
 
     /// `dividend / divisor` rounded down, for a positive divisor.
-    pub fn quotient(&mut self, dividend: &Linear, divisor: i128) -> Linear {
+    pub(super) fn quotient(&mut self, dividend: &Linear, divisor: i128) -> Linear {
         match dividend.as_constant() {
             Some(constant) => Linear::constant(constant.div_euclid(divisor)),
-            None => self.defined(|var| solver::define::quotient(var, dividend, divisor)),
+            None => self.defined(|var| define::quotient(var, dividend, divisor)),
         }
     }
 
-    /// Adds a fact that some values of `vars` satisfy, whatever the other variables are.
-    pub fn define(&mut self, vars: Range<u32>, definition: impl Into<Fact>) {
-        self.describe(vars.map(Var), definition.into());
+    /// Adds a fact that some values of the newest variables, `vars`, satisfy whatever the older ones are.
+    pub(super) fn define(&mut self, vars: RangeFrom<u32>, definition: impl Into<Fact>) {
+        let definition = definition.into().hypothesis();
+        if let Some(bound) = self.existential.as_mut().filter(|_| definition != Formula::TRUE) {
+            bound.support.push(definition.clone());
+        }
+        self.describe(&mut (vars.start..self.variable_count()).map(Var), definition);
     }
 
-    fn describe(&mut self, vars: impl Iterator<Item = Var>, definition: Fact) {
-        let definition = definition.hypothesis();
-        if definition == Formula::TRUE {
-            return;
-        }
-        for var in vars {
-            self.described_by[var.0 as usize].push(self.definitions.len());
-        }
-        if let Some(choice) = &mut self.choice {
-            choice.support.push(definition.clone());
-        }
-        self.definitions.push(definition);
+    /// Adds a fact that some values of `vars` satisfy, whatever the other variables are. No enclosing `∃` binds them.
+    pub(super) fn assume(&mut self, vars: &[Var], fact: Fact) {
+        self.describe(&mut vars.iter().copied(), fact.hypothesis());
     }
 
-    /// Adds a fact that holds when native code gets past this point.
-    pub fn on_return(&mut self, vars: Range<u32>, fact: impl Into<Fact>) {
+    fn describe(&mut self, vars: &mut dyn Iterator<Item = Var>, definition: Formula) {
+        if definition != Formula::TRUE {
+            for var in vars {
+                self.described_by[var.0 as usize].push(self.definitions.len());
+            }
+            self.definitions.push(definition);
+        }
+    }
+
+    /// Adds a fact about the newest variables that holds when native code gets past this point.
+    pub(super) fn on_return(&mut self, vars: RangeFrom<u32>, fact: impl Into<Fact>) {
         let fact = fact.into();
-        if let Some(returns) = self.returns.as_ref().filter(|_| fact != Fact::NONE) {
+        if self.returns != Formula::FALSE && fact != Fact::NONE {
             // On closed values a path holds exactly where its branch is taken, so it can stand as a premise.
-            let here = Formula::and(self.path.facts().into_iter().chain([returns.clone()]));
+            let here = Formula::and(self.path.facts().into_iter().chain([self.returns.clone()]));
             self.define(vars, fact.provided(here));
         }
     }
 
-    /// That native code gets as far as this point. Facts from [`Context::on_return`] that are added later do not follow
-    /// from it, as they would from the flag `returns`.
-    pub fn gets_here(&mut self) -> Formula {
+    /// That native code gets as far as this point. Later facts from [`Context::on_return`] go under a new flag, so they
+    /// do not follow from it.
+    pub(super) fn gets_here(&mut self) -> Formula {
         let later = self.flag();
-        self.returns.replace(later).unwrap_or(Formula::TRUE)
+        std::mem::replace(&mut self.returns, later)
     }
 
-    /// `∃α. condition`, where `α` are the chosen variables.
-    pub fn domain(&self, choice: &Choice, condition: &Fact) -> Domain {
+    /// `∃α. condition`, without the quantifier.
+    pub(super) fn domain(&self, bound: &Existential, condition: &Fact) -> Domain {
         if *condition == Fact::NONE {
             return Domain::new(Some(Formula::TRUE));
         }
-        let all = Formula::and(choice.support.iter().cloned().chain([condition.clone().hypothesis()]));
-        let budget = &mut Limit::SideCondition.budget(SIDE_CONDITION_STEPS);
-        Domain::new(solver::eliminate(&choice.vars, &all, budget).map(|domain| self.simplified(domain)))
+        let all = Formula::and(bound.support.iter().cloned().chain([condition.clone().hypothesis()]));
+        Domain::new(
+            self.prover.eliminate(Topic::SideCondition, &bound.vars, &all).map(|domain| self.simplified(domain)),
+        )
     }
 
     /// The side condition of (∃elim) and (∀intro). A stuck term has every size, but it must have some size; so
     /// `condition` is assumed only where it is shown to be satisfiable.
-    pub fn choose(&mut self, choice: &Choice, condition: &Fact) -> Domain {
-        let domain = self.domain(choice, condition);
-        self.assume(choice, condition.clone().provided(domain.goal()));
+    pub(super) fn assume_if_satisfiable(&mut self, bound: &Existential, condition: &Fact) -> Domain {
+        let domain = self.domain(bound, condition);
+        self.assume(&bound.vars, condition.clone().provided(domain.goal()));
         domain
     }
 
-    /// Adds a fact that some values of the chosen variables satisfy, whatever the other variables are.
-    pub fn assume(&mut self, choice: &Choice, fact: Fact) {
-        let outer = self.choice.take();
-        self.describe(choice.vars.iter().copied(), fact);
-        self.choice = outer;
-    }
-
     /// An equivalent formula: `true` if the definitions are seen to imply it, which keeps later questions small.
-    pub fn simplified(&self, formula: Formula) -> Formula {
+    pub(super) fn simplified(&self, formula: Formula) -> Formula {
         if self.implies(formula.clone().into()) { Formula::TRUE } else { formula }
     }
 
     /// Whether the definitions alone are seen to imply the goal.
-    pub fn implies(&self, goal: Goal) -> bool {
+    pub(super) fn implies(&self, goal: Goal) -> bool {
         let goal = goal.conclusion();
         if let Formula::Constant(truth) = goal {
             return truth;
         }
-        let budget = &mut Limit::Simplification.budget(SIDE_CONDITION_STEPS);
-        solver::prove(&self.hypotheses(&Path::default(), &goal), &goal, budget) == Verdict::Valid
+        self.prover.proves(Topic::Simplification, &self.hypotheses(&Path::default(), &goal), &goal)
     }
 
     /// The definitions that describe `var`, each with a number that is its own.
@@ -235,5 +294,62 @@ impl Context {
         }
         facts.extend(taken.into_iter().map(|index| self.definitions[index].clone()));
         facts
+    }
+}
+
+/// The functions that change the context for a part of the walk, and then change it back.
+impl Checker<'_> {
+    /// Runs `work` at the end of `path`.
+    pub fn at<T>(&mut self, path: Path, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context.path, path);
+        let result = work(self);
+        self.context.path = outer;
+        result
+    }
+
+    /// Runs `work` in a branch that knows `fact`.
+    pub fn assuming<T>(&mut self, fact: Formula, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.at(self.context.path.and(fact), work)
+    }
+
+    /// Runs `work` on code that native code may never run: a closure, or a rule that overlaps another. It gets its own
+    /// flag for returning, so that a closure `|| n - 1` does not tell the code around it that `n >= 1`.
+    pub fn speculatively<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = if self.context.returns == Formula::FALSE { Formula::FALSE } else { self.context.flag() };
+        let outer = std::mem::replace(&mut self.context.returns, inner);
+        let result = work(self);
+        self.context.returns = outer;
+        result
+    }
+
+    /// Runs `work`, with the variables that it makes going to `bound`.
+    fn with_existential<T>(&mut self, bound: &mut Option<Existential>, work: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(&mut self.context.existential, bound);
+        let result = work(self);
+        std::mem::swap(&mut self.context.existential, bound);
+        result
+    }
+
+    /// Runs `open` under an `∃` that binds the variables that it makes.
+    pub fn existentially<T>(&mut self, open: impl FnOnce(&mut Self) -> T) -> (T, Existential) {
+        let mut bound = Some(Existential::default());
+        (self.with_existential(&mut bound, open), bound.unwrap_or_default())
+    }
+
+    /// Runs `work`, whose variables belong to values that exist already. An argument gets its variable when first asked
+    /// for, which may be inside `∃r. r < n`; and that `∃` must not bind `n`.
+    pub fn outside_existential<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.with_existential(&mut None, work)
+    }
+}
+
+/// That `tag` picks the one at `place` out of `count` things. Every integer picks exactly one.
+pub fn has_place(tag: &Linear, place: usize, count: usize) -> Formula {
+    let here = Linear::constant(place as i128);
+    match (place == 0, place + 1 == count) {
+        (true, true) => Formula::TRUE,
+        (true, false) => Formula::le(tag, &here),
+        (false, true) => Formula::ge(tag, &here),
+        (false, false) => Formula::eq(tag, &here),
     }
 }

@@ -3,7 +3,7 @@
 use super::checker::Checker;
 use super::comparing::compare;
 use super::merging::iff;
-use super::test::Test;
+use super::truth::Truth;
 use super::value::{ScopeId, Value};
 use sized_rules_program::{IntType, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
@@ -76,7 +76,7 @@ impl<'p> Checker<'p> {
                 // Each side is used twice, so a large one needs the name that it gets as a `bool`.
                 let [left, right] = [left, right].map(|side| {
                     let formula = self.size_formula(side, scope);
-                    let value = self.boolean(Test::exact(formula));
+                    let value = self.boolean(Truth::exact(formula));
                     self.truth(&value).holds
                 });
                 iff(&left, &right)
@@ -95,7 +95,7 @@ impl<'p> Checker<'p> {
         scope: ScopeId,
         body: impl FnOnce(&mut Self, ScopeId) -> Formula,
     ) -> Formula {
-        let (body, choice) = self.recorded(|this| {
+        let (body, bound) = self.existentially(|this| {
             let mut inner = this.scopes[scope.0].clone();
             for var in vars {
                 let size = this.context.within(0, None);
@@ -104,6 +104,6 @@ impl<'p> Checker<'p> {
             let inner = this.scope(inner);
             body(this, inner)
         });
-        Formula::exists(choice.vars, Formula::and(choice.support.into_iter().chain([body])))
+        bound.close(body)
     }
 }

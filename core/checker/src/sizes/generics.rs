@@ -13,7 +13,7 @@ use sized_rules_program::{Function, Type};
 use sized_rules_solver::Formula;
 
 /// A call, and the sets that have been settled for it so far.
-struct Use<'a, 'p> {
+struct GenericCall<'a, 'p> {
     callee: &'p Function,
     types: &'a [Type],
     arguments: &'a [Value<'p>],
@@ -24,7 +24,7 @@ fn mentions(ty: &Type, param: usize) -> bool {
     ty.mentions(&|inner| *inner == Type::Param(param))
 }
 
-impl<'p> Use<'_, 'p> {
+impl<'p> GenericCall<'_, 'p> {
     fn instance(&self) -> Instance<'p> {
         Instance::new(self.types.to_vec(), self.sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect())
     }
@@ -65,7 +65,7 @@ impl<'p> Use<'_, 'p> {
 impl<'p> Checker<'p> {
     /// The instance of `callee` at these type arguments and arguments.
     pub fn instantiate(&mut self, callee: &'p Function, types: &[Type], arguments: &[Value<'p>]) -> Instance<'p> {
-        let mut call = Use { callee, types, arguments, sets: vec![None; types.len()] };
+        let mut call = GenericCall { callee, types, arguments, sets: vec![None; types.len()] };
         // The values of one parameter may come from a closure over another's, which is then settled first.
         while let Some(param) = (0..types.len()).find(|&param| {
             let waits_for = |other: usize| other != param && call.sets[other].is_none() && call.makes(param, other);
@@ -84,7 +84,7 @@ impl<'p> Checker<'p> {
     }
 
     /// The values of `param` in the arguments that are not functions.
-    fn given(&mut self, call: &Use<'_, 'p>, param: usize) -> Elements<'p> {
+    fn given(&mut self, call: &GenericCall<'_, 'p>, param: usize) -> Elements<'p> {
         let data = call
             .callee
             .params()
@@ -99,7 +99,7 @@ impl<'p> Checker<'p> {
     /// For a parameter that closures make from itself, as the accumulator of a fold: the values that are no greater
     /// than the first one, if the closures keep to those. That is proved without the path, since the call's result is
     /// shared with its other occurrences.
-    fn accumulated(&mut self, call: &mut Use<'_, 'p>, param: usize) -> Option<Elements<'p>> {
+    fn accumulated(&mut self, call: &mut GenericCall<'_, 'p>, param: usize) -> Option<Elements<'p>> {
         let ty = &call.types[param];
         let has_size =
             matches!(ty, Type::Int(_)) || matches!(ty, Type::Data(id, _) if self.program[*id].is_recursive());
@@ -107,7 +107,7 @@ impl<'p> Checker<'p> {
         let bound = has_size.then(|| self.size(&first))?;
         let set = Elements::Below(Rc::new(Elements::Any), Dimension::Tallest(ty.clone()), bound.clone());
         call.sets[param] = Some(Elements::Inhabited(Rc::new(set.clone())));
-        let (next, member) = self.unrecorded(|this| this.open(&call.made(param), ty));
+        let (next, member) = self.outside_existential(|this| this.open(&call.made(param), ty));
         let keeps = Goal::from(Formula::le(&self.size(&next), &bound)).provided(member);
         self.context.implies(keeps).then_some(set)
     }

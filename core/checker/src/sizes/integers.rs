@@ -7,7 +7,7 @@
 use super::checker::{Checker, Head};
 use super::context::Context;
 use super::merging::iff;
-use super::test::Test;
+use super::truth::Truth;
 use super::value::Value;
 use sized_rules_program::{Arithmetic, IntType, Overflow, Primitive, Type};
 use sized_rules_solver::{Formula, Linear};
@@ -38,17 +38,17 @@ impl<'p> Checker<'p> {
         })
     }
 
-    fn logic(&mut self, primitive: Primitive, operands: &[Value<'p>]) -> Test {
+    fn logic(&mut self, primitive: Primitive, operands: &[Value<'p>]) -> Truth {
         if let (Primitive::Compare(comparison), [left, right]) = (primitive, operands) {
             return self.comparison(left, comparison, right);
         }
         let tests: Vec<_> = operands.iter().map(|operand| self.truth(operand)).collect();
         match (primitive, &tests[..]) {
             (Primitive::Not, [test]) => test.not(),
-            (Primitive::BitAnd, _) => Test::all(&tests),
-            (Primitive::BitOr, _) => Test::any(&tests),
-            (Primitive::BitXor, [left, right]) => Test::exact(iff(&left.holds, &right.holds.negated())),
-            _ => Test::exact(self.context.flag()),
+            (Primitive::BitAnd, _) => Truth::all(&tests),
+            (Primitive::BitOr, _) => Truth::any(&tests),
+            (Primitive::BitXor, [left, right]) => Truth::exact(iff(&left.holds, &right.holds.negated())),
+            _ => Truth::exact(self.context.flag()),
         }
     }
 }
@@ -122,10 +122,10 @@ impl Context {
         match overflow {
             Overflow::Wrap => self.wrapped(&exact, between(&low, &exact, &high), int),
             _ if underflows => {
-                let first = self.size();
+                let first = self.variable_count();
                 let size = self.max(&[exact.clone(), zero]);
                 if overflow == Overflow::Panic {
-                    self.on_return(first..self.size(), at_least(&exact, 0));
+                    self.on_return(first.., at_least(&exact, 0));
                 }
                 size
             }
@@ -214,7 +214,7 @@ impl Context {
             let quotient = self.quotient(a, divisor);
             return if operation == Arithmetic::Div { quotient } else { a.minus(&quotient.times(divisor)) };
         }
-        let first = self.size();
+        let first = self.variable_count();
         let result = self.such_that(IntType { signed: false, bits: None }, |r| {
             let divides = [at_least(b, 1), Formula::le(b, a)];
             let (small, large) = if operation == Arithmetic::Div {
@@ -230,7 +230,7 @@ impl Context {
                 Formula::and(divides.into_iter().chain([large])),
             ])]
         });
-        self.on_return(first..self.size(), at_least(b, 1));
+        self.on_return(first.., at_least(b, 1));
         result
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::checker::Checker;
-use super::test::Test;
+use super::truth::Truth;
 use super::value::{Env, Value};
 use sized_rules_program::{Arm, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
 use sized_rules_solver::Formula;
@@ -11,7 +11,7 @@ use sized_rules_solver::Formula;
 /// An arm, with what is known inside it.
 pub struct Branch<'p> {
     /// Whether this is the first arm that fits.
-    pub taken: Test,
+    pub taken: Truth,
     pub env: Env<'p>,
     pub body: &'p Expr,
 }
@@ -37,25 +37,31 @@ fn symbol(pattern: &Pattern, column: usize) -> Option<Symbol<'_>> {
 
 /// Whether the caller needs to know what a failed match reveals.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Failure {
+pub enum Mismatch {
     Ignored,
     Wanted,
 }
 
 impl<'p> Checker<'p> {
     /// Whether `value` matches `pattern`, whose variables are added to `env`.
-    pub fn fit(&mut self, pattern: &Pattern, value: &Value<'p>, env: &mut Env<'p>, failure: Failure) -> Test {
+    pub fn match_pattern(
+        &mut self,
+        pattern: &Pattern,
+        value: &Value<'p>,
+        env: &mut Env<'p>,
+        mismatch: Mismatch,
+    ) -> Truth {
         match &pattern.kind {
-            PatternKind::Wildcard => Test::exact(Formula::TRUE),
+            PatternKind::Wildcard => Truth::exact(Formula::TRUE),
             // Figure 3, rule (1).
             PatternKind::Bind(local, inner) => {
                 *env = env.with(*local, value.clone());
-                self.fit(inner, value, env, failure)
+                self.match_pattern(inner, value, env, mismatch)
             }
             PatternKind::Same(local) => match env.get(*local).cloned() {
-                Some(first) if self.context.is_closed() => self.equal(&first, value),
+                Some(first) if *self.context.returns() == Formula::TRUE => self.equal(&first, value),
                 // One stuck term can stand in two places with two different sizes, so being identical reveals nothing.
-                _ => Test::exact(self.context.flag()),
+                _ => Truth::exact(self.context.flag()),
             },
             // Figure 3, rule (2'), and the like for other constants.
             PatternKind::Literal(literal) => {
@@ -69,48 +75,58 @@ impl<'p> Checker<'p> {
                     Some(self.size(&end))
                 });
                 let above = low.map(|low| Formula::ge(&size, &low));
-                Test::exact(Formula::and(above.into_iter().chain(high.map(|high| Formula::le(&size, &high)))))
+                Truth::exact(Formula::and(above.into_iter().chain(high.map(|high| Formula::le(&size, &high)))))
             }
             PatternKind::Tuple(patterns) => {
                 let parts = self.parts(value);
-                self.fit_all(patterns, parts, env, failure)
+                self.match_all(patterns, parts, env, mismatch)
             }
             PatternKind::Construct(id, patterns) => {
-                let (head, fields) = match failure {
-                    Failure::Ignored => self.expand(value, *id),
-                    Failure::Wanted => self.decide(value, *id),
+                let (head, fields) = match mismatch {
+                    Mismatch::Ignored => self.expand(value, *id),
+                    Mismatch::Wanted => self.expand_or_refute(value, *id),
                 };
-                head.then(&self.fit_all(patterns, &fields, env, failure))
+                head.then(&self.match_all(patterns, &fields, env, mismatch))
             }
-            PatternKind::Or(patterns) => self.fit_any(patterns, value, env, failure),
+            PatternKind::Or(patterns) => self.match_any(patterns, value, env, mismatch),
         }
     }
 
     /// Whether each value matches its pattern.
-    pub fn fit_all(&mut self, patterns: &[Pattern], values: &[Value<'p>], env: &mut Env<'p>, failure: Failure) -> Test {
-        let tests = patterns.iter().zip(values).map(|(pattern, value)| self.fit(pattern, value, env, failure));
-        Test::all(&tests.collect::<Vec<_>>())
+    pub fn match_all(
+        &mut self,
+        patterns: &[Pattern],
+        values: &[Value<'p>],
+        env: &mut Env<'p>,
+        mismatch: Mismatch,
+    ) -> Truth {
+        let tests =
+            patterns.iter().zip(values).map(|(pattern, value)| self.match_pattern(pattern, value, env, mismatch));
+        Truth::all(&tests.collect::<Vec<_>>())
     }
 
-    fn fit_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, failure: Failure) -> Test {
+    fn match_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, mismatch: Mismatch) -> Truth {
         let mut envs = vec![Env::default(); patterns.len()];
-        let tests: Vec<_> =
-            patterns.iter().zip(&mut envs).map(|(pattern, env)| self.fit(pattern, value, env, failure)).collect();
-        let any = Test::any(&tests);
+        let tests: Vec<_> = patterns
+            .iter()
+            .zip(&mut envs)
+            .map(|(pattern, env)| self.match_pattern(pattern, value, env, mismatch))
+            .collect();
+        let any = Truth::any(&tests);
         let locals: Vec<LocalId> = envs.iter().take(1).flat_map(|env| env.iter().map(|(local, _)| local)).collect();
         if locals.is_empty() {
             return any;
         }
         // The variables may come from any alternative that fits: an earlier one can be undecided.
-        let first = self.context.size();
-        let selectors = self.selectors(patterns.len());
-        let selected = |fact: fn(&Test) -> Formula| {
+        let first = self.context.variable_count();
+        let selectors = self.context.selectors(patterns.len());
+        let selected = |fact: fn(&Truth) -> Formula| {
             Formula::or(
                 selectors.iter().zip(&tests).map(|(selected, test)| Formula::and([selected.clone(), fact(test)])),
             )
         };
         let definition = any.holds.clone().implies(selected(|test| test.holds.clone()));
-        self.context.define(first..self.context.size(), definition);
+        self.context.define(first.., definition);
         for local in locals {
             let values: Vec<_> = envs.iter().filter_map(|env| env.get(local).cloned()).collect();
             // A function cannot be merged, and need not be: no data holds one, so each alternative binds the same.
@@ -121,12 +137,12 @@ impl<'p> Checker<'p> {
         if any.is_exact() {
             any
         } else {
-            Test::revealing(any.holds.clone(), selected(Test::when_true), any.when_false())
+            Truth::revealing(any.holds.clone(), selected(Truth::when_true), any.when_false())
         }
     }
 
     /// Whether a guard passes, once `matched`. Like the paper's conditions, it is typed first and assumed afterwards.
-    pub fn guarded(&mut self, matched: Test, guard: Option<&'p Expr>, env: &Env<'p>) -> Test {
+    pub fn guarded(&mut self, matched: Truth, guard: Option<&'p Expr>, env: &Env<'p>) -> Truth {
         let Some(guard) = guard else { return matched };
         let value = self.assuming(matched.when_true(), |this| this.infer(guard, env));
         matched.then(&self.truth(&value))
@@ -138,32 +154,30 @@ impl<'p> Checker<'p> {
         let variety =
             |column: &usize| arms.iter().filter_map(|arm| symbol(&arm.pattern, *column)).collect::<BTreeSet<_>>().len();
         let column = (0..scrutinee.ty.arguments().len()).rev().max_by_key(variety).unwrap_or(0);
-        let mut failed: Vec<Test> = Vec::new();
+        let mut failed: Vec<Truth> = Vec::new();
         // Leaving out the failures that an arm's own symbol implies keeps a long `match` linear.
-        let mut by_symbol: BTreeMap<Option<Symbol<'p>>, Vec<Test>> = BTreeMap::new();
+        let mut by_symbol: BTreeMap<Option<Symbol<'p>>, Vec<Truth>> = BTreeMap::new();
         let mut branches = Vec::new();
-        let watched = self.watched.as_ref().is_some_and(|(watched, _)| std::ptr::eq(*watched, whole));
+        let is_covering = self.is_covering(whole);
 
         for (index, arm) in arms.iter().enumerate() {
             let earlier = match symbol(&arm.pattern, column) {
-                None => Test::all(&failed),
+                None => Truth::all(&failed),
                 own => {
                     let rivals = [None, own].into_iter().flat_map(|key| by_symbol.get(&key)).flatten();
-                    Test::all(&rivals.cloned().collect::<Vec<_>>())
+                    Truth::all(&rivals.cloned().collect::<Vec<_>>())
                 }
             };
             let mut env = env.clone();
-            let failure = if watched || index + 1 < arms.len() { Failure::Wanted } else { Failure::Ignored };
-            let matched = self.fit(&arm.pattern, &value, &mut env, failure);
+            let mismatch = if is_covering || index + 1 < arms.len() { Mismatch::Wanted } else { Mismatch::Ignored };
+            let matched = self.match_pattern(&arm.pattern, &value, &mut env, mismatch);
             let fits = self.assuming(earlier.when_true(), |this| this.guarded(matched, arm.guard.as_ref(), &env));
             failed.push(fits.not());
             by_symbol.entry(symbol(&arm.pattern, column)).or_default().push(fits.not());
-            branches.push(Branch { taken: Test::all(&[earlier, fits]), env, body: &arm.body });
+            branches.push(Branch { taken: Truth::all(&[earlier, fits]), env, body: &arm.body });
         }
-        if let Some((_, misses)) = self.watched.as_mut().filter(|_| watched && !self.rereading) {
-            // That the function goes on to return would prove any `match` covered, so only the code before it counts.
-            let gets_here = self.context.gets_here();
-            misses.push((self.context.path.and(Test::all(&failed).when_true()).and(gets_here), value));
+        if is_covering {
+            self.note_miss(Truth::all(&failed).when_true(), value);
         }
         branches
     }

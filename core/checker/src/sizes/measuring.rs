@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::approximation::Fact;
 use super::checker::Checker;
 use super::layout::Dimension;
-use super::test::Test;
-use super::value::{Callable, Enum, Instance, Scope, Shape, Value};
+use super::truth::Truth;
+use super::value::{Callable, EnumSizes, Frame, Instance, Scope, Sizes, Value};
 use sized_rules_program::{ConstructorId, DataId, MeasureId, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -22,54 +22,54 @@ pub fn holds_part(second: &Formula, parts: usize, index: usize) -> Formula {
 
 impl<'p> Checker<'p> {
     /// The sizes of a value, which get their variables now if they had none.
-    pub fn shape<'v>(&mut self, value: &'v Value<'p>) -> &'v Shape<'p> {
-        if let Some(shape) = value.shape.get() {
+    pub fn sizes_of<'v>(&mut self, value: &'v Value<'p>) -> &'v Sizes<'p> {
+        if let Some(shape) = value.sizes.get() {
             return shape;
         }
         if let Type::Function(..) = value.ty {
-            return value.shape.get_or_init(|| Shape::Function(Callable::Unknown));
+            return value.sizes.get_or_init(|| Sizes::Function(Callable::Unknown));
         }
-        let shape = self.unrecorded(|this| {
-            let frame = this.empty_frame(Instance::default());
-            this.describe_shape(&SizedType::Any, &value.ty, &frame, &mut Vec::new(), false)
+        let shape = self.outside_existential(|this| {
+            let frame = Frame::new(Instance::default());
+            this.fresh_sizes(&SizedType::Any, &value.ty, &frame, &mut Vec::new(), false)
         });
-        value.shape.get_or_init(|| shape)
+        value.sizes.get_or_init(|| shape)
     }
 
     /// The size that a bracket speaks of.
     pub fn size(&mut self, value: &Value<'p>) -> Linear {
-        match self.shape(value) {
-            Shape::Number(size) => size.clone(),
-            Shape::Enum(sizes) => sizes.height.clone(),
-            Shape::Bool(test, bit) => {
+        match self.sizes_of(value) {
+            Sizes::Number(size) => size.clone(),
+            Sizes::Enum(sizes) => sizes.height.clone(),
+            Sizes::Bool(test, bit) => {
                 let define = || self.context.conditional(&test.holds, Linear::constant(1), Linear::constant(0));
                 bit.get_or_init(define).clone()
             }
-            Shape::Opaque | Shape::Product(_) | Shape::Sum(..) | Shape::Function(_) => Linear::constant(0),
+            Sizes::Opaque | Sizes::Product(_) | Sizes::Sum(..) | Sizes::Function(_) => Linear::constant(0),
         }
     }
 
     /// The truth of a `bool`.
-    pub fn truth(&mut self, value: &Value<'p>) -> Test {
-        match self.shape(value) {
-            Shape::Bool(test, _) => test.clone(),
-            _ => Test::exact(self.context.flag()),
+    pub fn truth(&mut self, value: &Value<'p>) -> Truth {
+        match self.sizes_of(value) {
+            Sizes::Bool(test, _) => test.clone(),
+            _ => Truth::exact(self.context.flag()),
         }
     }
 
     /// The parts of a product, an `Option` or a `Result`.
     pub fn parts<'v>(&mut self, value: &'v Value<'p>) -> &'v [Value<'p>] {
-        match self.shape(value) {
-            Shape::Product(parts) | Shape::Sum(_, parts) => parts,
+        match self.sizes_of(value) {
+            Sizes::Product(parts) | Sizes::Sum(_, parts) => parts,
             _ => &[],
         }
     }
 
     /// A measure of a value.
     pub fn measure(&mut self, value: &Value<'p>, measure: MeasureId) -> Linear {
-        match (self.shape(value), &value.ty) {
-            (Shape::Product(fields), _) => self.equation(measure, 0, fields),
-            (Shape::Sum(second, parts), Type::Data(id, _)) => {
+        match (self.sizes_of(value), &value.ty) {
+            (Sizes::Product(fields), _) => self.equation(measure, 0, fields),
+            (Sizes::Sum(second, parts), Type::Data(id, _)) => {
                 let [first, other] = [0, 1].map(|index| {
                     let fields = part_of(id.constructor(index)).map_or(&[][..], |part| &parts[part..=part]);
                     self.equation(measure, index, fields)
@@ -89,28 +89,28 @@ impl<'p> Checker<'p> {
     /// One dimension of an enum's value. Only that it is a natural number is known, if the type has no such dimension.
     fn dimension(&mut self, value: &Value<'p>, dimension: &Dimension) -> Linear {
         let position = self.layouts.dimensions(&value.ty).iter().position(|other| other == dimension);
-        match (self.shape(value), position) {
-            (Shape::Enum(sizes), Some(position)) => self.dimensions(&value.ty, sizes)[position].clone(),
-            _ => self.unrecorded(|this| this.context.within(0, None)),
+        match (self.sizes_of(value), position) {
+            (Sizes::Enum(sizes), Some(position)) => self.dimensions(&value.ty, sizes)[position].clone(),
+            _ => self.outside_existential(|this| this.context.within(0, None)),
         }
     }
 
     /// All dimensions of an enum's value.
-    pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v Rc<Enum<'p>>) -> &'v [Linear] {
+    pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v Rc<EnumSizes<'p>>) -> &'v [Linear] {
         if sizes.unlinked.replace(false) {
-            for (dimension, size) in self.layouts.dimensions(ty).iter().zip(&sizes.sizes) {
+            for (dimension, size) in self.layouts.dimensions(ty).iter().zip(&sizes.dimensions) {
                 if let Dimension::Tallest(held) = dimension
                     && self.layouts.holds_only_in_arguments(ty, held)
                 {
-                    self.unrecorded(|this| this.link(ty, sizes, held, size));
+                    self.outside_existential(|this| this.link(ty, sizes, held, size));
                 }
             }
         }
-        &sizes.sizes
+        &sizes.dimensions
     }
 
     /// States that the greatest height that a container holds is 0, or that of one of its elements.
-    fn link(&mut self, ty: &Type, container: &Enum<'p>, held: &Type, tallest: &Linear) {
+    fn link(&mut self, ty: &Type, container: &EnumSizes<'p>, held: &Type, tallest: &Linear) {
         let mut cases = vec![Fact::from(Formula::eq(tallest, &Linear::constant(0)))];
         for (argument, elements) in ty.arguments().iter().zip(&container.arguments) {
             let (element, member) = self.open(elements, argument);
@@ -118,7 +118,7 @@ impl<'p> Checker<'p> {
             cases.push(member.and(Formula::eq(tallest, &height)));
         }
         if let [(var, 1)] = tallest.terms() {
-            self.context.define(var.0..var.0 + 1, Fact::any(cases));
+            self.context.assume(&[*var], Fact::any(cases));
         }
     }
 
@@ -130,9 +130,9 @@ impl<'p> Checker<'p> {
         if !self.program.held_types(&value.ty).contains(held) {
             return Linear::constant(0);
         }
-        match self.shape(value) {
-            Shape::Enum(_) => self.dimension(value, &Dimension::Tallest(held.clone())),
-            _ if !self.may_reread() => self.context.within(0, None),
+        match self.sizes_of(value) {
+            Sizes::Enum(_) => self.dimension(value, &Dimension::Tallest(held.clone())),
+            _ if !self.may_unfold() => self.context.within(0, None),
             _ => self.over_parts(value, |this, _, part| Some(this.tallest(part, held))),
         }
     }
@@ -144,10 +144,10 @@ impl<'p> Checker<'p> {
         if is_member(declared) {
             return self.size(field);
         }
-        if !self.may_reread() {
+        if !self.may_unfold() {
             return self.context.within(0, None);
         }
-        if let Shape::Enum(_) = self.shape(field) {
+        if let Sizes::Enum(_) = self.sizes_of(field) {
             let members = program.held_types(declared).into_iter().filter(is_member);
             let heights: Vec<_> = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect();
             return self.context.max(&heights);
@@ -168,8 +168,8 @@ impl<'p> Checker<'p> {
         let mut heights = Vec::new();
         for (index, part) in parts.iter().enumerate() {
             let Some(found) = height(self, index, part) else { continue };
-            heights.push(match self.shape(value) {
-                Shape::Sum(second, _) => {
+            heights.push(match self.sizes_of(value) {
+                Sizes::Sum(second, _) => {
                     self.context.conditional(&holds_part(second, parts.len(), index), found, Linear::constant(0))
                 }
                 _ => found,

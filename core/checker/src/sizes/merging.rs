@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::checker::Checker;
-use super::test::Test;
-use super::value::{Elements, Enum, Origin, Shape, Value};
+use super::truth::Truth;
+use super::value::{Elements, EnumSizes, Origin, Sizes, Value};
 use sized_rules_program::Type;
 use sized_rules_solver::{Formula, Linear};
 
@@ -19,7 +19,7 @@ struct Equations {
 
 /// One merge in progress.
 struct Merge<'a> {
-    alternatives: &'a [Test],
+    alternatives: &'a [Truth],
     equations: Vec<Equations>,
     /// That each dimension has its least value.
     least: Vec<Formula>,
@@ -36,23 +36,23 @@ impl Merge<'_> {
 impl<'p> Checker<'p> {
     /// The value that is `values[i]` where `conditions[i]` holds. Exactly one condition must hold.
     pub fn select(&mut self, ty: &Type, conditions: &[Formula], values: &[Value<'p>]) -> Value<'p> {
-        self.merge(ty, &conditions.iter().cloned().map(Test::exact).collect::<Vec<_>>(), values)
+        self.merge(ty, &conditions.iter().cloned().map(Truth::exact).collect::<Vec<_>>(), values)
     }
 
     /// The value that is `values[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
     ///
     /// An alternative may hold of a stuck term that lacks its evidence. The value is then stuck too, so it has any
     /// sizes that we like: it gets the least measures, which keep every upper bound true.
-    pub fn merge(&mut self, ty: &Type, alternatives: &[Test], values: &[Value<'p>]) -> Value<'p> {
+    pub fn merge(&mut self, ty: &Type, alternatives: &[Truth], values: &[Value<'p>]) -> Value<'p> {
         if let [only] = values
             && alternatives[0].is_exact()
         {
-            return self.alike(only);
+            return self.with_same_sizes(only);
         }
         let equations = values.iter().map(|_| Equations::default()).collect();
         let mut merge = Merge { alternatives, equations, least: Vec::new() };
-        let first = self.context.size();
-        let merged = self.merge_shapes(ty, values, &mut merge);
+        let first = self.context.variable_count();
+        let merged = self.merge_sizes(ty, values, &mut merge);
         let Merge { equations, least, .. } = merge;
         let mut cases = Vec::new();
         let mut native = Vec::new();
@@ -65,42 +65,42 @@ impl<'p> Checker<'p> {
             }
             cases.push(Formula::and([alternative.holds.clone(), Formula::and(plain), measured]));
         }
-        self.context.define(first..self.context.size(), Formula::or(cases));
-        self.context.on_return(first..self.context.size(), Formula::and(native));
+        self.context.define(first.., Formula::or(cases));
+        self.context.on_return(first.., Formula::and(native));
         merged
     }
 
-    fn merge_shapes(&mut self, ty: &Type, values: &[Value<'p>], merge: &mut Merge<'_>) -> Value<'p> {
+    fn merge_sizes(&mut self, ty: &Type, values: &[Value<'p>], merge: &mut Merge<'_>) -> Value<'p> {
         if self.layouts.is_wide(ty) {
             return self.unknown(ty);
         }
-        let shapes: Vec<&Shape<'p>> = values.iter().map(|value| self.shape(value)).collect();
+        let shapes: Vec<&Sizes<'p>> = values.iter().map(|value| self.sizes_of(value)).collect();
         let shape = match shapes[0] {
-            Shape::Opaque | Shape::Function(_) => return self.unknown(ty),
-            Shape::Bool(..) => {
+            Sizes::Opaque | Sizes::Function(_) => return self.unknown(ty),
+            Sizes::Bool(..) => {
                 let tests: Vec<_> = values.iter().map(|value| self.truth(value)).collect();
-                return self.boolean(Test::chosen(merge.alternatives, &tests));
+                return self.boolean(Truth::chosen(merge.alternatives, &tests));
             }
-            Shape::Number(_) => {
+            Sizes::Number(_) => {
                 let sizes: Vec<_> = values.iter().map(|value| self.size(value)).collect();
                 let merged = Linear::var(self.context.fresh());
                 merge.equate(&merged, &sizes, false);
-                Shape::Number(merged)
+                Sizes::Number(merged)
             }
-            Shape::Product(_) => Shape::Product(self.merge_parts(values, merge)),
-            Shape::Sum(..) => {
+            Sizes::Product(_) => Sizes::Product(self.merge_parts(values, merge)),
+            Sizes::Sum(..) => {
                 let second = self.context.flag();
                 for (equations, shape) in merge.equations.iter_mut().zip(&shapes) {
-                    if let Shape::Sum(other, _) = shape {
+                    if let Sizes::Sum(other, _) = shape {
                         equations.plain.push(iff(&second, other));
                     }
                 }
-                Shape::Sum(second, self.merge_parts(values, merge))
+                Sizes::Sum(second, self.merge_parts(values, merge))
             }
-            Shape::Enum(_) => {
+            Sizes::Enum(_) => {
                 let enums =
-                    shapes.iter().filter_map(|shape| if let Shape::Enum(sizes) = shape { Some(sizes) } else { None });
-                Shape::Enum(Rc::new(self.merge_enums(ty, &enums.collect::<Vec<_>>(), merge)))
+                    shapes.iter().filter_map(|shape| if let Sizes::Enum(sizes) = shape { Some(sizes) } else { None });
+                Sizes::Enum(Rc::new(self.merge_enums(ty, &enums.collect::<Vec<_>>(), merge)))
             }
         };
         self.value(ty, shape)
@@ -110,19 +110,25 @@ impl<'p> Checker<'p> {
         let rows: Vec<_> = values.iter().map(|value| self.parts(value)).collect();
         let merge_column = |index: usize| {
             let column: Vec<_> = rows.iter().map(|row| row[index].clone()).collect();
-            self.merge_shapes(&column[0].ty, &column, merge)
+            self.merge_sizes(&column[0].ty, &column, merge)
         };
         (0..rows[0].len()).map(merge_column).collect()
     }
 
-    fn merge_enums(&mut self, ty: &Type, enums: &[&Rc<Enum<'p>>], merge: &mut Merge<'_>) -> Enum<'p> {
+    fn merge_enums(&mut self, ty: &Type, enums: &[&Rc<EnumSizes<'p>>], merge: &mut Merge<'_>) -> EnumSizes<'p> {
         let rows: Vec<_> = enums.iter().map(|sizes| self.dimensions(ty, sizes)).collect();
         let mut merged = self.fresh_enum(ty);
         merge.equate(&merged.height, &enums.iter().map(|sizes| sizes.height.clone()).collect::<Vec<_>>(), false);
         merge.equate(&merged.tag, &enums.iter().map(|sizes| sizes.tag.clone()).collect::<Vec<_>>(), false);
         for (index, dimension) in self.layouts.dimensions(ty).iter().enumerate() {
-            merge.equate(&merged.sizes[index], &rows.iter().map(|row| row[index].clone()).collect::<Vec<_>>(), true);
-            merge.least.push(Formula::eq(&merged.sizes[index], &Linear::constant(self.layouts.range(dimension).0)));
+            merge.equate(
+                &merged.dimensions[index],
+                &rows.iter().map(|row| row[index].clone()).collect::<Vec<_>>(),
+                true,
+            );
+            merge
+                .least
+                .push(Formula::eq(&merged.dimensions[index], &Linear::constant(self.layouts.range(dimension).0)));
         }
         let elements = |index: usize| {
             merge_elements(merge.alternatives, &enums.iter().map(|sizes| &sizes.arguments[index]).collect::<Vec<_>>())
@@ -136,7 +142,7 @@ impl<'p> Checker<'p> {
 ///
 /// What several of them hold is listed once. Otherwise each line of `let l = if c { Cons(x, l) } else { l };` would
 /// double the description of `l`'s elements.
-fn merge_elements<'p>(alternatives: &[Test], sets: &[&Elements<'p>]) -> Elements<'p> {
+fn merge_elements<'p>(alternatives: &[Truth], sets: &[&Elements<'p>]) -> Elements<'p> {
     let mut holders: BTreeMap<Origin, BTreeSet<usize>> = BTreeMap::new();
     for (index, set) in sets.iter().enumerate() {
         for origin in set.subsets().iter().filter_map(Elements::origin) {
@@ -150,7 +156,7 @@ fn merge_elements<'p>(alternatives: &[Test], sets: &[&Elements<'p>]) -> Elements
             match subset.origin().map(|origin| &holders[&origin]).filter(|holders| holders.len() > 1) {
                 None => own.push(subset.clone()),
                 Some(holders) if holders.first() != Some(&index) => {}
-                Some(holders) if holders.len() == sets.len() && alternatives.iter().all(Test::is_exact) => {
+                Some(holders) if holders.len() == sets.len() && alternatives.iter().all(Truth::is_exact) => {
                     merged.push(subset.clone());
                 }
                 Some(holders) => {

@@ -1,6 +1,6 @@
 //! The size checker: Blanqui and Riba's constrained types, with the extensions that `docs/soundness.md` argues for.
 //!
-//! A [`Checker`] reads one function and gives each value a sized type whose quantifiers are opened at once. That leaves
+//! A `Checker` reads one function and gives each value a sized type whose quantifiers are opened at once. That leaves
 //! obligations, which [`check_group`] hands to the solver. Nothing here infers an annotation, and nothing outside here
 //! and the solver can make a looping program pass.
 //!
@@ -11,7 +11,7 @@
 //! | subtyping | `subtyping`, and `arrows` for function types |
 //! | Figure 2 | `typing`; `opening` for (∃elim); `calls`, `generics`, `constructors`, `integers` and `comparing` for (↑symb) |
 //! | Figure 3 | `matching`, `constructors` |
-//! | the termination theorem | `judge`, `precedence`, `order` |
+//! | the termination theorem | `theorem`, `precedence`, `order` |
 
 mod approximation;
 mod arrows;
@@ -20,13 +20,11 @@ mod checker;
 mod comparing;
 mod constructors;
 mod context;
-mod errors;
-mod explain;
+mod derivation;
 mod formulas;
 mod generics;
 mod guards;
 mod integers;
-mod judge;
 mod layout;
 mod matching;
 mod measuring;
@@ -36,18 +34,17 @@ mod order;
 mod precedence;
 mod preconditions;
 mod subtyping;
-mod test;
+mod theorem;
+mod truth;
 mod typing;
 mod value;
 
-pub use checker::Checker;
-pub use context::{Context, Path};
-pub use errors::{Cause, SizeError};
+pub use checker::{Exit, Findings, Obligation, ObligationKind, RecursiveCall};
+pub use context::{Context, Path, Terms};
+pub use derivation::Derivation;
 pub use guards::Guards;
-pub use judge::Question;
-pub use judge::{Purpose, Reading, check_group};
 pub use layout::measure_range;
 pub use precedence::{Group, Precedence};
 pub use preconditions::{Uncheckable, checkable};
-pub use subtyping::Binding;
-pub use value::{ScopeId, Value};
+pub use theorem::{Decrease, Unproved, check_group};
+pub use value::{Env, Scope, ScopeId, Typed, Value};

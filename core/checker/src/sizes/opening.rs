@@ -9,19 +9,14 @@ use super::approximation::Fact;
 use super::checker::Checker;
 use super::layout::Dimension;
 use super::measuring::holds_part;
-use super::value::{Callable, Elements, Enum, Frame, Instance, Scope, Shape, Value};
+use super::value::{Callable, Elements, EnumSizes, Frame, Instance, Sizes, Value};
 use sized_rules_program::{SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 impl<'p> Checker<'p> {
-    /// A frame with no size variables.
-    pub fn empty_frame(&mut self, instance: Instance<'p>) -> Frame<'p> {
-        Frame { scope: self.scope(Scope::default()), instance }
-    }
-
     /// A new value with variables for all that `sized` speaks of, or for all its parts if `eager`. What the sets of
     /// the type parameters demand of it goes to `conditions`; its brackets are for [`Checker::requirements`].
-    pub fn describe(
+    pub fn fresh_value(
         &mut self,
         sized: &'p SizedType,
         declared: &Type,
@@ -33,7 +28,7 @@ impl<'p> Checker<'p> {
         if !eager
             && *sized == SizedType::Any
             && !matches!(declared, Type::Function(..))
-            && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_reread())
+            && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_unfold())
         {
             return self.unknown(&ty);
         }
@@ -44,56 +39,53 @@ impl<'p> Checker<'p> {
             conditions.push(member);
             return value;
         }
-        let shape = self.describe_shape(sized, declared, frame, conditions, eager);
+        let shape = self.fresh_sizes(sized, declared, frame, conditions, eager);
         self.value(&ty, shape)
     }
 
-    /// The sizes of the value that [`Checker::describe`] makes.
-    pub fn describe_shape(
+    /// The sizes of the value that [`Checker::fresh_value`] makes.
+    pub fn fresh_sizes(
         &mut self,
         sized: &'p SizedType,
         declared: &Type,
         frame: &Frame<'p>,
         conditions: &mut Vec<Fact>,
         eager: bool,
-    ) -> Shape<'p> {
+    ) -> Sizes<'p> {
         if let SizedType::Indexed(inner, ..) = sized {
             // A measure of a product is worked out from its parts.
-            return self.describe_shape(inner, declared, frame, conditions, true);
+            return self.fresh_sizes(inner, declared, frame, conditions, true);
         }
         let eager = eager && !self.layouts.is_wide(declared);
         if let Some(fields) = self.program.product_fields(declared) {
             let parts = fields.iter().enumerate();
-            let parts = parts.map(|(index, field)| self.describe(sized.part(index), field, frame, conditions, eager));
-            return Shape::Product(parts.collect());
+            let parts =
+                parts.map(|(index, field)| self.fresh_value(sized.part(index), field, frame, conditions, eager));
+            return Sizes::Product(parts.collect());
         }
         match declared {
-            Type::Bool => Shape::from_bit(self.context.within(0, Some(1))),
-            Type::Int(int) if !int.signed => Shape::Number(self.context.within(0, None)),
-            Type::Int(_) => Shape::Number(Linear::var(self.context.fresh())),
-            Type::Opaque(id) if self.program[*id].is_textual() => Shape::Number(Linear::var(self.context.fresh())),
-            Type::Opaque(_) | Type::Param(_) | Type::Tuple(_) => Shape::Opaque,
-            Type::Function(..) => Shape::Function(Callable::Parameter(sized.arrow(), frame.scope)),
+            Type::Bool => Sizes::from_bit(self.context.within(0, Some(1))),
+            Type::Int(int) if !int.signed => Sizes::Number(self.context.within(0, None)),
+            Type::Int(_) => Sizes::Number(Linear::var(self.context.fresh())),
+            Type::Opaque(id) if self.program[*id].is_textual() => Sizes::Number(Linear::var(self.context.fresh())),
+            Type::Opaque(_) | Type::Param(_) | Type::Tuple(_) => Sizes::Opaque,
+            Type::Function(..) => Sizes::Function(Callable::Parameter(sized.arrow(), frame.scope)),
             Type::Data(id, arguments) if id.is_builtin() => {
-                let second = self.truth_variable();
+                let second = Formula::gt(&self.context.within(0, Some(1)), &Linear::constant(0));
                 let parts = arguments.iter().enumerate().map(|(index, argument)| {
                     let mut inner = Vec::new();
-                    let part = self.describe(sized.part(index), argument, frame, &mut inner, eager);
+                    let part = self.fresh_value(sized.part(index), argument, frame, &mut inner, eager);
                     conditions.push(Fact::all(inner).provided(holds_part(&second, arguments.len(), index)));
                     part
                 });
                 let parts = parts.collect();
-                Shape::Sum(second, parts)
+                Sizes::Sum(second, parts)
             }
-            Type::Data(..) => Shape::Enum(Rc::new(self.describe_enum(sized, declared, frame))),
+            Type::Data(..) => Sizes::Enum(Rc::new(self.describe_enum(sized, declared, frame))),
         }
     }
 
-    fn truth_variable(&mut self) -> Formula {
-        Formula::gt(&self.context.within(0, Some(1)), &Linear::constant(0))
-    }
-
-    fn describe_enum(&mut self, sized: &'p SizedType, declared: &Type, frame: &Frame<'p>) -> Enum<'p> {
+    fn describe_enum(&mut self, sized: &'p SizedType, declared: &Type, frame: &Frame<'p>) -> EnumSizes<'p> {
         let ty = frame.instance.ty(declared);
         let mut described = self.fresh_enum(&ty);
         let dimensions = self.layouts.dimensions(&ty);
@@ -105,7 +97,7 @@ impl<'p> Checker<'p> {
                 _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
             };
             // Either the container's sizes bound the elements, or what is known of the elements bounds those.
-            for (dimension, size) in dimensions.iter().zip(&described.sizes) {
+            for (dimension, size) in dimensions.iter().zip(&described.dimensions) {
                 match dimension {
                     Dimension::Tallest(_) if is_free => {
                         elements = Elements::Below(Rc::new(elements), dimension.clone(), size.clone());
@@ -125,7 +117,7 @@ impl<'p> Checker<'p> {
     }
 
     /// New variables for a value of an enum, whose `arguments` are left to fill in.
-    pub fn fresh_enum(&mut self, ty: &Type) -> Enum<'p> {
+    pub fn fresh_enum(&mut self, ty: &Type) -> EnumSizes<'p> {
         let zero = Linear::constant(0);
         let (mut height, mut tag) = (zero.clone(), zero);
         if let Type::Data(id, _) = ty {
@@ -142,22 +134,22 @@ impl<'p> Checker<'p> {
             self.context.within(low, high)
         });
         let (unlinked, expansions) = (Cell::new(false), RefCell::default());
-        Enum { height, tag, sizes: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
+        EnumSizes { height, tag, dimensions: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
     }
 
     /// A new value of type `ty`, and what is true of it if it is a member of the set.
     pub fn open(&mut self, elements: &Elements<'p>, ty: &Type) -> (Value<'p>, Fact) {
-        let elements = if self.may_reread() { elements } else { &Elements::Any };
+        let elements = if self.may_unfold() { elements } else { &Elements::Any };
         match elements {
             Elements::Any => (self.any_value(ty), Fact::NONE),
-            Elements::One(value) => (self.alike(value), Fact::NONE),
+            Elements::One(value) => (self.with_same_sizes(value), Fact::NONE),
             Elements::When(condition, inner) => {
                 let (value, member) = self.open(inner, ty);
                 (value, Fact::from(condition.clone()).and(member))
             }
             Elements::Union(sets) if sets.is_empty() => (self.open(&Elements::Any, ty).0, Formula::FALSE.into()),
             Elements::Union(sets) => {
-                let selectors = self.selectors(sets.len());
+                let selectors = self.context.selectors(sets.len());
                 let (values, members): (Vec<_>, Vec<_>) = sets.iter().map(|set| self.open(set, ty)).unzip();
                 let members = selectors.iter().zip(members).map(|(selected, member)| member.provided(selected.clone()));
                 let member = Fact::all(members);
@@ -165,7 +157,7 @@ impl<'p> Checker<'p> {
             }
             Elements::Described(sized, declared, frame) => {
                 let mut conditions = Vec::new();
-                let value = self.describe(sized, declared, frame, &mut conditions, true);
+                let value = self.fresh_value(sized, declared, frame, &mut conditions, true);
                 let brackets = Formula::and(self.brackets(sized, &value, frame.scope));
                 (value, Fact::all(conditions).and(brackets))
             }
@@ -184,7 +176,7 @@ impl<'p> Checker<'p> {
                 (value, outer_member.and(member))
             }
             Elements::Image(function, params, instance) => {
-                (self.unrecorded(|this| this.image(function, params, instance, ty)), Fact::NONE)
+                (self.outside_existential(|this| this.image(function, params, instance, ty)), Fact::NONE)
             }
             Elements::Inhabited(inner) => (self.witness(inner, ty), Fact::NONE),
         }
@@ -192,45 +184,28 @@ impl<'p> Checker<'p> {
 
     /// A new value of which nothing is known, with variables for all its parts.
     fn any_value(&mut self, ty: &Type) -> Value<'p> {
-        let frame = self.empty_frame(Instance::default());
-        self.describe(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
+        let frame = Frame::new(Instance::default());
+        self.fresh_value(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
     }
 
     /// A member of the set, where it has one.
     pub fn witness(&mut self, elements: &Elements<'p>, ty: &Type) -> Value<'p> {
-        let ((value, member), choice) = self.recorded(|this| this.open(elements, ty));
+        let ((value, member), bound) = self.existentially(|this| this.open(elements, ty));
         if elements.lists_a_member() {
-            self.context.assume(&choice, member);
+            self.context.assume(&bound.vars, member);
         } else {
-            self.context.choose(&choice, &member);
+            self.context.assume_if_satisfiable(&bound, &member);
         }
         value
     }
 
-    /// `count` new conditions, of which exactly one holds.
-    pub fn selectors(&mut self, count: usize) -> Vec<Formula> {
-        let tag = Linear::var(self.context.fresh());
-        (0..count).map(|index| has_place(&tag, index, count)).collect()
-    }
-
     /// A value with the same sizes that is not known to be the same term: it may be stuck where `value` is not.
-    pub fn alike(&mut self, value: &Value<'p>) -> Value<'p> {
-        let shape = match self.shape(value) {
-            Shape::Product(_) if self.layouts.is_wide(&value.ty) => return self.unknown(&value.ty),
-            Shape::Product(parts) => Shape::Product(parts.iter().map(|part| self.alike(part)).collect()),
+    pub fn with_same_sizes(&mut self, value: &Value<'p>) -> Value<'p> {
+        let shape = match self.sizes_of(value) {
+            Sizes::Product(_) if self.layouts.is_wide(&value.ty) => return self.unknown(&value.ty),
+            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.with_same_sizes(part)).collect()),
             shape => shape.clone(),
         };
         self.value(&value.ty, shape)
-    }
-}
-
-/// That `tag` picks the one at `place` out of `count` things. Every integer picks exactly one.
-pub fn has_place(tag: &Linear, place: usize, count: usize) -> Formula {
-    let here = Linear::constant(place as i128);
-    match (place == 0, place + 1 == count) {
-        (true, true) => Formula::TRUE,
-        (true, false) => Formula::le(tag, &here),
-        (false, true) => Formula::ge(tag, &here),
-        (false, false) => Formula::eq(tag, &here),
     }
 }

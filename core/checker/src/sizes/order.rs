@@ -1,27 +1,23 @@
 //! The paper's `<_f`: orders on measures that are well-founded by construction.
 
-use super::checker::Checker;
-use super::value::ScopeId;
-use sized_rules_program::{Decreases, Order};
+use super::context::Context;
+use sized_rules_program::Order;
 use sized_rules_solver::{Formula, Linear};
 
-impl Checker<'_> {
-    /// A measure's components, in the order in which they are compared. Two multisets of one length compare as their
-    /// members do from the greatest down, so a multiset is sorted.
-    pub fn components(&mut self, decreases: &Decreases, scope: ScopeId) -> Vec<Linear> {
-        let mut sizes: Vec<_> = decreases.components.iter().map(|component| self.size_expr(component, scope)).collect();
-        if decreases.order == Order::Multiset {
-            for end in 1..sizes.len() {
-                for index in (0..end).rev() {
-                    let pair = &sizes[index..index + 2];
-                    let greater = self.context.max(pair);
-                    sizes[index + 1] = pair[0].plus(&pair[1]).minus(&greater);
-                    sizes[index] = greater;
-                }
+/// A measure's components, in the order in which they are compared. Two multisets of one length compare as their
+/// members do from the greatest down, so a multiset is sorted: `{a, b}` gives `max(a, b)` and `a + b - max(a, b)`.
+pub fn arranged(context: &mut Context, order: Order, mut sizes: Vec<Linear>) -> Vec<Linear> {
+    if order == Order::Multiset {
+        for end in 1..sizes.len() {
+            for index in (0..end).rev() {
+                let pair = &sizes[index..index + 2];
+                let greater = context.max(pair);
+                sizes[index + 1] = pair[0].plus(&pair[1]).minus(&greater);
+                sizes[index] = greater;
             }
         }
-        sizes
     }
+    sizes
 }
 
 /// That the measure falls: some component that was at least 0 gets smaller, and none before it grows.

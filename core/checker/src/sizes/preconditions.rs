@@ -6,17 +6,15 @@
 
 use std::collections::BTreeSet;
 
-use super::checker::Checker;
-use super::context::Path;
+use super::checker::{Checker, Task};
+use super::context::{Path, Terms};
 use super::value::Instance;
-use sized_rules_program::limits::Limit;
+use crate::prover::{Log, Topic};
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
 };
-use sized_rules_solver::{self as solver, Formula, Linear, Var};
-
-const ELIMINATION_STEPS: u64 = 2_000_000;
+use sized_rules_solver::{Formula, Linear, Var};
 
 /// Each optional variable doubles the check.
 const MOST_OPTIONAL: usize = 6;
@@ -40,7 +38,7 @@ enum Count {
 }
 
 /// A signature that asks the same of the arguments as `written`, and can be checked at run time.
-pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Result<Signature, Uncheckable> {
+pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &Log) -> Result<Signature, Uncheckable> {
     let mut signature = written.clone();
     let Signature { variables, arrow, span } = &mut signature;
     let mut brackets = brackets(program, id, &mut arrow.params);
@@ -86,11 +84,14 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
         claims.push((Some(name), claim));
     }
 
+    let eliminate = |arrow: &Arrow, formula: &SizeFormula, absent: &[SizeVar]| {
+        eliminate(Checker::new(program, id, Task::Sizes, Terms::Open, log), arrow, formula, absent)
+    };
     let mut is_done = true;
     let mut without_quantifiers = |term: SizeTerm<'_>, arrow: &Arrow| {
         term.visit(&mut |term| {
             if let SizeTerm::Formula(formula @ (SizeFormula::Exists(..) | SizeFormula::Forall(..))) = term {
-                let plain = eliminate(program, id, arrow, formula, &[]);
+                let plain = eliminate(arrow, formula, &[]);
                 is_done &= plain.is_some();
                 **formula = plain.unwrap_or(SizeFormula::Constant(false));
             }
@@ -115,7 +116,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
             let applies = |name: &Option<SizeVar>| name.is_none_or(|name| !absent.contains(&name));
             let claims = claims.iter().filter(|(name, _)| applies(name)).map(|(_, claim)| claim.clone());
             let all = SizeFormula::And(claims.collect());
-            if absent.is_empty() { Some(all) } else { eliminate(program, id, arrow, &all, absent) }
+            if absent.is_empty() { Some(all) } else { eliminate(arrow, &all, absent) }
         });
         arrow.requires = Some(Claim { formula: formula.ok_or(Uncheckable::TooHard)?, span: *span });
     }
@@ -175,17 +176,16 @@ fn by_presence(
 }
 
 /// `formula` with no quantifier, for some sizes of the `absent` variables that the checker deems possible.
-fn eliminate(
-    program: &Program,
-    id: FunctionId,
-    arrow: &Arrow,
+fn eliminate<'p>(
+    mut checker: Checker<'p>,
+    arrow: &'p Arrow,
     formula: &SizeFormula,
     absent: &[SizeVar],
 ) -> Option<SizeFormula> {
-    let mut checker = Checker::new(program, id, &[]);
-    let signed = checker.signed(Some(arrow), None, Instance::default());
-    checker.enter(&signed, program[id].params().iter().map(|param| &param.ty));
-    let scope = signed.frame.scope;
+    let function = &checker.program[checker.function];
+    let fn_type = checker.function_type(Some(arrow), None, Instance::default());
+    checker.fresh_params(&fn_type, function.params().iter().map(|param| &param.ty));
+    let scope = fn_type.frame.scope;
 
     let mut sizes: Vec<SizeExpr> = Vec::new();
     formula.for_each_subject(&mut |subject, measure| {
@@ -206,7 +206,7 @@ fn eliminate(
     let whole = Formula::and(checker.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
     let others: Vec<_> =
         whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect();
-    written(&solver::eliminate(&others, &whole, &mut Limit::Precondition.budget(ELIMINATION_STEPS))?, &names)
+    written(&checker.context.prover().eliminate(Topic::Precondition, &others, &whole)?, &names)
 }
 
 /// A formula of the solver, in the syntax of signatures.

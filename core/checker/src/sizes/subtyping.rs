@@ -8,7 +8,7 @@ use super::checker::Checker;
 use super::comparing::compare;
 use super::measuring::holds_part;
 use super::merging::iff;
-use super::value::{Elements, ScopeId, Shape, Value};
+use super::value::{Elements, ScopeId, Sizes, Value};
 use sized_rules_program::{SizeIndex, SizedType, Span, Subject};
 use sized_rules_solver::Formula;
 
@@ -48,8 +48,8 @@ impl<'p> Checker<'p> {
                 }
                 self.bind(inner, value, scope, binding);
             }
-            SizedType::Arguments(inner) | SizedType::Fields(inner) => match self.shape(value) {
-                Shape::Enum(sizes) => {
+            SizedType::Arguments(inner) | SizedType::Fields(inner) => match self.sizes_of(value) {
+                Sizes::Enum(sizes) => {
                     for ((sized, elements), ty) in inner.iter().zip(&sizes.arguments).zip(value.ty.arguments()) {
                         if sized.has_index(|index, _| matches!(index, SizeIndex::Binds(_))) {
                             let element = match binding {
@@ -90,12 +90,12 @@ impl<'p> Checker<'p> {
         };
         let mut found = Vec::new();
         for (index, sized) in inner.iter().enumerate().filter(|(_, sized)| **sized != SizedType::Any) {
-            let (part, present, element) = match self.shape(value) {
-                Shape::Product(parts) => (parts[index].clone(), Formula::TRUE, None),
-                Shape::Sum(second, parts) => (parts[index].clone(), holds_part(second, parts.len(), index), None),
-                Shape::Enum(sizes) if deep => {
-                    let (element, member) =
-                        self.unrecorded(|this| this.open(&sizes.arguments[index], &value.ty.arguments()[index]));
+            let (part, present, element) = match self.sizes_of(value) {
+                Sizes::Product(parts) => (parts[index].clone(), Formula::TRUE, None),
+                Sizes::Sum(second, parts) => (parts[index].clone(), holds_part(second, parts.len(), index), None),
+                Sizes::Enum(sizes) if deep => {
+                    let (element, member) = self
+                        .outside_existential(|this| this.open(&sizes.arguments[index], &value.ty.arguments()[index]));
                     (element, Formula::TRUE, Some(member))
                 }
                 _ => continue,

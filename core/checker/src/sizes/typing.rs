@@ -1,28 +1,31 @@
 //! The bidirectional constraint generation of Figure 2, and the conditions of the termination theorem on each rule.
 
-use super::arrows::{Signed, Site};
-use super::checker::{Checker, Demand, Exit, Head, Spelling};
-use super::matching::Failure;
-use super::test::Test;
-use super::value::{Callable, Env, Instance, Shape, Value};
+use super::arrows::{FunctionType, Site};
+use super::checker::{Checker, Exit, Head, ObligationKind, PrefixForm};
+use super::matching::Mismatch;
+use super::truth::Truth;
+use super::value::{Callable, Env, Instance, ScopeId, Sizes, Value};
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, LocalId, Rule, Type};
 use sized_rules_solver::Formula;
 
 impl<'p> Checker<'p> {
     /// (↓∀intro) for the function itself: its parameters, with the path set to what its signature says of them.
     /// Every call proves that, so it needs no side condition.
-    pub fn enter_function(&mut self) -> (Signed<'p>, Vec<Value<'p>>) {
+    pub fn enter_function(&mut self) -> (FunctionType<'p>, Vec<Value<'p>>) {
         let function = &self.program[self.function];
-        let signed =
-            self.signed(function.signature.as_ref().map(|signature| &signature.arrow), None, Instance::default());
-        let (params, precondition) = self.enter(&signed, function.params().iter().map(|param| &param.ty));
-        self.context.path = self.context.path.and(precondition);
-        (signed, params)
+        let fn_type = self.function_type(
+            function.signature.as_ref().map(|signature| &signature.arrow),
+            None,
+            Instance::default(),
+        );
+        let (params, precondition) = self.fresh_params(&fn_type, function.params().iter().map(|param| &param.ty));
+        self.context.assume_precondition(precondition);
+        (fn_type, params)
     }
 
     /// (type-check): reads the whole definition against its signature.
-    pub fn check_definition(&mut self) -> (Signed<'p>, Vec<Exit<'p>>) {
-        let (signed, params) = self.enter_function();
+    pub fn check_definition(&mut self) -> (ScopeId, Vec<Exit<'p>>) {
+        let (fn_type, params) = self.enter_function();
         let function = &self.program[self.function];
         let exits = match &function.definition {
             Definition::Rules(rules) => rules.iter().flat_map(|rule| self.rule_exits(rule, &params)).collect(),
@@ -32,21 +35,21 @@ impl<'p> Checker<'p> {
             }
             Definition::Trusted | Definition::Invalid => Vec::new(),
         };
-        self.leave(&signed, &function.result, &exits, Demand::Signature);
-        (signed, exits)
+        self.check_exits(&fn_type, &function.result, &exits, ObligationKind::Signature);
+        (fn_type.frame.scope, exits)
     }
 
     /// Whether a rule fires on `params`, and its variables.
-    pub fn fires(&mut self, rule: &'p Rule, params: &[Value<'p>], failure: Failure) -> (Test, Env<'p>) {
+    pub fn fires(&mut self, rule: &'p Rule, params: &[Value<'p>], mismatch: Mismatch) -> (Truth, Env<'p>) {
         let mut env = Env::default();
-        let matched = self.fit_all(&rule.patterns, params, &mut env, failure);
+        let matched = self.match_all(&rule.patterns, params, &mut env, mismatch);
         (self.guarded(matched, rule.guard.as_ref(), &env), env)
     }
 
     fn rule_exits(&mut self, rule: &'p Rule, params: &[Value<'p>]) -> Vec<Exit<'p>> {
         self.forget_terms();
-        self.optionally(|this| {
-            let (fires, env) = this.fires(rule, params, Failure::Ignored);
+        self.speculatively(|this| {
+            let (fires, env) = this.fires(rule, params, Mismatch::Ignored);
             this.assuming(fires.when_true(), |this| this.exits(&rule.body, &env))
         })
     }
@@ -70,7 +73,7 @@ impl<'p> Checker<'p> {
             ExprKind::Panic(_) => Vec::new(),
             _ => {
                 let value = self.infer(expr, env);
-                vec![self.exit(value, expr.span, env)]
+                vec![Exit::new(&self.context, value, expr.span, env)]
             }
         }
     }
@@ -97,12 +100,12 @@ impl<'p> Checker<'p> {
             }
             ExprKind::Apply(local, arguments) => {
                 let (function, arguments) = (self.local(*local, env), self.infer_arguments(arguments, env));
-                self.apply(&function, &arguments, Site { demand: Demand::Signature, span: expr.span, env })
+                self.apply(&function, &arguments, Site { kind: ObligationKind::Signature, span: expr.span, env })
             }
             // (↑pair)
             ExprKind::Tuple(parts) => {
                 let parts = self.infer_all(parts, env);
-                self.shared(Head::Tuple, &parts, ty, |this| this.value(ty, Shape::Product(parts.clone())))
+                self.shared(Head::Tuple, &parts, ty, |this| this.value(ty, Sizes::Product(parts.clone())))
             }
             // (↑fst) and (↑snd)
             ExprKind::Field(whole, index) => {
@@ -116,15 +119,17 @@ impl<'p> Checker<'p> {
             }
             // A closure that is not an argument is checked on all values: it is rewritten even if it is never called.
             ExprKind::Closure(params, body) => {
-                if let (Type::Function(types, result), false) = (ty, self.rereading) {
-                    let (closure, anything) =
-                        (self.closure(ty, params, body, env, false), self.signed(None, None, Instance::default()));
+                if let (Type::Function(types, result), true) = (ty, self.is_checking()) {
+                    let (closure, anything) = (
+                        self.closure(ty, params, body, env, false),
+                        self.function_type(None, None, Instance::default()),
+                    );
                     self.check_function(
                         &closure,
                         &anything,
                         types,
                         result,
-                        Site { demand: Demand::Signature, span: expr.span, env },
+                        Site { kind: ObligationKind::Signature, span: expr.span, env },
                     );
                 }
                 self.closure(ty, params, body, env, true)
@@ -154,8 +159,8 @@ impl<'p> Checker<'p> {
     /// A closure. Two that are written alike over the same values are the same term, so `all(even, l)` and
     /// `!all(even, l)` exclude each other.
     fn closure(&mut self, ty: &Type, params: &'p [LocalId], body: &'p Expr, env: &Env<'p>, checked: bool) -> Value<'p> {
-        let closure = self.value(ty, Shape::Function(Callable::Closure { params, body, env: env.clone(), checked }));
-        match spell(params, body, env) {
+        let closure = self.value(ty, Sizes::Function(Callable::Closure { params, body, env: env.clone(), checked }));
+        match prefix_form(params, body, env) {
             Some((heads, captured)) => {
                 let first = self.shared(Head::Closure(heads), &captured, ty, |_| closure.clone());
                 closure.with_identity_of(&first)
@@ -180,18 +185,18 @@ impl<'p> Checker<'p> {
         let is_if = matches!(&alternatives[..], [then, otherwise] if then.holds.negated() == otherwise.holds);
         let returns = if is_if { Formula::TRUE } else { self.context.simplified(returns) };
         if returns != Formula::TRUE {
-            alternatives.push(Test::revealing(returns.negated(), Formula::FALSE, returns.clone()));
+            alternatives.push(Truth::revealing(returns.negated(), Formula::FALSE, returns.clone()));
             values.push(first);
         }
-        let start = self.context.size();
+        let start = self.context.variable_count();
         let merged = self.merge(&expr.ty, &alternatives, &values);
-        self.context.on_return(start..self.context.size(), returns);
+        self.context.on_return(start.., returns);
         merged
     }
 }
 
 /// A closure's body in prefix order and the values that it captures, unless it binds variables of its own.
-fn spell<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(Spelling, Vec<Value<'p>>)> {
+fn prefix_form<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(PrefixForm, Vec<Value<'p>>)> {
     let mut heads = Some(Vec::new());
     let mut captured = Vec::new();
     body.walk(&mut |expr| {

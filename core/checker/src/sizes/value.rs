@@ -6,62 +6,79 @@ use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::layout::Dimension;
-use super::test::Test;
+use super::truth::Truth;
 use sized_rules_program::{Arrow, Expr, LocalId, MeasureId, SizeVar, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// A value's sized type. Cloning shares it.
-pub type Value<'p> = Rc<Node<'p>>;
+pub type Value<'p> = Rc<Typed<'p>>;
 
 /// Two values with one identity have one normal form.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Identity(pub u32);
 
 /// What a [`Value`] points to.
-pub struct Node<'p> {
+pub struct Typed<'p> {
     /// Which term this is.
-    pub identity: Identity,
+    pub(super) identity: Identity,
     /// Its simple type.
     pub ty: Type,
     /// Its sizes. A value of which nothing is known gets variables only when something asks for them.
-    pub shape: OnceCell<Shape<'p>>,
+    pub(super) sizes: OnceCell<Sizes<'p>>,
 }
 
-impl<'p> Node<'p> {
+impl<'p> Typed<'p> {
+    /// Whether it has a size by now, as a `bool`, a number or an enum has once something has asked for it.
+    pub fn has_size(&self) -> bool {
+        matches!(self.sizes.get(), Some(Sizes::Bool(..) | Sizes::Number(_) | Sizes::Enum(_)))
+    }
+
+    /// Its fields, if it is a tuple or a struct and something has asked for them.
+    pub fn fields(&self) -> &[Value<'p>] {
+        if let Some(Sizes::Product(fields)) = self.sizes.get() { fields } else { &[] }
+    }
+
     /// This value, known to be the same term as `other`.
-    pub fn with_identity_of(&self, other: &Node<'p>) -> Value<'p> {
-        Rc::new(Node { identity: other.identity, ty: self.ty.clone(), shape: self.shape.clone() })
+    pub(super) fn with_identity_of(&self, other: &Typed<'p>) -> Value<'p> {
+        Rc::new(Typed { identity: other.identity, ty: self.ty.clone(), sizes: self.sizes.clone() })
     }
 }
 
 /// The sizes of a value, by the kind of its type.
 #[derive(Clone)]
-pub enum Shape<'p> {
+pub enum Sizes<'p> {
     /// A type parameter or an opaque value.
     Opaque,
     /// An integer. A `char` or a string has one too, so that tests on it can exclude each other.
     Number(Linear),
     /// A `bool`, and the 0 or 1 that stands for it once one is needed.
-    Bool(Test, Rc<OnceCell<Linear>>),
+    Bool(Truth, Rc<OnceCell<Linear>>),
     /// A tuple or a struct.
     Product(Vec<Value<'p>>),
     /// An `Option` or a `Result`: whether it is the second constructor, and one part for each type argument.
     /// A part that is absent still has sizes, which mean nothing.
     Sum(Formula, Vec<Value<'p>>),
     /// Any other enum.
-    Enum(Rc<Enum<'p>>),
+    Enum(Rc<EnumSizes<'p>>),
     /// A function.
     Function(Callable<'p>),
 }
 
+impl Sizes<'_> {
+    /// The `bool` that a 0 or a 1 stands for.
+    pub fn from_bit(bit: Linear) -> Self {
+        Sizes::Bool(Truth::exact(Formula::gt(&bit, &Linear::constant(0))), Rc::new(OnceCell::from(bit)))
+    }
+}
+
 /// The sizes of a value of an enum.
-pub struct Enum<'p> {
+pub struct EnumSizes<'p> {
     /// The paper's size.
     pub height: Linear,
     /// Tells apart the constructors that the height does not.
     pub tag: Linear,
     /// One size for each of the type's [dimensions](Dimension).
-    pub sizes: Vec<Linear>,
+    pub dimensions: Vec<Linear>,
     /// What it holds, for each type argument.
     pub arguments: Vec<Elements<'p>>,
     /// Whether the heights that it holds have yet to be tied to `arguments`.
@@ -196,9 +213,9 @@ impl<'p> Instance<'p> {
     }
 }
 
-/// An index into the checker's [`Scope`]s.
+/// An index into the checker's [`Scope`]s. The first is always empty.
 #[derive(Clone, Copy)]
-pub struct ScopeId(pub usize);
+pub struct ScopeId(pub(super) usize);
 
 /// The values that the subjects of size expressions stand for.
 #[derive(Clone, Default)]
@@ -208,12 +225,12 @@ pub struct Scope<'p> {
     /// By position.
     pub positions: Vec<Value<'p>>,
     /// The measures that the signature takes of its variables.
-    pub measures: Vec<(SizeVar, MeasureId)>,
+    pub(super) measures: Vec<(SizeVar, MeasureId)>,
 }
 
 impl Scope<'_> {
     /// The measures that the signature takes of `var`.
-    pub fn measured(&self, var: SizeVar) -> Vec<MeasureId> {
+    pub(super) fn measured(&self, var: SizeVar) -> Vec<MeasureId> {
         self.measures.iter().filter(|(measured, _)| *measured == var).map(|(_, measure)| *measure).collect()
     }
 }
@@ -225,18 +242,25 @@ pub struct Frame<'p> {
     pub instance: Instance<'p>,
 }
 
+impl<'p> Frame<'p> {
+    /// A frame with no size variables.
+    pub fn new(instance: Instance<'p>) -> Self {
+        Frame { scope: ScopeId(0), instance }
+    }
+}
+
 /// The paper's `Γ`: the values of the variables in scope, innermost first.
 #[derive(Clone, Default)]
 pub struct Env<'p>(Option<Rc<(LocalId, Value<'p>, Env<'p>)>>);
 
 impl<'p> Env<'p> {
     /// This environment, with one more variable.
-    pub fn with(&self, local: LocalId, value: Value<'p>) -> Env<'p> {
+    pub(super) fn with(&self, local: LocalId, value: Value<'p>) -> Env<'p> {
         Env(Some(Rc::new((local, value, self.clone()))))
     }
 
     /// This environment, with one more variable for each value.
-    pub fn with_all(&self, locals: &[LocalId], values: &[Value<'p>]) -> Env<'p> {
+    pub(super) fn with_all(&self, locals: &[LocalId], values: &[Value<'p>]) -> Env<'p> {
         locals.iter().zip(values).fold(self.clone(), |env, (local, value)| env.with(*local, value.clone()))
     }
 
@@ -246,7 +270,7 @@ impl<'p> Env<'p> {
     }
 
     /// The value of a variable.
-    pub fn get(&self, local: LocalId) -> Option<&Value<'p>> {
+    pub(super) fn get(&self, local: LocalId) -> Option<&Value<'p>> {
         let mut rest = self;
         while let Some(link) = &rest.0 {
             if link.0 == local {

@@ -7,14 +7,14 @@ use super::polyhedra::dnf::{self, Question};
 use super::polyhedra::unions::{self, Cell};
 use super::signatures::relations::call_sizes;
 use super::syntax;
-use sized_rules_checker::sizes::{Checker, Precedence};
+use sized_rules_checker::sizes::{Derivation, Precedence};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
     Arithmetic, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive, Program,
     SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
 };
-use sized_rules_solver::{self as solver, Formula, Verdict};
+use sized_rules_solver::{self as solver, Verdict};
 
 const BUDGET: u64 = 500_000;
 
@@ -143,16 +143,15 @@ pub fn closed_form(program: &Program, id: FunctionId) -> Option<SizeExpr> {
 fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> {
     let mut slots = Slots::of(program, id);
     slots.outputs.truncate(1);
-    let mut checker = Checker::new(program, id, &[]);
-    checker.context.returns = Some(Formula::TRUE);
-    let (signed, _) = checker.enter_function();
-    let (result, scope) = (checker.open_result(&signed, &program[id].result), signed.frame.scope);
-    let outputs = call_sizes(&mut checker, id, &slots, scope, &result);
-    let path = dimensions::split_on_outcomes(&checker.context.path, &slots.all(), &outputs);
+    let (mut derivation, result) = Derivation::of_signature(program, id);
+    let scope = derivation.scope();
+    let outputs = call_sizes(&mut derivation, id, &slots, scope, &result);
+    let path = dimensions::split_on_outcomes(derivation.context().path(), &slots.all(), &outputs);
     let budget = &mut Limit::Inference.budget(BUDGET);
     let mut found = Vec::new();
     for cube in
-        dnf::cubes(&Question { context: &checker.context, path: &path, outputs: &outputs, calls: &[] }, budget).ok()?
+        dnf::cubes(&Question { context: derivation.context(), path: &path, outputs: &outputs, calls: &[] }, budget)
+            .ok()?
     {
         let points = cube.image(budget).ok()?;
         if !points.is_empty() {
@@ -161,7 +160,7 @@ fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> {
     }
     let index = unions::function(&unions::merge(found, &slots.all(), 8, budget).ok()?, &slots.all(), budget).ok()??;
     let claim = SizedType::Indexed(Box::new(SizedType::Any), index.clone(), program[id].span);
-    let goal = Formula::and(checker.brackets(&claim, &result, scope));
-    let facts = checker.context.hypotheses(&checker.context.path, &goal);
+    let goal = derivation.brackets(&claim, &result);
+    let facts = derivation.context().hypotheses(derivation.context().path(), &goal);
     matches!(solver::prove(&facts, &goal, &mut Budget::new(BUDGET)), Verdict::Valid).then_some(index)
 }

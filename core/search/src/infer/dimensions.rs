@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::weights::measures::MOST_OUTCOMES;
-use sized_rules_checker::sizes::{self, Checker, Path, ScopeId};
+use sized_rules_checker::sizes::{self, Derivation, Path, ScopeId};
 use sized_rules_program::{
     Arrow, Function, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
@@ -74,8 +74,8 @@ impl Slots {
 }
 
 /// The values of `slots` in a scope.
-pub fn sizes_in(checker: &mut Checker<'_>, slots: &[Slot], scope: ScopeId) -> Vec<Linear> {
-    slots.iter().map(|slot| checker.size_expr(&slot.expr(), scope)).collect()
+pub fn sizes_in(derivation: &mut Derivation<'_>, slots: &[Slot], scope: ScopeId) -> Vec<Linear> {
+    slots.iter().map(|slot| derivation.size_expr(&slot.expr(), scope)).collect()
 }
 
 /// The positions of the [outcomes](Slot::outcomes) to split on: results first.

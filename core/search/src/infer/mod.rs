@@ -18,7 +18,8 @@ pub use closed_forms::closed_form;
 use dimensions::Slots;
 use ranking::{Effort, Measures};
 pub use signatures::preconditions::{Demands, demands};
-use sized_rules_checker::sizes::{self, Group, Precedence, Purpose};
+use sized_rules_checker::prover::Log;
+use sized_rules_checker::sizes::{self, Group, Precedence};
 use sized_rules_program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use weights::measures;
 
@@ -127,7 +128,7 @@ impl<'a> Inference<'a> {
     }
 
     fn holds(&self, group: &Group) -> bool {
-        sizes::check_group(&self.program, group, Purpose::Verdict).is_empty()
+        sizes::check_group(&self.program, group, &Log::OFF, None)
     }
 
     fn annotate(&mut self, position: usize) {

@@ -9,13 +9,14 @@
 //!
 //! [`Function::compact`]: sized_rules_program::Function::compact
 
-use super::{OnFailure, Proved, Question, prove_as_given};
+use super::{OnFailure, Proved, prove_as_given};
 use sized_rules_checker::confluence;
+use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::Guards;
 use sized_rules_program::{Definition, Program};
 
 /// Proves `written` by way of its compact definitions. `None` if it has none, or if that fails.
-pub fn prove(written: &Program, log: Option<&mut Vec<Question>>) -> Option<Proved> {
+pub fn prove(written: &Program, log: &Log) -> Option<Proved> {
     let is_valid = written.functions.iter().all(|function| !matches!(function.definition, Definition::Invalid));
     if !is_valid || written.functions.iter().all(|function| function.compact.is_none()) {
         return None;
@@ -26,14 +27,13 @@ pub fn prove(written: &Program, log: Option<&mut Vec<Question>>) -> Option<Prove
             function.definition = definition;
         }
     }
-    let mut questions = Vec::new();
-    let mut proved = prove_as_given(&compact, log.is_some().then_some(&mut questions), OnFailure::Stop).ok()?;
+
+    let mut proved = prove_as_given(&compact, log, OnFailure::Stop).ok()?;
     for (function, written) in proved.program.functions.iter_mut().zip(&written.functions) {
         function.definition = written.definition.clone();
     }
-    if !confluence::check(&proved.program, &mut Guards::new(&proved.program)).is_empty() {
+    if !confluence::check(&proved.program, &mut Guards::new(&proved.program, log)).is_empty() {
         return None;
     }
-    log.into_iter().for_each(|log| log.append(&mut questions));
     Some(proved)
 }

@@ -1,9 +1,11 @@
 //! From failed obligations to messages: a loop if one can be shown, and a cure if the checker confirms one.
 
 use super::advice;
+use super::size_errors::{Cause, SizeError};
 use crate::infer::Inference;
 use crate::loops::Finder;
-use sized_rules_checker::sizes::{self, Cause, Precedence, Purpose, SizeError};
+use sized_rules_checker::prover::Log;
+use sized_rules_checker::sizes::{self, Precedence};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{Definition, FunctionId, Program, SizeNotation};
 
@@ -101,7 +103,7 @@ impl<'a> Failures<'a> {
             let mut inference = Inference::run_group(&changed, self.precedence, position);
             inference.summarize(suspect.as_slice());
             let cured = inference.program();
-            if !sizes::check_group(&cured, group, Purpose::Verdict).is_empty() {
+            if !sizes::check_group(&cured, group, &Log::OFF, None) {
                 return None;
             }
             let notation = |id: FunctionId| SizeNotation::new(&cured, &cured[id]);

@@ -13,7 +13,7 @@ const MOST_COPIES: usize = 64;
 pub struct Instances {
     pub program: Program,
     /// For each function, the one that it is a copy of, or itself.
-    pub originals: Vec<FunctionId>,
+    originals: Vec<FunctionId>,
 }
 
 impl Instances {

@@ -2,17 +2,19 @@
 
 mod advice;
 mod compact;
+mod counterexample;
 mod failure;
 mod instances;
+mod size_errors;
 mod summary;
-
-pub use sized_rules_checker::sizes::Question;
 
 use std::collections::BTreeSet;
 
 use crate::infer::{self, Demands, Inference};
 use instances::Instances;
-use sized_rules_checker::sizes::{self, Guards, Precedence, Purpose, SizeError, Uncheckable};
+use size_errors::SizeError;
+use sized_rules_checker::prover::Log;
+use sized_rules_checker::sizes::{self, Guards, Precedence, Uncheckable};
 use sized_rules_checker::{confluence, coverage};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr};
@@ -74,12 +76,12 @@ impl Proved {
 
 /// Proves a program, or gives every independent reason why not.
 pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
-    prove_logging(written, None)
+    prove_logging(written, &Log::OFF)
 }
 
-/// Like [`prove`], and notes in `log` each question about signatures and termination that the solver is asked.
-pub fn prove_logging(written: &Program, mut log: Option<&mut Vec<Question>>) -> Result<Proved, Vec<Diagnostic>> {
-    compact::prove(written, log.as_deref_mut()).map_or_else(|| prove_as_given(written, log, OnFailure::Explain), Ok)
+/// Like [`prove`], and notes in `log` each question that the checks ask the solver.
+pub fn prove_logging(written: &Program, log: &Log) -> Result<Proved, Vec<Diagnostic>> {
+    compact::prove(written, log).map_or_else(|| prove_as_given(written, log, OnFailure::Explain), Ok)
 }
 
 #[derive(PartialEq)]
@@ -89,16 +91,11 @@ enum OnFailure {
     Stop,
 }
 
-fn prove_as_given(
-    written: &Program,
-    log: Option<&mut Vec<Question>>,
-    on_failure: OnFailure,
-) -> Result<Proved, Vec<Diagnostic>> {
-    let logs = log.is_some();
-    let mut attempt = Attempt::new(written, &Demands::new(), logs);
+fn prove_as_given(written: &Program, log: &Log, on_failure: OnFailure) -> Result<Proved, Vec<Diagnostic>> {
+    let mut attempt = Attempt::new(written, &Demands::new(), log);
     let instances = Instances::new(written, &attempt.failing());
     if let Some(instances) = &instances {
-        attempt = attempt.or(Attempt::new(&instances.program, &Demands::new(), logs));
+        attempt = attempt.or(Attempt::new(&instances.program, &Demands::new(), log));
     }
     if !attempt.failing().is_empty() {
         // A copy's calls go back to its original, whose signature must therefore hold of any arguments.
@@ -106,20 +103,14 @@ fn prove_as_given(
         let copied = instances.as_ref().filter(|_| has_copies).map(Instances::copied).unwrap_or_default();
         let demands = infer::demands(attempt.source, &attempt.precedence, &attempt.failing(), &copied);
         if !demands.is_empty() {
-            let other = Attempt::new(attempt.source, &demands, logs);
+            let other = Attempt::new(attempt.source, &demands, log);
             attempt = attempt.or(other);
         }
     }
     if on_failure == OnFailure::Stop && !attempt.failing().is_empty() {
         return Err(Vec::new());
     }
-    let Attempt { source, precedence, mut program, skippable, cases, size_errors, questions } = attempt;
-    if let Some(log) = log {
-        let original = |id: FunctionId| instances.as_ref().map_or(id, |instances| instances.originals[id.0]);
-        log.extend(
-            questions.into_iter().map(|question| Question { function: original(question.function), ..question }),
-        );
-    }
+    let Attempt { source, precedence, mut program, skippable, cases, size_errors } = attempt;
 
     let mut failures = failure::Failures::new(source, &program, &precedence);
     size_errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
@@ -129,7 +120,7 @@ fn prove_as_given(
     errors.retain(|error| seen.insert((error.span, error.message.clone())));
 
     let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
-    errors.extend(make_preconditions_checkable(&mut program));
+    errors.extend(make_preconditions_checkable(&mut program, log));
     if !errors.is_empty() || program.functions.iter().any(|function| matches!(function.definition, Definition::Invalid))
     {
         return Err(errors);
@@ -152,18 +143,16 @@ struct Attempt<'a> {
     cases: coverage::Report,
     /// For each group.
     size_errors: Vec<Vec<SizeError>>,
-    questions: Vec<Question>,
 }
 
 impl<'a> Attempt<'a> {
-    fn new(source: &'a Program, demands: &Demands, logs: bool) -> Self {
+    fn new(source: &'a Program, demands: &Demands, log: &Log) -> Self {
         let precedence = Precedence::new(source);
         let mut inference = Inference::run(source, &precedence, demands);
-        let (program, cases) = check_cases(&mut inference);
-        let (skippable, mut questions) = (inference.skippable, Vec::new());
-        let check = |group| sizes::check_group(&program, group, Purpose::Report(logs.then_some(&mut questions)));
-        let size_errors = precedence.groups.iter().map(check).collect();
-        Attempt { source, precedence, program, skippable, cases, size_errors, questions }
+        let (program, cases) = check_cases(&mut inference, log);
+        let skippable = inference.skippable;
+        let size_errors = precedence.groups.iter().map(|group| size_errors::of(&program, group, log)).collect();
+        Attempt { source, precedence, program, skippable, cases, size_errors }
     }
 
     fn failing(&self) -> BTreeSet<FunctionId> {
@@ -184,25 +173,25 @@ impl<'a> Attempt<'a> {
 
 /// Checks coverage and confluence, with more signatures if guards turn out to need them. Returns the program whose
 /// signatures were assumed, which have yet to be checked.
-fn check_cases(inference: &mut Inference<'_>) -> (Program, coverage::Report) {
+fn check_cases(inference: &mut Inference<'_>, log: &Log) -> (Program, coverage::Report) {
     loop {
         let program = inference.program();
-        let mut guards = Guards::new(&program);
+        let mut guards = Guards::new(&program, log);
         let mut report = coverage::check(&program, &mut guards);
         report.errors.extend(confluence::check(&program, &mut guards));
-        if report.errors.is_empty() || !inference.summarize(&guards.doubted) {
+        if report.errors.is_empty() || !inference.summarize(&guards.unproved) {
             return (program, report);
         }
     }
 }
 
 /// Gives the preconditions that outside code must meet a form that can be checked at run time.
-fn make_preconditions_checkable(program: &mut Program) -> Vec<Diagnostic> {
+fn make_preconditions_checkable(program: &mut Program, log: &Log) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for id in program.function_ids() {
         let function = &program[id];
         let Some(signature) = function.signature.as_ref().filter(|_| function.public) else { continue };
-        let (span, note) = match sizes::checkable(program, id, signature) {
+        let (span, note) = match sizes::checkable(program, id, signature, log) {
             Ok(plain) => {
                 program.functions[id.0].signature = Some(plain);
                 continue;

@@ -6,7 +6,7 @@ use super::transitions;
 use crate::infer::dimensions::{self, Slots};
 use crate::infer::polyhedra::rows;
 use crate::infer::syntax;
-use sized_rules_checker::sizes::{Checker, Group, ScopeId};
+use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Order, Program, SizeExpr};
@@ -22,9 +22,9 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
     }
     // The sizes of a function with a measure are that measure's components.
     let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| match written[function] {
-        Some(decreases) => checker.components(decreases, scope),
-        None => dimensions::sizes_in(checker, &slots[function], scope),
+    let measure = |derivation: &mut Derivation<'p>, function: usize, scope: ScopeId| match written[function] {
+        Some(decreases) => derivation.components(decreases, scope),
+        None => dimensions::sizes_in(derivation, &slots[function], scope),
     };
     let widths: Vec<_> = written
         .iter()

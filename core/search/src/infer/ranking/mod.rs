@@ -9,7 +9,7 @@ use crate::infer::dimensions::{self, Slot, Slots};
 use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::syntax;
 use farkas::{Aim, Component, Synthesis};
-use sized_rules_checker::sizes::{Checker, Group, ScopeId};
+use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
@@ -41,8 +41,8 @@ pub struct Measures<'p> {
 pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measures<'p> {
     let budget = &mut Limit::Inference.budget(BUDGET);
     let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure = |checker: &mut Checker<'p>, function: usize, scope: ScopeId| {
-        dimensions::sizes_in(checker, &slots[function], scope)
+    let measure = |derivation: &mut Derivation<'p>, function: usize, scope: ScopeId| {
+        dimensions::sizes_in(derivation, &slots[function], scope)
     };
     let mut search = Search {
         slots: &slots,

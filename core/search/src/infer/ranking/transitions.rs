@@ -5,7 +5,7 @@ use crate::infer::polyhedra::dnf::{self, Question};
 use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::polyhedra::unions::{self, Cell};
 use crate::infer::polyhedra::{Constraints, Generators};
-use sized_rules_checker::sizes::{Checker, Group, Reading, ScopeId};
+use sized_rules_checker::sizes::{Derivation, Group, ScopeId, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::limits::Limit;
@@ -39,23 +39,24 @@ pub struct Calls<'p> {
 pub fn read<'p>(
     program: &'p Program,
     group: &'p Group,
-    measure: &dyn Fn(&mut Checker<'p>, usize, ScopeId) -> Vec<Linear>,
+    measure: &dyn Fn(&mut Derivation<'p>, usize, ScopeId) -> Vec<Linear>,
     budget: &mut Budget,
 ) -> Bounded<Calls<'p>> {
     let position = |id: FunctionId| group.functions.partition_point(|&other| other < id);
     let (mut transitions, mut sites, mut is_rough) = (Vec::new(), Vec::new(), false);
     for (from, &id) in group.functions.iter().enumerate() {
-        let Reading { mut checker, scope, .. } = Reading::open(program, id, group);
-        let before = measure(&mut checker, from, scope);
-        for call in std::mem::take(&mut checker.calls) {
+        let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
+        let scope = derivation.scope();
+        let before = measure(&mut derivation, from, scope);
+        for call in findings.calls {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));
             let to = position(call.callee);
-            let outputs = [before.clone(), measure(&mut checker, to, call.scope)].concat();
+            let outputs = [before.clone(), measure(&mut derivation, to, call.scope)].concat();
             if outputs.iter().any(Linear::overflowed) {
                 return Err(GaveUp);
             }
             for cube in dnf::cubes(
-                &Question { context: &checker.context, path: &call.path, outputs: &outputs, calls: &[] },
+                &Question { context: derivation.context(), path: &call.path, outputs: &outputs, calls: &[] },
                 budget,
             )? {
                 is_rough |= cube.is_rough;

@@ -10,7 +10,7 @@ use crate::infer::polyhedra::unions::{self, Cell};
 use crate::infer::syntax;
 use bounds::{PROPOSAL, Proposer};
 use relations::{Partition, System};
-use sized_rules_checker::sizes::{Group, Reading};
+use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
@@ -103,14 +103,11 @@ impl Inference<'_> {
     fn refuted_in(&self, functions: &[FunctionId]) -> Vec<Span> {
         let mut refuted = Vec::new();
         for &id in functions {
-            let mut reading = Reading::new(self.program, id, self.group);
+            let (mut derivation, findings) = Derivation::new(self.program, id, self.group, Terms::Both);
             let mut place = None;
-            for obligation in std::mem::take(&mut reading.checker.obligations) {
+            for obligation in findings.obligations {
                 let is_open = bounds::is_proposal(obligation.claim) && !refuted.contains(&obligation.claim);
-                if is_open
-                    && place.is_none_or(|place| place == obligation.span)
-                    && !reading.proves(&obligation.path, &obligation.goal)
-                {
+                if is_open && place.is_none_or(|place| place == obligation.span) && !derivation.proves(&obligation) {
                     refuted.push(obligation.claim);
                     place = Some(obligation.span);
                 }

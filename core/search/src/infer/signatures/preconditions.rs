@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bounds::{self, Proposer};
 use crate::infer::Inference;
 use crate::infer::dimensions::{self, Slot, Slots};
-use sized_rules_checker::sizes::{Precedence, Reading};
+use sized_rules_checker::sizes::{Derivation, Precedence, Terms};
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span,
     Subject, Type,
@@ -132,10 +132,11 @@ fn constrain(program: &Program, sized: &mut SizedType, inputs: &[Slot], proposer
 fn refuted(program: &Program, precedence: &Precedence, callers: &[FunctionId]) -> Vec<Span> {
     let mut refuted = Vec::new();
     for &id in callers {
-        let mut reading = Reading::new(program, id, &precedence.groups[precedence.group_of(id)]);
-        for obligation in std::mem::take(&mut reading.checker.obligations) {
+        let (mut derivation, findings) =
+            Derivation::new(program, id, &precedence.groups[precedence.group_of(id)], Terms::Both);
+        for obligation in findings.obligations {
             let is_open = bounds::is_proposal(obligation.claim) && !refuted.contains(&obligation.claim);
-            if is_open && !reading.proves(&obligation.path, &obligation.goal) {
+            if is_open && !derivation.proves(&obligation) {
                 refuted.push(obligation.claim);
             }
         }

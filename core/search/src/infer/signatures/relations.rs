@@ -9,7 +9,7 @@ use crate::infer::polyhedra::dnf::{self, Cube, OpenCall, Question};
 use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::polyhedra::unions::Cell;
 use crate::infer::polyhedra::{Constraints, Generators};
-use sized_rules_checker::sizes::{Binding, Checker, Context, Group, Path, Reading, ScopeId, Value};
+use sized_rules_checker::sizes::{Context, Derivation, Group, Path, ScopeId, Terms, Value};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::{FunctionId, Program};
 use sized_rules_solver::{Linear, Var};
@@ -57,16 +57,14 @@ struct Entry {
 
 /// The sizes of a call: those of the arguments in `scope`, and those of `result`.
 pub fn call_sizes<'p>(
-    checker: &mut Checker<'p>,
+    derivation: &mut Derivation<'p>,
     callee: FunctionId,
     slots: &Slots,
     scope: ScopeId,
     result: &Value<'p>,
 ) -> Vec<Linear> {
-    if let Some(signature) = &checker.program[callee].signature {
-        checker.bind(&signature.arrow.result, result, scope, Binding::Checked);
-    }
-    dimensions::sizes_in(checker, &slots.all(), scope)
+    derivation.bind_result(callee, result, scope);
+    dimensions::sizes_in(derivation, &slots.all(), scope)
 }
 
 /// The variables of `sizes`, and those that the ones from `first_derived` on are worked out from. The measure of an
@@ -95,25 +93,26 @@ impl<'a> System<'a> {
     ) -> Bounded<Self> {
         let mut clauses = Vec::new();
         for (function, &id) in functions.iter().enumerate() {
-            let Reading { mut checker, scope, exits, .. } = Reading::open(program, id, group);
+            let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
+            let scope = derivation.scope();
             let (mut calls, mut callees) = (Vec::new(), Vec::new());
-            for call in std::mem::take(&mut checker.calls) {
+            for call in findings.calls {
                 let Ok(callee) = functions.binary_search(&call.callee) else { continue };
-                let first_derived = checker.context.size();
-                let sizes = call_sizes(&mut checker, call.callee, &slots[callee], call.scope, &call.result);
-                let results = underlying(&checker.context, &sizes[slots[callee].inputs.len()..], first_derived);
+                let first_derived = derivation.context().variable_count();
+                let sizes = call_sizes(&mut derivation, call.callee, &slots[callee], call.scope, &call.result);
+                let results = underlying(derivation.context(), &sizes[slots[callee].inputs.len()..], first_derived);
                 calls.push(OpenCall { sizes, results });
                 callees.push(callee);
             }
-            for exit in exits {
+            for exit in findings.exits {
                 budget.spend(10 * calls.len())?;
-                let outputs = call_sizes(&mut checker, id, &slots[function], scope, &exit.value);
+                let outputs = call_sizes(&mut derivation, id, &slots[function], scope, &exit.value);
                 if outputs.iter().any(Linear::overflowed) {
                     return Err(GaveUp);
                 }
                 let path = split_on_outcomes(&exit.path, &slots[function].all(), &outputs);
                 for cube in dnf::cubes(
-                    &Question { context: &checker.context, path: &path, outputs: &outputs, calls: &calls },
+                    &Question { context: derivation.context(), path: &path, outputs: &outputs, calls: &calls },
                     budget,
                 )? {
                     clauses.push(Clause {

@@ -1,14 +1,16 @@
-//! Why a proof failed, as data and as a message.
+//! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 
 use std::collections::BTreeMap;
 
+use super::counterexample::{self, Counterexample};
+use sized_rules_checker::prover::Log;
+use sized_rules_checker::sizes::{self, Decrease, Group, Obligation, ObligationKind, Unproved};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
     Expr, ExprKind, FunctionId, LocalId, Order, Pattern, PatternKind, Program, SizeNotation, Span, Type,
 };
 
 /// An obligation that was not proved.
-#[derive(Clone, Debug)]
 pub struct SizeError {
     /// The function whose definition it is in.
     pub function: FunctionId,
@@ -16,13 +18,11 @@ pub struct SizeError {
     pub span: Span,
     /// What was asked.
     pub cause: Cause,
-    /// Sizes that break it. `None` when the solver ran out of steps, or when none were asked for.
-    pub evidence: Option<Evidence>,
+    /// Sizes that break it. `None` when the solver ran out of steps.
+    pub evidence: Option<Counterexample>,
 }
 
 /// The kinds of obligation.
-#[derive(Clone, Debug)]
-
 pub enum Cause {
     /// The function's own signature, at the bracket or clause `claim`.
     Signature { claim: Span },
@@ -34,33 +34,40 @@ pub enum Cause {
     UnevenMeasures { other: FunctionId },
 }
 
-/// The smallest sizes at which an obligation is false.
-#[derive(Clone, Debug)]
-pub struct Evidence {
-    /// What the tests on the way there have shown.
-    pub known: Vec<String>,
-    /// The obligation, when the user has names for all that it mentions.
-    pub needed: Option<String>,
-    /// The size of each variable that matters.
-    pub sizes: Vec<(String, Size)>,
-    /// The sizes of the value returned, if that is what fails.
-    pub returned: Vec<(String, Size)>,
-    /// For a recursive call, the measure before it and at it.
-    pub measures: Vec<Vec<i128>>,
-}
-
-/// A size, by how it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Size {
-    /// The value of an integer, a numeral or a measure.
-    Number(i128),
-    /// The height of other data.
-    Height(i128),
-    /// A `bool`.
-    Truth(bool),
+/// Checks a group, and gives its first few errors.
+pub fn of(program: &Program, group: &Group, log: &Log) -> Vec<SizeError> {
+    let mut errors = Vec::new();
+    let mut report = |unproved: Unproved<'_, '_>| errors.push(SizeError::new(program, group, unproved));
+    let is_proved = sizes::check_group(program, group, log, Some(&mut report));
+    assert_eq!(is_proved, errors.is_empty());
+    errors
 }
 
 impl SizeError {
+    fn new(program: &Program, group: &Group, unproved: Unproved<'_, '_>) -> SizeError {
+        match unproved {
+            Unproved::Obligation(derivation, Obligation { kind, span, claim, path, goal, result, env }, verdict) => {
+                let cause = match kind {
+                    ObligationKind::Signature => Cause::Signature { claim },
+                    ObligationKind::Precondition(callee) => Cause::Precondition { callee, claim },
+                };
+                let evidence = counterexample::find(derivation, verdict, &path, &goal, &env, result, &[]);
+                SizeError { function: derivation.function(), span, cause, evidence }
+            }
+            Unproved::Decrease(derivation, Decrease { call, measures, goal, verdict }) => {
+                let function = derivation.function();
+                let cause =
+                    Cause::Termination { callee: call.callee, helpers: helpers_of(program, function, call.expr) };
+                let evidence = counterexample::find(derivation, verdict, &call.path, &goal, &call.env, None, &measures);
+                SizeError { function, span: call.expr.span, cause, evidence }
+            }
+            Unproved::Comparable(function) => {
+                let span = program[function].decreases.as_ref().map_or(program[function].span, |measure| measure.span);
+                SizeError { function, span, cause: Cause::UnevenMeasures { other: group.functions[0] }, evidence: None }
+            }
+        }
+    }
+
     /// Whether it is the termination of the function that is in doubt.
     pub fn is_about_termination(&self) -> bool {
         matches!(self.cause, Cause::Termination { .. } | Cause::UnevenMeasures { .. })
@@ -150,49 +157,8 @@ impl SizeError {
     }
 }
 
-impl Evidence {
-    fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        if !self.known.is_empty() {
-            notes.push(format!("known here: `{}`", self.known.join(" && ")));
-        }
-        let size = |(name, size): &(String, Size)| match size {
-            Size::Number(value) => format!("{name} = {value}"),
-            Size::Height(height) => format!("{name} has size {height}"),
-            Size::Truth(truth) => format!("{name} = {truth}"),
-        };
-        let sizes: Vec<_> = self.sizes.iter().map(size).collect();
-        let when = if sizes.is_empty() { String::new() } else { format!(" when {}", sizes.join(", ")) };
-        let tuple = |values: &[i128]| {
-            let text = values.iter().map(i128::to_string).collect::<Vec<_>>().join(", ");
-            if values.len() == 1 { text } else { format!("({text})") }
-        };
-        match (&self.measures[..], &self.needed) {
-            ([before, after], _) if after < before => {
-                notes.push(format!(
-                    "the measure must be at least 0 to count as falling, but goes from {} to {}{when}",
-                    tuple(before),
-                    tuple(after)
-                ));
-            }
-            ([before, after], needed) => {
-                notes.extend(needed.iter().map(|needed| format!("this call needs `{needed}`")));
-                notes.push(format!("the measure can go from {} to {}{when}", tuple(before), tuple(after)));
-            }
-            (_, Some(needed)) => notes.push(format!("this needs `{needed}`, which is false{when}")),
-            (_, None) if !self.returned.is_empty() => {
-                let returned: Vec<_> = self.returned.iter().map(size).collect();
-                notes.push(format!("that does not hold here{when}, where {}", returned.join(", ")));
-            }
-            (_, None) if when.is_empty() => notes.push("nothing that is known here shows that".to_owned()),
-            (_, None) => notes.push(format!("that does not hold here{when}")),
-        }
-        notes
-    }
-}
-
 /// The functions whose results flow into the arguments of `call`, an expression of `function`.
-pub fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<FunctionId> {
+fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<FunctionId> {
     let mut sources: BTreeMap<LocalId, &Expr> = BTreeMap::new();
     program[function].walk(&mut |expr| match &expr.kind {
         ExprKind::Let(local, value, _) => drop(sources.insert(*local, value)),

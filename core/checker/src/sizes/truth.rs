@@ -5,7 +5,7 @@ use sized_rules_solver::Formula;
 
 /// A truth value. A stuck one is given one of the two answers, and reveals nothing.
 #[derive(Clone)]
-pub struct Test {
+pub struct Truth {
     /// When it counts as true.
     pub holds: Formula,
     /// What is known once it has been decided true, and once false, when that is more than `holds` says. A decided
@@ -13,24 +13,24 @@ pub struct Test {
     evidence: Option<(Formula, Formula)>,
 }
 
-impl Test {
+impl Truth {
     /// A test whose answer reveals just the answer.
-    pub fn exact(holds: Formula) -> Test {
-        Test { holds, evidence: None }
+    pub fn exact(holds: Formula) -> Truth {
+        Truth { holds, evidence: None }
     }
 
     /// A test whose answers reveal `when_true` and `when_false`.
-    pub fn revealing(holds: Formula, when_true: Formula, when_false: Formula) -> Test {
-        Test { holds, evidence: Some((when_true, when_false)) }
+    pub fn revealing(holds: Formula, when_true: Formula, when_false: Formula) -> Truth {
+        Truth { holds, evidence: Some((when_true, when_false)) }
     }
 
     /// A test whose answer `true` also reveals `evidence`.
-    pub fn with_evidence(holds: Formula, evidence: Fact) -> Test {
+    pub fn with_evidence(holds: Formula, evidence: Fact) -> Truth {
         let evidence = evidence.hypothesis();
         if evidence == Formula::TRUE {
-            return Test::exact(holds);
+            return Truth::exact(holds);
         }
-        Test::revealing(holds.clone(), Formula::and([holds.clone(), evidence]), holds.negated())
+        Truth::revealing(holds.clone(), Formula::and([holds.clone(), evidence]), holds.negated())
     }
 
     /// Whether its answers reveal just the answer.
@@ -49,47 +49,47 @@ impl Test {
     }
 
     /// The opposite test.
-    pub fn not(&self) -> Test {
+    pub fn not(&self) -> Truth {
         let evidence = self.evidence.clone().map(|(when_true, when_false)| (when_false, when_true));
-        Test { holds: self.holds.negated(), evidence }
+        Truth { holds: self.holds.negated(), evidence }
     }
 
     /// True when all are; false as soon as any one is, even while others are stuck.
-    pub fn all(tests: &[Test]) -> Test {
+    pub fn all(tests: &[Truth]) -> Truth {
         let holds = Formula::and(tests.iter().map(|test| test.holds.clone()));
-        if tests.iter().all(Test::is_exact) {
-            return Test::exact(holds);
+        if tests.iter().all(Truth::is_exact) {
+            return Truth::exact(holds);
         }
-        let when_true = Formula::and(tests.iter().map(Test::when_true));
-        Test::revealing(holds, when_true, Formula::or(tests.iter().map(Test::when_false)))
+        let when_true = Formula::and(tests.iter().map(Truth::when_true));
+        Truth::revealing(holds, when_true, Formula::or(tests.iter().map(Truth::when_false)))
     }
 
     /// True as soon as any one is; false when all are.
-    pub fn any(tests: &[Test]) -> Test {
-        Test::all(&tests.iter().map(Test::not).collect::<Vec<_>>()).not()
+    pub fn any(tests: &[Truth]) -> Truth {
+        Truth::all(&tests.iter().map(Truth::not).collect::<Vec<_>>()).not()
     }
 
     /// This test and then `next`, which is looked at only once this one is true.
-    pub fn then(&self, next: &Test) -> Test {
+    pub fn then(&self, next: &Truth) -> Truth {
         let holds = Formula::and([self.holds.clone(), next.holds.clone()]);
         if self.is_exact() && next.is_exact() {
-            return Test::exact(holds);
+            return Truth::exact(holds);
         }
         let when_false = Formula::or([self.when_false(), Formula::and([self.when_true(), next.when_false()])]);
-        Test::revealing(holds, Formula::and([self.when_true(), next.when_true()]), when_false)
+        Truth::revealing(holds, Formula::and([self.when_true(), next.when_true()]), when_false)
     }
 
     /// The test that is `tests[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
-    pub fn chosen(alternatives: &[Test], tests: &[Test]) -> Test {
-        let cases = |of: fn(&Test, &Test) -> [Formula; 2]| {
+    pub fn chosen(alternatives: &[Truth], tests: &[Truth]) -> Truth {
+        let cases = |of: fn(&Truth, &Truth) -> [Formula; 2]| {
             Formula::or(alternatives.iter().zip(tests).map(|(alternative, test)| Formula::and(of(alternative, test))))
         };
         let holds = cases(|alternative, test| [alternative.holds.clone(), test.holds.clone()]);
-        if alternatives.iter().chain(tests).all(Test::is_exact) {
-            return Test::exact(holds);
+        if alternatives.iter().chain(tests).all(Truth::is_exact) {
+            return Truth::exact(holds);
         }
         let when_true = cases(|alternative, test| [alternative.when_true(), test.when_true()]);
-        Test::revealing(holds, when_true, cases(|alternative, test| [alternative.when_true(), test.when_false()]))
+        Truth::revealing(holds, when_true, cases(|alternative, test| [alternative.when_true(), test.when_false()]))
     }
 
     /// Whether its formulas have more than `limit` parts.
