@@ -6,7 +6,6 @@ use super::error::{Outcome, Problem};
 use super::parse::{self, normalized};
 use crate::runtime::deep;
 use sized_rules_program::{IntType, Primitive};
-use sized_rules_rewrite::syntax::{arity, notation, operations};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashMap;
 use std::fmt;
@@ -208,11 +207,11 @@ fn resolve(path: &str, usage: Usage, out: &mut Elaborator) -> Outcome<Callee> {
 
 fn operation(name: &str, count: usize) -> Outcome<Primitive> {
     let cast = name.strip_prefix("as ").and_then(IntType::named).map(Primitive::Cast);
-    let named = operations().filter(|&it| notation(it).name().is_some_and(|it| it == name)).chain(cast);
-    match named.min_by_key(|&primitive| arity(primitive) != count) {
-        Some(primitive) if arity(primitive) == count => Ok(primitive),
+    let named = Primitive::ALL.iter().copied().filter(|it| it.row().spelling == name).chain(cast);
+    match named.min_by_key(|&primitive| primitive.row().arity() != count) {
+        Some(primitive) if primitive.row().arity() == count => Ok(primitive),
         Some(primitive) => {
-            Err(Problem::Arity { name: name.to_owned(), expected: arity(primitive), found: count }.at(0))
+            Err(Problem::Arity { name: name.to_owned(), expected: primitive.row().arity(), found: count }.at(0))
         }
         None => Err(Problem::Unknown("operation", name.to_owned()).at(0)),
     }

@@ -1,8 +1,7 @@
 //! Terms, and how to look into them.
 
 use super::{Raw, System};
-use sized_rules_program::{Data, Program};
-use sized_rules_rewrite::syntax::notation;
+use sized_rules_program::{Notation, Program};
 use sized_rules_rewrite::{Head, Step};
 use std::cell::OnceCell;
 use std::fmt;
@@ -111,10 +110,9 @@ impl Term {
                 TermView::Closure(names, term(&body.instantiate(&variables)))
             }
             (Head::Field(name), [whole]) => TermView::Field(term(whole), name),
-            (Head::Primitive(primitive), operands) => match notation(*primitive).name() {
-                Some(name) => TermView::Operation(name, terms(operands)),
-                None => TermView::Constant,
-            },
+            (Head::Primitive(primitive), operands) if primitive.row().notation != Notation::Bound => {
+                TermView::Operation(primitive.name(), terms(operands))
+            }
             (Head::Match, [test, ..]) => TermView::Branch(term(test)),
             (Head::Let, [value, _]) => TermView::Let(term(value)),
             (Head::Panic(message), _) => TermView::Panic(message),
@@ -143,13 +141,7 @@ impl Term {
     }
 
     fn program(&self) -> &'static Program {
-        static BUILT_IN: LazyLock<Program> = LazyLock::new(|| Program {
-            name: String::new(),
-            data: Data::builtins(),
-            opaques: Vec::new(),
-            functions: Vec::new(),
-            measures: Vec::new(),
-        });
+        static BUILT_IN: LazyLock<Program> = LazyLock::new(|| Program::empty(String::new()));
         self.system.map_or_else(|| &*BUILT_IN, System::program)
     }
 }

@@ -1,6 +1,6 @@
 //! Expressions and patterns, with their simple types.
 
-use crate::{ConstructorId, FunctionId, IntType, Span, Type};
+use crate::{ConstructorId, FunctionId, Primitive, Span, Type};
 
 /// An index into [`Function::locals`](super::Function::locals).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,100 +72,6 @@ pub enum Literal {
     Text(String),
     /// An `f64` or `f32`, by the bits of the `f64`.
     Float(u64),
-}
-
-/// A built-in operation, with Rust's meaning. Overflow and division by zero panic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Primitive {
-    /// Two values of any one type that has the trait.
-    Compare(Comparison),
-    /// Arithmetic on integers.
-    Arithmetic(Arithmetic, Overflow),
-    /// `!`, on a `bool` or an integer.
-    Not,
-    /// `&`, on `bool`s or integers.
-    BitAnd,
-    /// `|`, on `bool`s or integers.
-    BitOr,
-    /// `^`, on `bool`s or integers.
-    BitXor,
-    /// `min` of two integers.
-    Min,
-    /// `max` of two integers.
-    Max,
-    /// `abs_diff`, whose result is unsigned.
-    AbsDiff,
-    /// `as`, from an integer, `bool` or `char` to an integer type.
-    Cast(IntType),
-    /// `usize::MAX` or `isize::MAX`, with no operand. The bounds of the other types are literals.
-    PointerMax,
-    /// `isize::MIN`, with no operand.
-    PointerMin,
-}
-
-/// An integer operation that can overflow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[expect(missing_docs, reason = "each variant is named after Rust's method")]
-pub enum Arithmetic {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Neg,
-    Abs,
-    Pow,
-    Shl,
-    Shr,
-}
-
-impl Arithmetic {
-    /// The name of the integer method that does it. The one for [`Overflow::Panic`] returns an `Option`.
-    pub fn method(self, overflow: Overflow) -> String {
-        let prefix = match overflow {
-            Overflow::Panic => "checked",
-            Overflow::Wrap => "wrapping",
-            Overflow::Saturate => "saturating",
-        };
-        format!("{prefix}_{self:?}").to_lowercase()
-    }
-}
-
-/// What an operation does when its result does not fit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Overflow {
-    /// The plain operator or method.
-    Panic,
-    /// `wrapping_*`.
-    Wrap,
-    /// `saturating_*`.
-    Saturate,
-}
-
-/// A comparison operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[expect(missing_docs, reason = "each variant is named after Rust's method")]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-impl Comparison {
-    /// The operator as it is written.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Eq => "==",
-            Self::Ne => "!=",
-            Self::Lt => "<",
-            Self::Le => "<=",
-            Self::Gt => ">",
-            Self::Ge => ">=",
-        }
-    }
 }
 
 /// A pattern.

@@ -9,12 +9,15 @@
 pub mod alternatives;
 mod annotations;
 pub mod budget;
+mod built_in;
 pub mod diagnostic;
 mod expr;
 pub mod graph;
+mod integer;
 pub mod interval;
 pub mod limits;
 mod notation;
+mod primitive;
 mod queries;
 mod signature;
 mod subjects;
@@ -22,8 +25,11 @@ mod types;
 pub mod unify;
 
 pub use annotations::SizeNotation;
+pub use built_in::Scalar;
 pub use expr::*;
+pub use integer::{Exact, Format};
 pub use notation::*;
+pub use primitive::*;
 pub use signature::*;
 pub use subjects::SizeTerm;
 pub use types::*;

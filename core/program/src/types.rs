@@ -1,25 +1,15 @@
 //! Simple types, and the declarations of data types.
 
 use crate::unify::Kind;
-use crate::{Program, Span};
+use crate::{Program, Scalar, Span};
 
 /// An index into [`Program::data`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DataId(pub usize);
 
 impl DataId {
-    /// `Option<T>`, with the constructors `None` and `Some` in that order.
-    pub const OPTION: Self = Self(0);
-    /// `Result<T, E>`, with the constructors `Ok` and `Err` in that order.
-    pub const RESULT: Self = Self(1);
-
-    /// Whether this is `Option` or `Result`.
-    pub fn is_builtin(self) -> bool {
-        self <= Self::RESULT
-    }
-
     /// Its constructor at `index`.
-    pub fn constructor(self, index: usize) -> ConstructorId {
+    pub const fn constructor(self, index: usize) -> ConstructorId {
         ConstructorId { data: self, index }
     }
 }
@@ -99,8 +89,14 @@ pub struct IntType {
     pub bits: Option<u32>,
 }
 
+#[expect(missing_docs, reason = "each constant is named after its type")]
 impl IntType {
-    /// The type of this name in Rust.
+    pub const U8: Self = Self { signed: false, bits: Some(8) };
+    pub const U32: Self = Self { signed: false, bits: Some(32) };
+    pub const U128: Self = Self { signed: false, bits: Some(128) };
+    pub const ISIZE: Self = Self { signed: true, bits: None };
+
+    /// The integer type of this name.
     pub fn named(name: &str) -> Option<Self> {
         let bits = match name.strip_prefix(['i', 'u'])? {
             "size" => None,
@@ -139,6 +135,12 @@ pub struct Traits {
     pub copy: bool,
 }
 
+impl Traits {
+    /// Every one of them.
+    pub const ALL: Self =
+        Self { debug: true, partial_eq: true, eq: true, partial_ord: true, ord: true, hash: true, copy: true };
+}
+
 /// A type that is carried without being looked into.
 #[derive(Clone, Debug)]
 pub struct Opaque {
@@ -146,12 +148,14 @@ pub struct Opaque {
     pub name: String,
     /// The traits that it is known to have. For an imported type, only those that the language demands.
     pub traits: Traits,
+    /// Which built-in type it is, if it has literals.
+    pub scalar: Option<Scalar>,
 }
 
 impl Opaque {
     /// Whether this is the standard `char`, `String` or `&'static str`, whose `==` is known to be identity.
     pub fn is_textual(&self) -> bool {
-        self.traits.hash && matches!(self.name.as_str(), "char" | "String" | "&'static str")
+        matches!(self.scalar, Some(Scalar::Char | Scalar::Str | Scalar::String))
     }
 }
 
@@ -218,39 +222,6 @@ pub struct Chain {
 }
 
 impl Data {
-    /// `Option` and `Result`.
-    pub fn builtins() -> Vec<Data> {
-        let data = |name: &str, generics: &[&str], variants: [(&str, Option<usize>); 2]| Data {
-            name: name.to_owned(),
-            span: Span::default(),
-            is_struct: false,
-            generics: generics
-                .iter()
-                .map(|name| Generic { name: (*name).to_owned(), bounds: Traits::default() })
-                .collect(),
-            traits: Traits {
-                debug: true,
-                partial_eq: true,
-                eq: true,
-                partial_ord: true,
-                ord: true,
-                hash: true,
-                copy: true,
-            },
-            constructors: Vec::from(variants.map(|(name, param)| Constructor {
-                name: name.to_owned(),
-                span: Span::default(),
-                style: if param.is_some() { FieldStyle::Positional } else { FieldStyle::Unit },
-                fields: Vec::from_iter(param.map(|index| Field { name: "0".to_owned(), ty: Type::Param(index) })),
-            })),
-            family: None,
-        };
-        vec![
-            data("Option", &["T"], [("None", None), ("Some", Some(0))]),
-            data("Result", &["T", "E"], [("Ok", Some(0)), ("Err", Some(1))]),
-        ]
-    }
-
     /// Whether this is a recursive enum: one that has a height, and is a handle in native code.
     pub fn is_recursive(&self) -> bool {
         self.family.is_some() && !self.is_struct
@@ -281,6 +252,11 @@ impl Program {
         let (last, others) = self[chain.link].fields.split_last()?;
         (self[chain.end].fields.is_empty() && others.len() + 1 == width && is_self(last) && !others.iter().any(is_self))
             .then_some(chain)
+    }
+
+    /// Whether `ty` is this built-in type, and not an import that took its name.
+    pub fn is_scalar(&self, ty: &Type, scalar: Scalar) -> bool {
+        matches!(ty, Type::Opaque(id) if self[*id].scalar == Some(scalar))
     }
 
     /// The ids of the constructors of `id`.

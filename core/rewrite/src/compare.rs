@@ -1,10 +1,9 @@
 //! The ways to compare terms: as syntax, by the language's `==`, and by its `<`.
 
 use crate::Fuel;
-use crate::integer::Exact;
 use crate::term::{Head, Term};
-use sized_rules_program::Program;
 use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Exact, Program};
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::hash::{Hash, Hasher};

@@ -202,7 +202,7 @@ structs! {
     IntType { signed, bits }
     Generic { name, bounds }
     Traits { debug, partial_eq, eq, partial_ord, ord, hash, copy }
-    Opaque { name, traits }
+    Opaque { name, traits; scalar: None }
     Data { name, span, is_struct, generics, traits, constructors, family }
     Constructor { name, span, style, fields }
     Field { name, ty }
@@ -253,7 +253,6 @@ enums! {
     PatternKind { Wildcard, Bind(a, b), Same(a), Literal(a), Range(a, b), Construct(a, b), Tuple(a), Or(a) }
     Literal { Bool(a), Int(a), Numeral(a), Char(a), Text(a), Float(a) }
     Primitive { Compare(a), Arithmetic(a, b), Not, BitAnd, BitOr, BitXor, Min, Max, AbsDiff, Cast(a), PointerMax, PointerMin }
-    Arithmetic { Add, Sub, Mul, Div, Rem, Neg, Abs, Pow, Shl, Shr }
     Overflow { Panic, Wrap, Saturate }
     Comparison { Eq, Ne, Lt, Le, Gt, Ge }
     SizedType { Any, Indexed(a, b, c), Arguments(a), Fields(a), Arrow(a) }
@@ -265,6 +264,21 @@ enums! {
     }
     SizeFormula {
         Constant(a), Holds(a), Compare(a, b, c), Not(a), And(a), Or(a), Iff(a, b), Exists(a, b), Forall(a, b), Absent(a)
+    }
+}
+
+impl Codec for Arithmetic {
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(*self as u8);
+    }
+
+    fn read(input: &mut &[u8]) -> Self {
+        let byte = read_byte(input);
+        let found = Primitive::ALL.iter().find_map(|primitive| match *primitive {
+            Primitive::Arithmetic(operation, _) if operation as u8 == byte => Some(operation),
+            _ => None,
+        });
+        found.expect("each operation has a row")
     }
 }
 

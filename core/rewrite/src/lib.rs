@@ -22,7 +22,6 @@ mod execute;
 mod fuel;
 pub mod image;
 mod index;
-mod integer;
 mod lower;
 mod machine;
 mod memo;
@@ -34,14 +33,13 @@ mod repeats;
 mod sizes;
 mod step;
 mod substitute;
-pub mod syntax;
 mod term;
 
 pub use fuel::Fuel;
-pub use integer::Exact;
 pub use memo::AddressMap;
 pub use precondition::meets_precondition;
-pub use primitive::{compute, holds};
+pub use primitive::compute;
+pub use sized_rules_program::Exact;
 pub use step::{Reason, Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 

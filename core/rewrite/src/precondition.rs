@@ -1,12 +1,12 @@
 //! Checks a function's precondition on closed values. A part that they share is looked at once.
 
 use crate::Fuel;
-use crate::integer::Exact;
-use crate::primitive::holds;
 use crate::sizes::{Lookup, size_of_constant, truth, value};
 use crate::term::{Head, Term};
 use sized_rules_program::budget::Bounded;
-use sized_rules_program::{DataId, Function, MeasureId, Program, Signature, SizeIndex, SizedType, Subject, Type};
+use sized_rules_program::{
+    DataId, Exact, Function, MeasureId, Program, Signature, SizeIndex, SizedType, Subject, Type,
+};
 use std::collections::{HashMap, HashSet};
 
 /// Whether closed values meet a function's precondition.
@@ -77,7 +77,7 @@ impl Sizes<'_> {
         };
         let meets = |(index, size): (&SizeIndex, Exact)| match index {
             SizeIndex::Binds(variable) => Some(lookup(None, Subject::Variable(*variable))? == size),
-            SizeIndex::Compares(comparison, bound) => Some(holds(*comparison, size.cmp(&value(bound, lookup)?))),
+            SizeIndex::Compares(comparison, bound) => Some(comparison.holds(size.cmp(&value(bound, lookup)?))),
             SizeIndex::Truth(formula) => Some(truth(formula, lookup)? == (size != 0.into())),
         };
         let all_met = constraints.into_iter().map(meets).all(|met| met == Some(true));

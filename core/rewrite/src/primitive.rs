@@ -1,26 +1,12 @@
 //! The built-in operations and field access. What would panic natively has no result, and so stays stuck.
 
 use crate::Fuel;
-use crate::integer::{Exact, Format};
 use crate::term::{Head, Term};
 use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Comparison, IntType, Primitive, Program};
-use std::cmp::Ordering;
+use sized_rules_program::{Comparison, Exact, Format, IntType, Output, Primitive, Program};
 
 /// The widths that `usize` may have, for a rewriter that does not know its target.
 pub(crate) const ANY_POINTER_WIDTH: &[u32] = &[64, 32, 16];
-
-/// Whether `comparison` holds of two values that compare as `order`.
-pub fn holds(comparison: Comparison, order: Ordering) -> bool {
-    match comparison {
-        Comparison::Eq => order.is_eq(),
-        Comparison::Ne => order.is_ne(),
-        Comparison::Lt => order.is_lt(),
-        Comparison::Le => order.is_le(),
-        Comparison::Gt => order.is_gt(),
-        Comparison::Ge => order.is_ge(),
-    }
-}
 
 /// The result of an operation, if it has one and that is the same for all the `pointer_widths`.
 pub(crate) fn apply(
@@ -37,7 +23,7 @@ pub(crate) fn apply(
         Comparison::Eq => left.equals(right, fuel)?,
         Comparison::Ne => left.equals(right, fuel)?.map(|equal| !equal),
         _ if left.is_value() && right.is_value() => {
-            Some(left.order(right, program, fuel)?.is_some_and(|order| holds(comparison, order)))
+            Some(left.order(right, program, fuel)?.is_some_and(|order| comparison.holds(order)))
         }
         _ => None,
     };
@@ -59,9 +45,9 @@ fn compute_at_every_width(pointer_widths: &[u32], primitive: Primitive, operands
     pointer_widths[1..].iter().all(agrees).then_some(result)
 }
 
-/// An operation other than a comparison, on as many operands as it takes.
+/// An operation on as many constants as it takes. Of comparisons, it does only those of integers.
 pub fn compute(pointer_width: u32, primitive: Primitive, left: Option<&Head>, right: Option<&Head>) -> Option<Head> {
-    let cast = |ty: IntType, bits: i128| Head::Int(Some(ty), Format::of(Some(ty), pointer_width).wrap(bits));
+    let cast = |ty: IntType, bits: i128| Head::Int(Some(ty), Format::of(Some(ty), pointer_width).wrap(bits).bits());
     let pointer_bound = |signed: bool, low: bool| {
         let ty = Some(IntType { signed, bits: None });
         Head::Int(ty, Format::of(ty, pointer_width).bound(low).bits())
@@ -79,25 +65,14 @@ pub fn compute(pointer_width: u32, primitive: Primitive, left: Option<&Head>, ri
         (Primitive::PointerMax, Some(Head::Int(Some(ty), _)), _) => pointer_bound(ty.signed, false),
         (_, Some(&Head::Int(ty, a)), _) => {
             let (format, left) = (Format::of(ty, pointer_width), Exact::from_bits(ty, a));
-            let right = right.map_or(Some(left), Head::number)?;
-            let bits = match primitive {
-                Primitive::Arithmetic(operation, overflow) => format.arithmetic(operation, overflow, left, right)?,
-                Primitive::Not => format.wrap(!a),
-                Primitive::BitAnd => a & right.bits(),
-                Primitive::BitOr => a | right.bits(),
-                Primitive::BitXor => a ^ right.bits(),
-                Primitive::Min => left.min(right).bits(),
-                Primitive::Max => left.max(right).bits(),
-                Primitive::AbsDiff => {
-                    let ty = ty.map(|ty| IntType { signed: false, ..ty });
-                    let difference = left.max(right).plus(left.min(right).negated())?;
-                    return Some(Head::Int(ty, Format::of(ty, pointer_width).fit(difference)?));
-                }
-                Primitive::Compare(_) | Primitive::Cast(_) | Primitive::PointerMax | Primitive::PointerMin => {
-                    return None;
-                }
+            let value = primitive.value(format, left, right.map_or(Some(left), Head::number)?)?;
+            let ty = match primitive.row().result {
+                Output::Same => ty,
+                Output::Unsigned => ty.map(|ty| IntType { signed: false, ..ty }),
+                Output::Int(ty) => Some(ty),
+                Output::Bool => return Some(Head::Bool(value == true.into())),
             };
-            Head::Int(ty, bits)
+            Head::Int(ty, Format::of(ty, pointer_width).fit(value)?)
         }
         _ => return None,
     })

@@ -1,9 +1,8 @@
 //! Prints terms in the expression syntax, so that the text reads back as the same term.
 
 use crate::primitive::compute;
-use crate::syntax::{self, Notation, Precedence};
 use crate::term::{Head, Term};
-use sized_rules_program::{ConstructorId, FieldStyle, Primitive, Program, is_keyword};
+use sized_rules_program::{ConstructorId, FieldStyle, Notation, Precedence, Primitive, Program, Row, is_keyword};
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 use std::rc::Rc;
@@ -192,11 +191,11 @@ impl<'a> Printer<'a> {
 
     fn precedence(&self, term: &Term, context: Context) -> Precedence {
         match term.head() {
-            Head::Primitive(primitive) => match syntax::notation(*primitive) {
-                Notation::Infix(_, precedence) => precedence,
-                Notation::Prefix(_) => Precedence::Prefix,
-                Notation::Cast(_) => Precedence::Cast,
-                Notation::Method(..) | Notation::Bound => Precedence::Postfix,
+            Head::Primitive(primitive) => match primitive.row().notation {
+                Notation::Infix(precedence) => precedence,
+                Notation::Prefix => Precedence::Prefix,
+                Notation::Cast => Precedence::Cast,
+                Notation::Method | Notation::Bound => Precedence::Postfix,
             },
             Head::Int(..) if term.head().number().is_some_and(|number| number.is_negative()) => Precedence::Prefix,
             Head::Float(bits) if f64::from_bits(*bits).is_sign_negative() => Precedence::Prefix,
@@ -352,8 +351,9 @@ impl<'a> Printer<'a> {
     fn primitive(&mut self, primitive: Primitive, operands: &'a [Term], context: Context) {
         let needs_type = context.needs_type || depends_on_type(primitive, operands);
         let first = |precedence| Context { needs_type, ..context.operand(precedence) };
-        match syntax::notation(primitive) {
-            Notation::Infix(symbol, precedence) => {
+        let Row { spelling: symbol, notation, .. } = *primitive.row();
+        match notation {
+            Notation::Infix(precedence) => {
                 // Comparisons do not chain, and `as u8 <` would open a list of type arguments.
                 let is_cast = matches!(operands[0].unmarked().head(), Head::Primitive(Primitive::Cast(_)));
                 let left = match precedence {
@@ -366,19 +366,19 @@ impl<'a> Printer<'a> {
                 self.child(" ", &operands[1], context.operand(precedence.tighter()));
             }
             // `-5` is a literal, and not the negation of one.
-            Notation::Prefix("-") if operands[0].unmarked().head().number().is_some() => {
+            Notation::Prefix if symbol == "-" && operands[0].unmarked().head().number().is_some() => {
                 self.child("-(", &operands[0], first(Precedence::Closure));
                 self.text(")");
             }
-            Notation::Prefix(symbol) => self.child(symbol, &operands[0], first(Precedence::Prefix)),
-            Notation::Method(prefix, name) => {
+            Notation::Prefix => self.child(symbol, &operands[0], first(Precedence::Prefix)),
+            Notation::Method => {
                 self.child("", &operands[0], first(Precedence::Postfix));
-                self.pieces.extend([".", prefix, name].map(Piece::Text));
+                self.pieces.extend([".", symbol].map(Piece::Text));
                 self.list(&operands[1..], context);
             }
-            Notation::Cast(ty) => {
+            Notation::Cast => {
                 self.child("", &operands[0], first(Precedence::Cast));
-                self.pieces.push(Piece::Owned(format!(" as {}", ty.name())));
+                self.pieces.extend([Piece::Text(" "), Piece::Owned(primitive.name())]);
             }
             Notation::Bound => self.text(match operands.first().map(Term::head) {
                 Some(Head::Int(Some(ty), _)) if ty.signed => "isize::MAX",

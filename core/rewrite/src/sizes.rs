@@ -1,9 +1,7 @@
 //! The values of size expressions and formulas, for checking preconditions and for computing closed forms.
 
-use crate::integer::Exact;
-use crate::primitive::holds;
 use crate::term::{Head, Term};
-use sized_rules_program::{MeasureId, SizeExpr, SizeFormula, Subject, Type};
+use sized_rules_program::{Exact, MeasureId, SizeExpr, SizeFormula, Subject, Type};
 
 /// The size of a constant.
 pub(crate) fn size_of_constant(term: &Term) -> Option<Exact> {
@@ -12,7 +10,7 @@ pub(crate) fn size_of_constant(term: &Term) -> Option<Exact> {
     while let (Head::Successor(_), [inner]) = (term.head(), term.children()) {
         (term, successors) = (inner, successors + 1);
     }
-    let size = term.as_bool().map(|value| i128::from(value).into()).or_else(|| term.head().number())?;
+    let size = term.as_bool().map(Exact::from).or_else(|| term.head().number())?;
     if successors == 0 { Some(size) } else { size.plus(successors.into()) }
 }
 
@@ -25,7 +23,7 @@ pub(crate) fn value(expr: &SizeExpr, lookup: &mut Lookup) -> Option<Exact> {
         SizeExpr::Size(subject) => lookup(None, *subject),
         SizeExpr::Measure(measure, subject) => lookup(Some(*measure), *subject),
         SizeExpr::Add(left, right) => value(left, lookup)?.plus(value(right, lookup)?),
-        SizeExpr::Sub(left, right) => value(left, lookup)?.plus(value(right, lookup)?.negated()),
+        SizeExpr::Sub(left, right) => value(left, lookup)?.minus(value(right, lookup)?),
         SizeExpr::Scale(factor, inner) => value(inner, lookup)?.times((*factor).into()),
         SizeExpr::Div(inner, by) => Some(value(inner, lookup)?.floored((*by).into())?.0),
         SizeExpr::Rem(inner, by) => Some(value(inner, lookup)?.floored((*by).into())?.1),
@@ -42,7 +40,7 @@ pub(crate) fn truth(formula: &SizeFormula, lookup: &mut Lookup) -> Option<bool> 
         SizeFormula::Constant(constant) => Some(*constant),
         SizeFormula::Holds(subject) => Some(lookup(None, *subject)? != 0.into()),
         SizeFormula::Compare(left, comparison, right) => {
-            Some(holds(*comparison, value(left, lookup)?.cmp(&value(right, lookup)?)))
+            Some(comparison.holds(value(left, lookup)?.cmp(&value(right, lookup)?)))
         }
         SizeFormula::Not(inner) => Some(!truth(inner, lookup)?),
         SizeFormula::And(parts) => parts.iter().try_fold(true, |all, part| Some(all && truth(part, lookup)?)),

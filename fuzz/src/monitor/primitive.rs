@@ -75,6 +75,7 @@ fn arithmetic(operation: Arithmetic, overflow: Overflow, a: i128, b: i128, ty: I
         Arithmetic::Pow => a.saturating_pow(b.try_into().ok()?),
         Arithmetic::Shl => wrap(a << shift?, ty),
         Arithmetic::Shr => a >> shift?,
+        _ => unimplemented!("the monitor has no arithmetic of its own for {operation:?}"),
     };
     match overflow {
         Overflow::Panic => (least..=greatest).contains(&exact).then_some(exact),

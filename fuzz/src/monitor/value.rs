@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use sized_rules_program::{ConstructorId, DataId, Literal, Program, Type, show_tuple};
+use sized_rules_program::{ConstructorId, DataId, Literal, Program, Scalar, Type, show_tuple};
 use sized_rules_rewrite::{Head, Term};
 
 use super::evaluate::Callable;
@@ -127,7 +127,7 @@ impl<'p> Value<'p> {
     pub fn has_stand_in(&self, program: &Program, ty: &Type) -> bool {
         match (self, ty) {
             (Self::Node(node), _) => node.typed_fields(program, ty).any(|(field, ty)| field.has_stand_in(program, &ty)),
-            (_, Type::Opaque(id)) => program[*id].name != "char",
+            (_, Type::Opaque(id)) => program[*id].scalar != Some(Scalar::Char),
             _ => matches!(ty, Type::Function(..)),
         }
     }
@@ -148,7 +148,7 @@ impl<'p> Value<'p> {
     pub fn term(&self, program: &Program, ty: &Type) -> Term {
         match (self, ty) {
             (Self::Number(value), Type::Bool) => Term::leaf(Head::literal(&Literal::Bool(*value == 1), ty)),
-            (Self::Number(value), Type::Opaque(id)) if program[*id].name == "char" => {
+            (Self::Number(value), Type::Opaque(id)) if program[*id].scalar == Some(Scalar::Char) => {
                 Term::leaf(Head::Char(char::from_u32(*value as u32).expect("a `char`")))
             }
             (Self::Number(value), _) => Term::leaf(Head::literal(&Literal::Int(*value), ty)),

@@ -6,8 +6,9 @@ use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::module::Item;
 use crate::terms::types::{Class, Kind, Ty};
-use sized_rules_program::{ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Type};
-use sized_rules_rewrite::syntax::{arity, method};
+use sized_rules_program::{
+    ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Type,
+};
 use sized_rules_rewrite::{Exact, Head};
 use std::rc::Rc;
 
@@ -146,13 +147,16 @@ impl Elaborator {
         let Some(ty) = self.named_type(owner, &path.arguments, path.offset)? else {
             return path.unknown("constructor");
         };
-        match (self.types.kind(ty), method(name)) {
+        match (self.types.kind(ty), Primitive::method(name)) {
             (Some(Kind::Int(int)), _) if matches!(name, "MIN" | "MAX") => {
                 Ok(Callee::Constant(bound(int, name == "MIN"), ty))
             }
-            (Some(Kind::Int(_)), Some(it)) => {
-                Ok(Callee::Item { head: Head::Primitive(it), name: name.into(), arity: arity(it), given: vec![ty] })
-            }
+            (Some(Kind::Int(_)), Some(it)) => Ok(Callee::Item {
+                head: Head::Primitive(it),
+                name: name.into(),
+                arity: it.row().arity(),
+                given: vec![ty],
+            }),
             (Some(Kind::Data(data)), _) => match program.constructors(data).find(|&id| program[id].name == name) {
                 Some(id) => Ok(self.constructor(id, self.types.arguments(ty))),
                 None => path.unknown("constructor"),
@@ -203,8 +207,8 @@ impl Elaborator {
         {
             (0, ty)
         } else {
-            let scalar = ["char", "String", "f32", "f64"].into_iter().find(|scalar| *scalar == name);
-            return Ok(scalar.filter(|_| written.is_empty()).map(|name| self.types.plain(Kind::Opaque(name))));
+            let scalar = Scalar::named(name);
+            return Ok(scalar.filter(|_| written.is_empty()).map(|scalar| self.types.plain(Kind::Scalar(scalar))));
         };
         let mut arguments = Path { arguments: written.to_vec(), ..Path::bare(name, offset) }.arguments(arity)?;
         arguments.resize_with(arity, || self.types.unknown(Class::DATA));

@@ -4,7 +4,7 @@ use super::{Elaborator, Entry};
 use crate::terms::error::Outcome;
 use crate::terms::native::type_of_payload;
 use crate::terms::types::{Class, Kind, Projection, Ty};
-use sized_rules_program::{Arithmetic, Comparison, Generic, IntType, Overflow, Primitive, Traits};
+use sized_rules_program::{Comparison, Generic, IntType, Operands, Output, Primitive, Scalar, Second, Traits};
 use sized_rules_rewrite::Head;
 
 impl Elaborator {
@@ -37,9 +37,9 @@ impl Elaborator {
             Head::Bool(_) => self.types.plain(Kind::Bool),
             Head::Int(None, _) => self.types.unknown(Class::NUMBER),
             Head::Int(Some(int), _) => self.types.plain(Kind::Int(*int)),
-            Head::Char(_) => self.types.plain(Kind::Opaque("char")),
-            Head::Text(_) => self.types.plain(Kind::Opaque("String")),
-            Head::Float(_) => self.types.plain(Kind::Opaque("f64")),
+            Head::Char(_) => self.types.plain(Kind::Scalar(Scalar::Char)),
+            Head::Text(_) => self.types.plain(Kind::Scalar(Scalar::String)),
+            Head::Float(_) => self.types.plain(Kind::Scalar(Scalar::F64)),
             Head::Opaque(payload) => self.types.plain(Kind::Opaque(type_of_payload(&**payload))),
             Head::Numeral(id, _) | Head::Successor(id) => {
                 let arguments = self.instantiate(&program[*id].generics, given);
@@ -117,38 +117,37 @@ impl Elaborator {
     }
 
     fn primitive(&mut self, primitive: Primitive, operands: &[Entry], offset: usize) -> Outcome<Ty> {
-        use Arithmetic::{Abs, Neg, Pow, Shl, Shr};
-        match primitive {
-            Primitive::Compare(comparison) => {
-                let ty = self.common(Class::DATA, operands)?;
-                let partial_ord = !matches!(comparison, Comparison::Eq | Comparison::Ne);
-                self.types.require(ty, Traits { partial_ord, ..Traits::default() });
-                Ok(self.types.plain(Kind::Bool))
-            }
-            Primitive::Arithmetic(Neg | Abs, Overflow::Panic | Overflow::Saturate) | Primitive::Arithmetic(Abs, _) => {
-                self.common(Class::SIGNED, operands)
-            }
-            Primitive::Arithmetic(Shl | Shr, Overflow::Panic) => {
-                self.common(Class::INTEGER, &operands[1..])?;
-                self.common(Class::INTEGER, &operands[..1])
-            }
-            Primitive::Arithmetic(Pow | Shl | Shr, _) => {
-                let amount = self.types.plain(Kind::Int(IntType { signed: false, bits: Some(32) }));
+        let row = primitive.row();
+        let class = match (primitive, row.first) {
+            (Primitive::Compare(_), _) => Class::DATA,
+            (Primitive::Cast(_), _) => Class::CASTABLE,
+            (_, Operands::Integers) => Class::INTEGER,
+            (_, Operands::SignedIntegers) => Class::SIGNED,
+            (_, Operands::UnsignedIntegers) => Class::UNSIGNED,
+            (_, Operands::IntegersOrBool) => Class::BITS,
+        };
+        let ty = match row.second {
+            None | Some(Second::Same) => self.common(class, operands)?,
+            Some(Second::U32) => {
+                let amount = self.types.plain(Kind::Int(IntType::U32));
                 self.expect(amount, operands[1])?;
-                self.common(Class::INTEGER, &operands[..1])
+                self.common(class, &operands[..1])?
             }
-            Primitive::Arithmetic(..) | Primitive::Min | Primitive::Max | Primitive::PointerMax => {
-                self.common(Class::INTEGER, operands)
+            Some(Second::Distance) => {
+                self.common(Class::INTEGER, &operands[1..])?;
+                self.common(class, &operands[..1])?
             }
-            Primitive::Not | Primitive::BitAnd | Primitive::BitOr | Primitive::BitXor => {
-                self.common(Class::BITS, operands)
-            }
-            Primitive::AbsDiff => {
-                let ty = self.common(Class::INTEGER, operands)?;
-                self.types.project(ty, Projection::Unsigned, offset)
-            }
-            Primitive::Cast(int) => self.common(Class::CASTABLE, operands).map(|_| self.types.plain(Kind::Int(int))),
-            Primitive::PointerMin => Ok(self.types.plain(Kind::Int(IntType { signed: true, bits: None }))),
+        };
+        if let Primitive::Compare(comparison) = primitive {
+            let partial_ord = !matches!(comparison, Comparison::Eq | Comparison::Ne);
+            self.types.require(ty, Traits { partial_ord, ..Traits::default() });
         }
+        Ok(match (primitive, row.result) {
+            (Primitive::Cast(int), _) | (_, Output::Int(int)) => self.types.plain(Kind::Int(int)),
+            (Primitive::PointerMin, _) => self.types.plain(Kind::Int(IntType::ISIZE)),
+            (_, Output::Same) => ty,
+            (_, Output::Bool) => self.types.plain(Kind::Bool),
+            (_, Output::Unsigned) => self.types.project(ty, Projection::Unsigned, offset)?,
+        })
     }
 }

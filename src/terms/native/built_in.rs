@@ -1,9 +1,9 @@
 //! The conversions for the types that every module has.
 
 use super::{Anywhere, Conversion, Covered, Ground, Native, construct, convert, destruct, opaque, read_opaque};
-use crate::terms::types::Kind;
+use crate::terms::types::{BYTES, Kind};
 use crate::terms::{ConvertError, Raw, System, Term};
-use sized_rules_program::{DataId, IntType};
+use sized_rules_program::{DataId, IntType, Scalar};
 use sized_rules_rewrite::Head;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -62,11 +62,11 @@ macro_rules! constants {
 
 constants! {
     bool, Kind::Bool, |value| Head::Bool(*value), Head::Bool(value) => *value;
-    char, Kind::Opaque("char"), |value| Head::Char(*value), Head::Char(value) => *value;
-    f32, Kind::Opaque("f32"), |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
-    f64, Kind::Opaque("f64"), |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
-    String, Kind::Opaque("String"), |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
-    &'static str, Kind::Opaque("String"), |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
+    char, Kind::Scalar(Scalar::Char), |value| Head::Char(*value), Head::Char(value) => *value;
+    f32, Kind::Scalar(Scalar::F32), |value| Head::Float(f64::from(*value).to_bits()), Head::Float(bits) => f64::from_bits(*bits) as f32;
+    f64, Kind::Scalar(Scalar::F64), |value| Head::Float(value.to_bits()), Head::Float(bits) => f64::from_bits(*bits);
+    String, Kind::Scalar(Scalar::String), |value| Head::Text(value.as_str().into()), Head::Text(text) => text.to_string();
+    &'static str, Kind::Scalar(Scalar::String), |value| Head::Text((*value).into()), Head::Text(text) => intern(text);
 }
 
 /// The text of a term may have been parsed, so it is leaked to become `'static`: once for each text.
@@ -104,7 +104,7 @@ integers! {
     None => usize isize;
 }
 
-built_in!([] Vec<u8>, Kind::Opaque("Vec<u8>"), |value, _| opaque("Vec<u8>", value), |term, _| read_opaque(term));
+built_in!([] Vec<u8>, Kind::Opaque(BYTES), |value, _| opaque(BYTES, value), |term, _| read_opaque(term));
 
 built_in!(
     [T] Option<T>,

@@ -11,8 +11,7 @@ use crate::runtime::deep;
 use crate::terms::elaborate::Choice;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_program::{DataId, Type};
-use sized_rules_rewrite::syntax::Precedence;
+use sized_rules_program::{ConstructorId, DataId, Precedence, Type};
 use sized_rules_rewrite::{Head, Names};
 use std::mem;
 use std::ops::Range;
@@ -146,7 +145,7 @@ impl Parser<'_> {
 
     /// Goes on where the last term gives a value, and matches that against `pattern`.
     fn unless_exited(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
-        let (success, failure) = (DataId::RESULT.constructor(0), DataId::RESULT.constructor(1));
+        let (success, failure) = (ConstructorId::OK, ConstructorId::ERR);
         let may_return = self.out.may_return();
         self.out.tag_exits();
         if may_return {

@@ -8,7 +8,7 @@ use super::pattern_tree::Pattern;
 use crate::runtime::deep;
 use crate::terms::elaborate::Choice;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_rewrite::syntax::Precedence;
+use sized_rules_program::Precedence;
 use sized_rules_rewrite::{Head, Names};
 use std::ops::Range;
 

@@ -5,9 +5,8 @@ use super::pattern_tree::Pattern;
 use super::{Literal, Parser, field};
 use crate::runtime::deep;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::{Arithmetic, IntType, Overflow, Primitive};
+use sized_rules_program::{Arithmetic, IntType, Notation, Overflow, Precedence, Primitive, Row};
 use sized_rules_rewrite::Head;
-use sized_rules_rewrite::syntax::{Notation, Precedence, arity, method, notation, operations};
 
 const MISPLACED_LET: &str =
     "`let` cannot stand here: write `if let pattern = value`, with any other conditions after it, or nest two `if`s";
@@ -26,8 +25,10 @@ pub(super) fn infix(symbol: &str) -> Option<(Option<Primitive>, Precedence)> {
         "||" => Some((None, Precedence::Or)),
         "&&" => Some((None, Precedence::And)),
         "as" => Some((None, Precedence::Cast)),
-        _ => operations().find_map(|primitive| match notation(primitive) {
-            Notation::Infix(written, precedence) if written == symbol => Some((Some(primitive), precedence)),
+        _ => Primitive::ALL.iter().find_map(|&primitive| match *primitive.row() {
+            Row { notation: Notation::Infix(precedence), spelling, .. } if spelling == symbol => {
+                Some((Some(primitive), precedence))
+            }
             _ => None,
         }),
     }
@@ -192,7 +193,7 @@ impl Parser<'_> {
         if name == "clone" {
             return self.expect(")");
         }
-        let Some(primitive) = method(&name) else {
+        let Some(primitive) = Primitive::method(&name) else {
             let is_conversion = matches!(&*name, "into" | "to_string" | "to_owned");
             let problem = if is_conversion {
                 Problem::Named(name, "works only on a string literal")
@@ -201,7 +202,7 @@ impl Parser<'_> {
             };
             return Err(problem.at(place));
         };
-        let (expected, found) = (arity(primitive) - 1, self.list(")", &mut Self::expr)?);
+        let (expected, found) = (primitive.row().arity() - 1, self.list(")", &mut Self::expr)?);
         if expected != found {
             return Err(Problem::Arity { name, expected, found }.at(place));
         }

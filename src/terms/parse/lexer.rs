@@ -158,7 +158,7 @@ impl<'a> Lexer<'a> {
         let word = self.name();
         if word == "b" && self.rest().starts_with('\'') {
             return match self.character(Quoted::Byte)? {
-                Token::Char(byte) => Ok(Token::Integer(byte.into(), IntType::named("u8"))),
+                Token::Char(byte) => Ok(Token::Integer(byte.into(), Some(IntType::U8))),
                 _ => self.malformed("a byte is one character between `b'` and `'`"),
             };
         }

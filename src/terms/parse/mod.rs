@@ -20,7 +20,7 @@ use super::types::Kind;
 use super::{Raw, System};
 use lexer::{Float, Lexer, Token};
 use names::Spellings;
-use sized_rules_program::{ConstructorId, IntType, Program, Type};
+use sized_rules_program::{ConstructorId, IntType, Program, Scalar, Type};
 use sized_rules_rewrite::{Exact, Head};
 use std::collections::HashSet;
 
@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
             Token::Integer(magnitude, suffix) => {
                 let number = Exact::new(negative, magnitude);
                 // Only a `u128` holds what an `i128` cannot.
-                let ty = suffix.or_else(|| IntType::named("u128").filter(|_| number.fit(None).is_none()));
+                let ty = suffix.or_else(|| number.fit(None).is_none().then_some(IntType::U128));
                 let name = ty.map_or_else(String::new, |ty| format!("`{}`", ty.name()));
                 let out_of_range = || Problem::OutOfRange { number: number.to_string(), ty: name }.at(self.here());
                 Head::Int(ty, number.fit(ty).ok_or_else(out_of_range)?)
@@ -157,7 +157,8 @@ impl<'a> Parser<'a> {
         match literal {
             Literal::Other(head) => self.out.push(head, 0, offset),
             Literal::Float(float) => {
-                let ty = self.out.types.plain(Kind::Opaque(if float.has_f32_suffix { "f32" } else { "f64" }));
+                let ty =
+                    self.out.types.plain(Kind::Scalar(if float.has_f32_suffix { Scalar::F32 } else { Scalar::F64 }));
                 self.out.push_float(float.double, float.single, ty, offset);
                 Ok(())
             }

@@ -4,8 +4,8 @@ use super::Parser;
 use super::lexer::Token;
 use crate::runtime::deep;
 use crate::terms::error::{Outcome, Problem};
-use crate::terms::types::{Class, Kind, Ty};
-use sized_rules_program::{IntType, OpaqueId, Type};
+use crate::terms::types::{BYTES, Class, Kind, Ty};
+use sized_rules_program::{IntType, OpaqueId, Scalar, Type};
 
 impl Parser<'_> {
     /// `: Type`, if that comes next.
@@ -21,7 +21,7 @@ impl Parser<'_> {
             } else if self.eat("&")? {
                 self.eat("static")?;
                 return if self.name()? == "str" {
-                    Ok(self.out.types.plain(Kind::Opaque("String")))
+                    Ok(self.out.types.plain(Kind::Scalar(Scalar::String)))
                 } else {
                     self.expected("`str`")
                 };
@@ -90,11 +90,11 @@ impl Parser<'_> {
             return Ok(ty);
         }
         let arguments = if self.eat("<")? { self.type_arguments()? } else { Vec::new() };
-        let is_byte = |ty| self.out.types.kind(ty) == IntType::named("u8").map(Kind::Int);
+        let is_byte = |ty| self.out.types.kind(ty) == Some(Kind::Int(IntType::U8));
         let is_bytes = name == "Vec" && matches!(arguments[..], [only] if is_byte(only));
         match self.out.named_type(name, &arguments, offset)? {
             Some(ty) => Ok(ty),
-            None if is_bytes => Ok(self.out.types.plain(Kind::Opaque("Vec<u8>"))),
+            None if is_bytes => Ok(self.out.types.plain(Kind::Opaque(BYTES))),
             None => Err(Problem::Unknown("type", name.to_owned()).at(offset)),
         }
     }

@@ -1,6 +1,6 @@
 //! The checks that wait until all types are known: that none contains itself, and that each has the traits asked of it.
 
-use super::{Class, Kind, Projection, Ty, Types};
+use super::{BYTES, Class, Kind, Projection, Ty, Types};
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::{IntType, Traits};
 
@@ -47,8 +47,8 @@ impl Types {
                 let Some((kind, parts)) = self.unifier.known(ty) else { continue };
                 let implements = match kind {
                     Kind::Data(id) => has(self.program[id].traits),
-                    Kind::Opaque("f64") => name == "PartialOrd",
-                    Kind::Opaque("char" | "String" | "Vec<u8>") | Kind::Bool | Kind::Int(_) | Kind::Tuple => true,
+                    Kind::Scalar(scalar) => has(scalar.traits()),
+                    Kind::Opaque(BYTES) | Kind::Bool | Kind::Int(_) | Kind::Tuple => true,
                     Kind::Opaque(name) => self.program.opaques.iter().any(|it| it.name == name && has(it.traits)),
                     Kind::Function => false,
                 };

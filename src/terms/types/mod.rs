@@ -17,13 +17,16 @@ use super::error::{Outcome, Problem};
 use super::module::Module;
 use crate::runtime::deep;
 use sized_rules_program::unify::{self, OccursCheck, Progress, Unifier};
-use sized_rules_program::{IntType, Program, Traits, Type};
+use sized_rules_program::{IntType, Program, Scalar, Traits, Type};
 use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
-/// A type constructor. Opaque types go by their names, since a term may hold a `char` though its module has none.
+/// A type constructor. An imported type or a `Vec` goes by its name in the module.
 pub(super) type Kind = unify::Kind<&'static str>;
+
+/// The one `Vec` that a term may hold though its module has none.
+pub(super) const BYTES: &str = "Vec<u8>";
 
 /// A type without variables.
 pub struct Ground(pub(super) Kind, pub(super) Vec<Ground>);
@@ -80,9 +83,9 @@ impl Types {
     /// A constructor with its parts. Terms have one type of string and one of float, as literals do.
     pub fn known(&mut self, kind: Kind, parts: Vec<Ty>) -> Ty {
         let (kind, class, is_f32) = match kind {
-            Kind::Opaque("char") => (kind, Class::CHAR, false),
-            Kind::Opaque("&'static str") => (Kind::Opaque("String"), Class::OTHER, false),
-            Kind::Opaque("f32") => (Kind::Opaque("f64"), Class::OTHER, true),
+            Kind::Scalar(Scalar::Char) => (kind, Class::CHAR, false),
+            Kind::Scalar(Scalar::Str) => (Kind::Scalar(Scalar::String), Class::OTHER, false),
+            Kind::Scalar(Scalar::F32) => (Kind::Scalar(Scalar::F64), Class::OTHER, true),
             _ => (kind, kind.class(self.program), false),
         };
         self.notes.push(Notes { offset: self.offset, projections: BTreeMap::new(), is_f32 });

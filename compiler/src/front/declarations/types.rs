@@ -326,17 +326,12 @@ pub fn local_segments(path: &syn::Path) -> Vec<&syn::PathSegment> {
 impl Context {
     /// What a name means among the module's types, `Option` and `Result`.
     pub fn type_name(&self, name: &str) -> Option<TypeName> {
-        self.types.get(name).copied().or(match name {
-            "Option" => Some(TypeName::Data(DataId::OPTION)),
-            "Result" => Some(TypeName::Data(DataId::RESULT)),
-            _ => None,
-        })
+        self.types.get(name).copied().or_else(|| DataId::builtin(name).map(TypeName::Data))
     }
 
     /// The built-in type of this name that takes no arguments.
     pub fn primitive(&mut self, name: &str) -> Option<Type> {
-        let scalar = [Scalar::Char, Scalar::F32, Scalar::F64, Scalar::String].into_iter().find(|it| it.name() == name);
-        (scalar.map(|scalar| self.scalar(scalar)))
+        (Scalar::named(name).map(|scalar| self.scalar(scalar)))
             .or(IntType::named(name).map(Type::Int))
             .or((name == "bool").then_some(Type::Bool))
     }

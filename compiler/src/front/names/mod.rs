@@ -7,7 +7,7 @@ use super::module::{Place, Spans};
 use super::types::Alias;
 use super::{attributes, data, nesting, suggest, syntax};
 use proc_macro2::{Ident, TokenStream};
-use sized_rules_program::{ConstructorId, Data, DataId, FunctionId, OpaqueId, Program, Span};
+use sized_rules_program::{ConstructorId, DataId, FunctionId, OpaqueId, Program, Span};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::Visibility;
 
@@ -99,7 +99,7 @@ impl Context {
     /// A module that holds only `Option` and `Result`.
     pub fn new(name: String) -> Self {
         Self {
-            program: Program { name, data: Data::builtins(), opaques: vec![], functions: vec![], measures: vec![] },
+            program: Program::empty(name),
             spans: Spans::default(),
             errors: Vec::new(),
             failures: 0,

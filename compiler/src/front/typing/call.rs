@@ -70,8 +70,8 @@ impl Checker<'_> {
                 Ok(Callee { name, operation: Operation::Construct(id), params, result: Type::Data(id.data, arguments) })
             }
             Named::Method(int, method) => {
-                let (params, result) = self.method_type(&method, &Type::Int(int), span)?;
-                Ok(Callee { name: method.name, operation: Operation::Primitive(method.primitive), params, result })
+                let (params, result) = self.method_type(method, &Type::Int(int), span)?;
+                Ok(Callee { name: method.name(), operation: Operation::Primitive(method), params, result })
             }
             Named::Local(local) => {
                 let (name, ty) = (self.owner.locals[local.0].name.clone(), self.owner.locals[local.0].ty.clone());

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::opaque::Scalar;
 use proc_macro2::{Ident, Literal as Token, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use sized_rules_program::{Arithmetic, DataId, Expr, ExprKind, FieldStyle, Literal, Overflow, Primitive, Type};
+use sized_rules_program::{DataId, Expr, ExprKind, FieldStyle, Literal, Notation, Primitive, Second, Type};
 
 /// A value as a Rust constant expression. A handle or a `String` has none.
 pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
@@ -68,35 +68,22 @@ fn step(cx: &Context, value: &Expr, steps: &mut Vec<TokenStream>) -> Option<Toke
 }
 
 fn apply(primitive: Primitive, operands: &[TokenStream], result: &TokenStream) -> Option<TokenStream> {
-    let method = |name: &str| {
-        let name = format_ident!("{name}");
-        let (receiver, arguments) = operands.split_first()?;
-        Some(quote!(#receiver.#name(#(#arguments),*)))
-    };
-    Some(match (primitive, operands) {
-        (Primitive::Compare(comparison), [left, right]) => {
-            let symbol: TokenStream = comparison.symbol().parse().ok()?;
-            quote!(#left #symbol #right)
-        }
-        (Primitive::Arithmetic(Arithmetic::Shl, Overflow::Panic), [left, right]) => quote!(#left << #right),
-        (Primitive::Arithmetic(Arithmetic::Shr, Overflow::Panic), [left, right]) => quote!(#left >> #right),
-        (Primitive::Arithmetic(arithmetic, overflow), _) => {
-            let call = method(&arithmetic.method(overflow))?;
-            if overflow == Overflow::Panic { quote!(#call.expect("overflow")) } else { call }
-        }
-        (Primitive::Not, [operand]) => quote!(!#operand),
-        (Primitive::BitAnd, [left, right]) => quote!(#left & #right),
-        (Primitive::BitOr, [left, right]) => quote!(#left | #right),
-        (Primitive::BitXor, [left, right]) => quote!(#left ^ #right),
+    let (row, left, right) = (primitive.row(), operands.first(), operands.get(1));
+    let checked = row.checked.filter(|_| row.second != Some(Second::Distance));
+    let name: TokenStream = checked.unwrap_or(row.spelling).parse().ok()?;
+    Some(match (primitive, row.notation) {
+        // The methods of `Ord` cannot be called in a constant.
         (Primitive::Min | Primitive::Max, _) => {
             let symbol = if primitive == Primitive::Min { quote!(<) } else { quote!(>) };
-            quote!({ let __pair = (#(#operands),*); if __pair.0 #symbol __pair.1 { __pair.0 } else { __pair.1 } })
+            quote!({ let __pair = (#left, #right); if __pair.0 #symbol __pair.1 { __pair.0 } else { __pair.1 } })
         }
-        (Primitive::AbsDiff, _) => method("abs_diff")?,
-        (Primitive::Cast(_), [operand]) => quote!(#operand as #result),
         (Primitive::PointerMax, _) => quote!(#result::MAX),
         (Primitive::PointerMin, _) => quote!(#result::MIN),
-        _ => return None,
+        _ if checked.is_some() => quote!(#left.#name(#right).expect("overflow")),
+        (_, Notation::Cast) => quote!(#left as #result),
+        (_, Notation::Prefix) => quote!(#name #left),
+        (_, Notation::Infix(_)) => quote!(#left #name #right),
+        _ => quote!(#left.#name(#right)),
     })
 }
 

@@ -175,13 +175,7 @@ fn evaluate(primitive: Primitive, operands: &[Expr]) -> Outcome {
         _ if narrow.is_some() && narrow != wide => Outcome::Unknown,
         Some(Head::Int(_, bits)) => Outcome::Value(Literal::Int(bits)),
         Some(Head::Bool(value)) => Outcome::Value(Literal::Bool(value)),
-        _ => match (primitive, &heads[..]) {
-            (Primitive::Compare(comparison), &[Head::Int(ty, left), Head::Int(_, right)]) => {
-                let order = rewrite::Exact::from_bits(ty, left).cmp(&rewrite::Exact::from_bits(ty, right));
-                Outcome::Value(Literal::Bool(rewrite::holds(comparison, order)))
-            }
-            (Primitive::Compare(_), _) => Outcome::Unknown,
-            _ => Outcome::Panics,
-        },
+        _ if matches!(primitive, Primitive::Compare(_)) => Outcome::Unknown,
+        _ => Outcome::Panics,
     }
 }

@@ -1,13 +1,12 @@
 //! Literals, and the ranges of the integer types.
 
 use super::Checker;
-use super::needs::{Need, Operands};
+use super::needs::Need;
 use super::unify::Class;
 use crate::front::error::{Error, Result};
 use crate::front::module::Place;
 use crate::front::opaque::Scalar;
-use sized_rules_program::{IntType, Literal, Span, Type};
-use sized_rules_rewrite::Exact;
+use sized_rules_program::{Exact, IntType, Literal, Operands, Span, Type};
 use syn::Lit;
 
 /// The least and the greatest value of a type. `usize` counts as 64 bits wide: on a narrower target `rustc` refuses the
@@ -51,9 +50,7 @@ impl Checker<'_> {
             }
             _ if !suffix.is_empty() => return Err(bad_suffix()),
             Lit::Bool(value) => (Literal::Bool(value.value), Type::Bool),
-            Lit::Byte(value) => {
-                (Literal::Int(value.value().into()), Type::Int(IntType { signed: false, bits: Some(8) }))
-            }
+            Lit::Byte(value) => (Literal::Int(value.value().into()), Type::Int(IntType::U8)),
             Lit::Char(value) => (Literal::Char(value.value()), self.cx.scalar(Scalar::Char)),
             Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::TEXT)),
             _ => {

@@ -3,7 +3,6 @@
 use super::Checker;
 use super::literal::bounds;
 use super::needs::Need;
-use super::operators::Method;
 use super::unify::Class;
 use crate::front::context::{TypeName, ValueName, name};
 use crate::front::error::{Error, Result, wrong_count};
@@ -11,13 +10,9 @@ use crate::front::module::Place;
 use crate::front::place;
 use crate::front::types;
 use sized_rules_program::{
-    ConstructorId, DataId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span,
-    Type,
+    ConstructorId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span, Type,
 };
 use syn::{Path, PathArguments, PathSegment};
-
-const PRELUDE: [(&str, DataId, usize); 4] =
-    [("None", DataId::OPTION, 0), ("Some", DataId::OPTION, 1), ("Ok", DataId::RESULT, 0), ("Err", DataId::RESULT, 1)];
 
 /// What a path names. Type arguments are filled in, by variables where they were not written.
 pub enum Named {
@@ -27,7 +22,7 @@ pub enum Named {
     /// A `const`, or a bound of an integer type.
     Constant(Expr),
     /// An integer's method as a function: `u32::max`.
-    Method(IntType, Method),
+    Method(IntType, Primitive),
 }
 
 /// Where a path stands, which decides what it can mean.
@@ -131,7 +126,7 @@ impl Checker<'_> {
     fn constructor(&self, name: &str, usage: Usage, place: Place) -> Result<Option<ConstructorId>> {
         let program = &self.cx.program;
         let Some(candidates) = self.cx.constructors.get(name) else {
-            return Ok(PRELUDE.iter().find(|entry| entry.0 == name).map(|(_, data, index)| data.constructor(*index)));
+            return Ok(ConstructorId::PRELUDE.into_iter().find(|&id| self.cx.program[id].name == name));
         };
         if let [only] = candidates[..] {
             return Ok(Some(only));
@@ -181,7 +176,7 @@ impl Checker<'_> {
     /// A variant, a bound or a method of a type, which was written as `owner_name`.
     fn member_of(&mut self, ty: Type, owner_name: &str, member_name: &str, span: Span, place: Place) -> Result<Named> {
         match ty {
-            Type::Int(int) => match (member_name, Method::named(member_name)) {
+            Type::Int(int) => match (member_name, Primitive::method(member_name)) {
                 ("MIN" | "MAX", _) => Ok(Named::Constant(Expr { kind: bound(int, member_name == "MAX"), ty, span })),
                 (_, Some(method)) => Ok(Named::Method(int, method)),
                 _ => Err(Error::new(place, format!("`{owner_name}::{member_name}` is not supported in a rule module"))
@@ -249,7 +244,8 @@ impl Checker<'_> {
             self.scope.iter().rev().map(|local| &*self.owner.locals[local.0].name).filter(|_| in_expression);
         let values = cx.values.iter().filter(|(_, it)| in_expression || matches!(it, ValueName::Constant(_)));
         let items = cx.constructors.keys().chain(values.map(|(name, _)| name)).map(String::as_str);
-        let nearest = cx.did_you_mean(name, variables.chain(items).chain(PRELUDE.map(|entry| entry.0)));
+        let nearest =
+            cx.did_you_mean(name, variables.chain(items).chain(ConstructorId::PRELUDE.map(|id| &*cx.program[id].name)));
         let (noun, advice) = match usage {
             _ if cx.types.contains_key(name) => {
                 ("constructor", Some(format!("`{name}` is a type: name one of its constructors")))
@@ -271,7 +267,7 @@ const OPAQUE_HELP: &str =
 
 /// What to do in place of calling the outside function `name`.
 fn call_help(name: &str) -> String {
-    Method::named(name)
+    Primitive::method(name)
         .map_or_else(|| TRUSTED_HELP.to_owned(), |_| format!("on integers it is a method: `x.{name}(..)`"))
 }
 

@@ -7,8 +7,7 @@ use crate::front::module::Place;
 use crate::front::opaque::Scalar;
 use crate::front::traits::Trait;
 use crate::front::types::misplaced_function;
-use sized_rules_program::{Span, Traits, Type};
-use sized_rules_rewrite::Exact;
+use sized_rules_program::{Exact, Operands, Span, Traits, Type};
 use std::collections::BTreeSet;
 
 /// What must hold of a type.
@@ -27,14 +26,6 @@ pub enum Need {
     Finite(f32),
     /// Two of its values can be told identical, as this repeated variable demands.
     Comparable(String),
-}
-
-/// The types that an operator works on.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Operands {
-    Integers,
-    SignedIntegers,
-    IntegersOrBool,
 }
 
 impl Checker<'_> {
@@ -66,12 +57,11 @@ impl Checker<'_> {
     fn judge(&mut self, ty: &Type, need: &Need, place: Place) -> Result<()> {
         let generics = self.owner.generics;
         match (need, ty) {
-            (Need::Operand(Operands::SignedIntegers, _), Type::Int(int)) if int.signed => Ok(()),
-            (Need::Operand(Operands::Integers | Operands::IntegersOrBool, _), Type::Int(_))
-            | (Need::Operand(Operands::IntegersOrBool, _), Type::Bool)
-            | (Need::Castable, Type::Int(_) | Type::Bool) => Ok(()),
+            (Need::Operand(operands, _), _) if operands.include(ty) => Ok(()),
+            (Need::Castable, Type::Int(_) | Type::Bool) => Ok(()),
             (Need::Operand(_, name), _) => {
                 let help = match ty {
+                    Type::Int(int) if int.signed => "it works on unsigned integers only",
                     Type::Int(_) => "it works on signed integers only",
                     Type::Opaque(_) => {
                         "an opaque value can only be compared: compute with it in a `#[trusted]` function"

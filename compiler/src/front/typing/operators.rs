@@ -2,73 +2,46 @@
 
 use super::Checker;
 use super::expr::no_mutation;
-use super::needs::{Need, Operands};
+use super::needs::Need;
 use crate::front::error::{Error, Result, unsupported, wrong_count};
 use crate::front::opaque::Scalar;
 use crate::front::place;
 use crate::front::syntax::unbracketed;
 use crate::front::traits::Trait;
 use crate::front::typed::{Kind, Node, Operation};
-use sized_rules_program::{Arithmetic, Comparison, IntType, Literal, Overflow, Primitive, Span, Type};
+use sized_rules_program::{
+    Arithmetic, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Second, Span, Type,
+};
 use syn::{BinOp, Expr, Lit, UnOp};
-
-const U32: Type = Type::Int(IntType { signed: false, bits: Some(32) });
-
-/// A method of the integer types.
-pub struct Method {
-    pub name: String,
-    pub primitive: Primitive,
-}
-
-impl Method {
-    /// The method of this name, if the language has it.
-    pub fn named(name: &str) -> Option<Self> {
-        use Arithmetic::*;
-        let primitive = match name {
-            "min" => Primitive::Min,
-            "max" => Primitive::Max,
-            "abs_diff" => Primitive::AbsDiff,
-            "abs" => checked(Abs),
-            "pow" => checked(Pow),
-            _ => {
-                let (overflow, operation) = match name.split_once('_')? {
-                    ("wrapping", operation) => (Overflow::Wrap, operation),
-                    ("saturating", operation) if !matches!(operation, "rem" | "shl" | "shr") => {
-                        (Overflow::Saturate, operation)
-                    }
-                    _ => return None,
-                };
-                let all = [Add, Sub, Mul, Div, Rem, Neg, Abs, Pow, Shl, Shr];
-                Primitive::Arithmetic(
-                    all.into_iter().find(|it| format!("{it:?}").to_lowercase() == operation)?,
-                    overflow,
-                )
-            }
-        };
-        Some(Self { name: name.to_owned(), primitive })
-    }
-}
 
 fn checked(operation: Arithmetic) -> Primitive {
     Primitive::Arithmetic(operation, Overflow::Panic)
 }
 
-/// The meaning and the symbol of a binary operator that evaluates both sides.
-fn binary(op: &BinOp) -> Option<(Primitive, &'static str)> {
-    let compare = |comparison: Comparison| (Primitive::Compare(comparison), comparison.symbol());
+/// The meaning of a binary operator that evaluates both sides.
+fn binary(op: &BinOp) -> Option<Primitive> {
     Some(match op {
-        BinOp::Add(_) => (checked(Arithmetic::Add), "+"),
-        BinOp::Sub(_) => (checked(Arithmetic::Sub), "-"),
-        BinOp::Mul(_) => (checked(Arithmetic::Mul), "*"),
-        BinOp::Div(_) => (checked(Arithmetic::Div), "/"),
-        BinOp::Rem(_) => (checked(Arithmetic::Rem), "%"),
-        BinOp::Shl(_) => (checked(Arithmetic::Shl), "<<"),
-        BinOp::Shr(_) => (checked(Arithmetic::Shr), ">>"),
-        BinOp::BitAnd(_) => (Primitive::BitAnd, "&"),
-        BinOp::BitOr(_) => (Primitive::BitOr, "|"),
-        BinOp::BitXor(_) => (Primitive::BitXor, "^"),
-        _ => compare(comparison(op)?),
+        BinOp::Add(_) => checked(Arithmetic::Add),
+        BinOp::Sub(_) => checked(Arithmetic::Sub),
+        BinOp::Mul(_) => checked(Arithmetic::Mul),
+        BinOp::Div(_) => checked(Arithmetic::Div),
+        BinOp::Rem(_) => checked(Arithmetic::Rem),
+        BinOp::Shl(_) => checked(Arithmetic::Shl),
+        BinOp::Shr(_) => checked(Arithmetic::Shr),
+        BinOp::BitAnd(_) => Primitive::BitAnd,
+        BinOp::BitOr(_) => Primitive::BitOr,
+        BinOp::BitXor(_) => Primitive::BitXor,
+        _ => Primitive::Compare(comparison(op)?),
     })
+}
+
+/// What a primitive asks of the type of its first operand.
+fn first_operand(primitive: Primitive) -> Need {
+    match primitive {
+        Primitive::Compare(Comparison::Eq | Comparison::Ne) => Need::Trait(Trait::PartialEq),
+        Primitive::Compare(_) => Need::Trait(Trait::PartialOrd),
+        _ => Need::Operand(primitive.row().first, primitive.name()),
+    }
 }
 
 /// The comparison that an operator stands for.
@@ -102,14 +75,14 @@ fn takes_type_of_cast(operand: &Node) -> bool {
 
 impl Checker<'_> {
     pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<Node> {
-        let (primitive, operands, symbol) = match (&source.op, unbracketed(&source.expr)) {
+        let primitive = match (&source.op, unbracketed(&source.expr)) {
             (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_node(&literal.lit, true, expected, span),
-            (UnOp::Neg(_), _) => (checked(Arithmetic::Neg), Operands::SignedIntegers, "-"),
-            _ => (Primitive::Not, Operands::IntegersOrBool, "!"),
+            (UnOp::Neg(_), _) => checked(Arithmetic::Neg),
+            _ => Primitive::Not,
         };
         let operand = self.infer(&source.expr);
         let ty = operand.ty.clone();
-        self.need(span, &ty, Need::Operand(operands, symbol.to_owned()));
+        self.need(span, &ty, first_operand(primitive));
         self.primitive(primitive, vec![operand], ty, expected, span)
     }
 
@@ -119,25 +92,18 @@ impl Checker<'_> {
             self.expect(self.cx.spans.place(span), &Type::Bool, expected)?;
             return Ok(super::control::short_circuit(matches!(source.op, BinOp::And(_)), left, right, span));
         }
-        let (primitive, symbol) =
-            binary(&source.op).ok_or_else(|| no_mutation(self.cx.spans.place(span), "assignment is"))?;
+        let primitive = binary(&source.op).ok_or_else(|| no_mutation(self.cx.spans.place(span), "assignment is"))?;
         let left = self.infer(&source.left);
         let ty = left.ty.clone();
-        let operand = |operands| Need::Operand(operands, symbol.to_owned());
-        let right = if let Primitive::Arithmetic(Arithmetic::Shl | Arithmetic::Shr, _) = primitive {
+        let right = if primitive.row().second == Some(Second::Distance) {
             let amount = self.infer(&source.right);
-            self.need(amount.span, &amount.ty, operand(Operands::Integers));
+            self.need(amount.span, &amount.ty, Need::Operand(Operands::Integers, primitive.name()));
             amount
         } else {
             self.check(&source.right, &ty)
         };
-        let (need, result) = match primitive {
-            Primitive::Compare(Comparison::Eq | Comparison::Ne) => (Need::Trait(Trait::PartialEq), Type::Bool),
-            Primitive::Compare(_) => (Need::Trait(Trait::PartialOrd), Type::Bool),
-            Primitive::Arithmetic(..) => (operand(Operands::Integers), ty.clone()),
-            _ => (operand(Operands::IntegersOrBool), ty.clone()),
-        };
-        self.need(span, &ty, need);
+        self.need(span, &ty, first_operand(primitive));
+        let result = self.result_type(primitive, &ty, span)?;
         self.primitive(primitive, vec![left, right], result, expected, span)
     }
 
@@ -172,23 +138,28 @@ impl Checker<'_> {
     }
 
     /// The types of a method's operands, the receiver first, and of its result.
-    pub(super) fn method_type(&mut self, method: &Method, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
-        use Arithmetic::*;
-        let (operands, second) = match method.primitive {
-            Primitive::Arithmetic(Neg, Overflow::Wrap) => (Operands::Integers, None),
-            Primitive::Arithmetic(Neg | Abs, _) => (Operands::SignedIntegers, None),
-            Primitive::Arithmetic(Pow | Shl | Shr, _) => (Operands::Integers, Some(U32)),
-            _ => (Operands::Integers, Some(receiver.clone())),
-        };
-        self.need(span, receiver, Need::Operand(operands, method.name.clone()));
-        let result = match method.primitive {
-            Primitive::AbsDiff => match self.known(receiver, self.cx.spans.place(span))? {
+    pub(super) fn method_type(&mut self, method: Primitive, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
+        self.need(span, receiver, first_operand(method));
+        let mut operands = vec![receiver.clone()];
+        match method.row().second {
+            Some(Second::Same) => operands.push(receiver.clone()),
+            Some(Second::U32 | Second::Distance) => operands.push(Type::Int(IntType::U32)),
+            None => {}
+        }
+        Ok((operands, self.result_type(method, receiver, span)?))
+    }
+
+    /// The type of a primitive's result, given that of its first operand.
+    fn result_type(&mut self, primitive: Primitive, first: &Type, span: Span) -> Result<Type> {
+        Ok(match primitive.row().result {
+            Output::Same => first.clone(),
+            Output::Bool => Type::Bool,
+            Output::Int(int) => Type::Int(int),
+            Output::Unsigned => match self.known(first, self.cx.spans.place(span))? {
                 Type::Int(int) => Type::Int(IntType { signed: false, ..int }),
                 _ => self.cx.unknown_type(),
             },
-            _ => receiver.clone(),
-        };
-        Ok(([receiver.clone()].into_iter().chain(second).collect(), result))
+        })
     }
 
     pub(super) fn method_call(&mut self, source: &syn::ExprMethodCall, expected: &Type, span: Span) -> Result<Node> {
@@ -211,20 +182,20 @@ impl Checker<'_> {
         }
         let before = self.cx.failures;
         let receiver = self.infer(&source.receiver);
-        let Some(method) = Method::named(&name) else {
+        let Some(method) = Primitive::method(&name) else {
             return Err(if self.cx.failures == before {
                 self.no_method(source, &receiver.ty)
             } else {
                 Error::FollowOn
             });
         };
-        let (params, result) = self.method_type(&method, &receiver.ty, span)?;
+        let (params, result) = self.method_type(method, &receiver.ty, span)?;
         if params.len() != written.len() + 1 {
             let error = wrong_count(source.method.span(), &name, "argument", params.len() - 1, written.len());
             return Err(self.skip_arguments(error, &written));
         }
         let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect();
-        self.primitive(method.primitive, operands, result, expected, span)
+        self.primitive(method, operands, result, expected, span)
     }
 
     fn no_method(&self, source: &syn::ExprMethodCall, receiver: &Type) -> Error {
@@ -232,7 +203,12 @@ impl Checker<'_> {
         let help = match &*self.unifier.head(receiver) {
             _ if self.cx.values.contains_key(&name) => format!("call it as a function: `{name}(..)`"),
             Type::Int(_) => {
-                "integers have `min`, `max`, `abs`, `abs_diff`, `pow`, `saturating_*` and `wrapping_*`".to_owned()
+                let is_plain = |it: &&Primitive| {
+                    it.row().notation == Notation::Method
+                        && !matches!(it, Primitive::Arithmetic(_, Overflow::Wrap | Overflow::Saturate))
+                };
+                let plain: Vec<_> = Primitive::ALL.iter().filter(is_plain).map(|it| it.name()).collect();
+                format!("integers have `{}`, `saturating_*` and `wrapping_*`", plain.join("`, `"))
             }
             Type::Opaque(_) => "the value is opaque: call the method in a `#[trusted]` function".to_owned(),
             _ => "use `match`, or write a function in the module".to_owned(),

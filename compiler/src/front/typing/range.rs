@@ -2,10 +2,10 @@
 
 use super::Checker;
 use super::literal::bounds;
-use super::needs::{Need, Operands};
+use super::needs::Need;
 use crate::front::error::{Error, Result};
 use crate::front::typed::Kind;
-use sized_rules_program::{Expr, ExprKind, Literal, PatternKind, Primitive, Span, Type};
+use sized_rules_program::{Expr, ExprKind, Literal, Operands, PatternKind, Primitive, Span, Type};
 use syn::RangeLimits;
 
 impl Checker<'_> {

@@ -61,6 +61,7 @@ impl Unifier {
             Some((Kind::Int(int), _)) => Type::Int(int),
             Some((Kind::Opaque(Name::Param(index)), _)) => Type::Param(index),
             Some((Kind::Opaque(Name::Opaque(id)), _)) => Type::Opaque(id),
+            Some((Kind::Scalar(_), _)) => unreachable!("in a module, every opaque type has an id"),
             Some((Kind::Tuple, parts)) => Type::Tuple(all(parts)),
             Some((Kind::Data(id), parts)) => Type::Data(id, all(parts)),
             Some((Kind::Function, parts)) => {

@@ -8,7 +8,7 @@ use std::mem;
 
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
-    Arm, Comparison, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
+    Arm, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
 };
 
 use super::lower::Lowering;
@@ -384,7 +384,7 @@ impl Lowering<'_> {
     }
 
     fn option(&mut self, content: Option<Value>, ty: Type) -> Value {
-        let shape = Shape::Constructor(DataId::OPTION.constructor(content.is_some().into()));
+        let shape = Shape::Constructor(if content.is_some() { ConstructorId::SOME } else { ConstructorId::NONE });
         self.delay(Operator::Build(shape), content.into_iter().collect(), Type::Data(DataId::OPTION, vec![ty]))
     }
 
@@ -411,7 +411,7 @@ impl Lowering<'_> {
         match self.shape(report) {
             Some((_, content)) => bind(self, &content),
             None => {
-                let branch = self.branch(report, Test::Constructor(DataId::OPTION.constructor(1)), bind);
+                let branch = self.branch(report, Test::Constructor(ConstructorId::SOME), bind);
                 self.finish_switch(report, vec![branch]);
             }
         }

@@ -1,8 +1,8 @@
 //! The Rust for single operations.
 
 use proc_macro2::{Literal as Token, TokenStream};
-use quote::{format_ident, quote};
-use sized_rules_program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Type};
+use quote::quote;
+use sized_rules_program::{Comparison, FunctionId, Literal, Notation, Primitive, Second, Type};
 
 use super::{Emitter, memo};
 use crate::generate::code::liveness::{Live, Need};
@@ -166,27 +166,26 @@ impl Emitter<'_> {
         let mut operands = operands.iter().map(|&operand| self.copy(operand));
         let (left, right, ty) = (operands.next(), operands.next(), self.names.ty(ty, self.generics));
         match primitive {
-            Primitive::Compare(_) => unreachable!("a comparison borrows its operands"),
-            Primitive::Arithmetic(operation, overflow) => {
-                let right = right.map(|right| match (operation, overflow) {
-                    (Arithmetic::Div | Arithmetic::Rem, _) => self.names.fallible(within, "divisor", quote!(#right)),
-                    (Arithmetic::Shl | Arithmetic::Shr, Overflow::Panic) => quote!(__rt::shift(#right)),
-                    _ => right,
-                });
-                let method = format_ident!("{}", operation.method(overflow));
-                let result = quote!(#left.#method(#right));
-                if overflow == Overflow::Panic { self.names.fallible(within, "fit", result) } else { result }
-            }
-            Primitive::Not => quote!(!#left),
-            Primitive::BitAnd => quote!(#left & #right),
-            Primitive::BitOr => quote!(#left | #right),
-            Primitive::BitXor => quote!(#left ^ #right),
             Primitive::Min => quote!(__rt::Ord::min(#left, #right)),
             Primitive::Max => quote!(__rt::Ord::max(#left, #right)),
-            Primitive::AbsDiff => quote!(#left.abs_diff(#right)),
             Primitive::Cast(_) => quote!(#left as #ty),
             Primitive::PointerMax => quote!(<#ty>::MAX),
             Primitive::PointerMin => quote!(<#ty>::MIN),
+            _ => {
+                let row = primitive.row();
+                let right = right.map(|right| match row.second {
+                    _ if row.divides => self.names.fallible(within, "divisor", right),
+                    Some(Second::Distance) => quote!(__rt::shift(#right)),
+                    _ => right,
+                });
+                let name: TokenStream = row.checked.unwrap_or(row.spelling).parse().expect("it is a token");
+                match row.notation {
+                    _ if row.may_overflow() => self.names.fallible(within, "fit", quote!(#left.#name(#right))),
+                    Notation::Prefix => quote!(#name #left),
+                    Notation::Infix(_) => quote!(#left #name #right),
+                    _ => quote!(#left.#name(#right)),
+                }
+            }
         }
     }
 }

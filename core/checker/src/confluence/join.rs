@@ -6,7 +6,7 @@
 use super::unify::Variable;
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::{Comparison, Primitive, Program, Type};
-use sized_rules_rewrite::{Assumptions, Fuel, Head, Rewriter, Term, holds};
+use sized_rules_rewrite::{Assumptions, Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -78,7 +78,7 @@ impl Joiner<'_, '_> {
                     continue;
                 }
                 (Head::Primitive(Primitive::Compare(comparison)), [left, right]) => {
-                    if left == right && self.is_structural(left) && holds(*comparison, Ordering::Equal) != value {
+                    if left == right && self.is_structural(left) && comparison.holds(Ordering::Equal) != value {
                         return Ok(Guards::Contradictory);
                     }
                     for (low, high) in ordered(*comparison, value, left, right) {

@@ -4,7 +4,7 @@ use super::checker::{Checker, Head};
 use super::merging::iff;
 use super::truth::Truth;
 use super::value::{Sizes, Value};
-use sized_rules_program::{Comparison, Program, Traits, Type};
+use sized_rules_program::{Comparison, Program, Scalar, Traits, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The comparison of two numbers.
@@ -22,8 +22,7 @@ pub fn compare(left: &Linear, comparison: Comparison, right: &Linear) -> Formula
 impl<'p> Checker<'p> {
     /// The truth of a comparison of two values of any one type.
     pub fn comparison(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Truth {
-        let is_char =
-            matches!(left.ty, Type::Opaque(id) if self.program[id].is_textual() && self.program[id].name == "char");
+        let is_char = self.program.is_scalar(&left.ty, Scalar::Char);
         match comparison {
             Comparison::Eq => self.equal(left, right),
             Comparison::Ne => self.equal(left, right).not(),

@@ -1,6 +1,6 @@
 //! What the unifier knows of one type: its constructor, or the constructors that it may still get.
 
-use crate::{DataId, IntType, Program, Type, show_tuple};
+use crate::{DataId, IntType, Program, Scalar, Type, show_tuple};
 
 /// A type constructor: a type without its parts. That of `List<u8>` is `Data(List)`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Kind<Name> {
     Tuple,
     /// An enum or a struct. Its parts are its type arguments.
     Data(DataId),
+    /// A built-in opaque type, where there is no [`OpaqueId`](crate::OpaqueId) for it: any term may hold a `char`.
+    Scalar(Scalar),
     /// A type that is known only by its name: an opaque type, or a type parameter inside its function.
     Opaque(Name),
     /// A function. Its parts are the parameters and then the result.
@@ -40,7 +42,7 @@ impl<Name> Kind<Name> {
             Self::Int(_) => Class::UNSIGNED,
             Self::Data(id) if program.nat_shape(id).is_some() => Class::NAT,
             Self::Function => Class::FUNCTION,
-            Self::Tuple | Self::Data(_) | Self::Opaque(_) => Class::OTHER,
+            Self::Tuple | Self::Data(_) | Self::Scalar(_) | Self::Opaque(_) => Class::OTHER,
         }
     }
 }
@@ -54,6 +56,7 @@ impl Kind<&str> {
             (Self::Tuple, _) => show_tuple(parts),
             (Self::Data(id), []) => program[id].name.clone(),
             (Self::Data(id), _) => format!("{}<{}>", program[id].name, parts.join(", ")),
+            (Self::Scalar(scalar), _) => scalar.name().to_owned(),
             (Self::Opaque(name), _) => name.to_owned(),
             (Self::Function, [params @ .., result]) => format!("fn({}) -> {result}", params.join(", ")),
             (Self::Function, []) => unreachable!("a function has a result"),

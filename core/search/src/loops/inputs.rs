@@ -11,7 +11,7 @@
 use super::machine::{Heap, Object, ValueId};
 use crate::sorted::{self, Map};
 use sized_rules_program::{
-    Definition, ExprKind, Function, FunctionId, IntType, Literal, Pattern, PatternKind, Program, Type,
+    Definition, ExprKind, Function, FunctionId, IntType, Literal, Pattern, PatternKind, Program, Scalar, Type,
 };
 use std::rc::Rc;
 
@@ -106,7 +106,7 @@ impl Constants {
             }
             Type::Data(..) => numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect(),
             Type::Opaque(id) => {
-                let Some(plain) = plain_literal(&heap.program[*id].name) else { return Vec::new() };
+                let Some(plain) = heap.program[*id].scalar.map(plain_literal) else { return Vec::new() };
                 let is_other =
                     |it: &&Literal| std::mem::discriminant(*it) == std::mem::discriminant(&plain) && **it != plain;
                 match size {
@@ -121,13 +121,12 @@ impl Constants {
     }
 }
 
-/// The simplest constant of an opaque type that has literals.
-fn plain_literal(type_name: &str) -> Option<Literal> {
-    match type_name {
-        "char" => Some(Literal::Char('a')),
-        "f32" | "f64" => Some(Literal::Float(0)),
-        "String" | "&'static str" => Some(Literal::Text(String::new())),
-        _ => None,
+/// The simplest constant of a type.
+fn plain_literal(scalar: Scalar) -> Literal {
+    match scalar {
+        Scalar::Char => Literal::Char('a'),
+        Scalar::F32 | Scalar::F64 => Literal::Float(0),
+        Scalar::Str | Scalar::String => Literal::Text(String::new()),
     }
 }
 
@@ -200,7 +199,7 @@ impl Inputs {
                 let results = self.values(heap, result, size);
                 values.extend(results.iter().map(|result| heap.add(Object::Constant(params.len(), *result))));
             }
-            Type::Opaque(id) if size == 0 && plain_literal(&program[*id].name).is_none() => {
+            Type::Opaque(id) if size == 0 && program[*id].scalar.is_none() => {
                 values.push(heap.add(Object::Rigid("_")));
             }
             _ => {

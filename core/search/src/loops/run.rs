@@ -8,7 +8,7 @@
 
 use super::machine::{Call, Heap, Machine, Operation, Outcome, Stop, Strategy, ValueId};
 use super::{Extent, Loop, Reason};
-use sized_rules_program::{FunctionId, Overflow, Primitive, Type};
+use sized_rules_program::{FunctionId, Type};
 
 pub struct Run {
     pub outcome: Outcome<ValueId>,
@@ -58,7 +58,7 @@ impl<'p> Strategy<'p> for Strict<'_> {
     }
 
     fn primitive(machine: &mut Machine<'_, 'p, Self>, step: &Operation) -> Outcome<ValueId> {
-        machine.strategy.arithmetic |= matches!(step.primitive, Primitive::Arithmetic(_, Overflow::Panic));
+        machine.strategy.arithmetic |= step.primitive.row().may_overflow();
         machine.compute(step)
     }
 }

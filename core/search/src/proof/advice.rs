@@ -1,7 +1,7 @@
 //! What to change in the code, for the common shapes of recursion that sizes cannot follow.
 
 use sized_rules_program::{
-    Comparison, Definition, Expr, ExprKind, Function, FunctionId, Primitive, Program, Span, Type,
+    Comparison, Definition, Expr, ExprKind, Function, FunctionId, Primitive, Program, Scalar, Span, Type,
 };
 
 /// Advice on the recursive call at `call` in `function`, whose arguments come from `helpers`.
@@ -34,7 +34,7 @@ fn changed_opaque(program: &Program, function: &Function, expr: &Expr) -> Option
     let ExprKind::Call(_, _, arguments) = &expr.kind else { return None };
     let is_parameter = |it: &Expr| matches!(it.kind, ExprKind::Local(local) if local.0 < function.arity);
     let is_sequence =
-        |ty: &Type| matches!(ty, Type::Opaque(id) if !program[*id].traits.copy || program[*id].name.contains("str"));
+        |ty: &Type| matches!(ty, Type::Opaque(id) if !program[*id].traits.copy || program.is_scalar(ty, Scalar::Str));
     let changed = arguments.iter().find(|argument| is_sequence(&argument.ty) && !is_parameter(argument))?;
     let has_sizes = function.params().iter().any(|param| !matches!(param.ty, Type::Opaque(_)));
     let name = program.show_type(&changed.ty, &[]);

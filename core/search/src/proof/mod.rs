@@ -17,7 +17,7 @@ use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Guards, Precedence, Uncheckable};
 use sized_rules_checker::{confluence, coverage};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Definition, ExprKind, FunctionId, Overflow, Primitive, Program, SizeExpr};
+use sized_rules_program::{Definition, ExprKind, FunctionId, Program, SizeExpr};
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent. Only [`prove`] makes one.
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl Proved {
         for id in self.program.function_ids() {
             self.program[id].walk(&mut |expr| match expr.kind {
                 ExprKind::Call(callee, ..) => callers[callee.0].push(id),
-                ExprKind::Primitive(Primitive::Arithmetic(_, Overflow::Panic), _) => unusable.push(id),
+                ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
                 _ => {}
             });
         }

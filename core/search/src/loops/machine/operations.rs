@@ -1,7 +1,7 @@
 //! Primitives, and the identity of values.
 
 use super::{Cause, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId, terms};
-use sized_rules_program::{Arithmetic, ExprKind, IntType, Literal, Primitive, Type};
+use sized_rules_program::{ExprKind, IntType, Literal, Type};
 use sized_rules_rewrite::{self as rewrite, Term};
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
@@ -15,8 +15,7 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         match result.as_ref().and_then(terms::literal) {
             Some(literal) => Ok(self.heap.add(Object::Literal(literal, step.result.clone()))),
             None if operands.iter().all(Term::is_value) && is_portable(step.ty) && is_portable(step.result) => {
-                let divides = matches!(step.primitive, Primitive::Arithmetic(Arithmetic::Div | Arithmetic::Rem, _));
-                let by_zero = divides && terms::literal(&operands[1]) == Some(Literal::Int(0));
+                let by_zero = step.primitive.row().divides && terms::literal(&operands[1]) == Some(Literal::Int(0));
                 Err(Stop::Stuck(if by_zero { Cause::DivisionByZero } else { Cause::Overflow }(step.function)))
             }
             None => Err(Stop::Abandoned),

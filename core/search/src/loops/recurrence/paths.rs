@@ -256,7 +256,7 @@ impl Machine<'_, '_, Symbolic> {
             }
             (Primitive::Min, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Le, b)? { a } else { b }),
             (Primitive::Max, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Ge, b)? { a } else { b }),
-            (Primitive::Arithmetic(_, Overflow::Panic) | Primitive::Arithmetic(Div | Rem, _), ..) => {
+            (other, ..) if other.row().may_overflow() || other.row().divides => {
                 return Err(Stop::Abandoned);
             }
             // The rest never panic.

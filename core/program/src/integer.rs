@@ -1,6 +1,10 @@
-//! Rust's integer operations for every width, computed once on exact numbers.
+//! Integers of every width, so that each operation is written once: on exact numbers, and then fitted to a type.
+//!
+//! ```text
+//! 200 + 100 as a u8     exact 300     fit: none     wrap: 44     clamp: 255
+//! ```
 
-use sized_rules_program::{Arithmetic, IntType, Overflow};
+use crate::IntType;
 use std::cmp::Ordering;
 use std::fmt;
 
@@ -19,6 +23,14 @@ impl From<i128> for Exact {
     }
 }
 
+impl From<bool> for Exact {
+    #[inline]
+    fn from(value: bool) -> Self {
+        Self { negative: false, magnitude: value.into() }
+    }
+}
+
+// An operation gives `None` if it divides by zero, or if its result is too large even for this type.
 impl Exact {
     /// The number with this sign and absolute value.
     #[inline]
@@ -26,13 +38,13 @@ impl Exact {
         Self { negative: negative && magnitude != 0, magnitude }
     }
 
-    /// The number that a [`Head::Int`](super::Head::Int) stands for.
+    /// The number that a [`Literal::Int`](crate::Literal::Int) stands for. One without a type is read as an `i128`.
     #[inline]
     pub fn from_bits(ty: Option<IntType>, bits: i128) -> Self {
         if ty.is_none_or(|ty| ty.signed) { bits.into() } else { Self::new(false, bits as u128) }
     }
 
-    /// The number as a [`Head::Int`](super::Head::Int) stores it, if `ty` has it on this machine.
+    /// Its [bits](Self::bits), if `ty` has it on this machine.
     pub fn fit(self, ty: Option<IntType>) -> Option<i128> {
         Format::of(ty, usize::BITS).fit(self)
     }
@@ -44,24 +56,41 @@ impl Exact {
     }
 
     /// The number, if a numeral can hold it.
+    #[inline]
     pub fn to_u64(self) -> Option<u64> {
         u64::try_from(self.magnitude).ok().filter(|_| !self.negative)
     }
 
-    pub(crate) fn is_negative(self) -> bool {
+    #[inline]
+    pub(crate) fn to_u32(self) -> Option<u32> {
+        self.to_u64()?.try_into().ok()
+    }
+
+    /// Whether it is below zero.
+    #[inline]
+    pub fn is_negative(self) -> bool {
         self.negative
     }
 
-    /// The number as a [`Literal::Int`](sized_rules_program::Literal::Int) stores it.
+    /// The number as a [`Literal::Int`](crate::Literal::Int) stores it: its low 128 bits, in two's complement.
+    #[inline]
     pub fn bits(self) -> i128 {
         if self.negative { (self.magnitude as i128).wrapping_neg() } else { self.magnitude as i128 }
     }
 
+    #[inline]
     pub(crate) fn negated(self) -> Self {
         Self::new(!self.negative, self.magnitude)
     }
 
-    pub(crate) fn plus(self, other: Self) -> Option<Self> {
+    #[inline]
+    pub(crate) fn abs(self) -> Self {
+        Self::new(false, self.magnitude)
+    }
+
+    /// The sum.
+    #[inline]
+    pub fn plus(self, other: Self) -> Option<Self> {
         if self.negative == other.negative {
             return Some(Self::new(self.negative, self.magnitude.checked_add(other.magnitude)?));
         }
@@ -69,24 +98,46 @@ impl Exact {
         Some(Self::new(negative, self.magnitude.abs_diff(other.magnitude)))
     }
 
-    pub(crate) fn times(self, other: Self) -> Option<Self> {
+    /// The difference.
+    #[inline]
+    pub fn minus(self, other: Self) -> Option<Self> {
+        self.plus(other.negated())
+    }
+
+    /// The product.
+    #[inline]
+    pub fn times(self, other: Self) -> Option<Self> {
         Some(Self::new(self.negative != other.negative, self.magnitude.checked_mul(other.magnitude)?))
     }
 
-    /// The quotient rounded toward zero, and the remainder.
-    fn divided(self, by: Self) -> Option<(Self, Self)> {
-        let quotient = Self::new(self.negative != by.negative, self.magnitude.checked_div(by.magnitude)?);
-        Some((quotient, Self::new(self.negative, self.magnitude % by.magnitude)))
+    pub(crate) fn pow(self, exponent: u32) -> Option<Self> {
+        Some(Self::new(self.negative && exponent % 2 == 1, self.magnitude.checked_pow(exponent)?))
+    }
+
+    /// Rounded toward zero.
+    #[inline]
+    pub(crate) fn quotient(self, by: Self) -> Option<Self> {
+        Some(Self::new(self.negative != by.negative, self.magnitude.checked_div(by.magnitude)?))
+    }
+
+    #[inline]
+    pub(crate) fn remainder(self, by: Self) -> Option<Self> {
+        Some(Self::new(self.negative, self.magnitude.checked_rem(by.magnitude)?))
     }
 
     /// The quotient by a positive number rounded down, and the remainder.
-    pub(crate) fn floored(self, by: Self) -> Option<(Self, Self)> {
-        let (quotient, remainder) = self.divided(by)?;
+    pub fn floored(self, by: Self) -> Option<(Self, Self)> {
+        let (quotient, remainder) = (self.quotient(by)?, self.remainder(by)?);
         if remainder.negative {
             quotient.plus((-1).into()).zip(remainder.plus(by))
         } else {
             Some((quotient, remainder))
         }
+    }
+
+    #[inline]
+    pub(crate) fn shifted_right(self, distance: u32) -> Self {
+        if self.negative { (self.bits() >> distance).into() } else { Self::new(false, self.magnitude >> distance) }
     }
 }
 
@@ -113,13 +164,14 @@ impl fmt::Display for Exact {
 
 /// An integer type of known width.
 #[derive(Clone, Copy)]
-pub(crate) struct Format {
+pub struct Format {
     signed: bool,
     width: u32,
 }
 
 impl Format {
-    /// A number without a type is computed as an `i128`.
+    /// `ty`, where `usize` has `pointer_width` bits. A number without a type is computed as an `i128`.
+    #[inline]
     pub fn of(ty: Option<IntType>, pointer_width: u32) -> Self {
         ty.map_or(Self { signed: true, width: 128 }, |ty| Self {
             signed: ty.signed,
@@ -128,6 +180,7 @@ impl Format {
     }
 
     /// The least value if `low`, and otherwise the greatest.
+    #[inline]
     pub fn bound(self, low: bool) -> Exact {
         let greatest = u128::MAX >> (128 - self.width + u32::from(self.signed));
         match (low, self.signed) {
@@ -137,58 +190,38 @@ impl Format {
         }
     }
 
+    /// The [bits](Exact::bits) of `value`, if the type has it.
+    #[inline]
     pub fn fit(self, value: Exact) -> Option<i128> {
         (value.magnitude <= self.bound(value.negative).magnitude).then(|| value.bits())
     }
 
     /// The value that has the low bits of `bits`.
-    pub fn wrap(self, bits: i128) -> i128 {
+    #[inline]
+    pub fn wrap(self, bits: i128) -> Exact {
         let spare = 128 - self.width;
-        if self.signed { bits << spare >> spare } else { ((bits as u128) << spare >> spare) as i128 }
+        if self.signed { (bits << spare >> spare).into() } else { Exact::new(false, (bits as u128) << spare >> spare) }
     }
 
-    /// `None` where Rust panics. An operation with one operand ignores `right`.
-    pub fn arithmetic(self, operation: Arithmetic, overflow: Overflow, left: Exact, right: Exact) -> Option<i128> {
-        let (a, b) = (left.bits(), right.bits());
-        // The exact result unless it is too large even for `Exact`, its sign in that case, and its low bits.
-        let exactly = |value: Exact| (Some(value), value.negative, value.bits());
-        let (exact, negative, low_bits) = match operation {
-            Arithmetic::Add => (left.plus(right), left.negative, a.wrapping_add(b)),
-            Arithmetic::Sub => (left.plus(right.negated()), left.negative, a.wrapping_sub(b)),
-            Arithmetic::Mul => (left.times(right), left.negative != right.negative, a.wrapping_mul(b)),
-            Arithmetic::Div => exactly(left.divided(right)?.0),
-            Arithmetic::Rem => {
-                let (quotient, remainder) = left.divided(right)?;
-                // `MIN % -1` overflows because `MIN / -1` does.
-                if overflow == Overflow::Panic {
-                    self.fit(quotient)?;
-                }
-                exactly(remainder)
-            }
-            Arithmetic::Neg => exactly(left.negated()),
-            Arithmetic::Abs => exactly(Exact::new(false, left.magnitude)),
-            Arithmetic::Pow => {
-                let exponent = u32::try_from(right.to_u64()?).ok()?;
-                let negative = left.negative && exponent % 2 == 1;
-                let exact = left.magnitude.checked_pow(exponent).map(|magnitude| Exact::new(negative, magnitude));
-                (exact, negative, a.wrapping_pow(exponent))
-            }
-            Arithmetic::Shl | Arithmetic::Shr => return self.shift(operation, overflow, a, right),
-        };
-        exact.and_then(|value| self.fit(value)).or_else(|| match overflow {
-            Overflow::Panic => None,
-            Overflow::Wrap => Some(self.wrap(low_bits)),
-            Overflow::Saturate => Some(self.bound(exact.map_or(negative, |value| value.negative)).bits()),
-        })
+    /// The value that is nearest to `exact`. If that was too large to compute, `is_negative` gives its sign.
+    #[inline]
+    pub(crate) fn clamp(self, exact: Option<Exact>, is_negative: bool) -> Exact {
+        match exact {
+            Some(value) if self.fit(value).is_some() => value,
+            Some(value) => self.bound(value.negative),
+            None => self.bound(is_negative),
+        }
     }
 
-    fn shift(self, operation: Arithmetic, overflow: Overflow, bits: i128, amount: Exact) -> Option<i128> {
-        let (amount, width) = (amount.to_u64()?, u64::from(self.width));
-        let amount = (amount < width || overflow == Overflow::Wrap).then_some(amount % width)?;
-        Some(match operation {
-            Arithmetic::Shl => self.wrap(bits << amount),
-            _ if self.signed => bits >> amount,
-            _ => (bits as u128 >> amount) as i128,
-        })
+    /// The distance of a plain shift, which must be less than the width.
+    #[inline]
+    pub(crate) fn distance(self, amount: Exact) -> Option<u32> {
+        amount.to_u32().filter(|&amount| amount < self.width)
+    }
+
+    /// The distance of a wrapping shift.
+    #[inline]
+    pub(crate) fn masked_distance(self, amount: Exact) -> Option<u32> {
+        Some(amount.to_u32()? % self.width)
     }
 }
