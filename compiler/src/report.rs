@@ -3,6 +3,7 @@
 use crate::front::{self, module::Spans};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::diagnostic::Diagnostic;
 use std::any::Any;
 
@@ -12,7 +13,7 @@ pub fn errors(mut errors: Vec<syn::Error>) -> TokenStream {
         // The outline must never compile by itself.
         return internal_error(&"the module was refused without a reason");
     }
-    errors.sort_by_cached_key(|error| {
+    sort_by_key(&mut errors, |error| {
         let start = error.span().unwrap();
         (start.line(), start.column())
     });

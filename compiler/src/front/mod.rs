@@ -91,7 +91,7 @@ pub fn lower(options: TokenStream, item: TokenStream) -> (Option<Module>, Vec<sy
     let Context { program, spans, errors, opaques, verbatim, foreign, unknown, types, values, .. } = cx;
     let constants =
         values.into_iter().filter(|(_, value)| !matches!(value, ValueName::Function(_))).map(|(name, _)| name);
-    let (foreign, item_names) = (foreign.into_keys().collect(), types.into_keys().chain(constants).collect());
+    let (foreign, item_names) = (foreign.keys().copied().collect(), types.keys().cloned().chain(constants).collect());
     let surface = Surface {
         module,
         inner_attrs,

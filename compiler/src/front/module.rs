@@ -1,9 +1,9 @@
 //! What the front end hands on: the typed program, and the user's own tokens for the generator to emit again.
 
 use proc_macro2::{Ident, TokenStream};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{self as program, DataId, FunctionId, OpaqueId, Program};
 use sized_rules_rewrite::image::Abbreviations;
-use std::collections::BTreeSet;
 use std::ops::Range;
 use syn::{Attribute, Visibility};
 
@@ -106,11 +106,11 @@ pub struct Surface {
     /// The `use`, `type` and `const` items, ready to emit as they are.
     pub verbatim: Vec<TokenStream>,
     /// The opaque types of which nothing is known but their traits.
-    pub foreign: BTreeSet<OpaqueId>,
+    pub foreign: Set<OpaqueId>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
     /// The names of the items, which a pattern might take for a constant.
-    pub item_names: BTreeSet<String>,
+    pub item_names: Set<String>,
     /// The constants and aliases, which terms may name.
     pub abbreviations: Abbreviations,
 }

@@ -1,7 +1,6 @@
 //! What the call graph decides: the order of compilation, which calls are inlined, and how closures are passed.
 
-use std::collections::BTreeSet;
-
+use sized_rules_program::collections::Set;
 use sized_rules_program::graph::components;
 use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type};
 
@@ -139,7 +138,7 @@ impl Calls {
 }
 
 /// The variables that are known to stand for a parameter.
-fn parameter_names(function: &Function) -> BTreeSet<LocalId> {
+fn parameter_names(function: &Function) -> Set<LocalId> {
     let Definition::Rules(rules) = &function.definition else { return (0..function.arity).map(LocalId).collect() };
     let patterns =
         rules.iter().flat_map(|rule| &rule.patterns).filter(|pattern| matches!(pattern.ty, Type::Function(..)));

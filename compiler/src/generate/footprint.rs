@@ -2,8 +2,8 @@
 //! such as `24 + 2 * size_of::<T>()`.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::{DataId, Type};
 
 use super::names::{Layout, Names};
@@ -15,12 +15,12 @@ const WORD: usize = 8;
 pub struct Footprint {
     pub bytes: usize,
     /// How many values there are of each type whose size is unknown.
-    pub unknown: BTreeMap<Type, usize>,
+    pub unknown: Map<Type, usize>,
 }
 
 impl Footprint {
     pub fn of_bytes(bytes: usize) -> Self {
-        Self { bytes, unknown: BTreeMap::new() }
+        Self { bytes, unknown: Map::new() }
     }
 
     /// Adds `count` times another.
@@ -59,7 +59,7 @@ impl Footprints {
             Type::Int(int) if int.bits == Some(128) => Footprint::of_bytes(2 * WORD),
             Type::Bool | Type::Int(_) | Type::Function(..) => Footprint::of_bytes(WORD),
             Type::Opaque(id) if !names.module.surface.foreign.contains(id) => Footprint::of_bytes(3 * WORD),
-            Type::Opaque(_) | Type::Param(_) => Footprint { bytes: 0, unknown: BTreeMap::from([(ty.clone(), 1)]) },
+            Type::Opaque(_) | Type::Param(_) => Footprint { bytes: 0, unknown: Map::from_iter([(ty.clone(), 1)]) },
             Type::Tuple(parts) => self.sum(names, parts.iter()),
             Type::Data(id, arguments) if names.layout(*id) == Layout::Inline => self.node(names, *id, arguments),
             Type::Data(..) => Footprint::of_bytes(WORD),

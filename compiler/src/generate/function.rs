@@ -3,10 +3,9 @@
 //! Calls inside the module go to the *inner* function, which may borrow its parameters and checks no precondition.
 //! Where that is not what outside code must see, a wrapper has the user's name.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{ExprKind, FunctionId, Local, Traits, Type};
 
 use super::code::{Code, Kind, Operator};
@@ -221,7 +220,7 @@ impl Generator<'_> {
     /// inlining or of a closed form. Without them it would be reported as dead code.
     pub fn mentions(&self, id: FunctionId, code: Option<&Code>) -> TokenStream {
         let (names, generics) = (&self.names, &self.names.module.surface.function(id).generics);
-        let mut named = BTreeSet::from([id]);
+        let mut named = Set::from_iter([id]);
         if let Some(code) = code {
             code.body.walk(&mut |kind| {
                 if let Kind::Compute(compute) = kind

@@ -17,10 +17,9 @@ mod stack;
 mod system;
 mod traversal;
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::quote;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{DataId, Definition, ExprKind, FunctionId, SizeExpr};
 use sized_rules_search::proof::Proved;
 
@@ -47,7 +46,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     };
 
     let mut bodies = vec![TokenStream::new(); program.functions.len()];
-    let mut openers = BTreeSet::new();
+    let mut openers = Set::new();
     for group in generator.calls.groups.clone() {
         let group: Vec<_> =
             group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect();

@@ -5,10 +5,10 @@
 //! macro's, which keeps lints out of code that the user did not write.
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal as Token, Punct, Spacing, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{
     Chain, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
 };
@@ -121,7 +121,7 @@ impl<'a> Names<'a> {
     /// Whether an imported type lies in the cell of this handle itself. It may hold a `Cell`, which no constant can lend.
     pub fn cell_holds_import(&self, handle: &Type) -> bool {
         let foreign = &self.module.surface.foreign;
-        let (mut pending, mut seen) = (vec![handle.clone()], BTreeSet::new());
+        let (mut pending, mut seen) = (vec![handle.clone()], Set::new());
         while let Some(ty) = pending.pop().filter(|_| !foreign.is_empty()) {
             match &ty {
                 Type::Opaque(id) if foreign.contains(id) => return true,

@@ -1,10 +1,10 @@
 //! The check of a public function's precondition, which the proof assumes and outside code may break.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Comparison, FunctionId, MeasureId, SizeExpr, SizeIndex, SizeVar, SizedType, Subject, Type};
 
 use super::Generator;
@@ -72,7 +72,7 @@ type Action<'a> = dyn Fn(&Bracket) -> TokenStream + 'a;
 struct Check<'a> {
     generator: &'a Generator<'a>,
     traversals: &'a Traversals,
-    used: RefCell<BTreeSet<Quantity>>,
+    used: RefCell<Set<Quantity>>,
 }
 
 impl Leaves for Check<'_> {

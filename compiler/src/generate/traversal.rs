@@ -1,10 +1,10 @@
 //! Walks over values, which the check of a precondition needs. They are generated on demand, and work at any depth.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{DataId, Type};
 
 use super::names::{Layout, Names, angled, hidden};
@@ -19,7 +19,7 @@ pub enum Traversal {
 
 /// The traversals that have been asked for.
 #[derive(Default)]
-pub struct Traversals(RefCell<BTreeSet<(Traversal, DataId)>>);
+pub struct Traversals(RefCell<Set<(Traversal, DataId)>>);
 
 impl Traversals {
     pub fn name(&self, traversal: Traversal, id: DataId) -> Ident {
@@ -38,9 +38,9 @@ impl Traversals {
 
     /// The definitions of those asked for, and of those that they need in turn.
     pub fn define(&self, names: &Names) -> TokenStream {
-        let (mut done, mut items) = (BTreeSet::new(), TokenStream::new());
+        let (mut done, mut items) = (Set::new(), TokenStream::new());
         loop {
-            let wanted: Vec<_> = self.0.borrow().difference(&done).copied().collect();
+            let wanted: Vec<_> = self.0.borrow().iter().copied().filter(|wanted| !done.contains(wanted)).collect();
             if wanted.is_empty() {
                 return items;
             }

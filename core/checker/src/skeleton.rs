@@ -7,9 +7,9 @@
 //! A tuple is the one constructor of its type, with the rank 0. Strings and floats have no ranks of their own, so they
 //! are numbered as they are met.
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{Literal, Pattern, PatternKind, Program, Type};
-use std::collections::BTreeMap;
 
 /// The set of values that a pattern matches. A repeated variable counts as `_`.
 pub(crate) enum Skeleton<'p> {
@@ -64,12 +64,12 @@ pub(crate) enum Ranked {
 pub(crate) struct Ranking<'p> {
     pub program: &'p Program,
     interned: Vec<&'p Literal>,
-    ranks: BTreeMap<&'p Literal, usize>,
+    ranks: Map<&'p Literal, usize>,
 }
 
 impl<'p> Ranking<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Self { program, interned: Vec::new(), ranks: BTreeMap::new() }
+        Self { program, interned: Vec::new(), ranks: Map::new() }
     }
 
     pub fn skeletons(&mut self, patterns: &'p [Pattern]) -> Vec<Skeleton<'p>> {

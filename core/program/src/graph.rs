@@ -1,5 +1,7 @@
 //! Which of a graph's nodes reach each other: Tarjan's algorithm, with an explicit stack.
 
+use crate::collections::sort;
+
 /// The strongly connected components. Each comes after those that it has an edge to.
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const DONE: usize = usize::MAX;
@@ -47,7 +49,7 @@ pub fn component_of(edges: &[Vec<usize>]) -> Vec<usize> {
 /// For each of the `edges` between numbered nodes, whether it lies on a cycle.
 pub fn on_cycle(edges: &[(usize, usize)]) -> Vec<bool> {
     let mut nodes: Vec<usize> = edges.iter().flat_map(|&(from, to)| [from, to]).collect();
-    nodes.sort_unstable();
+    sort(&mut nodes);
     nodes.dedup();
     let index = |node: usize| nodes.partition_point(|&other| other < node);
     let mut targets = vec![Vec::new(); nodes.len()];

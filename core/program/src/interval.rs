@@ -19,6 +19,7 @@
 //! the pieces     0..=4, 5, 6..=7, 8..=9, 10..=20, 21..=255
 //! ```
 
+use crate::collections::sort;
 use crate::{ConstructorId, Literal, Pattern, PatternKind, Type};
 use std::ops::Range;
 
@@ -155,7 +156,7 @@ pub fn cut(domain: &[Interval], tests: &[Interval]) -> Vec<Interval> {
         // A test without an end wraps round to 0, where nothing is cut.
         starts.extend([test.low, test.high.wrapping_add(1)]);
     }
-    starts.sort_unstable();
+    sort(&mut starts);
     let mut pieces = Vec::new();
     for &(mut rest) in domain {
         for &start in &starts {

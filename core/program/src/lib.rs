@@ -10,6 +10,7 @@ pub mod alternatives;
 mod annotations;
 pub mod budget;
 mod built_in;
+pub mod collections;
 pub mod diagnostic;
 mod expr;
 pub mod graph;

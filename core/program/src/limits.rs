@@ -11,10 +11,10 @@
 //! The search for a loop and the wording of errors have limits of their own, which have no bearing on the verdict.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::budget::{Bounded, Budget, GaveUp};
+use crate::collections::Map;
 
 /// A bound on the work of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,7 +83,7 @@ pub struct Failure {
 }
 
 /// How often each limit was used.
-pub type Uses = BTreeMap<Limit, usize>;
+pub type Uses = Map<Limit, usize>;
 
 struct Trial {
     failure: Option<Failure>,

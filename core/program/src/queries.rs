@@ -1,5 +1,6 @@
 //! Questions about how a program's types hold each other, and how its functions call each other.
 
+use crate::collections::sort;
 use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type};
 
 impl Type {
@@ -103,7 +104,7 @@ impl Program {
                 found.push(callee);
             }
         });
-        found.sort_unstable();
+        sort(&mut found);
         found.dedup();
         found
     }

@@ -6,8 +6,8 @@
 use crate::index::{self, Decision};
 use crate::lower::Clause;
 use crate::term::{Head, SMALL, Site, Term};
+use sized_rules_program::collections::{Set, sort_by_key};
 use sized_rules_program::{ConstructorId, FunctionId, Primitive};
-use std::collections::BTreeSet;
 use std::slice;
 
 /// Larger arms are taken to read every variable, since searching each of a chain of them takes quadratic time.
@@ -92,7 +92,7 @@ fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
     let guard = clause.guard.as_ref().map(|guard| compiler.blocks(guard, false));
     let body = compiler.blocks(&clause.body, true);
 
-    let (mut read, mut all_read) = (BTreeSet::new(), false);
+    let (mut read, mut all_read) = (Set::new(), false);
     for instruction in &instructions[start..] {
         match instruction {
             Instruction::Copy(index) | Instruction::Move(index) => drop(read.insert(*index)),
@@ -115,7 +115,7 @@ fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
         let mut copies: Vec<_> = read.map(|(entry, (&argument, path))| (entry, argument, path.to_vec())).collect();
         // A guard needs its variables while the arguments must still be there for the next clause.
         if guard.is_none() {
-            copies.sort_by_key(|(_, _, path)| path.len());
+            sort_by_key(&mut copies, |(_, _, path)| path.len());
             copies.retain(|(entry, argument, path)| !uses[*argument].claim(*entry, path));
         }
         Bindings { count: bindings.len(), copies }
@@ -254,7 +254,7 @@ impl<'a> Compiler<'a> {
 
 /// `walked` has, for each instruction that reads variables without [`Instruction::Copy`], the terms where it finds them.
 fn move_last_uses(block: &mut [Instruction], mut walked: Vec<&[Term]>) {
-    let mut read_later = BTreeSet::new();
+    let mut read_later = Set::new();
     for instruction in block.iter_mut().rev() {
         match *instruction {
             Instruction::Copy(index) if read_later.insert(index) => *instruction = Instruction::Move(index),
@@ -270,7 +270,7 @@ fn move_last_uses(block: &mut [Instruction], mut walked: Vec<&[Term]>) {
     }
 }
 
-fn add_loose_variables(terms: &[Term], variables: &mut BTreeSet<usize>) {
+fn add_loose_variables(terms: &[Term], variables: &mut Set<usize>) {
     let mut pending: Vec<_> = terms.iter().map(|term| (term, 0)).collect();
     while let Some((term, depth)) = pending.pop() {
         match term.head() {

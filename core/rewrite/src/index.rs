@@ -4,6 +4,7 @@
 //! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
 
 use crate::term::{Head, Term};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::interval::{self, Interval, Rank};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -95,7 +96,7 @@ impl Decision {
     }
 
     fn among(mut rows: Vec<Row>) -> Self {
-        rows.sort_by_key(|row| row.rule);
+        sort_by_key(&mut rows, |row| row.rule);
         let Some((position, _)) = rows.iter().find_map(|row| row.tests.first()).cloned() else {
             return Self::Try(rows.iter().map(|row| row.rule).collect());
         };

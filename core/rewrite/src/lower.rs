@@ -2,10 +2,10 @@
 
 use crate::repeats::Repeats;
 use crate::term::{Head, Hint, Names, Site, Term};
+use sized_rules_program::collections::Map;
 use sized_rules_program::{
     Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
 };
-use std::collections::BTreeMap;
 
 /// A rule. Its guard and body are under a binder for the patterns' variables.
 pub(crate) struct Clause {
@@ -104,7 +104,7 @@ struct Lowering<'a> {
     program: &'a Program,
     function: &'a Function,
     /// How many variables were bound before each one. Negative for those in `outer`.
-    levels: BTreeMap<LocalId, isize>,
+    levels: Map<LocalId, isize>,
     depth: isize,
     /// The variables that are bound outside the expression, as they were met.
     outer: Vec<LocalId>,
@@ -121,7 +121,7 @@ enum Task<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(program: &'a Program, function: &'a Function) -> Self {
-        Self { program, function, levels: BTreeMap::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
+        Self { program, function, levels: Map::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
     }
 
     fn right_side(&mut self, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> (Option<Term>, Term) {

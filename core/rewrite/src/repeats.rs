@@ -1,8 +1,8 @@
 //! Guesses which calls of a rule may repeat an earlier one. The machine keeps the results of those, and compares the
 //! actual arguments, so a wrong guess costs only time.
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Expr, ExprKind, FunctionId};
-use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// How deep two calls must look alike.
@@ -11,9 +11,9 @@ const DEPTH: usize = 4;
 #[derive(Default)]
 pub(crate) struct Repeats {
     /// Each rule has variables of its own, so calls in guards are told apart by their function alone.
-    in_guards: BTreeMap<FunctionId, usize>,
+    in_guards: Map<FunctionId, usize>,
     /// The calls of the current right side, by their function and their likeness.
-    in_body: BTreeMap<(FunctionId, u64), usize>,
+    in_body: Map<(FunctionId, u64), usize>,
 }
 
 fn likeness(call: &Expr) -> u64 {
@@ -51,13 +51,13 @@ impl Repeats {
     }
 
     pub fn set_body(&mut self, body: &Expr) {
-        self.in_body.clear();
+        self.in_body = Map::new();
         for_each_call(body, &mut |callee, call| *self.in_body.entry((callee, likeness(call))).or_default() += 1);
     }
 
     pub fn is_repeated(&self, callee: FunctionId, call: &Expr) -> bool {
         match self.in_guards.get(&callee) {
-            Some(1) => self.in_body.range((callee, 0)..=(callee, u64::MAX)).next().is_some(),
+            Some(1) => self.in_body.iter_from(&(callee, 0)).next().is_some_and(|(call, _)| call.0 == callee),
             Some(_) => true,
             None => self.in_body.get(&(callee, likeness(call))).is_some_and(|&count| count > 1),
         }

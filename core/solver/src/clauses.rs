@@ -5,7 +5,7 @@
 //! the search nothing.
 
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use std::collections::BTreeMap;
+use sized_rules_program::collections::Map;
 
 use crate::linear::position;
 use crate::simplex::Simplex;
@@ -41,7 +41,7 @@ pub(crate) struct Clauses {
     /// The column of each variable, sorted by variable.
     variables: Vec<(Var, usize)>,
     /// The remainder of each form by each divisor.
-    remainders: BTreeMap<(i128, Linear), Linear>,
+    remainders: Map<(i128, Linear), Linear>,
 }
 
 impl Clauses {

@@ -1,8 +1,8 @@
 //! Conjunctions of linear constraints, and the steps of variable elimination that every user of them shares.
 
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::Map;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
 
 use crate::linear::multiply;
 use crate::{Formula, Linear, Var};
@@ -162,7 +162,7 @@ impl Occurrences {
 
 /// The eligible variable that is best to eliminate from inequalities: an exact one if possible, with the least growth.
 pub(crate) fn best_variable(constraints: &[Constraint], eligible: &dyn Fn(Var) -> bool) -> Option<(Var, Occurrences)> {
-    let mut table: BTreeMap<Var, Occurrences> = BTreeMap::new();
+    let mut table: Map<Var, Occurrences> = Map::new();
     for &(var, coefficient) in constraints.iter().flat_map(|constraint| constraint.expr.terms()) {
         if eligible(var) {
             let (entry, side) = (table.entry(var).or_default(), usize::from(coefficient < 0));

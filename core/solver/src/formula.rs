@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use sized_rules_program::collections::Set;
+
 use crate::linear::{Linear, Var, gcd};
 use crate::model::Model;
 
@@ -197,11 +199,9 @@ impl Formula {
 
     /// The free variables, in ascending order.
     pub fn free_vars(&self) -> Vec<Var> {
-        let mut vars = Vec::new();
-        self.for_each_var(&mut |var| vars.push(var));
-        vars.sort_unstable();
-        vars.dedup();
-        vars
+        let mut vars = Set::new();
+        self.for_each_var(&mut |var| _ = vars.insert(var));
+        vars.to_vec()
     }
 
     /// The truth value in a model, unless finding it meets a quantifier or an overflow.

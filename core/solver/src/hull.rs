@@ -5,7 +5,7 @@
 //! limits in this module bear on speed alone.
 
 use sized_rules_program::budget::{Bounded, Budget};
-use std::collections::BTreeSet;
+use sized_rules_program::collections::{Set, sort_by_key};
 
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, source};
 use crate::search::Search;
@@ -88,7 +88,9 @@ impl Hulls {
 
     /// A few of the simplest constraints that say something new. The rest would slow the simplex method for little gain.
     fn simplest(&mut self, mut hull: Vec<Constraint>, context: Vec<Constraint>) -> Bounded<Vec<Constraint>> {
-        hull.sort_by_key(|fact| (!fact.equation, fact.expr.terms().iter().map(|term| term.1.abs()).sum::<i128>()));
+        sort_by_key(&mut hull, |fact| {
+            (!fact.equation, fact.expr.terms().iter().map(|term| term.1.abs()).sum::<i128>())
+        });
         let mut known: Vec<Formula> = context.into_iter().map(Constraint::into_formula).collect();
         let mut kept = Vec::new();
         for fact in hull {
@@ -154,7 +156,7 @@ impl Hulls {
             let Outcome::Feasible(tidied) = constraint::tidy(system, &mut self.budget)? else { return Ok(None) };
             system = tidied;
             if system.len() > MAX_CONSTRAINTS {
-                system.sort_by_key(|fact| fact.expr.terms().len());
+                sort_by_key(&mut system, |fact| fact.expr.terms().len());
                 system.truncate(MAX_CONSTRAINTS);
             }
             if let Some((equation, var)) = constraint::best_equation(&system, eligible) {
@@ -178,7 +180,7 @@ fn constraints_of(formula: &Formula) -> impl Iterator<Item = Constraint> {
     formula.conjuncts().iter().filter_map(Constraint::from_formula)
 }
 
-fn variables<'a>(constraints: impl Iterator<Item = &'a Constraint>) -> BTreeSet<Var> {
+fn variables<'a>(constraints: impl Iterator<Item = &'a Constraint>) -> Set<Var> {
     constraints.flat_map(|constraint| constraint.expr.terms()).map(|term| term.0).collect()
 }
 

@@ -14,9 +14,10 @@ use crate::runtime::reserve;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
+use sized_rules_program::collections::{Set, sort_by_key};
 use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
 use sized_rules_rewrite::{Head, Names};
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// The copies in one term may have this many nodes, and [`GROWTH`] more for each that was written.
@@ -30,7 +31,7 @@ pub(super) struct Writer<'a> {
     code: &'a [Instruction],
     /// The offsets of the ranges that exclude their end, and the spans of those that have been read.
     half_open_offsets: &'a HashSet<usize>,
-    half_open: BTreeSet<Span>,
+    half_open: Set<Span>,
     /// How many more nodes the copies may have.
     budget: usize,
     /// The term for each literal and range of the `match` at hand. The program's form has no numeral without a type.
@@ -102,7 +103,7 @@ fn range(ends: &[Pattern]) -> (PatternKind, Type) {
 impl<'a> Writer<'a> {
     pub fn new(program: &'a Program, code: &'a [Instruction], half_open_offsets: &'a HashSet<usize>) -> Self {
         let budget = ALLOWANCE + GROWTH.saturating_mul(code.len());
-        Self { program, code, half_open_offsets, half_open: BTreeSet::new(), budget, constants: HashMap::new() }
+        Self { program, code, half_open_offsets, half_open: Set::new(), budget, constants: HashMap::new() }
     }
 
     /// The arms of one `match`, written out. `patterns` has the positions of the instructions of each one's pattern.
@@ -144,7 +145,7 @@ impl<'a> Writer<'a> {
     /// The pattern that these instructions build. Its spans all differ, and are in the order of the text.
     fn read(&mut self, positions: Range<usize>) -> Pattern {
         let mut in_text_order: Vec<_> = positions.clone().collect();
-        in_text_order.sort_by_key(|&position| node(&self.code[position]).1);
+        sort_by_key(&mut in_text_order, |&position| node(&self.code[position]).1);
         let spans: HashMap<_, _> = in_text_order.into_iter().zip(positions.clone()).collect();
         let mut stack: Vec<Pattern> = Vec::new();
         for position in positions {

@@ -5,6 +5,7 @@ use super::{Callee, Elaborator};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::Ty;
+use sized_rules_program::collections::sort;
 use sized_rules_rewrite::Head;
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -30,7 +31,7 @@ impl Elaborator {
     pub fn keep(&mut self, start: usize) -> Kept {
         let mut levels = self.uses.split_off(start);
         levels.retain(|&level| level < self.scope.len());
-        levels.sort_unstable();
+        sort(&mut levels);
         levels.dedup();
         self.uses.extend(&levels);
         self.code.push(Instruction::Keep);

@@ -16,9 +16,9 @@ pub(super) use sized_rules_program::unify::{Class, Ty};
 use super::error::{Outcome, Problem};
 use super::module::Module;
 use crate::runtime::deep;
+use sized_rules_program::collections::Map;
 use sized_rules_program::unify::{self, OccursCheck, Progress, Unifier};
 use sized_rules_program::{IntType, Program, Scalar, Traits, Type};
-use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
@@ -46,7 +46,7 @@ struct Notes {
     /// Where in the text it arose.
     offset: usize,
     /// For a variable that is the root of its set: the types that wait for it.
-    projections: BTreeMap<Projection, Ty>,
+    projections: Map<Projection, Ty>,
     /// Whether it was declared as `f32`. Terms have one type of float, and this tells where to round a literal.
     is_f32: bool,
 }
@@ -76,7 +76,7 @@ impl Types {
 
     /// A new variable.
     pub fn unknown(&mut self, class: Class) -> Ty {
-        self.notes.push(Notes { offset: self.offset, projections: BTreeMap::new(), is_f32: false });
+        self.notes.push(Notes { offset: self.offset, projections: Map::new(), is_f32: false });
         self.unifier.add(class, None)
     }
 
@@ -88,7 +88,7 @@ impl Types {
             Kind::Scalar(Scalar::F32) => (Kind::Scalar(Scalar::F64), Class::OTHER, true),
             _ => (kind, kind.class(self.program), false),
         };
-        self.notes.push(Notes { offset: self.offset, projections: BTreeMap::new(), is_f32 });
+        self.notes.push(Notes { offset: self.offset, projections: Map::new(), is_f32 });
         self.unifier.add(class, Some((kind, parts)))
     }
 

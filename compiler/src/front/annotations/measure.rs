@@ -3,11 +3,11 @@
 use super::context::Context;
 use super::error::{Error, Result};
 use super::nesting::MAX_PARTS;
+use sized_rules_program::collections::Map;
 use sized_rules_program::{
     Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
     Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
 };
-use std::collections::BTreeMap;
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
 pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
@@ -82,7 +82,7 @@ fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
         return Err(Error::new(cx.spans.place(function.span), message));
     }
     let equation = |constructor| {
-        let variables = BTreeMap::from([(LocalId(0), Value::Whole)]);
+        let variables = Map::from_iter([(LocalId(0), Value::Whole)]);
         let mut reader = Reader { cx, function, constructor, variables, fuel: MAX_PARTS };
         match &function.definition {
             Definition::Body(body) => reader.number(body),
@@ -107,7 +107,7 @@ struct Reader<'a> {
     function: &'a Function,
     /// A tuple has none.
     constructor: Option<ConstructorId>,
-    variables: BTreeMap<LocalId, Value<'a>>,
+    variables: Map<LocalId, Value<'a>>,
     /// A variable is expanded at each use, so an equation could double with each `let`.
     fuel: usize,
 }

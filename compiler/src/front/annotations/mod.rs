@@ -7,6 +7,7 @@ use super::context::{Context, name};
 use super::error::{Error, Result};
 use super::place;
 use shape::{ArrowShape, Bracket, Shape, ShapeParser};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
     Arrow, Claim, Comparison, Decreases, Definition, Function, FunctionId, Order, Signature, SizeIndex, SizeVar,
     SizedType, Span, Subject, Type,
@@ -65,7 +66,7 @@ impl Resolver<'_> {
         shape.params.iter().for_each(|param| self.declare(param));
         // A function type may use a variable that a parameter to its right binds, so those are read first.
         let mut order: Vec<_> = shape.params.iter().enumerate().collect();
-        order.sort_by_key(|(_, param)| matches!(param, Shape::Arrow(_)));
+        sort_by_key(&mut order, |(_, param)| matches!(param, Shape::Arrow(_)));
         let mut params = vec![SizedType::Any; order.len()];
         for (position, param) in order {
             params[position] = self.sized(param)?;

@@ -8,8 +8,8 @@ use super::traits::{self, Trait};
 use super::types::{self, Reader};
 use super::{attributes, graph, place};
 use proc_macro2::Ident;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Constructor, ConstructorId, Data, DataId, Field, FieldStyle, Traits, Type};
-use std::collections::BTreeSet;
 use syn::{DeriveInput, GenericParam};
 
 /// Enters a data type without its constructors, so that other types can mention it.
@@ -116,7 +116,7 @@ fn define_variants<'a>(
         syn::Data::Enum(data) => &data.variants,
         syn::Data::Union(_) => return Vec::new(),
     };
-    let mut names = BTreeSet::new();
+    let mut names = Set::new();
     let mut surface = Vec::new();
     for variant in variants {
         let attrs = attributes::pass_through(cx, &variant.attrs);
@@ -270,7 +270,7 @@ fn refuse_infinite(cx: &mut Context, sites: &[FieldSite]) {
     let held = |ty: &Type| reached_data(ty, &|id, index| inline[id.0][index]);
     let edges = |data: &Data| if data.is_recursive() { Vec::new() } else { field_types(data).flat_map(held).collect() };
     let cycles = graph::cycles(&cx.program.data.iter().map(edges).collect::<Vec<_>>());
-    let mut reported = BTreeSet::new();
+    let mut reported = Set::new();
     for site in sites {
         let owner = site.constructor.data;
         let Some(cycle) = cycles[owner.0] else { continue };
@@ -288,9 +288,9 @@ fn refuse_infinite(cx: &mut Context, sites: &[FieldSite]) {
 
 /// Each generic type on the way down from a field can double its arguments, or the number of types below it.
 fn refuse_explosive(cx: &mut Context, sites: &[FieldSite]) {
-    let mut harmless = BTreeSet::new();
+    let mut harmless = Set::new();
     for site in sites {
-        let (mut pending, mut seen, mut parts) = (vec![site.ty(cx).clone()], BTreeSet::new(), 0);
+        let (mut pending, mut seen, mut parts) = (vec![site.ty(cx).clone()], Set::new(), 0);
         while let Some(ty) = pending.pop().filter(|_| parts <= MAX_PARTS) {
             if let Type::Data(id, arguments) = &ty {
                 if arguments.is_empty() || harmless.contains(&ty) || !seen.insert(ty.clone()) {

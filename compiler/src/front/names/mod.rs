@@ -7,8 +7,8 @@ use super::module::{Place, Spans};
 use super::types::Alias;
 use super::{attributes, data, nesting, suggest, syntax};
 use proc_macro2::{Ident, TokenStream};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{ConstructorId, DataId, FunctionId, OpaqueId, Program, Span};
-use std::collections::{BTreeMap, BTreeSet};
 use syn::Visibility;
 
 /// After this many errors no more spellings are suggested, since each search reads every name.
@@ -24,22 +24,22 @@ pub struct Context {
     pub opaques: Vec<TokenStream>,
     pub verbatim: Vec<TokenStream>,
 
-    pub types: BTreeMap<String, TypeName>,
-    pub values: BTreeMap<String, ValueName>,
+    pub types: Map<String, TypeName>,
+    pub values: Map<String, ValueName>,
     /// The constructors of the module's own types, by their bare names.
-    pub constructors: BTreeMap<String, Vec<ConstructorId>>,
+    pub constructors: Map<String, Vec<ConstructorId>>,
     pub imports: Vec<Import>,
     pub aliases: Vec<Alias>,
     pub constants: Vec<Constant>,
-    pub private_data: BTreeSet<DataId>,
+    pub private_data: Set<DataId>,
     /// The opaque types whose traits only `rustc` knows, and the traits that it has been asked to confirm.
-    pub foreign: BTreeMap<OpaqueId, BTreeSet<&'static str>>,
+    pub foreign: Map<OpaqueId, Set<&'static str>>,
     /// Each float literal read as an `f32`, in case that is its type. Going through `f64` would round twice.
-    pub singles: BTreeMap<Span, f32>,
+    pub singles: Map<Span, f32>,
     /// The patterns of `if let`s, which do not try another alternative when the condition after them fails.
-    pub if_lets: BTreeSet<Span>,
+    pub if_lets: Set<Span>,
     /// The range patterns that exclude their end, which bears on the order of alternatives.
-    pub half_open: BTreeSet<Span>,
+    pub half_open: Set<Span>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
     /// How deep the current recursion over the source is.
@@ -105,17 +105,17 @@ impl Context {
             failures: 0,
             opaques: Vec::new(),
             verbatim: Vec::new(),
-            types: BTreeMap::new(),
-            values: BTreeMap::new(),
-            constructors: BTreeMap::new(),
+            types: Map::new(),
+            values: Map::new(),
+            constructors: Map::new(),
             imports: Vec::new(),
             aliases: Vec::new(),
             constants: Vec::new(),
-            private_data: BTreeSet::new(),
-            foreign: BTreeMap::new(),
-            if_lets: BTreeSet::new(),
-            half_open: BTreeSet::new(),
-            singles: BTreeMap::new(),
+            private_data: Set::new(),
+            foreign: Map::new(),
+            if_lets: Set::new(),
+            half_open: Set::new(),
+            singles: Map::new(),
             unknown: None,
             depth: 0,
             overran: false,

@@ -4,8 +4,8 @@ use super::context::{Context, TypeName, ValueName, name};
 use super::error::Error;
 use super::syntax::{self, is_punct};
 use proc_macro2::TokenTree;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Definition, FunctionId};
-use std::collections::BTreeSet;
 use syn::Attribute;
 
 /// The function as `rustc` will compile it. Its body is the stream that the user wrote, which must be passed on whole.
@@ -32,7 +32,7 @@ pub fn check(
     syntax::walk_tokens(body.clone(), &mut |token, _| {
         defines_macros |= matches!(token, TokenTree::Ident(ident) if ident == "macro_rules");
     });
-    let mut reported = BTreeSet::new();
+    let mut reported = Set::new();
     syntax::walk_tokens(body.clone(), &mut |token, [last, earlier]| {
         let TokenTree::Ident(ident) = token else { return };
         // After a lone `.` stands a method or a field, unless a macro takes the `.` away.

@@ -8,9 +8,9 @@ use super::nesting::MAX_PARTS;
 use super::types::Reader;
 use super::{attributes, constant_code, lints, place};
 use quote::{ToTokens, quote};
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Span, Type};
 use sized_rules_rewrite::{self as rewrite, Head};
-use std::collections::BTreeMap;
 
 /// A `const` item. It is computed when first used, so the order of items does not matter.
 pub enum Constant {
@@ -70,7 +70,7 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
     let (name, span) = (name(ident), cx.spans.add(ident.span()));
     let owner = Owner { name: &name, span, generics: &[], result: &ty, locals: &mut Vec::new() };
     let value = Checker::new(cx, owner).constant(expr)?;
-    let value = fold(cx, value, &mut Folding { fuel: MAX_PARTS, variables: BTreeMap::new() });
+    let value = fold(cx, value, &mut Folding { fuel: MAX_PARTS, variables: Map::new() });
     let value = cx.recover(value)?;
 
     if is_public(vis) {
@@ -98,7 +98,7 @@ fn compute(cx: &mut Context, item: &syn::ItemConst) -> Option<Expr> {
 struct Folding {
     /// How many more parts it may have.
     fuel: usize,
-    variables: BTreeMap<LocalId, Expr>,
+    variables: Map<LocalId, Expr>,
 }
 
 /// Evaluates a constant's expression.

@@ -7,8 +7,8 @@ use crate::front::module::Place;
 use crate::front::opaque::Scalar;
 use crate::front::traits::Trait;
 use crate::front::types::misplaced_function;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Exact, Operands, Span, Traits, Type};
-use std::collections::BTreeSet;
 
 /// What must hold of a type.
 pub enum Need {
@@ -41,7 +41,7 @@ impl Checker<'_> {
             needs.retain(|(_, ty, _)| !self.unifier.resolve(ty).mentions(&|part| self.unifier.free(part).is_some()));
         }
         self.unifier.apply_defaults(self.cx);
-        let mut refused = BTreeSet::new();
+        let mut refused = Set::new();
         for (span, ty, need) in needs {
             let ty = self.unifier.resolve(&ty);
             if self.cx.mentions_unknown(&ty) || self.unifier.overflowed() {
@@ -85,7 +85,7 @@ impl Checker<'_> {
                 Err(Error::new(place, "literal out of range for `f32`"))
             }
             (Need::Finite(_), _) => Ok(()),
-            (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut BTreeSet::new()) {
+            (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut Set::new()) {
                 None => Ok(()),
                 Some(part) => {
                     Err(Error::new(place, format!("`{name}` cannot be repeated, since it holds {}", self.show(&part)))
@@ -96,7 +96,7 @@ impl Checker<'_> {
         }
     }
 
-    fn incomparable_part(&self, ty: &Type, seen: &mut BTreeSet<usize>) -> Option<Type> {
+    fn incomparable_part(&self, ty: &Type, seen: &mut Set<usize>) -> Option<Type> {
         // A field's own type parameters are covered by the type arguments, which are visited too.
         let mut pending = vec![(ty, true)];
         while let Some((ty, outermost)) = pending.pop() {

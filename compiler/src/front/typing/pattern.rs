@@ -11,6 +11,7 @@ use crate::front::module::Place;
 use crate::front::{place, syntax};
 use proc_macro2::TokenTree;
 use quote::ToTokens;
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
     ConstructorId, Expr, ExprKind, FieldStyle, Literal, LocalId, Pattern, PatternKind, Span, Type,
 };
@@ -133,7 +134,7 @@ impl Checker<'_> {
                 let mut written: Vec<_> = indices.into_iter().zip(&source.fields).collect();
                 if bindings.may_repeat {
                     // The first occurrence of a repeated variable is the first in the order of the declaration.
-                    written.sort_by_key(|(index, _)| *index);
+                    sort_by_key(&mut written, |(index, _)| *index);
                 }
                 for (index, field) in written {
                     fields[index] = self.subpattern(&field.pat, &types[index], bindings);

@@ -1,8 +1,8 @@
 //! Recognises a `match` or a closure that was written twice, whatever its own variables are called.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ptr;
 
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
     ConstructorId, Expr, ExprKind, Function, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Type,
 };
@@ -36,14 +36,14 @@ pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
 
 /// The expressions of a function that cannot be written twice in it, as no other has their size and none that large is
 /// inlined. They need no fingerprint, which spares reading the left side of `a || b || c || ..` again at each `||`.
-pub struct Unrepeated(BTreeSet<*const Expr>);
+pub struct Unrepeated(Set<*const Expr>);
 
 impl Unrepeated {
     pub fn new(function: &Function) -> Self {
         let mut exprs = Vec::new();
         function.walk(&mut |expr| exprs.push(expr));
         // In this order the sizes of an expression's children are the last ones that were found.
-        let (mut sizes, mut by_size) = (Vec::<usize>::new(), BTreeMap::<usize, Vec<&Expr>>::new());
+        let (mut sizes, mut by_size) = (Vec::<usize>::new(), Map::<usize, Vec<&Expr>>::new());
         for expr in exprs.into_iter().rev() {
             let size = 1 + sizes.drain(sizes.len() - expr.children().len()..).sum::<usize>();
             sizes.push(size);
@@ -51,7 +51,7 @@ impl Unrepeated {
         }
         Self(
             by_size
-                .range(INLINE_SIZE + 1..)
+                .iter_from(&(INLINE_SIZE + 1))
                 .filter(|(_, all)| all.len() == 1)
                 .map(|(_, all)| ptr::from_ref(all[0]))
                 .collect(),
@@ -66,7 +66,7 @@ impl Unrepeated {
 #[derive(Default)]
 struct Reader {
     symbols: Vec<Symbol>,
-    numbers: BTreeMap<LocalId, usize>,
+    numbers: Map<LocalId, usize>,
     free: Vec<LocalId>,
 }
 

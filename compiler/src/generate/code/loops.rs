@@ -3,9 +3,9 @@
 //! A cell is then built before its last field, which the next turn fills in. A sum is accumulated: with no negative
 //! term, it overflows in one order just when it does in the other.
 
-use std::collections::BTreeSet;
 use std::mem;
 
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
 
 use super::{Block, Code, Compute, Kind, Operator, Shape, Statement, Value};
@@ -16,7 +16,7 @@ pub fn introduce(names: &Names, id: FunctionId, code: &mut Code) {
     Loops { names, id, code }.rewrite(&mut body);
     code.body = body;
 
-    let mut sources = BTreeSet::new();
+    let mut sources = Set::new();
     code.body.walk(&mut |kind| {
         if let Kind::Defer(compute, _) = kind {
             let taken = code.reads(kind).into_iter().map(|field| (field, code.source(field)));

@@ -3,9 +3,10 @@
 //! The rows that test one value are gathered into a switch, and the others follow it. Rules may be gathered across
 //! the rules between them, since their order has no meaning. Arms may not.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::mem;
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
     Arm, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
@@ -235,7 +236,7 @@ impl Lowering<'_> {
         row.tests.push((value, Test::Within(ranks), &[]));
     }
 
-    fn switch_on(&mut self, subject: Value, cases: BTreeMap<Test, Vec<Row>>, ordered: bool) {
+    fn switch_on(&mut self, subject: Value, cases: Map<Test, Vec<Row>>, ordered: bool) {
         let (subject, negated) = self.without_negation(subject);
         let flip = |test| if negated { Test::truth(test == Test::truth(false)) } else { test };
         if let Some(known) = self.truth(subject) {
@@ -419,13 +420,13 @@ impl Lowering<'_> {
 }
 
 /// Takes the rows for one switch on `subject`, the first among them. A test on a number is taken off its row.
-fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> BTreeMap<Test, Vec<Row<'p>>> {
-    let (mut cases, mut skipped) = (BTreeMap::<Test, Vec<Row>>::new(), Vec::new());
+fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> Map<Test, Vec<Row<'p>>> {
+    let (mut cases, mut skipped) = (Map::<Test, Vec<Row>>::new(), Vec::new());
     while let Some(mut row) = rows.pop_front() {
         let test = row.test_on(subject).filter(|&test| match test {
             Test::Within(ranks) => {
                 // The cases are disjoint, so only the last one that starts early enough can overlap this test.
-                let last = cases.range(..=Test::Within(Interval { low: ranks.high, high: Rank::MAX })).next_back();
+                let last = cases.last_up_to(&Test::Within(Interval { low: ranks.high, high: Rank::MAX }));
                 !matches!(last, Some((&Test::Within(other), _)) if other != ranks && other.overlaps(ranks))
             }
             Test::Constructor(_) => true,

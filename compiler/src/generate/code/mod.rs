@@ -16,9 +16,9 @@ pub mod lower;
 mod matching;
 mod scope;
 
-use std::collections::BTreeMap;
 use std::ops::Index;
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
 
@@ -35,7 +35,7 @@ pub struct Code {
     /// The first values are its parameters.
     pub values: Vec<Facts>,
     /// The parts of each value that is taken apart.
-    pub fields: BTreeMap<(Value, Shape), Vec<Value>>,
+    pub fields: Map<(Value, Shape), Vec<Value>>,
     pub body: Block,
     /// Whether its loop weaves several parameters into one result, as a merge does. It then takes new cells, which
     /// lie in the order of their use; reused ones would be more scattered after each pass.

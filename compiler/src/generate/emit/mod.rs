@@ -9,11 +9,11 @@ mod operation;
 mod ownership;
 mod section;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
 use quote::quote;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::interval::Interval;
 use sized_rules_program::{FunctionId, Literal, Type};
 
@@ -26,7 +26,7 @@ use ownership::Holdings;
 use section::Section;
 
 /// The body of a function, and the ways in which it opens cells.
-pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BTreeSet<Opener>) -> TokenStream {
+pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut Set<Opener>) -> TokenStream {
     let item = generator.names.module.surface.function(id);
     let mut emitter = Emitter {
         generator,
@@ -44,7 +44,7 @@ pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut BT
         sections: Vec::new(),
         fall: None,
         parts: Vec::new(),
-        type_depths: BTreeMap::new(),
+        type_depths: Map::new(),
     };
     emitter.function();
     emitter.parts.into_iter().chain([emitter.out]).collect()
@@ -57,7 +57,7 @@ struct Emitter<'a> {
     code: &'a Code,
     generics: &'a [Ident],
     params: Vec<Ident>,
-    openers: &'a mut BTreeSet<Opener>,
+    openers: &'a mut Set<Opener>,
     /// The block so far.
     out: TokenStream,
     held: Holdings,
@@ -72,7 +72,7 @@ struct Emitter<'a> {
     /// The functions for the blocks that are set apart.
     parts: Vec<TokenStream>,
     /// For each closure, how many closures' types lie inside each other in its own.
-    type_depths: BTreeMap<Value, usize>,
+    type_depths: Map<Value, usize>,
 }
 
 /// Where a yielded value goes.

@@ -4,11 +4,12 @@
 //! *opened*: its fields are moved out if it was the only reference, and cloned if not. The emptied cell is kept as a
 //! *slot* for the next constructor.
 
-use std::collections::BTreeMap;
+use std::mem;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sized_rules_program::DataId;
+use sized_rules_program::collections::Map;
 
 use super::{Emitter, Opener};
 use crate::generate::code::liveness::{Live, Need};
@@ -23,9 +24,9 @@ const MANY_OPENINGS: usize = 2000;
 #[derive(Clone, Default)]
 pub struct Holdings {
     /// A part that is missing here, but still needed, can be found again in its parent.
-    places: BTreeMap<Value, Place>,
+    places: Map<Value, Place>,
     /// The shapes that matching has found.
-    shapes: BTreeMap<Value, Shape>,
+    shapes: Map<Value, Shape>,
     /// The slots, each named after the value that was opened.
     slots: Vec<(Value, DataId)>,
     /// Values that must stay as they are until the enclosing choice has yielded, since parts of them are needed then.
@@ -43,7 +44,8 @@ enum Place {
 impl Holdings {
     /// Keeps only what another path to the same point has kept too.
     pub fn meet(&mut self, other: &Holdings) {
-        self.places.retain(|value, place| other.places.get(value) == Some(place));
+        let places = mem::take(&mut self.places).into_iter();
+        self.places = places.filter(|(value, place)| other.places.get(value) == Some(place)).collect();
         self.slots.retain(|slot| other.slots.contains(slot));
     }
 }
@@ -219,7 +221,7 @@ impl Emitter<'_> {
         let has_fields = self
             .code
             .fields
-            .range((value, Shape::Tuple)..)
+            .iter_from(&(value, Shape::Tuple))
             .take_while(|(key, _)| key.0 == value)
             .any(|(_, all)| !all.is_empty());
         if has_fields && self.names.handle(&self.code[value].ty).is_none() && self.can_open(value, live) {

@@ -1,11 +1,11 @@
 //! The Rust for what [`flatten`](crate::generate::code::flatten) makes: sections, and blocks that are set apart.
 
-use std::collections::BTreeSet;
 use std::mem;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use sized_rules_program::Type;
+use sized_rules_program::collections::Set;
 use syn::Lifetime;
 
 use super::ownership::Holdings;
@@ -61,7 +61,7 @@ impl Emitter<'_> {
 
     /// Defines a function that gives what `body` yields, and returns the call of it.
     pub fn apart(&mut self, body: &Block, result: &Type, after: &Live) -> TokenStream {
-        let (mut values, mut calls) = (BTreeSet::new(), BTreeSet::new());
+        let (mut values, mut calls) = (Set::new(), Set::new());
         body.walk(&mut |kind| {
             values.extend(self.code.reads(kind).into_iter().filter(|&value| body.entry.has(value)));
             if let Kind::Compute(compute) = kind {

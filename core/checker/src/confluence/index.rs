@@ -5,15 +5,15 @@
 
 use crate::skeleton::{Pending, Skeleton};
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::interval::Interval;
 use sized_rules_program::limits::Limit;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored.
-pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<BTreeSet<(usize, usize)>> {
+pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<Set<(usize, usize)>> {
     let rows =
         rules.iter().enumerate().map(|(rule, skeletons)| Row { rule, pending: skeletons.iter().rev().collect() });
-    let mut search = Search { pairs: BTreeSet::new(), budget };
+    let mut search = Search { pairs: Set::new(), budget };
     search.within(&rows.collect::<Vec<_>>())?;
     Ok(search.pairs)
 }
@@ -28,7 +28,7 @@ struct Row<'s> {
 #[derive(Default)]
 struct Groups<'s> {
     /// Those that test it, by their test, with its fields as new columns.
-    tested: BTreeMap<Interval, Vec<Row<'s>>>,
+    tested: Map<Interval, Vec<Row<'s>>>,
     /// The same rows without those fields, to compare with rows that do not test it.
     skipped: Vec<Row<'s>>,
     /// Those that do not test it.
@@ -36,7 +36,7 @@ struct Groups<'s> {
 }
 
 struct Search<'b> {
-    pairs: BTreeSet<(usize, usize)>,
+    pairs: Set<(usize, usize)>,
     budget: &'b mut Budget,
 }
 
@@ -116,8 +116,8 @@ impl Search<'_> {
 
 /// The groups whose test meets `ranks` and does not sort before it. Of two tests that meet, one finds the other so.
 fn starting_in<'g, 's>(
-    groups: &'g BTreeMap<Interval, Vec<Row<'s>>>,
+    groups: &'g Map<Interval, Vec<Row<'s>>>,
     ranks: Interval,
 ) -> impl Iterator<Item = &'g Vec<Row<'s>>> {
-    groups.range(ranks..).take_while(move |(other, _)| other.overlaps(ranks)).map(|(_, rows)| rows)
+    groups.iter_from(&ranks).take_while(move |(other, _)| other.overlaps(ranks)).map(|(_, rows)| rows)
 }

@@ -5,10 +5,10 @@
 
 use super::unify::Variable;
 use sized_rules_program::budget::Bounded;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{Comparison, Primitive, Program, Type};
 use sized_rules_rewrite::{Assumptions, Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// A call, and what two rules make of it.
@@ -34,7 +34,7 @@ impl CriticalPair {
 pub(super) struct Joiner<'a, 'p> {
     pub program: &'p Program,
     pub rewriter: &'a Rewriter<'p>,
-    pub variables: &'a BTreeMap<String, Variable<'p>>,
+    pub variables: &'a Map<String, Variable<'p>>,
 }
 
 /// What the guards of a pair come to.
@@ -138,7 +138,7 @@ fn only_way(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
 
 /// Whether values of the type that compare as equal are identical, and any two have an order.
 fn is_structural(program: &Program, ty: &Type) -> bool {
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![(ty, false)]);
+    let (mut seen, mut pending) = (Set::new(), vec![(ty, false)]);
     while let Some((ty, in_declaration)) = pending.pop() {
         match ty {
             Type::Bool | Type::Int(_) => {}

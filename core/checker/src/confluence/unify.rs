@@ -2,19 +2,19 @@
 
 use crate::skeleton::Ranking;
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
 use sized_rules_rewrite::{Head, Term};
-use std::collections::BTreeMap;
 
 /// A call that two left sides match.
 pub(super) struct Unifier<'p> {
     pub arguments: Vec<Term>,
     /// What the variables of the first side and of the second stand for.
-    pub bindings: [BTreeMap<LocalId, Term>; 2],
+    pub bindings: [Map<LocalId, Term>; 2],
     /// The free variables of all these terms.
-    pub variables: BTreeMap<String, Variable<'p>>,
+    pub variables: Map<String, Variable<'p>>,
 }
 
 pub(super) struct Variable<'p> {
@@ -121,7 +121,7 @@ struct State<'p> {
     cells: Vec<Cell<'p>>,
     /// The patterns that are still to be matched, leftmost last, each with its side and its cell.
     goals: Vec<(usize, usize, &'p Pattern)>,
-    bound: [BTreeMap<LocalId, usize>; 2],
+    bound: [Map<LocalId, usize>; 2],
 }
 
 impl<'p> State<'p> {
@@ -181,11 +181,11 @@ impl<'p> State<'p> {
 
     /// The terms that the graph stands for, unless it has a cycle.
     fn read(&self, function: &Function, ranking: &Ranking<'p>) -> Option<Unifier<'p>> {
-        let mut names = BTreeMap::new();
+        let mut names = Map::new();
         for (local, cell) in self.bound.iter().flatten().filter(|(local, _)| !function[**local].name.is_empty()) {
             names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
         }
-        let mut reader = Reader { state: self, ranking, names, terms: BTreeMap::new(), variables: BTreeMap::new() };
+        let mut reader = Reader { state: self, ranking, names, terms: Map::new(), variables: Map::new() };
         let arguments = (0..function.arity).map(|cell| reader.term(cell)).collect::<Option<_>>()?;
         let mut bindings = |side: usize| -> Option<_> {
             self.bound[side].iter().map(|(local, cell)| Some((*local, reader.term(*cell)?))).collect()
@@ -197,10 +197,10 @@ impl<'p> State<'p> {
 struct Reader<'a, 'p> {
     state: &'a State<'p>,
     ranking: &'a Ranking<'p>,
-    names: BTreeMap<usize, &'a str>,
+    names: Map<usize, &'a str>,
     /// `None` while a cell's fields are being read.
-    terms: BTreeMap<usize, Option<Term>>,
-    variables: BTreeMap<String, Variable<'p>>,
+    terms: Map<usize, Option<Term>>,
+    variables: Map<String, Variable<'p>>,
 }
 
 impl Reader<'_, '_> {

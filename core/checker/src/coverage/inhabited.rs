@@ -1,7 +1,7 @@
 //! Which types have a value. A case that needs a value of an empty type cannot arise.
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::{DataId, Program, Type};
-use std::collections::BTreeMap;
 
 /// A data type, and for each of its type arguments whether it has a value.
 type Instance = (DataId, Vec<bool>);
@@ -9,14 +9,14 @@ type Instance = (DataId, Vec<bool>);
 /// The least fixed point, computed for the types that are asked about. So `enum Stream { More(Stream) }` is empty.
 pub(super) struct Inhabited<'p> {
     program: &'p Program,
-    known: BTreeMap<Instance, bool>,
+    known: Map<Instance, bool>,
     /// The instances whose `false` may still turn to `true`.
     unsettled: Vec<Instance>,
 }
 
 impl<'p> Inhabited<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Self { program, known: BTreeMap::new(), unsettled: Vec::new() }
+        Self { program, known: Map::new(), unsettled: Vec::new() }
     }
 
     /// Whether `ty` has a value, when the type parameters in it do.
@@ -53,9 +53,10 @@ impl<'p> Inhabited<'p> {
             Type::Param(index) => params.get(*index).is_none_or(|inhabited| *inhabited),
             Type::Tuple(parts) => parts.iter().all(|part| self.so_far(part, params)),
             Type::Data(id, arguments) => {
-                let instance = (*id, arguments.iter().map(|argument| self.so_far(argument, params)).collect());
-                *self.known.entry(instance).or_insert_with_key(|instance| {
-                    self.unsettled.push(instance.clone());
+                let instance: Instance =
+                    (*id, arguments.iter().map(|argument| self.so_far(argument, params)).collect());
+                *self.known.entry(instance.clone()).or_insert_with(|| {
+                    self.unsettled.push(instance);
                     false
                 })
             }

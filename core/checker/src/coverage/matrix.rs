@@ -13,6 +13,7 @@
 use crate::skeleton::{Pending, Ranking, Skeleton, Test};
 use sized_rules_program::Type;
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::collections::sort;
 use sized_rules_program::interval::{self, Interval};
 use sized_rules_program::limits::Limit;
 
@@ -117,7 +118,7 @@ impl<'s> Splitter<'s, '_> {
         self.spend(passed.len() + wild.len())?;
         let arity = passed.first().and_then(|entry| split.entries[*entry].0).map_or(0, |test| test.fields.len());
         let mut entries = [passed, wild].concat();
-        entries.sort();
+        sort(&mut entries);
         let mut rows = Vec::new();
         for entry in entries {
             let (test, mut row) = split.entries[entry].clone();

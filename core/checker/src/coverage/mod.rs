@@ -13,11 +13,11 @@ use crate::skeleton::Ranking;
 use inhabited::Inhabited;
 use matrix::Clause;
 use sized_rules_program::budget::GaveUp;
+use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
     Arm, Definition, Expr, ExprKind, Function, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
 };
-use std::collections::BTreeSet;
 use std::slice::from_ref;
 
 /// How many missing cases an error lists.
@@ -47,7 +47,7 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
             }
         });
         // A `match` inside an arm is copied with that arm, when its alternatives are written out.
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::new();
         for (span, finding) in checker.findings.drain(..) {
             let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
             let list = if is_warning { &mut report.warnings } else { &mut report.errors };

@@ -1,7 +1,6 @@
 //! The state of the walk over one function, and what the walk finds for the solver to prove.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::approximation::Goal;
@@ -11,6 +10,7 @@ use super::layout::Layouts;
 use super::truth::Truth;
 use super::value::{Env, Identity, Scope, ScopeId, Sizes, Typed, Value};
 use crate::prover::{Log, Prover};
+use sized_rules_program::collections::Map;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{ConstructorId, Expr, FunctionId, Literal, Primitive, Program, Span, Type};
 use sized_rules_solver::{Formula, Linear};
@@ -141,12 +141,12 @@ pub(super) struct Checker<'p> {
     pub layouts: Layouts<'p>,
     pub scopes: Vec<Scope<'p>>,
     /// The numbers that stand for string literals.
-    pub strings: BTreeMap<String, i128>,
+    pub strings: Map<String, i128>,
     task: Task<'p>,
     /// `None` where code is walked only for its sizes. Only [`Checker::with_findings`] sets it.
     findings: Option<Findings<'p>>,
     /// Functions are pure and terms confluent, so a term that is written twice has its sizes once.
-    terms: BTreeMap<(Vec<Identity>, Head, Type), Value<'p>>,
+    terms: Map<(Vec<Identity>, Head, Type), Value<'p>>,
     identities: u32,
     unfoldings_left: u32,
 }
@@ -159,10 +159,10 @@ impl<'p> Checker<'p> {
             context: Context::new(terms, Prover::new(log, &program[function].name)),
             layouts: Layouts::new(program),
             scopes: vec![Scope::default()],
-            strings: BTreeMap::new(),
+            strings: Map::new(),
             task,
             findings: None,
-            terms: BTreeMap::new(),
+            terms: Map::new(),
             identities: 0,
             unfoldings_left: MOST_UNFOLDINGS,
         }
@@ -214,7 +214,7 @@ impl<'p> Checker<'p> {
 
     /// Gives the terms seen so far new sizes when they are next met, with the facts of that place.
     pub fn forget_terms(&mut self) {
-        self.terms.clear();
+        self.terms = Map::new();
     }
 
     /// Takes one unfolding from the function's allowance, if any is left.

@@ -1,7 +1,6 @@
 //! The sizes of a constructor's value from those of its fields, and back.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::approximation::Fact;
@@ -11,6 +10,7 @@ use super::layout::Dimension;
 use super::measuring::{holds_part, part_of};
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Frame, Inside, Instance, Sizes, Value};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{ConstructorId, DataId, IntType, Literal, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -57,7 +57,7 @@ impl<'p> Checker<'p> {
             arguments: (0..ty.arguments().len()).map(elements).collect(),
             unlinked: Cell::new(false),
             built: Some(id.index),
-            expansions: RefCell::new([(id.index, (fields, Fact::NONE))].into()),
+            expansions: RefCell::new(Map::from_iter([(id.index, (fields, Fact::NONE))])),
         }
     }
 
@@ -172,7 +172,7 @@ impl<'p> Checker<'p> {
         let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
         let mut pending: Vec<_> =
             program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::new();
         while let Some(ty) = pending.pop() {
             match &ty {
                 _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}

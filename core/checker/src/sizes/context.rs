@@ -20,6 +20,7 @@ use std::rc::Rc;
 use super::approximation::{Domain, Fact, Goal};
 use super::checker::Checker;
 use crate::prover::{Prover, Topic};
+use sized_rules_program::collections::Set;
 use sized_rules_solver::{Formula, Linear, Var, define};
 
 /// The terms that the facts of a context are to hold of.
@@ -284,7 +285,7 @@ impl Context {
         let mut facts = path.facts();
         let mut pending = Vec::new();
         facts.iter().chain([goal]).for_each(|fact| fact.for_each_var(&mut |var| pending.push(var)));
-        let mut taken = std::collections::BTreeSet::new();
+        let mut taken = Set::new();
         while let Some(var) = pending.pop() {
             for &index in &self.described_by[var.0 as usize] {
                 if taken.insert(index) {

@@ -1,8 +1,8 @@
 //! Which sizes the values of a type have.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
 
@@ -33,10 +33,10 @@ pub struct Classes {
 /// Facts about a program's types, worked out when first asked for.
 pub struct Layouts<'p> {
     program: &'p Program,
-    dimensions: BTreeMap<Type, Rc<[Dimension]>>,
-    classes: BTreeMap<DataId, Rc<Classes>>,
-    nested: BTreeMap<DataId, bool>,
-    widths: BTreeMap<Type, usize>,
+    dimensions: Map<Type, Rc<[Dimension]>>,
+    classes: Map<DataId, Rc<Classes>>,
+    nested: Map<DataId, bool>,
+    widths: Map<Type, usize>,
     least: Option<Vec<i128>>,
 }
 
@@ -79,7 +79,7 @@ impl<'p> Layouts<'p> {
         let (program, arguments) = (self.program, ty.arguments());
         let Type::Data(id, _) = ty else { return false };
         let mut pending = vec![Type::Data(*id, (0..arguments.len()).map(Type::Param).collect())];
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::new();
         while let Some(declared) = pending.pop() {
             let actual = declared.instantiate(arguments);
             match &declared {

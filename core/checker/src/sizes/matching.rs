@@ -1,10 +1,9 @@
 //! The matching constraints of Figure 3, and the branches of a `match`.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::checker::Checker;
 use super::truth::Truth;
 use super::value::{Env, Value};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{Arm, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
 use sized_rules_solver::Formula;
 
@@ -152,11 +151,11 @@ impl<'p> Checker<'p> {
     pub fn branches(&mut self, whole: &Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Vec<Branch<'p>> {
         let value = self.infer(scrutinee, env);
         let variety =
-            |column: &usize| arms.iter().filter_map(|arm| symbol(&arm.pattern, *column)).collect::<BTreeSet<_>>().len();
+            |column: &usize| arms.iter().filter_map(|arm| symbol(&arm.pattern, *column)).collect::<Set<_>>().len();
         let column = (0..scrutinee.ty.arguments().len()).rev().max_by_key(variety).unwrap_or(0);
         let mut failed: Vec<Truth> = Vec::new();
         // Leaving out the failures that an arm's own symbol implies keeps a long `match` linear.
-        let mut by_symbol: BTreeMap<Option<Symbol<'p>>, Vec<Truth>> = BTreeMap::new();
+        let mut by_symbol: Map<Option<Symbol<'p>>, Vec<Truth>> = Map::new();
         let mut branches = Vec::new();
         let is_covering = self.is_covering(whole);
 

@@ -1,12 +1,12 @@
 //! The type of a branching expression whose value is used afterwards: one set of sizes, equal to a branch's.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::checker::Checker;
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Origin, Sizes, Value};
 use sized_rules_program::Type;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_solver::{Formula, Linear};
 
 /// The equations between a merged value and one alternative.
@@ -143,7 +143,7 @@ impl<'p> Checker<'p> {
 /// What several of them hold is listed once. Otherwise each line of `let l = if c { Cons(x, l) } else { l };` would
 /// double the description of `l`'s elements.
 fn merge_elements<'p>(alternatives: &[Truth], sets: &[&Elements<'p>]) -> Elements<'p> {
-    let mut holders: BTreeMap<Origin, BTreeSet<usize>> = BTreeMap::new();
+    let mut holders: Map<Origin, Set<usize>> = Map::new();
     for (index, set) in sets.iter().enumerate() {
         for origin in set.subsets().iter().filter_map(Elements::origin) {
             holders.entry(origin).or_default().insert(index);

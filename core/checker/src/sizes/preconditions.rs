@@ -4,12 +4,11 @@
 //! in `Option<Nat[a]>`: on `None` the precondition holds if it does for some `a` that a value could have. Such a variable
 //! is *optional*, and is eliminated once for each set of them that can be absent.
 
-use std::collections::BTreeSet;
-
 use super::checker::{Checker, Task};
 use super::context::{Path, Terms};
 use super::value::Instance;
 use crate::prover::{Log, Topic};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
@@ -43,7 +42,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
     let Signature { variables, arrow, span } = &mut signature;
     let mut brackets = brackets(program, id, &mut arrow.params);
 
-    let mut optional = BTreeSet::new();
+    let mut optional = Set::new();
     for (index, _, count) in &brackets {
         let &&mut SizeIndex::Binds(var) = index else { continue };
         optional.extend((*count > Count::One).then_some(var));
@@ -70,7 +69,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
                 SizeFormula::Iff(Box::new(SizeFormula::Holds(Subject::Variable(name))), Box::new(formula.clone()))
             }
         };
-        let Some(&var) = mentioned(&claim).intersection(&optional).next() else {
+        let Some(var) = mentioned(&claim).into_iter().find(|var| optional.contains(var)) else {
             plain.push(index);
             continue;
         };
@@ -106,8 +105,8 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
     }
     claims.iter_mut().for_each(|(_, claim)| without_quantifiers(SizeTerm::Formula(claim), arrow));
 
-    let used: BTreeSet<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
-    let optional: Vec<_> = optional.intersection(&used).copied().collect();
+    let used: Set<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
+    let optional: Vec<_> = optional.iter().copied().filter(|var| used.contains(var)).collect();
     if !is_done || optional.len() > MOST_OPTIONAL {
         return Err(Uncheckable::TooHard);
     }
@@ -151,8 +150,8 @@ fn brackets<'s>(
     found
 }
 
-fn mentioned(formula: &SizeFormula) -> BTreeSet<SizeVar> {
-    let mut found = BTreeSet::new();
+fn mentioned(formula: &SizeFormula) -> Set<SizeVar> {
+    let mut found = Set::new();
     formula.for_each_subject(&mut |subject, _| {
         if let Subject::Variable(var) = subject {
             found.insert(var);

@@ -1,12 +1,12 @@
 //! Sized types with their outer quantifiers opened: what the checker knows of one value.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::layout::Dimension;
 use super::truth::Truth;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{Arrow, Expr, LocalId, MeasureId, SizeVar, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -86,7 +86,7 @@ pub struct EnumSizes<'p> {
     /// Its constructor, when the program has just applied it.
     pub built: Option<usize>,
     /// For each constructor that it has been matched against: its fields, and what their presence reveals.
-    pub expansions: RefCell<BTreeMap<usize, (Vec<Value<'p>>, Fact)>>,
+    pub expansions: RefCell<Map<usize, (Vec<Value<'p>>, Fact)>>,
 }
 
 /// A function value.
@@ -164,7 +164,7 @@ impl<'p> Elements<'p> {
                 set => members.push(set),
             }
         }
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::new();
         members.retain(|set| !matches!(set, Elements::One(value) if !seen.insert(value.identity)));
         if members.len() == 1 { members.remove(0) } else { Elements::Union(members.into()) }
     }
@@ -221,7 +221,7 @@ pub struct ScopeId(pub(super) usize);
 #[derive(Clone, Default)]
 pub struct Scope<'p> {
     /// By signature variable.
-    pub variables: BTreeMap<usize, Value<'p>>,
+    pub variables: Map<usize, Value<'p>>,
     /// By position.
     pub positions: Vec<Value<'p>>,
     /// The measures that the signature takes of its variables.

@@ -13,22 +13,23 @@
 //! `rustc` lowers the whole `match`, and notes when each or-pattern is reached. The Rust Reference does not fix this order.
 //! The differential test in `fuzz` compares it with the compiler at hand.
 
+use crate::collections::{Map, Set, sort_by_key};
 use crate::interval::Interval;
 use crate::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 /// The position of each or-pattern of a `match`, by its span. The default leaves all tied.
 #[derive(Default)]
-pub struct Order(BTreeMap<Span, usize>);
+pub struct Order(Map<Span, usize>);
 
 impl Order {
     /// The order in a `match` whose arms have these patterns, each with whether it has a guard. `half_open` has the
     /// spans of the ranges that exclude their end: `0..3` and `..3`, but not `0..=2` or `3..`.
-    pub fn of(program: &Program, arms: &[(&Pattern, bool)], half_open: &BTreeSet<Span>) -> Self {
+    pub fn of(program: &Program, arms: &[(&Pattern, bool)], half_open: &Set<Span>) -> Self {
         if !arms.iter().any(|&(pattern, is_guarded)| is_guarded && count_ors(pattern) > 1) {
             return Self::default();
         }
-        let mut lowering = Lowering { program, half_open, places: BTreeMap::new(), order: Self::default() };
+        let mut lowering = Lowering { program, half_open, places: Map::new(), order: Self::default() };
         let candidates = arms.iter().map(|(pattern, _)| lowering.candidate(Place(0), pattern)).collect();
         let mut pending = vec![candidates];
         while let Some(candidates) = pending.pop() {
@@ -71,7 +72,7 @@ struct Spelling {
 }
 
 impl<'p> Case<'p> {
-    fn of(pattern: &'p Pattern, half_open: &BTreeSet<Span>) -> Option<Self> {
+    fn of(pattern: &'p Pattern, half_open: &Set<Span>) -> Option<Self> {
         match (&pattern.kind, Interval::of(pattern)) {
             (PatternKind::Range(start, end), Some(values)) => {
                 let (has_start, has_end) = (start.is_some(), end.is_some());
@@ -101,9 +102,9 @@ fn count_ors(pattern: &Pattern) -> usize {
 
 struct Lowering<'p> {
     program: &'p Program,
-    half_open: &'p BTreeSet<Span>,
+    half_open: &'p Set<Span>,
     /// The place of each field of each variant of a place.
-    places: BTreeMap<(Place, Option<ConstructorId>, usize), Place>,
+    places: Map<(Place, Option<ConstructorId>, usize), Place>,
     order: Order,
 }
 
@@ -111,7 +112,7 @@ impl<'p> Lowering<'p> {
     fn candidate(&mut self, place: Place, pattern: &'p Pattern) -> Candidate<'p> {
         let mut candidate = Vec::new();
         self.enqueue(place, pattern, &mut candidate);
-        candidate.sort_by_key(|(_, pattern)| is_or(pattern));
+        sort_by_key(&mut candidate, |(_, pattern)| is_or(pattern));
         candidate
     }
 
@@ -133,7 +134,7 @@ impl<'p> Lowering<'p> {
         let variant = if let PatternKind::Construct(id, _) = pattern.kind { Some(id) } else { None };
         let mut fields: Vec<_> = pattern.parts().iter().enumerate().collect();
         // Named fields count in the order written, which is the order in which they got their spans.
-        fields.sort_by_key(|(_, field)| field.span);
+        sort_by_key(&mut fields, |(_, field)| field.span);
         for (index, field) in fields {
             let next = Place(self.places.len() + 1);
             let place = *self.places.entry((place, variant, index)).or_insert(next);
@@ -174,7 +175,7 @@ impl<'p> Lowering<'p> {
             if branch.is_some() {
                 let (_, passed) = candidate.remove(index);
                 self.enqueue_fields(place, passed, candidate);
-                candidate.sort_by_key(|(_, pattern)| is_or(pattern));
+                sort_by_key(candidate, |(_, pattern)| is_or(pattern));
             }
             branches.entry(branch).or_default().extend(candidates.pop_front());
         }
@@ -184,7 +185,7 @@ impl<'p> Lowering<'p> {
 }
 
 /// The candidates that go on after each outcome of a test. `None` is the outcome that all its cases fail.
-type Branches<'p> = BTreeMap<Option<Case<'p>>, VecDeque<Candidate<'p>>>;
+type Branches<'p> = Map<Option<Case<'p>>, VecDeque<Candidate<'p>>>;
 
 /// The one outcome of `test` after which `case` can still hold, if there is just one.
 fn branch<'p>(test: Case<'p>, place: Place, case: Case<'p>, branches: &Branches) -> Option<Option<Case<'p>>> {

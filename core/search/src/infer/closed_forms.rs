@@ -1,7 +1,5 @@
 //! Results that a signature fixes as arithmetic, so that native code can skip the recursion.
 
-use std::collections::BTreeSet;
-
 use super::dimensions::{self, Slots};
 use super::polyhedra::dnf::{self, Question};
 use super::polyhedra::unions::{self, Cell};
@@ -9,6 +7,7 @@ use super::signatures::relations::call_sizes;
 use super::syntax;
 use sized_rules_checker::sizes::{Derivation, Precedence};
 use sized_rules_program::budget::Budget;
+use sized_rules_program::collections::Set;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
     Arithmetic, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive, Program,
@@ -54,7 +53,7 @@ struct Effects {
     /// Whether they may panic other than by the overflow of a sum. Any other work on integers counts as that.
     may_panic: bool,
     /// The types at which they add.
-    sums: BTreeSet<Type>,
+    sums: Set<Type>,
     /// Whether a sum may go where it can be tested, as in `(f(n) + 1, true) == pair` or `is_zero(f(n) + 1)`.
     tests_sums: bool,
 }
@@ -72,7 +71,7 @@ impl Effects {
             || function.params().iter().any(|param| matches!(param.ty, Type::Int(_) | Type::Function(..)));
         let holds_integer = |expr: &Expr| expr.ty.mentions(&|ty| matches!(ty, Type::Int(_)));
         // Parameters and the variables of patterns hold no sum, as long as none is passed to a function or matched.
-        let mut computed = BTreeSet::<LocalId>::new();
+        let mut computed = Set::<LocalId>::new();
         function.walk(&mut |expr| {
             let may_hold_sum = |expr: &Expr| match expr.kind {
                 ExprKind::Literal(_) => false,
@@ -91,8 +90,8 @@ impl Effects {
                 ExprKind::Match(scrutinee, _) => self.may_panic |= holds_integer(scrutinee),
                 ExprKind::Construct(_, fields) => self.may_panic |= fields.iter().any(holds_integer),
                 ExprKind::Panic(_) => self.may_panic = true,
-                ExprKind::Let(local, ..) => computed.extend([local]),
-                ExprKind::Closure(params, _) => computed.extend(params),
+                ExprKind::Let(local, ..) => computed.extend([*local]),
+                ExprKind::Closure(params, _) => computed.extend(params.iter().copied()),
                 ExprKind::Local(_)
                 | ExprKind::Literal(_)
                 | ExprKind::Tuple(_)

@@ -12,14 +12,13 @@ mod signatures;
 mod syntax;
 mod weights;
 
-use std::collections::BTreeSet;
-
 pub use closed_forms::closed_form;
 use dimensions::Slots;
 use ranking::{Effort, Measures};
 pub use signatures::preconditions::{Demands, demands};
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Group, Precedence};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use weights::measures;
 
@@ -101,14 +100,14 @@ impl<'a> Inference<'a> {
 
     /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind it.
     fn summarized_through(&self, functions: &[FunctionId]) -> Vec<usize> {
-        let mut seen: BTreeSet<FunctionId> = functions.iter().copied().collect();
+        let mut seen: Set<FunctionId> = functions.iter().copied().collect();
         let mut pending = functions.to_vec();
         while let Some(id) = pending.pop() {
             pending.extend(
                 self.precedence.callees(id).iter().filter(|&&callee| self.is_open(callee) && seen.insert(callee)),
             );
         }
-        let groups: BTreeSet<_> =
+        let groups: Set<_> =
             seen.into_iter().filter(|&id| self.is_open(id)).map(|id| self.precedence.group_of(id)).collect();
         groups.into_iter().collect()
     }
@@ -159,7 +158,7 @@ impl<'a> Inference<'a> {
     }
 
     fn called_by(&self, group: &Group) -> Vec<FunctionId> {
-        let called: BTreeSet<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
+        let called: Set<_> = group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect();
         Vec::from_iter(called)
     }
 

@@ -3,6 +3,7 @@
 use super::dimensions::Slot;
 use super::polyhedra::Constraints;
 use super::polyhedra::rows::{self, Row};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{Comparison, SizeExpr, SizeFormula};
 
 /// `if test { then } else { otherwise }`.
@@ -20,7 +21,7 @@ pub fn sum(terms: impl Iterator<Item = (i128, SizeExpr)>, constant: i128) -> Siz
         return SizeExpr::Constant(constant);
     }
     parts.extend((constant != 0).then(|| (constant < 0, SizeExpr::Constant(constant.abs()))));
-    parts.sort_by_key(|(negative, _)| *negative);
+    sort_by_key(&mut parts, |(negative, _)| *negative);
     let (negative, first) = parts.remove(0);
     let first = match first {
         SizeExpr::Scale(factor, inner) if negative => SizeExpr::Scale(-factor, inner),

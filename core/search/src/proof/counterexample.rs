@@ -8,10 +8,9 @@
 //! the measure can go from 3 to 4 when n = 3
 //! ```
 
-use std::collections::BTreeMap;
-
 use sized_rules_checker::sizes::{Derivation, Env, Path, Value};
 use sized_rules_program::budget::Budget;
+use sized_rules_program::collections::{Map, sort_by_key};
 use sized_rules_program::{MeasureId, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Var, Verdict};
 
@@ -80,7 +79,7 @@ pub fn find<'p>(
 
     let objective: Vec<_> = named.iter().map(|named| &named.size).chain(measures.iter().flatten()).cloned().collect();
     let model = solver::minimize(&facts, &objective, &mut Budget::new(MINIMIZING_STEPS)).unwrap_or(found);
-    let mut names = BTreeMap::new();
+    let mut names = Map::new();
     for Named { name, size, .. } in &named {
         if let ([(var, 1)], 0) = (size.terms(), size.offset()) {
             names.entry(*var).or_insert(name.as_str());
@@ -213,7 +212,7 @@ impl Counterexample {
 }
 
 /// A linear expression, if all its variables have names.
-fn show_sum(size: &Linear, names: &BTreeMap<Var, &str>) -> Option<String> {
+fn show_sum(size: &Linear, names: &Map<Var, &str>) -> Option<String> {
     let mut parts = Vec::new();
     for &(var, factor) in size.terms() {
         let name = names.get(&var)?;
@@ -225,7 +224,7 @@ fn show_sum(size: &Linear, names: &BTreeMap<Var, &str>) -> Option<String> {
     if size.offset() != 0 || parts.is_empty() {
         parts.push((size.offset() < 0, size.offset().unsigned_abs().to_string()));
     }
-    parts.sort_by_key(|(negative, _)| *negative);
+    sort_by_key(&mut parts, |(negative, _)| *negative);
     let mut text = String::new();
     for (negative, part) in parts {
         text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(negative)];
@@ -235,7 +234,7 @@ fn show_sum(size: &Linear, names: &BTreeMap<Var, &str>) -> Option<String> {
 }
 
 /// A comparison with no negative term on either side, if all its variables have names.
-fn show_atom(fact: &Formula, names: &BTreeMap<Var, &str>, is_truth: &dyn Fn(&Var) -> bool) -> Option<String> {
+fn show_atom(fact: &Formula, names: &Map<Var, &str>, is_truth: &dyn Fn(&Var) -> bool) -> Option<String> {
     let (size, symbols) = match fact {
         Formula::NonNegative(size) => (size, [">=", "<="]),
         Formula::Zero(size) => (size, ["==", "=="]),

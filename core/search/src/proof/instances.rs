@@ -3,8 +3,7 @@
 //! The signature of `append<T>` cannot speak of a measure of `List<Tree>`. That of a copy for `T = Tree` can. A copy
 //! has the same rules as its original, so what is proved of the program with copies holds of the one without.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, Pattern, PatternKind, Program, Type};
 
 const MOST_COPIES: usize = 64;
@@ -18,14 +17,14 @@ pub struct Instances {
 
 impl Instances {
     /// Copies what `roots` call, however indirectly. `None` if nothing is worth it.
-    pub fn new(written: &Program, roots: &BTreeSet<FunctionId>) -> Option<Self> {
+    pub fn new(written: &Program, roots: &Set<FunctionId>) -> Option<Self> {
         if roots.is_empty() {
             return None;
         }
         let mut this = Instances { program: written.clone(), originals: written.function_ids().collect() };
         // A copy has the type parameters of its caller, and so in the end those of an owner that the user wrote.
         let mut pending: Vec<_> = roots.iter().map(|&id| (id, id)).collect();
-        let (mut seen, mut copies) = (roots.clone(), BTreeMap::new());
+        let (mut seen, mut copies) = (roots.clone(), Map::new());
         while let Some((caller, owner)) = pending.pop() {
             let mut definition =
                 std::mem::replace(&mut this.program.functions[caller.0].definition, Definition::Invalid);
@@ -56,7 +55,7 @@ impl Instances {
     }
 
     /// The functions that have a copy.
-    pub fn copied(&self) -> BTreeSet<FunctionId> {
+    pub fn copied(&self) -> Set<FunctionId> {
         self.program.function_ids().filter(|&id| self.originals[id.0] != id).map(|id| self.originals[id.0]).collect()
     }
 }

@@ -8,14 +8,13 @@ mod instances;
 mod size_errors;
 mod summary;
 
-use std::collections::BTreeSet;
-
 use crate::infer::{self, Demands, Inference};
 use instances::Instances;
 use size_errors::SizeError;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Guards, Precedence, Uncheckable};
 use sized_rules_checker::{confluence, coverage};
+use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{Definition, ExprKind, FunctionId, Program, SizeExpr};
 
@@ -116,7 +115,7 @@ fn prove_as_given(written: &Program, log: &Log, on_failure: OnFailure) -> Result
     size_errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
     let mut errors = [failures.diagnostics, cases.errors].concat();
     // The copies of an arm whose alternatives were written out may all have the same fault.
-    let mut seen = BTreeSet::new();
+    let mut seen = Set::new();
     errors.retain(|error| seen.insert((error.span, error.message.clone())));
 
     let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
@@ -155,14 +154,17 @@ impl<'a> Attempt<'a> {
         Attempt { source, precedence, program, skippable, cases, size_errors }
     }
 
-    fn failing(&self) -> BTreeSet<FunctionId> {
+    fn failing(&self) -> Set<FunctionId> {
         self.size_errors.iter().flatten().map(|error| error.function).collect()
     }
 
     /// The `other` attempt if it proves more, and otherwise this one.
     fn or(self, mut other: Self) -> Self {
         let (before, after) = (self.failing(), other.failing());
-        if after.len() == before.len() || !after.is_subset(&before) || other.cases.errors != self.cases.errors {
+        if after.len() == before.len()
+            || !after.iter().all(|id| before.contains(id))
+            || other.cases.errors != self.cases.errors
+        {
             return self;
         }
         // A rule may be dead only in a copy, or only under a precondition that the user did not write.

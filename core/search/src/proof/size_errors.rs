@@ -1,10 +1,9 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 
-use std::collections::BTreeMap;
-
 use super::counterexample::{self, Counterexample};
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Decrease, Group, Obligation, ObligationKind, Unproved};
+use sized_rules_program::collections::{Map, sort};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
     Expr, ExprKind, FunctionId, LocalId, Order, Pattern, PatternKind, Program, SizeNotation, Span, Type,
@@ -159,7 +158,7 @@ impl SizeError {
 
 /// The functions whose results flow into the arguments of `call`, an expression of `function`.
 fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<FunctionId> {
-    let mut sources: BTreeMap<LocalId, &Expr> = BTreeMap::new();
+    let mut sources: Map<LocalId, &Expr> = Map::new();
     program[function].walk(&mut |expr| match &expr.kind {
         ExprKind::Let(local, value, _) => drop(sources.insert(*local, value)),
         ExprKind::Match(scrutinee, arms) => arms.iter().for_each(|arm| trace(&arm.pattern, scrutinee, &mut sources)),
@@ -177,7 +176,7 @@ fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<Funct
         }
         pending.extend(expr.children());
     }
-    helpers.sort_unstable();
+    sort(&mut helpers);
     helpers.truncate(3);
     helpers
 }
@@ -189,7 +188,7 @@ fn has_size(program: &Program, ty: &Type) -> bool {
     })
 }
 
-fn trace<'a>(pattern: &Pattern, source: &'a Expr, sources: &mut BTreeMap<LocalId, &'a Expr>) {
+fn trace<'a>(pattern: &Pattern, source: &'a Expr, sources: &mut Map<LocalId, &'a Expr>) {
     match &pattern.kind {
         PatternKind::Bind(local, inner) => {
             sources.insert(*local, source);

@@ -1,8 +1,7 @@
 //! What was proved of a function, in a form that can be pasted back as its annotations.
 
-use std::collections::BTreeSet;
-
 use sized_rules_checker::sizes::Precedence;
+use sized_rules_program::collections::Set;
 use sized_rules_program::{Definition, FunctionId, MeasureId, Program, SizeNotation, Subject};
 
 /// Markdown for the end of the function's rustdoc.
@@ -30,7 +29,7 @@ pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> St
         .iter()
         .flat_map(|decreases| &decreases.components)
         .for_each(|component| component.for_each_subject(&mut note));
-    let mut inferred = BTreeSet::new();
+    let mut inferred = Set::new();
     while let Some(measure) = pending.pop() {
         if program[measure].function.is_none() && inferred.insert(measure) {
             program[measure]

@@ -28,8 +28,8 @@ mod limit;
 use super::context::Context;
 use super::error::Result;
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice};
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Type};
-use std::collections::BTreeMap;
 
 /// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it, the
 /// original comes back.
@@ -104,7 +104,7 @@ impl Writer<'_> {
         let copy = |Way { patterns, exclusions }| {
             let guard = rule.guard.clone().map(|guard| exclusions.into_iter().rfold(guard, unless_matches));
             let mut copy = Rule { patterns, guard, body: rule.body.clone(), span: rule.span };
-            Renaming { locals: self.locals, fresh: BTreeMap::new() }.rule(&mut copy);
+            Renaming { locals: self.locals, fresh: Map::new() }.rule(&mut copy);
             copy
         };
         ways.into_iter().map(copy).collect()
@@ -126,7 +126,7 @@ fn unless_matches(guard: Expr, (local, excluded): (LocalId, Pattern)) -> Expr {
 /// Gives each variable that a copy binds a new id.
 struct Renaming<'a> {
     locals: &'a mut Vec<Local>,
-    fresh: BTreeMap<LocalId, LocalId>,
+    fresh: Map<LocalId, LocalId>,
 }
 
 impl Renaming<'_> {

@@ -1,11 +1,10 @@
 //! What the checker knows at a point, as a union of polyhedra. The union may be larger than the truth, never smaller.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::rows::{self, Row};
 use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_solver::{Formula, Linear, Var};
 
 /// Once a point has this many cubes, its remaining disjunctions are ignored.
@@ -76,14 +75,14 @@ fn relevant_facts(question: &Question<'_>) -> Vec<Formula> {
     let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect();
     links.extend(question.calls.iter().map(|call| variables(&call.sizes)));
     let mut pending = [variables(question.outputs), links.concat()].concat();
-    let mut seen = BTreeSet::new();
+    let mut seen = Set::new();
     while let Some(var) = pending.pop() {
         for (_, definition) in question.context.definitions_of(var).filter(|(index, _)| seen.insert(*index)) {
             links.push(definition.free_vars());
             pending.extend(&links[links.len() - 1]);
         }
     }
-    let mut linked: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
+    let mut linked: Map<Var, Vec<usize>> = Map::new();
     (0..links.len()).for_each(|index| links[index].iter().for_each(|var| linked.entry(*var).or_default().push(index)));
     let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect();
     let mut pending = variables(question.outputs);

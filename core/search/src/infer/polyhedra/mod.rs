@@ -7,6 +7,7 @@ pub mod unions;
 
 use rows::{Row, dot};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::{sort, sort_by};
 use sized_rules_solver::Formula;
 
 /// Saturation is kept in one word, so no more inequalities than this; and no more rays, whose pairs are compared.
@@ -104,7 +105,7 @@ impl Generators {
     pub fn join(&mut self, other: &Generators) {
         for (own, new) in [(&mut self.lines, &other.lines), (&mut self.rays, &other.rays)] {
             own.extend_from_slice(new);
-            own.sort_unstable();
+            sort(own);
             own.dedup();
         }
     }
@@ -124,7 +125,7 @@ impl Generators {
                     images.push(image);
                 }
             }
-            images.sort_unstable();
+            sort(&mut images);
             images.dedup();
             Ok(images)
         };
@@ -159,7 +160,7 @@ impl Generators {
             equalities.insert(0, pivot);
         }
         inequalities.retain(|row| rows::divisor(&row[1..]) != 0);
-        inequalities.sort_unstable_by(|left, right| {
+        sort_by(&mut inequalities, &|left, right| {
             left.iter().rev().map(|entry| entry.abs()).cmp(right.iter().rev().map(|entry| entry.abs()))
         });
         Ok(Constraints { equalities, inequalities })

@@ -6,6 +6,7 @@ use crate::infer::dimensions::Slot;
 use crate::infer::syntax;
 use sized_rules_program::Comparison;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{SizeExpr, SizeFormula, SizeIndex};
 use sized_rules_solver::{self as solver, Formula, Verdict};
 
@@ -162,7 +163,7 @@ fn number(cells: &[Cell], domains: &[Cell], slots: &[Slot], budget: &mut Budget)
             .filter(|second| cells.iter().all(|cell| first.is_exact(cell) || second.is_exact(cell)))
         {
             let mut both = vec![first.expr(slots), second.expr(slots)];
-            both.sort_by_key(|expr| matches!(expr, SizeExpr::Constant(_)));
+            sort_by_key(&mut both, |expr| matches!(expr, SizeExpr::Constant(_)));
             if cells.iter().all(|cell| first.bounds(cell).1 && second.bounds(cell).1) {
                 return Ok(Some(SizeExpr::Max(both)));
             }

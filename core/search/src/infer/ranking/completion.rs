@@ -8,6 +8,7 @@ use crate::infer::polyhedra::rows;
 use crate::infer::syntax;
 use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Order, Program, SizeExpr};
 
@@ -41,7 +42,7 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
         let mut targets = Vec::new();
         let mut best = synthesis.solve(&[], Aim::Whole, budget)?.filter(|(_, scale)| *scale == 1).ok_or(GaveUp)?.0;
         // A call of a function by itself has to fall, so those come first.
-        remaining.sort_by_key(|transition| transition.from != transition.to);
+        sort_by_key(&mut remaining, |transition| transition.from != transition.to);
         for target in &remaining {
             targets.push(target);
             match synthesis.solve(&targets, Aim::Whole, budget)? {

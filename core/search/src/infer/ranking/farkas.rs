@@ -3,7 +3,7 @@
 //! that is a linear program in the coefficients.
 
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use std::collections::BTreeMap;
+use sized_rules_program::collections::{Map, sort};
 
 use super::transitions::{self, Location, Transition};
 use crate::infer::polyhedra::Generators;
@@ -12,7 +12,7 @@ use crate::infer::polyhedra::simplex;
 
 /// A row over the function's sizes for each location. A location that is missing has 0.
 #[derive(Clone, Default)]
-pub struct Component(pub BTreeMap<Location, Row>);
+pub struct Component(pub Map<Location, Row>);
 
 impl Component {
     /// Its value before a transition, and by how much it falls.
@@ -56,7 +56,7 @@ pub enum Aim {
 /// The linear program whose solutions are the components that no transition makes grow.
 pub struct Synthesis {
     /// For each location, where its coefficients start among the unknowns, and how many it has.
-    unknowns: BTreeMap<Location, (usize, usize)>,
+    unknowns: Map<Location, (usize, usize)>,
     weights: Vec<i128>,
     constraints: Vec<Row>,
 }
@@ -64,7 +64,7 @@ pub struct Synthesis {
 impl Synthesis {
     /// `widths` has the number of sizes of each function.
     pub fn new(transitions: &[Transition], widths: &[usize], budget: &mut Budget) -> Bounded<Synthesis> {
-        let mut synthesis = Synthesis { unknowns: BTreeMap::new(), weights: Vec::new(), constraints: Vec::new() };
+        let mut synthesis = Synthesis { unknowns: Map::new(), weights: Vec::new(), constraints: Vec::new() };
         for location in transitions::locations(transitions) {
             let width = widths[location.0];
             synthesis.unknowns.insert(location, (1 + synthesis.weights.len(), 1 + width));
@@ -76,7 +76,7 @@ impl Synthesis {
             let rows: Vec<_> = directions(transition).map(|point| synthesis.row(transition, &point, true)).collect();
             synthesis.constraints.extend(rows);
         }
-        synthesis.constraints.sort_unstable();
+        sort(&mut synthesis.constraints);
         synthesis.constraints.dedup();
         Ok(synthesis)
     }

@@ -11,6 +11,7 @@ use crate::infer::syntax;
 use farkas::{Aim, Component, Synthesis};
 use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Comparison, Expr, Program, SizeExpr};
@@ -180,7 +181,7 @@ impl Search<'_> {
         self.remaining.iter().for_each(|transition| edges[index(&transition.from)].push(index(&transition.to)));
         let component = graph::component_of(&edges);
         let mut order: Vec<usize> = (0..locations.len()).collect();
-        order.sort_by_key(|&node| component[node]);
+        sort_by_key(&mut order, |&node| component[node]);
         let mut stage = vec![0; locations.len()];
         for node in order {
             for &target in edges[node].iter().filter(|&&target| component[target] != component[node]) {

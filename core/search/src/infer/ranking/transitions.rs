@@ -7,6 +7,7 @@ use crate::infer::polyhedra::unions::{self, Cell};
 use crate::infer::polyhedra::{Constraints, Generators};
 use sized_rules_checker::sizes::{Derivation, Group, ScopeId, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::sort;
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Expr, FunctionId, Program};
@@ -73,7 +74,7 @@ pub fn read<'p>(
             sites.push(call.expr);
         }
     }
-    transitions.sort_unstable();
+    sort(&mut transitions);
     transitions.dedup();
     Ok(Calls { transitions, sites, is_rough })
 }
@@ -92,7 +93,7 @@ pub fn cyclic(transitions: &[Transition]) -> Vec<bool> {
 pub fn locations(transitions: &[Transition]) -> Vec<Location> {
     let mut all: Vec<_> =
         transitions.iter().flat_map(|transition| [transition.from.clone(), transition.to.clone()]).collect();
-    all.sort_unstable();
+    sort(&mut all);
     all.dedup();
     all
 }

@@ -4,12 +4,11 @@
 //! 0. As in [`super::bounds`], each simple claim is proposed, and those that some call breaks are dropped. The claims are
 //! about the sizes of the arguments, and about what a function among them returns.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::bounds::{self, Proposer};
 use crate::infer::Inference;
 use crate::infer::dimensions::{self, Slot, Slots};
 use sized_rules_checker::sizes::{Derivation, Precedence, Terms};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span,
     Subject, Type,
@@ -18,14 +17,14 @@ use sized_rules_program::{
 const MOST_FUNCTIONS: usize = 64;
 
 /// A signature for each function that asks something of its arguments, and so far says nothing else.
-pub type Demands = BTreeMap<FunctionId, Signature>;
+pub type Demands = Map<FunctionId, Signature>;
 
 /// What the private functions around the `failing` ones may demand. The `exposed` ones have callers that are not in sight.
 pub fn demands(
     written: &Program,
     precedence: &Precedence,
-    failing: &BTreeSet<FunctionId>,
-    exposed: &BTreeSet<FunctionId>,
+    failing: &Set<FunctionId>,
+    exposed: &Set<FunctionId>,
 ) -> Demands {
     let none = Demands::new();
     let mut inference = Inference::start(written, precedence, &none);
@@ -59,8 +58,8 @@ pub fn demands(
 
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
 /// reaches is left out: any precondition would hold of it, and hide its loop.
-fn around(program: &Program, precedence: &Precedence, failing: &BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
-    let below = |roots: BTreeSet<FunctionId>| {
+fn around(program: &Program, precedence: &Precedence, failing: &Set<FunctionId>) -> Set<FunctionId> {
+    let below = |roots: Set<FunctionId>| {
         let (mut pending, mut found) = (Vec::from_iter(roots.iter().copied()), roots);
         while let Some(id) = pending.pop() {
             pending.extend(precedence.callees(id).iter().filter(|&&callee| found.insert(callee)));
@@ -74,17 +73,19 @@ fn around(program: &Program, precedence: &Precedence, failing: &BTreeSet<Functio
     for group in &precedence.groups {
         let mut callees = group.functions.iter().flat_map(|&id| precedence.callees(id));
         if callees.any(|callee| found.contains(callee)) {
-            found.extend(&group.functions);
+            found.extend(group.functions.iter().copied());
         }
     }
-    &found & &below(program.function_ids().filter(|&id| program[id].public).collect())
+    let reached = below(program.function_ids().filter(|&id| program[id].public).collect());
+    found.retain(|id| reached.contains(id));
+    found
 }
 
 /// The function's signature with a bracket for each proposal.
 fn propose(program: &Program, id: FunctionId, proposer: &mut Proposer<'_>) -> Signature {
     let function = &program[id];
     let mut signature = dimensions::with_named_params(program, function);
-    let mut present = BTreeSet::new();
+    let mut present = Set::new();
     for sized in &signature.arrow.params {
         sized.for_each_index(false, &mut |index, in_argument| {
             if let (SizeIndex::Binds(var), false) = (index, in_argument) {

@@ -11,6 +11,7 @@ use crate::infer::polyhedra::unions::Cell;
 use crate::infer::polyhedra::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Derivation, Group, Path, ScopeId, Terms, Value};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::collections::sort_by;
 use sized_rules_program::{FunctionId, Program};
 use sized_rules_solver::{Linear, Var};
 
@@ -293,7 +294,7 @@ impl Entry {
             self.cell.constraints.inequalities.iter().chain(thresholds).filter(|row| hull.generators.satisfies(row));
         // Of the bounds on one form, only the tightest matters.
         let mut inequalities: Vec<Row> = stable.cloned().collect();
-        inequalities.sort_unstable_by(|left, right| (&left[1..], left[0]).cmp(&(&right[1..], right[0])));
+        sort_by(&mut inequalities, &|left, right| (&left[1..], left[0]).cmp(&(&right[1..], right[0])));
         inequalities.dedup_by(|later, earlier| later[1..] == earlier[1..]);
         let widened = Constraints { equalities: hull.constraints.equalities.clone(), inequalities };
         self.cell = Cell::new(widened.generators(length, budget)?, budget)?;

@@ -4,8 +4,7 @@
 //! One form is at least another if that is so atom by atom, and for the constants. This only guides a search: what it
 //! finds is proved afterwards from the measure's equations.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
     ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Program,
     Span, Type,
@@ -79,7 +78,7 @@ impl Unknowns {
 pub struct Point {
     /// The weight of each parameter.
     pub params: Vec<Linear>,
-    locals: BTreeMap<LocalId, Option<Linear>>,
+    locals: Map<LocalId, Option<Linear>>,
     /// Atoms that were matched, by the weight of their pattern.
     equations: Vec<(Var, Linear)>,
     /// The atoms of the structs and tuples whose fields are read, with the weights of those fields.
@@ -129,7 +128,7 @@ pub struct WeighedCall {
 }
 
 /// How often each argument counts in the bound on a function's result. A function with no entry has no bound.
-pub type Growth = BTreeMap<FunctionId, Vec<i128>>;
+pub type Growth = Map<FunctionId, Vec<i128>>;
 
 /// Weighs one function.
 pub struct Weigher<'a, 'p> {
@@ -139,7 +138,7 @@ pub struct Weigher<'a, 'p> {
     unknowns: &'a mut Unknowns,
     atoms: u32,
     /// The variables that a field is read from.
-    projected: BTreeSet<LocalId>,
+    projected: Set<LocalId>,
 
     pub calls: Vec<WeighedCall>,
     pub exits: Vec<(Point, Option<Linear>)>,
@@ -153,7 +152,7 @@ impl<'a, 'p> Weigher<'a, 'p> {
         growth: &'a Growth,
         unknowns: &'a mut Unknowns,
     ) -> Self {
-        let mut projected = BTreeSet::new();
+        let mut projected = Set::new();
         program[id].walk(&mut |expr| {
             if let ExprKind::Field(whole, _) = &expr.kind
                 && let ExprKind::Local(local) = whole.kind

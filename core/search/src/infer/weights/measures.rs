@@ -3,6 +3,7 @@
 use super::interpretation::Scheme;
 use crate::infer::syntax;
 use sized_rules_checker::sizes;
+use sized_rules_program::collections::sort;
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
 
 const MOST_TYPES: usize = 32;
@@ -139,7 +140,7 @@ pub fn number_outcomes(program: &mut Program, functions: &[FunctionId]) -> bool 
     let types = interface(program, functions);
     let mut enums: Vec<DataId> =
         types.filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None }).collect();
-    enums.sort_unstable();
+    sort(&mut enums);
     enums.dedup();
     for id in enums {
         let (data, count) = (&program[id], program[id].constructors.len());
