@@ -1,6 +1,6 @@
 //! Errors and warnings, as the tokens that make the compiler show them.
 
-use crate::front::{self, module::Spans};
+use crate::front::{self, Spans};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use sized_rules_program::collections::sort_by_key;

@@ -1,14 +1,18 @@
 //! The front end's errors, and the one layout that every message shares.
 
-use super::module::{Place, Spans};
+use super::spans::{Place, Spans};
+use super::suggest;
 use proc_macro2::{Punct, Spacing, TokenStream, TokenTree};
 use sized_rules_program::diagnostic::Diagnostic;
+
+/// After this many errors no more spellings are suggested, since each search reads every name.
+const MAX_SUGGESTIONS: usize = 100;
 
 /// Why a piece of source has no meaning.
 pub enum Error {
     /// A mistake at this place, with its text.
     Found(Place, String),
-    /// It depends on a mistake that is already reported.
+    /// It depends on a mistake that is already reported, as `x.field` does when the type of `x` is misspelt.
     FollowOn,
 }
 
@@ -62,6 +66,41 @@ impl From<syn::Error> for Error {
     }
 }
 
+/// The errors of a module. Each stage adds all that it finds.
+#[derive(Default)]
+pub struct Errors {
+    pub found: Vec<syn::Error>,
+    failures: usize,
+}
+
+impl Errors {
+    /// Records an error.
+    pub fn report(&mut self, error: Error) {
+        self.failures += 1;
+        self.found.extend(error.into_syn());
+    }
+
+    /// The value, or nothing once the error is recorded.
+    pub fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.report(error)).ok()
+    }
+
+    /// How many errors there were, follow-on ones included. Work that raised this number has failed.
+    pub fn failures(&self) -> usize {
+        self.failures
+    }
+
+    /// A help line that names the candidate nearest to a misspelt name.
+    pub fn did_you_mean<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+        self.nearest(name, &mut candidates.into_iter()).map(|nearest| format!("did you mean `{nearest}`?"))
+    }
+
+    /// The candidate nearest to a misspelt name.
+    pub fn nearest<'a>(&self, name: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
+        if self.found.len() < MAX_SUGGESTIONS { suggest::nearest(name, candidates) } else { None }
+    }
+}
+
 /// A later pass's diagnostic as the compiler will show it: its own message, and then one at its second place.
 pub fn render(diagnostic: &Diagnostic, spans: &Spans) -> syn::Error {
     let headline = Error::new(spans.place(diagnostic.span), &diagnostic.message);
@@ -87,4 +126,11 @@ pub fn wrong_count(place: impl Into<Place>, name: &str, noun: &str, wanted: usiz
 /// The error for something that the language leaves out. `what` ends in "is" or "are".
 pub fn unsupported(place: impl Into<Place>, what: &str, help: &str) -> Error {
     Error::new(place, format!("{what} not supported in a rule module")).help(help)
+}
+
+/// The error for a function in a place where only data may stand. `misuse` completes "a function cannot be".
+pub fn misplaced_function(place: Place, misuse: &str) -> Error {
+    Error::new(place, format!("a function cannot be {misuse}"))
+        .note("a function can only be passed as an argument, called, or bound by `let`")
+        .help("describe the function by an enum, and write a function that applies it")
 }

@@ -1,10 +1,10 @@
 //! What the front end hands on: the typed program, and the user's own tokens for the generator to emit again.
 
+use super::spans::Spans;
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{self as program, DataId, FunctionId, OpaqueId, Program};
+use sized_rules_program::{DataId, FunctionId, OpaqueId, Program};
 use sized_rules_rewrite::image::Abbreviations;
-use std::ops::Range;
 use syn::{Attribute, Visibility};
 
 /// The standard library gives no traits to longer tuples.
@@ -29,68 +29,6 @@ pub struct Options {
     pub sync: bool,
 }
 
-/// The first and last token of a piece of source. A stable compiler cannot join the two into one span.
-#[derive(Clone, Copy)]
-pub struct Place {
-    /// The first token.
-    pub start: proc_macro2::Span,
-    /// The last token.
-    pub end: proc_macro2::Span,
-}
-
-impl From<proc_macro2::Span> for Place {
-    fn from(span: proc_macro2::Span) -> Self {
-        Self { start: span, end: span }
-    }
-}
-
-/// The table that a [`program::Span`] indexes. The default span is the attribute itself.
-pub struct Spans {
-    places: Vec<Place>,
-    /// The runs of spans that lie under an `#[allow(unreachable_patterns)]`.
-    quiet: Vec<Range<program::Span>>,
-}
-
-impl Default for Spans {
-    fn default() -> Self {
-        Self { places: vec![proc_macro2::Span::call_site().into()], quiet: Vec::new() }
-    }
-}
-
-impl Spans {
-    /// Enters a place in the table.
-    pub fn add(&mut self, place: impl Into<Place>) -> program::Span {
-        let span = self.upcoming();
-        self.places.push(place.into());
-        span
-    }
-
-    /// The span that the next place will get.
-    pub fn upcoming(&self) -> program::Span {
-        program::Span(self.places.len() as u32)
-    }
-
-    /// Turns off the warnings at each place that was entered from `first` on.
-    pub fn silence_from(&mut self, first: program::Span) {
-        self.quiet.push(first..self.upcoming());
-    }
-
-    /// Whether the user has turned off the warnings at `span`.
-    pub fn is_silenced(&self, span: program::Span) -> bool {
-        self.quiet.iter().any(|run| run.contains(&span))
-    }
-
-    /// The tokens that `span` covers.
-    pub fn place(&self, span: program::Span) -> Place {
-        self.places[span.0 as usize]
-    }
-
-    /// The first token that `span` covers.
-    pub fn start(&self, span: program::Span) -> proc_macro2::Span {
-        self.place(span).start
-    }
-}
-
 /// What the program leaves out, and the generated module must have.
 pub struct Surface {
     /// The module itself. Its `attrs` are the outer ones.
@@ -109,9 +47,10 @@ pub struct Surface {
     pub foreign: Set<OpaqueId>,
     /// The stand-in for a type that has an error.
     pub unknown: Option<OpaqueId>,
-    /// The names of the items, which a pattern might take for a constant.
+    /// The names of the types and constants. Generated code gives none of them to a variable, since Rust would read
+    /// `let LIMIT = ..` as a test against the constant.
     pub item_names: Set<String>,
-    /// The constants and aliases, which terms may name.
+    /// The constants and aliases, for the parser of terms. The program holds them only in expanded form.
     pub abbreviations: Abbreviations,
 }
 

@@ -1,16 +1,15 @@
-//! Finds the name that a misspelt one was meant to be.
+//! Finds the name that a misspelt one was meant to be: `Cosn` is one swap away from `Cons`.
 
 /// Longer names are not compared, since the comparison is quadratic.
 const MAX_LENGTH: usize = 64;
 
 /// The candidate nearest to `name`, if one is near enough. The first wins a tie.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |text: &str| text.to_lowercase().chars().collect::<Vec<_>>();
     let wanted = letters(name);
     // Any two names of one letter are one edit apart, which says nothing.
     let allowed = (wanted.len() / 3).max(usize::from(wanted.len() > 1));
     candidates
-        .into_iter()
         .filter(|candidate| *candidate != name && name.len() <= MAX_LENGTH)
         .filter(|candidate| candidate.chars().count().abs_diff(wanted.len()) <= allowed)
         .map(|candidate| (distance(&wanted, &letters(candidate)), candidate))

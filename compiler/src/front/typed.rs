@@ -1,14 +1,64 @@
-//! An expression between type inference and [desugaring](super::desugar).
+//! The typed tree: what a surface language hands to desugaring.
 //!
-//! It differs from the program's `Expr` in three ways: its types may hold inference variables, it still has
-//! statements, and it still has `return`.
+//! Every name is an id and every type is known, but the control flow is still the user's:
+//!
+//! ```text
+//! { let n = first(xs)?; if n > 9 { return None; } Some(n) }
+//!
+//! Block([ n = Try(Strict(Call(first), [xs])),
+//!         _ = If(Strict(>, [n, 9]), Block([], Return(None))) ],
+//!       Strict(Construct(Some), [n]))
+//! ```
+//!
+//! What depends on a declaration is spelled out: a constant is its value, `S` as an argument is `|x| S(x)`, and
+//! `Point { y: 0, ..p }` has all its fields in order. Patterns are already those of the program.
 
+use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Span, Type,
+    ConstructorId, Expr, ExprKind, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Program, Span,
+    Type,
 };
 
+/// A whole module.
+pub struct Module {
+    /// Its types, and its functions with their parameters but no definitions.
+    pub declared: Program,
+    /// One entry for each function.
+    pub functions: Vec<Function>,
+    /// The range patterns that were written `a..b`. `rustc` orders alternatives by the spelling of their ranges.
+    pub half_open: Set<Span>,
+}
+
+/// The definition of a function.
+pub struct Function {
+    pub form: Form,
+    /// Its body or its rules, but for those with a type error.
+    pub clauses: Vec<Clause>,
+    /// Whether an error has been reported in it. Its clauses are then desugared only to find more errors.
+    pub faulty: bool,
+}
+
+/// How a function is defined.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Body,
+    Rules,
+    Trusted,
+}
+
+/// A rule. The body of a function and the value of a constant are clauses with no patterns and no guard.
+pub struct Clause {
+    /// The function's parameters, and then the variables of this clause.
+    pub locals: Vec<Local>,
+    pub patterns: Vec<Pattern>,
+    pub guard: Option<TypedExpr>,
+    pub body: TypedExpr,
+    /// The place of a rule's left side.
+    pub span: Span,
+}
+
 /// An expression.
-pub struct Node {
+pub struct TypedExpr {
     pub kind: Kind,
     pub ty: Type,
     pub span: Span,
@@ -30,21 +80,46 @@ pub enum Exit {
 /// The forms of expression.
 pub enum Kind {
     Local(LocalId),
-    /// An integer literal is `Literal::Int` until its type is known, even if that is nat-shaped.
     Literal(Literal),
     /// The value of a `const`.
     Constant(Expr),
     Panic(String),
     /// An operation that evaluates all its operands.
-    Strict(Operation, Vec<Node>),
-    Closure(Vec<LocalId>, Box<Node>),
-    Block(Vec<Statement>, Box<Node>),
-    Match(Box<Node>, Vec<Arm>),
-    Return(Box<Node>),
+    Strict(Operation, Vec<TypedExpr>),
+    Closure(Vec<LocalId>, Box<TypedExpr>),
+    Block(Vec<Statement>, Box<TypedExpr>),
+    Match(Box<TypedExpr>, Vec<Arm>),
+    Return(Box<TypedExpr>),
+    /// A form that is short for a `match`.
+    Branch(Box<Branch>),
+}
+
+/// The forms that test a value, other than `match`.
+pub enum Branch {
+    /// `if test { .. } else { .. }`
+    If(Test, TypedExpr, Option<TypedExpr>),
+    /// `matches!(value, pattern if guard)`
+    Matches(Test),
+    And(TypedExpr, TypedExpr),
+    Or(TypedExpr, TypedExpr),
+    /// `operand?`, with a variable for what is inside `Some` or `Ok`, one for what is inside `Err`, and the type that it
+    /// returns.
+    Try {
+        operand: TypedExpr,
+        value: LocalId,
+        error: Option<LocalId>,
+        returned: Type,
+    },
+}
+
+/// `let pattern = value && guard && ..`, or without a pattern a `value` that is a `bool`.
+pub struct Test {
+    pub value: TypedExpr,
+    pub pattern: Option<Pattern>,
+    pub guards: Vec<TypedExpr>,
 }
 
 /// What a [`Kind::Strict`] does with its operands.
-#[derive(Clone)]
 pub enum Operation {
     Construct(ConstructorId),
     Tuple,
@@ -57,27 +132,27 @@ pub enum Operation {
 /// `let pattern = value else { otherwise };`. An expression statement has the pattern `_`.
 pub struct Statement {
     pub pattern: Pattern,
-    pub value: Node,
-    pub otherwise: Option<Node>,
+    pub value: TypedExpr,
+    pub otherwise: Option<TypedExpr>,
 }
 
 /// An arm of a `match`. Its guard does not return.
 pub struct Arm {
     pub pattern: Pattern,
-    pub guard: Option<Node>,
-    pub body: Node,
+    pub guard: Option<TypedExpr>,
+    pub body: TypedExpr,
 }
 
-impl Node {
+impl TypedExpr {
     /// An expression, with what follows from its parts about its control flow.
     pub fn new(kind: Kind, ty: Type, span: Span) -> Self {
         let (exit, diverges) = match &kind {
             Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => (Exit::Never, false),
             Kind::Panic(_) => (Exit::Panics, true),
             Kind::Return(_) => (Exit::Returns, true),
-            // An operand that panics can stay where it is written: nothing in the other operands relies on it.
+            // In `f(panic!(), x)` the panic can stay where it is written: nothing in the other operands relies on it.
             Kind::Strict(_, operands) => {
-                (if operands.iter().any(Node::returns) { Exit::Returns } else { Exit::Never }, false)
+                (if operands.iter().any(Self::returns) { Exit::Returns } else { Exit::Never }, false)
             }
             Kind::Block(statements, tail) => {
                 let parts =
@@ -88,8 +163,23 @@ impl Node {
                 arms.iter().map(|arm| arm.body.exit).fold(scrutinee.exit, Exit::max),
                 arms.iter().all(|arm| arm.body.diverges),
             ),
+            Kind::Branch(branch) => match &**branch {
+                Branch::If(test, yes, Some(no)) => {
+                    (test.value.exit.max(yes.exit).max(no.exit), yes.diverges && no.diverges)
+                }
+                Branch::If(Test { value: left, .. }, right, None)
+                | Branch::And(left, right)
+                | Branch::Or(left, right) => (left.exit.max(right.exit), false),
+                Branch::Matches(test) => (test.value.exit, false),
+                Branch::Try { .. } => (Exit::Returns, false),
+            },
         };
         Self { kind, ty, span, exit, diverges }
+    }
+
+    /// `()`
+    pub fn unit(span: Span) -> Self {
+        Self::new(Kind::Strict(Operation::Tuple, Vec::new()), Type::Tuple(Vec::new()), span)
     }
 
     /// Whether it may leave the enclosing function or closure with a value.
@@ -107,6 +197,58 @@ impl Node {
     }
 }
 
+impl Clause {
+    /// Visits each expression and each pattern, parents first. The parts that a visit leaves are those visited next.
+    pub fn visit(&mut self, on_expr: &mut dyn FnMut(&mut TypedExpr), on_pattern: &mut dyn FnMut(&mut Pattern)) {
+        let (mut exprs, mut patterns) = (vec![&mut self.body], Vec::from_iter(&mut self.patterns));
+        exprs.extend(&mut self.guard);
+        while let Some(expr) = exprs.pop() {
+            on_expr(expr);
+            expr.kind.push_parts(&mut exprs, &mut patterns);
+        }
+        while let Some(pattern) = patterns.pop() {
+            on_pattern(pattern);
+            patterns.extend(pattern.parts_mut());
+        }
+    }
+}
+
+impl Kind {
+    fn push_parts<'a>(&'a mut self, exprs: &mut Vec<&'a mut TypedExpr>, patterns: &mut Vec<&'a mut Pattern>) {
+        let mut push = |expr, more: &'a mut [TypedExpr], pattern: Option<&'a mut Pattern>| {
+            exprs.push(expr);
+            exprs.extend(more);
+            patterns.extend(pattern);
+        };
+        match self {
+            Self::Local(_) | Self::Literal(_) | Self::Constant(_) | Self::Panic(_) => {}
+            Self::Strict(_, operands) => exprs.extend(&mut operands[..]),
+            Self::Closure(_, inner) | Self::Return(inner) => exprs.push(inner),
+            Self::Block(statements, tail) => {
+                for Statement { pattern, value, otherwise } in statements {
+                    push(value, otherwise.as_mut_slice(), Some(pattern));
+                }
+                exprs.push(tail);
+            }
+            Self::Match(scrutinee, arms) => {
+                for Arm { pattern, guard, body } in arms {
+                    push(body, guard.as_mut_slice(), Some(pattern));
+                }
+                exprs.push(scrutinee);
+            }
+            Self::Branch(branch) => match &mut **branch {
+                Branch::If(test, yes, no) => {
+                    push(&mut test.value, &mut test.guards, test.pattern.as_mut());
+                    push(yes, no.as_mut_slice(), None);
+                }
+                Branch::Matches(test) => push(&mut test.value, &mut test.guards, test.pattern.as_mut()),
+                Branch::And(left, right) | Branch::Or(left, right) => push(left, std::slice::from_mut(right), None),
+                Branch::Try { operand, .. } => exprs.push(operand),
+            },
+        }
+    }
+}
+
 impl Operation {
     /// The operation applied, in the program's form.
     pub fn apply(self, mut operands: Vec<Expr>) -> ExprKind {
@@ -121,8 +263,15 @@ impl Operation {
     }
 }
 
+/// The message of `unreachable!()`.
+pub const UNREACHABLE: &str = "internal error: entered unreachable code";
+
+/// The pattern `_`.
+pub fn wildcard(ty: &Type, span: Span) -> Pattern {
+    Pattern { kind: PatternKind::Wildcard, ty: ty.clone(), span }
+}
+
 /// The pattern that is just a variable.
-pub fn binding(local: LocalId, ty: Type, span: Span) -> Pattern {
-    let any = Pattern { kind: PatternKind::Wildcard, ty: ty.clone(), span };
-    Pattern { kind: PatternKind::Bind(local, Box::new(any)), ty, span }
+pub fn binding(local: LocalId, ty: &Type, span: Span) -> Pattern {
+    Pattern { kind: PatternKind::Bind(local, Box::new(wildcard(ty, span))), ty: ty.clone(), span }
 }

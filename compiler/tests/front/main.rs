@@ -4,6 +4,7 @@ mod alternatives;
 mod fuzz;
 mod limits;
 mod refusals;
+mod stages;
 
 use proc_macro2::TokenStream;
 use sized_rules_compiler::front;

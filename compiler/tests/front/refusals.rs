@@ -210,8 +210,8 @@ fn independent_errors_come_together() {
     );
     let headlines: Vec<&str> = errors.iter().filter_map(|error| error.lines().next()).collect();
     let wanted = [
-        "cannot find type `Missing` in this module",
         "expected `=>`",
+        "cannot find type `Missing` in this module",
         "mismatched types: expected `u8`, found `bool`",
         "cannot find value `nothing` in this module",
         "mismatched types: expected `u8`, found `Nat`",

@@ -1,8 +1,16 @@
 //! `#[measure]` functions: reads one linear equation for each constructor out of the function's definition.
+//!
+//! The function is evaluated once for each constructor, with the fields left unknown:
+//!
+//! ```text
+//! #[measure] fn w(e: E) -> u64 {                              w(Add(l, r)) = 2 * w(l) + w(r)
+//!     match e { Add(l, r) => 2 * w(l) + w(r), _ => 1 }        w(Num(n))    = 1
+//! }                                                           w(Var(x))    = 1
+//! ```
 
-use super::context::Context;
-use super::error::{Error, Result};
-use super::nesting::MAX_PARTS;
+use crate::front::error::{Error, Errors, Result};
+use crate::front::limits::MAX_PARTS;
+use crate::front::spans::Spans;
 use sized_rules_program::collections::Map;
 use sized_rules_program::{
     Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
@@ -10,43 +18,39 @@ use sized_rules_program::{
 };
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
-pub fn define(cx: &mut Context, functions: Vec<FunctionId>) {
+pub fn define(program: &mut Program, functions: Vec<FunctionId>, spans: &Spans, errors: &mut Errors) {
     for &id in &functions {
-        let function = &cx.program[id];
+        let function = &program[id];
         let ty = function.params().first().map_or(Type::Bool, |param| param.ty.clone());
-        cx.program.measures.push(Measure {
-            name: function.name.clone(),
-            ty,
-            equations: Vec::new(),
-            function: Some(id),
-        });
+        program.measures.push(Measure { name: function.name.clone(), ty, equations: Vec::new(), function: Some(id) });
     }
     let mut failed = false;
     for (index, &id) in functions.iter().enumerate() {
-        let equations = equations(cx, &cx.program[id]);
-        match cx.recover(equations) {
-            Some(equations) => cx.program.measures[index].equations = equations,
+        let equations = equations(&program[id], program, spans);
+        match errors.recover(equations) {
+            Some(equations) => program.measures[index].equations = equations,
             None => failed = true,
         }
     }
-    if !failed && let Some(measure) = too_long_unfolded(&cx.program) {
-        let Function { name, span, .. } = &cx.program[functions[measure]];
+    if !failed && let Some(measure) = too_long_unfolded(program) {
+        let Function { name, span, .. } = &program[functions[measure]];
         let message = format!("the measure `{name}` has an equation that is too long");
-        cx.report(
-            Error::new(cx.spans.place(*span), message).note("the measures of structs and tuples in it are unfolded"),
+        errors.report(
+            Error::new(spans.place(*span), message).note("the measures of structs and tuples in it are unfolded"),
         );
         failed = true;
     }
     // Measures refer to each other by position, so one cannot be left out alone.
     if failed {
-        cx.program.measures.clear();
+        program.measures.clear();
         for id in functions {
-            cx.program.functions[id.0].definition = Definition::Invalid;
+            program.functions[id.0].definition = Definition::Invalid;
         }
     }
 }
 
-/// A measure with too many parts, once those of the types that have no sizes of their own are written out.
+/// A measure that has too many parts when the checker unfolds it. A struct or a tuple has no size of its own, so its
+/// measure is replaced by its equation, and a chain of `m2(s) = m1(s.0) + m1(s.0)` doubles at each step.
 fn too_long_unfolded(program: &Program) -> Option<usize> {
     let is_unfolded = |ty: &Type| !matches!(ty, Type::Data(id, _) if !id.is_builtin() && !program[*id].is_product());
     let fits = |measure: &Measure| {
@@ -65,12 +69,12 @@ fn too_long_unfolded(program: &Program) -> Option<usize> {
     program.measures.iter().position(|measure| !fits(measure))
 }
 
-fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
+fn equations(function: &Function, program: &Program, spans: &Spans) -> Result<Vec<SizeExpr>> {
     if matches!(function.definition, Definition::Invalid) {
         return Err(Error::FollowOn);
     }
     let constructors: Vec<Option<ConstructorId>> = match function.params() {
-        [Local { ty: Type::Data(data, _), .. }] => cx.program.constructors(*data).map(Some).collect(),
+        [Local { ty: Type::Data(data, _), .. }] => program.constructors(*data).map(Some).collect(),
         [Local { ty: Type::Tuple(_), .. }] => vec![None],
         _ => Vec::new(),
     };
@@ -79,11 +83,11 @@ fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
             "the measure `{}` must take one enum, struct or tuple, and give an unsigned integer",
             function.name
         );
-        return Err(Error::new(cx.spans.place(function.span), message));
+        return Err(Error::new(spans.place(function.span), message));
     }
     let equation = |constructor| {
-        let variables = Map::from_iter([(LocalId(0), Value::Whole)]);
-        let mut reader = Reader { cx, function, constructor, variables, fuel: MAX_PARTS };
+        let variables = Map::from_iter([(LocalId(0), Binding::Whole)]);
+        let mut reader = Evaluator { program, spans, function, constructor, variables, fuel: MAX_PARTS };
         match &function.definition {
             Definition::Body(body) => reader.number(body),
             Definition::Rules(rules) => reader.only_rule(rules),
@@ -95,29 +99,32 @@ fn equations(cx: &Context, function: &Function) -> Result<Vec<SizeExpr>> {
 
 /// What a variable stands for, when the argument is built by one known constructor.
 #[derive(Clone, Copy)]
-enum Value<'a> {
+enum Binding<'a> {
+    /// The argument.
     Whole,
+    /// A field of the argument.
     Field(usize),
     Computed(&'a Expr),
 }
 
 /// Evaluates the function on one constructor with unknown fields.
-struct Reader<'a> {
-    cx: &'a Context,
+struct Evaluator<'a> {
+    program: &'a Program,
+    spans: &'a Spans,
     function: &'a Function,
     /// A tuple has none.
     constructor: Option<ConstructorId>,
-    variables: Map<LocalId, Value<'a>>,
+    variables: Map<LocalId, Binding<'a>>,
     /// A variable is expanded at each use, so an equation could double with each `let`.
     fuel: usize,
 }
 
-impl<'a> Reader<'a> {
-    fn value(&self, expr: &'a Expr) -> Value<'a> {
+impl<'a> Evaluator<'a> {
+    fn binding(&self, expr: &'a Expr) -> Binding<'a> {
         match &expr.kind {
-            ExprKind::Local(local) => self.variables.get(local).copied().unwrap_or(Value::Computed(expr)),
-            ExprKind::Field(base, index) if matches!(self.value(base), Value::Whole) => Value::Field(*index),
-            _ => Value::Computed(expr),
+            ExprKind::Local(local) => self.variables.get(local).copied().unwrap_or(Binding::Computed(expr)),
+            ExprKind::Field(base, index) if matches!(self.binding(base), Binding::Whole) => Binding::Field(*index),
+            _ => Binding::Computed(expr),
         }
     }
 
@@ -126,27 +133,27 @@ impl<'a> Reader<'a> {
             .fuel
             .checked_sub(1)
             .ok_or_else(|| self.error(self.function.span, "has an equation that is too long"))?;
-        let expr = match self.value(expr) {
-            Value::Field(index) if is_unsigned(&expr.ty) => return Ok(SizeExpr::Size(Subject::Position(index))),
-            Value::Computed(expr) if is_unsigned(&expr.ty) => expr,
+        let expr = match self.binding(expr) {
+            Binding::Field(index) if is_unsigned(&expr.ty) => return Ok(SizeExpr::Size(Subject::Position(index))),
+            Binding::Computed(expr) if is_unsigned(&expr.ty) => expr,
             _ => return Err(self.not_linear(expr.span)),
         };
         match &expr.kind {
             ExprKind::Literal(Literal::Int(value)) if *value >= 0 => Ok(SizeExpr::Constant(*value)),
             ExprKind::Let(local, value, body) => {
-                // It is computed even if nothing uses it, so it too must be a part of an equation.
-                if let Value::Computed(value) = self.value(value) {
+                // In `let unused = w(e); 1` the call runs although nothing uses it, so it must be linear too.
+                if let Binding::Computed(value) = self.binding(value) {
                     self.number(value)?;
                 }
-                self.variables.insert(*local, self.value(value));
+                self.variables.insert(*local, self.binding(value));
                 self.number(body)
             }
-            ExprKind::Match(scrutinee, arms) if matches!(self.value(scrutinee), Value::Whole) => {
+            ExprKind::Match(scrutinee, arms) if matches!(self.binding(scrutinee), Binding::Whole) => {
                 self.first_arm(arms, expr.span)
             }
             ExprKind::Call(callee, _, arguments) => {
-                match (self.cx.program.measure_computed_by(*callee), arguments.first().map(|it| self.value(it))) {
-                    (Some(measure), Some(Value::Field(index))) => {
+                match (self.program.measure_computed_by(*callee), arguments.first().map(|it| self.binding(it))) {
+                    (Some(measure), Some(Binding::Field(index))) => {
                         Ok(SizeExpr::Measure(measure, Subject::Position(index)))
                     }
                     _ => Err(self.not_linear(expr.span)),
@@ -207,7 +214,7 @@ impl<'a> Reader<'a> {
         match &pattern.kind {
             PatternKind::Wildcard => Ok(true),
             PatternKind::Bind(local, inner) => {
-                self.variables.insert(*local, Value::Whole);
+                self.variables.insert(*local, Binding::Whole);
                 self.matches(inner)
             }
             PatternKind::Or(alternatives) => alternatives
@@ -221,7 +228,7 @@ impl<'a> Reader<'a> {
                     match &field.kind {
                         PatternKind::Wildcard => {}
                         PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
-                            self.variables.insert(*local, Value::Field(index));
+                            self.variables.insert(*local, Binding::Field(index));
                         }
                         _ => return Err(self.not_one_equation(field.span)),
                     }
@@ -229,18 +236,18 @@ impl<'a> Reader<'a> {
                 Ok(true)
             }
             PatternKind::Literal(Literal::Numeral(0)) => {
-                Ok(self.constructor.is_some_and(|id| self.cx.program[id].fields.is_empty()))
+                Ok(self.constructor.is_some_and(|id| self.program[id].fields.is_empty()))
             }
             _ => Err(self.not_one_equation(pattern.span)),
         }
     }
 
     fn error(&self, span: Span, problem: &str) -> Error {
-        Error::new(self.cx.spans.place(span), format!("the measure `{}` {problem}", self.function.name))
+        Error::new(self.spans.place(span), format!("the measure `{}` {problem}", self.function.name))
     }
 
     fn no_equation(&self, span: Span) -> Error {
-        let name = self.constructor.map_or("(..)", |id| &self.cx.program[id].name);
+        let name = self.constructor.map_or("(..)", |id| &self.program[id].name);
         self.error(span, &format!("has no equation for `{name}`"))
     }
 

@@ -1,13 +1,11 @@
 //! The types that are carried without being looked into, each entered in the program when first met.
 
-use super::context::Context;
+use super::table::Declarations;
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_program::{Opaque, OpaqueId, Traits, Type};
+use sized_rules_program::{Opaque, OpaqueId, Scalar, Traits, Type};
 
-pub use sized_rules_program::Scalar;
-
-impl Context {
+impl Declarations {
     /// One of the opaque types that have literals.
     pub fn scalar(&mut self, scalar: Scalar) -> Type {
         let id = self.opaque(scalar.name(), scalar.traits(), || match scalar {
@@ -21,24 +19,11 @@ impl Context {
         Type::Opaque(id)
     }
 
-    /// Whether a type is this scalar, and not an import that took its name.
-    pub fn is_scalar(&self, ty: &Type, scalar: Scalar) -> bool {
-        self.program.is_scalar(ty, scalar)
-    }
-
     /// The stand-in for a type that has an error. It agrees with every type.
     pub fn unknown_type(&mut self) -> Type {
         let id = self.opaque("{unknown}", Traits::ALL, || quote!(__Unknown));
         self.unknown = Some(id);
         Type::Opaque(id)
-    }
-
-    /// Defines the stand-in for the outline. A type that holds a failed macro agrees with every other in `rustc` too,
-    /// and an error that is raised twice is shown once.
-    pub fn define_unknown(&mut self) {
-        if let Some(error) = self.errors.first().filter(|_| self.unknown.is_some()).map(syn::Error::to_compile_error) {
-            self.verbatim.push(quote!(pub type __Unknown = [(); #error];));
-        }
     }
 
     /// Whether a type is the stand-in.
@@ -52,7 +37,7 @@ impl Context {
     }
 
     /// The opaque type of this name.
-    pub fn opaque(&mut self, name: &str, traits: Traits, tokens: impl FnOnce() -> TokenStream) -> OpaqueId {
+    pub(super) fn opaque(&mut self, name: &str, traits: Traits, tokens: impl FnOnce() -> TokenStream) -> OpaqueId {
         let opaques = &mut self.program.opaques;
         OpaqueId(opaques.iter().position(|opaque| opaque.name == name && opaque.traits == traits).unwrap_or_else(
             || {

@@ -1,107 +1,47 @@
-//! Written types: their names, aliases, type parameters, and where a function type may stand.
+//! Reads written types.
+//!
+//! ```text
+//! Option<(u8, T)>        Data(OPTION, [Tuple([u8, Param(0)])]), in `fn f<T>`
+//! Vec<u8>                an opaque type, with no parts
+//! Vec<T>                 refused: the checker could not see the size of the `T` inside
+//! ```
 
-use super::context::{Context, TypeName, is_public, name};
-use super::error::{Error, Result, unsupported, wrong_count};
-use super::module::Place;
-use super::opaque::Scalar;
-use super::traits::{self, Trait};
-use super::{attributes, nesting, place};
-use proc_macro2::{Ident, TokenStream};
+use super::table::{Alias, Declarations};
+use crate::front::error::{Error, Errors, Result, misplaced_function, unsupported, wrong_count};
+use crate::front::limits::{MAX_PARTS, too_large};
+use crate::front::names::traits::Trait;
+use crate::front::names::{Names, TypeName};
+use crate::front::spans::Place;
+use crate::front::syntax::{attributes, is_public, local_segments, name, path_text, place};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use sized_rules_program::{DataId, Generic, IntType, Traits, Type};
-use syn::{GenericArgument, GenericParam, PathArguments, ReturnType, TypeParamBound, WherePredicate};
+use sized_rules_program::{Generic, IntType, Scalar, Type};
+use syn::{GenericArgument, PathArguments, ReturnType, TypeParamBound};
 
 const BUILTIN_NAMES: [&str; 20] = [
     "bool", "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "char", "f32",
     "f64", "String", "Vec", "Option", "Result",
 ];
 
-/// A `type` item. It is resolved when first used, so the order of items does not matter.
-pub enum Alias {
-    Pending(Box<syn::ItemType>),
-    Resolving,
-    /// How many parameters it has, and what it stands for.
-    Resolved(usize, Type),
-}
-
-/// The error for a function in a place where only data may stand. `misuse` completes "a function cannot be".
-pub fn misplaced_function(place: Place, misuse: &str) -> Error {
-    Error::new(place, format!("a function cannot be {misuse}"))
-        .note("a function can only be passed as an argument, called, or bound by `let`")
-        .help("describe the function by an enum, and write a function that applies it")
-}
-
-/// Resolves each alias that nothing has used.
-pub fn define_aliases(cx: &mut Context) {
-    (0..cx.aliases.len()).for_each(|index| cx.resolve_alias(index));
-}
-
-/// How many parts a type has.
-pub fn parts(ty: &Type) -> usize {
-    1 + ty.parts().map(parts).sum::<usize>()
-}
-
-/// The error for a type with too many parts.
-pub fn too_large(place: Place, what: &str) -> Error {
-    Error::new(place, format!("{what} has more than {} parts", nesting::MAX_PARTS))
-        .help("give a part of it a name, as a struct")
-}
-
-/// The type parameters of an item, and their names as written.
-pub fn generics(cx: &mut Context, source: &syn::Generics) -> (Vec<Generic>, Vec<Ident>) {
-    let mut generics: Vec<Generic> = Vec::new();
-    let mut idents = Vec::new();
-    for param in &source.params {
-        let GenericParam::Type(param) = param else {
-            let error = Error::new(place::of(param), "only types can be generic parameters in a rule module");
-            cx.report(error.help("take values by value, and pass a number as an argument"));
-            continue;
-        };
-        attributes::pass_through(cx, &param.attrs);
-        if let Some((_, default)) = &param.default {
-            cx.report(Error::new(place::of(default), "a type parameter cannot have a default").help("write an alias"));
-        }
-        let taken = idents.contains(&param.ident);
-        cx.admit_name(&param.ident, taken);
-        if taken {
-            continue;
-        }
-        // Generated code spells an opaque type as the user did, wherever a value of it turns up.
-        if let Some(TypeName::Import(_) | TypeName::Alias(_)) = cx.types.get(&name(&param.ident)) {
-            let message = format!("the type parameter `{}` hides an import or an alias", param.ident);
-            cx.report(Error::new(param.ident.span(), message).help("rename one of them"));
-        }
-        let mut bounds = Traits::default();
-        param.bounds.iter().for_each(|bound| traits::add_bound(cx, &mut bounds, bound));
-        generics.push(Generic { name: name(&param.ident), bounds });
-        idents.push(param.ident.clone());
-    }
-    for predicate in source.where_clause.iter().flat_map(|clause| &clause.predicates) {
-        if let WherePredicate::Type(predicate) = predicate
-            && let syn::Type::Path(bounded) = &predicate.bounded_ty
-            && let Some(index) = idents.iter().position(|ident| bounded.path.is_ident(ident))
-        {
-            attributes::pass_through(cx, &predicate.attrs);
-            predicate.bounds.iter().for_each(|bound| traits::add_bound(cx, &mut generics[index].bounds, bound));
-        } else {
-            cx.report(Error::new(place::of(predicate), "a `where` clause can bound only a type parameter"));
-        }
-    }
-    (generics, idents)
-}
-
 /// Reads written types in one scope.
-pub struct Reader<'a> {
-    cx: &'a mut Context,
+pub struct TypeReader<'a> {
+    names: &'a Names<'a>,
+    declared: &'a mut Declarations,
     generics: &'a [Generic],
+    errors: &'a mut Errors,
     /// Makes the type that a `_` stands for, where one may be written.
     hole: Option<&'a mut dyn FnMut() -> Type>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TypeReader<'a> {
     /// A reader for the types of an item.
-    pub fn new(cx: &'a mut Context, generics: &'a [Generic]) -> Self {
-        Self { cx, generics, hole: None }
+    pub fn new(
+        names: &'a Names,
+        declared: &'a mut Declarations,
+        generics: &'a [Generic],
+        errors: &'a mut Errors,
+    ) -> Self {
+        Self { names, declared, generics, errors, hole: None }
     }
 
     /// Lets `_` stand for a type to be inferred.
@@ -112,7 +52,7 @@ impl<'a> Reader<'a> {
     /// The type of a parameter or of a `let`, which may be a function. On an error it is the stand-in.
     pub fn any(&mut self, source: &syn::Type) -> Type {
         let ty = self.read(source);
-        self.cx.recover(ty).unwrap_or_else(|| self.cx.unknown_type())
+        self.errors.recover(ty).unwrap_or_else(|| self.declared.unknown_type())
     }
 
     /// A type that must not be a function. `misuse` says what the function would be.
@@ -121,8 +61,8 @@ impl<'a> Reader<'a> {
         if !matches!(ty, Type::Function(..)) {
             return ty;
         }
-        self.cx.report(misplaced_function(place::of(source), misuse));
-        self.cx.unknown_type()
+        self.errors.report(misplaced_function(place::of(source), misuse));
+        self.declared.unknown_type()
     }
 
     /// The result type of a function.
@@ -177,7 +117,7 @@ impl<'a> Reader<'a> {
                     if reference.lifetime.as_ref().is_none_or(|lifetime| lifetime.ident != "static") {
                         return refuse("a borrowed string is", "write `&'static str` or `String`");
                     }
-                    Ok(self.cx.scalar(Scalar::Str))
+                    Ok(self.declared.scalar(Scalar::Str))
                 }
                 _ => refuse("references are", "take the value itself: a variable can be used any number of times"),
             },
@@ -195,7 +135,7 @@ impl<'a> Reader<'a> {
 
     fn function<'s>(&mut self, params: impl Iterator<Item = &'s syn::NamedArg>, result: &ReturnType) -> Type {
         let param = |param: &syn::NamedArg| {
-            attributes::pass_through(self.cx, &param.attrs);
+            attributes::pass_through(&param.attrs, self.errors);
             self.any(&param.ty)
         };
         Type::Function(params.map(param).collect(), Box::new(self.result(result)))
@@ -211,45 +151,84 @@ impl<'a> Reader<'a> {
         let arguments = self.arguments(&segment.arguments)?;
         let name = name(&segment.ident);
         if let Some(index) = self.generics.iter().position(|generic| generic.name == name) {
-            return apply(place, &name, 0, &arguments).map(|()| Type::Param(index));
+            return check_arity(place, &name, 0, &arguments).map(|()| Type::Param(index));
         }
-        let meaning = match (self.cx.type_name(&name), &*name) {
+        let meaning = match (self.names.type_name(&name), &*name) {
             (Some(meaning), _) => meaning,
             (None, "Vec") => {
-                apply(place, &name, 1, &arguments)?;
-                return self.outside(quote!(::std::vec::Vec), segment, &arguments);
+                check_arity(place, &name, 1, &arguments)?;
+                return self.opaque(quote!(::std::vec::Vec), segment, &arguments);
             }
             (None, "Box") => {
-                self.cx.report(no_box(place, &name));
+                self.errors.report(no_box(place, &name));
                 return arguments.into_iter().next().ok_or(Error::FollowOn);
             }
             (None, _) => {
-                let ty = self.cx.primitive(&name).ok_or_else(|| self.not_found(place, &name))?;
-                return apply(place, &name, 0, &arguments).map(|()| ty);
+                let ty = self.primitive(&name).ok_or_else(|| self.not_found(place, &name))?;
+                return check_arity(place, &name, 0, &arguments).map(|()| ty);
             }
         };
         match meaning {
             TypeName::Data(id) => {
-                apply(place, &name, self.cx.program[id].generics.len(), &arguments)?;
+                check_arity(place, &name, self.declared.program[id].generics.len(), &arguments)?;
                 Ok(Type::Data(id, arguments))
             }
             TypeName::Alias(index) => {
-                let (arity, ty) = self.cx.alias(index, place, &name)?;
-                apply(place, &name, arity, &arguments)?;
+                let (arity, ty) = self.alias(index, place, &name)?;
+                check_arity(place, &name, arity, &arguments)?;
                 let ty = ty.instantiate(&arguments);
-                if parts(&ty) > nesting::MAX_PARTS { Err(too_large(place, "this type")) } else { Ok(ty) }
+                if count_parts(&ty) > MAX_PARTS { Err(too_large(place, "this type")) } else { Ok(ty) }
             }
             TypeName::Import(index) => {
-                self.outside(self.cx.imports[index].ident.to_token_stream(), segment, &arguments)
+                self.opaque(self.names.imports[index].ident.to_token_stream(), segment, &arguments)
             }
             TypeName::Invalid => Err(Error::FollowOn),
         }
     }
 
+    /// The built-in type of this name that takes no arguments.
+    fn primitive(&mut self, name: &str) -> Option<Type> {
+        (Scalar::named(name).map(|scalar| self.declared.scalar(scalar)))
+            .or(IntType::named(name).map(Type::Int))
+            .or((name == "bool").then_some(Type::Bool))
+    }
+
+    /// How many parameters an alias has, and what it stands for.
+    fn alias(&mut self, index: usize, place: Place, name: &str) -> Result<(usize, Type)> {
+        self.declared.depth.enter(place, name)?;
+        self.resolve_alias(index);
+        self.declared.depth.leave();
+        self.declared.alias(index).map(|(arity, ty)| (arity, ty.clone())).ok_or_else(|| {
+            Error::new(place, format!("the alias `{name}` is defined in terms of itself"))
+                .help("write an `enum`, which may be recursive")
+        })
+    }
+
+    /// Reads the right side of an alias, unless that has begun already.
+    pub(super) fn resolve_alias(&mut self, index: usize) {
+        let Self { names, declared, errors, .. } = self;
+        let state @ Alias::Pending = &mut declared.aliases[index] else { return };
+        *state = Alias::Resolving;
+        let (item, before) = (names.aliases[index], errors.failures());
+        let (generics, _) = names.generics(&item.generics, errors);
+        let ty = TypeReader::new(names, declared, &generics, errors).any(&item.ty);
+        if let syn::Type::ImplTrait(_) = *item.ty {
+            errors.report(Error::new(place::of(&item.ty), "an alias cannot use `impl`").help("write `fn(A) -> B`"));
+        }
+        if is_public(&item.vis) {
+            declared.check_public(&ty, &item.ty, &name(&item.ident), errors);
+        }
+        if errors.failures() == before && !declared.mentions_unknown(&ty) {
+            let (ident, arguments) = (&item.ident, generics.iter().map(|_| quote!(())));
+            declared.pass_on(quote!(#item), quote!(let _: #ident<#(#arguments),*>;));
+        }
+        declared.aliases[index] = Alias::Resolved(generics.len(), ty);
+    }
+
     /// `Vec` or an imported type. It is never looked into, so it cannot hold what has a size or is generic.
-    fn outside(&mut self, head: TokenStream, segment: &syn::PathSegment, arguments: &[Type]) -> Result<Type> {
+    fn opaque(&mut self, head: TokenStream, segment: &syn::PathSegment, arguments: &[Type]) -> Result<Type> {
         let (place, name) = (place::of(segment), name(&segment.ident));
-        if arguments.iter().any(|ty| self.cx.mentions_unknown(ty)) {
+        if arguments.iter().any(|ty| self.declared.mentions_unknown(ty)) {
             return Err(Error::FollowOn);
         }
         let is_own = |ty: &Type| matches!(ty, Type::Param(_)) || matches!(ty, Type::Data(id, _) if !id.is_builtin());
@@ -257,43 +236,44 @@ impl<'a> Reader<'a> {
             if matches!(&*name, "Box" | "Rc" | "Arc") {
                 return Err(no_box(place, &name));
             }
-            let own = self.cx.program.show_type(own, self.generics);
+            let own = self.declared.program.show_type(own, self.generics);
             return Err(Error::new(place, format!("`{name}` cannot hold `{own}`"))
                 .note(format!(
                     "`{name}` is opaque to the checker, so it cannot hold the module's types or type parameters"
                 ))
                 .help(LIST_HELP));
         }
-        let shown: Vec<String> = arguments.iter().map(|ty| self.cx.program.show_type(ty, &[])).collect();
+        let shown: Vec<String> = arguments.iter().map(|ty| self.declared.program.show_type(ty, &[])).collect();
         let full_name = if shown.is_empty() { name.clone() } else { format!("{name}<{}>", shown.join(", ")) };
         let written = &segment.arguments;
-        let is_import = self.cx.types.contains_key(&name);
+        let is_import = self.names.types.contains_key(&name);
         let known = |wanted: Trait| match is_import {
             true => matches!(wanted, Trait::Debug | Trait::PartialEq),
-            false => wanted != Trait::Copy && self.cx.is_known_to_have(&arguments[0], wanted),
+            false => wanted != Trait::Copy && self.declared.is_known_to_have(&arguments[0], wanted),
         };
         let traits = Trait::those(known);
-        let id = self.cx.opaque(&full_name, traits, || quote!(#head #written));
-        if is_import || arguments[0].mentions(&|ty| matches!(ty, Type::Opaque(id) if self.cx.foreign.contains_key(id)))
-        {
-            self.cx.declare_foreign(id, place);
+        let id = self.declared.opaque(&full_name, traits, || quote!(#head #written));
+        let is_foreign = |ty: &Type| matches!(ty, Type::Opaque(id) if self.declared.foreign.contains_key(id));
+        if is_import || arguments[0].mentions(&is_foreign) {
+            self.declared.declare_foreign(id, place);
         }
         Ok(Type::Opaque(id))
     }
 
     fn not_found(&self, place: Place, name: &str) -> Error {
-        let own = self.cx.types.keys().chain(self.generics.iter().map(|generic| &generic.name));
+        let own = self.names.types.keys().chain(self.generics.iter().map(|generic| &generic.name));
         let help = match name {
             "Self" => "write the type's name".to_owned(),
             "str" => "write `&'static str` or `String`; for `Rc<str>`, import an alias of it".to_owned(),
             "List" => LIST_HELP.to_owned(),
-            _ => (self.cx.did_you_mean(name, own.map(String::as_str).chain(BUILTIN_NAMES)))
+            _ => (self.errors.did_you_mean(name, own.map(String::as_str).chain(BUILTIN_NAMES)))
                 .unwrap_or_else(|| format!("to use a type from outside, import it: `use super::{name};`")),
         };
         Error::new(place, format!("cannot find type `{name}` in this module")).help(help)
     }
 }
 
+/// The help for an array, a `Vec` of the module's own values, or a `List` that was never declared.
 pub const LIST_HELP: &str = "declare a list in the module: `enum List<T> { Nil, Cons(T, List<T>) }`";
 
 fn no_box(place: Place, name: &str) -> Error {
@@ -301,7 +281,7 @@ fn no_box(place: Place, name: &str) -> Error {
         .help(format!("write the type without the `{name}`: a recursive enum is already a shared handle"))
 }
 
-fn apply(place: Place, name: &str, arity: usize, arguments: &[Type]) -> Result<()> {
+fn check_arity(place: Place, name: &str, arity: usize, arguments: &[Type]) -> Result<()> {
     if arity == arguments.len() {
         Ok(())
     } else {
@@ -309,81 +289,6 @@ fn apply(place: Place, name: &str, arity: usize, arguments: &[Type]) -> Result<(
     }
 }
 
-/// A path's names, as they read in a message.
-pub fn path_text(path: &syn::Path) -> String {
-    path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::")
-}
-
-/// The segments of a path after any `self::`. A path that starts with `::` has none that mean anything here.
-pub fn local_segments(path: &syn::Path) -> Vec<&syn::PathSegment> {
-    if path.leading_colon.is_some() {
-        return Vec::new();
-    }
-    let skipped = path.segments.len() > 1 && path.segments[0].ident == "self";
-    path.segments.iter().skip(usize::from(skipped)).collect()
-}
-
-impl Context {
-    /// What a name means among the module's types, `Option` and `Result`.
-    pub fn type_name(&self, name: &str) -> Option<TypeName> {
-        self.types.get(name).copied().or_else(|| DataId::builtin(name).map(TypeName::Data))
-    }
-
-    /// The built-in type of this name that takes no arguments.
-    pub fn primitive(&mut self, name: &str) -> Option<Type> {
-        (Scalar::named(name).map(|scalar| self.scalar(scalar)))
-            .or(IntType::named(name).map(Type::Int))
-            .or((name == "bool").then_some(Type::Bool))
-    }
-
-    /// How many parameters an alias has, and what it stands for.
-    pub fn alias(&mut self, index: usize, place: Place, name: &str) -> Result<(usize, Type)> {
-        self.descend(place, name)?;
-        self.resolve_alias(index);
-        self.depth -= 1;
-        match &self.aliases[index] {
-            Alias::Resolved(arity, ty) => Ok((*arity, ty.clone())),
-            _ => Err(Error::new(place, format!("the alias `{name}` is defined in terms of itself"))
-                .help("write an `enum`, which may be recursive")),
-        }
-    }
-
-    fn resolve_alias(&mut self, index: usize) {
-        let mut item = match std::mem::replace(&mut self.aliases[index], Alias::Resolving) {
-            Alias::Pending(item) => item,
-            other => return self.aliases[index] = other,
-        };
-        item.attrs = attributes::pass_through(self, &item.attrs);
-        let before = self.failures;
-        let (generics, _) = generics(self, &item.generics);
-        let ty = Reader::new(self, &generics).any(&item.ty);
-        if let syn::Type::ImplTrait(_) = *item.ty {
-            self.report(Error::new(place::of(&item.ty), "an alias cannot use `impl`").help("write `fn(A) -> B`"));
-        }
-        if is_public(&item.vis) {
-            self.check_public(&ty, &item.ty, &name(&item.ident));
-        }
-        if self.failures == before && !self.mentions_unknown(&ty) {
-            // Generated code spells types out, so a private alias would look unused.
-            let (ident, arguments) = (&item.ident, generics.iter().map(|_| quote!(())));
-            self.verbatim.extend([quote!(#item), super::lints::as_used(quote!(let _: #ident<#(#arguments),*>;))]);
-        }
-        self.aliases[index] = Alias::Resolved(generics.len(), ty);
-    }
-
-    /// Reports a private type in the interface of the public item `owner`.
-    pub fn check_public(&mut self, ty: &Type, source: &dyn ToTokens, owner: &str) {
-        let mut pending = vec![ty];
-        while let Some(ty) = pending.pop() {
-            if let Type::Data(id, _) = ty
-                && self.private_data.remove(id)
-            {
-                let name = &self.program[*id].name;
-                let error =
-                    Error::new(place::of(source), format!("the private type `{name}` is part of the public `{owner}`"));
-                self.report(error.help(format!("make `{name}` public, or `{owner}` private")));
-            }
-            pending.extend(ty.parts());
-        }
-    }
+fn count_parts(ty: &Type) -> usize {
+    1 + ty.parts().map(count_parts).sum::<usize>()
 }

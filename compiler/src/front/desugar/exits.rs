@@ -1,31 +1,41 @@
-//! From a typed expression to the program's smaller language: no statements, no `return`, no inference variables.
+//! Removes statements and `return`.
 //!
-//! The code after a `return` or a panic moves into the arm that goes on, where the checker knows why it runs. Code is never
-//! copied. When several arms go on and another exits, the `match` gives `Ok(value)` or `Err(returned)`, and a second
-//! `match` tells the two apart.
+//! The code after a `return` or a panic moves into the arm that goes on, where the checker knows why it runs:
+//!
+//! ```text
+//! { if n == 0 { return 1; } f(n - 1) }        match n == 0 { true => 1, false => { let _ = (); f(n - 1) } }
+//! ```
+//!
+//! Code is never copied. When several arms go on and another exits, the `match` gives `Ok(value)` or `Err(returned)`, and
+//! a second `match` tells the two apart:
+//!
+//! ```text
+//! let x = match n {                           match (match n { 0 => Err(1), 1 => Ok(a), _ => Ok(b) }) {
+//!     0 => return 1, 1 => a, _ => b               Ok(x) => f(x),
+//! };                                              Err(returned) => returned,
+//! f(x)                                        }
+//! ```
+//!
+//! This is also where a function is refused as a value, since only here is it known where each value ends up.
 
-use super::context::Context;
-use super::infer::Unifier;
-use super::opaque::Scalar;
-use super::typed::{self, Exit, Kind, Node, Operation, Statement};
-use super::types::misplaced_function;
-use sized_rules_program::{Arm, DataId, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Span, Type};
+use crate::front::error::{Errors, misplaced_function};
+use crate::front::spans::Spans;
+use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr, UNREACHABLE};
+use sized_rules_program::{Arm, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Span, Type};
 
 const OK: usize = 0;
 const ERR: usize = 1;
 
-/// The message of `unreachable!()`.
-pub const UNREACHABLE: &str = "internal error: entered unreachable code";
-
-/// The state of one body or rule.
+/// Desugars the clauses of one function, which hold no [`Kind::Branch`].
 pub struct Desugarer<'a> {
-    pub cx: &'a mut Context,
-    pub unifier: &'a Unifier,
-    /// The function's variables, whose types are resolved already.
+    pub program: &'a Program,
+    pub spans: &'a Spans,
+    pub errors: &'a mut Errors,
+    /// The function's variables.
     pub locals: &'a mut Vec<Local>,
 }
 
-/// What happens to the value of an expression.
+/// What happens to the value of an expression: its continuation.
 enum Next {
     /// It is the answer.
     Answer,
@@ -40,6 +50,8 @@ struct Answer {
     ty: Type,
     /// Whether `ty` is the `Result` that tells a value from a `return`.
     tagged: bool,
+    /// The type of the value of a `return`.
+    returned: Type,
 }
 
 impl Answer {
@@ -58,43 +70,35 @@ impl Answer {
 
 impl Desugarer<'_> {
     /// An expression that is a whole body, or that does not return.
-    pub fn value(&mut self, node: Node) -> Expr {
-        self.refuse_function(&node, "returned, stored or chosen by a branch");
-        self.any(node)
+    pub fn value(&mut self, expr: TypedExpr) -> Expr {
+        self.refuse_function(&expr, "returned, stored or chosen by a branch");
+        self.any(expr)
     }
 
     /// As `value`, in a place where a function may stand.
-    fn any(&mut self, node: Node) -> Expr {
-        let (ty, span) = (self.ty(&node.ty), node.span);
-        let kind = match node.kind {
+    fn any(&mut self, expr: TypedExpr) -> Expr {
+        let (ty, span) = (expr.ty.clone(), expr.span);
+        let kind = match expr.kind {
             Kind::Local(local) => ExprKind::Local(local),
-            Kind::Literal(literal) => ExprKind::Literal(self.literal(literal, &ty, span)),
+            Kind::Literal(literal) => ExprKind::Literal(literal),
             Kind::Constant(value) => return value,
             Kind::Closure(params, body) => ExprKind::Closure(params, Box::new(self.value(*body))),
-            Kind::Strict(operation, operands) if node.exit == Exit::Never => self.strict(operation, operands),
+            Kind::Strict(operation, operands) if expr.exit == Exit::Never => self.strict(operation, operands),
             kind => {
                 if matches!(ty, Type::Function(..)) {
-                    self.cx.report(misplaced_function(
-                        self.cx.spans.place(span),
-                        "chosen by a branch or computed by a block",
-                    ));
+                    let misuse = "chosen by a branch or computed by a block";
+                    self.errors.report(misplaced_function(self.spans.place(span), misuse));
                     return Expr { kind: ExprKind::Tuple(Vec::new()), ty, span };
                 }
-                let returned = ty.clone();
-                return self.branch(Node { kind, ..node }, Next::Answer, &Answer { ty, tagged: false }, &returned);
+                let answer = Answer { returned: ty.clone(), ty, tagged: false };
+                return self.branch(TypedExpr { kind, ..expr }, Next::Answer, &answer);
             }
         };
         Expr { kind, ty, span }
     }
 
-    fn strict(&mut self, operation: Operation, operands: Vec<Node>) -> ExprKind {
-        let (operation, takes_functions) = match operation {
-            Operation::Call(function, types) => {
-                (Operation::Call(function, types.iter().map(|ty| self.ty(ty)).collect()), true)
-            }
-            Operation::Apply(_) => (operation, true),
-            _ => (operation, false),
-        };
+    fn strict(&mut self, operation: Operation, operands: Vec<TypedExpr>) -> ExprKind {
+        let takes_functions = matches!(operation, Operation::Call(..) | Operation::Apply(_));
         let mut lowered = Vec::with_capacity(operands.len());
         for operand in operands {
             lowered.push(if takes_functions { self.any(operand) } else { self.value(operand) });
@@ -102,109 +106,107 @@ impl Desugarer<'_> {
         operation.apply(lowered)
     }
 
-    /// Evaluates `node` and goes on with `next`. A `return` in it gives a value of type `returned`.
-    fn flow(&mut self, node: Node, next: Next, answer: &Answer, returned: &Type) -> Expr {
+    /// Evaluates `expr` and goes on with `next`.
+    fn flow(&mut self, expr: TypedExpr, next: Next, answer: &Answer) -> Expr {
         if !matches!(next, Next::Bind(..)) {
-            self.refuse_function(&node, "returned, matched or chosen by a branch");
+            self.refuse_function(&expr, "returned, matched or chosen by a branch");
         }
-        if node.exit != Exit::Never || node.diverges {
-            return self.branch(node, next, answer, returned);
+        if expr.exit != Exit::Never || expr.diverges {
+            return self.branch(expr, next, answer);
         }
-        let value = self.any(node);
+        let value = self.any(expr);
         self.resume(value, next, answer)
     }
 
-    /// As `flow`, by taking the node apart.
-    fn branch(&mut self, node: Node, next: Next, answer: &Answer, returned: &Type) -> Expr {
-        let span = node.span;
-        match node.kind {
+    /// As `flow`, by taking the expr apart.
+    fn branch(&mut self, expr: TypedExpr, next: Next, answer: &Answer) -> Expr {
+        let span = expr.span;
+        match expr.kind {
             Kind::Panic(message) => answer.expr(ExprKind::Panic(message), span),
             Kind::Return(value) if answer.tagged => {
-                let (pattern, value_again) = self.temporary(returned.clone(), span);
-                self.flow(*value, Next::Bind(pattern, answer.give(ERR, value_again)), answer, returned)
+                let (pattern, value_again) = self.temporary(answer.returned.clone(), span);
+                self.flow(*value, Next::Bind(pattern, answer.give(ERR, value_again)), answer)
             }
-            Kind::Return(value) => self.flow(*value, Next::Answer, answer, returned),
+            Kind::Return(value) => self.flow(*value, Next::Answer, answer),
             Kind::Block(statements, tail) => {
-                let mut rest = self.flow(*tail, next, answer, returned);
+                let mut rest = self.flow(*tail, next, answer);
                 for statement in statements.into_iter().rev() {
-                    rest = self.statement(statement, rest, answer, returned);
+                    rest = self.statement(statement, rest, answer);
                 }
                 rest
             }
             Kind::Match(scrutinee, arms) => {
                 let going_on = arms.iter().filter(|arm| !arm.body.diverges).count();
                 if going_on <= 1 || matches!(next, Next::Answer) {
-                    let arms = self.arms(arms, next, answer, returned);
-                    return self.flow(*scrutinee, Next::Select(arms, span), answer, returned);
+                    let arms = self.arms(arms, next, answer);
+                    return self.flow(*scrutinee, Next::Select(arms, span), answer);
                 }
                 if arms.iter().any(|arm| arm.body.exit != Exit::Never) {
-                    return self.join(Node { kind: Kind::Match(scrutinee, arms), ..node }, next, answer, returned);
+                    return self.join(TypedExpr { kind: Kind::Match(scrutinee, arms), ..expr }, next, answer);
                 }
                 let (statement, scrutinee) = self.name(*scrutinee);
-                let rest = Node::new(Kind::Match(Box::new(scrutinee), arms), node.ty, span);
-                self.branch(rest.after(vec![statement], span), next, answer, returned)
+                let rest = TypedExpr::new(Kind::Match(Box::new(scrutinee), arms), expr.ty, span);
+                self.branch(rest.after(vec![statement], span), next, answer)
             }
             Kind::Strict(operation, mut operands) => {
-                // The operands up to the last that may return are named first, which keeps their order.
-                let later = operands.split_off(operands.iter().rposition(Node::returns).map_or(0, |last| last + 1));
+                // `f(a, b?, c)` becomes `{ let x = a; let y = b?; f(x, y, c) }`, which keeps the order of evaluation.
+                let later =
+                    operands.split_off(operands.iter().rposition(TypedExpr::returns).map_or(0, |last| last + 1));
                 let (statements, mut named): (Vec<_>, Vec<_>) = operands.into_iter().map(|it| self.name(it)).unzip();
                 named.extend(later);
-                let rest = Node::new(Kind::Strict(operation, named), node.ty, span);
-                self.flow(rest.after(statements, span), next, answer, returned)
+                let rest = TypedExpr::new(Kind::Strict(operation, named), expr.ty, span);
+                self.flow(rest.after(statements, span), next, answer)
             }
-            Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => {
-                self.flow(node, next, answer, returned)
-            }
+            Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => self.flow(expr, next, answer),
+            Kind::Branch(_) => unreachable!("every branch is a `match` by now"),
         }
     }
 
     /// `next` goes to the first arm that gives a value. Either no other does, or it is `Next::Answer`.
-    fn arms(&mut self, arms: Vec<typed::Arm>, mut next: Next, answer: &Answer, returned: &Type) -> Vec<Arm> {
+    fn arms(&mut self, arms: Vec<typed::Arm>, mut next: Next, answer: &Answer) -> Vec<Arm> {
         let mut lowered = Vec::with_capacity(arms.len());
         for arm in arms {
             let next = if arm.body.diverges { Next::Answer } else { std::mem::replace(&mut next, Next::Answer) };
             let guard = arm.guard.map(|guard| self.value(guard));
-            lowered.push(Arm {
-                pattern: self.pattern(arm.pattern),
-                guard,
-                body: self.flow(arm.body, next, answer, returned),
-            });
+            lowered.push(Arm { pattern: arm.pattern, guard, body: self.flow(arm.body, next, answer) });
         }
         lowered
     }
 
-    fn join(&mut self, node: Node, next: Next, answer: &Answer, returned: &Type) -> Expr {
-        let (ty, span) = (self.ty(&node.ty), node.span);
-        let tagged = Answer { ty: Type::Data(DataId::RESULT, vec![ty.clone(), returned.clone()]), tagged: true };
-        let returns = node.returns();
-        let outcome = self.branch(node, Next::Answer, &tagged, returned);
+    /// As `branch`, for a `match` in which several arms go on and another exits: the second case of the header.
+    fn join(&mut self, expr: TypedExpr, next: Next, answer: &Answer) -> Expr {
+        let (ty, span, returned) = (expr.ty.clone(), expr.span, answer.returned.clone());
+        let tagged =
+            Answer { ty: Type::Data(DataId::RESULT, vec![ty.clone(), returned.clone()]), tagged: true, returned };
+        let returns = expr.returns();
+        let outcome = self.branch(expr, Next::Answer, &tagged);
         let arm = |tag, inner, body| {
             let kind = PatternKind::Construct(DataId::RESULT.constructor(tag), vec![inner]);
             Arm { pattern: Pattern { kind, ty: tagged.ty.clone(), span }, guard: None, body }
         };
         let (went_on, value) = self.temporary(ty, span);
-        let (left, result) = self.temporary(returned.clone(), span);
+        let (left, result) = self.temporary(answer.returned.clone(), span);
         let exit =
             if returns { answer.give(ERR, result) } else { answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span) };
         let arms = vec![arm(OK, went_on, self.resume(value, next, answer)), arm(ERR, left, exit)];
         answer.expr(ExprKind::Match(Box::new(outcome), arms), span)
     }
 
-    fn statement(&mut self, statement: Statement, rest: Expr, answer: &Answer, returned: &Type) -> Expr {
-        let pattern = self.pattern(statement.pattern);
+    fn statement(&mut self, statement: Statement, rest: Expr, answer: &Answer) -> Expr {
+        let pattern = statement.pattern;
         let span = pattern.span;
         let next = match statement.otherwise {
             None => Next::Bind(pattern, rest),
             Some(otherwise) => {
-                let other = Pattern { kind: PatternKind::Wildcard, ty: pattern.ty.clone(), span: otherwise.span };
-                let otherwise =
-                    Arm { pattern: other, guard: None, body: self.flow(otherwise, Next::Answer, answer, returned) };
+                let other = typed::wildcard(&pattern.ty, otherwise.span);
+                let otherwise = Arm { pattern: other, guard: None, body: self.flow(otherwise, Next::Answer, answer) };
                 Next::Select(vec![Arm { pattern, guard: None, body: rest }, otherwise], span)
             }
         };
-        self.flow(statement.value, next, answer, returned)
+        self.flow(statement.value, next, answer)
     }
 
+    /// Goes on with `next`, for a value that cannot exit.
     fn resume(&mut self, value: Expr, next: Next, answer: &Answer) -> Expr {
         let (arms, span) = match next {
             Next::Answer => return answer.give(OK, value),
@@ -218,12 +220,13 @@ impl Desugarer<'_> {
         answer.expr(ExprKind::Match(Box::new(value), arms), span)
     }
 
-    /// Whether a pattern names parts of a value without testing it. Such a `let` does not wait in the rewriter.
+    /// Whether a pattern names parts of a value without testing it, as `(a, b)` does. It needs no `match`, on which the
+    /// rewriter would be stuck if the value were a variable.
     fn only_projects(&self, pattern: &Pattern) -> bool {
         match &pattern.kind {
             PatternKind::Wildcard => true,
             PatternKind::Bind(_, inner) => self.only_projects(inner),
-            PatternKind::Construct(id, _) if !self.cx.program[id.data].is_product() => false,
+            PatternKind::Construct(id, _) if !self.program[id.data].is_product() => false,
             PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
                 parts.iter().all(|it| self.only_projects(it))
             }
@@ -231,6 +234,7 @@ impl Desugarer<'_> {
         }
     }
 
+    /// `let (a, b) = value; rest` as `let t = value; let a = t.0; let b = t.1; rest`.
     fn project(&mut self, pattern: Pattern, value: Expr, mut rest: Expr) -> Expr {
         let Pattern { kind, ty, span } = pattern;
         let (local, inner) = match kind {
@@ -257,33 +261,20 @@ impl Desugarer<'_> {
         Expr { ty: rest.ty.clone(), kind: ExprKind::Let(local, Box::new(value), Box::new(rest)), span }
     }
 
-    /// A pattern with its types resolved.
-    pub fn pattern(&mut self, mut pattern: Pattern) -> Pattern {
-        let mut pending = vec![&mut pattern];
-        while let Some(part) = pending.pop() {
-            part.ty = self.ty(&part.ty);
-            if let PatternKind::Literal(literal) = &mut part.kind {
-                *literal = self.literal(literal.clone(), &part.ty, part.span);
-            }
-            pending.extend(part.parts_mut());
-        }
-        pattern
-    }
-
     /// A statement that evaluates `value`, and the variable that then holds it.
-    fn name(&mut self, value: Node) -> (Statement, Node) {
-        let (ty, span) = (self.ty(&value.ty), value.span);
+    fn name(&mut self, value: TypedExpr) -> (Statement, TypedExpr) {
+        let (ty, span) = (value.ty.clone(), value.span);
         let local = self.local(ty.clone(), span);
         (
-            Statement { pattern: typed::binding(local, ty.clone(), span), value, otherwise: None },
-            Node::new(Kind::Local(local), ty, span),
+            Statement { pattern: typed::binding(local, &ty, span), value, otherwise: None },
+            TypedExpr::new(Kind::Local(local), ty, span),
         )
     }
 
     /// A new variable, as a pattern and as an expression.
     fn temporary(&mut self, ty: Type, span: Span) -> (Pattern, Expr) {
         let local = self.local(ty.clone(), span);
-        (typed::binding(local, ty.clone(), span), Expr { kind: ExprKind::Local(local), ty, span })
+        (typed::binding(local, &ty, span), Expr { kind: ExprKind::Local(local), ty, span })
     }
 
     fn local(&mut self, ty: Type, span: Span) -> LocalId {
@@ -291,26 +282,9 @@ impl Desugarer<'_> {
         LocalId(self.locals.len() - 1)
     }
 
-    /// A literal as its type holds it.
-    fn literal(&self, literal: Literal, ty: &Type, span: Span) -> Literal {
-        match (literal, ty) {
-            (Literal::Int(value), Type::Data(..)) => Literal::Numeral(value as u64),
-            (Literal::Float(bits), _) if self.cx.is_scalar(ty, Scalar::F32) => {
-                Literal::Float(self.cx.singles.get(&span).map_or(bits, |&single| f64::from(single).to_bits()))
-            }
-            (literal, _) => literal,
-        }
-    }
-
-    fn ty(&self, ty: &Type) -> Type {
-        self.unifier.resolve(ty)
-    }
-
-    fn refuse_function(&mut self, node: &Node, misuse: &str) {
-        if matches!(*self.unifier.head(&node.ty), Type::Function(..))
-            && matches!(node.kind, Kind::Local(_) | Kind::Closure(..))
-        {
-            self.cx.report(misplaced_function(self.cx.spans.place(node.span), misuse));
+    fn refuse_function(&mut self, expr: &TypedExpr, misuse: &str) {
+        if matches!(expr.ty, Type::Function(..)) && matches!(expr.kind, Kind::Local(_) | Kind::Closure(..)) {
+            self.errors.report(misplaced_function(self.spans.place(expr.span), misuse));
         }
     }
 }

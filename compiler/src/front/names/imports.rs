@@ -1,44 +1,41 @@
 //! `use` items. Checked code can use an import only as an opaque type; trusted code can use it as it likes.
 
-use super::attributes;
-use super::context::{Context, TypeName, name};
-use super::error::{Error, Result};
+use super::table::{Import, Names, TypeName};
+use crate::front::error::{Error, Errors, Result};
+use crate::front::syntax::name;
 use proc_macro2::Ident;
 use quote::ToTokens;
 use syn::{ItemUse, UseTree};
 
-/// A name that a `use` brings in.
-pub struct Import {
-    /// Its name in the module.
-    pub ident: Ident,
-    /// The last name of its path, which differs after an `as`.
-    pub original: String,
-}
-
 /// Enters the names of a `use`. The module's own items must be declared already.
-pub fn declare(cx: &mut Context, mut item: ItemUse) {
-    item.attrs = attributes::pass_through(cx, &item.attrs);
-    let before = cx.failures;
-    let declared = declare_tree(cx, &item.tree, None, item.leading_colon.is_none());
-    cx.recover(declared);
-    if cx.failures == before {
-        cx.verbatim.push(item.to_token_stream());
+pub fn declare(names: &mut Names, item: &ItemUse, errors: &mut Errors) {
+    let before = errors.failures();
+    let declared = declare_tree(names, &item.tree, None, item.leading_colon.is_none(), errors);
+    errors.recover(declared);
+    if errors.failures() == before {
+        names.uses.push(item.to_token_stream());
     }
 }
 
-/// `relative` says that the path starts here, where it could lead back into the module.
-fn declare_tree(cx: &mut Context, tree: &UseTree, parent: Option<&Ident>, relative: bool) -> Result<()> {
+/// `relative` says that `tree` is the start of the path, where `self::f` or `List::Nil` would lead back into the module.
+fn declare_tree(
+    names: &mut Names,
+    tree: &UseTree,
+    parent: Option<&Ident>,
+    relative: bool,
+    errors: &mut Errors,
+) -> Result<()> {
     let (original, ident) = match tree {
         UseTree::Path(path) => {
-            let is_own = matches!(cx.types.get(&name(&path.ident)), Some(TypeName::Data(_) | TypeName::Alias(_)));
+            let is_own = matches!(names.types.get(&name(&path.ident)), Some(TypeName::Data(_) | TypeName::Alias(_)));
             if relative && (path.ident == "self" || is_own) {
                 return Err(Error::new(path.ident.span(), "a rule module cannot import from itself")
                     .help("remove this `use`: the module's items and variants are in scope already"));
             }
-            return declare_tree(cx, &path.tree, Some(&path.ident), false);
+            return declare_tree(names, &path.tree, Some(&path.ident), false, errors);
         }
         UseTree::Group(group) => {
-            return group.items.iter().try_for_each(|tree| declare_tree(cx, tree, parent, relative));
+            return group.items.iter().try_for_each(|tree| declare_tree(names, tree, parent, relative, errors));
         }
         UseTree::Glob(glob) => {
             return Err(Error::new(glob.star_token.span, "a rule module cannot hold a glob import")
@@ -47,8 +44,8 @@ fn declare_tree(cx: &mut Context, tree: &UseTree, parent: Option<&Ident>, relati
         UseTree::Name(leaf) => (&leaf.ident, parent.filter(|_| leaf.ident == "self").unwrap_or(&leaf.ident)),
         UseTree::Rename(leaf) => (&leaf.ident, &leaf.rename),
     };
-    if ident != "_" && cx.declare_type(ident, TypeName::Import(cx.imports.len())) {
-        cx.imports.push(Import { ident: ident.clone(), original: name(original) });
+    if ident != "_" && names.declare_type(ident, TypeName::Import(names.imports.len()), errors) {
+        names.imports.push(Import { ident: ident.clone(), original: name(original) });
     }
     Ok(())
 }

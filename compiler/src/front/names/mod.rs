@@ -1,240 +1,129 @@
-//! The module while it is being read: its names, the program so far, and the errors so far.
+//! The second stage: gives each item an id, and each rule to its function.
+//!
+//! ```text
+//! use super::Token;                 types:         Token is Import(0), Nat is Data(2)
+//! enum Nat { Z, S(Nat) }            constructors:  Z and S, of Data(2)
+//! fn half(n: Nat) -> Nat;           values:        half is Function(0), with one rule
+//! rules! { half(Z) => Z; }
+//! ```
+//!
+//! Paths inside a body are looked up in this table during typing, since their meaning can depend on a type: `len(rest)`
+//! calls a variable `len` only if that may be a function.
 
-use super::constants::Constant;
-use super::error::{Error, Result};
-use super::imports::{self, Import};
-use super::module::{Place, Spans};
-use super::types::Alias;
-use super::{attributes, data, nesting, suggest, syntax};
-use proc_macro2::{Ident, TokenStream};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{ConstructorId, DataId, FunctionId, OpaqueId, Program, Span};
-use syn::Visibility;
+mod generics;
+mod imports;
+mod table;
+pub mod traits;
+mod trusted;
 
-/// After this many errors no more spellings are suggested, since each search reads every name.
-const MAX_SUGGESTIONS: usize = 100;
+pub use table::{NamedData, NamedFunction, Names, RENAME, TypeName, ValueName, defined_twice};
 
-/// Everything known about the module.
-pub struct Context {
-    pub program: Program,
-    pub spans: Spans,
-    pub errors: Vec<syn::Error>,
-    /// How many errors there were, follow-on ones included. Work that raised this number has failed.
-    pub failures: usize,
-    pub opaques: Vec<TokenStream>,
-    pub verbatim: Vec<TokenStream>,
+use crate::front::error::{Error, Errors, Result};
+use crate::front::syntax::{Body, Item, Source, name};
+use proc_macro2::Ident;
+use sized_rules_program::collections::Set;
+use sized_rules_program::{DataId, FunctionId};
 
-    pub types: Map<String, TypeName>,
-    pub values: Map<String, ValueName>,
-    /// The constructors of the module's own types, by their bare names.
-    pub constructors: Map<String, Vec<ConstructorId>>,
-    pub imports: Vec<Import>,
-    pub aliases: Vec<Alias>,
-    pub constants: Vec<Constant>,
-    pub private_data: Set<DataId>,
-    /// The opaque types whose traits only `rustc` knows, and the traits that it has been asked to confirm.
-    pub foreign: Map<OpaqueId, Set<&'static str>>,
-    /// Each float literal read as an `f32`, in case that is its type. Going through `f64` would round twice.
-    pub singles: Map<Span, f32>,
-    /// The patterns of `if let`s, which do not try another alternative when the condition after them fails.
-    pub if_lets: Set<Span>,
-    /// The range patterns that exclude their end, which bears on the order of alternatives.
-    pub half_open: Set<Span>,
-    /// The stand-in for a type that has an error.
-    pub unknown: Option<OpaqueId>,
-    /// How deep the current recursion over the source is.
-    pub depth: usize,
-    /// Whether the current recursion has been too deep already.
-    overran: bool,
-}
-
-/// What a name means as a type.
-#[derive(Clone, Copy)]
-pub enum TypeName {
-    Data(DataId),
-    Alias(usize),
-    Import(usize),
-    /// An item that was refused.
-    Invalid,
-}
-
-/// What a name means as a value, unless it is a variable or a constructor.
-#[derive(Clone, Copy)]
-pub enum ValueName {
-    Function(FunctionId),
-    Constant(usize),
-    /// An item that was refused.
-    Invalid,
-}
-
-/// The items that are read after all names are known.
-#[derive(Default)]
-pub struct Items {
-    pub data: Vec<syn::DeriveInput>,
-    pub functions: Vec<syntax::Function>,
-    pub rules: Vec<TokenStream>,
-}
-
-/// A name without its `r#`.
-pub fn name(ident: &Ident) -> String {
-    let text = ident.to_string();
-    text.strip_prefix("r#").map(str::to_owned).unwrap_or(text)
-}
-
-/// Whether code outside the module can see an item.
-pub fn is_public(vis: &Visibility) -> bool {
-    match vis {
-        Visibility::Public(_) => true,
-        Visibility::Restricted(restricted) => !restricted.path.is_ident("self"),
-        Visibility::Inherited => false,
-    }
-}
-
-/// The error for a second definition of a name.
-pub fn defined_twice(ident: &Ident) -> Error {
-    Error::new(ident.span(), format!("the name `{ident}` is defined more than once"))
-}
-
-impl Context {
-    /// A module that holds only `Option` and `Result`.
-    pub fn new(name: String) -> Self {
-        Self {
-            program: Program::empty(name),
-            spans: Spans::default(),
-            errors: Vec::new(),
-            failures: 0,
-            opaques: Vec::new(),
-            verbatim: Vec::new(),
-            types: Map::new(),
-            values: Map::new(),
-            constructors: Map::new(),
-            imports: Vec::new(),
-            aliases: Vec::new(),
-            constants: Vec::new(),
-            private_data: Set::new(),
-            foreign: Map::new(),
-            if_lets: Set::new(),
-            half_open: Set::new(),
-            singles: Map::new(),
-            unknown: None,
-            depth: 0,
-            overran: false,
+/// The names of a module. An item whose name is taken is left out.
+pub fn resolve<'a>(source: &'a Source, errors: &mut Errors) -> Names<'a> {
+    let mut names = Names::default();
+    source.items.iter().for_each(|item| declare(&mut names, item, errors));
+    for item in &source.items {
+        match item {
+            Item::Use(item) => imports::declare(&mut names, item, errors),
+            Item::MalformedRule(words) => words.iter().for_each(|word| may_lack_rule(&mut names, word)),
+            _ => {}
         }
     }
-
-    /// Records an error.
-    pub fn report(&mut self, error: Error) {
-        self.failures += 1;
-        self.errors.extend(error.into_syn());
-    }
-
-    /// The value, or nothing once the error is recorded.
-    pub fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.report(error)).ok()
-    }
-
-    /// A help line that names the candidate nearest to a misspelt name.
-    pub fn did_you_mean<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-        self.nearest(name, candidates).map(|nearest| format!("did you mean `{nearest}`?"))
-    }
-
-    /// The candidate nearest to a misspelt name.
-    pub fn nearest<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-        if self.errors.len() < MAX_SUGGESTIONS { suggest::nearest(name, candidates) } else { None }
-    }
-
-    /// Enters one more level of the source of `owner`. The caller leaves it by lowering `depth`.
-    pub fn descend(&mut self, place: Place, owner: &str) -> Result<()> {
-        self.overran &= self.depth > 0;
-        if self.depth >= nesting::MAX_DEPTH {
-            let again = std::mem::replace(&mut self.overran, true);
-            return Err(if again { Error::FollowOn } else { nesting::too_deep(place, owner) });
+    declare_constructors(&mut names, errors);
+    for item in &source.items {
+        let Item::Rule(rule) = item else { continue };
+        let owner = rule_owner(&names, &rule.head, errors);
+        if let Ok(id) = owner {
+            names.functions[id.0].faulty |= rule.faulty;
+            names.functions[id.0].rules.push(rule);
+        } else if let Some(meant) = errors.nearest(&name(&rule.head), &mut names.values.keys().map(String::as_str)) {
+            let meant = meant.to_owned();
+            may_lack_rule(&mut names, &meant);
         }
-        self.depth += 1;
-        Ok(())
+        errors.recover(owner);
     }
+    for index in 0..names.functions.len() {
+        names.functions[index].faulty |= trusted::names_checked_code(&names, names.functions[index].source, errors);
+    }
+    names
+}
 
-    /// Gives each item its name and its id, and refuses those that the language leaves out.
-    pub fn declare(&mut self, source: Vec<syntax::Item>) -> Items {
-        let mut items = Items::default();
-        let mut uses = Vec::new();
-        for item in source {
-            match item {
-                syntax::Item::Function(function) => {
-                    if self.declare_value(&function.sig.ident, ValueName::Function(FunctionId(items.functions.len()))) {
-                        items.functions.push(*function);
-                    }
-                }
-                syntax::Item::Other(item) => match *item {
-                    syn::Item::Enum(item) => self.declare_data(item.into(), &mut items),
-                    syn::Item::Struct(item) => self.declare_data(item.into(), &mut items),
-                    syn::Item::Use(item) => uses.push(item),
-                    syn::Item::Type(item) => {
-                        if self.declare_type(&item.ident, TypeName::Alias(self.aliases.len())) {
-                            self.aliases.push(Alias::Pending(Box::new(item)));
-                        }
-                    }
-                    syn::Item::Const(item) => {
-                        if self.declare_value(&item.ident, ValueName::Constant(self.constants.len())) {
-                            self.constants.push(Constant::Pending(Box::new(item)));
-                        }
-                    }
-                    syn::Item::Macro(item) if item.mac.path.is_ident("rules") => {
-                        attributes::pass_through(self, &item.attrs);
-                        items.rules.push(item.mac.tokens);
-                    }
-                    item => {
-                        let (error, ident) = syntax::refuse_item(&item);
-                        self.report(error);
-                        if let Some(ident) = ident {
-                            self.types.entry(name(ident)).or_insert(TypeName::Invalid);
-                            self.values.entry(name(ident)).or_insert(ValueName::Invalid);
-                        }
-                    }
-                },
+fn declare<'a>(names: &mut Names<'a>, item: &'a Item, errors: &mut Errors) {
+    match item {
+        Item::Function(source) => {
+            let id = FunctionId(names.functions.len());
+            if names.declare_value(&source.header.ident, ValueName::Function(id), errors) {
+                names.functions.push(NamedFunction { source, rules: Vec::new(), faulty: source.faulty });
             }
         }
-        uses.into_iter().for_each(|item| imports::declare(self, item));
-        items
+        Item::Data(source) => {
+            let id = DataId(DataId::RESULT.0 + 1 + names.data.len());
+            if names.declare_type(&source.header.ident, TypeName::Data(id), errors) {
+                let generics = names.generics(&source.generics, errors);
+                names.data.push(NamedData { id, source, generics, variants: Vec::new() });
+            }
+        }
+        Item::Alias(item) => {
+            if names.declare_type(&item.ident, TypeName::Alias(names.aliases.len()), errors) {
+                names.aliases.push(item);
+            }
+        }
+        Item::Constant(item) => {
+            if names.declare_value(&item.ident, ValueName::Constant(names.constants.len()), errors) {
+                names.constants.push(item);
+            }
+        }
+        Item::Refused(ident) => {
+            names.types.entry(name(ident)).or_insert(TypeName::Invalid);
+            names.values.entry(name(ident)).or_insert(ValueName::Invalid);
+        }
+        Item::Use(_) | Item::Rule(_) | Item::MalformedRule(_) => {}
     }
+}
 
-    fn declare_data(&mut self, item: syn::DeriveInput, items: &mut Items) {
-        if self.declare_type(&item.ident, TypeName::Data(DataId(self.program.data.len()))) {
-            data::declare(self, &item);
-            items.data.push(item);
+fn declare_constructors(names: &mut Names, errors: &mut Errors) {
+    for NamedData { id, source, variants, .. } in &mut names.data {
+        let mut seen = Set::new();
+        for variant @ syn::Variant { ident, fields, .. } in &source.variants {
+            if source.is_struct && !matches!(fields, syn::Fields::Named(_)) && names.values.contains_key(&name(ident)) {
+                errors.report(defined_twice(ident));
+            }
+            if table::admit(ident, !seen.insert(name(ident)), errors) {
+                names.constructors.entry(name(ident)).or_default().push(id.constructor(variants.len()));
+                variants.push(variant);
+            }
         }
     }
+}
 
-    /// Enters a type's name, unless it is taken.
-    pub fn declare_type(&mut self, ident: &Ident, meaning: TypeName) -> bool {
-        let free = self.admit_name(ident, self.types.contains_key(&name(ident)));
-        self.types.entry(name(ident)).or_insert(if free { meaning } else { TypeName::Invalid });
-        free
+/// Notes that a faulty rule may have been meant for this function, which must not be blamed for a missing case too.
+fn may_lack_rule(names: &mut Names, function: &str) {
+    if let Some(ValueName::Function(id)) = names.values.get(function) {
+        names.functions[id.0].faulty = true;
     }
+}
 
-    fn declare_value(&mut self, ident: &Ident, meaning: ValueName) -> bool {
-        let free = if name(ident) == "system" {
-            let error = Error::new(ident.span(), "the name `system` is taken");
-            self.report(
-                error.note("every rule module has a generated function `system()`").help("choose another name"),
-            );
-            false
-        } else {
-            self.admit_name(ident, self.values.contains_key(&name(ident)))
-        };
-        self.values.entry(name(ident)).or_insert(if free { meaning } else { ValueName::Invalid });
-        free
-    }
-
-    /// Reports a name that is `taken`, or that generated code may use.
-    pub fn admit_name(&mut self, ident: &Ident, taken: bool) -> bool {
-        let reserved = name(ident).starts_with("__");
-        if taken {
-            self.report(defined_twice(ident));
-        } else if reserved {
-            let error = Error::new(ident.span(), "names that start with `__` are kept for generated code");
-            self.report(error.help("choose another name"));
+fn rule_owner(names: &Names, head: &Ident, errors: &Errors) -> Result<FunctionId> {
+    let name = name(head);
+    let error = |message: String| Error::new(head.span(), message);
+    match names.values.get(&name) {
+        Some(ValueName::Function(id)) if matches!(names.functions[id.0].source.body, Body::Absent) => Ok(*id),
+        Some(ValueName::Function(_)) => Err(error(format!("`{name}` has a body, so it cannot have rules too"))
+            .help("end its declaration with `;`, or move this rule into the body")),
+        Some(ValueName::Invalid) => Err(Error::FollowOn),
+        _ if names.constructors.contains_key(&name) => {
+            Err(error(format!("`{name}` is a constructor, so it cannot have rules"))
+                .help("declare a function that builds the value, and give the rules to that"))
         }
-        !taken && !reserved
+        _ => Err(error(format!("cannot find function `{name}` in this module")).help(
+            (errors.did_you_mean(&name, names.values.keys().map(String::as_str)))
+                .unwrap_or_else(|| format!("declare it outside `rules!`: `fn {name}(..) -> ..;`")),
+        )),
     }
 }

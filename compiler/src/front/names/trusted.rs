@@ -1,33 +1,24 @@
-//! `#[trusted]` functions. Their bodies are any Rust, but must not lead back into the checked functions.
+//! `#[trusted]` functions. Their bodies are any Rust, but must not lead back into the checked functions:
+//!
+//! ```text
+//! fn f(n: u8) -> u8 { t(n) }
+//! #[trusted] fn t(n: u8) -> u8 { f(n) }     refused: the checker would see no cycle
+//! ```
 
-use super::context::{Context, TypeName, ValueName, name};
-use super::error::Error;
-use super::syntax::{self, is_punct};
+use super::table::{Names, TypeName, ValueName};
+use crate::front::error::{Error, Errors};
+use crate::front::syntax::{self, Body, is_punct, name};
 use proc_macro2::TokenTree;
+use quote::ToTokens;
+use sized_rules_program::FunctionId;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, FunctionId};
-use syn::Attribute;
 
-/// The function as `rustc` will compile it. Its body is the stream that the user wrote, which must be passed on whole.
-pub fn item(source: &syntax::Function, attrs: &[Attribute]) -> Option<syn::ItemFn> {
-    let (brace_token, tokens) = source.body.clone()?;
-    let stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(tokens), None)];
-    Some(syn::ItemFn {
-        attrs: attrs.to_vec(),
-        vis: source.vis.clone(),
-        modifiers: syn::FnModifiers::default(),
-        sig: source.sig.clone(),
-        block: Box::new(syn::Block { brace_token, stmts }),
-    })
-}
-
-/// Reports each checked function that the body names. It goes by tokens, so that no macro or local `use` can hide one.
-pub fn check(
-    cx: &mut Context,
-    source: &syntax::Function,
-    is_trusted: &dyn Fn(FunctionId) -> bool,
-) -> Option<Definition> {
-    let (_, body) = source.body.as_ref()?;
+/// Whether a trusted body names checked functions, each of which is reported. It goes by tokens, so that no macro or
+/// local `use` can hide one.
+pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut Errors) -> bool {
+    let Body::Trusted(item) = &source.body else { return false };
+    let body = item.block.to_token_stream();
+    let is_trusted = |id: FunctionId| names.functions[id.0].source.annotations.trusted;
     let mut defines_macros = false;
     syntax::walk_tokens(body.clone(), &mut |token, _| {
         defines_macros |= matches!(token, TokenTree::Ident(ident) if ident == "macro_rules");
@@ -35,33 +26,33 @@ pub fn check(
     let mut reported = Set::new();
     syntax::walk_tokens(body.clone(), &mut |token, [last, earlier]| {
         let TokenTree::Ident(ident) = token else { return };
-        // After a lone `.` stands a method or a field, unless a macro takes the `.` away.
+        // `s.len()` names no function, but `0..len(s)` does, and so may `strip!(.len)` with a macro of the body's own.
         if is_punct(last, '.') && !is_punct(earlier, '.') && !defines_macros {
             return;
         }
         let written = name(ident);
-        let imported = match cx.types.get(&written) {
-            Some(TypeName::Import(index)) => Some(&cx.imports[*index].original),
+        let imported = match names.types.get(&written) {
+            Some(TypeName::Import(index)) => Some(&names.imports[*index].original),
             _ => None,
         };
         let is_checked = |name: &&String| {
             // The generated code has names of its own for the same things.
             let name = name.strip_prefix("__fn_").unwrap_or(name);
             matches!(name, "system" | "__System")
-                || matches!(cx.values.get(name), Some(ValueName::Function(id)) if !is_trusted(*id))
+                || matches!(names.values.get(name), Some(ValueName::Function(id)) if !is_trusted(*id))
         };
         let checked = [&written].into_iter().chain(imported).find(is_checked).cloned();
         if let Some(checked) = checked
             && reported.insert(checked.clone())
         {
             let message =
-                format!("the `#[trusted]` function `{}` names the checked function `{checked}`", source.sig.ident);
-            cx.report(
+                format!("the `#[trusted]` function `{}` names the checked function `{checked}`", item.sig.ident);
+            errors.report(
                 Error::new(ident.span(), message)
                     .note("a call from unchecked code could close a loop that the checker cannot see")
                     .help("pass the result in as an argument; if this is another thing of the same name, rename one of them"),
             );
         }
     });
-    reported.is_empty().then_some(Definition::Trusted)
+    !reported.is_empty()
 }

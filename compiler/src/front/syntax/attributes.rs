@@ -1,33 +1,23 @@
 //! Attributes. Only those that cannot change what is compiled pass through; ours are read; the rest are refused.
 
-use super::context::Context;
-use super::error::Error;
-use super::module::Header;
-use super::{lints, place, syntax, types};
+use super::place;
+use super::tokens::{is_punct, path_text, walk_tokens};
+use super::tree::Annotations;
+use crate::front::error::{Error, Errors};
+use crate::front::lints;
+use crate::front::spans::Spans;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use sized_rules_program::Span;
-use syn::{Attribute, Meta, MetaList};
+use syn::{Attribute, Meta};
 
 const INERT: [&str; 10] =
     ["doc", "allow", "warn", "deny", "forbid", "expect", "must_use", "inline", "cold", "non_exhaustive"];
 const TOOLS: [&str; 2] = ["rustfmt", "clippy"];
 const OURS: [&str; 5] = ["sig", "decreases", "partial", "trusted", "measure"];
 
-/// The attributes of a function.
-#[derive(Default)]
-pub struct FunctionAttrs {
-    /// Those that pass through.
-    pub kept: Vec<Attribute>,
-    pub sig: Option<MetaList>,
-    pub decreases: Option<MetaList>,
-    pub partial: bool,
-    pub trusted: bool,
-    pub measure: bool,
-}
-
-/// Reads the attributes of a function.
-pub fn of_function(cx: &mut Context, attrs: Vec<Attribute>) -> FunctionAttrs {
-    let mut found = FunctionAttrs::default();
+/// The attributes of a function: ours, and those that pass through.
+pub fn of_function(attrs: Vec<Attribute>, errors: &mut Errors) -> (Annotations, Vec<Attribute>) {
+    let mut found = Annotations::default();
     let mut others = Vec::new();
     for attr in attrs {
         let name = attr.path().get_ident().map(ToString::to_string).unwrap_or_default();
@@ -39,11 +29,11 @@ pub fn of_function(cx: &mut Context, attrs: Vec<Attribute>) -> FunctionAttrs {
             ("trusted", Meta::Path(_)) => std::mem::replace(&mut found.trusted, true),
             ("measure", Meta::Path(_)) => std::mem::replace(&mut found.measure, true),
             ("sig" | "decreases", _) => {
-                cx.report(error("takes its argument in parentheses").help(format!("write `#[{name}(..)]`")));
+                errors.report(error("takes its argument in parentheses").help(format!("write `#[{name}(..)]`")));
                 continue;
             }
             ("partial" | "trusted" | "measure", _) => {
-                cx.report(error("takes no arguments"));
+                errors.report(error("takes no arguments"));
                 continue;
             }
             _ => {
@@ -52,25 +42,19 @@ pub fn of_function(cx: &mut Context, attrs: Vec<Attribute>) -> FunctionAttrs {
             }
         };
         if repeated {
-            cx.report(error("is given twice"));
+            errors.report(error("is given twice"));
         }
     }
-    found.kept = pass_through(cx, &others);
-    found
-}
-
-/// A header with only the attributes that pass through.
-pub fn header(cx: &mut Context, header: Header) -> Header {
-    Header { attrs: pass_through(cx, &header.attrs), ..header }
+    (found, pass_through(&others, errors))
 }
 
 /// The attributes that pass through. Each of the others is reported.
-pub fn pass_through<'a>(cx: &mut Context, attrs: impl IntoIterator<Item = &'a Attribute>) -> Vec<Attribute> {
-    attrs.into_iter().filter(|attr| admit(cx, attr.path())).map(lints::without_expectation).collect()
+pub fn pass_through(attrs: &[Attribute], errors: &mut Errors) -> Vec<Attribute> {
+    attrs.iter().filter(|attr| admit(attr.path(), errors)).map(lints::without_expectation).collect()
 }
 
 /// Turns off the warnings about dead rules and arms from `first` on, if these attributes ask for that.
-pub fn apply_lints(cx: &mut Context, attrs: &[Attribute], first: Span) {
+pub fn apply_lints(attrs: &[Attribute], first: Span, spans: &mut Spans) {
     const LINTS: [&str; 3] = ["unreachable_patterns", "unused", "warnings"];
     let allows = |attr: &Attribute| match &attr.meta {
         Meta::List(list) if list.path.is_ident("allow") || list.path.is_ident("expect") => {
@@ -79,34 +63,34 @@ pub fn apply_lints(cx: &mut Context, attrs: &[Attribute], first: Span) {
         _ => false,
     };
     if attrs.iter().any(allows) {
-        cx.spans.silence_from(first);
+        spans.silence_from(first);
     }
 }
 
 /// Reports each attribute inside checked code that could not pass through. The others mean nothing there.
-pub fn check_nested(cx: &mut Context, tokens: TokenStream) {
-    syntax::walk_tokens(tokens, &mut |token, [last, earlier]| {
+pub fn check_nested(tokens: TokenStream, errors: &mut Errors) {
+    walk_tokens(tokens, &mut |token, [last, earlier]| {
         if let TokenTree::Group(group) = token
             && group.delimiter() == Delimiter::Bracket
-            && (syntax::is_punct(last, '#') || syntax::is_punct(last, '!') && syntax::is_punct(earlier, '#'))
+            && (is_punct(last, '#') || is_punct(last, '!') && is_punct(earlier, '#'))
             && let Ok(meta) = syn::parse2::<Meta>(group.stream())
         {
-            admit(cx, meta.path());
+            admit(meta.path(), errors);
         }
     });
 }
 
-fn admit(cx: &mut Context, path: &syn::Path) -> bool {
-    let name = types::path_text(path);
+fn admit(path: &syn::Path, errors: &mut Errors) -> bool {
+    let name = path_text(path);
     if INERT.contains(&&*name) {
         return true;
     }
-    // A tool's attribute is dropped, since an import could give the tool's name to a macro.
+    // `#[rustfmt::skip]` is dropped, since after `use other as rustfmt;` it would name a macro that rewrites the item.
     if name.split_once("::").is_some_and(|(tool, _)| TOOLS.contains(&tool)) {
         return false;
     }
     let error = |message: String| Error::new(place::of_path(path), message);
-    cx.report(match &*name {
+    errors.report(match &*name {
         "cfg" | "cfg_attr" => error(format!("`#[{name}]` is not supported inside a rule module"))
             .note("the checker must see exactly the code that is compiled")
             .help("put the `#[cfg]` on the whole module"),
@@ -118,7 +102,7 @@ fn admit(cx: &mut Context, path: &syn::Path) -> bool {
             .help("write it like `#[sig(fn(i64[n]) -> i64[r] requires n >= 0 ensures r <= n)]`"),
         _ if OURS.contains(&&*name) => error(format!("`#[{name}]` goes on a function's declaration")),
         _ => error(format!("`#[{name}]` is not supported in a rule module")).help(
-            cx.did_you_mean(&name, OURS.into_iter().chain(INERT).chain(["derive"])).unwrap_or_else(|| {
+            errors.did_you_mean(&name, OURS.into_iter().chain(INERT).chain(["derive"])).unwrap_or_else(|| {
                 "remove it: doc comments and lint attributes pass through, but macros do not".to_owned()
             }),
         ),

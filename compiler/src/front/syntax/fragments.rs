@@ -14,7 +14,7 @@
 //! The body of a function is left alone until it is known not to be `#[trusted]`. A trusted body must go back to `rustc` as
 //! the very stream that came in, since the invisible delimiters lose their meaning in any stream that is taken apart.
 
-use super::syntax::is_punct;
+use super::tokens::is_punct;
 use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::Parser;
@@ -118,14 +118,14 @@ impl Position<'_> {
         }
     }
 
-    /// Whether another statement follows at once, as it may after a `stmt`.
+    /// Whether the fragment is a whole statement that needs a `;`, as in `$s x` with `$s` = `f(1)`.
     fn ends_statement(&self, expr: &Expr) -> bool {
         let is_followed = match self.after.first() {
             None => false,
             next @ Some(TokenTree::Punct(_)) => {
                 is_punct(next, '#') || is_punct(next, '!') && !is_punct(self.after.get(1), '=')
             }
-            // No call gives a function, so these brackets hold no arguments.
+            // In `f(1) (x, y)` the brackets hold no arguments, since no call gives a function.
             next if is_group(next, Delimiter::Parenthesis) => {
                 matches!(expr, Expr::Call(_) | Expr::MethodCall(_) | Expr::Macro(_) | Expr::Try(_) | Expr::Return(_))
             }
@@ -139,7 +139,7 @@ impl Position<'_> {
         self.starts_statement && is_followed && needs_semicolon
     }
 
-    /// Whether the tokens around an expression could take a part of it for their own.
+    /// Whether the tokens around an expression could take a part of it for their own, as `* 2` would of `1 + 2`.
     fn may_come_apart(&self, expr: &Expr) -> bool {
         match expr {
             // These may be patterns, types or attributes too, which allow brackets in fewer places.
@@ -164,7 +164,7 @@ impl Position<'_> {
     }
 }
 
-/// A path in the form that expressions, patterns and types all take.
+/// `Wrap<u8>` as `Wrap::<u8>`, the form that expressions, patterns and types all take.
 fn with_turbofish(mut ty: syn::TypePath) -> TokenStream {
     for segment in &mut ty.path.segments {
         if let PathArguments::AngleBracketed(arguments) = &mut segment.arguments {

@@ -1,147 +1,147 @@
-//! Parses what `syn` has no type for: a module whose functions may lack a body, and the rules in `rules!`.
+//! The first stage: tokens to a syntax tree.
+//!
+//! It refuses the items and attributes that the language leaves out, and goes on after a malformed body or rule:
+//!
+//! ```text
+//! fn half(n: Nat) -> Nat;           Function, with `Body::Absent`
+//! rules! { half(Z) => Z;            Rule
+//!          half(S(Z)) = Z; }        MalformedRule(["half", "Z"]), and the error "expected `=>`"
+//! static N: u8 = 1;                 Refused(N), and the error "a rule module cannot hold a `static`"
+//! ```
 
-use super::error::{Error, Result};
-use super::module::{Header, Place};
-use super::place;
-use proc_macro2::{Delimiter, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+pub mod attributes;
+mod fragments;
+mod functions;
+mod nesting;
+pub mod place;
+mod rules;
+mod tokens;
+mod tree;
+
+pub use rules::parse_guard;
+pub use tokens::*;
+pub use tree::*;
+
+use crate::front::error::{Error, Errors};
+use crate::front::module::{Header, Options};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Expr, Pat, Token, Visibility, token};
+use syn::{Attribute, Token, token};
 
-/// An inline module.
-pub struct Source {
-    pub header: Header,
-    pub inner_attrs: Vec<Attribute>,
-    pub items: Vec<Item>,
-}
-
-/// An item of the module.
-pub enum Item {
-    Function(Box<Function>),
-    Other(Box<syn::Item>),
-}
-
-/// A function. Its body stays as tokens, since a trusted one is never parsed as the rule language.
-pub struct Function {
-    pub attrs: Vec<Attribute>,
-    pub vis: Visibility,
-    pub sig: syn::Signature,
-    pub body: Option<(token::Brace, TokenStream)>,
-}
-
-/// `head(patterns) if guard => body;`
-pub struct Rule {
-    pub attrs: Vec<Attribute>,
-    pub head: Ident,
-    pub patterns: Vec<Pat>,
-    pub guard: Option<Expr>,
-    pub body: Expr,
-    /// The place of the left side.
-    pub place: Place,
-}
-
-/// Parses the item under the attribute.
-pub fn parse_module(tokens: TokenStream) -> Result<Source> {
-    let parser = |input: ParseStream| {
-        let attrs = input.call(Attribute::parse_outer)?;
-        let vis = input.parse()?;
-        if !(input.peek(Token![mod]) && input.peek3(token::Brace)) {
-            let found = input.span();
-            input.parse::<TokenStream>()?;
-            return Ok(Err(Error::new(found, "`#[sized_rules]` goes on an inline module")
-                .help("put the types and functions inside `#[sized_rules] mod name { .. }`")));
-        }
-        input.parse::<Token![mod]>()?;
-        let header = Header { attrs, vis, ident: input.parse()? };
-        let content;
-        syn::braced!(content in input);
-        let inner_attrs = content.call(Attribute::parse_inner)?;
-        let mut items = Vec::new();
-        while !content.is_empty() {
-            items.push(parse_item(&content)?);
-        }
-        Ok(Ok(Source { header, inner_attrs, items }))
-    };
-    parser.parse2(tokens)?
-}
-
-fn parse_item(input: ParseStream) -> syn::Result<Item> {
-    let ahead = input.fork();
-    ahead.call(Attribute::parse_outer)?;
-    ahead.parse::<Visibility>()?;
-    if !(ahead.peek(Token![fn]) || ahead.parse::<syn::Signature>().is_ok()) {
-        return Ok(Item::Other(input.parse()?));
+/// Parses `#[sized_rules(options)] item`. If its items cannot be told apart, that is the only error.
+pub fn parse(options: TokenStream, item: TokenStream, errors: &mut Errors) -> Option<Source> {
+    errors.recover(nesting::check(&item))?;
+    let parser = |input: ParseStream| module(options, input, errors);
+    let source = parser.parse2(fragments::in_items(item)).map_err(Error::from).and_then(|source| source);
+    if source.is_err() {
+        *errors = Errors::default();
     }
-    let (attrs, vis, sig) = (input.call(Attribute::parse_outer)?, input.parse()?, input.parse()?);
-    let body = if input.parse::<Option<Token![;]>>()?.is_some() {
-        None
-    } else {
-        // Parsing its contents would take the stream apart: see `fragments`.
-        Some(input.step(|cursor| match cursor.token_tree() {
-            Some((TokenTree::Group(body), rest)) if body.delimiter() == Delimiter::Brace => {
-                Ok(((token::Brace { span: body.delim_span() }, body.stream()), rest))
+    errors.recover(source)
+}
+
+fn module(options: TokenStream, input: ParseStream, errors: &mut Errors) -> syn::Result<Result<Source, Error>> {
+    let options = parse_options(options, errors);
+    let attrs = attributes::pass_through(&input.call(Attribute::parse_outer)?, errors);
+    let vis = input.parse()?;
+    if !(input.peek(Token![mod]) && input.peek3(token::Brace)) {
+        let found = input.span();
+        input.parse::<TokenStream>()?;
+        return Ok(Err(Error::new(found, "`#[sized_rules]` goes on an inline module")
+            .help("put the types and functions inside `#[sized_rules] mod name { .. }`")));
+    }
+    input.parse::<Token![mod]>()?;
+    let header = Header { attrs, vis, ident: input.parse()? };
+    let content;
+    syn::braced!(content in input);
+    let inner_attrs = attributes::pass_through(&content.call(Attribute::parse_inner)?, errors);
+    let mut items = Vec::new();
+    while !content.is_empty() {
+        if functions::comes_next(&content)? {
+            items.push(Item::Function(Box::new(functions::parse(&content, errors)?)));
+        } else {
+            add_item(content.parse()?, &mut items, errors);
+        }
+    }
+    Ok(Ok(Source { options, header, inner_attrs, items }))
+}
+
+fn parse_options(tokens: TokenStream, errors: &mut Errors) -> Options {
+    let mut options = Options::default();
+    for token in fragments::in_items(tokens) {
+        match &token {
+            TokenTree::Ident(ident) if ident == "sync" => options.sync = true,
+            TokenTree::Punct(punct) if punct.as_char() == ',' => {}
+            _ => {
+                let error = Error::new(token.span(), format!("unknown option `{token}`"));
+                errors.report(error.help("the only option is `sync`"));
+                break;
             }
-            _ => Err(cursor.error("expected curly braces")),
-        })?)
-    };
-    Ok(Item::Function(Box::new(Function { attrs, vis, sig, body })))
-}
-
-/// Parses the inside of a function's braces.
-pub fn parse_body(tokens: TokenStream) -> Result<Vec<syn::Stmt>> {
-    Ok(syn::Block::parse_within.parse2(tokens)?)
-}
-
-/// Cuts the inside of a `rules!` after each `;`, so that one malformed rule does not hide the others.
-pub fn split_rules(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
-    let mut rules = Vec::new();
-    let mut current = Vec::new();
-    for token in tokens {
-        let ends = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == ';');
-        current.push(token);
-        if ends {
-            rules.push(std::mem::take(&mut current));
         }
     }
-    if let Some(last) = current.last() {
-        let mut end = Punct::new(';', Spacing::Alone);
-        end.set_span(last.span());
-        current.push(end.into());
-        rules.push(current);
-    }
-    rules
+    options
 }
 
-/// Parses one rule, with its `;`.
-pub fn parse_rule(tokens: TokenStream) -> Result<Rule> {
-    const FORM: &str = "a rule is written `f(patterns) => result;` or `f(patterns) if guard => result;`";
-    let expected = |at: Span, what: &str| syn::Error::new(at, format!("expected {what}\nhelp: {FORM}"));
-    let parser = |input: ParseStream| {
-        let attrs = input.call(Attribute::parse_outer)?;
-        if !(input.peek(syn::Ident) && input.peek2(token::Paren)) {
-            return Err(expected(input.span(), "a function applied to patterns"));
+fn add_item(item: syn::Item, items: &mut Vec<Item>, errors: &mut Errors) {
+    match item {
+        syn::Item::Enum(syn::ItemEnum { attrs, vis, ident, generics, variants, .. }) => {
+            items.push(data(Header { attrs, vis, ident }, generics, false, Vec::from_iter(variants), errors));
         }
-        let head: Ident = input.parse()?;
-        let content;
-        let place = Place { start: head.span(), end: syn::parenthesized!(content in input).span.close() };
-        let patterns =
-            Punctuated::<Pat, Token![,]>::parse_terminated_with(&content, Pat::parse_multi_with_leading_vert)?;
-        let guard = parse_guard(input)?;
-        input.parse::<Token![=>]>().map_err(|error| expected(error.span(), "`=>`"))?;
-        let body = input.parse()?;
-        input.parse::<Token![;]>().map_err(|error| expected(error.span(), "`;` at the end of the rule"))?;
-        Ok(Rule { attrs, head, patterns: patterns.into_iter().collect(), guard, body, place })
-    };
-    Ok(parser.parse2(tokens)?)
+        syn::Item::Struct(syn::ItemStruct { attrs, vis, ident, generics, fields, .. }) => {
+            let only = syn::Variant { attrs: Vec::new(), ident: ident.clone(), fields, discriminant: None };
+            items.push(data(Header { attrs, vis, ident }, generics, true, vec![only], errors));
+        }
+        syn::Item::Use(item) => {
+            items.push(Item::Use(syn::ItemUse { attrs: attributes::pass_through(&item.attrs, errors), ..item }));
+        }
+        syn::Item::Type(item) => {
+            items.push(Item::Alias(syn::ItemType { attrs: attributes::pass_through(&item.attrs, errors), ..item }));
+        }
+        syn::Item::Const(mut item) => {
+            item.attrs = attributes::pass_through(&item.attrs, errors);
+            attributes::check_nested(item.expr.to_token_stream(), errors);
+            items.push(Item::Constant(item));
+        }
+        syn::Item::Macro(item) if item.mac.path.is_ident("rules") => {
+            attributes::pass_through(&item.attrs, errors);
+            rules::parse(item.mac.tokens, items, errors);
+        }
+        item => items.extend(refuse(&item, errors).cloned().map(Item::Refused)),
+    }
 }
 
-/// Parses `if guard`, when it is there.
-pub fn parse_guard(input: ParseStream) -> syn::Result<Option<Expr>> {
-    input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()
+fn data(
+    mut header: Header,
+    generics: syn::Generics,
+    is_struct: bool,
+    mut variants: Vec<syn::Variant>,
+    errors: &mut Errors,
+) -> Item {
+    let mut derives = Vec::new();
+    for attr in header.attrs.extract_if(.., |attr| attr.path().is_ident("derive")) {
+        let paths = attr.parse_args_with(Punctuated::<syn::Path, Token![,]>::parse_terminated);
+        derives.extend(errors.recover(paths.map_err(Error::from)).unwrap_or_default());
+    }
+    header.attrs = attributes::pass_through(&header.attrs, errors);
+    for variant in &mut variants {
+        variant.attrs = attributes::pass_through(&variant.attrs, errors);
+        if let Some((_, value)) = &variant.discriminant {
+            let error = Error::new(place::of(value), "a variant cannot have a discriminant in a rule module");
+            errors.report(error.help("write a function from the enum to the number"));
+        }
+        for field in &mut variant.fields {
+            field.attrs = attributes::pass_through(&field.attrs, errors);
+            if let Some((_, default)) = &field.default {
+                errors.report(Error::new(place::of(default), "a field cannot have a default value"));
+            }
+        }
+    }
+    Item::Data(Data { header, derives, generics, is_struct, variants })
 }
 
-/// The error for an item that the language leaves out, and the name that the item would have defined.
-pub fn refuse_item(item: &syn::Item) -> (Error, Option<&Ident>) {
+/// Reports an item that the language leaves out, and gives the name that it would have defined.
+fn refuse<'a>(item: &'a syn::Item, errors: &mut Errors) -> Option<&'a Ident> {
     use syn::Item::*;
     const OUTSIDE: &str = "move it out of the module";
     let (place, what, help, ident) = match item {
@@ -163,30 +163,6 @@ pub fn refuse_item(item: &syn::Item) -> (Error, Option<&Ident>) {
         ),
         _ => (place::of(item), "this kind of item", OUTSIDE, None),
     };
-    (Error::new(place, format!("a rule module cannot hold {what}")).help(help), ident)
-}
-
-/// Calls `visit` on each token at any depth, with the two tokens before it in its group, the nearer first.
-pub fn walk_tokens(tokens: TokenStream, visit: &mut dyn FnMut(&TokenTree, [Option<&TokenTree>; 2])) {
-    let mut before = [None, None];
-    for token in tokens {
-        visit(&token, [before[0].as_ref(), before[1].as_ref()]);
-        if let TokenTree::Group(group) = &token {
-            walk_tokens(group.stream(), visit);
-        }
-        before = [Some(token), before[0].take()];
-    }
-}
-
-/// An expression without the brackets around it.
-pub fn unbracketed(mut expr: &Expr) -> &Expr {
-    while let Expr::Paren(inner) = expr {
-        expr = &inner.expr;
-    }
-    expr
-}
-
-/// Whether the token is this punctuation mark.
-pub fn is_punct(token: Option<&TokenTree>, mark: char) -> bool {
-    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == mark)
+    errors.report(Error::new(place, format!("a rule module cannot hold {what}")).help(help));
+    ident
 }

@@ -1,31 +1,21 @@
-//! The limits on nesting, which keep every recursive pass within a known stack, and `rustc` within a reasonable time.
+//! Refuses tokens that would overflow the stack of `syn`, whose parser recurses on each construct that is still open.
+//!
+//! Brackets are not the only such constructs, so operators and keywords are counted too, until something ends them:
+//!
+//! ```text
+//! !!!x                  three are open at `x`
+//! a = b = c             two are open at `c`
+//! f(!a, !b); !c         one is open at `c`: the `;` has closed all before it
+//! ```
 
-use super::error::{Error, Result};
-use super::module::{Place, Spans};
+use crate::front::error::Result;
+use crate::front::limits::{MAX_BRACKETS, MAX_DEPTH, too_deep};
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
-use sized_rules_program::{Program, Type};
 
-/// How deep brackets may nest.
-const MAX_BRACKETS: usize = 1000;
-/// How deep an expression may be, where each statement, operator and `else if` adds a level to what follows it.
-pub const MAX_DEPTH: usize = 2000;
-/// How many operators and keywords may be open at one token. Each may cost the parser a level of recursion.
+/// How many operators and keywords may be open at one token.
 const MAX_OPEN: usize = 2 * MAX_DEPTH;
-/// How many parts a type or the value of a constant may have, since both can double on each line.
-pub const MAX_PARTS: usize = 4000;
-/// How deep function types may lie in each other's parameters. Each level takes `rustc` about four times as long.
-const MAX_ORDER: usize = 10;
 
-/// The error for source that passes a limit. `owner` is the function that it belongs to.
-pub fn too_deep(place: impl Into<Place>, owner: &str) -> Error {
-    Error::new(place, format!("`{owner}` is nested too deeply"))
-        .note(format!(
-            "the limits are {MAX_BRACKETS} levels of brackets, and {MAX_DEPTH} levels of statements, operators and calls"
-        ))
-        .help("move a part of it into a function of its own")
-}
-
-/// Refuses tokens that would send the parser too deep. It runs before the parser, and does not recurse.
+/// Checks a whole module, without recursion. The error names the function or rule that is too deep.
 pub fn check(tokens: &TokenStream) -> Result<()> {
     let mut levels = vec![Level::new(tokens.clone(), 0, false)];
     let mut owner: Option<Ident> = None;
@@ -53,18 +43,6 @@ pub fn check(tokens: &TokenStream) -> Result<()> {
     }
 }
 
-/// Refuses a variable whose type is a function of too high an order.
-pub fn check_orders(program: &Program, spans: &Spans) -> Result<()> {
-    fn order(ty: &Type) -> usize {
-        if let Type::Function(params, _) = ty { 1 + params.iter().map(order).max().unwrap_or(0) } else { 0 }
-    }
-    let mut locals = program.functions.iter().flat_map(|function| &function.locals);
-    let Some(local) = locals.find(|local| order(&local.ty) > MAX_ORDER) else { return Ok(()) };
-    Err(Error::new(spans.place(local.span), "the function types in this type are nested too deeply")
-        .note(format!("the limit is {MAX_ORDER} levels, where `fn(fn(A) -> B) -> C` has two"))
-        .help("pass data in the place of an inner function"))
-}
-
 /// The inside of one pair of brackets, with an upper bound on the constructs that are open in it.
 struct Level {
     tokens: proc_macro2::token_stream::IntoIter,
@@ -74,7 +52,7 @@ struct Level {
     outer: usize,
     /// Those that can reach past a `,` or an infix `|`: closures, type arguments, `=` and keywords.
     lasting: usize,
-    /// The other operators.
+    /// The other operators, such as `!` and `+`, which the next `,` closes.
     passing: usize,
     /// What `lasting` was at the last `if`. An `else` closes all that its condition opened.
     at_if: usize,

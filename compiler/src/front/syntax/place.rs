@@ -3,7 +3,7 @@
 //! `syn::spanned` prints the whole piece to find them, which is quadratic over a tree. Expressions and patterns are
 //! asked at every node, so they are walked along their edges instead.
 
-use super::module::Place;
+use crate::front::spans::Place;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, Pat, Path};

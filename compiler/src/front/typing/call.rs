@@ -1,13 +1,12 @@
 //! Calls, closures, and functions used as values.
 
-use super::Checker;
-use super::names::{Named, Usage};
+use super::constants;
+use super::paths::{Named, Usage};
+use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported, wrong_count};
-use crate::front::opaque::Scalar;
-use crate::front::syntax::unbracketed;
-use crate::front::typed::{Kind, Node, Operation, Statement};
-use crate::front::{constants, functions, place};
-use sized_rules_program::{FieldStyle, Literal, LocalId, Span, Type};
+use crate::front::syntax::{place, unbracketed};
+use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
+use sized_rules_program::{FieldStyle, Literal, LocalId, Scalar, Span, Type};
 use syn::{Expr, Lit, Pat, ReturnType};
 
 /// Something that can be called, with its type.
@@ -18,39 +17,35 @@ struct Callee {
     result: Type,
 }
 
-impl Checker<'_> {
-    /// A path that is not called.
-    pub(super) fn value(&mut self, source: &syn::ExprPath, expected: &Type, span: Span) -> Result<Node> {
+impl Typer<'_> {
+    /// A path that is not called. A function or a constructor with fields becomes a closure: `S` is `|x| S(x)`.
+    pub(super) fn value(&mut self, source: &syn::ExprPath, expected: &Type, span: Span) -> Result<TypedExpr> {
         let callee = match self.resolve(source.qself.as_ref(), &source.path, Usage::Value, span)? {
             Named::Local(local) => {
-                return self.node(Kind::Local(local), self.owner.locals[local.0].ty.clone(), expected, span);
+                return self.typed(Kind::Local(local), self.locals[local.0].ty.clone(), expected, span);
             }
             Named::Constant(mut value) => {
                 constants::place_at(&mut value, span);
                 let ty = value.ty.clone();
-                return self.node(Kind::Constant(value), ty, expected, span);
+                return self.typed(Kind::Constant(value), ty, expected, span);
             }
-            Named::Constructor(id, arguments) if self.cx.program[id].style == FieldStyle::Unit => {
+            Named::Constructor(id, arguments) if self.program()[id].style == FieldStyle::Unit => {
                 let kind = Kind::Strict(Operation::Construct(id), Vec::new());
-                return self.node(kind, Type::Data(id.data, arguments), expected, span);
+                return self.typed(kind, Type::Data(id.data, arguments), expected, span);
             }
             named => self.callee(named, 0, span)?,
         };
         let params: Vec<LocalId> = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect();
         let arguments = params.iter().map(|param| self.variable(*param)).collect();
-        let body = Node::new(Kind::Strict(callee.operation, arguments), callee.result.clone(), span);
-        self.node(
-            Kind::Closure(params, Box::new(body)),
-            Type::Function(callee.params, Box::new(callee.result)),
-            expected,
-            span,
-        )
+        let body = TypedExpr::new(Kind::Strict(callee.operation, arguments), callee.result.clone(), span);
+        let ty = Type::Function(callee.params, Box::new(callee.result));
+        self.typed(Kind::Closure(params, Box::new(body)), ty, expected, span)
     }
 
     /// `arity` is the number of arguments at hand, which fixes the type of a variable that is still open.
     fn callee(&mut self, named: Named, arity: usize, span: Span) -> Result<Callee> {
-        let place = self.cx.spans.place(span);
-        let program = &self.cx.program;
+        let place = self.spans.place(span);
+        let program = self.declared.program();
         match named {
             Named::Function(id, arguments) => {
                 let function = &program[id];
@@ -74,7 +69,7 @@ impl Checker<'_> {
                 Ok(Callee { name: method.name(), operation: Operation::Primitive(method), params, result })
             }
             Named::Local(local) => {
-                let (name, ty) = (self.owner.locals[local.0].name.clone(), self.owner.locals[local.0].ty.clone());
+                let (name, ty) = (self.locals[local.0].name.clone(), self.locals[local.0].ty.clone());
                 if self.unifier.free(&ty).is_some() {
                     let function = Type::Function((0..arity).map(|_| self.fresh()).collect(), Box::new(self.fresh()));
                     self.unify(&ty, &function);
@@ -84,7 +79,7 @@ impl Checker<'_> {
                         let name = if name.is_empty() { "|..|".to_owned() } else { name };
                         Ok(Callee { name, operation: Operation::Apply(local), params, result: *result })
                     }
-                    ty if self.cx.is_unknown(&ty) => Err(Error::FollowOn),
+                    ty if self.declared.is_unknown(&ty) => Err(Error::FollowOn),
                     ty => Err(Error::new(place, format!("expected a function, found {}", self.show(&ty)))),
                 }
             }
@@ -92,19 +87,19 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<Node> {
+    pub(super) fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<TypedExpr> {
         let mut statements = Vec::new();
         let named = match unbracketed(&source.func) {
             Expr::Path(path) => {
-                if let Some(method) = string_constructor(path).filter(|_| !self.cx.types.contains_key("String")) {
+                if let Some(method) = string_constructor(path).filter(|_| !self.names.types.contains_key("String")) {
                     return self.string(source, method == "new", expected, span);
                 }
-                let span = self.cx.spans.add(place::of_path(&path.path));
+                let span = self.spans.add(place::of_path(&path.path));
                 self.resolve(path.qself.as_ref(), &path.path, Usage::Call, span)
             }
             other => {
                 let function = self.infer(other);
-                Ok(Named::Local(self.hoist_to_local(function, &mut statements)))
+                Ok(Named::Local(self.hoist(function, &mut statements)))
             }
         };
         let written: Vec<&Expr> = source.args.iter().collect();
@@ -112,18 +107,20 @@ impl Checker<'_> {
             if callee.params.len() == written.len() {
                 return Ok(callee);
             }
-            Err(wrong_count(self.cx.spans.place(span), &callee.name, "argument", callee.params.len(), written.len()))
+            Err(wrong_count(self.spans.place(span), &callee.name, "argument", callee.params.len(), written.len()))
         });
         let callee = callee.map_err(|error| self.skip_arguments(error, &written))?;
-        // A clash is reported after the arguments, when more is known about the type that was found.
+        // A clash is reported after the arguments, so that `Some(true)` is found to be `Option<bool>` and not `Option<_>`.
         self.unify(&callee.result, expected);
         let arguments = self.arguments(&written, &callee.params);
-        Ok(self.node(Kind::Strict(callee.operation, arguments), callee.result, expected, span)?.after(statements, span))
+        Ok(self
+            .typed(Kind::Strict(callee.operation, arguments), callee.result, expected, span)?
+            .after(statements, span))
     }
 
     /// Reports a call that cannot be made, and looks for independent errors in its arguments.
     pub(super) fn skip_arguments(&mut self, error: Error, written: &[&Expr]) -> Error {
-        self.cx.report(error);
+        self.errors.report(error);
         for argument in written {
             self.infer(argument);
         }
@@ -131,36 +128,33 @@ impl Checker<'_> {
     }
 
     /// Closures are checked last, as Rust does, so that the other arguments give their parameters types.
-    pub(super) fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<Node> {
+    pub(super) fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<TypedExpr> {
         let mut arguments = Vec::with_capacity(written.len());
         for (argument, ty) in written.iter().zip(params) {
-            arguments.push(if matches!(unbracketed(argument), Expr::Closure(_)) {
-                None
-            } else {
-                Some(self.check(argument, ty))
-            });
+            let is_closure = matches!(unbracketed(argument), Expr::Closure(_));
+            arguments.push(if is_closure { None } else { Some(self.check(argument, ty)) });
         }
         let all = arguments.into_iter().enumerate();
         all.map(|(index, argument)| argument.unwrap_or_else(|| self.check(written[index], &params[index]))).collect()
     }
 
     /// `String::new()` or `String::from("literal")`.
-    fn string(&mut self, source: &syn::ExprCall, is_new: bool, expected: &Type, span: Span) -> Result<Node> {
+    fn string(&mut self, source: &syn::ExprCall, is_new: bool, expected: &Type, span: Span) -> Result<TypedExpr> {
         let text = match Vec::from_iter(&source.args)[..] {
             [] if is_new => String::new(),
             [Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. })] if !is_new => text.value(),
             _ => {
                 let help = "build any other string in a `#[trusted]` function";
-                return Err(unsupported(self.cx.spans.place(span), "a string that is not a literal is", help));
+                return Err(unsupported(self.spans.place(span), "a string that is not a literal is", help));
             }
         };
-        let ty = self.cx.scalar(Scalar::String);
-        self.node(Kind::Literal(Literal::Text(text)), ty, expected, span)
+        let ty = self.declared.scalar(Scalar::String);
+        self.typed(Kind::Literal(Literal::Text(text)), ty, expected, span)
     }
 
-    pub(super) fn closure(&mut self, source: &syn::ExprClosure, expected: &Type, span: Span) -> Result<Node> {
+    pub(super) fn closure(&mut self, source: &syn::ExprClosure, expected: &Type, span: Span) -> Result<TypedExpr> {
         if source.asyncness.is_some() || source.constness.is_some() || source.lifetimes.is_some() {
-            return Err(unsupported(self.cx.spans.place(span), "this kind of closure is", "write a plain `|x| ..`"));
+            return Err(unsupported(self.spans.place(span), "this kind of closure is", "write a plain `|x| ..`"));
         }
         let mut patterns = Vec::new();
         let mut params = Vec::new();
@@ -174,22 +168,22 @@ impl Checker<'_> {
             ReturnType::Type(..) => self.read_types(|reader| reader.result(&source.output)),
         };
         let ty = Type::Function(params.clone(), Box::new(result.clone()));
-        self.expect(self.cx.spans.place(span), &ty, expected)?;
+        self.expect(self.spans.place(span), &ty, expected)?;
 
         let outer = std::mem::replace(&mut self.returned, result.clone());
         let kind = self.scoped(|this| {
             let mut locals = Vec::new();
             let mut statements: Vec<Statement> = Vec::new();
-            let names = functions::parameter_names(this.cx, &patterns);
+            let names = this.names.of_parameters(&patterns, this.errors);
             for ((pattern, ty), name) in patterns.iter().zip(&params).zip(names) {
-                let span = this.cx.spans.add(place::of_pattern(pattern));
+                let span = this.spans.add(place::of_pattern(pattern));
                 locals.push(this.add_local(name, ty, span));
-                statements.extend(this.parameter(LocalId(this.owner.locals.len() - 1), pattern));
+                statements.extend(this.parameter(LocalId(this.locals.len() - 1), pattern));
             }
             Kind::Closure(locals, Box::new(this.check(&source.body, &result).after(statements, span)))
         });
         self.returned = outer;
-        Ok(Node::new(kind, ty, span))
+        Ok(TypedExpr::new(kind, ty, span))
     }
 
     /// The pattern and the type of `pattern` or `pattern: Type`.

@@ -1,14 +1,16 @@
 //! The value of a `const` item as Rust code, for outside and trusted code to use.
+//!
+//! `const A: (u8, Option<u8>) = (1 + 2, None);` is passed on with the value `(3, ::core::option::Option::None,)`.
 
-use super::context::Context;
-use super::opaque::Scalar;
 use proc_macro2::{Ident, Literal as Token, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use sized_rules_program::{DataId, Expr, ExprKind, FieldStyle, Literal, Notation, Primitive, Second, Type};
+use sized_rules_program::{
+    DataId, Expr, ExprKind, FieldStyle, Literal, Notation, Primitive, Program, Scalar, Second, Type,
+};
 
 /// A value as a Rust constant expression. A handle or a `String` has none.
-pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
-    let all = |parts: &[Expr]| parts.iter().map(|part| tokens(cx, part)).collect::<Option<Vec<_>>>();
+pub fn tokens(program: &Program, value: &Expr) -> Option<TokenStream> {
+    let all = |parts: &[Expr]| parts.iter().map(|part| tokens(program, part)).collect::<Option<Vec<_>>>();
     let ident = |name: &str| Ident::new_raw(name, proc_macro2::Span::call_site());
     Some(match &value.kind {
         ExprKind::Literal(literal) => match literal {
@@ -19,12 +21,12 @@ pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
             Literal::Int(bits) => Token::u128_unsuffixed(*bits as u128).to_token_stream(),
             Literal::Char(value) => quote!(#value),
             Literal::Float(bits) => Token::f64_unsuffixed(f64::from_bits(*bits)).to_token_stream(),
-            Literal::Text(text) if cx.is_scalar(&value.ty, Scalar::Str) => quote!(#text),
+            Literal::Text(text) if program.is_scalar(&value.ty, Scalar::Str) => quote!(#text),
             Literal::Text(_) | Literal::Numeral(_) => return None,
         },
         ExprKind::Tuple(parts) => all(parts).map(|parts| quote!((#(#parts,)*)))?,
-        ExprKind::Construct(id, fields) if !cx.program[id.data].is_recursive() => {
-            let (data, constructor, values) = (&cx.program[id.data], &cx.program[*id], all(fields)?);
+        ExprKind::Construct(id, fields) if !program[id.data].is_recursive() => {
+            let (data, constructor, values) = (&program[id.data], &program[*id], all(fields)?);
             let (owner, variant) = (ident(&data.name), ident(&constructor.name));
             let path = match id.data {
                 DataId::OPTION => quote!(::core::option::Option::#variant),
@@ -39,28 +41,28 @@ pub fn tokens(cx: &Context, value: &Expr) -> Option<TokenStream> {
                 FieldStyle::Named => quote!(#path { #(#names: #values),* }),
             }
         }
-        ExprKind::Primitive(..) => operation(cx, value)?,
+        ExprKind::Primitive(..) => operation(program, value)?,
         _ => return None,
     })
 }
 
 /// An operation that was left to `rustc`, since its result depends on the width of `usize`. Each step of it is a
 /// statement, as `rustc` cannot read an expression as deep as ours may be.
-fn operation(cx: &Context, value: &Expr) -> Option<TokenStream> {
+fn operation(program: &Program, value: &Expr) -> Option<TokenStream> {
     let mut steps = Vec::new();
-    let result = step(cx, value, &mut steps)?;
+    let result = step(program, value, &mut steps)?;
     Some(quote!({ #(#steps)* #result }))
 }
 
 /// Adds the statements for a value, and gives the variable that holds it.
-fn step(cx: &Context, value: &Expr, steps: &mut Vec<TokenStream>) -> Option<TokenStream> {
-    let ty = scalar_type(cx, &value.ty)?;
+fn step(program: &Program, value: &Expr, steps: &mut Vec<TokenStream>) -> Option<TokenStream> {
+    let ty = scalar_type(program, &value.ty)?;
     let value = match &value.kind {
         ExprKind::Primitive(primitive, operands) => {
-            let operands = operands.iter().map(|operand| step(cx, operand, steps)).collect::<Option<Vec<_>>>()?;
+            let operands = operands.iter().map(|operand| step(program, operand, steps)).collect::<Option<Vec<_>>>()?;
             apply(*primitive, &operands, &ty)?
         }
-        _ => tokens(cx, value)?,
+        _ => tokens(program, value)?,
     };
     let name = format_ident!("__{}", steps.len());
     steps.push(quote!(let #name: #ty = #value;));
@@ -88,10 +90,10 @@ fn apply(primitive: Primitive, operands: &[TokenStream], result: &TokenStream) -
 }
 
 /// The types whose operators a constant can use.
-fn scalar_type(cx: &Context, ty: &Type) -> Option<TokenStream> {
-    let is_float = cx.is_scalar(ty, Scalar::F32) || cx.is_scalar(ty, Scalar::F64);
-    (matches!(ty, Type::Int(_) | Type::Bool) || is_float || cx.is_scalar(ty, Scalar::Char)).then(|| {
-        let name = format_ident!("{}", cx.program.show_type(ty, &[]));
+fn scalar_type(program: &Program, ty: &Type) -> Option<TokenStream> {
+    let is_float = program.is_scalar(ty, Scalar::F32) || program.is_scalar(ty, Scalar::F64);
+    (matches!(ty, Type::Int(_) | Type::Bool) || is_float || program.is_scalar(ty, Scalar::Char)).then(|| {
+        let name = format_ident!("{}", program.show_type(ty, &[]));
         quote!(::core::primitive::#name)
     })
 }

@@ -1,47 +1,46 @@
 //! Expressions: the dispatch on their form, the forms that build and take apart data, and those that are refused.
 
-use super::Checker;
-use super::names::{Named, Usage};
-use crate::front::context::name;
+use super::paths::{Named, Usage};
+use super::typer::Typer;
 use crate::front::error::{Error, Result, count, unsupported};
-use crate::front::module::Place;
-use crate::front::place;
-use crate::front::typed::{self, Kind, Node, Operation, Statement};
+use crate::front::spans::Place;
+use crate::front::syntax::{member_name, place};
+use crate::front::typed::{self, Kind, Operation, Statement, TypedExpr};
 use sized_rules_program::{ConstructorId, LocalId, Span, Type};
 use syn::{Expr, Member, UnOp};
 
-impl Checker<'_> {
+impl Typer<'_> {
     /// Checks an expression against a type. An error is recorded, and a stand-in comes back.
-    pub(super) fn check(&mut self, expr: &Expr, expected: &Type) -> Node {
+    pub(super) fn check(&mut self, expr: &Expr, expected: &Type) -> TypedExpr {
         let place = place::of_expr(expr);
-        let span = self.cx.spans.add(place);
-        let checked = self.cx.descend(place, self.owner.name).and_then(|()| {
+        let span = self.spans.add(place);
+        let checked = self.shared.depth.enter(place, self.owner.name).and_then(|()| {
             let checked = self.form(expr, expected, span);
-            self.cx.depth -= 1;
+            self.shared.depth.leave();
             checked
         });
         checked.unwrap_or_else(|error| {
             self.give_up(error, expected);
-            Node::new(Kind::Panic(String::new()), expected.clone(), span)
+            TypedExpr::new(Kind::Panic(String::new()), expected.clone(), span)
         })
     }
 
     /// Checks an expression of which nothing is expected.
-    pub(super) fn infer(&mut self, expr: &Expr) -> Node {
+    pub(super) fn infer(&mut self, expr: &Expr) -> TypedExpr {
         let ty = self.fresh();
         self.check(expr, &ty)
     }
 
-    /// The node, once its type agrees with the expected one.
-    pub(super) fn node(&mut self, kind: Kind, ty: Type, expected: &Type, span: Span) -> Result<Node> {
-        self.expect(self.cx.spans.place(span), &ty, expected)?;
-        Ok(Node::new(kind, ty, span))
+    /// The expression, once its type agrees with the expected one.
+    pub(super) fn typed(&mut self, kind: Kind, ty: Type, expected: &Type, span: Span) -> Result<TypedExpr> {
+        self.expect(self.spans.place(span), &ty, expected)?;
+        Ok(TypedExpr::new(kind, ty, span))
     }
 
-    fn form(&mut self, expr: &Expr, expected: &Type, span: Span) -> Result<Node> {
+    fn form(&mut self, expr: &Expr, expected: &Type, span: Span) -> Result<TypedExpr> {
         match expr {
             Expr::Paren(inner) => Ok(self.check(&inner.expr, expected)),
-            Expr::Lit(literal) => self.literal_node(&literal.lit, false, expected, span),
+            Expr::Lit(literal) => self.literal_expr(&literal.lit, false, expected, span),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_) | UnOp::Not(_)) => self.unary(unary, expected, span),
             Expr::Binary(binary) => self.binary(binary, expected, span),
             Expr::Cast(cast) => self.cast(cast, expected, span),
@@ -60,7 +59,7 @@ impl Checker<'_> {
             Expr::Macro(call) => self.macro_call(&call.mac, expected, span),
             Expr::Let(test) => {
                 // Its variables are bound all the same, so that their uses add no errors.
-                let ty = self.cx.unknown_type();
+                let ty = self.declared.unknown_type();
                 self.pattern(&test.pat, &ty);
                 Err(refuse(expr))
             }
@@ -68,32 +67,32 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn literal_node(
+    pub(super) fn literal_expr(
         &mut self,
         source: &syn::Lit,
         negated: bool,
         expected: &Type,
         span: Span,
-    ) -> Result<Node> {
+    ) -> Result<TypedExpr> {
         let (literal, ty) = self.literal(source, negated, span)?;
-        self.node(Kind::Literal(literal), ty, expected, span)
+        self.typed(Kind::Literal(literal), ty, expected, span)
     }
 
-    fn tuple(&mut self, tuple: &syn::ExprTuple, expected: &Type, span: Span) -> Result<Node> {
+    fn tuple(&mut self, tuple: &syn::ExprTuple, expected: &Type, span: Span) -> Result<TypedExpr> {
         let types: Vec<Type> = tuple.elems.iter().map(|_| self.fresh()).collect();
         let ty = Type::Tuple(types.clone());
         self.unify(&ty, expected);
         let parts = tuple.elems.iter().zip(&types).map(|(part, ty)| self.check(part, ty)).collect();
-        self.node(Kind::Strict(Operation::Tuple, parts), ty, expected, span)
+        self.typed(Kind::Strict(Operation::Tuple, parts), ty, expected, span)
     }
 
     /// The position of a constructor's field.
     pub(super) fn field_index(&self, id: ConstructorId, member: &Member) -> Result<usize> {
-        let (constructor, wanted) = (&self.cx.program[id], member_name(member));
+        let (constructor, wanted) = (&self.program()[id], member_name(member));
         constructor.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {
             let names = || constructor.fields.iter().map(|field| &*field.name);
             let listed = || format!("its fields are `{}`", names().collect::<Vec<_>>().join("`, `"));
-            let help = self.cx.did_you_mean(&wanted, names()).or_else(|| names().next().map(|_| listed()));
+            let help = self.errors.did_you_mean(&wanted, names()).or_else(|| names().next().map(|_| listed()));
             Error::new(place::of(member), format!("`{}` has no field `{wanted}`", constructor.name)).maybe_help(help)
         })
     }
@@ -106,15 +105,13 @@ impl Checker<'_> {
         partial: bool,
         span: Span,
     ) -> Result<Vec<usize>> {
-        let constructor = &self.cx.program[id];
+        let constructor = &self.program()[id];
         let mut indices = Vec::new();
         for member in members {
             let index = self.field_index(id, member)?;
             if indices.contains(&index) {
-                return Err(Error::new(
-                    place::of(member),
-                    format!("the field `{}` is given twice", member_name(member)),
-                ));
+                let message = format!("the field `{}` is given twice", member_name(member));
+                return Err(Error::new(place::of(member), message));
             }
             indices.push(index);
         }
@@ -126,72 +123,65 @@ impl Checker<'_> {
             fields.filter(|(index, _)| !indices.contains(index)).map(|(_, field)| &*field.name).collect();
         let message =
             format!("`{}` is missing {}: `{}`", constructor.name, count(missing.len(), "field"), missing.join("`, `"));
-        Err(Error::new(self.cx.spans.place(span), message))
+        Err(Error::new(self.spans.place(span), message))
     }
 
-    fn struct_literal(&mut self, source: &syn::ExprStruct, expected: &Type, span: Span) -> Result<Node> {
+    fn struct_literal(&mut self, source: &syn::ExprStruct, expected: &Type, span: Span) -> Result<TypedExpr> {
         let place = place::of_path(&source.path);
         let Named::Constructor(id, arguments) =
             self.resolve(source.qself.as_ref(), &source.path, Usage::Braces, span)?
         else {
             return Err(Error::new(place, "expected a struct or a variant"));
         };
-        if source.rest.is_some() && !self.cx.program[id.data].is_struct {
+        if source.rest.is_some() && !self.program()[id.data].is_struct {
             return Err(Error::new(place, "`..base` works on a struct only").help("name every field of the variant"));
         }
         let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect();
         let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
-        let types = self.cx.program.field_types(id, &arguments);
+        let types = self.program().field_types(id, &arguments);
         let ty = Type::Data(id.data, arguments);
         self.unify(&ty, expected);
 
-        let mut values: Vec<Node> =
+        let mut values: Vec<TypedExpr> =
             source.fields.iter().zip(&indices).map(|(it, index)| self.check(&it.expr, &types[*index])).collect();
         let base = source.rest.as_ref().map(|base| self.check(base, &ty));
         let mut statements = Vec::new();
-        // Fields run in the order written, which shows only when one of them returns.
-        if values.iter().chain(&base).any(Node::returns) && (base.is_some() || !indices.is_sorted()) {
-            values = values.into_iter().map(|value| self.hoist(value, &mut statements)).collect();
+        // Fields run in the order written. That shows only when one returns, as in `Point { y: b?, x: a? }`.
+        if values.iter().chain(&base).any(TypedExpr::returns) && (base.is_some() || !indices.is_sorted()) {
+            let locals = Vec::from_iter(values.into_iter().map(|value| self.hoist(value, &mut statements)));
+            values = locals.into_iter().map(|local| self.variable(local)).collect();
         }
-        let mut fields: Vec<Option<Node>> = types.iter().map(|_| None).collect();
+        let mut fields: Vec<Option<TypedExpr>> = types.iter().map(|_| None).collect();
         indices.into_iter().zip(values).for_each(|(index, value)| fields[index] = Some(value));
         if let Some(base) = base {
-            let local = self.hoist_to_local(base, &mut statements);
+            let local = self.hoist(base, &mut statements);
             for (index, field) in fields.iter_mut().enumerate().filter(|(_, field)| field.is_none()) {
                 let copied = Kind::Strict(Operation::Field(index), vec![self.variable(local)]);
-                *field = Some(Node::new(copied, types[index].clone(), span));
+                *field = Some(TypedExpr::new(copied, types[index].clone(), span));
             }
         }
         let kind = Kind::Strict(Operation::Construct(id), fields.into_iter().flatten().collect());
-        Ok(self.node(kind, ty, expected, span)?.after(statements, span))
+        Ok(self.typed(kind, ty, expected, span)?.after(statements, span))
     }
 
     /// Evaluates `value` in a new statement, and gives the variable that then holds it.
-    pub(super) fn hoist_to_local(&mut self, value: Node, statements: &mut Vec<Statement>) -> LocalId {
+    pub(super) fn hoist(&mut self, value: TypedExpr, statements: &mut Vec<Statement>) -> LocalId {
         let local = self.add_local(String::new(), &value.ty, value.span);
-        statements.push(Statement {
-            pattern: typed::binding(local, value.ty.clone(), value.span),
-            value,
-            otherwise: None,
-        });
+        let pattern = typed::binding(local, &value.ty, value.span);
+        statements.push(Statement { pattern, value, otherwise: None });
         local
     }
 
-    fn hoist(&mut self, value: Node, statements: &mut Vec<Statement>) -> Node {
-        let local = self.hoist_to_local(value, statements);
-        self.variable(local)
-    }
-
-    fn field(&mut self, source: &syn::ExprField, expected: &Type, span: Span) -> Result<Node> {
+    fn field(&mut self, source: &syn::ExprField, expected: &Type, span: Span) -> Result<TypedExpr> {
         let base = self.infer(&source.base);
-        let ty = self.known(&base.ty, self.cx.spans.place(base.span))?;
+        let ty = self.known(&base.ty, self.spans.place(base.span))?;
         let (index, field) = match (&ty, &source.member) {
             (Type::Tuple(parts), Member::Unnamed(at)) if (at.index as usize) < parts.len() => {
                 (at.index as usize, parts[at.index as usize].clone())
             }
-            (Type::Data(id, arguments), member) if self.cx.program[*id].is_struct => {
+            (Type::Data(id, arguments), member) if self.program()[*id].is_struct => {
                 let index = self.field_index(id.constructor(0), member)?;
-                (index, self.cx.program[id.constructor(0)].fields[index].ty.instantiate(arguments))
+                (index, self.program()[id.constructor(0)].fields[index].ty.instantiate(arguments))
             }
             (_, member) => {
                 let help = match ty {
@@ -204,15 +194,7 @@ impl Checker<'_> {
                 return Err(Error::new(place::of(member), message).maybe_help(help));
             }
         };
-        self.node(Kind::Strict(Operation::Field(index), vec![base]), field, expected, span)
-    }
-}
-
-/// The name of a field, or its position in decimal.
-pub fn member_name(member: &Member) -> String {
-    match member {
-        Member::Named(ident) => name(ident),
-        Member::Unnamed(position) => position.index.to_string(),
+        self.typed(Kind::Strict(Operation::Field(index), vec![base]), field, expected, span)
     }
 }
 

@@ -1,12 +1,11 @@
 //! Literals, and the ranges of the integer types.
 
-use super::Checker;
 use super::needs::Need;
+use super::typer::Typer;
 use super::unify::Class;
 use crate::front::error::{Error, Result};
-use crate::front::module::Place;
-use crate::front::opaque::Scalar;
-use sized_rules_program::{Exact, IntType, Literal, Operands, Span, Type};
+use crate::front::spans::Place;
+use sized_rules_program::{Exact, IntType, Literal, Operands, Scalar, Span, Type};
 use syn::Lit;
 
 /// The least and the greatest value of a type. `usize` counts as 64 bits wide: on a narrower target `rustc` refuses the
@@ -24,10 +23,10 @@ pub fn check_range(number: Exact, ty: &Type, shown: &str, place: Place) -> Resul
     Err(Error::new(place, format!("literal out of range for {shown}")).note(format!("its range is `{min}..={max}`")))
 }
 
-impl Checker<'_> {
+impl Typer<'_> {
     /// A literal, after a `-` if `negated`, and its type.
     pub(super) fn literal(&mut self, source: &Lit, negated: bool, span: Span) -> Result<(Literal, Type)> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         let suffix = source.suffix();
         let bad_suffix = || Error::new(place, format!("invalid suffix `{suffix}` on a literal"));
         let (literal, ty) = match source {
@@ -51,7 +50,7 @@ impl Checker<'_> {
             _ if !suffix.is_empty() => return Err(bad_suffix()),
             Lit::Bool(value) => (Literal::Bool(value.value), Type::Bool),
             Lit::Byte(value) => (Literal::Int(value.value().into()), Type::Int(IntType::U8)),
-            Lit::Char(value) => (Literal::Char(value.value()), self.cx.scalar(Scalar::Char)),
+            Lit::Char(value) => (Literal::Char(value.value()), self.declared.scalar(Scalar::Char)),
             Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::TEXT)),
             _ => {
                 return Err(Error::new(place, "this kind of literal is not supported in a rule module")
@@ -65,17 +64,17 @@ impl Checker<'_> {
     }
 
     fn float(&mut self, digits: &str, suffix: &str, negated: bool, span: Span) -> Result<(Literal, Type)> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         let ty = match suffix {
             "" => self.unifier.fresh(Class::FLOAT),
-            "f32" => self.cx.scalar(Scalar::F32),
-            "f64" => self.cx.scalar(Scalar::F64),
+            "f32" => self.declared.scalar(Scalar::F32),
+            "f64" => self.declared.scalar(Scalar::F64),
             _ => return Err(Error::new(place, format!("invalid suffix `{suffix}` on a literal"))),
         };
         let value = digits.parse::<f64>().ok().filter(|value| value.is_finite());
         let value = value.ok_or_else(|| Error::new(place, "literal out of range for `f64`"))?;
         let single: f32 = digits.parse().unwrap_or(f32::INFINITY);
-        self.cx.singles.insert(span, if negated { -single } else { single });
+        self.singles.insert(span, if negated { -single } else { single });
         self.need(span, &ty, Need::Finite(single));
         Ok((Literal::Float(if negated { -value } else { value }.to_bits()), ty))
     }

@@ -1,249 +1,102 @@
-//! Name resolution and simple type inference for one body, rule or constant.
+//! The fourth stage: infers the simple types in each body, rule and constant, and gives the [typed tree](typed).
 //!
 //! Types flow inward: each expression is checked against the type expected of it, which may be a variable. What can be
-//! judged only once all types are known waits as a [`Need`].
+//! judged only once all types are known is [deferred](needs).
+//!
+//! ```text
+//! fn f(x: u8) -> Option<u8> { let n = 300; Some(n + x) }
+//!
+//! 300            has the type ?0, some number; deferred: 300 is a value of ?0
+//! Some(..)       has the type Option<?1>, and Option<u8> is expected, so ?1 = u8
+//! n + x          `x` is checked against the type of `n`, so ?0 = u8
+//! at the end     "literal out of range for `u8`"
+//! ```
 
 mod call;
+mod constant_code;
+mod constants;
 mod control;
 mod expr;
 mod literal;
-mod names;
 mod needs;
 mod operators;
+mod paths;
 mod pattern;
 mod range;
+mod typer;
 mod unify;
 
-pub use expr::member_name;
-pub use operators::comparison;
-pub use pattern::is_variable;
-pub use unify::Unifier;
+use crate::front::declarations::Declarations;
+use crate::front::error::{Errors, wrong_count};
+use crate::front::names::Names;
+use crate::front::spans::Spans;
+use crate::front::syntax::{self, Body, attributes};
+use crate::front::typed::{self, Clause, Form};
+use constants::{Constant, Evaluate};
+use sized_rules_program::{Expr, Function, FunctionId, LocalId, Span, Type};
+use typer::{Owner, Shared, Typer};
 
-use super::context::Context;
-use super::desugar::Desugarer;
-use super::error::{Error, Result, wrong_count};
-use super::module::Place;
-use super::typed::{Kind, Node, Statement};
-use super::types::{self, Reader};
-use super::{attributes, nesting, syntax};
-use needs::Need;
-use sized_rules_program::{Expr, Generic, Local, LocalId, Rule, Span, Type};
-use unify::Class;
-
-/// What a body, rule or constant belongs to.
-pub struct Owner<'a> {
-    pub name: &'a str,
-    pub span: Span,
-    pub generics: &'a [Generic],
-    pub result: &'a Type,
-    /// Its variables so far, which start with its parameters.
-    pub locals: &'a mut Vec<Local>,
+/// The typed tree of a module, and the value of each constant that has no error.
+///
+/// A constant may be a pattern or the end of a range, so its value is needed here already. `evaluate` computes it.
+pub fn module(
+    names: &Names,
+    declared: &mut Declarations,
+    evaluate: Evaluate,
+    spans: &mut Spans,
+    errors: &mut Errors,
+) -> (typed::Module, Vec<Option<Expr>>) {
+    let constants = vec![Constant::Pending; names.constants.len()];
+    let mut shared = Shared { constants, evaluate, depth: Default::default(), half_open: Default::default() };
+    let nothing = Owner { name: "", span: Span::default(), generics: &[], params: &[], result: &Type::Bool };
+    let mut top = Typer::new(nothing, names, declared, &mut shared, spans, errors);
+    let functions = top.program().function_ids().map(|id| top.function(id)).collect();
+    let constants = (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect();
+    (typed::Module { declared: declared.program().clone(), functions, half_open: shared.half_open }, constants)
 }
 
-impl Owner<'_> {
-    /// The same owner, for one more rule.
-    pub fn again(&mut self) -> Owner<'_> {
-        Owner { locals: self.locals, ..*self }
-    }
-}
-
-/// The state of inference.
-pub struct Checker<'a> {
-    cx: &'a mut Context,
-    owner: Owner<'a>,
-    /// How many locals and failures there were at the start.
-    first_local: usize,
-    first_failure: usize,
-    unifier: Unifier,
-    /// The variables in scope, innermost last.
-    scope: Vec<LocalId>,
-    /// The type that a `return` must give here.
-    returned: Type,
-    needs: Vec<(Span, Type, Need)>,
-}
-
-impl<'a> Checker<'a> {
-    /// Starts on one body, rule or constant of `owner`.
-    pub fn new(cx: &'a mut Context, owner: Owner<'a>) -> Self {
-        Self {
-            first_local: owner.locals.len(),
-            first_failure: cx.failures,
-            unifier: Unifier::new(owner.generics.len()),
-            scope: Vec::new(),
-            returned: owner.result.clone(),
-            needs: Vec::new(),
-            cx,
-            owner,
-        }
+impl Typer<'_> {
+    fn function(&mut self, id: FunctionId) -> typed::Function {
+        let (named, before, first) = (&self.names.functions[id.0], self.errors.failures(), self.spans.upcoming());
+        let Function { name, span, generics, locals, result, .. } = &self.program()[id].clone();
+        let owner = Owner { name, span: *span, generics, params: locals, result };
+        let mut clauses = Vec::new();
+        let form = match &named.source.body {
+            _ if named.source.annotations.trusted => Form::Trusted,
+            Body::Block(block) => {
+                clauses.extend(self.start(owner).body(&named.source.params, block));
+                Form::Body
+            }
+            Body::Absent | Body::Malformed | Body::Trusted(_) => {
+                clauses.extend(named.rules.iter().filter_map(|rule| self.start(owner).rule(rule)));
+                Form::Rules
+            }
+        };
+        attributes::apply_lints(&named.source.header.attrs, first, self.spans);
+        typed::Function { form, clauses, faulty: self.declared.is_faulty(id) || self.errors.failures() != before }
     }
 
-    /// A function's body, where `params` are its parameters as written.
-    pub fn body(mut self, params: &[&syn::Pat], block: &syn::Block) -> Option<Expr> {
+    fn body(mut self, params: &[syn::PatType], block: &syn::Block) -> Option<Clause> {
         let mut statements = Vec::new();
         for (index, param) in params.iter().enumerate() {
-            statements.extend(self.parameter(LocalId(index), param));
+            statements.extend(self.parameter(LocalId(index), &param.pat));
         }
         let body = self.block(block, self.owner.result);
         let span = body.span;
-        self.finish(|desugarer| desugarer.value(body.after(statements, span)), |body| vec![body])
+        self.finish(Vec::new(), None, body.after(statements, span), span)
     }
 
-    /// A constant's value.
-    pub fn constant(mut self, value: &syn::Expr) -> Option<Expr> {
-        let value = self.check(value, self.owner.result);
-        self.finish(|desugarer| desugarer.value(value), |value| vec![value])
-    }
-
-    /// A rule of a function with `arity` parameters.
-    pub fn rule(mut self, rule: &syntax::Rule, arity: usize) -> Option<Rule> {
-        if rule.patterns.len() != arity {
-            self.cx.report(wrong_count(rule.place, self.owner.name, "argument", arity, rule.patterns.len()));
+    fn rule(mut self, rule: &syntax::Rule) -> Option<Clause> {
+        let Owner { name, params, result, .. } = self.owner;
+        if rule.patterns.len() != params.len() {
+            self.errors.report(wrong_count(rule.place, name, "argument", params.len(), rule.patterns.len()));
             return None;
         }
-        let span = self.cx.spans.add(rule.place);
-        let types: Vec<Type> = self.owner.locals[..arity].iter().map(|param| param.ty.clone()).collect();
-        let patterns = self.left_side(&rule.patterns, &types);
+        let span = self.spans.add(rule.place);
+        let patterns = self.left_side(&rule.patterns, params);
         let guard = rule.guard.as_ref().map(|guard| self.guard(guard));
-        let body = self.check(&rule.body, self.owner.result);
-        attributes::apply_lints(self.cx, &rule.attrs, span);
-        let lower = |desugarer: &mut Desugarer| Rule {
-            patterns: patterns.into_iter().map(|pattern| desugarer.pattern(pattern)).collect(),
-            guard: guard.map(|guard| desugarer.value(guard)),
-            body: desugarer.value(body),
-            span,
-        };
-        self.finish(lower, |rule| rule.guard.iter().chain([&rule.body]).collect())
+        let body = self.check(&rule.body, result);
+        attributes::apply_lints(&rule.attrs, span, self.spans);
+        self.finish(patterns, guard, body, span)
     }
-
-    /// Settles the types and desugars, unless there was an error. `roots` gives the expressions of the outcome.
-    fn finish<T>(mut self, lower: impl FnOnce(&mut Desugarer) -> T, roots: fn(&T) -> Vec<&Expr>) -> Option<T> {
-        self.settle();
-        for local in &mut self.owner.locals[self.first_local..] {
-            local.ty = self.unifier.resolve(&local.ty);
-        }
-        let Self { cx, owner, unifier, first_failure, .. } = self;
-        let lowered = (cx.failures == first_failure)
-            .then(|| lower(&mut Desugarer { cx, unifier: &unifier, locals: owner.locals }));
-        let place = cx.spans.place(owner.span);
-        if unifier.overflowed() {
-            cx.report(types::too_large(place, &format!("a type in `{}`", owner.name)));
-        }
-        let lowered = lowered?;
-        let mut pending: Vec<(&Expr, usize)> = roots(&lowered).into_iter().map(|root| (root, 1)).collect();
-        while let Some((expr, depth)) = pending.pop() {
-            if depth > nesting::MAX_DEPTH {
-                cx.report(nesting::too_deep(place, owner.name));
-                break;
-            }
-            if cx.mentions_unknown(&expr.ty) {
-                cx.report(Error::FollowOn);
-                break;
-            }
-            pending.extend(expr.children().into_iter().map(|child| (child, depth + 1)));
-        }
-        (cx.failures == first_failure).then_some(lowered)
-    }
-
-    /// Brings a parameter into scope. When it is written as a pattern, a statement takes it apart.
-    fn parameter(&mut self, local: LocalId, source: &syn::Pat) -> Option<Statement> {
-        if !self.owner.locals[local.0].name.is_empty() {
-            self.scope.push(local);
-            return None;
-        }
-        if matches!(source, syn::Pat::Wild(_)) {
-            return None;
-        }
-        let value = self.variable(local);
-        Some(Statement { pattern: self.pattern(source, &value.ty), value, otherwise: None })
-    }
-
-    fn fresh(&mut self) -> Type {
-        self.unifier.fresh(Class::ANY)
-    }
-
-    fn add_local(&mut self, name: String, ty: &Type, span: Span) -> LocalId {
-        self.owner.locals.push(Local { name, ty: ty.clone(), span });
-        LocalId(self.owner.locals.len() - 1)
-    }
-
-    /// A variable whose binding has an error. Its uses raise no more.
-    fn lost_variable(&mut self, name: String) -> LocalId {
-        let ty = self.cx.unknown_type();
-        self.add_local(name, &ty, self.owner.span)
-    }
-
-    /// A use of a variable, placed at its binding.
-    fn variable(&self, local: LocalId) -> Node {
-        let Local { ty, span, .. } = &self.owner.locals[local.0];
-        Node::new(Kind::Local(local), ty.clone(), *span)
-    }
-
-    /// Runs `inside`, and then drops the variables that it brought into scope.
-    fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.scope.len();
-        let result = inside(self);
-        self.scope.truncate(outer);
-        result
-    }
-
-    fn read_types<T>(&mut self, read: impl FnOnce(&mut Reader) -> T) -> T {
-        let unifier = &mut self.unifier;
-        read(&mut Reader::new(self.cx, self.owner.generics).with_holes(&mut || unifier.fresh(Class::ANY)))
-    }
-
-    fn unify(&mut self, left: &Type, right: &Type) -> bool {
-        self.unifier.unify(self.cx, left, right)
-    }
-
-    fn show(&self, ty: &Type) -> String {
-        self.unifier.show(self.cx, ty, self.owner.generics)
-    }
-
-    /// Demands that what stands at `place` has the expected type.
-    fn expect(&mut self, place: Place, found: &Type, expected: &Type) -> Result<()> {
-        if self.unify(found, expected) { Ok(()) } else { Err(self.mismatch(place, found, expected)) }
-    }
-
-    fn mismatch(&self, place: Place, found: &Type, expected: &Type) -> Error {
-        let (found_now, expected_now) = (self.unifier.resolve(found), self.unifier.resolve(expected));
-        if self.cx.mentions_unknown(&found_now) || self.cx.mentions_unknown(&expected_now) {
-            return Error::FollowOn;
-        }
-        let holds =
-            |outer: &Type, inner: &Type| self.unifier.free(inner).is_some() && outer.mentions(&|ty| ty == inner);
-        let help = match (&found_now, &expected_now) {
-            (Type::Int(_), Type::Int(wanted)) => Some(format!("convert it with `as {}`", wanted.name())),
-            (found, expected) if holds(found, expected) || holds(expected, found) => {
-                Some("a type cannot contain itself, unless it is a recursive enum".to_owned())
-            }
-            (Type::Function(..), _) if !matches!(expected_now, Type::Function(..)) => {
-                Some("give it its arguments".to_owned())
-            }
-            _ => None,
-        };
-        Error::new(place, format!("mismatched types: expected {}, found {}", self.show(expected), self.show(found)))
-            .maybe_help(help)
-    }
-
-    /// The outermost form of a type that must be known by now.
-    fn known(&self, ty: &Type, place: Place) -> Result<Type> {
-        match &*self.unifier.head(ty) {
-            ty if self.cx.is_unknown(ty) => Err(Error::FollowOn),
-            ty if self.unifier.free(ty).is_none() => Ok(ty.clone()),
-            _ if self.cx.failures != self.first_failure => Err(Error::FollowOn),
-            _ => Err(Error::new(place, "type annotations needed: the type of this must be known here")
-                .help("write the type where the variable is bound, as in `|x: T|` or `let x: T`")),
-        }
-    }
-
-    /// Records an error. Whatever was expected there is now the stand-in, so that its uses raise no more.
-    fn give_up(&mut self, error: Error, expected: &Type) {
-        self.cx.report(error);
-        let unknown = self.cx.unknown_type();
-        self.unify(expected, &unknown);
-    }
-}
-
-fn unit() -> Type {
-    Type::Tuple(Vec::new())
 }

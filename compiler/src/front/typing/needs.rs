@@ -1,14 +1,14 @@
 //! The conditions on types that are judged once inference has finished.
+//!
+//! In `let n = 1; f(-n)` the `-` needs a signed type, and only the call of `f` says which type `n` has.
 
-use super::Checker;
 use super::literal::check_range;
-use crate::front::error::{Error, Result};
-use crate::front::module::Place;
-use crate::front::opaque::Scalar;
-use crate::front::traits::Trait;
-use crate::front::types::misplaced_function;
+use super::typer::Typer;
+use crate::front::error::{Error, Result, misplaced_function};
+use crate::front::names::traits::Trait;
+use crate::front::spans::Place;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Exact, Operands, Span, Traits, Type};
+use sized_rules_program::{Exact, Operands, Scalar, Span, Traits, Type};
 
 /// What must hold of a type.
 pub enum Need {
@@ -28,7 +28,7 @@ pub enum Need {
     Comparable(String),
 }
 
-impl Checker<'_> {
+impl Typer<'_> {
     pub(super) fn need(&mut self, span: Span, ty: &Type, need: Need) {
         self.needs.push((span, ty.clone(), need));
     }
@@ -36,20 +36,20 @@ impl Checker<'_> {
     /// Fixes the remaining variables and judges each need.
     pub(super) fn settle(&mut self) {
         let mut needs = std::mem::take(&mut self.needs);
-        if self.cx.failures != self.first_failure {
-            // The error may be why a type is still open, and a default would then be blamed.
+        if self.has_failed() {
+            // In `misspelt(3_000_000_000)` the error is why the type is still open, so the default `i32` is not to blame.
             needs.retain(|(_, ty, _)| !self.unifier.resolve(ty).mentions(&|part| self.unifier.free(part).is_some()));
         }
-        self.unifier.apply_defaults(self.cx);
+        self.unifier.apply_defaults(self.declared);
         let mut refused = Set::new();
         for (span, ty, need) in needs {
             let ty = self.unifier.resolve(&ty);
-            if self.cx.mentions_unknown(&ty) || self.unifier.overflowed() {
-                self.cx.report(Error::FollowOn);
-            } else if let Err(error) = self.judge(&ty, &need, self.cx.spans.place(span)) {
+            if self.declared.mentions_unknown(&ty) || self.unifier.overflowed() {
+                self.errors.report(Error::FollowOn);
+            } else if let Err(error) = self.judge(&ty, &need, self.spans.place(span)) {
                 // A chain of operators on one wrong type is one mistake.
                 let repeated = !matches!(need, Need::Holds(_) | Need::Finite(_)) && !refused.insert(ty);
-                self.cx.report(if repeated { Error::FollowOn } else { error });
+                self.errors.report(if repeated { Error::FollowOn } else { error });
             }
         }
     }
@@ -70,18 +70,18 @@ impl Checker<'_> {
                 };
                 Err(Error::new(place, format!("cannot apply `{name}` to {}", self.show(ty))).help(help))
             }
-            (Need::Castable, _) if self.cx.is_scalar(ty, Scalar::Char) => Ok(()),
+            (Need::Castable, _) if self.program().is_scalar(ty, Scalar::Char) => Ok(()),
             (Need::Castable, _) => Err(Error::new(place, format!("cannot convert {} with `as`", self.show(ty)))
                 .help("`as` takes an integer, a `bool` or a `char`: for other types, write a function")),
-            (Need::Trait(wanted), _) => self.cx.demand(ty, *wanted, generics, place),
+            (Need::Trait(wanted), _) => self.declared.demand(ty, *wanted, generics, place),
             (Need::Argument(_), Type::Function(..)) => {
                 Err(misplaced_function(place, "stored in data or used as a type argument"))
             }
             (Need::Argument(bounds), _) => {
-                Trait::each(*bounds).try_for_each(|wanted| self.cx.demand(ty, wanted, generics, place))
+                Trait::each(*bounds).try_for_each(|wanted| self.declared.demand(ty, wanted, generics, place))
             }
             (Need::Holds(literal), _) => check_range(*literal, ty, &self.show(ty), place),
-            (Need::Finite(single), _) if single.is_infinite() && self.cx.is_scalar(ty, Scalar::F32) => {
+            (Need::Finite(single), _) if single.is_infinite() && self.program().is_scalar(ty, Scalar::F32) => {
                 Err(Error::new(place, "literal out of range for `f32`"))
             }
             (Need::Finite(_), _) => Ok(()),
@@ -102,10 +102,10 @@ impl Checker<'_> {
         while let Some((ty, outermost)) = pending.pop() {
             match ty {
                 Type::Param(_) if !outermost => {}
-                Type::Opaque(_) if self.cx.is_unknown(ty) => {}
+                Type::Opaque(_) if self.declared.is_unknown(ty) => {}
                 Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return Some(ty.clone()),
                 Type::Data(id, _) if seen.insert(id.0) => {
-                    let fields = self.cx.program[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
+                    let fields = self.program()[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
                     pending.extend(fields.map(|field| (&field.ty, false)));
                 }
                 _ => {}

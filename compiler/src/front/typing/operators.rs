@@ -1,16 +1,15 @@
 //! Operators, casts, and the methods of the integer types.
 
-use super::Checker;
 use super::expr::no_mutation;
 use super::needs::Need;
+use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported, wrong_count};
-use crate::front::opaque::Scalar;
-use crate::front::place;
-use crate::front::syntax::unbracketed;
-use crate::front::traits::Trait;
-use crate::front::typed::{Kind, Node, Operation};
+use crate::front::names::traits::Trait;
+use crate::front::syntax::{comparison, place, unbracketed};
+use crate::front::typed::{Branch, Kind, Operation, TypedExpr};
 use sized_rules_program::{
-    Arithmetic, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Second, Span, Type,
+    Arithmetic, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Scalar, Second, Span,
+    Type,
 };
 use syn::{BinOp, Expr, Lit, UnOp};
 
@@ -44,22 +43,9 @@ fn first_operand(primitive: Primitive) -> Need {
     }
 }
 
-/// The comparison that an operator stands for.
-pub fn comparison(op: &BinOp) -> Option<Comparison> {
-    Some(match op {
-        BinOp::Eq(_) => Comparison::Eq,
-        BinOp::Ne(_) => Comparison::Ne,
-        BinOp::Lt(_) => Comparison::Lt,
-        BinOp::Le(_) => Comparison::Le,
-        BinOp::Gt(_) => Comparison::Gt,
-        BinOp::Ge(_) => Comparison::Ge,
-        _ => return None,
-    })
-}
-
 /// As in Rust, a bare literal takes the type that it is cast to. So does one under `!`, `-` or at the end of a block,
 /// where that matters only if it is no `i32`, as in `!0xffff_0000 as u64`.
-fn takes_type_of_cast(operand: &Node) -> bool {
+fn takes_type_of_cast(operand: &TypedExpr) -> bool {
     let mut inner = operand;
     loop {
         inner = match &inner.kind {
@@ -73,26 +59,26 @@ fn takes_type_of_cast(operand: &Node) -> bool {
     }
 }
 
-impl Checker<'_> {
-    pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<Node> {
+impl Typer<'_> {
+    pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<TypedExpr> {
         let primitive = match (&source.op, unbracketed(&source.expr)) {
-            (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_node(&literal.lit, true, expected, span),
+            (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_expr(&literal.lit, true, expected, span),
             (UnOp::Neg(_), _) => checked(Arithmetic::Neg),
             _ => Primitive::Not,
         };
         let operand = self.infer(&source.expr);
         let ty = operand.ty.clone();
         self.need(span, &ty, first_operand(primitive));
-        self.primitive(primitive, vec![operand], ty, expected, span)
+        self.typed(Kind::Strict(Operation::Primitive(primitive), vec![operand]), ty, expected, span)
     }
 
-    pub(super) fn binary(&mut self, source: &syn::ExprBinary, expected: &Type, span: Span) -> Result<Node> {
+    pub(super) fn binary(&mut self, source: &syn::ExprBinary, expected: &Type, span: Span) -> Result<TypedExpr> {
         if let BinOp::And(_) | BinOp::Or(_) = source.op {
             let (left, right) = (self.check(&source.left, &Type::Bool), self.check(&source.right, &Type::Bool));
-            self.expect(self.cx.spans.place(span), &Type::Bool, expected)?;
-            return Ok(super::control::short_circuit(matches!(source.op, BinOp::And(_)), left, right, span));
+            let branch = if let BinOp::And(_) = source.op { Branch::And(left, right) } else { Branch::Or(left, right) };
+            return self.typed(Kind::Branch(Box::new(branch)), Type::Bool, expected, span);
         }
-        let primitive = binary(&source.op).ok_or_else(|| no_mutation(self.cx.spans.place(span), "assignment is"))?;
+        let primitive = binary(&source.op).ok_or_else(|| no_mutation(self.spans.place(span), "assignment is"))?;
         let left = self.infer(&source.left);
         let ty = left.ty.clone();
         let right = if primitive.row().second == Some(Second::Distance) {
@@ -104,37 +90,23 @@ impl Checker<'_> {
         };
         self.need(span, &ty, first_operand(primitive));
         let result = self.result_type(primitive, &ty, span)?;
-        self.primitive(primitive, vec![left, right], result, expected, span)
+        self.typed(Kind::Strict(Operation::Primitive(primitive), vec![left, right]), result, expected, span)
     }
 
-    pub(super) fn cast(&mut self, source: &syn::ExprCast, expected: &Type, span: Span) -> Result<Node> {
+    pub(super) fn cast(&mut self, source: &syn::ExprCast, expected: &Type, span: Span) -> Result<TypedExpr> {
         let target = self.read_types(|reader| reader.any(&source.ty));
         let operand = self.infer(&source.expr);
-        self.expect(self.cx.spans.place(span), &target, expected)?;
+        self.expect(self.spans.place(span), &target, expected)?;
         let Type::Int(int) = self.known(&target, place::of(&source.ty))? else {
             let what = format!("a cast to {} is", self.show(&target));
-            return Err(unsupported(
-                place::of(&source.ty),
-                &what,
-                "`as` gives an integer: for other types, write a function",
-            ));
+            let help = "`as` gives an integer: for other types, write a function";
+            return Err(unsupported(place::of(&source.ty), &what, help));
         };
         if takes_type_of_cast(&operand) && self.unifier.free(&operand.ty).is_some() {
             self.unify(&operand.ty, &target);
         }
         self.need(operand.span, &operand.ty, Need::Castable);
-        self.primitive(Primitive::Cast(int), vec![operand], target, expected, span)
-    }
-
-    fn primitive(
-        &mut self,
-        primitive: Primitive,
-        operands: Vec<Node>,
-        ty: Type,
-        expected: &Type,
-        span: Span,
-    ) -> Result<Node> {
-        self.node(Kind::Strict(Operation::Primitive(primitive), operands), ty, expected, span)
+        self.typed(Kind::Strict(Operation::Primitive(Primitive::Cast(int)), vec![operand]), target, expected, span)
     }
 
     /// The types of a method's operands, the receiver first, and of its result.
@@ -155,14 +127,19 @@ impl Checker<'_> {
             Output::Same => first.clone(),
             Output::Bool => Type::Bool,
             Output::Int(int) => Type::Int(int),
-            Output::Unsigned => match self.known(first, self.cx.spans.place(span))? {
+            Output::Unsigned => match self.known(first, self.spans.place(span))? {
                 Type::Int(int) => Type::Int(IntType { signed: false, ..int }),
-                _ => self.cx.unknown_type(),
+                _ => self.declared.unknown_type(),
             },
         })
     }
 
-    pub(super) fn method_call(&mut self, source: &syn::ExprMethodCall, expected: &Type, span: Span) -> Result<Node> {
+    pub(super) fn method_call(
+        &mut self,
+        source: &syn::ExprMethodCall,
+        expected: &Type,
+        span: Span,
+    ) -> Result<TypedExpr> {
         let name = source.method.to_string();
         let written: Vec<&Expr> = source.args.iter().collect();
         if let Some(turbofish) = &source.turbofish {
@@ -174,20 +151,17 @@ impl Checker<'_> {
             ("to_string" | "to_owned", receiver @ Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. }))
                 if written.is_empty() =>
             {
-                let string = self.cx.scalar(Scalar::String);
-                self.expect(self.cx.spans.place(span), &string, expected)?;
+                let string = self.declared.scalar(Scalar::String);
+                self.expect(self.spans.place(span), &string, expected)?;
                 return Ok(self.check(receiver, &string));
             }
             _ => {}
         }
-        let before = self.cx.failures;
+        let before = self.errors.failures();
         let receiver = self.infer(&source.receiver);
         let Some(method) = Primitive::method(&name) else {
-            return Err(if self.cx.failures == before {
-                self.no_method(source, &receiver.ty)
-            } else {
-                Error::FollowOn
-            });
+            let is_first = self.errors.failures() == before;
+            return Err(if is_first { self.no_method(source, &receiver.ty) } else { Error::FollowOn });
         };
         let (params, result) = self.method_type(method, &receiver.ty, span)?;
         if params.len() != written.len() + 1 {
@@ -195,13 +169,13 @@ impl Checker<'_> {
             return Err(self.skip_arguments(error, &written));
         }
         let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect();
-        self.primitive(method, operands, result, expected, span)
+        self.typed(Kind::Strict(Operation::Primitive(method), operands), result, expected, span)
     }
 
     fn no_method(&self, source: &syn::ExprMethodCall, receiver: &Type) -> Error {
         let name = source.method.to_string();
         let help = match &*self.unifier.head(receiver) {
-            _ if self.cx.values.contains_key(&name) => format!("call it as a function: `{name}(..)`"),
+            _ if self.names.values.contains_key(&name) => format!("call it as a function: `{name}(..)`"),
             Type::Int(_) => {
                 let is_plain = |it: &&Primitive| {
                     it.row().notation == Notation::Method

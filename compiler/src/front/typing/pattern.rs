@@ -1,19 +1,18 @@
 //! Patterns, in a `match` or a `let` and on the left side of a rule.
 
-use super::Checker;
-use super::control::wildcard;
 use super::expr::no_mutation;
-use super::names::{Named, Usage};
 use super::needs::Need;
-use crate::front::context::{Context, ValueName, name};
+use super::paths::{Named, Usage};
+use super::typer::Typer;
 use crate::front::error::{Error, Result, count, unsupported};
-use crate::front::module::Place;
-use crate::front::{place, syntax};
+use crate::front::spans::Place;
+use crate::front::syntax::{self, name, place};
+use crate::front::typed::wildcard;
 use proc_macro2::TokenTree;
 use quote::ToTokens;
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, FieldStyle, Literal, LocalId, Pattern, PatternKind, Span, Type,
+    ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind, Span, Type,
 };
 use syn::punctuated::Punctuated;
 use syn::{Member, Pat, PathArguments, Token};
@@ -30,15 +29,7 @@ struct Bindings {
     lost: Vec<LocalId>,
 }
 
-/// Whether a bare name in a pattern is a variable. A capitalised one never is, so a misspelt constructor cannot match
-/// everything.
-pub fn is_variable(cx: &Context, name: &str) -> bool {
-    !(name.starts_with(char::is_uppercase)
-        || cx.constructors.contains_key(name)
-        || matches!(cx.values.get(name), Some(ValueName::Constant(_))))
-}
-
-impl Checker<'_> {
+impl Typer<'_> {
     /// Checks a pattern against a type, and brings its variables into scope.
     pub(super) fn pattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
         let mut bindings = Bindings::default();
@@ -48,20 +39,23 @@ impl Checker<'_> {
     }
 
     /// As `pattern`, for the arguments of a rule.
-    pub(super) fn left_side(&mut self, sources: &[Pat], types: &[Type]) -> Vec<Pattern> {
+    pub(super) fn left_side(&mut self, sources: &[Pat], params: &[Local]) -> Vec<Pattern> {
         let mut bindings = Bindings { may_repeat: true, ..Bindings::default() };
-        let patterns =
-            sources.iter().zip(types).map(|(source, ty)| self.subpattern(source, ty, &mut bindings)).collect();
+        let patterns = sources
+            .iter()
+            .zip(params)
+            .map(|(source, param)| self.subpattern(source, &param.ty, &mut bindings))
+            .collect();
         self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
         patterns
     }
 
     fn subpattern(&mut self, source: &Pat, expected: &Type, bindings: &mut Bindings) -> Pattern {
         let place = place::of_pattern(source);
-        let span = self.cx.spans.add(place);
-        let kind = self.cx.descend(place, self.owner.name).and_then(|()| {
+        let span = self.spans.add(place);
+        let kind = self.shared.depth.enter(place, self.owner.name).and_then(|()| {
             let kind = self.pattern_form(source, expected, span, bindings);
-            self.cx.depth -= 1;
+            self.shared.depth.leave();
             kind
         });
         let kind = kind.unwrap_or_else(|error| {
@@ -76,7 +70,7 @@ impl Checker<'_> {
     fn bind_lost(&mut self, source: &Pat, bindings: &mut Bindings) {
         syntax::walk_tokens(source.to_token_stream(), &mut |token, _| {
             if let TokenTree::Ident(ident) = token
-                && is_variable(self.cx, &name(ident))
+                && self.names.is_variable(&name(ident))
             {
                 bindings.lost.push(self.lost_variable(name(ident)));
             }
@@ -90,7 +84,7 @@ impl Checker<'_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Result<PatternKind> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         match source {
             Pat::Wild(_) => Ok(PatternKind::Wildcard),
             Pat::Paren(inner) if !matches!(*inner.pat, Pat::Rest(_)) => {
@@ -120,10 +114,10 @@ impl Checker<'_> {
             }
             Pat::TupleStruct(source) => {
                 let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Pattern, expected, span)?;
-                if self.cx.program[id].style != FieldStyle::Positional {
+                if self.program()[id].style != FieldStyle::Positional {
                     return Err(self.wrong_style(id, place));
                 }
-                let what = format!("`{}`", self.cx.program[id].name);
+                let what = format!("`{}`", self.program()[id].name);
                 Ok(PatternKind::Construct(id, self.parts(&source.elems, &types, &what, span, bindings)?))
             }
             Pat::Struct(source) => {
@@ -133,7 +127,7 @@ impl Checker<'_> {
                 let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect();
                 let mut written: Vec<_> = indices.into_iter().zip(&source.fields).collect();
                 if bindings.may_repeat {
-                    // The first occurrence of a repeated variable is the first in the order of the declaration.
+                    // In `Point { y: a, x: a }` the field `x` must bind `a`, since later passes meet it first.
                     sort_by_key(&mut written, |(index, _)| *index);
                 }
                 for (index, field) in written {
@@ -162,18 +156,18 @@ impl Checker<'_> {
         expected: &Type,
         span: Span,
     ) -> Result<(ConstructorId, Vec<Type>)> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         let Named::Constructor(id, arguments) = self.resolve(qself, path, usage, span)? else {
             return Err(Error::new(place::of_path(path), "expected a constructor"));
         };
-        let types = self.cx.program.field_types(id, &arguments);
+        let types = self.program().field_types(id, &arguments);
         self.expect(place, &Type::Data(id.data, arguments), expected)?;
         Ok((id, types))
     }
 
     /// The error for a constructor written in another form than it was declared in.
     pub(super) fn wrong_style(&self, id: ConstructorId, place: Place) -> Error {
-        let constructor = &self.cx.program[id];
+        let constructor = &self.program()[id];
         let name = &constructor.name;
         let (has, form) = match constructor.style {
             FieldStyle::Unit => ("no fields".to_owned(), name.clone()),
@@ -199,7 +193,7 @@ impl Checker<'_> {
         let given = written.len() - usize::from(rest.is_some());
         if given > types.len() || given < types.len() && rest.is_none() {
             let message = format!("this pattern has {}, but {what} has {}", count(given, "field"), types.len());
-            return Err(Error::new(self.cx.spans.place(span), message));
+            return Err(Error::new(self.spans.place(span), message));
         }
         let mut parts = Vec::with_capacity(types.len());
         for (index, part) in written.iter().enumerate() {
@@ -221,27 +215,20 @@ impl Checker<'_> {
     ) -> Result<PatternKind> {
         let (name, place) = (name(&source.ident), Place::from(source.ident.span()));
         if let Some(keyword) = &source.mutability {
-            self.cx.report(no_mutation(keyword.span, "`mut` is"));
+            self.errors.report(no_mutation(keyword.span, "`mut` is"));
         } else if let Some(keyword) = &source.by_ref {
-            self.cx.report(unsupported(
-                keyword.span,
-                "`ref` is",
-                "remove it: a variable can be used any number of times",
-            ));
+            let help = "remove it: a variable can be used any number of times";
+            self.errors.report(unsupported(keyword.span, "`ref` is", help));
         }
-        if !is_variable(self.cx, &name) {
+        if !self.names.is_variable(&name) {
             if source.subpat.is_some() {
                 return Err(Error::new(place, format!("expected a variable before `@`, found `{name}`")));
             }
             let named = self.item(&name, &PathArguments::None, Usage::Pattern, span)?;
-            return self.constant_pattern(
-                named.ok_or_else(|| self.not_found(&name, Usage::Pattern, place))?,
-                expected,
-                span,
-            );
+            let named = named.ok_or_else(|| self.not_found(&name, Usage::Pattern, place))?;
+            return self.constant_pattern(named, expected, span);
         }
-        let find =
-            |among: &[LocalId]| among.iter().rev().copied().find(|local| self.owner.locals[local.0].name == name);
+        let find = |among: &[LocalId]| among.iter().rev().copied().find(|local| self.locals[local.0].name == name);
         let (earlier, shared) = (find(&bindings.bound), find(&bindings.shared));
         if let Some(local) = earlier.or(shared) {
             self.expect(place, &self.variable(local).ty, expected)?;
@@ -255,7 +242,7 @@ impl Checker<'_> {
             return Ok(PatternKind::Same(local));
         }
         let local = shared.unwrap_or_else(|| {
-            let span = if source.subpat.is_some() { self.cx.spans.add(place) } else { span };
+            let span = if source.subpat.is_some() { self.spans.add(place) } else { span };
             self.add_local(name.clone(), expected, span)
         });
         // It is bound only after its own subpattern: `x @ S(x)` has no meaning as a test for identity.
@@ -264,7 +251,7 @@ impl Checker<'_> {
             Some((_, inner)) => self.subpattern(inner, expected, bindings),
             None => wildcard(expected, span),
         };
-        if bindings.bound[outer..].iter().any(|inner| self.owner.locals[inner.0].name == name) {
+        if bindings.bound[outer..].iter().any(|inner| self.locals[inner.0].name == name) {
             return Err(Error::new(place, format!("`{name}` is bound again inside its own pattern")));
         }
         bindings.bound.push(local);
@@ -272,7 +259,7 @@ impl Checker<'_> {
     }
 
     fn alternatives(&mut self, source: &syn::PatOr, expected: &Type, bindings: &mut Bindings) -> Result<PatternKind> {
-        let (outer, outer_shared, before) = (bindings.bound.len(), bindings.shared.len(), self.cx.failures);
+        let (outer, outer_shared, before) = (bindings.bound.len(), bindings.shared.len(), self.errors.failures());
         let mut first: Option<Vec<LocalId>> = None;
         let mut alternatives = Vec::with_capacity(source.cases.len());
         for case in &source.cases {
@@ -284,9 +271,9 @@ impl Checker<'_> {
                 continue;
             };
             let odd = first.iter().chain(&bound).find(|local| !(first.contains(local) && bound.contains(local)));
-            if let Some(odd) = odd.filter(|_| self.cx.failures == before) {
-                let message = format!("`{}` is not bound in every alternative", self.owner.locals[odd.0].name);
-                self.cx.report(Error::new(place::of_pattern(case), message));
+            if let Some(odd) = odd.filter(|_| self.errors.failures() == before) {
+                let message = format!("`{}` is not bound in every alternative", self.locals[odd.0].name);
+                self.errors.report(Error::new(place::of_pattern(case), message));
             }
             let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect();
             first.extend(extra);
@@ -298,9 +285,9 @@ impl Checker<'_> {
 
     /// A constructor without fields, or a constant.
     fn constant_pattern(&mut self, named: Named, expected: &Type, span: Span) -> Result<PatternKind> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         match named {
-            Named::Constructor(id, _) if self.cx.program[id].style != FieldStyle::Unit => {
+            Named::Constructor(id, _) if self.program()[id].style != FieldStyle::Unit => {
                 Err(self.wrong_style(id, place))
             }
             Named::Constructor(id, arguments) => {
@@ -321,11 +308,8 @@ impl Checker<'_> {
 fn literal_pattern(literal: Literal, place: Place) -> Result<PatternKind> {
     // `0.0` and `-0.0` are different literals that match the same values, which would hide an overlap.
     if let Literal::Float(_) = literal {
-        return Err(unsupported(
-            place,
-            "a floating-point pattern is",
-            "match a variable here, and compare it in a guard",
-        ));
+        let help = "match a variable here, and compare it in a guard";
+        return Err(unsupported(place, "a floating-point pattern is", help));
     }
     Ok(PatternKind::Literal(literal))
 }

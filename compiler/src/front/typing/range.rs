@@ -1,28 +1,23 @@
-//! Range patterns, which the program holds with both ends inclusive.
+//! Range patterns, which the program holds with both ends inclusive: `1..5` is `1..=4`.
 
-use super::Checker;
 use super::literal::bounds;
 use super::needs::Need;
+use super::typer::Typer;
 use crate::front::error::{Error, Result};
 use crate::front::typed::Kind;
 use sized_rules_program::{Expr, ExprKind, Literal, Operands, PatternKind, Primitive, Span, Type};
 use syn::RangeLimits;
 
-impl Checker<'_> {
+impl Typer<'_> {
     pub(super) fn range(&mut self, source: &syn::PatRange, expected: &Type, span: Span) -> Result<PatternKind> {
-        let place = self.cx.spans.place(span);
+        let place = self.spans.place(span);
         let inclusive = matches!(source.limits, RangeLimits::Closed(_));
-        let low = source
-            .start
-            .as_ref()
-            .map(|end| self.range_end(end, Primitive::PointerMin, expected))
-            .transpose()?
-            .flatten();
+        let low = self.range_end(source.start.as_deref(), Primitive::PointerMin, expected)?;
         if !inclusive && source.end.is_some() {
-            self.cx.half_open.insert(span);
+            self.shared.half_open.insert(span);
         }
         let own_bound = if inclusive { Primitive::PointerMax } else { Primitive::PointerMin };
-        let high = source.end.as_ref().map(|end| self.range_end(end, own_bound, expected)).transpose()?.flatten();
+        let high = self.range_end(source.end.as_deref(), own_bound, expected)?;
         let int = match &*self.unifier.head(expected) {
             Type::Int(int) => Some(*int),
             _ => None,
@@ -57,16 +52,18 @@ impl Checker<'_> {
         if reversed { Err(empty()) } else { Ok(PatternKind::Range(low, high)) }
     }
 
-    /// An end of a range. It is missing when it is `own_bound`, the bound of a pointer-sized type on that side.
-    fn range_end(&mut self, source: &syn::Expr, own_bound: Primitive, expected: &Type) -> Result<Option<Literal>> {
-        let before = self.cx.failures;
-        let end = self.check(source, expected);
+    /// An end of a range. `own_bound` is the bound of a pointer-sized type on that side, which counts as no end:
+    /// `1..=usize::MAX` is `1..`.
+    fn range_end(&mut self, source: Option<&syn::Expr>, own_bound: Primitive, ty: &Type) -> Result<Option<Literal>> {
+        let Some(source) = source else { return Ok(None) };
+        let before = self.errors.failures();
+        let end = self.check(source, ty);
         match end.kind {
-            _ if self.cx.failures != before => Err(Error::FollowOn),
+            _ if self.errors.failures() != before => Err(Error::FollowOn),
             Kind::Literal(literal) | Kind::Constant(Expr { kind: ExprKind::Literal(literal), .. }) => Ok(Some(literal)),
             Kind::Constant(Expr { kind: ExprKind::Primitive(bound, _), .. }) if bound == own_bound => Ok(None),
             _ => Err(Error::new(
-                self.cx.spans.place(end.span),
+                self.spans.place(end.span),
                 "an end of a range must be a number or a `char` that is the same on every target",
             )
             .help("match a variable here, and compare it in a guard")),

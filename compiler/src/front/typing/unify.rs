@@ -5,12 +5,11 @@
 
 pub use sized_rules_program::unify::Class;
 
-use crate::front::context::Context;
-use crate::front::nesting::MAX_PARTS;
-use crate::front::opaque::Scalar;
+use crate::front::declarations::Declarations;
+use crate::front::limits::MAX_PARTS;
 use sized_rules_program::budget::Budget;
 use sized_rules_program::unify::{self, Kind, OccursCheck, Ty};
-use sized_rules_program::{Generic, IntType, OpaqueId, Type};
+use sized_rules_program::{Generic, IntType, OpaqueId, Scalar, Type};
 use std::borrow::Cow;
 
 /// A type that agrees only with itself.
@@ -99,15 +98,15 @@ impl Unifier {
     }
 
     /// Makes two types equal, if they can be.
-    pub fn unify(&mut self, cx: &Context, left: &Type, right: &Type) -> bool {
+    pub fn unify(&mut self, declared: &Declarations, left: &Type, right: &Type) -> bool {
         left == right || {
-            let (left, right) = (self.add(cx, left), self.add(cx, right));
+            let (left, right) = (self.add(declared, left), self.add(declared, right));
             self.graph.unify(left, right)
         }
     }
 
     /// Enters a type in the graph.
-    fn add(&mut self, cx: &Context, ty: &Type) -> Ty {
+    fn add(&mut self, declared: &Declarations, ty: &Type) -> Ty {
         let kind = match *ty {
             Type::Param(index) if index >= self.rigid => return Ty(index - self.rigid),
             Type::Param(index) => Kind::Opaque(Name::Param(index)),
@@ -115,40 +114,49 @@ impl Unifier {
             _ => Kind::of(ty).expect("every other type has a constructor"),
         };
         let class = match ty {
-            Type::Opaque(_) if cx.is_unknown(ty) => Class::ANY,
-            Type::Opaque(_) if cx.is_scalar(ty, Scalar::F64) || cx.is_scalar(ty, Scalar::F32) => Class::FLOAT,
-            Type::Opaque(_) if cx.is_scalar(ty, Scalar::Str) || cx.is_scalar(ty, Scalar::String) => Class::TEXT,
-            _ => kind.class(&cx.program),
+            Type::Opaque(_) if declared.is_unknown(ty) => Class::ANY,
+            Type::Opaque(_)
+                if declared.program().is_scalar(ty, Scalar::F64) || declared.program().is_scalar(ty, Scalar::F32) =>
+            {
+                Class::FLOAT
+            }
+            Type::Opaque(_)
+                if declared.program().is_scalar(ty, Scalar::Str)
+                    || declared.program().is_scalar(ty, Scalar::String) =>
+            {
+                Class::TEXT
+            }
+            _ => kind.class(declared.program()),
         };
         let mut parts = Vec::new();
         for part in ty.parts() {
-            parts.push(self.add(cx, part));
+            parts.push(self.add(declared, part));
         }
         self.graph.add(class, Some((kind, parts)))
     }
 
     /// Gives each variable that nothing has fixed a type: Rust's default for a literal, and `()` otherwise.
-    pub fn apply_defaults(&mut self, cx: &mut Context) {
+    pub fn apply_defaults(&mut self, declared: &mut Declarations) {
         for index in 0..self.graph.count() {
             let variable = Type::Param(self.rigid + index);
             let default = match self.free(&variable) {
                 None => continue,
                 Some(Class::NUMBER) => Type::Int(IntType { signed: true, bits: Some(32) }),
-                Some(Class::FLOAT) => cx.scalar(Scalar::F64),
-                Some(Class::TEXT) => cx.scalar(Scalar::Str),
+                Some(Class::FLOAT) => declared.scalar(Scalar::F64),
+                Some(Class::TEXT) => declared.scalar(Scalar::Str),
                 Some(_) => Type::Tuple(Vec::new()),
             };
-            self.unify(cx, &variable, &default);
+            self.unify(declared, &variable, &default);
         }
     }
 
     /// A type as it reads in a message.
-    pub fn show(&self, cx: &Context, ty: &Type, generics: &[Generic]) -> String {
+    pub fn show(&self, declared: &Declarations, ty: &Type, generics: &[Generic]) -> String {
         match self.free(ty) {
             Some(Class::NUMBER) => "integer".to_owned(),
             Some(Class::FLOAT) => "floating-point number".to_owned(),
             Some(Class::TEXT) => "`&'static str`".to_owned(),
-            _ => format!("`{}`", cx.program.show_type(&self.resolve(ty), generics)),
+            _ => format!("`{}`", declared.program().show_type(&self.resolve(ty), generics)),
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The limit on or-patterns under a guard.
 //!
 //! A guard or a repeated variable must be tried with each way of binding the variables. These ways multiply, so they are
-//! counted before they are written out.
+//! counted before they are written out: `(Ok(x) | Err(x), Ok(y) | Err(y)) if x > y` has four, and each copies the arm.
 
-use crate::front::context::Context;
 use crate::front::error::{Error, Result};
+use crate::front::spans::Spans;
 use sized_rules_program::{Definition, Expr, ExprKind, Pattern, PatternKind, Span};
 
 /// Written out, a definition may have this many parts, and [`GROWTH`] more for each that the user wrote.
@@ -12,7 +12,7 @@ const ALLOWANCE: usize = 10_000;
 const GROWTH: usize = 64;
 
 /// Whether a definition has alternatives to write out. It is refused if that would make it grow too much.
-pub fn check(cx: &Context, definition: &Definition, name: &str) -> Result<bool> {
+pub fn check(definition: &Definition, name: &str, spans: &Spans) -> Result<bool> {
     let mut count = Count::default();
     let expanded = match definition {
         Definition::Rules(rules) => {
@@ -24,13 +24,15 @@ pub fn check(cx: &Context, definition: &Definition, name: &str) -> Result<bool> 
     if expanded <= ALLOWANCE + GROWTH * count.written {
         return Ok(count.worst.0 > 1);
     }
-    Err(Error::new(cx.spans.place(count.worst.1), format!("the alternatives in `{name}` combine in too many ways"))
+    Err(Error::new(spans.place(count.worst.1), format!("the alternatives in `{name}` combine in too many ways"))
         .note("a guard or a repeated variable is tried with each way in which `|` can bind the variables")
         .help("bind the variables first, as in `let (Ok(x) | Err(x)) = value;`, and test them afterwards"))
 }
 
+/// Each method gives the number of parts after writing out.
 #[derive(Default)]
 struct Count {
+    /// The number of parts before.
     written: usize,
     /// The greatest number of ways, and the pattern that has it.
     worst: (usize, Span),

@@ -25,39 +25,43 @@
 
 mod limit;
 
-use super::context::Context;
-use super::error::Result;
+use crate::front::error::Result;
+use crate::front::spans::Spans;
+use crate::front::typed::wildcard;
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice};
-use sized_rules_program::collections::Map;
-use sized_rules_program::{Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Type};
+use sized_rules_program::collections::{Map, Set};
+use sized_rules_program::{
+    Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Program, Rule, Span, Type,
+};
 
-/// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it, the
-/// original comes back.
-pub fn write_out(
-    cx: &Context,
-    definition: &mut Definition,
-    name: &str,
-    locals: &mut Vec<Local>,
-) -> Result<Option<Definition>> {
-    if !limit::check(cx, definition, name)? {
-        return Ok(None);
-    }
-    let original = definition.clone();
-    let mut writer = Writer { cx, locals };
-    match definition {
-        Definition::Rules(rules) => *rules = std::mem::take(rules).into_iter().flat_map(|it| writer.rule(it)).collect(),
-        Definition::Body(body) => writer.expr(body),
-        Definition::Trusted | Definition::Invalid => {}
-    }
-    Ok(Some(original))
-}
-
-struct Writer<'a> {
-    cx: &'a Context,
-    locals: &'a mut Vec<Local>,
+/// Writes out the alternatives of one function.
+pub struct Writer<'a> {
+    pub program: &'a Program,
+    /// The range patterns that exclude their end, which bears on the order.
+    pub half_open: &'a Set<Span>,
+    /// The patterns of `if let`s.
+    pub if_lets: &'a Set<Span>,
+    pub locals: &'a mut Vec<Local>,
 }
 
 impl Writer<'_> {
+    /// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it, the
+    /// original comes back.
+    pub fn write_out(mut self, definition: &mut Definition, name: &str, spans: &Spans) -> Result<Option<Definition>> {
+        if !limit::check(definition, name, spans)? {
+            return Ok(None);
+        }
+        let original = definition.clone();
+        match definition {
+            Definition::Rules(rules) => {
+                *rules = std::mem::take(rules).into_iter().flat_map(|it| self.rule(it)).collect()
+            }
+            Definition::Body(body) => self.expr(body),
+            Definition::Trusted | Definition::Invalid => {}
+        }
+        Ok(Some(original))
+    }
+
     fn rule(&mut self, mut rule: Rule) -> Vec<Rule> {
         rule.guard.iter_mut().chain([&mut rule.body]).for_each(|expr| self.expr(expr));
         if rule.guard.is_none() && !rule.patterns.iter().any(Pattern::repeats) {
@@ -74,7 +78,7 @@ impl Writer<'_> {
             return;
         }
         let patterns = Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())));
-        let order = Order::of(&self.cx.program, &patterns, &self.cx.half_open);
+        let order = Order::of(self.program, &patterns, self.half_open);
         for arm in std::mem::take(arms) {
             if arm.guard.is_none() {
                 arms.push(arm);
@@ -82,7 +86,7 @@ impl Writer<'_> {
             }
             let span = arm.pattern.span;
             let rule = Rule { patterns: vec![arm.pattern], guard: arm.guard, body: arm.body, span };
-            let copies = self.copies(rule, &order, self.cx.if_lets.contains(&span));
+            let copies = self.copies(rule, &order, self.if_lets.contains(&span));
             arms.extend(copies.into_iter().map(|Rule { mut patterns, guard, body, .. }| Arm {
                 pattern: Pattern { span, ..patterns.remove(0) },
                 guard,
@@ -91,7 +95,7 @@ impl Writer<'_> {
         }
     }
 
-    /// One copy of `rule` for each way. If it `commits`, at most one copy can get as far as the user's guard.
+    /// One copy of `rule` for each way. If it `commits`, as `if let` does, at most one copy can get as far as the user's guard.
     fn copies(&mut self, rule: Rule, order: &Order, commits: bool) -> Vec<Rule> {
         if !rule.patterns.iter().any(has_choice) {
             return vec![rule];
@@ -100,7 +104,7 @@ impl Writer<'_> {
             self.locals.push(Local { name: String::new(), ty: pattern.ty.clone(), span: pattern.span });
             LocalId(self.locals.len() - 1)
         };
-        let ways = Ways { program: &self.cx.program, order, commits, new_variable }.of(rule.patterns);
+        let ways = Ways { program: self.program, order, commits, new_variable }.of(rule.patterns);
         let copy = |Way { patterns, exclusions }| {
             let guard = rule.guard.clone().map(|guard| exclusions.into_iter().rfold(guard, unless_matches));
             let mut copy = Rule { patterns, guard, body: rule.body.clone(), span: rule.span };
@@ -118,7 +122,7 @@ fn unless_matches(guard: Expr, (local, excluded): (LocalId, Pattern)) -> Expr {
     let no = Expr { kind: ExprKind::Literal(Literal::Bool(false)), ty: Type::Bool, span };
     let arms = vec![
         Arm { pattern: excluded, guard: None, body: no },
-        Arm { pattern: Pattern { kind: PatternKind::Wildcard, ty, span }, guard: None, body: guard },
+        Arm { pattern: wildcard(&ty, span), guard: None, body: guard },
     ];
     Expr { kind: ExprKind::Match(Box::new(value), arms), ty: Type::Bool, span }
 }

@@ -1,14 +1,14 @@
 //! What a path means in an expression or a pattern.
 
-use super::Checker;
 use super::literal::bounds;
 use super::needs::Need;
+use super::typer::Typer;
 use super::unify::Class;
-use crate::front::context::{TypeName, ValueName, name};
+use crate::front::declarations::LIST_HELP;
 use crate::front::error::{Error, Result, wrong_count};
-use crate::front::module::Place;
-use crate::front::place;
-use crate::front::types;
+use crate::front::names::{TypeName, ValueName};
+use crate::front::spans::Place;
+use crate::front::syntax::{local_segments, name, place};
 use sized_rules_program::{
     ConstructorId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span, Type,
 };
@@ -35,7 +35,7 @@ pub enum Usage {
     Braces,
 }
 
-impl Checker<'_> {
+impl Typer<'_> {
     pub(super) fn resolve(
         &mut self,
         qself: Option<&syn::QSelf>,
@@ -50,19 +50,19 @@ impl Checker<'_> {
         {
             let owner = self.read_types(|reader| reader.any(ty));
             if let Type::Data(id, arguments) = &owner {
-                let generics = self.cx.program[*id].generics.clone();
+                let generics = self.program()[*id].generics.clone();
                 self.demand_arguments(arguments, &generics, span);
             }
             let shown = self.show(&owner).replace('`', "");
             return self.member_of(owner, &shown, &name(&member.ident), span, place);
         }
-        match types::local_segments(path)[..] {
+        match local_segments(path)[..] {
             [segment] if qself.is_none() => {
                 let name = name(&segment.ident);
                 let sees_variables = matches!(usage, Usage::Value | Usage::Call) && path.get_ident().is_some();
                 if sees_variables
                     && let Some(local) = self.find_variable(&name)
-                    && (usage == Usage::Value || self.may_be_called(local) || !self.cx.values.contains_key(&name))
+                    && (usage == Usage::Value || self.may_be_called(local) || !self.names.values.contains_key(&name))
                 {
                     return Ok(Named::Local(local));
                 }
@@ -78,13 +78,13 @@ impl Checker<'_> {
     }
 
     fn find_variable(&self, name: &str) -> Option<LocalId> {
-        self.scope.iter().rev().copied().find(|local| self.owner.locals[local.0].name == name)
+        self.scope.iter().rev().copied().find(|local| self.locals[local.0].name == name)
     }
 
     /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a `len: u32`.
     fn may_be_called(&self, local: LocalId) -> bool {
-        let ty = &*self.unifier.head(&self.owner.locals[local.0].ty);
-        matches!(ty, Type::Function(..)) || self.cx.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
+        let ty = &*self.unifier.head(&self.locals[local.0].ty);
+        matches!(ty, Type::Function(..)) || self.declared.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
     }
 
     /// The item or constructor with this bare name.
@@ -95,38 +95,39 @@ impl Checker<'_> {
         usage: Usage,
         span: Span,
     ) -> Result<Option<Named>> {
-        let place = self.cx.spans.place(span);
-        let value = self.cx.values.get(name).copied().filter(|_| usage != Usage::Braces);
+        let place = self.spans.place(span);
+        let value = self.names.values.get(name).copied().filter(|_| usage != Usage::Braces);
         let constructor = match value {
             Some(ValueName::Invalid) => return Err(Error::FollowOn),
             Some(ValueName::Constant(index)) => {
-                return self.cx.constant(index, place, name).map(|it| Some(Named::Constant(it)));
+                return self.constant(index, place, name).map(|it| Some(Named::Constant(it)));
             }
             Some(ValueName::Function(id)) if usage != Usage::Pattern => {
-                let generics = self.cx.program[id].generics.clone();
+                let generics = self.program()[id].generics.clone();
                 return Ok(Some(Named::Function(id, self.instance(name, &generics, arguments, span)?)));
             }
             _ => self.constructor(name, usage, place)?,
         };
         if let Some(id) = constructor {
-            let generics = self.cx.program[id.data].generics.clone();
+            let generics = self.program()[id.data].generics.clone();
             return Ok(Some(Named::Constructor(id, self.instance(name, &generics, arguments, span)?)));
         }
         if usage == Usage::Braces
-            && let Some(TypeName::Alias(index)) = self.cx.type_name(name)
+            && let Some(TypeName::Alias(index)) = self.names.type_name(name)
             && let Type::Data(id, arguments) = self.alias(index, name, arguments, span)?
-            && self.cx.program[id].is_struct
+            && self.program()[id].is_struct
         {
             return Ok(Some(Named::Constructor(id.constructor(0), arguments)));
         }
         Ok(None)
     }
 
-    /// A struct hides a variant of its name, as an item hides a glob import, but only in the form it is written in.
+    /// The constructor with this bare name. A struct hides a variant of its name, as an item hides a glob import, but only
+    /// in its own form: beside `struct Call { f: E }`, `Call { f }` is the struct and `Call(c)` is the variant.
     fn constructor(&self, name: &str, usage: Usage, place: Place) -> Result<Option<ConstructorId>> {
-        let program = &self.cx.program;
-        let Some(candidates) = self.cx.constructors.get(name) else {
-            return Ok(ConstructorId::PRELUDE.into_iter().find(|&id| self.cx.program[id].name == name));
+        let program = self.declared.program();
+        let Some(candidates) = self.names.constructors.get(name) else {
+            return Ok(ConstructorId::PRELUDE.into_iter().find(|&id| self.program()[id].name == name));
         };
         if let [only] = candidates[..] {
             return Ok(Some(only));
@@ -149,9 +150,9 @@ impl Checker<'_> {
     fn member(&mut self, owner: &PathSegment, member: &PathSegment, span: Span, place: Place) -> Result<Named> {
         let (owner_name, member_name) = (name(&owner.ident), name(&member.ident));
         let arguments = if owner.arguments.is_none() { &member.arguments } else { &owner.arguments };
-        let ty = match self.cx.type_name(&owner_name) {
+        let ty = match self.names.type_name(&owner_name) {
             Some(TypeName::Data(id)) => {
-                let generics = self.cx.program[id].generics.clone();
+                let generics = self.program()[id].generics.clone();
                 Type::Data(id, self.instance(&owner_name, &generics, arguments, span)?)
             }
             Some(TypeName::Alias(index)) => self.alias(index, &owner_name, arguments, span)?,
@@ -161,7 +162,7 @@ impl Checker<'_> {
                 return Err(outside(place, &format!("`{owner_name}::{member_name}`"), help));
             }
             None => Type::Int(IntType::named(&owner_name).ok_or_else(|| {
-                match self.cx.did_you_mean(&owner_name, self.cx.types.keys().map(String::as_str)) {
+                match self.errors.did_you_mean(&owner_name, self.names.types.keys().map(String::as_str)) {
                     Some(help) => {
                         Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"))
                             .help(help)
@@ -183,25 +184,28 @@ impl Checker<'_> {
                     .help("convert between integers with `as`; for anything else, write a `#[trusted]` function")),
             },
             Type::Data(id, arguments) => {
-                let data = &self.cx.program[id];
-                let own =
-                    self.cx.constructors.get(member_name).and_then(|all| all.iter().find(|it| it.data == id).copied());
-                let builtin = || self.cx.program.constructors(id).find(|it| self.cx.program[*it].name == member_name);
+                let data = &self.program()[id];
+                let own = self
+                    .names
+                    .constructors
+                    .get(member_name)
+                    .and_then(|all| all.iter().find(|it| it.data == id).copied());
+                let builtin = || self.program().constructors(id).find(|it| self.program()[*it].name == member_name);
                 own.or_else(builtin).filter(|_| !data.is_struct).map(|it| Named::Constructor(it, arguments)).ok_or_else(
                     || {
-                        let help = self.cx.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
+                        let help = self.errors.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
                         Error::new(place, format!("`{}` has no variant named `{member_name}`", data.name))
                             .maybe_help(help)
                     },
                 )
             }
-            _ if self.cx.is_unknown(&ty) => Err(Error::FollowOn),
+            _ if self.declared.is_unknown(&ty) => Err(Error::FollowOn),
             _ => Err(outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP)),
         }
     }
 
     fn alias(&mut self, index: usize, name: &str, arguments: &PathArguments, span: Span) -> Result<Type> {
-        let (arity, ty) = self.cx.alias(index, self.cx.spans.place(span), name)?;
+        let (arity, ty) = self.declared.alias(index).map(|(arity, ty)| (arity, ty.clone())).ok_or(Error::FollowOn)?;
         let generics = vec![Generic { name: String::new(), bounds: Default::default() }; arity];
         Ok(ty.instantiate(&self.instance(name, &generics, arguments, span)?))
     }
@@ -229,9 +233,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn not_found(&self, name: &str, usage: Usage, place: Place) -> Error {
-        let cx = &*self.cx;
+        let names = self.names;
         let in_expression = matches!(usage, Usage::Value | Usage::Call);
-        match (cx.types.get(name), cx.values.get(name)) {
+        match (names.types.get(name), names.values.get(name)) {
             (Some(TypeName::Invalid), _) => return Error::FollowOn,
             (Some(TypeName::Import(_)), _) => return outside(place, &format!("`{name}`"), &call_help(name)),
             (_, Some(ValueName::Function(_))) => {
@@ -240,17 +244,18 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let variables =
-            self.scope.iter().rev().map(|local| &*self.owner.locals[local.0].name).filter(|_| in_expression);
-        let values = cx.values.iter().filter(|(_, it)| in_expression || matches!(it, ValueName::Constant(_)));
-        let items = cx.constructors.keys().chain(values.map(|(name, _)| name)).map(String::as_str);
-        let nearest =
-            cx.did_you_mean(name, variables.chain(items).chain(ConstructorId::PRELUDE.map(|id| &*cx.program[id].name)));
+        let variables = self.scope.iter().rev().map(|local| &*self.locals[local.0].name).filter(|_| in_expression);
+        let values = names.values.iter().filter(|(_, it)| in_expression || matches!(it, ValueName::Constant(_)));
+        let items = names.constructors.keys().chain(values.map(|(name, _)| name)).map(String::as_str);
+        let nearest = self.errors.did_you_mean(
+            name,
+            variables.chain(items).chain(ConstructorId::PRELUDE.map(|id| &*self.program()[id].name)),
+        );
         let (noun, advice) = match usage {
-            _ if cx.types.contains_key(name) => {
+            _ if names.types.contains_key(name) => {
                 ("constructor", Some(format!("`{name}` is a type: name one of its constructors")))
             }
-            _ if matches!(name, "Nil" | "Cons") => ("constructor", Some(types::LIST_HELP.to_owned())),
+            _ if matches!(name, "Nil" | "Cons") => ("constructor", Some(LIST_HELP.to_owned())),
             Usage::Pattern => ("constructor", Some("a variable's name starts with a lower-case letter".to_owned())),
             Usage::Call if !name.starts_with(char::is_uppercase) => ("function", Some(call_help(name))),
             Usage::Call | Usage::Braces => ("constructor", None),

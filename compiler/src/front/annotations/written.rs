@@ -1,12 +1,17 @@
 //! Parses a `#[sig]` beside the function's simple type, which it must agree with. Brackets stay unread.
+//!
+//! ```text
+//! List<Nat[a]>[b]        Indexed(Arguments([Indexed(Any, [a])]), [b])
+//! Pair<Nat[a]>           Fields([Indexed(Any, [a]), Indexed(Any, [a])]), after `struct Pair<T>(T, T);`
+//! ```
 
-use crate::front::context::{Context, TypeName, name};
-use crate::front::error::count;
-use crate::front::nesting::MAX_PARTS;
-use crate::front::types::Reader;
-use crate::front::{infer, place};
+use crate::front::declarations::{Declarations, TypeReader};
+use crate::front::error::{Errors, count};
+use crate::front::limits::MAX_PARTS;
+use crate::front::names::{Names, TypeName};
+use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, Span};
-use sized_rules_program::{Comparison, DataId, FieldStyle, Generic, Type};
+use sized_rules_program::{Comparison, DataId, FieldStyle, Generic, Program, Type};
 use syn::parse::ParseStream;
 use syn::{Error, Expr, Result, Token, token};
 
@@ -17,12 +22,12 @@ mod keyword {
 
 /// A sized type, with its brackets as written.
 #[derive(Clone)]
-pub enum Shape {
+pub enum Written {
     Any,
-    Indexed(Box<Shape>, Box<Bracket>),
-    Arguments(Vec<Shape>),
-    Fields(Vec<Shape>),
-    Arrow(Box<ArrowShape>),
+    Indexed(Box<Written>, Box<Bracket>),
+    Arguments(Vec<Written>),
+    Fields(Vec<Written>),
+    Arrow(Box<WrittenArrow>),
 }
 
 /// `[index]` or `[<= index]`, on a value of type `ty`.
@@ -36,32 +41,35 @@ pub struct Bracket {
 
 /// `fn(params) -> result requires .. ensures ..`
 #[derive(Clone)]
-pub struct ArrowShape {
-    pub params: Vec<Shape>,
-    pub result: Shape,
+pub struct WrittenArrow {
+    pub params: Vec<Written>,
+    pub result: Written,
     pub requires: Option<Expr>,
     pub ensures: Option<Expr>,
 }
 
 /// Parses the sized types of one function.
-pub struct ShapeParser<'a> {
-    pub cx: &'a mut Context,
+pub struct Parser<'a> {
+    pub program: &'a Program,
     pub generics: &'a [Generic],
+    pub names: &'a Names<'a>,
+    pub declared: &'a mut Declarations,
+    pub errors: &'a mut Errors,
 }
 
-impl ShapeParser<'_> {
+impl Parser<'_> {
     /// A `sig`, for a function of this type.
-    pub fn arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<ArrowShape> {
+    pub fn arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<WrittenArrow> {
         let form = |error: Error| {
             Error::new(error.span(), format!("{error}\nhelp: a signature is written `fn(List[a], _) -> List[<= a]`"))
         };
         input.parse::<Token![fn]>().map_err(form)?;
         let params = self.parenthesized(input, params, "the function", "parameter")?;
         let result = if *result == Type::Tuple(Vec::new()) && !input.peek(Token![->]) {
-            Shape::Any
+            Written::Any
         } else {
             input.parse::<Token![->]>().map_err(form)?;
-            self.shape(input, result)?
+            self.sized(input, result)?
         };
         let requires = input.parse::<Option<keyword::requires>>()?.map(|_| input.parse()).transpose()?;
         let ensures = input.parse::<Option<keyword::ensures>>()?.map(|_| input.parse()).transpose()?;
@@ -70,26 +78,30 @@ impl ShapeParser<'_> {
                 "expected the end of the signature\nhelp: after the result come one `requires` and then one `ensures`",
             ));
         }
-        Ok(ArrowShape { params, result, requires, ensures })
+        Ok(WrittenArrow { params, result, requires, ensures })
     }
 
-    fn shape(&mut self, input: ParseStream, ty: &Type) -> Result<Shape> {
+    fn sized(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
         let start = input.span();
         let inner = match ty {
-            _ if input.parse::<Option<Token![_]>>()?.is_some() => Shape::Any,
+            _ if input.parse::<Option<Token![_]>>()?.is_some() => Written::Any,
             Type::Function(params, result) if input.peek(Token![fn]) => {
-                return Ok(Shape::Arrow(Box::new(self.arrow(input, params, result)?)));
+                return Ok(Written::Arrow(Box::new(self.arrow(input, params, result)?)));
             }
             Type::Tuple(parts) if input.peek(token::Paren) => {
-                Shape::Fields(self.parenthesized(input, parts, "the tuple", "part")?)
+                Written::Fields(self.parenthesized(input, parts, "the tuple", "part")?)
             }
             Type::Opaque(_) => {
                 let written: syn::Type = input.parse()?;
-                let is_bare = matches!(&written, syn::Type::Path(path) if path.path.get_ident().is_some_and(|ident| self.show(ty).starts_with(&format!("{ident}<"))));
-                if !is_bare && Reader::new(self.cx, self.generics).any(&written) != *ty {
+                // `Vec` alone may stand for `Vec<u8>`.
+                let head = if let syn::Type::Path(path) = &written { path.path.get_ident() } else { None };
+                let is_bare = head.is_some_and(|head| self.show(ty).starts_with(&format!("{head}<")));
+                if !is_bare
+                    && TypeReader::new(self.names, self.declared, self.generics, self.errors).any(&written) != *ty
+                {
                     return Err(self.disagrees(start, ty));
                 }
-                Shape::Any
+                Written::Any
             }
             _ if input.peek(syn::Ident) => self.named(input, ty)?,
             _ => return Err(self.disagrees(start, ty)),
@@ -99,8 +111,7 @@ impl ShapeParser<'_> {
         }
         let content;
         let span = syn::bracketed!(content in input).span.join();
-        if !matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..)) && self.cx.program.measures_of(ty).next().is_none()
-        {
+        if !matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..)) && self.program.measures_of(ty).next().is_none() {
             let help = match ty {
                 Type::Param(_) => "a type parameter carries sizes from arguments to result by itself",
                 Type::Opaque(_) => {
@@ -112,20 +123,20 @@ impl ShapeParser<'_> {
         }
         let bracket =
             Bracket { comparison: leading_comparison(&content)?, index: content.parse()?, ty: ty.clone(), span };
-        Ok(Shape::Indexed(Box::new(inner), Box::new(bracket)))
+        Ok(Written::Indexed(Box::new(inner), Box::new(bracket)))
     }
 
-    fn named(&mut self, input: ParseStream, ty: &Type) -> Result<Shape> {
+    fn named(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
         let ident: Ident = input.parse()?;
         let written = name(&ident);
-        let is_alias = matches!(self.cx.type_name(&written), Some(TypeName::Alias(_)));
-        let agrees = match (self.cx.type_name(&written), ty) {
+        let is_alias = matches!(self.names.type_name(&written), Some(TypeName::Alias(_)));
+        let agrees = match (self.names.type_name(&written), ty) {
             (_, Type::Param(index)) if self.generics[*index].name == written => true,
             (Some(TypeName::Alias(index)), _) => {
-                self.cx.alias(index, ident.span().into(), &written).is_ok_and(|(_, alias)| alias.generalizes(ty))
+                self.declared.alias(index).is_some_and(|(_, alias)| alias.generalizes(ty))
             }
             (_, Type::Data(id, _)) => {
-                let data = &self.cx.program[*id];
+                let data = &self.program[*id];
                 data.name == written
                     || (input.peek(token::Paren) || input.peek(token::Brace))
                         && data.constructors.iter().any(|it| it.name == written)
@@ -135,59 +146,59 @@ impl ShapeParser<'_> {
         if !agrees {
             return Err(self.disagrees(ident.span(), ty));
         }
-        let Type::Data(id, arguments) = ty else { return Ok(Shape::Any) };
+        let Type::Data(id, arguments) = ty else { return Ok(Written::Any) };
         input.parse::<Option<Token![::]>>()?;
         if input.peek(Token![<]) {
             if is_alias {
-                let help = format!("write `{}<..>`", self.cx.program[*id].name);
+                let help = format!("write `{}<..>`", self.program[*id].name);
                 return Err(input.error(format!("an alias cannot take arguments in a signature\nhelp: {help}")));
             }
             input.parse::<Token![<]>()?;
             let what = format!("`{written}`");
-            let shapes =
+            let parts =
                 self.list(input, arguments, &|input| input.peek(Token![>]), &what, "type argument", ident.span())?;
             input.parse::<Token![>]>()?;
-            return self.applied(*id, shapes, &mut { MAX_PARTS }).ok_or_else(|| {
+            return self.applied(*id, parts, &mut { MAX_PARTS }).ok_or_else(|| {
                 Error::new(ident.span(), format!("`{written}` holds itself or is too large, so its type arguments cannot have sizes\nhelp: name its fields instead"))
             });
         }
         if input.peek(token::Paren) || input.peek(token::Brace) {
-            return self.fields(input, *id, arguments).map(Shape::Fields);
+            return self.fields(input, *id, arguments).map(Written::Fields);
         }
-        Ok(Shape::Any)
+        Ok(Written::Any)
     }
 
     /// A data type with sized arguments. A product has the sizes of its fields, so the arguments move into those.
-    fn applied(&self, id: DataId, arguments: Vec<Shape>, fuel: &mut usize) -> Option<Shape> {
-        let data = &self.cx.program[id];
-        if arguments.iter().all(|shape| matches!(shape, Shape::Any)) {
-            return Some(Shape::Any);
+    fn applied(&self, id: DataId, arguments: Vec<Written>, fuel: &mut usize) -> Option<Written> {
+        let data = &self.program[id];
+        if arguments.iter().all(|part| matches!(part, Written::Any)) {
+            return Some(Written::Any);
         }
         if !data.is_product() {
-            return Some(Shape::Arguments(arguments));
+            return Some(Written::Arguments(arguments));
         }
         let fields = data.family.is_none().then_some(&data.constructors[0].fields)?;
         fields
             .iter()
             .map(|field| self.substitute(&field.ty, &arguments, fuel))
             .collect::<Option<_>>()
-            .map(Shape::Fields)
+            .map(Written::Fields)
     }
 
-    fn substitute(&self, ty: &Type, arguments: &[Shape], fuel: &mut usize) -> Option<Shape> {
+    fn substitute(&self, ty: &Type, arguments: &[Written], fuel: &mut usize) -> Option<Written> {
         *fuel = fuel.checked_sub(1)?;
         let inner = ty.parts().map(|part| self.substitute(part, arguments, fuel)).collect::<Option<_>>()?;
         match ty {
             Type::Param(index) => Some(arguments[*index].clone()),
-            Type::Tuple(_) => Some(Shape::Fields(inner)),
+            Type::Tuple(_) => Some(Written::Fields(inner)),
             Type::Data(id, _) => self.applied(*id, inner, fuel),
-            _ => Some(Shape::Any),
+            _ => Some(Written::Any),
         }
     }
 
-    fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Shape>> {
-        let owner = self.cx.program[id].name.clone();
-        if !self.cx.program[id].is_product() {
+    fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Written>> {
+        let owner = self.program[id].name.clone();
+        if !self.program[id].is_product() {
             let help = if id.is_builtin() {
                 format!("write `{owner}<..>`")
             } else {
@@ -197,8 +208,8 @@ impl ShapeParser<'_> {
                 "a signature can name fields only of a struct or a plain enum with one variant\nhelp: {help}"
             )));
         }
-        let constructor = self.cx.program[id.constructor(0)].clone();
-        let types = self.cx.program.field_types(id.constructor(0), arguments);
+        let constructor = self.program[id.constructor(0)].clone();
+        let types = self.program.field_types(id.constructor(0), arguments);
         if input.peek(token::Paren) {
             if constructor.style == FieldStyle::Named {
                 return Err(
@@ -209,14 +220,14 @@ impl ShapeParser<'_> {
         }
         let content;
         let span = syn::braced!(content in input).span.join();
-        let mut shapes: Vec<Option<Shape>> = types.iter().map(|_| None).collect();
+        let mut parts: Vec<Option<Written>> = types.iter().map(|_| None).collect();
         while !content.is_empty() && !content.peek(Token![..]) {
             let member: syn::Member = content.parse()?;
-            let (field, at) = (infer::member_name(&member), place::of(&member).start);
+            let (field, at) = (syntax::member_name(&member), place::of(&member).start);
             let index = constructor.fields.iter().position(|it| it.name == field);
             let index = index.ok_or_else(|| Error::new(at, format!("`{owner}` has no field `{field}`")))?;
             content.parse::<Token![:]>()?;
-            if shapes[index].replace(self.shape(&content, &types[index])?).is_some() {
+            if parts[index].replace(self.sized(&content, &types[index])?).is_some() {
                 return Err(Error::new(at, format!("the field `{field}` is given twice")));
             }
             if !content.is_empty() {
@@ -224,7 +235,7 @@ impl ShapeParser<'_> {
             }
         }
         if content.parse::<Option<Token![..]>>()?.is_none()
-            && let Some(index) = shapes.iter().position(Option::is_none)
+            && let Some(index) = parts.iter().position(Option::is_none)
         {
             let field = &constructor.fields[index].name;
             return Err(Error::new(
@@ -232,10 +243,10 @@ impl ShapeParser<'_> {
                 format!("`{owner}` is missing the field `{field}`\nhelp: end with `..` to leave fields out"),
             ));
         }
-        Ok(shapes.into_iter().map(|shape| shape.unwrap_or(Shape::Any)).collect())
+        Ok(parts.into_iter().map(|part| part.unwrap_or(Written::Any)).collect())
     }
 
-    fn parenthesized(&mut self, input: ParseStream, types: &[Type], what: &str, noun: &str) -> Result<Vec<Shape>> {
+    fn parenthesized(&mut self, input: ParseStream, types: &[Type], what: &str, noun: &str) -> Result<Vec<Written>> {
         let content;
         let span = syn::parenthesized!(content in input).span.join();
         self.list(&content, types, &|input| input.is_empty(), what, noun, span)
@@ -250,22 +261,22 @@ impl ShapeParser<'_> {
         what: &str,
         noun: &str,
         span: Span,
-    ) -> Result<Vec<Shape>> {
+    ) -> Result<Vec<Written>> {
         let wrong_count = |given: &str| {
             Error::new(span, format!("{what} has {}, but the signature gives {given}", count(types.len(), noun)))
         };
-        let mut shapes = Vec::new();
+        let mut parts = Vec::new();
         while !ends(input) {
-            shapes.push(self.shape(input, types.get(shapes.len()).ok_or_else(|| wrong_count("more"))?)?);
+            parts.push(self.sized(input, types.get(parts.len()).ok_or_else(|| wrong_count("more"))?)?);
             if !ends(input) {
                 input.parse::<Token![,]>()?;
             }
         }
-        if shapes.len() == types.len() { Ok(shapes) } else { Err(wrong_count(&shapes.len().to_string())) }
+        if parts.len() == types.len() { Ok(parts) } else { Err(wrong_count(&parts.len().to_string())) }
     }
 
     fn show(&self, ty: &Type) -> String {
-        self.cx.program.show_type(ty, self.generics)
+        self.program.show_type(ty, self.generics)
     }
 
     fn disagrees(&self, span: Span, ty: &Type) -> Error {
@@ -281,6 +292,6 @@ fn leading_comparison(input: ParseStream) -> Result<Option<Comparison>> {
         return Ok(None);
     }
     let op: syn::BinOp = input.parse()?;
-    let comparison = infer::comparison(&op);
+    let comparison = syntax::comparison(&op);
     comparison.map(Some).ok_or_else(|| Error::new(place::of(&op).start, "expected `<`, `<=`, `>` or `>=`"))
 }

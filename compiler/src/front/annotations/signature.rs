@@ -1,0 +1,196 @@
+//! `#[sig]` and `#[decreases]`: which bracket binds which variable, and where each variable is in scope.
+//!
+//! The first bracket in which a name stands alone binds it. Every other bracket makes a claim:
+//!
+//! ```text
+//! fn(List[a], List[a]) -> List[r] ensures r <= a
+//!         |        |           '- binds `r`, which only the result and `ensures` can name
+//!         |        '- claims that the size is `a`
+//!         '- binds `a`
+//! ```
+
+use super::sizes::{Resolver, Variable, lone_ident};
+use super::written::{Bracket, Parser, Written, WrittenArrow};
+use crate::front::error::{Error, Result};
+use crate::front::syntax::{Annotations, place};
+use sized_rules_program::collections::sort_by_key;
+use sized_rules_program::{
+    Arrow, Claim, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Subject, Type,
+};
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::{Expr, MetaList, Token};
+
+impl Resolver<'_> {
+    /// Reads the function's `#[sig]` and `#[decreases]`.
+    pub fn annotations(&mut self, source: &Annotations) -> Result<(Option<Signature>, Option<Decreases>)> {
+        let signature = source.sig.as_ref().map(|sig| self.signature(sig)).transpose()?;
+        Ok((signature, source.decreases.as_ref().map(|decreases| self.decreases(decreases)).transpose()?))
+    }
+
+    /// Reads a `#[sig]`. The variables of its parameters stay in scope, for `#[decreases]`.
+    fn signature(&mut self, source: &MetaList) -> Result<Signature> {
+        let Self { program, function, names, .. } = *self;
+        let params: Vec<Type> = function.params().iter().map(|param| param.ty.clone()).collect();
+        let mut parser =
+            Parser { program, generics: &function.generics, names, declared: self.declared, errors: self.errors };
+        let written = source.parse_args_with(|input: ParseStream| {
+            let written = parser.arrow(input, &params, &function.result)?;
+            input.parse::<Option<Token![,]>>().map(|_| written)
+        })?;
+        let arrow = self.arrow(&written)?;
+        self.check_measured()?;
+        if function.public
+            && let Some(span) = arrow.params.iter().find_map(|param| demand_on_function(param, true))
+        {
+            let message = format!("`{}` constrains a function-typed parameter, so it must be private", function.name);
+            return Err(Error::new(self.spans.place(span), message)
+                .note("a closure from outside the module cannot be checked")
+                .help("remove `pub`, and call it from a public function that passes it a function of the module"));
+        }
+        let variables = self.scope.variables.iter().map(|variable| variable.name.clone()).collect();
+        Ok(Signature { variables, arrow, span: self.spans.add(place::of(&source.tokens)) })
+    }
+
+    fn arrow(&mut self, written: &WrittenArrow) -> Result<Arrow> {
+        written.params.iter().for_each(|param| self.declare(param));
+        // In `fn(fn(Nat[< a]) -> _, Nat[a])` the function type uses what a later parameter binds, so it is read last.
+        let mut order: Vec<_> = written.params.iter().enumerate().collect();
+        sort_by_key(&mut order, |(_, param)| matches!(param, Written::Arrow(_)));
+        let mut params = vec![SizedType::Any; order.len()];
+        for (position, param) in order {
+            params[position] = self.sized(param)?;
+        }
+        let requires = self.claim(written.requires.as_ref())?;
+        let universal = self.scope.visible.len();
+        self.declare(&written.result);
+        let result = self.sized(&written.result)?;
+        let ensures = self.claim(written.ensures.as_ref())?;
+        self.scope.visible.truncate(universal);
+        Ok(Arrow { params, result, requires, ensures })
+    }
+
+    /// Brings into scope each variable that stands alone in a bracket for the first time. Those of an inner function
+    /// type are its own.
+    fn declare(&mut self, written: &Written) {
+        match written {
+            Written::Any | Written::Arrow(_) => {}
+            Written::Arguments(parts) | Written::Fields(parts) => parts.iter().for_each(|part| self.declare(part)),
+            Written::Indexed(inner, bracket) => {
+                self.declare(inner);
+                if let Some(name) = lone_name(bracket)
+                    && self.find(&name).is_none()
+                    && !self.is_constant(&name)
+                {
+                    self.bind(name, Some(bracket.ty.clone()));
+                }
+            }
+        }
+    }
+
+    fn sized(&mut self, written: &Written) -> Result<SizedType> {
+        let mut all = |parts: &[Written]| parts.iter().map(|part| self.sized(part)).collect::<Result<_>>();
+        Ok(match written {
+            Written::Any => SizedType::Any,
+            Written::Arguments(parts) => SizedType::Arguments(all(parts)?),
+            Written::Fields(parts) => SizedType::Fields(all(parts)?),
+            Written::Arrow(arrow) => {
+                let outer = self.scope.visible.len();
+                let arrow = self.arrow(arrow)?;
+                self.scope.visible.truncate(outer);
+                SizedType::Arrow(Box::new(arrow))
+            }
+            Written::Indexed(inner, bracket) => {
+                SizedType::Indexed(Box::new(self.sized(inner)?), self.index(bracket)?, self.spans.add(bracket.span))
+            }
+        })
+    }
+
+    /// Brackets are met here in the order in which `declare` met them, so the first with a lone variable binds it.
+    fn index(&mut self, bracket: &Bracket) -> Result<SizeIndex> {
+        if let Some(variable) = lone_name(bracket).and_then(|name| self.find(&name)) {
+            self.scope.variables[variable.0].brackets += 1;
+            if self.scope.variables[variable.0].brackets == 1 {
+                return Ok(SizeIndex::Binds(variable));
+            }
+        }
+        match (bracket.comparison, &bracket.ty) {
+            (None, Type::Bool) => Ok(SizeIndex::Truth(self.formula(&bracket.index)?)),
+            (Some(_), Type::Bool) => Err(Error::new(bracket.span, "the bracket of a `bool` holds a formula")
+                .help("write the whole comparison, as in `bool[a <= b]`")),
+            (comparison, ty) => {
+                self.check_has_size(ty, bracket.span.into())?;
+                Ok(SizeIndex::Compares(comparison.unwrap_or(Comparison::Eq), self.number(&bracket.index)?))
+            }
+        }
+    }
+
+    fn claim(&mut self, source: Option<&Expr>) -> Result<Option<Claim>> {
+        source
+            .map(|source| Ok(Claim { formula: self.formula(source)?, span: self.spans.add(place::of(source)) }))
+            .transpose()
+    }
+
+    /// Refuses `fn(E[a], E[a]) ensures w(a) > 0`: the two values share only a size, so `w(a)` could mean either.
+    fn check_measured(&self) -> Result<()> {
+        let ambiguous = |variable: &Variable| {
+            variable.measured.filter(|_| variable.brackets > 1).map(|place| (variable.name.clone(), place))
+        };
+        self.scope.variables.iter().find_map(ambiguous).map_or(Ok(()), |(name, place)| {
+            Err(Error::new(
+                place,
+                format!("`{name}` is under a measure, so it must stand alone in exactly one bracket"),
+            )
+            .note("values of equal size can have different measures")
+            .help("give each value a variable of its own, and relate them with `requires` or `ensures`"))
+        })
+    }
+
+    fn decreases(&mut self, source: &MetaList) -> Result<Decreases> {
+        let place = place::of(source);
+        let written = source.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated)?;
+        let (order, written) = match written.first() {
+            Some(Expr::Call(call))
+                if written.len() == 1 && lone_ident(&call.func).is_some_and(|name| name == "multiset") =>
+            {
+                (Order::Multiset, &call.args)
+            }
+            _ => (Order::Lexicographic, &written),
+        };
+        if written.is_empty() {
+            return Err(Error::new(place, "`#[decreases]` needs at least one size")
+                .help("remove it, and a measure is inferred"));
+        }
+        let params = self.function.params().iter().enumerate();
+        self.scope.params =
+            params.map(|(index, param)| (param.name.clone(), Subject::Position(index), param.ty.clone())).collect();
+        let components = written.iter().map(|component| self.number(component)).collect::<Result<_>>()?;
+        self.check_measured()?;
+        let variables = self.scope.variables.iter().map(|variable| variable.name.clone()).collect();
+        Ok(Decreases { order, components, variables, span: self.spans.add(place) })
+    }
+}
+
+fn lone_name(bracket: &Bracket) -> Option<String> {
+    lone_ident(&bracket.index).filter(|_| bracket.comparison.is_none())
+}
+
+/// The first claim in a parameter's type that unchecked code would have to keep. `outside` says whether the function
+/// that the parameter stands for is unchecked. If so, the claims on its result count, as in `fn(Nat) -> Nat[0]`. A function
+/// that is handed to it is ours, and there the claims on the parameters count, as in `fn(fn(Nat[> 0]) -> Nat) -> Nat`.
+fn demand_on_function(param: &SizedType, outside: bool) -> Option<Span> {
+    let SizedType::Arrow(arrow) = param else { return None };
+    let (types, claim) =
+        if outside { (std::slice::from_ref(&arrow.result), &arrow.ensures) } else { (&*arrow.params, &arrow.requires) };
+    (types.iter().find_map(first_bracket))
+        .or(claim.as_ref().map(|claim| claim.span))
+        .or_else(|| arrow.params.iter().find_map(|inner| demand_on_function(inner, !outside)))
+}
+
+fn first_bracket(ty: &SizedType) -> Option<Span> {
+    match ty {
+        SizedType::Any | SizedType::Arrow(_) => None,
+        SizedType::Indexed(_, _, span) => Some(*span),
+        SizedType::Arguments(parts) | SizedType::Fields(parts) => parts.iter().find_map(first_bracket),
+    }
+}

@@ -1,0 +1,80 @@
+//! Small questions about tokens and `syn` trees, which every stage that reads them asks.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use sized_rules_program::Comparison;
+use syn::{BinOp, Expr, Member, Visibility};
+
+/// A name without its `r#`.
+pub fn name(ident: &Ident) -> String {
+    let text = ident.to_string();
+    text.strip_prefix("r#").map(str::to_owned).unwrap_or(text)
+}
+
+/// The name of a field, or its position in decimal.
+pub fn member_name(member: &Member) -> String {
+    match member {
+        Member::Named(ident) => name(ident),
+        Member::Unnamed(position) => position.index.to_string(),
+    }
+}
+
+/// A path's names, as they read in a message.
+pub fn path_text(path: &syn::Path) -> String {
+    path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::")
+}
+
+/// The segments of a path after any `self::`. A path that starts with `::` has none that mean anything here.
+pub fn local_segments(path: &syn::Path) -> Vec<&syn::PathSegment> {
+    if path.leading_colon.is_some() {
+        return Vec::new();
+    }
+    let skipped = path.segments.len() > 1 && path.segments[0].ident == "self";
+    path.segments.iter().skip(usize::from(skipped)).collect()
+}
+
+/// Whether code outside the module can see an item.
+pub fn is_public(vis: &Visibility) -> bool {
+    match vis {
+        Visibility::Public(_) => true,
+        Visibility::Restricted(restricted) => !restricted.path.is_ident("self"),
+        Visibility::Inherited => false,
+    }
+}
+
+/// The comparison that an operator stands for.
+pub fn comparison(op: &BinOp) -> Option<Comparison> {
+    Some(match op {
+        BinOp::Eq(_) => Comparison::Eq,
+        BinOp::Ne(_) => Comparison::Ne,
+        BinOp::Lt(_) => Comparison::Lt,
+        BinOp::Le(_) => Comparison::Le,
+        BinOp::Gt(_) => Comparison::Gt,
+        BinOp::Ge(_) => Comparison::Ge,
+        _ => return None,
+    })
+}
+
+/// Calls `visit` on each token at any depth, with the two tokens before it in its group, the nearer first.
+pub fn walk_tokens(tokens: TokenStream, visit: &mut dyn FnMut(&TokenTree, [Option<&TokenTree>; 2])) {
+    let mut before = [None, None];
+    for token in tokens {
+        visit(&token, [before[0].as_ref(), before[1].as_ref()]);
+        if let TokenTree::Group(group) = &token {
+            walk_tokens(group.stream(), visit);
+        }
+        before = [Some(token), before[0].take()];
+    }
+}
+
+/// An expression without the brackets around it.
+pub fn unbracketed(mut expr: &Expr) -> &Expr {
+    while let Expr::Paren(inner) = expr {
+        expr = &inner.expr;
+    }
+    expr
+}
+
+/// Whether the token is this punctuation mark.
+pub fn is_punct(token: Option<&TokenTree>, mark: char) -> bool {
+    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == mark)
+}
