@@ -3,6 +3,13 @@
 //! Atoms over one linear form share a column, so comparing their bounds relates them. A compound disjunct gets a
 //! *selector*, a new column that implies it when positive. A selector rests at 0, so a disjunct that was not chosen costs
 //! the search nothing.
+//!
+//! ```text
+//! x + y >= 1 || (x >= 2 && x + y <= -1)
+//!
+//! columns    x, y, s = x + y, and a selector p
+//! clauses    (s >= 1 || p >= 1), (x >= 2 || p <= 0), (s <= -1 || p <= 0)
+//! ```
 
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::Map;
@@ -135,6 +142,7 @@ impl Clauses {
         Ok(remainder)
     }
 
+    /// Adds the clause of `literals` and `unless`. One of a single literal goes straight onto the trail.
     fn require(&mut self, literals: &[Literal], unless: Option<Literal>) {
         match (literals, unless) {
             ([], None) => self.contradictory = true,
@@ -150,7 +158,7 @@ impl Clauses {
         }
     }
 
-    pub fn add_clause(&mut self, clause: Clause) -> usize {
+    pub fn add_clause(&mut self, clause: Clause) {
         let index = self.clauses.len();
         for literal in &clause.literals {
             let clauses = &mut self.columns[literal.side / 2].clauses;
@@ -159,7 +167,6 @@ impl Clauses {
             }
         }
         self.clauses.push(clause);
-        index
     }
 
     fn add_column(&mut self) -> usize {
@@ -169,6 +176,7 @@ impl Clauses {
         self.columns.len() - 1
     }
 
+    /// `expr` with each variable replaced by its column.
     fn over_columns(&mut self, expr: &Linear) -> Bounded<Linear> {
         if expr.overflowed() {
             return Err(GaveUp);
@@ -206,6 +214,7 @@ impl Clauses {
         Ok(Literal { side: 2 * column + usize::from(coefficient < 0), bound })
     }
 
+    /// The column that equals `form`, whose last term is in the column `last`.
     fn column_of(&mut self, last: Var, form: Linear) -> Bounded<usize> {
         for &column in &self.columns[last.0 as usize].last_in {
             if self.columns[column].form.as_ref() == Some(&form) {

@@ -7,7 +7,8 @@ use std::cmp::Ordering;
 use crate::linear::multiply;
 use crate::{Formula, Linear, Var};
 
-/// The set of given constraints from which another was derived. Past 128 they share bits, which only overstates a set.
+/// The given constraints from which another was derived, one bit each. A contradiction is blamed on these alone. Past
+/// 128 they share bits, which only overstates a set.
 pub(crate) type Sources = u128;
 
 pub(crate) fn source(index: usize) -> Sources {
@@ -68,7 +69,8 @@ impl Constraint {
     }
 }
 
-/// An equivalent conjunction in lowest terms, with one equation or at most two adjacent bounds on each linear form.
+/// An equivalent conjunction in lowest terms, with one equation or at most two adjacent bounds on each linear form: `2x
+/// >= 1, x >= 0, x <= 1` becomes `x = 1`.
 pub(crate) fn tidy(constraints: Vec<Constraint>, budget: &mut Budget) -> Bounded<Outcome<Vec<Constraint>>> {
     let mut bounds = Vec::with_capacity(constraints.len());
     for Constraint { expr, equation, sources } in constraints {
@@ -115,7 +117,8 @@ pub(crate) fn best_equation(constraints: &[Constraint], eligible: &dyn Fn(Var) -
     candidates.min_by_key(|candidate| candidate.0).map(|(_, equation, var)| (equation.clone(), var))
 }
 
-/// Removes a variable by an equation. This loses only that its coefficient divides the rest of the equation.
+/// Removes a variable by an equation. This loses only that its coefficient divides the rest of the equation: by `2x =
+/// y`, `x >= 1` becomes `y >= 2`, and it is lost that `y` is even.
 pub(crate) fn cancel(constraints: &mut [Constraint], var: Var, equation: &Constraint) {
     for constraint in constraints.iter_mut().filter(|constraint| constraint.expr.coefficient(var) != 0) {
         constraint.expr = constraint.expr.cancelled(var, &equation.expr);
@@ -123,8 +126,9 @@ pub(crate) fn cancel(constraints: &mut [Constraint], var: Var, equation: &Constr
     }
 }
 
-/// A step of Euclid's algorithm: a change of variable after which the equation's other eligible coefficients are smaller
-/// than that of `var`. Returns the shift, where the old `var` is the new one minus the shift.
+/// A step of Euclid's algorithm: a change of variable after which the equation's other eligible coefficients are
+/// smaller than that of `var`. Returns the shift, where the old `var` is the new one minus the shift. For `x` in `3x +
+/// 7y = 1` the shift is `2y`, which leaves `3x + y = 1`.
 pub(crate) fn reduce(
     constraints: &mut [Constraint],
     var: Var,
@@ -201,6 +205,7 @@ impl Bounds {
         self.lower.iter().chain(&self.upper)
     }
 
+    /// What each lower bound and each upper bound say together: `y <= x` and `x <= z` give `y <= z`.
     pub fn shadow(&self, shadow: Shadow, budget: &mut Budget) -> Bounded<Vec<Constraint>> {
         budget.spend(self.lower.len().saturating_mul(self.upper.len()).checked_mul(20).ok_or(GaveUp)?)?;
         let mut result = Vec::new();

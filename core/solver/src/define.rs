@@ -6,19 +6,10 @@ use crate::{Formula, Linear, Var};
 
 /// `var` is the greatest of the operands, of which there must be at least one.
 pub fn max(var: Var, operands: &[Linear]) -> Formula {
-    extremum(var, operands, Formula::ge)
-}
-
-/// `var` is the least of the operands, of which there must be at least one.
-pub fn min(var: Var, operands: &[Linear]) -> Formula {
-    extremum(var, operands, Formula::le)
-}
-
-fn extremum(var: Var, operands: &[Linear], reaches: fn(&Linear, &Linear) -> Formula) -> Formula {
-    assert!(!operands.is_empty(), "an extremum needs an operand");
+    assert!(!operands.is_empty(), "a maximum needs an operand");
     let result = Linear::var(var);
-    let attained = Formula::or(operands.iter().map(|operand| reaches(operand, &result)));
-    Formula::and(operands.iter().map(|operand| reaches(&result, operand)).chain([attained]))
+    let attained = Formula::or(operands.iter().map(|operand| Formula::ge(operand, &result)));
+    Formula::and(operands.iter().map(|operand| Formula::ge(&result, operand)).chain([attained]))
 }
 
 /// `var` is `then` if the condition holds, and `otherwise` if not.

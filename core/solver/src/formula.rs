@@ -8,7 +8,7 @@ use crate::linear::{Linear, Var, gcd};
 use crate::model::Model;
 
 /// A formula in negation normal form. An inner quantifier may bind a variable again.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Formula {
     /// `true` or `false`.
     Constant(bool),
@@ -149,7 +149,7 @@ impl Formula {
         }
     }
 
-    /// Apart from [`negated`](Self::negated) to keep its recursive frames small.
+    /// This is kept out of [`negated`](Self::negated) so that the frames of that recursion stay small.
     fn negated_atom(&self) -> Self {
         let negative = |expr: &Linear| Self::non_negative(expr.combined(-1, &Linear::constant(1), -1));
         match self {

@@ -3,6 +3,10 @@
 //! After `n` branches in a row, such as `y == x - 1 ∨ y == x`, clause learning needs `2^n` conflicts to find that the last
 //! value is at most the first, because no atom says `y <= x`. The hulls do say it. They follow from the formula, so the
 //! limits in this module bear on speed alone.
+//!
+//! ```text
+//! y = x - 1 || y = x      becomes      x - 1 <= y && y <= x && (y = x - 1 || y = x)
+//! ```
 
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::{Set, sort_by_key};
@@ -103,7 +107,8 @@ impl Hulls {
         Ok(kept)
     }
 
-    /// The part of the context that defines the variables of the cases, followed from the newest back to where they meet.
+    /// The part of the context that defines the variables of the cases, followed from the newest back to where they
+    /// meet. For `r = a || r = b` that may be `b = a - 1`, without which the hull could not say `r <= a`.
     fn nearby(&mut self, cases: &[Vec<Constraint>]) -> Bounded<Vec<Constraint>> {
         let relates = |constraint: &&Constraint| constraint.expr.terms().len() > 1;
         let mut frontier = variables(cases.iter().flatten().filter(relates));

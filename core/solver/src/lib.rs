@@ -1,9 +1,16 @@
 //! A decision procedure for Presburger arithmetic. It knows nothing of programs.
 //!
+//! ```text
+//! prove       x >= 1, y = x - 1  ⊢  y < x        Valid
+//! prove       x >= 0             ⊢  x >= 1       Refuted, by x = 0
+//! eliminate   ∃y. x = 2y && y >= 1               x >= 2, and 2 divides x
+//! ```
+//!
 //! | module | job |
 //! | --- | --- |
 //! | `quantifiers` | Names existential variables, and refines universal formulas by counter-example or eliminates them. |
 //! | `project` | Model-based projection: one step of quantifier elimination. |
+//! | `clauses`, `trail` | Turn a formula into clauses over bounds, and keep the bounds that hold so far. |
 //! | `search` | Clause learning over bounds. It splits only the disjunctions that its current model breaks. |
 //! | `simplex` | Refutes a conjunction over the rationals, or proposes a model. |
 //! | `omega` | Pugh's Omega test: decides a conjunction over the integers when a few branches have not. |

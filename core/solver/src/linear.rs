@@ -5,11 +5,11 @@
 use sized_rules_program::budget::{Bounded, GaveUp};
 
 /// A variable that ranges over the integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Var(pub u32);
 
 /// A linear expression. Its arithmetic never wraps: an overflow marks it, and no question about it is then decided.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Linear {
     terms: Vec<(Var, i128)>,
     constant: i128,
@@ -125,7 +125,8 @@ impl Linear {
         result
     }
 
-    /// A positive multiple of `self` plus the multiple of `other` that cancels `var`.
+    /// A positive multiple of `self` plus the multiple of `other` that cancels `var`: `3x + y` by `2x - z` is `2y +
+    /// 3z`.
     pub(crate) fn cancelled(&self, var: Var, other: &Self) -> Self {
         let (mine, theirs) = (self.coefficient(var), other.coefficient(var));
         self.combined(theirs.abs(), other, if theirs > 0 { -mine } else { mine })
@@ -142,7 +143,8 @@ impl Linear {
         divisor
     }
 
-    /// Divides by a positive divisor of the coefficients. The constant is rounded down, which keeps `self >= 0`.
+    /// Divides by a positive divisor of the coefficients. The constant is rounded down, which keeps the meaning of
+    /// `self >= 0` over the integers: `2x - 1` becomes `x - 1`.
     pub fn divide(&mut self, divisor: i128) {
         if divisor > 1 {
             for term in &mut self.terms {

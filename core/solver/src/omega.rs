@@ -1,4 +1,15 @@
 //! Pugh's Omega test: decides a conjunction of linear constraints over the integers.
+//!
+//! It removes one variable at a time: by an equation if there is one, and else by pairing its lower bounds with its
+//! upper bounds. That is exact if all on one side have the coefficient 1. Otherwise there are three things to try:
+//!
+//! ```text
+//! y <= 3x, 2x <= z
+//!
+//! real shadow    2y <= 3z              a fraction lies between the bounds: if this has no solution, there is none
+//! dark shadow    2y + 2 <= 3z          they are so far apart that an integer does: any solution of this extends to x
+//! splinters      y = 3x                what is left lies close to a bound, on a few planes that are each tried
+//! ```
 
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, Sources};
 use crate::linear::{in_range, multiply};
@@ -123,7 +134,8 @@ fn splinters<'a>(near: &'a [Constraint], far: &[Constraint], var: Var) -> Bounde
     planes.collect()
 }
 
-/// The fewest planes that fill the space between two opposite bounds, and so hold every solution.
+/// The fewest planes that fill the space between two opposite bounds, and so hold every solution: for `0 <= 3x - 2y <=
+/// 1`, those where `3x - 2y` is 0 and 1.
 fn narrowest_slab(constraints: &[Constraint]) -> Option<(Planes<'_>, Sources)> {
     let slabs = constraints.windows(2).filter_map(|pair| {
         let width = pair[0].expr.plus(&pair[1].expr).as_constant()?;

@@ -2,6 +2,13 @@
 //!
 //! It takes the steps of the Omega test, but where that tries every case, this follows the model into one. A formula has
 //! finitely many such projections, so their disjunction reaches `∃vars. F`.
+//!
+//! ```text
+//! ∃x. (x = 2y || x = z) && x >= 1
+//!
+//! in the model x = 2, y = 1, z = 0      y >= 1
+//! in the model x = 1, y = 0, z = 1      z >= 1
+//! ```
 
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow};
 use crate::variables::Fresh;

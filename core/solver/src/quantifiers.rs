@@ -4,6 +4,14 @@
 //! whose variables are first removed by substitution and exact shadows where possible. What remains is covered by
 //! [projections](super::project): all of them for an inner quantifier, and for an outermost one only those that refute a
 //! candidate model.
+//!
+//! ```text
+//! x >= 0 && ∀y. x != 2y
+//!
+//! the search sees only x >= 0, and proposes x = 0
+//! y = 0 refutes that, and projects to "2 divides x", whose negation is added
+//! the search proposes an odd x, which no y refutes: a model
+//! ```
 
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow};
 use crate::project::project;
@@ -56,7 +64,8 @@ enum Timing {
     OnDemand,
 }
 
-/// `∃vars. body`, which must be false in a model where `denied` is positive.
+/// A deferred `∃vars. body`. The search sees only the flag `denied`, and the formula must be false where that is
+/// positive.
 struct Block {
     denied: Var,
     vars: Vec<Var>,
@@ -64,6 +73,7 @@ struct Block {
 }
 
 impl Block {
+    /// What stands for the block in the formula: that it is not denied.
     fn allowed(&self) -> Formula {
         Formula::non_negative(Linear::var(self.denied).times(-1))
     }

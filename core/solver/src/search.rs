@@ -3,6 +3,14 @@
 //! Each round asks the simplex method for values within the bounds on the trail, and decides a literal in each clause that
 //! those values break. Once they break none, they must be made whole: by branching a limited number of times, then by the
 //! Omega test. Only branching invents literals, so the search ends.
+//!
+//! ```text
+//! x >= 0, y >= 0, x + y <= 1, (x >= 2 || y >= 1)
+//!
+//! x = 0, y = 0 breaks the clause      decide x >= 2
+//! the simplex method refutes that     learn x <= 1, so the clause forces y >= 1
+//! x = 0, y = 1 breaks nothing         a model
+//! ```
 
 use crate::clauses::{Clause, Clauses};
 use crate::constraint::{Constraint, Outcome, source};
@@ -46,6 +54,7 @@ impl Search {
         Ok(Self::satisfy(&[hypotheses, &[goal.negated()]].concat(), budget)?.is_none())
     }
 
+    /// Adds a formula. What has been learned so far is kept.
     pub fn assert(&mut self, formula: &Formula, budget: &mut Budget) -> Bounded<()> {
         if self.problem.trail.level > 0 {
             self.backtrack(0);
@@ -76,6 +85,7 @@ impl Search {
         Ok(None)
     }
 
+    /// Propagates, finds values, and makes one batch of decisions if they are not yet a model.
     fn round(&mut self, branches: &mut usize, budget: &mut Budget) -> Bounded<Round> {
         if let Some(conflict) = self.propagate(budget)? {
             return Ok(Round::Conflict(conflict));
@@ -226,6 +236,7 @@ impl Search {
         Ok(None)
     }
 
+    /// Records the last open literal of one clause, or gives the conflict if it has none.
     fn visit(&mut self, index: usize, budget: &mut Budget) -> Bounded<Option<Conflict>> {
         let literals = self.problem.clauses[index].literals.as_slice();
         let (mut open, mut i, end) = (None, 0, literals.len());
@@ -243,7 +254,9 @@ impl Search {
         Ok(None)
     }
 
-    /// Resolves a conflict down to one entry of its last level, learns that the others refute it, and jumps back to them.
+    /// Learns from a conflict, by the first unique implication point. Each forced literal of the last level is replaced
+    /// by those that forced it, until one of that level is left. The others then refute it, so the search jumps back to
+    /// them.
     fn learn(&mut self, conflict: &[Literal], budget: &mut Budget) -> Bounded<()> {
         let trail = &self.problem.trail;
         // Indices into the trail, in ascending order.

@@ -1,5 +1,15 @@
 //! The general simplex method of Dutertre and de Moura: can the bounds on the trail hold over the rationals?
 //!
+//! Each row of the tableau gives one *basic* column in terms of the others. Those others are kept within their bounds.
+//! When a basic column is out of its own, a *pivot* sets it to that bound and lets another column give way:
+//!
+//! ```text
+//! s = x + y, with s >= 3, x <= 1, y <= 1       s = 0, x = 0, y = 0      s is too low
+//! y = s - x                                    s = 3, x = 0, y = 3      y is too high
+//! x = s - y                                    s = 3, x = 2, y = 1      x is too high
+//! s cannot fall and y cannot rise, so the three bounds contradict each other
+//! ```
+//!
 //! A column that is not basic always has an integer value, so a row needs one denominator and no type of fractions.
 
 use crate::linear::{Linear, Var, add, in_range, multiply};

@@ -1,4 +1,5 @@
-//! Shortens a formula for people to read, by dropping each atom that the rest of it makes redundant.
+//! Shortens a formula, by dropping each atom that the rest of it makes redundant: `x >= 1 && (x >= 0 || y = 2)` becomes
+//! `x >= 1`.
 
 use crate::Formula;
 use crate::search::Search;

@@ -1,4 +1,6 @@
 //! Questions in SMT-LIB 2, so that another solver can check the answers.
+//!
+//! `x0 >= 1 ⊢ x0 >= 0` is written as `(assert (>= (+ x0 (- 1)) 0))` and `(assert (not (>= x0 0)))`.
 
 use std::fmt::{self, Display, Formatter};
 

@@ -1,7 +1,7 @@
 //! The bounds that the search has assumed or deduced, in order, so that they can be explained and undone.
 //!
 //! A *column* is an integer quantity: a variable, or a linear form over variables. Each has two *sides*, the column itself
-//! (`2 * column`) and its opposite (`2 * column + 1`), so that every bound is a lower bound on a side.
+//! (`2 * column`) and its opposite (`2 * column + 1`), so that every bound is a lower bound on a side: `x <= 3` is `-x >= -3`.
 
 /// `side >= bound`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,7 @@ impl Trail {
         self.latest.push(None);
     }
 
+    /// Whether the bounds so far make a literal true or false.
     pub fn truth(&self, literal: Literal) -> Option<bool> {
         let floors = self.floors.as_slice();
         if floors[literal.side] >= literal.bound {

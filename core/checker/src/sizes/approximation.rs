@@ -89,7 +89,8 @@ impl Domain {
         self.0 == Some(Formula::TRUE)
     }
 
-    /// What follows where the constraint is satisfiable. If the domain is unknown, that is `otherwise`.
+    /// What may be assumed once the constraint is known to be satisfiable. If the domain is unknown, that is
+    /// `otherwise`.
     pub fn fact_or(self, otherwise: Fact) -> Fact {
         self.0.map_or(otherwise, Fact)
     }

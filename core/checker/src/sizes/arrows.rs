@@ -1,4 +1,13 @@
 //! Function types: applying one, and checking a body or a closure against one.
+//!
+//! ```text
+//! fn(u32[a], u32[b]) -> u32[< a] requires b <= a
+//!
+//! a call f(x, y)    pass_arguments   binds a = x and b = y, and requires y <= x
+//!                   open_result      gives a new r, and assumes x >= 1 ⊃ r < x
+//! a body            fresh_params     gives a new a and b, of which b <= a may be assumed
+//!                   check_exits      requires e < a of each value e that it returns
+//! ```
 
 use super::approximation::Fact;
 use super::checker::{Checker, Exit, ObligationKind};
@@ -8,7 +17,7 @@ use super::value::{Callable, Env, Frame, Instance, Scope, ScopeId, Sizes, Value}
 use sized_rules_program::{Arrow, Claim, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
-/// A function type, and one use of its variables.
+/// A sized function type at one call or one body, with what its variables stand for there.
 #[derive(Clone)]
 pub struct FunctionType<'p> {
     /// `None` says nothing about sizes.
@@ -34,6 +43,13 @@ pub struct Site<'a, 'p> {
     pub env: &'a Env<'p>,
 }
 
+impl<'a, 'p> Site<'a, 'p> {
+    /// Code that has to meet a type in the signature of the function being checked.
+    pub fn own(span: Span, env: &'a Env<'p>) -> Self {
+        Site { kind: ObligationKind::Signature, span, env }
+    }
+}
+
 impl<'p> Checker<'p> {
     /// A new use of `arrow`, which can see the variables of `outer`.
     pub fn function_type(
@@ -53,12 +69,10 @@ impl<'p> Checker<'p> {
         FunctionType { arrow, frame: Frame { scope: self.scope(scope), instance } }
     }
 
+    /// A `requires` or an `ensures`, if there is one.
     fn claim(&mut self, claim: Option<&Claim>, scope: ScopeId) -> Option<Requirement> {
-        claim.map(|claim| Requirement {
-            formula: self.size_formula(&claim.formula, scope),
-            claim: claim.span,
-            element: None,
-        })
+        let Claim { formula, span } = claim?;
+        Some(Requirement { formula: self.size_formula(formula, scope), claim: *span, element: None })
     }
 
     /// New parameters for a function of this type, and what the type lets it assume of them.
@@ -86,7 +100,7 @@ impl<'p> Checker<'p> {
         }
     }
 
-    /// (↑∀elim), (↓∀elim) and (↑app): fixes the type's variables by the arguments, and demands what it asks of them.
+    /// (↑∀elim), (↓∀elim) and (↑app): fixes the type's variables by the arguments, and requires what it asks of them.
     pub fn pass_arguments<'t>(
         &mut self,
         fn_type: &FunctionType<'p>,
@@ -134,16 +148,14 @@ impl<'p> Checker<'p> {
     pub fn open_result(&mut self, fn_type: &FunctionType<'p>, declared: &Type) -> Value<'p> {
         let first = self.context.variable_count();
         let ((result, condition), bound) = self.any_result(fn_type, declared);
-        if !self.context.assume_if_satisfiable(&bound, &condition).is_everywhere() {
-            self.context.on_return(first.., condition);
-        }
+        self.context.open_existential(first.., &bound, condition);
         result
     }
 
-    /// (↓∃intro) and (↓sub): demands that each exit has the result type.
+    /// (↓∃intro) and (↓sub): requires that each exit has the result type.
     ///
-    /// On open terms that is owed only where the type has a member, since only there do callers assume it.
-    /// A value that native code returns owes it always.
+    /// On open terms that is owed only where the type has a member, since only there do callers assume it: `-> u32[<
+    /// n]` owes nothing if `n` is 0. A value that native code returns owes it always.
     pub fn check_exits(
         &mut self,
         fn_type: &FunctionType<'p>,
@@ -167,6 +179,7 @@ impl<'p> Checker<'p> {
         }
     }
 
+    /// What the result type and the `ensures` of `arrow` ask of one returned value.
     fn result_requirements(&mut self, arrow: &'p Arrow, outer: ScopeId, value: &Value<'p>) -> Vec<Requirement> {
         let scope = self.scope(self.scopes[outer.0].clone());
         self.bind(&arrow.result, value, scope, Binding::Checked);
@@ -179,7 +192,7 @@ impl<'p> Checker<'p> {
             requirements.extend(ensures);
             return requirements;
         };
-        // A variable that names an absent part, as in `None`, may take any value that makes the claim true.
+        // Under `-> Option<Nat[r]> ensures r < n`, the `r` of a `None` may take any value that makes the claim true.
         let (formula, bound) = self.existentially(|this| {
             let frame = Frame { scope, instance: Instance::default() };
             let stand_in = this.fresh_value(&arrow.result, &value.ty, &frame, &mut Vec::new(), false);
@@ -206,9 +219,7 @@ impl<'p> Checker<'p> {
         self.speculatively(|this| {
             let first = this.context.variable_count();
             let ((arguments, condition), bound) = this.existentially(|this| this.fresh_params(expected, params.iter()));
-            if !this.context.assume_if_satisfiable(&bound, &condition).is_everywhere() {
-                this.context.on_return(first.., condition);
-            }
+            this.context.open_existential(first.., &bound, condition);
             let exits = match this.sizes_of(function) {
                 Sizes::Function(Callable::Closure { params, body, env, checked: false }) => {
                     this.exits(body, &env.with_all(params, &arguments))

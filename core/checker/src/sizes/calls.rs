@@ -1,4 +1,7 @@
 //! Calls: of the module's functions, and of function values.
+//!
+//! A function of the module and a function-typed parameter are known only by their signatures. A closure is known by its
+//! body, which is walked again at each call: after `let f = |x| x + 1`, the size of `f(n)` is `n + 1`.
 
 use super::arrows::Site;
 use super::checker::{Checker, Head, ObligationKind};
@@ -44,7 +47,7 @@ impl<'p> Checker<'p> {
                 return self.unknown(result);
             }
         };
-        self.pass_arguments(&fn_type, types.iter(), arguments, Site { kind: ObligationKind::Signature, ..site });
+        self.pass_arguments(&fn_type, types.iter(), arguments, Site::own(site.span, site.env));
         let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
         self.shared(Head::Apply, &term, result, |this| match callable {
             Callable::Parameter(..) => this.open_result(&fn_type, result),
@@ -55,7 +58,7 @@ impl<'p> Checker<'p> {
         })
     }
 
-    /// What `function` returns on some arguments of these types.
+    /// What `function` returns on some arguments of these types: in `map(f, l)`, what `f` makes of an element of `l`.
     pub fn image(&mut self, function: &Value<'p>, params: &[Type], instance: &Instance<'p>, ty: &Type) -> Value<'p> {
         if !self.may_unfold() {
             return self.unknown(ty);
@@ -64,9 +67,8 @@ impl<'p> Checker<'p> {
         // The sets are inhabited, so they put no condition on the arguments.
         let describe = |param| self.fresh_value(&SizedType::Any, param, &frame, &mut Vec::new(), false);
         let arguments: Vec<_> = params.iter().map(describe).collect();
-        let site =
-            Site { kind: ObligationKind::Signature, span: self.program[self.function].span, env: &Env::default() };
-        let value = self.unchecked(|this| this.apply(function, &arguments, site));
+        let span = self.program[self.function].span;
+        let value = self.unchecked(|this| this.apply(function, &arguments, Site::own(span, &Env::default())));
         self.with_same_sizes(&value)
     }
 }

@@ -1,4 +1,11 @@
 //! What `==` and `<` reveal.
+//!
+//! ```text
+//! x == y, x < y    on integers    just that, of their sizes
+//! x == y           on Nat         equal heights
+//! x == y           on lists       equal heights, and a flag for the rest; if true, equal measures too
+//! x < y            on lists       s < 0, for a variable s that `x > y` and `x <= y` share
+//! ```
 
 use super::checker::{Checker, Head};
 use super::merging::iff;

@@ -1,4 +1,12 @@
 //! The sizes of a constructor's value from those of its fields, and back.
+//!
+//! ```text
+//! enum Tree { Leaf, Node(Tree, Tree) }
+//!
+//! construct   Node(l, r) has the height max(l, r) + 1
+//! expand      t matches Node(l, r) if t > 0, for a new l and r that are defined to agree with it:
+//!             max(l, r) = t - 1, or else all three are 0
+//! ```
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -6,12 +14,12 @@ use std::rc::Rc;
 use super::approximation::Fact;
 use super::checker::{Checker, Head};
 use super::context::has_place;
-use super::layout::Dimension;
+use super::layout::{Dimension, Layouts, is_in_family, part_types};
 use super::measuring::{holds_part, part_of};
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Frame, Inside, Instance, Sizes, Value};
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{ConstructorId, DataId, IntType, Literal, SizedType, Type};
+use sized_rules_program::{ConstructorId, DataId, IntType, Literal, Program, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The measures of a greater numeral are not worked out.
@@ -24,7 +32,7 @@ impl<'p> Checker<'p> {
     /// (↑symb) and (↑app) for a constructor. Its type parameters need not be inhabited: `None` is an `Option` of anything.
     pub fn construct(&mut self, id: ConstructorId, ty: &Type, fields: Vec<Value<'p>>) -> Value<'p> {
         self.shared(Head::Construct(id), &fields.clone(), ty, |this| {
-            let shape = if id.data.is_builtin() {
+            let sizes = if id.data.is_builtin() {
                 let held = |(index, argument)| match part_of(id) {
                     Some(part) if part == index => fields[0].clone(),
                     _ => this.least(argument),
@@ -35,7 +43,7 @@ impl<'p> Checker<'p> {
             } else {
                 Sizes::Enum(Rc::new(this.construct_enum(id, ty, fields)))
             };
-            this.value(ty, shape)
+            this.value(ty, sizes)
         })
     }
 
@@ -46,9 +54,8 @@ impl<'p> Checker<'p> {
         let sizes = self.equations(id, ty, &fields);
         let elements = |param: usize| {
             let held = self.program[id].fields.iter().zip(&fields);
-            Elements::union(
-                held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect::<Vec<_>>(),
-            )
+            let sets: Vec<_> = held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect();
+            Elements::union(sets)
         };
         EnumSizes {
             height,
@@ -98,10 +105,11 @@ impl<'p> Checker<'p> {
             sizes.expansions.borrow_mut().insert(id.index, expansion.clone());
             expansion
         });
-        (Truth::with_evidence(self.is_made_by(sizes, id), evidence), fields)
+        (Truth::with_evidence(is_made_by(&mut self.layouts, sizes, id), evidence), fields)
     }
 
-    /// Like [`Checker::expand`], and a `false` reveals that one of the other constructors made the value.
+    /// Like [`Checker::expand`], and a `false` reveals that one of the other constructors made the value: a list that
+    /// is not a `Cons` has the measures of `Nil`.
     pub fn expand_or_refute(&mut self, value: &Value<'p>, id: ConstructorId) -> (Truth, Vec<Value<'p>>) {
         let (test, fields) = self.expand(value, id);
         let is_measured = |dimension: &Dimension| matches!(dimension, Dimension::Measure(_));
@@ -112,17 +120,6 @@ impl<'p> Checker<'p> {
         let others = self.program.constructors(id.data).filter(|other| *other != id);
         let when_false = Formula::or(others.map(|other| self.expand(value, other).0.when_true()).collect::<Vec<_>>());
         (Truth::revealing(test.holds.clone(), test.when_true(), when_false), fields)
-    }
-
-    fn is_made_by(&mut self, sizes: &EnumSizes<'p>, id: ConstructorId) -> Formula {
-        if let Some(built) = sizes.built {
-            return Formula::Constant(built == id.index);
-        }
-        let classes = self.layouts.classes(id.data);
-        let (recursive, place) = classes.of[id.index];
-        let grown = Formula::gt(&sizes.height, &Linear::constant(0));
-        let class = if recursive { grown } else { grown.negated() };
-        Formula::and([class, has_place(&sizes.tag, place, classes.count[usize::from(recursive)])])
     }
 
     /// Fields for a value, were it made by the constructor; and what it reveals if it is.
@@ -136,13 +133,14 @@ impl<'p> Checker<'p> {
                 .map(|field| this.fresh_value(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
                 .collect::<Vec<_>>()
         });
-        // Real fields are members of their sets. Where the domain is known, a definition says so wherever they can be.
+        // The head of a `List<u32[< n]>` is below `n`. That can be so only if `n >= 1`, which the match therefore
+        // reveals.
         let members = Fact::all(conditions);
         let inhabited = self.context.assume_if_satisfiable(&bound, &members).fact_or(members);
         let mut evidence = Vec::new();
 
-        // Whatever its height, a value can be given fields that agree with it, so this is a definition. But a field
-        // that cannot be filled may have to be absent, and then the height is only evidence, like the other dimensions.
+        // Whatever its height, a value can be given fields that agree with it, so that is a definition. If a field may
+        // have to be absent, it is only evidence, like the equations of the other dimensions.
         let depths = self.depths(id, ty, &fields);
         let (zero, below) = (Linear::constant(0), sizes.height.shifted(-1));
         let mut grown = vec![Formula::ge(&below, &zero)];
@@ -153,7 +151,7 @@ impl<'p> Checker<'p> {
         if depths.iter().any(|depth| depth.as_constant().is_none()) {
             let flat = depths.iter().map(|depth| Formula::eq(depth, &zero)).chain([Formula::lt(&below, &zero)]);
             let agrees = Formula::or([Formula::and(grown), Formula::and(flat)]);
-            if self.may_be_cut_off(id, &frame.instance) {
+            if may_be_cut_off(self.program, id, &frame.instance) {
                 evidence.push(agrees);
             } else {
                 self.context.define(first.., agrees);
@@ -197,7 +195,7 @@ impl<'p> Checker<'p> {
         if !self.may_unfold() {
             return Elements::Any;
         }
-        let types = self.program.product_fields(declared).unwrap_or_else(|| declared.arguments().to_vec());
+        let types = part_types(self.program, declared);
         // A struct that holds itself through a container would be unfolded without end.
         let is_cyclic = matches!(declared, Type::Data(id, _) if self.program[*id].family.is_some());
         let sets: Vec<_> = match self.sizes_of(value) {
@@ -220,16 +218,16 @@ impl<'p> Checker<'p> {
         Elements::union(sets)
     }
 
-    /// Sizes for a part that is absent: the least ones, which keep every upper bound true.
+    /// Sizes for a part that is absent, as in `None`: the least ones, which keep every upper bound true.
     fn least(&mut self, ty: &Type) -> Value<'p> {
         let value = self.unknown(ty);
         let zero = Linear::constant(0);
-        let shape = match self.sizes_of(&value) {
+        let sizes = match self.sizes_of(&value) {
             _ if self.layouts.is_wide(ty) => return value,
             Sizes::Number(_) => Sizes::Number(zero),
             Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
             Sizes::Enum(_) => {
-                let mut sizes = self.fresh_enum(ty);
+                let mut sizes = EnumSizes::fresh(&mut self.context, &mut self.layouts, ty);
                 let dimensions = self.layouts.dimensions(ty);
                 sizes.dimensions =
                     dimensions.iter().map(|dimension| Linear::constant(self.layouts.range(dimension).0)).collect();
@@ -238,7 +236,7 @@ impl<'p> Checker<'p> {
             }
             _ => return value,
         };
-        self.value(ty, shape)
+        self.value(ty, sizes)
     }
 
     /// A constant.
@@ -266,6 +264,7 @@ impl<'p> Checker<'p> {
         })
     }
 
+    /// A constant of a nat-shaped type, such as `3` for `S(S(S(Z)))`.
     fn numeral(&mut self, number: u64, id: DataId, ty: &Type) -> Value<'p> {
         let unfolded = if self.layouts.dimensions(ty).is_empty() { 0 } else { LONGEST_MEASURED_NUMERAL };
         match self.program.nat_shape(id) {
@@ -275,11 +274,44 @@ impl<'p> Checker<'p> {
             }
             _ => {
                 let arguments = vec![Elements::Any; ty.arguments().len()];
-                let sizes = EnumSizes { height: Linear::constant(number.into()), arguments, ..self.fresh_enum(ty) };
+                let sizes = EnumSizes {
+                    height: Linear::constant(number.into()),
+                    arguments,
+                    ..EnumSizes::fresh(&mut self.context, &mut self.layouts, ty)
+                };
                 self.value(ty, Sizes::Enum(Rc::new(sizes)))
             }
         }
     }
+}
+
+/// That the height and the tag are those of the constructor.
+fn is_made_by(layouts: &mut Layouts<'_>, sizes: &EnumSizes<'_>, id: ConstructorId) -> Formula {
+    if let Some(built) = sizes.built {
+        return Formula::Constant(built == id.index);
+    }
+    let classes = layouts.classes(id.data);
+    let (recursive, place) = classes.of[id.index];
+    let grown = Formula::gt(&sizes.height, &Linear::constant(0));
+    let class = if recursive { grown } else { grown.negated() };
+    Formula::and([class, has_place(&sizes.tag, place, classes.count[usize::from(recursive)])])
+}
+
+/// Whether a recursive field lies beside a value of a sized type, which may have no member. In `Link(Option<(T,
+/// Chain<T>)>)` at `T = u32[< 0]` the `Option` must be `None`, so no field can be as high as we like.
+fn may_be_cut_off(program: &Program, id: ConstructorId, instance: &Instance<'_>) -> bool {
+    let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
+    let mut pending: Vec<_> = program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
+    let mut seen = Set::new();
+    while let Some(ty) = pending.pop() {
+        match &ty {
+            _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}
+            Type::Param(_) => return true,
+            _ if is_in_family(program, &ty, id.data) => {}
+            _ => pending.extend(part_types(program, &ty)),
+        }
+    }
+    false
 }
 
 impl<'p> Elements<'p> {

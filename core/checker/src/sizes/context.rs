@@ -261,6 +261,14 @@ impl Context {
         domain
     }
 
+    /// Opens `∃α. condition` for a value whose variables are `vars`. If native code gets past this point then it has
+    /// had a real value, so there `condition` holds outright.
+    pub(super) fn open_existential(&mut self, vars: RangeFrom<u32>, bound: &Existential, condition: Fact) {
+        if !self.assume_if_satisfiable(bound, &condition).is_everywhere() {
+            self.on_return(vars, condition);
+        }
+    }
+
     /// An equivalent formula: `true` if the definitions are seen to imply it, which keeps later questions small.
     pub(super) fn simplified(&self, formula: Formula) -> Formula {
         if self.implies(formula.clone().into()) { Formula::TRUE } else { formula }
@@ -275,7 +283,7 @@ impl Context {
         self.prover.proves(Topic::Simplification, &self.hypotheses(&Path::default(), &goal), &goal)
     }
 
-    /// The definitions that describe `var`, each with a number that is its own.
+    /// The definitions that describe `var`, each with its index among all definitions.
     pub fn definitions_of(&self, var: Var) -> impl Iterator<Item = (usize, &Formula)> {
         self.described_by[var.0 as usize].iter().map(|&index| (index, &self.definitions[index]))
     }

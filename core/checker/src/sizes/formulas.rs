@@ -1,4 +1,7 @@
 //! The meaning of size expressions and formulas, as the solver's terms.
+//!
+//! What is not linear gets a variable with a definition. So `max(a, b) <= n / 2` becomes `m <= q`, where `m` is defined
+//! by `m >= a && m >= b && (m <= a || m <= b)`, and `q` by `0 <= n - 2q < 2`.
 
 use super::checker::Checker;
 use super::comparing::compare;
@@ -73,7 +76,8 @@ impl<'p> Checker<'p> {
             }
             SizeFormula::Not(inner) => self.size_formula(inner, scope).negated(),
             SizeFormula::Iff(left, right) => {
-                // Each side is used twice, so a large one needs the name that it gets as a `bool`.
+                // Each side is used twice, so nested ones would grow exponentially. As a `bool`, a large side gets a
+                // variable.
                 let [left, right] = [left, right].map(|side| {
                     let formula = self.size_formula(side, scope);
                     let value = self.boolean(Truth::exact(formula));

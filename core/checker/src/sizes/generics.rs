@@ -2,6 +2,13 @@
 //!
 //! A generic function cannot make values of a type parameter, so the parameter stands for the set of those that the
 //! function is given: in its arguments, or by its closures. It can also get stuck, so the set must be inhabited.
+//!
+//! ```text
+//! fn map<A, B>(f: fn(A) -> B, l: List<A>) -> List<B>
+//!
+//! map(|x| x + 1, l), where l: List<u32[< n]>      A = the elements of l, each below n
+//!                                                 B = what the closure makes of those, each at most n
+//! ```
 
 use std::rc::Rc;
 
@@ -43,7 +50,8 @@ impl<'p> GenericCall<'_, 'p> {
             .any(|(_, inputs, output)| mentions(output, param) && inputs.iter().any(|ty| mentions(ty, source)))
     }
 
-    /// Whether a closure is given a function, to which it could hand any value of `param`.
+    /// Whether a closure is given a function over `param`, as in `k: fn(fn(T) -> u8) -> u8`. It could hand any value to
+    /// that.
     fn escapes(&self, param: usize) -> bool {
         self.closures()
             .flat_map(|(_, inputs, _)| inputs)
@@ -53,11 +61,8 @@ impl<'p> GenericCall<'_, 'p> {
     /// The values of `param` that the closures return.
     fn made(&self, param: usize) -> Elements<'p> {
         Elements::union(self.closures().map(|(closure, inputs, output)| {
-            Elements::Image(closure.clone(), inputs, self.instance()).inside(
-                param,
-                output,
-                &output.instantiate(self.types),
-            )
+            let results = Elements::Image(closure.clone(), inputs, self.instance());
+            results.inside(param, output, &output.instantiate(self.types))
         }))
     }
 }
@@ -85,15 +90,13 @@ impl<'p> Checker<'p> {
 
     /// The values of `param` in the arguments that are not functions.
     fn given(&mut self, call: &GenericCall<'_, 'p>, param: usize) -> Elements<'p> {
-        let data = call
-            .callee
-            .params()
-            .iter()
-            .zip(call.arguments)
-            .filter(|(local, _)| !matches!(local.ty, Type::Function(..)));
-        Elements::union(
-            data.map(|(local, argument)| self.values_of_param(param, &local.ty, argument)).collect::<Vec<_>>(),
-        )
+        let mut sets = Vec::new();
+        for (local, argument) in call.callee.params().iter().zip(call.arguments) {
+            if !matches!(local.ty, Type::Function(..)) {
+                sets.push(self.values_of_param(param, &local.ty, argument));
+            }
+        }
+        Elements::union(sets)
     }
 
     /// For a parameter that closures make from itself, as the accumulator of a fold: the values that are no greater

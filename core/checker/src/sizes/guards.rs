@@ -1,5 +1,12 @@
 //! Whether guards exclude each other or cover every case, by logic and by sizes at once: a test that is written twice
 //! has one truth value, and the signatures say how truth values depend on sizes.
+//!
+//! ```text
+//! f(a, b) if le(a, b) => ..     #[sig(fn(Nat[x], Nat[y]) -> bool[x <= y])] fn le
+//! f(a, b) if lt(b, a) => ..     #[sig(fn(Nat[x], Nat[y]) -> bool[x < y])] fn lt
+//!
+//! exclusive, since a <= b && b < a is impossible; and they cover, since so is !(a <= b) && !(b < a)
+//! ```
 
 use super::checker::{Checker, Task};
 use super::context::Terms;

@@ -3,6 +3,14 @@
 //! An operation that panics is stuck, and a stuck term needs some size. So each fact here describes a *total*
 //! extension of the operation: an overflow has its mathematical value, an unsigned difference stops at 0, and
 //! dividing by 0 gives 0. No fact bounds a value by its type.
+//!
+//! ```text
+//! for a, b: u32          the result r
+//! a + b                  a + b, even past u32::MAX
+//! a - b                  max(a - b, 0); and a >= b if native code returns
+//! a % b                  0 if b = 0;  a if a < b;  else r < b && r <= a - b
+//! a.wrapping_add(b)      a + b if that is at most u32::MAX, and never more than a + b
+//! ```
 
 use super::checker::{Checker, Head};
 use super::context::Context;

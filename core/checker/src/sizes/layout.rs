@@ -1,4 +1,11 @@
 //! Which sizes the values of a type have.
+//!
+//! ```text
+//! enum Expr { Num(u8), Var(u8), Neg(Expr), Call(List<Expr>) }
+//!
+//! Expr          a height, which is 0 for Num and Var; and a tag, to tell Num from Var and Neg from Call
+//! List<Expr>    a height; one dimension for each measure of the list; and one for its tallest Expr
+//! ```
 
 use std::rc::Rc;
 
@@ -24,7 +31,7 @@ pub enum Dimension {
 
 /// How the height and the tag tell a type's constructors apart.
 pub struct Classes {
-    /// For each constructor: whether it has a recursive field, and its place among those that are like it in that.
+    /// For each constructor: whether it has a recursive field, and its index among those with the same answer.
     pub of: Vec<(bool, usize)>,
     /// How many constructors have no recursive field, and how many have one.
     pub count: [usize; 2],
@@ -32,7 +39,7 @@ pub struct Classes {
 
 /// Facts about a program's types, worked out when first asked for.
 pub struct Layouts<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     dimensions: Map<Type, Rc<[Dimension]>>,
     classes: Map<DataId, Rc<Classes>>,
     nested: Map<DataId, bool>,
@@ -95,8 +102,9 @@ impl<'p> Layouts<'p> {
         true
     }
 
-    /// The measures of the values in one type argument of `ty` that are never above `measure` of the whole: each
-    /// equation counts them in every field of that type, and counts `measure` in every field of the type itself.
+    /// The measures of the values in one type argument of `ty` that are never above `measure` of the whole. With
+    /// `total(Cons(x, t)) = weight(x) + total(t)`, no element's `weight` is above the `total`. Each equation must count
+    /// them in every field of that type, and count `measure` in every field of the type itself.
     pub fn bounded_by(&self, measure: MeasureId, ty: &Type, argument: usize) -> Vec<MeasureId> {
         let (program, param) = (self.program, Type::Param(argument));
         let Type::Data(id, arguments) = ty else { return Vec::new() };
@@ -156,7 +164,8 @@ impl<'p> Layouts<'p> {
         let &Dimension::Measure(measure) = dimension else { return (0, None) };
         let program = self.program;
         let least = self.least.get_or_insert_with(|| least_measures(program));
-        // Such a measure may give its value without waiting for a stuck argument, which then can have no other.
+        // A measure whose equations are all constants has an upper bound too. It needs one: `fn one(_: T) -> u32 { 1 }`
+        // gives 1 even on a stuck argument, whose measure then can be nothing else.
         let constant = |size: &SizeExpr| {
             let mut is_constant = true;
             size.for_each_subject(&mut |_, _| is_constant = false);
@@ -171,6 +180,16 @@ impl<'p> Layouts<'p> {
 /// Bounds that a measure has on every value, stuck ones included.
 pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
     Layouts::new(program).range(&Dimension::Measure(measure))
+}
+
+/// Whether `ty` is a recursive enum that is `family`, or is mutually recursive with it.
+pub fn is_in_family(program: &Program, ty: &Type, family: DataId) -> bool {
+    matches!(ty, Type::Data(id, _) if program[*id].is_recursive() && program[*id].family == program[family].family)
+}
+
+/// The types of the fields of a tuple or a struct, and the type arguments of anything else.
+pub fn part_types(program: &Program, ty: &Type) -> Vec<Type> {
+    program.product_fields(ty).unwrap_or_else(|| ty.arguments().to_vec())
 }
 
 /// Whether an equation is at least `measure` of the field at `position`. No part of an equation is negative.
@@ -203,6 +222,7 @@ fn least_measures(program: &Program) -> Vec<i128> {
     }
 }
 
+/// The value of an equation when each measure in it is at its `least`.
 fn least_value(size: &SizeExpr, least: &[i128]) -> i128 {
     match size {
         SizeExpr::Constant(value) => *value,

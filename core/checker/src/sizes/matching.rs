@@ -1,4 +1,12 @@
 //! The matching constraints of Figure 3, and the branches of a `match`.
+//!
+//! ```text
+//! match (n, k) {                 the arm knows
+//!     (Z, _) => ..               n = 0
+//!     (S(m), 0) if p(m)  => ..   n = m + 1, k = 0, and that its guard is true
+//!     _ => ..                    that each arm above has failed: by its pattern, or by its guard
+//! }
+//! ```
 
 use super::checker::Checker;
 use super::truth::Truth;
@@ -104,6 +112,7 @@ impl<'p> Checker<'p> {
         Truth::all(&tests.collect::<Vec<_>>())
     }
 
+    /// Whether `value` matches an or-pattern.
     fn match_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, mismatch: Mismatch) -> Truth {
         let mut envs = vec![Env::default(); patterns.len()];
         let tests: Vec<_> = patterns
@@ -116,7 +125,8 @@ impl<'p> Checker<'p> {
         if locals.is_empty() {
             return any;
         }
-        // The variables may come from any alternative that fits: an earlier one can be undecided.
+        // The variables may come from any alternative that fits. On `(s, Some(1))` with `s` stuck, `(Some(x), _) | (_,
+        // Some(x))` binds `x` by the second, though the sizes of `s` may fit the first.
         let first = self.context.variable_count();
         let selectors = self.context.selectors(patterns.len());
         let selected = |fact: fn(&Truth) -> Formula| {
@@ -150,11 +160,12 @@ impl<'p> Checker<'p> {
     /// The arms of a `match`, each knowing that the earlier ones failed.
     pub fn branches(&mut self, whole: &Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Vec<Branch<'p>> {
         let value = self.infer(scrutinee, env);
+        // In a `match` on a tuple, the arms are told apart by the column with the most distinct symbols.
         let variety =
             |column: &usize| arms.iter().filter_map(|arm| symbol(&arm.pattern, *column)).collect::<Set<_>>().len();
         let column = (0..scrutinee.ty.arguments().len()).rev().max_by_key(variety).unwrap_or(0);
         let mut failed: Vec<Truth> = Vec::new();
-        // Leaving out the failures that an arm's own symbol implies keeps a long `match` linear.
+        // An arm for `Blue` need not be told that those for `Red` and `Green` failed. That keeps a long `match` linear.
         let mut by_symbol: Map<Option<Symbol<'p>>, Vec<Truth>> = Map::new();
         let mut branches = Vec::new();
         let is_covering = self.is_covering(whole);

@@ -1,10 +1,18 @@
-//! Reading the sizes of a value: its height, its truth, its measures and its parts.
+//! The sizes of a value: its height, its truth, its measures and its parts.
+//!
+//! ```text
+//! enum Tree { Node(List<Tree>) }      f = Cons(s, Cons(t, Nil))
+//!
+//! size(f)             2, the height of the list
+//! tallest(f, Tree)    max(s, t), by the heights of the trees
+//! depth(f)            the same: what f adds to the height of Node(f), which is max(s, t) + 1
+//! ```
 
 use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::checker::Checker;
-use super::layout::Dimension;
+use super::layout::{Dimension, is_in_family, part_types};
 use super::truth::Truth;
 use super::value::{Callable, EnumSizes, Frame, Instance, Scope, Sizes, Value};
 use sized_rules_program::{ConstructorId, DataId, MeasureId, SizedType, Type};
@@ -23,17 +31,17 @@ pub fn holds_part(second: &Formula, parts: usize, index: usize) -> Formula {
 impl<'p> Checker<'p> {
     /// The sizes of a value, which get their variables now if they had none.
     pub fn sizes_of<'v>(&mut self, value: &'v Value<'p>) -> &'v Sizes<'p> {
-        if let Some(shape) = value.sizes.get() {
-            return shape;
+        if let Some(sizes) = value.sizes.get() {
+            return sizes;
         }
         if let Type::Function(..) = value.ty {
             return value.sizes.get_or_init(|| Sizes::Function(Callable::Unknown));
         }
-        let shape = self.outside_existential(|this| {
+        let sizes = self.outside_existential(|this| {
             let frame = Frame::new(Instance::default());
             this.fresh_sizes(&SizedType::Any, &value.ty, &frame, &mut Vec::new(), false)
         });
-        value.sizes.get_or_init(|| shape)
+        value.sizes.get_or_init(|| sizes)
     }
 
     /// The size that a bracket speaks of.
@@ -140,7 +148,7 @@ impl<'p> Checker<'p> {
     /// What a field of type `declared` adds to the height of a member of `family`, whose type arguments are given.
     pub fn depth(&mut self, field: &Value<'p>, declared: &Type, family: DataId, arguments: &[Type]) -> Linear {
         let program = self.program;
-        let is_member = |ty: &Type| matches!(ty, Type::Data(id, _) if program[*id].is_recursive() && program[*id].family == program[family].family);
+        let is_member = |ty: &Type| is_in_family(program, ty, family);
         if is_member(declared) {
             return self.size(field);
         }
@@ -152,7 +160,7 @@ impl<'p> Checker<'p> {
             let heights: Vec<_> = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect();
             return self.context.max(&heights);
         }
-        let types = program.product_fields(declared).unwrap_or_else(|| declared.arguments().to_vec());
+        let types = part_types(program, declared);
         self.over_parts(field, |this, index, part| {
             program.mentions_family(&types[index], family).then(|| this.depth(part, &types[index], family, arguments))
         })

@@ -1,4 +1,10 @@
 //! The type of a branching expression whose value is used afterwards: one set of sizes, equal to a branch's.
+//!
+//! ```text
+//! let (x, y) = if c { (a, 0) } else { (b, 1) };
+//!
+//! a new x and y, defined by    (c && x = a && y = 0) || (!c && x = b && y = 1)
+//! ```
 
 use std::rc::Rc;
 
@@ -41,8 +47,9 @@ impl<'p> Checker<'p> {
 
     /// The value that is `values[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
     ///
-    /// An alternative may hold of a stuck term that lacks its evidence. The value is then stuck too, so it has any
-    /// sizes that we like: it gets the least measures, which keep every upper bound true.
+    /// An alternative may hold of a stuck term that lacks its evidence, such as a list of height 1 whose `len` is 0.
+    /// The value is then stuck too, so it has any sizes that we like: it gets the least measures, which keep every
+    /// upper bound true.
     pub fn merge(&mut self, ty: &Type, alternatives: &[Truth], values: &[Value<'p>]) -> Value<'p> {
         if let [only] = values
             && alternatives[0].is_exact()
@@ -70,12 +77,13 @@ impl<'p> Checker<'p> {
         merged
     }
 
+    /// A value with new variables, which `merge` equates with those of each of `values`.
     fn merge_sizes(&mut self, ty: &Type, values: &[Value<'p>], merge: &mut Merge<'_>) -> Value<'p> {
         if self.layouts.is_wide(ty) {
             return self.unknown(ty);
         }
-        let shapes: Vec<&Sizes<'p>> = values.iter().map(|value| self.sizes_of(value)).collect();
-        let shape = match shapes[0] {
+        let all_sizes: Vec<&Sizes<'p>> = values.iter().map(|value| self.sizes_of(value)).collect();
+        let sizes = match all_sizes[0] {
             Sizes::Opaque | Sizes::Function(_) => return self.unknown(ty),
             Sizes::Bool(..) => {
                 let tests: Vec<_> = values.iter().map(|value| self.truth(value)).collect();
@@ -90,20 +98,21 @@ impl<'p> Checker<'p> {
             Sizes::Product(_) => Sizes::Product(self.merge_parts(values, merge)),
             Sizes::Sum(..) => {
                 let second = self.context.flag();
-                for (equations, shape) in merge.equations.iter_mut().zip(&shapes) {
-                    if let Sizes::Sum(other, _) = shape {
+                for (equations, sizes) in merge.equations.iter_mut().zip(&all_sizes) {
+                    if let Sizes::Sum(other, _) = sizes {
                         equations.plain.push(iff(&second, other));
                     }
                 }
                 Sizes::Sum(second, self.merge_parts(values, merge))
             }
             Sizes::Enum(_) => {
-                let enums =
-                    shapes.iter().filter_map(|shape| if let Sizes::Enum(sizes) = shape { Some(sizes) } else { None });
+                let enums = all_sizes
+                    .iter()
+                    .filter_map(|sizes| if let Sizes::Enum(sizes) = sizes { Some(sizes) } else { None });
                 Sizes::Enum(Rc::new(self.merge_enums(ty, &enums.collect::<Vec<_>>(), merge)))
             }
         };
-        self.value(ty, shape)
+        self.value(ty, sizes)
     }
 
     fn merge_parts(&mut self, values: &[Value<'p>], merge: &mut Merge<'_>) -> Vec<Value<'p>> {
@@ -117,7 +126,7 @@ impl<'p> Checker<'p> {
 
     fn merge_enums(&mut self, ty: &Type, enums: &[&Rc<EnumSizes<'p>>], merge: &mut Merge<'_>) -> EnumSizes<'p> {
         let rows: Vec<_> = enums.iter().map(|sizes| self.dimensions(ty, sizes)).collect();
-        let mut merged = self.fresh_enum(ty);
+        let mut merged = EnumSizes::fresh(&mut self.context, &mut self.layouts, ty);
         merge.equate(&merged.height, &enums.iter().map(|sizes| sizes.height.clone()).collect::<Vec<_>>(), false);
         merge.equate(&merged.tag, &enums.iter().map(|sizes| sizes.tag.clone()).collect::<Vec<_>>(), false);
         for (index, dimension) in self.layouts.dimensions(ty).iter().enumerate() {

@@ -1,21 +1,30 @@
 //! (∃elim): giving a value of a constrained type its own size variables.
 //!
 //! The paper opens an existential type at a `let`. Here every intermediate result is opened, so calls can nest.
+//!
+//! ```text
+//! a value of                               gets                        and is of that type if
+//! (u32[< n], bool)                         x >= 0, and b in 0..=1      x < n
+//! the elements of Cons(i, Cons(j, Nil))    x, which is i or j          true
+//! the elements of Nil                      x                           false
+//! ```
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::checker::Checker;
-use super::layout::Dimension;
+use super::context::Context;
+use super::layout::{Dimension, Layouts};
 use super::measuring::holds_part;
 use super::value::{Callable, Elements, EnumSizes, Frame, Instance, Sizes, Value};
 use sized_rules_program::{SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 impl<'p> Checker<'p> {
-    /// A new value with variables for all that `sized` speaks of, or for all its parts if `eager`. What the sets of
-    /// the type parameters demand of it goes to `conditions`; its brackets are for [`Checker::requirements`].
+    /// A new value with variables for all that `sized` speaks of, or for all its parts if `eager`. That its parts of a
+    /// type parameter are members of that parameter's set goes to `conditions`. The brackets of `sized` are left to
+    /// [`Checker::brackets`].
     pub fn fresh_value(
         &mut self,
         sized: &'p SizedType,
@@ -39,8 +48,8 @@ impl<'p> Checker<'p> {
             conditions.push(member);
             return value;
         }
-        let shape = self.fresh_sizes(sized, declared, frame, conditions, eager);
-        self.value(&ty, shape)
+        let sizes = self.fresh_sizes(sized, declared, frame, conditions, eager);
+        self.value(&ty, sizes)
     }
 
     /// The sizes of the value that [`Checker::fresh_value`] makes.
@@ -87,7 +96,7 @@ impl<'p> Checker<'p> {
 
     fn describe_enum(&mut self, sized: &'p SizedType, declared: &Type, frame: &Frame<'p>) -> EnumSizes<'p> {
         let ty = frame.instance.ty(declared);
-        let mut described = self.fresh_enum(&ty);
+        let mut described = EnumSizes::fresh(&mut self.context, &mut self.layouts, &ty);
         let dimensions = self.layouts.dimensions(&ty);
         for (index, argument) in declared.arguments().iter().enumerate() {
             let sized = sized.part(index);
@@ -96,7 +105,9 @@ impl<'p> Checker<'p> {
                 Type::Param(param) => (frame.instance.set(*param), false),
                 _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
             };
-            // Either the container's sizes bound the elements, or what is known of the elements bounds those.
+            // If nothing is known of the trees in a `List<Tree>`, each is said to be no taller than the list's tallest.
+            // If something is, as in `List<Tree[< n]>`, it is the other way round: the tallest is said to be one of
+            // them.
             for (dimension, size) in dimensions.iter().zip(&described.dimensions) {
                 match dimension {
                     Dimension::Tallest(_) if is_free => {
@@ -114,27 +125,6 @@ impl<'p> Checker<'p> {
             described.arguments.push(elements);
         }
         described
-    }
-
-    /// New variables for a value of an enum, whose `arguments` are left to fill in.
-    pub fn fresh_enum(&mut self, ty: &Type) -> EnumSizes<'p> {
-        let zero = Linear::constant(0);
-        let (mut height, mut tag) = (zero.clone(), zero);
-        if let Type::Data(id, _) = ty {
-            if self.program[*id].is_recursive() {
-                height = self.context.within(0, None);
-            }
-            if self.layouts.classes(*id).count.iter().any(|&count| count > 1) {
-                tag = Linear::var(self.context.fresh());
-            }
-        }
-        let dimensions = self.layouts.dimensions(ty);
-        let sizes = dimensions.iter().map(|dimension| {
-            let (low, high) = self.layouts.range(dimension);
-            self.context.within(low, high)
-        });
-        let (unlinked, expansions) = (Cell::new(false), RefCell::default());
-        EnumSizes { height, tag, dimensions: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
     }
 
     /// A new value of type `ty`, and what is true of it if it is a member of the set.
@@ -188,7 +178,7 @@ impl<'p> Checker<'p> {
         self.fresh_value(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
     }
 
-    /// A member of the set, where it has one.
+    /// A member of the set where it has one, and any value where it has none.
     pub fn witness(&mut self, elements: &Elements<'p>, ty: &Type) -> Value<'p> {
         let ((value, member), bound) = self.existentially(|this| this.open(elements, ty));
         if elements.lists_a_member() {
@@ -201,11 +191,34 @@ impl<'p> Checker<'p> {
 
     /// A value with the same sizes that is not known to be the same term: it may be stuck where `value` is not.
     pub fn with_same_sizes(&mut self, value: &Value<'p>) -> Value<'p> {
-        let shape = match self.sizes_of(value) {
+        let sizes = match self.sizes_of(value) {
             Sizes::Product(_) if self.layouts.is_wide(&value.ty) => return self.unknown(&value.ty),
             Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.with_same_sizes(part)).collect()),
-            shape => shape.clone(),
+            sizes => sizes.clone(),
         };
-        self.value(&value.ty, shape)
+        self.value(&value.ty, sizes)
+    }
+}
+
+impl EnumSizes<'_> {
+    /// New variables for a value of an enum, whose `arguments` are left to fill in.
+    pub fn fresh(context: &mut Context, layouts: &mut Layouts<'_>, ty: &Type) -> Self {
+        let zero = Linear::constant(0);
+        let (mut height, mut tag) = (zero.clone(), zero);
+        if let Type::Data(id, _) = ty {
+            if layouts.program[*id].is_recursive() {
+                height = context.within(0, None);
+            }
+            if layouts.classes(*id).count.iter().any(|&count| count > 1) {
+                tag = Linear::var(context.fresh());
+            }
+        }
+        let dimensions = layouts.dimensions(ty);
+        let sizes = dimensions.iter().map(|dimension| {
+            let (low, high) = layouts.range(dimension);
+            context.within(low, high)
+        });
+        let (unlinked, expansions) = (Cell::new(false), RefCell::default());
+        EnumSizes { height, tag, dimensions: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
     }
 }

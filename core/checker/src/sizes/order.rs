@@ -1,4 +1,11 @@
 //! The paper's `<_f`: orders on measures that are well-founded by construction.
+//!
+//! ```text
+//! from (a, b) to (c, d)
+//!
+//! falls            (c < a && a >= 0) || (c <= a && d < b && b >= 0)
+//! does not grow    that, or c <= a && d <= b
+//! ```
 
 use super::context::Context;
 use sized_rules_program::Order;

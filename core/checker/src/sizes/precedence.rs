@@ -1,4 +1,7 @@
 //! The precedence of the termination theorem, read off the call graph.
+//!
+//! If `main` calls `even`, and `even` and `odd` call each other, the groups are `{even, odd}` and then `{main}`. Only a
+//! call inside a group needs a smaller measure.
 
 use sized_rules_program::graph;
 use sized_rules_program::{FunctionId, Program};

@@ -3,6 +3,11 @@
 //! That form has no quantifier, written or implied. One is implied where a variable is bound inside a type argument, as
 //! in `Option<Nat[a]>`: on `None` the precondition holds if it does for some `a` that a value could have. Such a variable
 //! is *optional*, and is eliminated once for each set of them that can be absent.
+//!
+//! ```text
+//! written    fn(Option<u32[a]>, u32[b]) -> _ requires a < b
+//! checked    (a is absent && b >= 1) || (a is present && a < b)
+//! ```
 
 use super::checker::{Checker, Task};
 use super::context::{Path, Terms};
@@ -28,7 +33,7 @@ pub enum Uncheckable {
     BoundOnElements(Span, SizeVar),
 }
 
-/// How many values a bracket speaks of.
+/// How many values a bracket speaks of: in `Nat[a]`, in `Option<Nat[a]>` and in `List<Nat[a]>`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Count {
     One,
@@ -55,7 +60,8 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
         }
     }
 
-    // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name.
+    // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name: `u32[>
+    // a]` becomes `u32[_1]` with `_1 > a`.
     let mut claims: Vec<_> = arrow.requires.iter().map(|claim| (None, claim.formula.clone())).collect();
     let mut plain = Vec::new();
     for (index, span, count) in &mut brackets {
@@ -174,7 +180,7 @@ fn by_presence(
     ]))
 }
 
-/// `formula` with no quantifier, for some sizes of the `absent` variables that the checker deems possible.
+/// A formula with no quantifier that says: `formula` holds for some sizes that the `absent` variables could have.
 fn eliminate<'p>(
     mut checker: Checker<'p>,
     arrow: &'p Arrow,
@@ -194,6 +200,7 @@ fn eliminate<'p>(
             sizes.push(size);
         }
     });
+    // Each size that the check can compute gets a variable of its own, and all other variables are eliminated.
     let mut facts = vec![checker.size_formula(formula, scope)];
     let mut names: Vec<(Var, SizeExpr)> = Vec::new();
     for size in sizes {

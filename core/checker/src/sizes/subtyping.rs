@@ -2,6 +2,13 @@
 //!
 //! The left side is always open already. The right side's variables are fixed by where they stand alone, which is the
 //! early substitution of (↑∀elim) for a callee's parameters, and the witness of (↓∃intro) for a result.
+//!
+//! ```text
+//! the value     against                   binds     and requires
+//! (x, y)        (Nat[a], Nat[<= a])       a = x     y <= x
+//! Some(x)       Option<Nat[> 0]>                    x > 0
+//! l             List<Nat[< n]>                      e < n, for a new e that is any element of l
+//! ```
 
 use super::approximation::{Fact, Goal};
 use super::checker::Checker;
@@ -28,7 +35,7 @@ impl Requirement {
     }
 }
 
-/// What a variable that stands alone inside a container is bound to. All the elements must then have its size.
+/// What `a` in `List<Nat[a]>` is bound to. All the elements must then have its size.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Binding {
     /// The value is being assumed, so the variable is new.
@@ -77,6 +84,7 @@ impl<'p> Checker<'p> {
         self.constraints(sized, value, scope, true)
     }
 
+    /// The constraints of the brackets in `sized`; if `deep`, also those on the elements of containers.
     fn constraints(&mut self, sized: &SizedType, value: &Value<'p>, scope: ScopeId, deep: bool) -> Vec<Requirement> {
         let inner = match sized {
             SizedType::Any | SizedType::Arrow(_) => return Vec::new(),
@@ -109,6 +117,7 @@ impl<'p> Checker<'p> {
         found
     }
 
+    /// The constraint of one bracket. A second `[a]` says that its value has the sizes of the first.
     fn index(&mut self, index: &SizeIndex, value: &Value<'p>, scope: ScopeId) -> Formula {
         match index {
             SizeIndex::Binds(var) => {

@@ -1,4 +1,14 @@
 //! The size of a `bool`, and the outcome of matching a pattern: a truth value, with what each answer reveals.
+//!
+//! For `n > 0` the answer is all that there is to know. For a pattern there may be more, which we call *evidence*. A
+//! stuck list can be given a positive height and a measure `len` of 0, so the equation of `len` is known only once a
+//! `Cons` has really been seen:
+//!
+//! ```text
+//! l matches Cons(_, t)    holds         l > 0
+//!                         when true     l > 0 && len(l) = len(t) + 1
+//!                         when false    l <= 0
+//! ```
 
 use super::approximation::Fact;
 use sized_rules_solver::Formula;
@@ -8,8 +18,7 @@ use sized_rules_solver::Formula;
 pub struct Truth {
     /// When it counts as true.
     pub holds: Formula,
-    /// What is known once it has been decided true, and once false, when that is more than `holds` says. A decided
-    /// constructor obeys the equations of its measures; a stuck term, with any sizes at all, need not.
+    /// What is known once it has been decided true, and once false, when that is more than `holds` says.
     evidence: Option<(Formula, Formula)>,
 }
 

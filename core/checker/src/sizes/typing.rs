@@ -1,4 +1,14 @@
 //! The bidirectional constraint generation of Figure 2, and the conditions of the termination theorem on each rule.
+//!
+//! `exits` is the checking mode (↓), for an expression in tail position. It keeps the branches apart. `infer` is the
+//! inference mode (↑), for any other. It gives one sized type.
+//!
+//! ```text
+//! if n > 0 { n - 1 } else { 7 }
+//!
+//! exits    max(n - 1, 0) on the path n > 0, and 7 on the path n <= 0
+//! infer    a new r, defined by (n > 0 && r = max(n - 1, 0)) || (n <= 0 && r = 7)
+//! ```
 
 use super::arrows::{FunctionType, Site};
 use super::checker::{Checker, Exit, Head, ObligationKind, PrefixForm};
@@ -23,7 +33,7 @@ impl<'p> Checker<'p> {
         (fn_type, params)
     }
 
-    /// (type-check): reads the whole definition against its signature.
+    /// (type-check): checks the whole definition against its signature.
     pub fn check_definition(&mut self) -> (ScopeId, Vec<Exit<'p>>) {
         let (fn_type, params) = self.enter_function();
         let function = &self.program[self.function];
@@ -46,6 +56,7 @@ impl<'p> Checker<'p> {
         (self.guarded(matched, rule.guard.as_ref(), &env), env)
     }
 
+    /// The exits of one rule. Rules may overlap, so each is checked as if the others were not there.
     fn rule_exits(&mut self, rule: &'p Rule, params: &[Value<'p>]) -> Vec<Exit<'p>> {
         self.forget_terms();
         self.speculatively(|this| {
@@ -100,7 +111,7 @@ impl<'p> Checker<'p> {
             }
             ExprKind::Apply(local, arguments) => {
                 let (function, arguments) = (self.local(*local, env), self.infer_arguments(arguments, env));
-                self.apply(&function, &arguments, Site { kind: ObligationKind::Signature, span: expr.span, env })
+                self.apply(&function, &arguments, Site::own(expr.span, env))
             }
             // (↑pair)
             ExprKind::Tuple(parts) => {
@@ -119,18 +130,12 @@ impl<'p> Checker<'p> {
             }
             // A closure that is not an argument is checked on all values: it is rewritten even if it is never called.
             ExprKind::Closure(params, body) => {
-                if let (Type::Function(types, result), true) = (ty, self.is_checking()) {
-                    let (closure, anything) = (
-                        self.closure(ty, params, body, env, false),
-                        self.function_type(None, None, Instance::default()),
-                    );
-                    self.check_function(
-                        &closure,
-                        &anything,
-                        types,
-                        result,
-                        Site { kind: ObligationKind::Signature, span: expr.span, env },
-                    );
+                if let Type::Function(types, result) = ty
+                    && self.is_checking()
+                {
+                    let closure = self.closure(ty, params, body, env, false);
+                    let anything = self.function_type(None, None, Instance::default());
+                    self.check_function(&closure, &anything, types, result, Site::own(expr.span, env));
                 }
                 self.closure(ty, params, body, env, true)
             }
@@ -156,8 +161,8 @@ impl<'p> Checker<'p> {
         exprs.iter().map(argument).collect()
     }
 
-    /// A closure. Two that are written alike over the same values are the same term, so `all(even, l)` and
-    /// `!all(even, l)` exclude each other.
+    /// A closure. Two with the same body over the same values are the same term, so the guards `all(|x| x > k, l)` and
+    /// `!all(|y| y > k, l)` exclude each other.
     fn closure(&mut self, ty: &Type, params: &'p [LocalId], body: &'p Expr, env: &Env<'p>, checked: bool) -> Value<'p> {
         let closure = self.value(ty, Sizes::Function(Callable::Closure { params, body, env: env.clone(), checked }));
         match prefix_form(params, body, env) {
@@ -169,8 +174,9 @@ impl<'p> Checker<'p> {
         }
     }
 
-    /// The value of a `match` that is not in tail position. If no arm returns, the term is stuck, and it is given the
-    /// sizes of the first arm: unlike the tests of the arms, that puts no constraint on the code that follows.
+    /// The value of a `match` that is not in tail position. If no arm returns, as in `match o { Some(x) => x, None =>
+    /// panic!() }` on `None`, the term is stuck, and it is given the sizes of the first arm. To assume instead that
+    /// some arm returns would tell the code that follows that `o` is `Some`.
     fn infer_match(&mut self, expr: &'p Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Value<'p> {
         let mut alternatives = Vec::new();
         let mut values = Vec::new();

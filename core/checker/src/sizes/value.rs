@@ -1,4 +1,11 @@
 //! Sized types with their outer quantifiers opened: what the checker knows of one value.
+//!
+//! ```text
+//! n + 1              Number(n + 1)
+//! (n, n > 0)         Product[Number(n), Bool(n > 0)]
+//! Some(n)            Sum(true, [Number(n)])
+//! Cons(n, Nil)       Enum { height: 1, arguments: [One(n)] }, where One(n) is the set of its elements
+//! ```
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
@@ -17,7 +24,7 @@ pub type Value<'p> = Rc<Typed<'p>>;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Identity(pub u32);
 
-/// What a [`Value`] points to.
+/// A term and its sized type.
 pub struct Typed<'p> {
     /// Which term this is.
     pub(super) identity: Identity,
@@ -75,24 +82,25 @@ impl Sizes<'_> {
 pub struct EnumSizes<'p> {
     /// The paper's size.
     pub height: Linear,
-    /// Tells apart the constructors that the height does not.
+    /// Tells apart the constructors that the height does not, such as `Add(..)` and `Mul(..)`.
     pub tag: Linear,
     /// One size for each of the type's [dimensions](Dimension).
     pub dimensions: Vec<Linear>,
     /// What it holds, for each type argument.
     pub arguments: Vec<Elements<'p>>,
-    /// Whether the heights that it holds have yet to be tied to `arguments`.
+    /// Whether a definition has yet to say that its [tallest](Dimension::Tallest) is the height of a member of
+    /// `arguments`. That is put off until the dimension is asked for.
     pub unlinked: Cell<bool>,
     /// Its constructor, when the program has just applied it.
     pub built: Option<usize>,
-    /// For each constructor that it has been matched against: its fields, and what their presence reveals.
+    /// For each constructor that it has been matched against: its fields, and what is known if it does match.
     pub expansions: RefCell<Map<usize, (Vec<Value<'p>>, Fact)>>,
 }
 
 /// A function value.
 #[derive(Clone)]
 pub enum Callable<'p> {
-    /// A closure. Once `checked` on all arguments, its body is read again only for its result.
+    /// A closure. Once `checked` on all arguments, its body is walked again only for its result.
     Closure { params: &'p [LocalId], body: &'p Expr, env: Env<'p>, checked: bool },
     /// A function-typed parameter, known by its signature.
     Parameter(Option<&'p Arrow>, ScopeId),
@@ -115,7 +123,7 @@ pub enum Elements<'p> {
     Described(&'p SizedType, Rc<Type>, Frame<'p>),
     /// Those of the set whose size in this dimension is at most the bound.
     Below(Rc<Elements<'p>>, Dimension, Linear),
-    /// The values of a type parameter inside those of another set.
+    /// The values of a type parameter inside those of another set, such as the `T`s of a `List<(T, u8)>`.
     Inside(Rc<Inside<'p>>),
     /// What a function returns on the arguments that these types describe.
     Image(Value<'p>, &'p [Type], Instance<'p>),
@@ -132,7 +140,7 @@ pub struct Inside<'p> {
     pub param: usize,
 }
 
-/// Two sets with one origin are clones of each other. It is an address, so it must not decide any order.
+/// The address of a set. Two sets with one origin are clones of each other. It must not decide any order.
 pub type Origin = *const ();
 
 impl<'p> Elements<'p> {
@@ -217,7 +225,7 @@ impl<'p> Instance<'p> {
 #[derive(Clone, Copy)]
 pub struct ScopeId(pub(super) usize);
 
-/// The values that the subjects of size expressions stand for.
+/// What the names in size expressions stand for: `a` in `Nat[a]`, or the parameter `n` in `#[decreases(n)]`.
 #[derive(Clone, Default)]
 pub struct Scope<'p> {
     /// By signature variable.

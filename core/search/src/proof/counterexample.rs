@@ -1,9 +1,9 @@
 //! A failed obligation in the user's own names: what is known there, and the smallest sizes that break it.
 //!
 //! ```text
-//! #[decreases(n)] fn f(n: u32) -> u32 { if n > 2 { f(n + 1) } else { 0 } }
+//! #[decreases(n)] fn f(n: u32) -> u32 { if n > 2 && n < 9 { f(n + 1) } else { 0 } }
 //!
-//! known here: `n >= 3`
+//! known here: `n >= 3 && n <= 8`
 //! this call needs `n + 1 < n`
 //! the measure can go from 3 to 4 when n = 3
 //! ```

@@ -107,7 +107,6 @@ fn definitions_fix_their_variable() {
         let [x, y, value] = [0, 1, 2].map(|index| model.value(VARS[index]));
         let definitions = [
             (define::max(result, &[a.clone(), b.clone()]), x.max(y)),
-            (define::min(result, &[a.clone(), b.clone()]), x.min(y)),
             (define::choice(result, &Formula::ne(&a, &b), &a, &Linear::constant(1)), if x != y { x } else { 1 }),
             (define::quotient(result, &a, 2), x.div_euclid(2)),
             (define::quotient(result, &a, -2), (-x).div_euclid(2)),
