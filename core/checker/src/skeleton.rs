@@ -9,7 +9,7 @@
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
-use sized_rules_program::{Literal, Pattern, PatternKind, Program, Type};
+use sized_rules_program::{Literal, Pattern, PatternKind, Program, Scalar, Type};
 
 /// The set of values that a pattern matches. A repeated variable counts as `_`.
 pub(crate) enum Skeleton<'p> {
@@ -111,7 +111,7 @@ impl<'p> Ranking<'p> {
         match *ty {
             Type::Tuple(_) => Ranked::Constructors,
             Type::Data(id, _) if self.program.nat_shape(id).is_none() => Ranked::Constructors,
-            Type::Opaque(id) if !(self.program[id].is_textual() && self.program[id].name == "char") => Ranked::Interned,
+            Type::Opaque(id) if self.program[id].scalar != Some(Scalar::Char) => Ranked::Interned,
             _ => Ranked::Numbers,
         }
     }

@@ -1,8 +1,12 @@
-//! Size annotations as text, in the syntax that users write them in.
+//! Size annotations as text, in the syntax that users write them in, so that what was inferred can be pasted into source.
+//!
+//! ```text
+//! Scale(2, Add(Size(a), Constant(1)))     2 * (a + 1)
+//! ```
 
 use crate::{
-    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Program, SizeExpr, SizeFormula,
-    SizeIndex, SizeVar, SizedType, Subject, Type, is_keyword, show_tuple,
+    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Precedence, Program, SizeExpr,
+    SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Type, is_keyword, show_tuple,
 };
 
 /// Prints the annotations of one function.
@@ -10,21 +14,12 @@ pub struct SizeNotation<'a> {
     program: &'a Program,
     function: Option<&'a Function>,
     variables: &'a [String],
+    /// The name of each [`Subject::Position`].
     positions: Vec<String>,
 }
 
-/// How tightly an expression or a formula binds, loosest first.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Atom,
-}
-
-fn wrap((text, binding): (String, Binding), needed: Binding) -> String {
+/// Puts parentheses round a text that binds more loosely than its place needs.
+fn wrap((text, binding): (String, Precedence), needed: Precedence) -> String {
     if binding < needed { format!("({text})") } else { text }
 }
 
@@ -75,7 +70,6 @@ impl<'a> SizeNotation<'a> {
     /// The definition of a measure, as a `#[measure]` function.
     pub fn measure(program: &Program, id: MeasureId) -> String {
         let measure = &program[id];
-
         let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
         let generic = |index: usize| super::Generic { name: format!("T{index}"), bounds: super::Traits::default() };
         let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
@@ -159,60 +153,69 @@ impl<'a> SizeNotation<'a> {
         exprs.iter().map(|expr| self.expr(expr)).collect::<Vec<_>>().join(", ")
     }
 
-    fn term(&self, expr: &SizeExpr) -> (String, Binding) {
-        let at = |expr: &SizeExpr, needed: Binding| wrap(self.term(expr), needed);
+    fn term(&self, expr: &SizeExpr) -> (String, Precedence) {
+        let at = |expr: &SizeExpr, needed: Precedence| wrap(self.term(expr), needed);
         match expr {
-            SizeExpr::Constant(value) => (value.to_string(), Binding::Atom),
-            SizeExpr::Size(subject) => (self.subject(*subject), Binding::Atom),
+            SizeExpr::Constant(value) => (value.to_string(), Precedence::Postfix),
+            SizeExpr::Size(subject) => (self.subject(*subject), Precedence::Postfix),
             SizeExpr::Measure(id, subject) => {
-                (format!("{}({})", self.program[*id].name, self.subject(*subject)), Binding::Atom)
+                (format!("{}({})", self.program[*id].name, self.subject(*subject)), Precedence::Postfix)
             }
             SizeExpr::Add(left, right) => {
-                (format!("{} + {}", at(left, Binding::Sum), at(right, Binding::Product)), Binding::Sum)
+                (format!("{} + {}", at(left, Precedence::Sum), at(right, Precedence::Product)), Precedence::Sum)
             }
             SizeExpr::Sub(left, right) => {
-                (format!("{} - {}", at(left, Binding::Sum), at(right, Binding::Product)), Binding::Sum)
+                (format!("{} - {}", at(left, Precedence::Sum), at(right, Precedence::Product)), Precedence::Sum)
             }
-            SizeExpr::Scale(-1, inner) => (format!("-{}", at(inner, Binding::Atom)), Binding::Product),
-            SizeExpr::Scale(factor, inner) => (format!("{factor} * {}", at(inner, Binding::Atom)), Binding::Product),
-            SizeExpr::Div(inner, divisor) => (format!("{} / {divisor}", at(inner, Binding::Atom)), Binding::Product),
-            SizeExpr::Rem(inner, divisor) => (format!("{} % {divisor}", at(inner, Binding::Atom)), Binding::Product),
-            SizeExpr::Max(exprs) => (format!("max({})", self.list(exprs)), Binding::Atom),
-            SizeExpr::Min(exprs) => (format!("min({})", self.list(exprs)), Binding::Atom),
+            SizeExpr::Scale(-1, inner) => (format!("-{}", at(inner, Precedence::Postfix)), Precedence::Product),
+            SizeExpr::Scale(factor, inner) => {
+                (format!("{factor} * {}", at(inner, Precedence::Postfix)), Precedence::Product)
+            }
+            SizeExpr::Div(inner, divisor) => {
+                (format!("{} / {divisor}", at(inner, Precedence::Postfix)), Precedence::Product)
+            }
+            SizeExpr::Rem(inner, divisor) => {
+                (format!("{} % {divisor}", at(inner, Precedence::Postfix)), Precedence::Product)
+            }
+            SizeExpr::Max(exprs) => (format!("max({})", self.list(exprs)), Precedence::Postfix),
+            SizeExpr::Min(exprs) => (format!("min({})", self.list(exprs)), Precedence::Postfix),
             SizeExpr::If(test, then, otherwise) => {
                 let (test, then, otherwise) = (self.formula(test).0, self.expr(then), self.expr(otherwise));
-                (format!("if {test} {{ {then} }} else {{ {otherwise} }}"), Binding::Sum)
+                (format!("if {test} {{ {then} }} else {{ {otherwise} }}"), Precedence::Sum)
             }
         }
     }
 
-    fn formula(&self, formula: &SizeFormula) -> (String, Binding) {
-        let at = |formula: &SizeFormula, needed: Binding| wrap(self.formula(formula), needed);
+    fn formula(&self, formula: &SizeFormula) -> (String, Precedence) {
+        let at = |formula: &SizeFormula, needed: Precedence| wrap(self.formula(formula), needed);
         // `&&` inside `||` needs no parentheses, but reads better with them.
-        let join = |parts: &[SizeFormula], separator: &str, binding: Binding| {
+        let join = |parts: &[SizeFormula], separator: &str, binding: Precedence| {
             let part = |part| match self.formula(part) {
                 (text, inner) if inner == binding => text,
-                other => wrap(other, Binding::Comparison),
+                other => wrap(other, Precedence::Compare),
             };
             (parts.iter().map(part).collect::<Vec<_>>().join(separator), binding)
         };
         let quantified = |word: &str, vars: &[SizeVar], body: &SizeFormula| {
             let names: Vec<_> = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect();
-            (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Binding::Atom)
+            (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Precedence::Postfix)
         };
         match formula {
-            SizeFormula::Constant(truth) => (truth.to_string(), Binding::Atom),
-            SizeFormula::Holds(subject) => (self.subject(*subject), Binding::Atom),
+            SizeFormula::Constant(truth) => (truth.to_string(), Precedence::Postfix),
+            SizeFormula::Holds(subject) => (self.subject(*subject), Precedence::Postfix),
             SizeFormula::Compare(left, comparison, right) => {
-                (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Binding::Comparison)
+                (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Precedence::Compare)
             }
-            SizeFormula::Not(inner) => (format!("!{}", at(inner, Binding::Atom)), Binding::Atom),
-            SizeFormula::And(parts) => join(parts, " && ", Binding::And),
-            SizeFormula::Or(parts) => join(parts, " || ", Binding::Or),
-            SizeFormula::Iff(left, right) => {
-                (format!("{} == {}", at(left, Binding::Atom), at(right, Binding::Atom)), Binding::Comparison)
+            SizeFormula::Not(inner) => (format!("!{}", at(inner, Precedence::Postfix)), Precedence::Postfix),
+            SizeFormula::And(parts) => join(parts, " && ", Precedence::And),
+            SizeFormula::Or(parts) => join(parts, " || ", Precedence::Or),
+            SizeFormula::Iff(left, right) => (
+                format!("{} == {}", at(left, Precedence::Postfix), at(right, Precedence::Postfix)),
+                Precedence::Compare,
+            ),
+            SizeFormula::Absent(var) => {
+                (format!("absent({})", self.subject(Subject::Variable(*var))), Precedence::Postfix)
             }
-            SizeFormula::Absent(var) => (format!("absent({})", self.subject(Subject::Variable(*var))), Binding::Atom),
             SizeFormula::Exists(vars, body) => quantified("exists", vars, body),
             SizeFormula::Forall(vars, body) => quantified("forall", vars, body),
         }

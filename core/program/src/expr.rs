@@ -34,7 +34,7 @@ pub enum ExprKind {
     Call(FunctionId, Vec<Type>, Vec<Expr>),
     /// A call of a function-typed variable.
     Apply(LocalId, Vec<Expr>),
-    /// A closure. It stands only as an argument or as the value of a `Let`, as does a function-typed variable.
+    /// A closure. It can only be an argument or the value of a `Let`. The same goes for a `Local` that is a function.
     Closure(Vec<LocalId>, Box<Expr>),
     /// `let variable = value; body`.
     Let(LocalId, Box<Expr>, Box<Expr>),
@@ -57,14 +57,14 @@ pub struct Arm {
     pub body: Expr,
 }
 
-/// A constant, read by the type of its expression or pattern.
+/// A constant. Its expression or pattern has the type, which tells `1u8` from `1i64`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Literal {
     /// A `bool`.
     Bool(bool),
     /// A machine integer. A `u128` is stored by its bits, so one above `i128::MAX` is negative here.
     Int(i128),
-    /// A value of a nat-shaped type.
+    /// A value of a [nat-shaped](crate::Chain) type: 2 stands for `S(S(Z))`.
     Numeral(u64),
     /// A `char`.
     Char(char),
@@ -92,7 +92,7 @@ pub enum PatternKind {
     Wildcard,
     /// `x @ p`. A plain variable is `x @ _`.
     Bind(LocalId, Box<Pattern>),
-    /// A later occurrence of a variable in a rule's left side. It matches a term identical to the first.
+    /// A repeated variable in a rule's left side, as the second `x` of `eq(x, x)`. It matches a term identical to `x`.
     Same(LocalId),
     /// A constant.
     Literal(Literal),
@@ -105,8 +105,8 @@ pub enum PatternKind {
     /// `p | q`. All alternatives bind the same variables.
     ///
     /// It is a committed choice: the first alternative that fits binds them, and no other is ever tried. An arm or rule
-    /// that has a guard or a [`Same`](Self::Same) holds no `Or` that binds a variable. The front end writes such a one out
-    /// as adjacent copies, one for each way of binding. The copies have variables of their own and share their spans.
+    /// that has a guard or a [`Same`](Self::Same) holds no `Or` that binds a variable. The front end writes out
+    /// `A(x) | B(x) if ok(x) => ..` as two adjacent arms, which have variables of their own and share their spans.
     Or(Vec<Pattern>),
 }
 
@@ -123,8 +123,12 @@ impl Expr {
             ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => vec![inner],
             ExprKind::Let(_, value, body) => vec![value, body],
             ExprKind::Match(scrutinee, arms) => {
-                let arms = arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body]));
-                [&**scrutinee].into_iter().chain(arms).collect()
+                let mut children = vec![&**scrutinee];
+                for arm in arms {
+                    children.extend(&arm.guard);
+                    children.push(&arm.body);
+                }
+                children
             }
         }
     }
@@ -141,8 +145,12 @@ impl Expr {
             ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => vec![inner],
             ExprKind::Let(_, value, body) => vec![value, body],
             ExprKind::Match(scrutinee, arms) => {
-                let arms = arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
-                [&mut **scrutinee].into_iter().chain(arms).collect()
+                let mut children = vec![&mut **scrutinee];
+                for arm in arms {
+                    children.extend(&mut arm.guard);
+                    children.push(&mut arm.body);
+                }
+                children
             }
         }
     }
@@ -160,12 +168,12 @@ impl Expr {
 impl Pattern {
     /// Whether it binds a variable.
     pub fn binds(&self) -> bool {
-        self.contains(&|kind| matches!(kind, PatternKind::Bind(..)))
+        self.contains(|kind| matches!(kind, PatternKind::Bind(..)))
     }
 
     /// Whether it repeats a variable.
     pub fn repeats(&self) -> bool {
-        self.contains(&|kind| matches!(kind, PatternKind::Same(_)))
+        self.contains(|kind| matches!(kind, PatternKind::Same(_)))
     }
 
     /// The patterns directly inside it.
@@ -187,7 +195,7 @@ impl Pattern {
     }
 
     /// Whether `test` holds of it or of a pattern inside it.
-    fn contains(&self, test: &impl Fn(&PatternKind) -> bool) -> bool {
+    fn contains(&self, test: fn(&PatternKind) -> bool) -> bool {
         test(&self.kind) || self.parts().iter().any(|part| part.contains(test))
     }
 }

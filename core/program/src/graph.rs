@@ -1,4 +1,9 @@
 //! Which of a graph's nodes reach each other: Tarjan's algorithm, with an explicit stack.
+//!
+//! ```text
+//! edges          0 -> 1, 1 -> 0, 1 -> 2
+//! components     [2], [0, 1]
+//! ```
 
 use crate::collections::sort;
 
@@ -6,10 +11,12 @@ use crate::collections::sort;
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const DONE: usize = usize::MAX;
     let mut components = Vec::new();
-    // The lowest position on `open`, counted from 1, that each node is known to reach.
+    // The lowest position on `open`, counted from 1, that each node is known to reach. It is 0 until the node is visited.
     let mut low = vec![0; edges.len()];
+    // The visited nodes that have no component yet.
     let mut open = Vec::new();
     for root in 0..edges.len() {
+        // The depth-first search: each node, its next edge, and its position on `open`.
         let mut path = if low[root] == 0 { vec![(root, 0, 0)] } else { Vec::new() };
         while let Some((node, next, position)) = path.last_mut() {
             let node = *node;

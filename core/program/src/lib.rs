@@ -1,8 +1,30 @@
-//! A rule module after name resolution and simple type inference: the input of every later pass.
+//! The small language that every rule module is desugared to, and the vocabulary that the other crates share.
 //!
-//! The language here is smaller than the one users write. `if`, `&&`, `||`, `?`, `return`, `matches!` and `let` with
-//! a pattern are all [`ExprKind::Match`]; a function or constructor used as a value is a closure that calls it; and
-//! aliases and constants are expanded.
+//! A [`Program`] is a module after name resolution and simple type inference. `if`, `&&`, `||`, `?`, `return`,
+//! `matches!` and `let` with a pattern are all [`ExprKind::Match`] in it, a function or constructor used as a value is a
+//! closure that calls it, and aliases and constants are expanded:
+//!
+//! ```text
+//! if n > LIMIT { map(xs, double) } else { xs }
+//!
+//! match n > 10 { true => map(xs, |x| double(x)), false => xs }
+//! ```
+//!
+//! | what | where |
+//! | --- | --- |
+//! | functions, expressions and patterns | [`Function`], [`Expr`], [`Pattern`] |
+//! | simple types, declared and built in | [`Type`], [`Data`], [`Scalar`] |
+//! | the table of built-in operations | [`Primitive`], over [`Exact`] integers |
+//! | size annotations | [`Signature`], [`Decreases`], [`Measure`] |
+//! | algorithms that a module and a term both need | [`unify`], [`alternatives`], [`interval`] |
+//! | what any pass may use | [`budget`], [`limits`], [`diagnostic`], [`graph`], [`collections`] |
+//!
+//! # Invariants
+//!
+//! - A program is well typed, and each id in it is in range. The front end sees to that, and no pass checks it again.
+//! - A function whose definition has an error is [`Definition::Invalid`], so no expression stands for an error.
+//! - No pass backtracks into an or-pattern: see [`PatternKind::Or`].
+//! - This crate knows no Rust tokens and has no dependencies. It is compiled into the user's program as well as the macro.
 
 #![forbid(unsafe_code)]
 
@@ -77,7 +99,7 @@ pub struct Function {
     pub arity: usize,
     /// Its result type.
     pub result: Type,
-    /// Every variable that it binds. Each has one binding place, but for the alternatives of a `p | q`.
+    /// Every variable that it binds. Each is bound in one place, or once in each alternative, as in `A(x) | B(x)`.
     pub locals: Vec<Local>,
     /// Its `#[sig]`.
     pub signature: Option<Signature>,
@@ -104,7 +126,7 @@ pub struct Local {
 /// What a function computes.
 #[derive(Clone, Debug)]
 pub enum Definition {
-    /// Rewrite rules, whose order has no meaning. They bind variables of their own, and never use the parameters.
+    /// Rewrite rules, whose order has no meaning. Their patterns bind all that they use, and the parameters go unused.
     Rules(Vec<Rule>),
     /// A body over the parameters.
     Body(Expr),
@@ -144,7 +166,10 @@ impl Function {
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match &self.definition {
             Definition::Rules(rules) => {
-                rules.iter().flat_map(|rule| rule.guard.iter().chain([&rule.body])).for_each(|expr| expr.walk(visit));
+                for rule in rules {
+                    rule.guard.iter().for_each(|guard| guard.walk(visit));
+                    rule.body.walk(visit);
+                }
             }
             Definition::Body(body) => body.walk(visit),
             Definition::Trusted | Definition::Invalid => {}

@@ -81,7 +81,7 @@ impl Program {
         format!("{}({})", function.name, shown.join(", "))
     }
 
-    /// The left side of a rule of `function`, with a sign of its guard.
+    /// The left side of a rule of `function`, with `if ..` for a guard.
     pub fn show_left_side(&self, function: &Function, rule: &Rule) -> String {
         let guard = if rule.guard.is_some() { " if .." } else { "" };
         format!("{}{guard}", self.show_call_pattern(function, &rule.patterns))

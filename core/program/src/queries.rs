@@ -12,7 +12,8 @@ impl Type {
         }
     }
 
-    /// Whether `other` is this type with some types in place of its parameters.
+    /// Whether `other` is this type with some types in place of its parameters, as `List<u8>` is for `List<T>`.
+    /// Two occurrences of one parameter need not agree.
     pub fn generalizes(&self, other: &Type) -> bool {
         let all = |left: &[Type], right: &[Type]| {
             left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.generalizes(right))
@@ -42,7 +43,8 @@ impl Program {
         family.is_some() && ty.mentions(&|inner| matches!(inner, Type::Data(other, _) if self[*other].family == family))
     }
 
-    /// `ty`, and the types that it reaches through type arguments and the parts of products.
+    /// `ty`, and the types that it reaches through type arguments and the parts of products. For `(List<Nat>, u8)` those
+    /// are `List<Nat>`, `u8` and `Nat`. The fields of an enum's variants are not followed.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {
         let mut found = vec![ty.clone()];
         let mut next = 0;
@@ -69,8 +71,8 @@ impl Program {
 
     /// Whether the function's signature rules out some arguments.
     ///
-    /// A name for a size rules out none, as in `Nat[a]` or `Option<Nat[a]>`, unless it stands for many values:
-    /// `List<Nat[a]>` asks that all elements have one size.
+    /// `Nat[a]` and `Option<Nat[a]>` only give a size a name, and rule out nothing. `Nat[> 0]` rules out zero, and
+    /// `List<Nat[a]>` rules out each list whose elements differ in size.
     pub fn has_precondition(&self, function: &Function) -> bool {
         let Some(signature) = &function.signature else { return false };
         let mut params = signature.arrow.params.iter().zip(function.params());

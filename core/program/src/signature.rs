@@ -1,4 +1,10 @@
 //! Size annotations: `#[sig]`, `#[decreases]` and `#[measure]`, whether written or inferred.
+//!
+//! ```text
+//! fn(Nat[a], Nat) -> Nat[<= a]
+//!
+//! Arrow { params: [Indexed(Any, Binds(a)), Any], result: Indexed(Any, Compares(Le, Size(a))) }
+//! ```
 
 use crate::{Comparison, FunctionId, Span, Type};
 
@@ -13,7 +19,7 @@ pub struct MeasureId(pub usize);
 /// A `#[sig]`. Its shape agrees with the function's simple type.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Signature {
-    /// The name of each variable. One that is not quantified has exactly one [`SizeIndex::Binds`].
+    /// The name of each variable. Each is bound once: by a [`SizeIndex::Binds`], or by an `exists` or a `forall`.
     pub variables: Vec<String>,
     /// The function's sized type.
     pub arrow: Arrow,
@@ -23,8 +29,8 @@ pub struct Signature {
 
 /// `fn(params) -> result requires .. ensures ..`: the paper's `∀α P. T ⇒ ∃β Q. U`.
 ///
-/// A variable bound in `params` is in scope in the whole arrow, even to the left of its bracket. One bound in `result`
-/// is in scope in `result` and `ensures`. The variables of an arrow among the `params` are its own.
+/// A variable bound in `params` is in scope in the whole arrow, so `fn(Nat[< b], Nat[b])` is allowed. One bound in
+/// `result` is in scope in `result` and `ensures`. One bound by an arrow among the `params` is local to that arrow.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Arrow {
     /// One type for each parameter.
@@ -46,12 +52,12 @@ pub struct Claim {
     pub span: Span,
 }
 
-/// What a signature says about the sizes in one value. It is read beside the value's simple type.
+/// What a signature says about the sizes in one value. It means something only together with the value's simple type.
 #[derive(Clone, Debug, PartialEq)]
 pub enum SizedType {
     /// Nothing.
     Any,
-    /// A bracket on a `bool`, an integer or a data type, and what else is said about the same value.
+    /// A bracket on a `bool`, an integer or a data type, and what is said of its parts: `List<Nat[a]>[n]`.
     Indexed(Box<SizedType>, SizeIndex, Span),
     /// One entry for each type argument of an enum that is not a product.
     Arguments(Vec<SizedType>),
@@ -64,11 +70,11 @@ pub enum SizedType {
 /// The inside of a bracket.
 #[derive(Clone, Debug, PartialEq)]
 pub enum SizeIndex {
-    /// The variable stands alone here for the first time, and names this value.
+    /// A variable that names this value and its size, as the first `a` of `fn(Nat[a]) -> Nat[a]`.
     Binds(SizeVar),
-    /// The size compares so with the expression. `Nat[a + 1]` has [`Comparison::Eq`].
+    /// A bound on the size, as in `Nat[<= a]`. `Nat[a + 1]` has [`Comparison::Eq`].
     Compares(Comparison, SizeExpr),
-    /// The `bool` is the truth value of the formula.
+    /// The `bool` is the truth value of the formula, as in `bool[a < b]`.
     Truth(SizeFormula),
 }
 
@@ -129,8 +135,8 @@ pub enum SizeFormula {
     Exists(Vec<SizeVar>, Box<SizeFormula>),
     /// `forall`, over the naturals.
     Forall(Vec<SizeVar>, Box<SizeFormula>),
-    /// That a variable which is bound inside a type argument stands for no value, as on `None`. Users cannot write
-    /// this. It occurs only in the precondition of a proved public function, ahead of every use of such a variable.
+    /// That a variable names no value, as the `a` of `Option<Nat[a]>` when the argument is `None`. Users cannot write
+    /// this. The checker puts it in the run-time precondition of a public function, ahead of every use of such a variable.
     Absent(SizeVar),
 }
 
@@ -141,8 +147,8 @@ pub struct Decreases {
     pub order: Order,
     /// The components.
     pub components: Vec<SizeExpr>,
-    /// The names of the signature's variables, and then of those that the components quantify. An inferred measure
-    /// quantifies none, and leaves this empty.
+    /// The names of the signature's variables, and then of those that an `exists` or a `forall` in a component binds.
+    /// An inferred `#[decreases]` binds none, and leaves this empty.
     pub variables: Vec<String>,
     /// Where it was written.
     pub span: Span,
@@ -157,7 +163,7 @@ pub enum Order {
     Multiset,
 }
 
-/// A `#[measure]`: one more size for the values of a data type.
+/// A `#[measure]`: a size for the values of a data type beside their height, such as the number of leaves of a tree.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measure {
     /// Its name.

@@ -1,4 +1,5 @@
-//! Walks over size annotations.
+//! Walks over size annotations. A *bracket* is the `[a + 1]` of `Nat[a + 1]`, and its *subjects* are the values that it
+//! speaks of, here `a`.
 
 use crate::{Arrow, MeasureId, SizeExpr, SizeFormula, SizeIndex, SizedType, Subject};
 
@@ -37,7 +38,7 @@ impl SizedType {
         found
     }
 
-    /// Whether it does more than name sizes.
+    /// Whether it does more than name sizes: `Nat[a]` does not, but `Nat[<= a]` and `List<Nat[a]>` do.
     pub fn constrains(&self) -> bool {
         self.has_index(|index, in_argument| in_argument || !matches!(index, SizeIndex::Binds(_)))
     }
@@ -49,7 +50,7 @@ impl Arrow {
         self.ensures.is_some() || self.result.constrains()
     }
 
-    /// Whether a call has anything to prove.
+    /// Whether a caller has anything to prove: a precondition, or that a function it passes has a sized type.
     pub fn constrains_arguments(&self) -> bool {
         let constrains = |param: &SizedType| param.constrains() || param.arrow().is_some();
         self.requires.is_some() || self.params.iter().any(constrains)

@@ -74,7 +74,7 @@ impl Type {
         test(self)
             || match self {
                 Type::Tuple(inner) | Type::Data(_, inner) => inner.iter().any(|ty| ty.mentions(test)),
-                Type::Function(params, result) => params.iter().chain([&**result]).any(|ty| ty.mentions(test)),
+                Type::Function(params, result) => params.iter().any(|ty| ty.mentions(test)) || result.mentions(test),
                 Type::Bool | Type::Int(_) | Type::Param(_) | Type::Opaque(_) => false,
             }
     }
@@ -146,14 +146,15 @@ impl Traits {
 pub struct Opaque {
     /// The type as the user writes it: `char`, `f64`, `String`, `&'static str`, `Vec<u8>`, or an imported name.
     pub name: String,
-    /// The traits that it is known to have. For an imported type, only those that the language demands.
+    /// The traits that it is known to have. For an import, just `Debug` and `PartialEq`, which all must have.
     pub traits: Traits,
     /// Which built-in type it is, if it has literals.
     pub scalar: Option<Scalar>,
 }
 
 impl Opaque {
-    /// Whether this is the standard `char`, `String` or `&'static str`, whose `==` is known to be identity.
+    /// Whether this is the standard `char`, `String` or `&'static str`, whose values are equal only if identical.
+    /// That fails for floats, where `0.0 == -0.0`, and may fail for an import.
     pub fn is_textual(&self) -> bool {
         matches!(self.scalar, Some(Scalar::Char | Scalar::Str | Scalar::String))
     }
@@ -174,7 +175,7 @@ pub struct Data {
     pub traits: Traits,
     /// Its variants. A struct has one, with the struct's name.
     pub constructors: Vec<Constructor>,
-    /// When the type mentions itself, directly or not: the first of the types that all mention each other.
+    /// For a recursive type, the first of those that it is mutually recursive with, itself included.
     /// `List<T>` is not in the family of a `Tree` that holds a `List<Tree>`, since it does not mention `Tree`.
     pub family: Option<DataId>,
 }
@@ -212,12 +213,12 @@ pub struct Field {
     pub ty: Type,
 }
 
-/// The two constructors of a nat-shaped or list-shaped enum.
+/// The two constructors of an enum that is nat-shaped, as `Z | S(Nat)` is, or list-shaped, as `Nil | Cons(T, List<T>)` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chain {
     /// The constant: zero, or the empty list.
     pub end: ConstructorId,
-    /// The successor, or the (element, self) variant.
+    /// The variant that holds the rest: `S` or `Cons`.
     pub link: ConstructorId,
 }
 
@@ -244,6 +245,7 @@ impl Program {
         self.chain(id, 2)
     }
 
+    /// `width` is the number of fields that the link must have, of which only the last is of the type itself.
     fn chain(&self, id: DataId, width: usize) -> Option<Chain> {
         let [first, _] = &self[id].constructors[..] else { return None };
         let end = usize::from(!first.fields.is_empty());

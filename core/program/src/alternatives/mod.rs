@@ -1,8 +1,11 @@
-//! The ways in which or-patterns under a condition can bind their variables, in the order in which Rust tries them.
+//! Writes out the or-patterns of a guarded arm, in the order in which Rust tries them.
+//!
+//! When a guard fails, Rust tries the next alternative that fits, with the values that it binds. With one arm for each
+//! way of binding, no later pass has to backtrack:
 //!
 //! ```text
-//! (Some((x, _) | (_, x)), y)       (Some((x, _)), y)
-//!                                  (Some((_, x)), y)
+//! Some((x, _) | (_, x)) if x > 0 => x       Some((x, _)) if x > 0 => x
+//!                                           Some((_, x)) if x > 0 => x
 //! ```
 //!
 //! The front end writes out guarded arms and rules with this, and so does the parser of terms.
@@ -20,7 +23,8 @@ use super::{LocalId, Pattern, PatternKind, Program, Span};
 pub struct Way {
     /// The patterns, with one alternative in the place of each or-pattern that binds a variable.
     pub patterns: Vec<Pattern>,
-    /// For an `if let`: variables of `patterns`, each with the earlier alternatives that it must not match.
+    /// For an `if let`: variables of `patterns`, each with the earlier alternatives that it must not match. The second
+    /// way of `(x, 0) | (0, x)` is `v @ (0, x)`, where `v` must not match `(_, 0)`.
     pub exclusions: Vec<(LocalId, Pattern)>,
 }
 

@@ -48,7 +48,7 @@ impl Order {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Place(usize);
 
-/// What an arm or an alternative has yet to match: patterns that test something, and then or-patterns.
+/// What an arm or an alternative has yet to match, as in `rustc`: first patterns that test something, and then or-patterns.
 type Candidate<'p> = Vec<(Place, &'p Pattern)>;
 
 /// What a pattern asks of the value at its place.
@@ -187,7 +187,8 @@ impl<'p> Lowering<'p> {
 /// The candidates that go on after each outcome of a test. `None` is the outcome that all its cases fail.
 type Branches<'p> = Map<Option<Case<'p>>, VecDeque<Candidate<'p>>>;
 
-/// The one outcome of `test` after which `case` can still hold, if there is just one.
+/// The one outcome of `test` after which `case` can still hold, if there is just one. After the test `0..=9`, the case
+/// `12` needs it to have failed. The case `5..=12` may hold either way, and so must wait for a later test.
 fn branch<'p>(test: Case<'p>, place: Place, case: Case<'p>, branches: &Branches) -> Option<Option<Case<'p>>> {
     match (test, case) {
         _ if test == case => Some(Some(case)),

@@ -5,7 +5,8 @@
 //! method of the integers needs only a variant of [`Arithmetic`], and a row for each form of it:
 //!
 //! ```text
-//! Arithmetic(RemEuclid, Panic): method("rem_euclid").divides().checked("checked_rem_euclid") => ..;
+//! Arithmetic(RemEuclid, Panic): method("rem_euclid").divides().checked("checked_rem_euclid")
+//!     => ty.fit(a.quotient(b)?).and(a.floored(b.abs()))?.1;
 //! ```
 //!
 //! The size checker takes its result for any value of the type, until `sizes/integers.rs` there states a fact about it.
