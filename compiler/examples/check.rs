@@ -10,7 +10,7 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use sized_rules_compiler::{front, generate};
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 use std::process::ExitCode;
 use std::time::Instant;
 

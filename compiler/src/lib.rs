@@ -1,4 +1,11 @@
-//! The compiler behind `#[sized_rules]`: tokens to a program, and a proved program to tokens.
+//! The compiler behind `#[sized_rules]`.
+//!
+//! ```text
+//! tokens --front--> Program --search and checker--> Proved --generate--> Rust code
+//!                      \--> on any error: the errors, and an outline of the module that keeps its users from adding more
+//! ```
+//!
+//! This crate is internal, and its interface changes in any release. Depend on `sized-rules`.
 
 #![forbid(unsafe_code)]
 
@@ -10,7 +17,7 @@ mod stack;
 
 use proc_macro2::TokenStream;
 use sized_rules_checker::prover::Log;
-use sized_rules_search::proof::prove_logging;
+use sized_rules_search::prove_logging;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// What `#[sized_rules(options)] item` expands to. Only a procedural macro may call this.

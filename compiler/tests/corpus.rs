@@ -6,7 +6,7 @@ use std::path::Path;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use sized_rules_compiler::front;
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 /// The modules in the files of a folder, each with its name and without our attribute.
 fn modules(folder: &str) -> Vec<(String, TokenStream)> {

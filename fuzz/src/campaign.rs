@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proc_macro2::TokenStream;
 use sized_rules_program::limits::{Failure, failing};
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 use crate::front;
 use crate::generate::{Genome, generate};

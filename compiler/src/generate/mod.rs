@@ -19,9 +19,9 @@ mod traversal;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use sized_rules_checker::proof::Proved;
 use sized_rules_program::collections::Set;
 use sized_rules_program::{DataId, Definition, ExprKind, FunctionId, SizeExpr};
-use sized_rules_search::proof::Proved;
 
 use crate::front::module::{Header, Module};
 use calls::Calls;

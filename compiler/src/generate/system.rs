@@ -5,9 +5,9 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
+use sized_rules_checker::proof::Proved;
 use sized_rules_program::{ConstructorId, DataId, Definition, FieldStyle, FunctionId, OpaqueId, Type};
 use sized_rules_rewrite::image::Image;
-use sized_rules_search::proof::Proved;
 
 use super::function::keep_alive;
 use super::names::{Layout, Names, angled, hidden, mention};

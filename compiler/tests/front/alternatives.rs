@@ -2,7 +2,7 @@
 
 use crate::{PRELUDE, front, lower_tokens};
 use sized_rules_program::{ExprKind, Program};
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 fn program(items: &str) -> Program {
     let (program, errors) = lower_tokens(format!("mod m {{ {PRELUDE} {items} }}").parse().unwrap());

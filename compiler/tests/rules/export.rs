@@ -2,7 +2,7 @@
 
 use super::with_program;
 use sized_rules_checker::prover::{Log, Topic};
-use sized_rules_search::proof::prove_logging;
+use sized_rules_search::prove_logging;
 
 /// The scripts on `topic` that the proof of a module logs for `f`, and that our solver found unsatisfiable.
 fn claims(topic: Topic, items: &str) -> Vec<String> {

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use sized_rules_program::Program;
 use sized_rules_program::limits::{Failure, Limit, Uses, failing};
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 use crate::{assert_proved, assert_refused, with_program};
 

@@ -15,7 +15,7 @@ use sized_rules_checker::oracle::Oracle;
 use sized_rules_compiler::front;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{Expr, FunctionId, Pattern, Program};
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 const PRELUDE: &str = "
     #[derive(PartialOrd)] pub enum Nat { Z, S(Nat) }

@@ -2,7 +2,7 @@
 
 use crate::front;
 use quote::ToTokens;
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 #[test]
 fn each_example_gets_its_headline() {

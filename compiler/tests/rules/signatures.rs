@@ -2,7 +2,7 @@
 
 use crate::{FIRST, assert_proved, assert_refused, errors, with_program};
 use sized_rules_program::SizeNotation;
-use sized_rules_search::proof::prove;
+use sized_rules_search::prove;
 
 /// Checks that the first signature is true of the function, and the second not.
 #[track_caller]

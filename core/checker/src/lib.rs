@@ -5,6 +5,7 @@
 pub mod confluence;
 pub mod coverage;
 pub mod oracle;
+pub mod proof;
 pub mod prover;
 pub mod sizes;
 mod skeleton;

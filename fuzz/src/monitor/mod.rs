@@ -9,10 +9,10 @@ mod sample;
 mod strategies;
 mod value;
 
+use sized_rules_checker::proof::Proved;
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::{Arrow, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
 use sized_rules_rewrite::{Fuel, Host, Rewriter, Term};
-use sized_rules_search::proof::Proved;
 
 use crate::random::Random;
 use evaluate::Evaluator;

@@ -38,8 +38,8 @@ impl<'p> Derivation<'p> {
     }
 
     /// Types a native call of a function by its signature alone, and gives the result.
-    pub fn of_signature(program: &'p Program, id: FunctionId) -> (Self, Value<'p>) {
-        let mut checker = Checker::new(program, id, Task::Sizes, Terms::Closed, &Log::OFF);
+    pub fn of_signature(program: &'p Program, id: FunctionId, log: &Log) -> (Self, Value<'p>) {
+        let mut checker = Checker::new(program, id, Task::Sizes, Terms::Closed, log);
         let (fn_type, _) = checker.enter_function();
         let result = checker.open_result(&fn_type, &program[id].result);
         (Derivation { checker, scope: fn_type.frame.scope, steps: STEPS_PER_FUNCTION }, result)
@@ -101,6 +101,12 @@ impl<'p> Derivation<'p> {
     /// What the brackets of `sized` say of `value`.
     pub fn brackets(&mut self, sized: &SizedType, value: &Value<'p>) -> Formula {
         Formula::and(self.checker.brackets(sized, value, self.scope))
+    }
+
+    /// Whether the solver proves what the brackets of `sized` say of `value`.
+    pub(crate) fn has_type(&mut self, value: &Value<'p>, sized: &SizedType) -> bool {
+        let goal = self.brackets(sized, value);
+        self.decide(&self.context().path().clone(), &goal) == Verdict::Valid
     }
 
     /// Whether the solver proves an obligation.

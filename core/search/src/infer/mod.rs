@@ -12,10 +12,11 @@ mod signatures;
 mod syntax;
 mod weights;
 
-pub use closed_forms::closed_form;
+pub use closed_forms::solve_for_result;
 use dimensions::Slots;
 use ranking::{Effort, Measures};
 pub use signatures::preconditions::{Demands, demands};
+use sized_rules_checker::proof::closed_forms as closed;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Group, Precedence};
 use sized_rules_program::collections::Set;
@@ -33,8 +34,8 @@ pub struct Inference<'a> {
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
     summarized: Vec<bool>,
-    /// For each function, whether its [`closed_form`] may replace its definition.
-    pub skippable: Vec<bool>,
+    /// For each function, whether its closed form may replace its definition.
+    replaceable: Vec<bool>,
 }
 
 impl<'a> Inference<'a> {
@@ -44,9 +45,9 @@ impl<'a> Inference<'a> {
         for (position, group) in precedence.groups.iter().enumerate() {
             inference.annotate(position);
             let only_numbers =
-                |id: &FunctionId| written[*id].params().iter().all(|param| closed_forms::is_number(written, &param.ty));
+                |id: &FunctionId| written[*id].params().iter().all(|param| closed::is_number(written, &param.ty));
             if !inference.summarized[position]
-                && group.functions.iter().any(|id| inference.skippable[id.0] && only_numbers(id))
+                && group.functions.iter().any(|id| inference.replaceable[id.0] && only_numbers(id))
             {
                 inference.summarize_if_exact(position);
             }
@@ -63,11 +64,11 @@ impl<'a> Inference<'a> {
     }
 
     fn start(written: &'a Program, precedence: &'a Precedence, demands: &'a Demands) -> Self {
-        let (summarized, skippable) =
-            (vec![false; precedence.groups.len()], closed_forms::skippable(written, precedence));
+        let (summarized, replaceable) =
+            (vec![false; precedence.groups.len()], closed::replaceable(written, precedence));
         let mut program = written.clone();
         demands.iter().for_each(|(id, signature)| program.functions[id.0].signature = Some(signature.clone()));
-        Inference { written, precedence, demands, program, summarized, skippable }
+        Inference { written, precedence, demands, program, summarized, replaceable }
     }
 
     /// The program with what has been inferred so far.
@@ -92,7 +93,10 @@ impl<'a> Inference<'a> {
         let functions = &self.precedence.groups[position].functions;
         let before: Vec<_> = functions.iter().map(|&id| self.program[id].signature.clone()).collect();
         self.summarize(functions);
-        if functions.iter().all(|&id| !self.skippable[id.0] || closed_form(&self.program, id).is_none()) {
+        if functions
+            .iter()
+            .all(|&id| !self.replaceable[id.0] || closed::of(&self.program, id, solve_for_result, &Log::OFF).is_none())
+        {
             functions.iter().zip(before).for_each(|(id, signature)| self.program.functions[id.0].signature = signature);
             self.summarized[position] = false;
         }
@@ -236,7 +240,7 @@ impl<'a> Inference<'a> {
     }
 
     fn with_program(&self, program: Program) -> Self {
-        Inference { program, summarized: self.summarized.clone(), skippable: self.skippable.clone(), ..*self }
+        Inference { program, summarized: self.summarized.clone(), replaceable: self.replaceable.clone(), ..*self }
     }
 
     /// Goes on with `program`, which has more measures, if one that falls can be made of them.

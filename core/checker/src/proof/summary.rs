@@ -1,6 +1,9 @@
 //! What was proved of a function, in a form that can be pasted back as its annotations.
+//!
+//! For `fn half(x: Nat) -> Nat`, it is "Proved to terminate:" and a block with `#[sig(fn(Nat[x]) -> Nat[x / 2])]` and
+//! `#[decreases(x)]`. Each inferred `#[measure]` that those mention follows in a block of its own.
 
-use sized_rules_checker::sizes::Precedence;
+use crate::sizes::Precedence;
 use sized_rules_program::collections::Set;
 use sized_rules_program::{Definition, FunctionId, MeasureId, Program, SizeNotation, Subject};
 

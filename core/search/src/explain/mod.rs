@@ -1,9 +1,20 @@
-//! From failed obligations to messages: a loop if one can be shown, and a cure if the checker confirms one.
+//! From failed obligations to messages. For each group of functions that fails, the first of these that works is shown:
+//!
+//! | what | example |
+//! | --- | --- |
+//! | a loop, if [`Finder`] can show one | `f` does not terminate: `f(0)` leads back to the same call |
+//! | a cure, if the checker confirms one | cannot prove that `f` terminates; this is proved with `#[decreases(n - i)]` |
+//! | the sizes that break the proof, with advice | cannot prove that `f` terminates: the measure can go from 2 to 2 |
 
-use super::advice;
-use super::size_errors::{Cause, SizeError};
+mod advice;
+mod counterexample;
+mod size_errors;
+
+pub use size_errors::SizeError;
+
 use crate::infer::Inference;
 use crate::loops::Finder;
+use size_errors::Cause;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Precedence};
 use sized_rules_program::diagnostic::Diagnostic;
@@ -13,7 +24,7 @@ use sized_rules_program::{Definition, FunctionId, Program, SizeNotation};
 const MOST_CURES: usize = 4;
 
 /// The errors of a program's groups, taken callees first.
-pub struct Failures<'a> {
+struct Failures<'a> {
     written: &'a Program,
     program: &'a Program,
     precedence: &'a Precedence,
@@ -21,24 +32,25 @@ pub struct Failures<'a> {
     /// For each group so far, whether it rests on a function that the front end has refused.
     unfounded: Vec<bool>,
     cures: usize,
-    pub diagnostics: Vec<Diagnostic>,
+    diagnostics: Vec<Diagnostic>,
 }
 
-impl<'a> Failures<'a> {
-    pub fn new(written: &'a Program, program: &'a Program, precedence: &'a Precedence) -> Self {
-        Failures {
-            written,
-            program,
-            precedence,
-            finder: None,
-            unfounded: Vec::new(),
-            cures: 0,
-            diagnostics: Vec::new(),
-        }
-    }
+/// The messages for the `errors` of each group. `program` is `written` with its inferred annotations.
+pub fn size_errors(
+    written: &Program,
+    program: &Program,
+    precedence: &Precedence,
+    errors: Vec<Vec<SizeError>>,
+) -> Vec<Diagnostic> {
+    let (unfounded, diagnostics) = (Vec::new(), Vec::new());
+    let mut failures = Failures { written, program, precedence, finder: None, unfounded, cures: 0, diagnostics };
+    errors.into_iter().enumerate().for_each(|(position, errors)| failures.add(position, errors));
+    failures.diagnostics
+}
 
+impl Failures<'_> {
     /// Reports the errors of the group at `position`.
-    pub fn add(&mut self, position: usize, mut errors: Vec<SizeError>) {
+    fn add(&mut self, position: usize, mut errors: Vec<SizeError>) {
         let (program, group) = (self.program, &self.precedence.groups[position]);
         let is_unfounded = |id: &FunctionId| self.unfounded.get(self.precedence.group_of(*id)) == Some(&true);
         let unfounded = group.functions.iter().any(|&id| {
@@ -47,7 +59,8 @@ impl<'a> Failures<'a> {
         });
         self.unfounded.push(unfounded);
         if unfounded {
-            // What is missing may be just what the proof needed. A refused function stops the build by itself.
+            // The signature of the refused function may be just what the proof needed, so keep only the errors that no
+            // helper has a part in. The build fails in any case, on the front end's error.
             errors.retain(|error| matches!(&error.cause, Cause::Termination { helpers, .. } if helpers.is_empty()));
         }
         if errors.iter().any(SizeError::is_about_termination)
@@ -78,6 +91,7 @@ impl<'a> Failures<'a> {
                 && !matches!(written[*id].definition, Definition::Trusted)
         };
         let measured: Vec<_> = group.functions.iter().copied().filter(|&id| written[id].decreases.is_some()).collect();
+        // What to leave to inference: `None` for the written `#[decreases]`, or a function for its `#[sig]`.
         let mut suspects: Vec<Option<FunctionId>> = Vec::new();
         suspects.extend((error.is_about_termination() && !measured.is_empty()).then_some(None));
         let helpers = match &error.cause {

@@ -1,8 +1,7 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 
 use super::counterexample::{self, Counterexample};
-use sized_rules_checker::prover::Log;
-use sized_rules_checker::sizes::{self, Decrease, Group, Obligation, ObligationKind, Unproved};
+use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
 use sized_rules_program::collections::{Map, sort};
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
@@ -33,17 +32,9 @@ pub enum Cause {
     UnevenMeasures { other: FunctionId },
 }
 
-/// Checks a group, and gives its first few errors.
-pub fn of(program: &Program, group: &Group, log: &Log) -> Vec<SizeError> {
-    let mut errors = Vec::new();
-    let mut report = |unproved: Unproved<'_, '_>| errors.push(SizeError::new(program, group, unproved));
-    let is_proved = sizes::check_group(program, group, log, Some(&mut report));
-    assert_eq!(is_proved, errors.is_empty());
-    errors
-}
-
 impl SizeError {
-    fn new(program: &Program, group: &Group, unproved: Unproved<'_, '_>) -> SizeError {
+    /// The error for what the checker could not prove of `group`.
+    pub fn new(program: &Program, group: &Group, unproved: Unproved<'_, '_>) -> SizeError {
         match unproved {
             Unproved::Obligation(derivation, Obligation { kind, span, claim, path, goal, result, env }, verdict) => {
                 let cause = match kind {

@@ -1,0 +1,168 @@
+//! Results that a proved signature fixes as arithmetic, so that the recursion can be skipped.
+//!
+//! ```text
+//! #[sig(fn(Nat[a], Nat[b]) -> Nat[a + b])]
+//! fn plus(x: Nat, y: Nat) -> Nat { match x { Z => y, S(x) => S(plus(x, y)) } }        has the closed form  x + y
+//! ```
+
+use crate::prover::Log;
+use crate::sizes::{Derivation, Precedence};
+use sized_rules_program::collections::Set;
+use sized_rules_program::{
+    Arithmetic, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive, Program,
+    SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
+};
+
+/// Whether a value of this type *is* its size.
+pub fn is_number(program: &Program, ty: &Type) -> bool {
+    matches!(ty, Type::Bool | Type::Int(_)) || matches!(ty, Type::Data(id, _) if program.nat_shape(*id).is_some())
+}
+
+/// For each function, whether skipping its recursion can hide no panic but an overflow of the result itself.
+pub fn replaceable(program: &Program, precedence: &Precedence) -> Vec<bool> {
+    let mut effects: Vec<Effects> = Vec::new();
+    for (position, group) in precedence.groups.iter().enumerate() {
+        let mut own = Effects::default();
+        for &id in &group.functions {
+            own.read(&program[id]);
+            let groups = precedence.callees(id).iter().map(|&callee| precedence.group_of(callee));
+            groups.filter(|&other| other != position).for_each(|other| own.include(&effects[other]));
+        }
+        effects.push(own);
+    }
+    let is_replaceable = |id: FunctionId| {
+        let (result, group) = (&program[id].result, precedence.group_of(id));
+        let Effects { may_panic, sums, tests_sums } = &effects[group];
+        // In `len(rest) + 1`, the sum is unsigned and goes only into the result. So if it overflows, the result would too.
+        let is_part_of_result = |ty: &Type| !tests_sums && ty == result && matches!(ty, Type::Int(int) if !int.signed);
+        precedence.groups[group].recursive
+            && is_number(program, result)
+            && !may_panic
+            && sums.iter().all(is_part_of_result)
+    };
+    program.function_ids().map(is_replaceable).collect()
+}
+
+/// What some functions, and those that they call, do that arithmetic on sizes would not.
+#[derive(Default)]
+struct Effects {
+    /// Whether they may panic other than by the overflow of a sum. Any other work on integers counts as that.
+    may_panic: bool,
+    /// The types at which they add.
+    sums: Set<Type>,
+    /// Whether a sum may go where it can be tested, as in `(f(n) + 1, true) == pair` or `is_zero(f(n) + 1)`.
+    tests_sums: bool,
+}
+
+impl Effects {
+    fn include(&mut self, other: &Effects) {
+        self.may_panic |= other.may_panic;
+        self.sums.extend(other.sums.iter().cloned());
+        self.tests_sums |= other.tests_sums;
+    }
+
+    fn read(&mut self, function: &Function) {
+        self.may_panic |= function.partial
+            || !matches!(function.definition, Definition::Rules(_) | Definition::Body(_))
+            || function.params().iter().any(|param| matches!(param.ty, Type::Int(_) | Type::Function(..)));
+        let holds_integer = |expr: &Expr| expr.ty.mentions(&|ty| matches!(ty, Type::Int(_)));
+        // Parameters and the variables of patterns hold no sum, as long as none is passed to a function or matched.
+        let mut computed = Set::<LocalId>::new();
+        function.walk(&mut |expr| {
+            let may_hold_sum = |expr: &Expr| match expr.kind {
+                ExprKind::Literal(_) => false,
+                ExprKind::Local(local) => computed.contains(&local) && holds_integer(expr),
+                _ => holds_integer(expr),
+            };
+            match &expr.kind {
+                ExprKind::Primitive(Primitive::Arithmetic(Arithmetic::Add, Overflow::Panic), _) => {
+                    self.sums.insert(expr.ty.clone());
+                }
+                ExprKind::Primitive(_, operands) => {
+                    self.may_panic |= operands.iter().any(|operand| matches!(operand.ty, Type::Int(_)));
+                    self.tests_sums |= operands.iter().any(may_hold_sum);
+                }
+                ExprKind::Call(_, _, arguments) => self.tests_sums |= arguments.iter().any(may_hold_sum),
+                ExprKind::Match(scrutinee, _) => self.may_panic |= holds_integer(scrutinee),
+                ExprKind::Construct(_, fields) => self.may_panic |= fields.iter().any(holds_integer),
+                ExprKind::Panic(_) => self.may_panic = true,
+                ExprKind::Let(local, ..) => computed.extend([*local]),
+                ExprKind::Closure(params, _) => computed.extend(params.iter().copied()),
+                ExprKind::Local(_)
+                | ExprKind::Literal(_)
+                | ExprKind::Tuple(_)
+                | ExprKind::Field(..)
+                | ExprKind::Apply(..) => {}
+            }
+        });
+    }
+}
+
+/// Guesses a bracket that gives a function's result outright, such as `[a + b]` for `-> Nat[r] ensures r - b == a`.
+pub type Solve = fn(&Program, FunctionId) -> Option<SizeIndex>;
+
+/// The result of a function, if its signature fixes it. It is written over the [positions](Subject::Position) of parameters
+/// that are [numbers](is_number), with no measure or quantifier. A `bool` counts as 0 or 1.
+pub fn of(program: &Program, id: FunctionId, solve: Solve, log: &Log) -> Option<SizeExpr> {
+    let function = &program[id];
+    let arrow = &function.signature.as_ref()?.arrow;
+    let index = match &arrow.result {
+        SizedType::Indexed(_, SizeIndex::Binds(_), _) => {
+            solve(program, id).filter(|index| follows(program, id, index, log))?
+        }
+        SizedType::Indexed(_, index, _) => index.clone(),
+        _ => return None,
+    };
+    let mut expr = match index {
+        SizeIndex::Compares(Comparison::Eq, expr) if function.result != Type::Bool => expr,
+        SizeIndex::Truth(test) => SizeExpr::If(test.into(), SizeExpr::Constant(1).into(), SizeExpr::Constant(0).into()),
+        _ => return None,
+    };
+    let position = |subject: Subject| match subject {
+        Subject::Position(position) => Some(position),
+        Subject::Variable(var) => arrow
+            .params
+            .iter()
+            .position(|sized| matches!(sized, SizedType::Indexed(_, index, _) if *index == SizeIndex::Binds(var))),
+    };
+    let mut is_arithmetic = true;
+    SizeTerm::Expr(&mut expr).visit(&mut |term| match term {
+        SizeTerm::Expr(SizeExpr::Size(subject)) | SizeTerm::Formula(SizeFormula::Holds(subject)) => {
+            match position(*subject).filter(|&position| is_number(program, &function.locals[position].ty)) {
+                Some(position) => *subject = Subject::Position(position),
+                None => is_arithmetic = false,
+            }
+        }
+        SizeTerm::Expr(SizeExpr::Measure(..))
+        | SizeTerm::Formula(SizeFormula::Exists(..) | SizeFormula::Forall(..)) => is_arithmetic = false,
+        _ => {}
+    });
+    is_arithmetic.then_some(expr)
+}
+
+/// Whether the signature of a function implies this bracket on its result.
+fn follows(program: &Program, id: FunctionId, index: &SizeIndex, log: &Log) -> bool {
+    let (mut derivation, result) = Derivation::of_signature(program, id, log);
+    derivation.has_type(&result, &SizedType::Indexed(Box::new(SizedType::Any), index.clone(), program[id].span))
+}
+
+/// The closed `forms` that hold on terms too. A function that computes with integers, or calls one that does, has none:
+/// `(u8::MAX + 1) - 1` is stuck, although its value would fit.
+pub(super) fn on_terms(program: &Program, mut forms: Vec<Option<SizeExpr>>) -> Vec<Option<SizeExpr>> {
+    if forms.iter().all(Option::is_none) {
+        return forms;
+    }
+    let (mut callers, mut unusable) = (vec![Vec::new(); forms.len()], Vec::new());
+    for id in program.function_ids() {
+        program[id].walk(&mut |expr| match expr.kind {
+            ExprKind::Call(callee, ..) => callers[callee.0].push(id),
+            ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
+            _ => {}
+        });
+    }
+    while let Some(id) = unusable.pop() {
+        forms[id.0] = None;
+        unusable.append(&mut callers[id.0]);
+    }
+    forms
+}
