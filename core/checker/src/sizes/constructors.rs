@@ -164,25 +164,6 @@ impl<'p> Checker<'p> {
         (fields, inhabited.and(Formula::and(evidence)))
     }
 
-    /// Whether the way down to a recursive field passes a value of a sized type, which may have no member.
-    fn may_be_cut_off(&self, id: ConstructorId, instance: &Instance<'p>) -> bool {
-        let program = self.program;
-        let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
-        let mut pending: Vec<_> =
-            program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
-        let mut seen = Set::new();
-        while let Some(ty) = pending.pop() {
-            match &ty {
-                _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}
-                Type::Param(_) => return true,
-                Type::Data(data, _)
-                    if program[*data].is_recursive() && program[*data].family == program[id.data].family => {}
-                _ => pending.extend(program.product_fields(&ty).unwrap_or_else(|| ty.arguments().to_vec())),
-            }
-        }
-        false
-    }
-
     /// The values of a type parameter that `value` holds, where `declared` is its type with the parameters left open.
     pub fn values_of_param(&mut self, param: usize, declared: &Type, value: &Value<'p>) -> Elements<'p> {
         let wanted = Type::Param(param);
