@@ -16,10 +16,9 @@
 mod explain;
 mod infer;
 pub mod loops;
-mod sorted;
 
 use explain::SizeError;
-use infer::{Demands, Inference};
+use infer::{Inference, Precondition};
 use sized_rules_checker::proof::{Problem, Proof, Proved};
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::Precedence;
@@ -51,17 +50,18 @@ enum OnFailure {
 
 /// Tries the problem as it is, then with copies of its generic helpers, then with preconditions on private functions.
 fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Result<Proved, Vec<Diagnostic>> {
-    let mut attempt = Attempt::new(problem, &Demands::new(), log);
+    let mut attempt = Attempt::new(problem, &[], log);
     let with_instances = problem.with_instances(&attempt.failing());
     if let Some(problem) = &with_instances {
-        attempt = attempt.or(Attempt::new(problem, &Demands::new(), log));
+        attempt = attempt.or(Attempt::new(problem, &[], log));
     }
     if !attempt.failing().is_empty() {
         // A call of `append::<Tree>` is checked against its copy, but runs `append`. So `append` may get no precondition.
         let problem = attempt.problem;
-        let demands = infer::demands(problem.program(), &attempt.precedence, &attempt.failing(), problem.copied());
-        if !demands.is_empty() {
-            attempt = attempt.or(Attempt::new(problem, &demands, log));
+        let preconditions =
+            infer::preconditions(problem.program(), &attempt.precedence, &attempt.failing(), problem.copied());
+        if !preconditions.is_empty() {
+            attempt = attempt.or(Attempt::new(problem, &preconditions, log));
         }
     }
     if on_failure == OnFailure::Stop && !attempt.failing().is_empty() {
@@ -89,9 +89,9 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(problem: &'a Problem<'a>, demands: &Demands, log: &'a Log) -> Self {
+    fn new(problem: &'a Problem<'a>, preconditions: &[Precondition], log: &'a Log) -> Self {
         let precedence = Precedence::new(problem.program());
-        let mut inference = Inference::run(problem.program(), &precedence, demands);
+        let mut inference = Inference::run(problem.program(), &precedence, preconditions);
         let mut proof = Proof::new(problem, inference.program(), log);
         // To see that the guards `less(x, y)` and `at_least(x, y)` exclude each other takes signatures that no call needed.
         while !proof.case_errors().is_empty() && inference.summarize(&proof.undecided_guards) {

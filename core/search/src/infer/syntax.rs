@@ -1,10 +1,57 @@
-//! Polyhedra and rows as annotations that read well.
+//! Builds annotations, and words rows and polyhedra as annotations that read well.
+//!
+//! ```text
+//! over the dimensions a, b, out      as a formula
+//! [0, 1, -1, -1] >= 0                out <= a - b
+//! [-1, 1, -1, 0] >= 0                a > b
+//! [0, 1, 0, 0] >= 0                  nothing, if `a` is unsigned
+//! ```
 
-use super::dimensions::Slot;
-use super::polyhedra::Constraints;
+use super::polyhedra::Polyhedron;
 use super::polyhedra::rows::{self, Row};
+use super::space::Dimension;
 use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{Comparison, SizeExpr, SizeFormula};
+use sized_rules_program::{Arrow, Comparison, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span};
+
+/// A function type with no `requires` and no `ensures`.
+pub fn arrow(params: Vec<SizedType>, result: SizedType) -> Arrow {
+    Arrow { params, result, requires: None, ensures: None }
+}
+
+/// The position of the parameter that `var` names as a whole.
+pub fn param_named(arrow: &Arrow, var: SizeVar) -> Option<usize> {
+    arrow
+        .params
+        .iter()
+        .position(|sized| matches!(sized, SizedType::Indexed(_, SizeIndex::Binds(own), _) if *own == var))
+}
+
+/// Turns `T` into `T[index]`.
+pub fn add_bracket(sized: &mut SizedType, index: SizeIndex, span: Span) {
+    *sized = SizedType::Indexed(Box::new(std::mem::replace(sized, SizedType::Any)), index, span);
+}
+
+/// Replaces or removes each bracket outside function types, innermost first. A `(_, _)` that is left becomes `_`.
+pub fn rewrite_brackets(sized: &mut SizedType, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
+    *sized = match std::mem::replace(sized, SizedType::Any) {
+        SizedType::Indexed(mut inner, index, span) => {
+            rewrite_brackets(&mut inner, change);
+            match change(index, span) {
+                Some((index, span)) => SizedType::Indexed(inner, index, span),
+                None => *inner,
+            }
+        }
+        mut other => {
+            if let SizedType::Fields(parts) | SizedType::Arguments(parts) = &mut other {
+                parts.iter_mut().for_each(|part| rewrite_brackets(part, change));
+                if parts.iter().all(|part| *part == SizedType::Any) {
+                    return;
+                }
+            }
+            other
+        }
+    };
+}
 
 /// `if test { then } else { otherwise }`.
 pub fn conditional(test: SizeFormula, then: SizeExpr, otherwise: SizeExpr) -> SizeExpr {
@@ -12,11 +59,11 @@ pub fn conditional(test: SizeFormula, then: SizeExpr, otherwise: SizeExpr) -> Si
 }
 
 /// The sum of multiples of `terms`, plus a constant, with what is added before what is taken away.
-pub fn sum(terms: impl Iterator<Item = (i128, SizeExpr)>, constant: i128) -> SizeExpr {
-    let scaled = |(factor, expr): (i128, SizeExpr)| {
-        (factor < 0, if factor.abs() == 1 { expr } else { SizeExpr::Scale(factor.abs(), Box::new(expr)) })
-    };
-    let mut parts: Vec<_> = terms.filter(|(factor, _)| *factor != 0).map(scaled).collect();
+pub fn sum(terms: Vec<(i128, SizeExpr)>, constant: i128) -> SizeExpr {
+    let mut parts = Vec::new();
+    for (factor, expr) in terms.into_iter().filter(|(factor, _)| *factor != 0) {
+        parts.push((factor < 0, if factor.abs() == 1 { expr } else { SizeExpr::Scale(factor.abs(), Box::new(expr)) }));
+    }
     if parts.is_empty() {
         return SizeExpr::Constant(constant);
     }
@@ -33,42 +80,46 @@ pub fn sum(terms: impl Iterator<Item = (i128, SizeExpr)>, constant: i128) -> Siz
     })
 }
 
-/// A slot as a number.
-pub fn size(slot: &Slot) -> SizeExpr {
-    if slot.is_truth() {
-        conditional(SizeFormula::Holds(slot.subject), SizeExpr::Constant(1), SizeExpr::Constant(0))
+/// A dimension as a number: a `bool` is `if b { 1 } else { 0 }`.
+pub fn size(dimension: &Dimension) -> SizeExpr {
+    if dimension.is_truth() {
+        conditional(SizeFormula::Holds(dimension.subject), SizeExpr::Constant(1), SizeExpr::Constant(0))
     } else {
-        slot.expr()
+        dimension.expr()
     }
 }
 
-/// A row as an expression over `slots`.
-pub fn expr(row: &[i128], slots: &[Slot]) -> SizeExpr {
-    sum(row[1..].iter().copied().zip(slots.iter().map(size)), row[0])
+/// A row as an expression over `space`.
+pub fn expr(row: &[i128], space: &[Dimension]) -> SizeExpr {
+    sum(row[1..].iter().copied().zip(space.iter().map(size)).collect(), row[0])
 }
 
-/// Whether the ranges of the slots alone make `row` at least 0.
-pub fn is_obvious(row: &[i128], slots: &[Slot]) -> bool {
-    let least = row[1..].iter().zip(slots).try_fold(row[0], |sum, (&factor, slot)| match factor {
+/// Whether the ranges of the dimensions alone make `row` at least 0.
+fn is_obvious(row: &[i128], space: &[Dimension]) -> bool {
+    let least = row[1..].iter().zip(space).try_fold(row[0], |sum, (&factor, dimension)| match factor {
         0 => Some(sum),
-        _ => sum.checked_add(factor.checked_mul(if factor > 0 { slot.range.0 } else { slot.range.1 }?)?),
+        _ => sum.checked_add(factor.checked_mul(if factor > 0 { dimension.range.0 } else { dimension.range.1 }?)?),
     });
     least.is_some_and(|least| least >= 0)
 }
 
-/// That `row` is 0 (for [`Comparison::Eq`]) or at least 0, with a result on the left, or else its first variable.
-pub fn atom(row: &[i128], comparison: Comparison, slots: &[Slot]) -> SizeFormula {
+/// That `row` is 0 (for [`Comparison::Eq`]) or at least 0, with a result on the left, or else its first dimension.
+pub fn atom(row: &[i128], comparison: Comparison, space: &[Dimension]) -> SizeFormula {
     let Some(last) = (1..row.len()).rfind(|&index| row[index] != 0) else {
         return SizeFormula::Constant(row[0] == 0 || (row[0] > 0 && comparison != Comparison::Eq));
     };
-    if slots[last - 1].is_truth() && rows::divisor(&row[1..last]) == 0 {
-        let holds = SizeFormula::Holds(slots[last - 1].subject);
-        return if row[0] == 0 && (comparison == Comparison::Eq || row[last] < 0) { not(holds) } else { holds };
+    if space[last - 1].is_truth() && rows::divisor(&row[1..last]) == 0 {
+        let holds = SizeFormula::Holds(space[last - 1].subject);
+        return if row[0] == 0 && (comparison == Comparison::Eq || row[last] < 0) {
+            SizeFormula::Not(Box::new(holds))
+        } else {
+            holds
+        };
     }
     let strict = comparison != Comparison::Eq && row[0] == -1;
     let mut row = row.to_vec();
     row[0] += i128::from(strict);
-    let last = if slots[last - 1].is_result { last } else { (1..last).find(|&index| row[index] != 0).unwrap_or(last) };
+    let last = if space[last - 1].is_result { last } else { (1..last).find(|&index| row[index] != 0).unwrap_or(last) };
     let comparison = match (comparison, row[last] > 0, strict) {
         (Comparison::Eq, ..) => Comparison::Eq,
         (_, true, false) => Comparison::Ge,
@@ -78,36 +129,32 @@ pub fn atom(row: &[i128], comparison: Comparison, slots: &[Slot]) -> SizeFormula
     };
     let row = if row[last] < 0 { rows::negated(&row) } else { row };
     // `out <= a - b` reads better than `out + b <= a`.
-    let stays = |index: usize| index > 0 && row[index] > 0 && slots[index - 1].is_result == slots[last - 1].is_result;
+    let stays = |index: usize| index > 0 && row[index] > 0 && space[index - 1].is_result == space[last - 1].is_result;
     let left: Row = (0..row.len()).map(|index| if stays(index) { row[index] } else { 0 }).collect();
     let right: Row = left.iter().zip(&row).map(|(left, whole)| left - whole).collect();
-    SizeFormula::Compare(expr(&left, slots), comparison, expr(&right, slots))
+    SizeFormula::Compare(expr(&left, space), comparison, expr(&right, space))
 }
 
-/// A negation.
-pub fn not(formula: SizeFormula) -> SizeFormula {
-    SizeFormula::Not(Box::new(formula))
+/// A union of polyhedra, without the constraints that every value meets.
+pub fn formula(cases: &[Polyhedron], space: &[Dimension]) -> SizeFormula {
+    let mut disjuncts = Vec::new();
+    for Polyhedron { constraints, .. } in cases {
+        let mut atoms: Vec<_> = constraints.equalities.iter().map(|row| atom(row, Comparison::Eq, space)).collect();
+        for row in constraints.inequalities.iter().filter(|row| !is_obvious(row, space)) {
+            atoms.push(atom(row, Comparison::Ge, space));
+        }
+        match connect(atoms, true, SizeFormula::And) {
+            always @ SizeFormula::Constant(true) => return always,
+            disjunct => disjuncts.push(disjunct),
+        }
+    }
+    connect(disjuncts, false, SizeFormula::Or)
 }
 
-/// The conjuncts of a polyhedron, without those that every value of the slots meets.
-pub fn conjuncts(cell: &Constraints, slots: &[Slot]) -> Vec<SizeFormula> {
-    let equalities = cell.equalities.iter().map(|row| atom(row, Comparison::Eq, slots));
-    let inequalities = cell.inequalities.iter().filter(|row| !is_obvious(row, slots));
-    equalities.chain(inequalities.map(|row| atom(row, Comparison::Ge, slots))).collect()
-}
-
-/// A union of polyhedra.
-pub fn formula<'a>(cells: impl Iterator<Item = &'a Constraints>, slots: &[Slot]) -> SizeFormula {
-    let connect =
-        |mut parts: Vec<SizeFormula>, empty: bool, join: fn(Vec<SizeFormula>) -> SizeFormula| match parts.len() {
-            0 => SizeFormula::Constant(empty),
-            1 => parts.remove(0),
-            _ => join(parts),
-        };
-    let cases: Vec<_> = cells.map(|cell| connect(conjuncts(cell, slots), true, SizeFormula::And)).collect();
-    if cases.contains(&SizeFormula::Constant(true)) {
-        SizeFormula::Constant(true)
-    } else {
-        connect(cases, false, SizeFormula::Or)
+fn connect(mut parts: Vec<SizeFormula>, empty: bool, join: fn(Vec<SizeFormula>) -> SizeFormula) -> SizeFormula {
+    match parts.len() {
+        0 => SizeFormula::Constant(empty),
+        1 => parts.remove(0),
+        _ => join(parts),
     }
 }

@@ -9,7 +9,7 @@
 //! ```
 
 use super::machine::{Heap, Object, ValueId};
-use crate::sorted::{self, Map};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
     Definition, ExprKind, Function, FunctionId, IntType, Literal, Pattern, PatternKind, Program, Scalar, Type,
 };
@@ -36,9 +36,9 @@ pub fn parameter_types(function: &Function) -> Vec<Type> {
     function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect()
 }
 
-/// The constants written in some functions, where their behaviour is likely to change. They are sorted.
+/// The constants written in some functions, where their behaviour is likely to change.
 #[derive(Default)]
-pub struct Constants(Vec<Literal>);
+pub struct Constants(Set<Literal>);
 
 impl Constants {
     pub fn of(program: &Program, functions: &[FunctionId]) -> Self {
@@ -48,7 +48,7 @@ impl Constants {
                 rules.iter().flat_map(|rule| &rule.patterns).for_each(|pattern| constants.collect(pattern));
             }
             function.walk(&mut |expr| match &expr.kind {
-                ExprKind::Literal(literal) => constants.add(literal),
+                ExprKind::Literal(literal) => _ = constants.0.insert(literal.clone()),
                 ExprKind::Match(_, arms) => arms.iter().for_each(|arm| constants.collect(&arm.pattern)),
                 _ => {}
             });
@@ -56,32 +56,23 @@ impl Constants {
         constants
     }
 
-    fn add(&mut self, literal: &Literal) {
-        sorted::insert(&mut self.0, literal.clone());
-    }
-
     fn collect(&mut self, pattern: &Pattern) {
         match &pattern.kind {
-            PatternKind::Literal(literal) => self.add(literal),
-            PatternKind::Range(low, high) => low.iter().chain(high).for_each(|end| self.add(end)),
+            PatternKind::Literal(literal) => _ = self.0.insert(literal.clone()),
+            PatternKind::Range(low, high) => self.0.extend(low.iter().chain(high).cloned()),
             _ => pattern.parts().iter().for_each(|part| self.collect(part)),
         }
     }
 
-    /// A few numbers in the source that are not next to zero, each with its neighbours, in ascending order.
-    pub fn numbers(&self) -> Vec<i128> {
+    /// A few numbers in the source that are not next to zero, each with its neighbours.
+    pub fn numbers(&self) -> Set<i128> {
         let numbers = self.0.iter().filter_map(|literal| match literal {
             Literal::Int(value) => Some(*value),
             Literal::Numeral(value) => Some(i128::from(*value)),
             _ => None,
         });
-        let mut found = Vec::new();
-        for number in numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS) {
-            for offset in [-1, 0, 1] {
-                sorted::insert(&mut found, number.saturating_add(offset));
-            }
-        }
-        found
+        let far = numbers.filter(|number| !(-2..=2).contains(number)).take(CONSTANTS);
+        far.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]).collect()
     }
 
     /// The constants of one size, for a type whose values are written as literals.
@@ -145,7 +136,7 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn new(constants: Constants) -> Self {
-        Self { constants, values: Map::default(), lists: Map::default(), allowance: 30_000 }
+        Self { constants, values: Map::new(), lists: Map::new(), allowance: 30_000 }
     }
 
     /// Lists with one value of each type, whose sizes add up to `size`.
@@ -167,7 +158,7 @@ impl Inputs {
             }
         }
         self.allowance = self.allowance.saturating_sub(lists.len());
-        self.lists.entry(key, || lists.into()).clone()
+        self.lists.entry(key).or_insert(lists.into()).clone()
     }
 
     fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Rc<[ValueId]> {
@@ -207,7 +198,7 @@ impl Inputs {
                 values.extend(literals.into_iter().map(|literal| heap.add(Object::Literal(literal, ty.clone()))));
             }
         }
-        self.values.entry(key, || values.into()).clone()
+        self.values.entry(key).or_insert(values.into()).clone()
     }
 
     /// A smallest value, if the type has a small one.

@@ -16,8 +16,8 @@
 use super::inputs::{self, Constants, Inputs};
 use super::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Scope, Stop, Strategy, ValueId};
 use super::{Extent, Loop, Reason, SHORT_RUN, run};
-use crate::sorted::Map;
 use sized_rules_program::budget::Budget;
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, Type};
 use std::collections::VecDeque;
 
@@ -29,7 +29,7 @@ const ROUNDS: u64 = 2;
 
 /// The loop that takes the fewest choices.
 pub fn search(heap: &mut Heap, group: &[FunctionId], constants: &Constants, steps: u64) -> Option<Loop> {
-    let (mut budget, mut sites) = (Budget::new(steps), Sites { group, known: Map::default() });
+    let (mut budget, mut sites) = (Budget::new(steps), Sites { group, known: Map::new() });
     let mut scripts: VecDeque<_> = group.iter().map(|function| (*function, Vec::new())).collect();
     let mark = heap.mark();
     while let Some((function, script)) = scripts.pop_front().filter(|_| budget.remaining() > 0) {
@@ -78,7 +78,7 @@ impl Cycle {
     fn classify(self, heap: &mut Heap, group: &[FunctionId], budget: &mut Budget) -> Option<Loop> {
         let extent = if self.closed {
             let mut input = self.calls[0].clone();
-            input.arguments = heap.rebuilt(&input.arguments, &mut Map::default());
+            input.arguments = heap.rebuilt(&input.arguments, &mut Map::new());
             let run = run::run(heap, group, input, SHORT_RUN);
             budget.charge(run.fuel_used);
             match &run.outcome {
@@ -337,7 +337,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     /// Whether `values` rewrite to an instance of `patterns`, whatever the unknowns are.
     fn is_instance(&mut self, values: &[ValueId], patterns: &[ValueId]) -> bool {
         self.frozen = true;
-        let (kept, mut images) = (self.fuel.remaining() / 2, Map::default());
+        let (kept, mut images) = (self.fuel.remaining() / 2, Map::new());
         // An argument that diverges must not take all the fuel.
         self.fuel.charge(kept);
         let mut pending: Vec<_> = values.iter().copied().zip(patterns.iter().copied()).rev().collect();
@@ -346,7 +346,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
                 self.tick()?;
                 let fits = match self.heap.get(pattern).clone() {
                     Object::Unknown(..) => {
-                        let image = *images.entry(self.heap.resolve(pattern), || value);
+                        let image = *images.entry(self.heap.resolve(pattern)).or_insert(value);
                         self.same(image, value)?
                     }
                     Object::Literal(literal, _) => self.within(value, (Some(&literal), Some(&literal)))?,

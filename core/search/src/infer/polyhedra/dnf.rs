@@ -1,62 +1,82 @@
-//! What the checker knows at a point, as a union of polyhedra. The union may be larger than the truth, never smaller.
+//! What the checker knows at a point, in disjunctive normal form: a union of polyhedra.
+//!
+//! ```text
+//! facts       x != 0,  y == x - 1,  k >= 5          asked about: x, y
+//! disjuncts   x >= 1 && y == x - 1,   x <= -1 && y == x - 1
+//! ```
+//!
+//! Facts that do not bear on the sizes asked about are left out, as are divisibility and quantifiers. So the union may be
+//! larger than the truth, never smaller. Between splits, intervals are propagated to rule out cases early.
 
-use super::rows::{self, Row};
+use super::rows::Row;
 use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_solver::{Formula, Linear, Var};
 
-/// Once a point has this many cubes, its remaining disjunctions are ignored.
-const MOST_CUBES: usize = 64;
+/// Once a point has this many disjuncts, its remaining disjunctions are ignored.
+const MOST_DISJUNCTS: usize = 64;
 
-/// A call whose result is not described yet: the sizes of its arguments, and then those of its result.
-pub struct OpenCall {
+/// A call to a function whose signature is still being inferred.
+pub struct PendingCall {
+    /// The sizes of its arguments, and then those of its result.
     pub sizes: Vec<Linear>,
+    /// The variables that stand for its result.
     pub results: Vec<Var>,
 }
 
 /// One conjunction of linear constraints, over variables of its own.
-pub struct Cube {
+pub struct Disjunct {
     /// The length of its rows.
     pub length: usize,
     pub constraints: Constraints,
     /// The sizes that were asked about.
     pub outputs: Vec<Row>,
-    /// The open calls that it depends on, by their index, with their sizes.
+    /// The pending calls that it depends on, by their index, with their sizes.
     pub calls: Vec<(usize, Vec<Row>)>,
     /// Whether some disjunctions were ignored.
-    pub is_rough: bool,
+    pub is_approximate: bool,
 }
 
-impl Cube {
-    /// The values that the outputs take.
-    pub fn image(&self, budget: &mut Budget) -> Bounded<Generators> {
-        self.constraints.generators(self.length, budget)?.map(&self.outputs, budget)
-    }
-}
-
-/// What to split into cubes.
-pub struct Question<'a> {
+/// What to split into disjuncts.
+pub struct Query<'a> {
     pub context: &'a Context,
     pub path: &'a Path,
     pub outputs: &'a [Linear],
-    pub calls: &'a [OpenCall],
+    pub calls: &'a [PendingCall],
 }
 
-/// The cubes of a path.
-pub fn cubes(question: &Question<'_>, budget: &mut Budget) -> Bounded<Vec<Cube>> {
-    let mut state = State { todo: relevant_facts(question), ..State::default() };
-    question.outputs.iter().for_each(|output| state.touch(output, question));
+/// The values that `outputs` take at the end of `path`, as polyhedra that are not empty, and whether some disjunctions
+/// were ignored.
+pub fn image(
+    context: &Context,
+    path: &Path,
+    outputs: &[Linear],
+    budget: &mut Budget,
+) -> Bounded<(Vec<Generators>, bool)> {
+    let (mut found, mut is_approximate) = (Vec::new(), false);
+    for disjunct in disjuncts(&Query { context, path, outputs, calls: &[] }, budget)? {
+        let points = disjunct.constraints.generators(disjunct.length, budget)?.map(&disjunct.outputs, budget)?;
+        found.extend((!points.is_empty()).then_some(points));
+        is_approximate |= disjunct.is_approximate;
+    }
+    Ok((found, is_approximate))
+}
+
+/// The disjuncts of a path.
+pub fn disjuncts(query: &Query<'_>, budget: &mut Budget) -> Bounded<Vec<Disjunct>> {
+    let mut state = State { todo: relevant_facts(query), ..State::default() };
+    query.outputs.iter().for_each(|output| state.touch(output, query));
     let mut pending = vec![state];
     let mut found = Vec::new();
     while let Some(mut state) = pending.pop() {
-        if !state.propagate(question, budget)? {
+        if !state.propagate(query, budget)? {
             continue;
         }
         let narrowest = (0..state.choices.len()).min_by_key(|&index| state.choices[index].len());
-        match narrowest.filter(|_| found.len() + pending.len() < MOST_CUBES) {
-            None => found.push(state.finish(question)),
+        match narrowest.filter(|_| found.len() + pending.len() < MOST_DISJUNCTS) {
+            None => found.push(state.finish(query)),
             Some(index) => {
                 for case in state.choices.remove(index).into_iter().rev() {
                     budget.spend(20 * (state.solved.len() + state.ranges.len() + state.choices.len()))?;
@@ -69,31 +89,39 @@ pub fn cubes(question: &Question<'_>, budget: &mut Budget) -> Bounded<Vec<Cube>>
 }
 
 /// The facts of the path that share variables with the outputs, however indirectly.
-fn relevant_facts(question: &Question<'_>) -> Vec<Formula> {
-    let variables = |sizes: &[Linear]| sizes.iter().flat_map(Linear::terms).map(|(var, _)| *var).collect::<Vec<_>>();
-    let facts: Vec<Formula> = question.path.facts().iter().flat_map(Formula::conjuncts).cloned().collect();
+fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
+    let mut facts = Vec::new();
+    query.path.facts().iter().for_each(|fact| facts.extend_from_slice(fact.conjuncts()));
+    // Each fact, call and definition links its variables together.
     let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect();
-    links.extend(question.calls.iter().map(|call| variables(&call.sizes)));
-    let mut pending = [variables(question.outputs), links.concat()].concat();
-    let mut seen = Set::new();
+    links.extend(query.calls.iter().map(|call| variables(&call.sizes)));
+    let (mut pending, mut seen) = ([variables(query.outputs), links.concat()].concat(), Set::new());
     while let Some(var) = pending.pop() {
-        for (_, definition) in question.context.definitions_of(var).filter(|(index, _)| seen.insert(*index)) {
+        for (_, definition) in query.context.definitions_of(var).filter(|(index, _)| seen.insert(*index)) {
             links.push(definition.free_vars());
             pending.extend(&links[links.len() - 1]);
         }
     }
-    let mut linked: Map<Var, Vec<usize>> = Map::new();
-    (0..links.len()).for_each(|index| links[index].iter().for_each(|var| linked.entry(*var).or_default().push(index)));
+    let mut links_of: Map<Var, Vec<usize>> = Map::new();
+    (0..links.len())
+        .for_each(|index| links[index].iter().for_each(|var| links_of.entry(*var).or_default().push(index)));
     let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect();
-    let mut pending = variables(question.outputs);
+    let mut pending = variables(query.outputs);
     while let Some(var) = pending.pop() {
-        for index in linked.remove(&var).unwrap_or_default() {
+        for index in std::mem::take(links_of.entry(var).or_default()) {
             if !std::mem::replace(&mut relevant[index], true) {
                 pending.extend(&links[index]);
             }
         }
     }
     facts.into_iter().zip(relevant).filter_map(|(fact, relevant)| relevant.then_some(fact)).collect()
+}
+
+/// Each occurrence of a variable in `sizes`.
+pub fn variables(sizes: &[Linear]) -> Vec<Var> {
+    let mut found = Vec::new();
+    sizes.iter().for_each(|size| found.extend(size.terms().iter().map(|(var, _)| *var)));
+    found
 }
 
 /// An interval, whose missing ends are infinite.
@@ -117,7 +145,7 @@ impl Range {
     }
 }
 
-/// A cube in the making.
+/// A disjunct in the making.
 #[derive(Clone, Default)]
 struct State {
     todo: Vec<Formula>,
@@ -125,45 +153,44 @@ struct State {
     choices: Vec<Vec<Formula>>,
     /// Variables that equations have removed, in terms of those that are left.
     solved: Vec<(Var, Linear)>,
-    /// Bounds on [primitive](split) forms.
+    /// Bounds on [normalized] forms.
     ranges: Vec<(Linear, Range)>,
-    touched: Vec<Var>,
-    definitions: Vec<usize>,
-    calls: Vec<usize>,
+    /// The variables met so far, and the definitions and the calls that they have brought in.
+    touched: Set<Var>,
+    definitions: Set<usize>,
+    calls: Set<usize>,
 }
 
-/// `expr` as `factor * form + constant`, where the form's coefficients are coprime and the first is positive.
-fn split(expr: &Linear) -> (i128, Linear) {
-    let form = expr.shifted(-expr.offset());
-    let first = form.terms()[0].1;
-    if first.abs() == 1 {
-        return (first, if first == 1 { form } else { form.times(-1) });
-    }
-    let factor = first.signum() * rows::divisor(&form.terms().iter().map(|(_, factor)| *factor).collect::<Vec<_>>());
-    let divided = form.terms().iter().map(|(var, coefficient)| Linear::var(*var).times(coefficient / factor));
-    (factor, divided.fold(Linear::constant(0), |sum, term| sum.plus(&term)))
+/// `expr` as `factor * form + constant`, where the form's coefficients are coprime and the first is positive. So
+/// `4y - 2x + 1` is `-2 * (x - 2y) + 1`, and shares its interval with `x - 2y`.
+fn normalized(expr: &Linear) -> (i128, Linear) {
+    let mut form = expr.shifted(-expr.offset());
+    let content = form.content();
+    form.divide(content);
+    if form.terms()[0].1 > 0 { (content, form) } else { (-content, form.times(-1)) }
 }
 
 impl State {
     /// Takes in the definitions of the variables of `expr`.
-    fn touch(&mut self, expr: &Linear, question: &Question<'_>) {
+    fn touch(&mut self, expr: &Linear, query: &Query<'_>) {
         for &(var, _) in expr.terms() {
-            if !insert_sorted(&mut self.touched, var) {
+            if !self.touched.insert(var) {
                 continue;
             }
-            for (index, definition) in question.context.definitions_of(var) {
-                if insert_sorted(&mut self.definitions, index) {
+            for (index, definition) in query.context.definitions_of(var) {
+                if self.definitions.insert(index) {
                     self.todo.push(definition.clone());
                 }
             }
-            if let Some(index) = question.calls.iter().position(|call| call.results.contains(&var))
-                && insert_sorted(&mut self.calls, index)
+            if let Some(index) = query.calls.iter().position(|call| call.results.contains(&var))
+                && self.calls.insert(index)
             {
-                question.calls[index].sizes.iter().for_each(|size| self.touch(size, question));
+                query.calls[index].sizes.iter().for_each(|size| self.touch(size, query));
             }
         }
     }
 
+    /// `expr` without the solved variables.
     fn resolve(&self, expr: &Linear) -> Linear {
         expr.substituted(&mut |var| {
             let position = self.solved.binary_search_by_key(&var, |(solved, _)| *solved).ok()?;
@@ -172,7 +199,7 @@ impl State {
     }
 
     /// Assumes all that needs no split. `false` when that is contradictory.
-    fn propagate(&mut self, question: &Question<'_>, budget: &mut Budget) -> Bounded<bool> {
+    fn propagate(&mut self, query: &Query<'_>, budget: &mut Budget) -> Bounded<bool> {
         loop {
             while let Some(fact) = self.todo.pop() {
                 budget.spend(60)?;
@@ -181,7 +208,7 @@ impl State {
                     Formula::And(parts) => self.todo.extend(parts.iter().cloned()),
                     Formula::Or(parts) => self.choices.push(parts.to_vec()),
                     Formula::NonNegative(expr) | Formula::Zero(expr) => {
-                        self.touch(expr, question);
+                        self.touch(expr, query);
                         if !self.assume(&self.resolve(expr), matches!(fact, Formula::Zero(_))) {
                             return Ok(false);
                         }
@@ -210,7 +237,7 @@ impl State {
         }
     }
 
-    /// Assumes that a resolved expression is 0, or at least 0.
+    /// Assumes that an expression without solved variables is 0, or at least 0. `false` when that is contradictory.
     fn assume(&mut self, expr: &Linear, is_zero: bool) -> bool {
         if expr.overflowed() {
             return true;
@@ -218,7 +245,7 @@ impl State {
         if let Some(value) = expr.as_constant() {
             return value == 0 || (value > 0 && !is_zero);
         }
-        let (factor, form) = split(expr);
+        let (factor, form) = normalized(expr);
         let bound = expr.offset().div_euclid(factor.abs());
         let mut range = match (factor > 0, is_zero) {
             (_, true) if expr.offset() % factor != 0 => return false,
@@ -292,21 +319,19 @@ impl State {
         if expr.terms().len() < 2 {
             return by_terms;
         }
-        let (factor, form) = split(expr);
+        let (factor, form) = normalized(expr);
         by_terms.meet(offset.plus(factor, of(form.terms())))
     }
 
-    fn finish(&self, question: &Question<'_>) -> Cube {
+    fn finish(&self, query: &Query<'_>) -> Disjunct {
         let resolve = |sizes: &[Linear]| sizes.iter().map(|size| self.resolve(size)).collect::<Vec<_>>();
-        let outputs = resolve(question.outputs);
-        let calls: Vec<_> = self.calls.iter().map(|&index| (index, resolve(&question.calls[index].sizes))).collect();
+        let outputs = resolve(query.outputs);
+        let calls: Vec<_> = self.calls.iter().map(|&index| (index, resolve(&query.calls[index].sizes))).collect();
         // A variable that is only bounded, and that nothing else mentions, would double the vertices for nothing.
         let joint = self.ranges.iter().map(|(form, _)| form).filter(|form| form.terms().len() > 1);
-        let mut vars = Vec::new();
+        let mut vars = Set::new();
         for size in outputs.iter().chain(calls.iter().flat_map(|(_, sizes)| sizes)).chain(joint) {
-            for (var, _) in size.terms() {
-                insert_sorted(&mut vars, *var);
-            }
+            vars.extend(size.terms().iter().map(|(var, _)| *var));
         }
         let dense = |size: &Linear| {
             let mut row = vec![0; vars.len() + 1];
@@ -320,17 +345,12 @@ impl State {
             constraints.inequalities.extend(range.high.map(|high| dense(&form.times(-1).shifted(high))));
         }
         let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect())).collect();
-        Cube {
+        Disjunct {
             length: vars.len() + 1,
             constraints,
             outputs: outputs.iter().map(dense).collect(),
             calls,
-            is_rough: !self.choices.is_empty(),
+            is_approximate: !self.choices.is_empty(),
         }
     }
-}
-
-/// Adds an item to a sorted list, unless it is there.
-fn insert_sorted<T: Ord>(list: &mut Vec<T>, item: T) -> bool {
-    list.binary_search(&item).map_err(|position| list.insert(position, item)).is_err()
 }

@@ -1,4 +1,11 @@
 //! Convex polyhedra, by their constraints or by their generators, and Chernikova's conversion between the two.
+//!
+//! ```text
+//! constraints    0 <= i, i <= n
+//! generators     the vertex (0, 0), and the rays (0, 1) and (1, 1)
+//! ```
+//!
+//! Intersection is easy on constraints. Hulls, projections and testing a bound are easy on generators.
 
 pub mod dnf;
 pub mod rows;
@@ -10,11 +17,12 @@ use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::{sort, sort_by};
 use sized_rules_solver::Formula;
 
-/// Saturation is kept in one word, so no more inequalities than this; and no more rays, whose pairs are compared.
+/// The most inequalities, since each ray has a bit for each in a `u128`. Also the most rays, whose pairs are compared.
 const MOST_ROWS: usize = 128;
 
 /// The points where each of `equalities` is 0 and each of `inequalities` is at least 0.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default)]
+#[cfg_attr(test, derive(Debug))]
 pub struct Constraints {
     pub equalities: Vec<Row>,
     pub inequalities: Vec<Row>,
@@ -22,14 +30,45 @@ pub struct Constraints {
 
 /// The convex hull of some vertices, extended along rays and lines. A vertex is a ray whose entry 0, the denominator
 /// of the others, is positive. With no vertex the polyhedron is empty.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Generators {
     pub lines: Vec<Row>,
     pub rays: Vec<Row>,
 }
 
+/// A polyhedron that is not empty, in both its forms.
+#[derive(Clone)]
+pub struct Polyhedron {
+    pub generators: Generators,
+    pub constraints: Constraints,
+}
+
+impl Polyhedron {
+    pub fn new(generators: Generators, budget: &mut Budget) -> Bounded<Self> {
+        Ok(Polyhedron { constraints: generators.constraints(budget)?, generators })
+    }
+
+    /// The convex hull of two polyhedra.
+    pub fn hull(&self, other: &Generators, budget: &mut Budget) -> Bounded<Self> {
+        let mut generators = self.generators.clone();
+        generators.join(other);
+        Self::new(generators, budget)
+    }
+
+    /// The projection on the first `count` variables.
+    pub fn domain(&self, count: usize, budget: &mut Budget) -> Bounded<Self> {
+        Self::new(self.generators.project(0..count, budget)?, budget)
+    }
+
+    /// Whether it may share an integer point with `other`.
+    pub fn meets(&self, other: &Polyhedron, budget: &mut Budget) -> Bounded<bool> {
+        let length = self.generators.rays[0].len();
+        Ok(!self.constraints.and(&other.constraints).generators(length, budget)?.is_empty())
+    }
+}
+
 impl Constraints {
-    /// The same integer points, by their generators. Rows have `length` entries.
+    /// The same integer points, by their generators. Rows have `length` entries. `2x >= 1` is first rounded to `x >= 1`.
     pub fn generators(&self, length: usize, budget: &mut Budget) -> Bounded<Generators> {
         if self.equalities.iter().any(|row| row[0].checked_rem(rows::divisor(&row[1..])).unwrap_or(row[0]) != 0) {
             return Ok(Generators::default());
@@ -51,16 +90,15 @@ impl Constraints {
 
     /// Adds the constraints of `other`, with each of its variables replaced by a row of `images`.
     pub fn add_substituted(&mut self, other: &Constraints, images: &[Row], length: usize) -> Bounded<()> {
-        let substitute = |row: &Row| {
-            let mut result = vec![0; length];
-            result[0] = row[0];
-            for (factor, image) in row[1..].iter().zip(images).filter(|(factor, _)| **factor != 0) {
-                rows::add_multiple(&mut result, 1, *factor, image)?;
+        for (own, new) in [(&mut self.equalities, &other.equalities), (&mut self.inequalities, &other.inequalities)] {
+            for row in new {
+                let mut result = rows::sparse(length, &[(0, row[0])]);
+                for (factor, image) in row[1..].iter().zip(images).filter(|(factor, _)| **factor != 0) {
+                    rows::add_multiple(&mut result, 1, *factor, image)?;
+                }
+                own.push(result);
             }
-            Ok(result)
-        };
-        self.equalities.extend(other.equalities.iter().map(substitute).collect::<Bounded<Vec<_>>>()?);
-        self.inequalities.extend(other.inequalities.iter().map(substitute).collect::<Bounded<Vec<_>>>()?);
+        }
         Ok(())
     }
 
@@ -135,14 +173,13 @@ impl Generators {
     /// The projection on the variables in `range`, which counts from 0.
     pub fn project(&self, range: std::ops::Range<usize>, budget: &mut Budget) -> Bounded<Generators> {
         let length = self.vertex().map_or(0, Vec::len);
-        self.map(
-            &range.filter(|index| index + 1 < length).map(|index| rows::unit(length, index + 1)).collect::<Vec<_>>(),
-            budget,
-        )
+        let kept: Vec<_> =
+            (range.start + 1..length.min(range.end + 1)).map(|index| rows::unit(length, index)).collect();
+        self.map(&kept, budget)
     }
 
     /// The constraints of a polyhedron that is not empty. Each equality defines its last variable, which no other
-    /// constraint mentions; so results, which come last, are given in terms of parameters.
+    /// constraint mentions. Results come last, so that gives `out == x + y` and not `x == out - y`.
     pub fn constraints(&self, budget: &mut Budget) -> Bounded<Constraints> {
         let length = self.vertex().ok_or(GaveUp)?.len();
         let (mut pending, mut inequalities) = dual(&self.lines, &self.rays, length, budget)?;
@@ -173,7 +210,7 @@ fn dual(zero: &[Row], positive: &[Row], length: usize, budget: &mut Budget) -> B
         return Err(GaveUp);
     }
     let mut lines: Vec<Row> = (0..length).map(|index| rows::unit(length, index)).collect();
-    // Each ray, with the set of inequalities so far that it saturates.
+    // Each ray, with the set of inequalities so far that are 0 along it.
     let mut rays: Vec<(Row, u128)> = Vec::new();
     for row in zero {
         budget.spend(lines.len() * length)?;

@@ -1,10 +1,22 @@
-//! Dense rows of integers, with arithmetic that never wraps. Entry 0 is the constant.
+//! Dense rows of integers, with arithmetic that never wraps.
+//!
+//! As a linear form, `[3, 2, -1]` is `3 + 2x - y`. As a point, entry 0 is a denominator: `[2, 5, -2]` is `(5/2, -1)`, and
+//! `[0, 1, 1]` is the direction `(1, 1)`. So the sign of a form at a point is that of their [`dot`] product.
 
 use sized_rules_program::budget::{Bounded, GaveUp};
-use sized_rules_solver::{Linear, Var};
+use sized_rules_solver::{Linear, Var, gcd};
 
 /// A linear form, or a point in homogeneous coordinates.
 pub type Row = Vec<i128>;
+
+/// The row of this length that is 0 but for these (index, value) pairs.
+pub fn sparse(length: usize, entries: &[(usize, i128)]) -> Row {
+    let mut row = vec![0; length];
+    for &(index, value) in entries {
+        row[index] = value;
+    }
+    row
+}
 
 /// The row of this length that is 1 at `index` and 0 elsewhere.
 pub fn unit(length: usize, index: usize) -> Row {
@@ -62,10 +74,7 @@ const LARGEST: i128 = 1 << 120;
 pub fn divisor(row: &[i128]) -> i128 {
     let (mut found, mut index) = (0, 0);
     while index < row.len() && found != 1 {
-        let mut other = row[index].saturating_abs();
-        while other != 0 {
-            (found, other) = (other, found % other);
-        }
+        found = gcd(found, row[index].saturating_abs());
         index += 1;
     }
     found

@@ -1,4 +1,10 @@
 //! Linear programming over the rationals, by the dual simplex method in exact integers.
+//!
+//! ```text
+//! minimize |x| + 3|y|  where  2x + 2y >= 3, y <= -1        gives x = 5/2, y = -1
+//! ```
+//!
+//! The solver's own simplex only finds some point. The least one matters here, since it is the measure that users read.
 
 use super::rows::{self, Row};
 use sized_rules_program::budget::{Bounded, Budget};

@@ -1,63 +1,42 @@
-//! A relation between sizes as a few polyhedra: keeping them few, and reading a function off them.
+//! A relation between sizes as a union of polyhedra, its *cases*: keeping them few, and reading a function off them.
+//!
+//! ```text
+//! merge       x == 0 && out == 0,  x >= 1 && out == x                 gives  x >= 0 && out == x
+//! function    x <= y && out == 0,  x > y && out == x - y              gives  max(x - y, 0)
+//! ```
 
+use super::Polyhedron;
 use super::rows::{self, Row};
-use super::{Constraints, Generators};
-use crate::infer::dimensions::Slot;
+use crate::infer::space::Dimension;
 use crate::infer::syntax;
-use sized_rules_program::Comparison;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{SizeExpr, SizeFormula, SizeIndex};
+use sized_rules_program::{Comparison, SizeExpr, SizeFormula, SizeIndex};
 use sized_rules_solver::{self as solver, Formula, Verdict};
 
+/// The solver's steps to tell whether a hull adds a point.
 const MERGING_STEPS: u64 = 20_000;
 
-/// A polyhedron that is not empty, in both its forms.
-#[derive(Clone)]
-pub struct Cell {
-    pub generators: Generators,
-    pub constraints: Constraints,
-}
-
-impl Cell {
-    pub fn new(generators: Generators, budget: &mut Budget) -> Bounded<Cell> {
-        Ok(Cell { constraints: generators.constraints(budget)?, generators })
-    }
-
-    /// The convex hull of two cells.
-    pub fn hull(&self, other: &Generators, budget: &mut Budget) -> Bounded<Cell> {
-        let mut generators = self.generators.clone();
-        generators.join(other);
-        Cell::new(generators, budget)
-    }
-
-    /// The projection on the first `count` variables.
-    pub fn domain(&self, count: usize, budget: &mut Budget) -> Bounded<Cell> {
-        Cell::new(self.generators.project(0..count, budget)?, budget)
-    }
-
-    /// Whether it may share an integer point with `other`.
-    pub fn meets(&self, other: &Cell, budget: &mut Budget) -> Bounded<bool> {
-        let length = self.generators.rays[0].len();
-        Ok(!self.constraints.and(&other.constraints).generators(length, budget)?.is_empty())
-    }
-}
-
-/// The same integer points in fewer cells, but no more than `most`.
-pub fn merge(cells: Vec<Cell>, slots: &[Slot], most: usize, budget: &mut Budget) -> Bounded<Vec<Cell>> {
-    let mut merged: Vec<Cell> = Vec::new();
-    for mut cell in cells {
+/// The same integer points in fewer cases, but no more than `most`.
+pub fn merge(
+    cases: Vec<Polyhedron>,
+    space: &[Dimension],
+    most: usize,
+    budget: &mut Budget,
+) -> Bounded<Vec<Polyhedron>> {
+    let mut merged: Vec<Polyhedron> = Vec::new();
+    for mut case in cases {
         let mut index = 0;
         while index < merged.len() {
-            match union(&merged[index], &cell, slots, budget)? {
+            match union(&merged[index], &case, space, budget)? {
                 Some(both) => {
                     merged.remove(index);
-                    (cell, index) = (both, 0);
+                    (case, index) = (both, 0);
                 }
                 None => index += 1,
             }
         }
-        merged.push(cell);
+        merged.push(case);
         if merged.len() > 3 * most {
             return Err(GaveUp);
         }
@@ -65,8 +44,13 @@ pub fn merge(cells: Vec<Cell>, slots: &[Slot], most: usize, budget: &mut Budget)
     if merged.len() > most { Err(GaveUp) } else { Ok(merged) }
 }
 
-/// The hull of two cells, if it has no other integer point, and does no arithmetic on a `bool`.
-fn union(left: &Cell, right: &Cell, slots: &[Slot], budget: &mut Budget) -> Bounded<Option<Cell>> {
+/// The hull of two cases, if it has no other integer point, and does no arithmetic on a `bool`, as `out <= x + b` would.
+fn union(
+    left: &Polyhedron,
+    right: &Polyhedron,
+    space: &[Dimension],
+    budget: &mut Budget,
+) -> Bounded<Option<Polyhedron>> {
     for (outer, inner) in [(left, right), (right, left)] {
         if outer.constraints.admits(&inner.generators) {
             return Ok(Some(outer.clone()));
@@ -74,8 +58,8 @@ fn union(left: &Cell, right: &Cell, slots: &[Slot], budget: &mut Budget) -> Boun
     }
     let hull = left.hull(&right.generators, budget)?;
     let mixes = |row: &Row| {
-        let used = || slots.iter().zip(&row[1..]).filter(|(_, factor)| **factor != 0);
-        used().count() > 1 && used().any(|(slot, _)| slot.is_truth())
+        let used = || space.iter().zip(&row[1..]).filter(|(_, factor)| **factor != 0);
+        used().count() > 1 && used().any(|(dimension, _)| dimension.is_truth())
     };
     if hull.constraints.equalities.iter().chain(&hull.constraints.inequalities).any(mixes) {
         return Ok(None);
@@ -86,37 +70,38 @@ fn union(left: &Cell, right: &Cell, slots: &[Slot], budget: &mut Budget) -> Boun
     Ok(matches!(verdict, Verdict::Valid).then_some(hull))
 }
 
-/// The bracket that gives the last slot as a function of the others, if the cells seem to be one.
-pub fn function(cells: &[Cell], slots: &[Slot], budget: &mut Budget) -> Bounded<Option<SizeIndex>> {
-    let last = slots.len();
-    let domains = cells.iter().map(|cell| cell.domain(last - 1, budget)).collect::<Bounded<Vec<_>>>()?;
-    if !slots[last - 1].is_truth() {
-        return Ok(number(cells, &domains, slots, budget)?.map(|expr| SizeIndex::Compares(Comparison::Eq, expr)));
+/// The bracket that gives the last dimension as a function of the others, if the cases seem to be one.
+pub fn function(cases: &[Polyhedron], space: &[Dimension], budget: &mut Budget) -> Bounded<Option<SizeIndex>> {
+    let last = space.len();
+    let domains = cases.iter().map(|case| case.domain(last - 1, budget)).collect::<Bounded<Vec<_>>>()?;
+    if !space[last - 1].is_truth() {
+        return Ok(number(cases, &domains, space, budget)?.map(|expr| SizeIndex::Compares(Comparison::Eq, expr)));
     }
-    let mut sides: [Vec<&Cell>; 2] = [Vec::new(), Vec::new()];
-    for (cell, domain) in cells.iter().zip(&domains) {
-        let is_false = cell.generators.is_zero(&rows::unit(last + 1, last));
-        let mut is_true = rows::unit(last + 1, last);
-        is_true[0] = -1;
-        if !is_false && !cell.generators.is_zero(&is_true) {
-            return Ok(None);
-        }
-        sides[usize::from(!is_false)].push(domain);
-    }
-    for (no, yes) in sides[0].iter().flat_map(|no| sides[1].iter().map(move |yes| (no, yes))) {
-        if no.meets(yes, budget)? {
-            return Ok(None);
+    let (mut where_false, mut where_true) = (Vec::new(), Vec::new());
+    for (case, domain) in cases.iter().zip(domains) {
+        let is = |value: i128| case.generators.is_zero(&rows::sparse(last + 1, &[(0, -value), (last, 1)]));
+        match (is(0), is(1)) {
+            (true, _) => where_false.push(domain),
+            (_, true) => where_true.push(domain),
+            _ => return Ok(None),
         }
     }
-    let [no, yes] = sides.each_ref().map(|side| syntax::formula(side.iter().map(|domain| &domain.constraints), slots));
-    Ok(Some(SizeIndex::Truth(match no {
+    for no in &where_false {
+        for yes in &where_true {
+            if no.meets(yes, budget)? {
+                return Ok(None);
+            }
+        }
+    }
+    // The shorter of the two descriptions is kept: `x != y` rather than `x < y || x > y`.
+    Ok(Some(SizeIndex::Truth(match syntax::formula(&where_false, space) {
         SizeFormula::Compare(left, Comparison::Eq, right) => SizeFormula::Compare(left, Comparison::Ne, right),
-        no if (1..sides[1].len()).contains(&sides[0].len()) => syntax::not(no),
-        _ => yes,
+        no if (1..where_true.len()).contains(&where_false.len()) => SizeFormula::Not(Box::new(no)),
+        _ => syntax::formula(&where_true, space),
     })))
 }
 
-/// A candidate for the last variable: the floor of a row, in which that variable has a negative coefficient.
+/// A candidate for the last dimension, from a row that bounds it from above: `x - 2 * out >= 0` stands for `x / 2`.
 struct Piece(Row);
 
 impl Piece {
@@ -124,65 +109,68 @@ impl Piece {
         -self.0[self.0.len() - 1]
     }
 
-    /// Whether the last variable is at most this piece, and whether it is at least.
-    fn bounds(&self, cell: &Cell) -> (bool, bool) {
+    /// Whether the last dimension is at most this piece, and whether it is at least.
+    fn bounds(&self, case: &Polyhedron) -> (bool, bool) {
         let mut other_side = rows::negated(&self.0);
         other_side[0] += self.divisor() - 1;
-        (cell.generators.satisfies(&self.0), cell.generators.satisfies(&other_side))
+        (case.generators.satisfies(&self.0), case.generators.satisfies(&other_side))
     }
 
-    fn is_exact(&self, cell: &Cell) -> bool {
-        self.bounds(cell) == (true, true)
+    fn is_exact(&self, case: &Polyhedron) -> bool {
+        self.bounds(case) == (true, true)
     }
 
-    fn expr(&self, slots: &[Slot]) -> SizeExpr {
-        let dividend = syntax::expr(&self.0[..self.0.len() - 1], slots);
+    fn expr(&self, space: &[Dimension]) -> SizeExpr {
+        let dividend = syntax::expr(&self.0[..self.0.len() - 1], space);
         if self.divisor() == 1 { dividend } else { SizeExpr::Div(Box::new(dividend), self.divisor()) }
     }
 }
 
-fn number(cells: &[Cell], domains: &[Cell], slots: &[Slot], budget: &mut Budget) -> Bounded<Option<SizeExpr>> {
-    let last = slots.len();
-    // An equality has the other variables eliminated, so `out == x` may read `out == 0` where `x` is 0.
-    let copies = (1..last).map(|index| (0..=last).map(|at| i128::from(at == index) - i128::from(at == last)).collect());
-    let rows = cells.iter().flat_map(|cell| {
-        cell.constraints
-            .equalities
-            .iter()
-            .map(|row| rows::negated(row))
-            .chain(cell.constraints.inequalities.iter().cloned())
-    });
-    let mut pieces: Vec<Piece> = rows.chain(copies).filter(|row: &Row| row[last] < 0).map(Piece).collect();
-    pieces.retain(|piece| cells.iter().any(|cell| piece.is_exact(cell)));
-    if let Some(piece) = pieces.iter().find(|piece| cells.iter().all(|cell| piece.is_exact(cell))) {
-        return Ok(Some(piece.expr(slots)));
+/// The last dimension as one piece, as the `max` or `min` of two, or else as a chain of `if`s.
+fn number(
+    cases: &[Polyhedron],
+    domains: &[Polyhedron],
+    space: &[Dimension],
+    budget: &mut Budget,
+) -> Bounded<Option<SizeExpr>> {
+    let last = space.len();
+    let mut pieces = Vec::new();
+    for Polyhedron { constraints, .. } in cases {
+        constraints.equalities.iter().for_each(|row| pieces.push(Piece(rows::negated(row))));
+        constraints.inequalities.iter().for_each(|row| pieces.push(Piece(row.clone())));
+    }
+    // Each parameter is a candidate too. In a case where `x` is 0, the equality `out == x` reads `out == 0`.
+    (1..last).for_each(|index| pieces.push(Piece(rows::sparse(last + 1, &[(index, 1), (last, -1)]))));
+    pieces.retain(|piece| piece.divisor() > 0 && cases.iter().any(|case| piece.is_exact(case)));
+    if let Some(piece) = pieces.iter().find(|piece| cases.iter().all(|case| piece.is_exact(case))) {
+        return Ok(Some(piece.expr(space)));
     }
     for (index, first) in pieces.iter().enumerate() {
-        for second in pieces[index + 1..]
-            .iter()
-            .filter(|second| cells.iter().all(|cell| first.is_exact(cell) || second.is_exact(cell)))
-        {
-            let mut both = vec![first.expr(slots), second.expr(slots)];
+        for second in &pieces[index + 1..] {
+            if !cases.iter().all(|case| first.is_exact(case) || second.is_exact(case)) {
+                continue;
+            }
+            let mut both = vec![first.expr(space), second.expr(space)];
             sort_by_key(&mut both, |expr| matches!(expr, SizeExpr::Constant(_)));
-            if cells.iter().all(|cell| first.bounds(cell).1 && second.bounds(cell).1) {
+            if cases.iter().all(|case| first.bounds(case).1 && second.bounds(case).1) {
                 return Ok(Some(SizeExpr::Max(both)));
             }
-            if cells.iter().all(|cell| first.bounds(cell).0 && second.bounds(cell).0) {
+            if cases.iter().all(|case| first.bounds(case).0 && second.bounds(case).0) {
                 return Ok(Some(SizeExpr::Min(both)));
             }
         }
     }
     let mut chain: Option<SizeExpr> = None;
-    for (index, (cell, domain)) in cells.iter().zip(domains).enumerate().rev() {
-        let Some(piece) = pieces.iter().find(|piece| piece.is_exact(cell)) else { return Ok(None) };
-        for other in (0..index).filter(|&other| !piece.is_exact(&cells[other])) {
+    for (index, (case, domain)) in cases.iter().zip(domains).enumerate().rev() {
+        let Some(piece) = pieces.iter().find(|piece| piece.is_exact(case)) else { return Ok(None) };
+        for other in (0..index).filter(|&other| !piece.is_exact(&cases[other])) {
             if domain.meets(&domains[other], budget)? {
                 return Ok(None);
             }
         }
-        let test = syntax::formula([&domain.constraints].into_iter(), slots);
+        let test = syntax::formula(std::slice::from_ref(domain), space);
         chain =
-            Some(chain.map_or_else(|| piece.expr(slots), |rest| syntax::conditional(test, piece.expr(slots), rest)));
+            Some(chain.map_or_else(|| piece.expr(space), |rest| syntax::conditional(test, piece.expr(space), rest)));
     }
     Ok(chain)
 }

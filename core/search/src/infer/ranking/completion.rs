@@ -1,19 +1,25 @@
 //! Measures for a group in which some functions have a written one and others do not.
+//!
+//! ```text
+//! #[decreases(n)] fn f(n: u64) -> u64 { if n == 0 { 0 } else { g(0, n - 1) } }
+//! fn g(a: u64, k: u64) -> u64 { f(k) }                    gets #[decreases(k)]
+//! ```
+//!
+//! It is the linear program of [`super::farkas`], with the written components held fixed.
 
-use super::BUDGET;
 use super::farkas::{Aim, Synthesis};
-use super::transitions;
-use crate::infer::dimensions::{self, Slots};
+use super::{BUDGET, transitions};
 use crate::infer::polyhedra::rows;
+use crate::infer::space::{self, Dimension};
 use crate::infer::syntax;
-use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
+use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Order, Program, SizeExpr};
 
 /// Measures for the functions of a group that have none, in the shape of those that are written.
-pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<SizeExpr>>> {
+pub fn complete(program: &Program, group: &Group) -> Bounded<Vec<Vec<SizeExpr>>> {
     let budget = &mut Limit::Inference.budget(BUDGET);
     let written: Vec<_> = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect();
     let shape = written.iter().flatten().next().ok_or(GaveUp)?;
@@ -22,23 +28,21 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
         return Err(GaveUp);
     }
     // The sizes of a function with a measure are that measure's components.
-    let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure = |derivation: &mut Derivation<'p>, function: usize, scope: ScopeId| match written[function] {
-        Some(decreases) => derivation.components(decreases, scope),
-        None => dimensions::sizes_in(derivation, &slots[function], scope),
+    let spaces = space::inputs(program, group);
+    let sizes_of = |function: usize| match written[function] {
+        Some(decreases) => decreases.components.clone(),
+        None => spaces[function].iter().map(Dimension::expr).collect(),
     };
-    let widths: Vec<_> = written
-        .iter()
-        .zip(&slots)
-        .map(|(written, slots)| if written.is_some() { length } else { slots.len() })
-        .collect();
-    let mut remaining = transitions::read(program, group, &measure, budget)?.transitions;
-    let mut components = vec![Vec::new(); slots.len()];
+    let sizes: Vec<_> = (0..spaces.len()).map(sizes_of).collect();
+    let widths: Vec<_> = sizes.iter().map(Vec::len).collect();
+    let mut remaining = Vec::from_iter(transitions::of(program, group, &sizes, budget)?.transitions);
+    let mut components = vec![Vec::new(); spaces.len()];
     for index in 0..length {
         let mut synthesis = Synthesis::new(&remaining, &widths, budget)?;
-        (0..slots.len())
+        (0..spaces.len())
             .filter(|&function| written[function].is_some())
             .for_each(|function| synthesis.fix(&(function, Vec::new()), &rows::unit(length + 1, index + 1)));
+        // A solution that had to be scaled up is of no use, since the written components would be scaled with it.
         let mut targets = Vec::new();
         let mut best = synthesis.solve(&[], Aim::Whole, budget)?.filter(|(_, scale)| *scale == 1).ok_or(GaveUp)?.0;
         // A call of a function by itself has to fall, so those come first.
@@ -53,7 +57,7 @@ pub fn complete<'p>(program: &'p Program, group: &'p Group) -> Bounded<Vec<Vec<S
         remaining = best.remainders(&remaining)?;
         for (function, components) in components.iter_mut().enumerate() {
             let row = best.0.get(&(function, Vec::new())).filter(|_| written[function].is_none());
-            components.push(row.map_or(SizeExpr::Constant(0), |row| syntax::expr(row, &slots[function])));
+            components.push(row.map_or(SizeExpr::Constant(0), |row| syntax::expr(row, &spaces[function])));
         }
     }
     Ok(components)

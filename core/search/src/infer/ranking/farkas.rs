@@ -1,17 +1,24 @@
-//! One component of a lexicographic measure: an affine function at each location that no transition makes grow, and
-//! that some transition makes fall from at least 0. By Farkas' lemma, in the form that uses generators, asking for
-//! that is a linear program in the coefficients.
+//! One component of a lexicographic ranking function: an affine function at each location that no transition makes grow,
+//! and that some transition makes fall from at least 0.
+//!
+//! An affine condition holds on a polyhedron if it holds at each vertex and along each ray (Farkas' lemma, in the form that
+//! uses generators). So asking for a component `c + a * i + b * n` is a linear program in `c`, `a` and `b`:
+//!
+//! ```text
+//! up(i + 1, n) if i < n       (i, n, i', n')     it falls       from at least 0
+//! vertex                      (0, 1, 1, 1)       -a >= 1        c + b >= 0
+//! ray                         (0, 1, 0, 1)                      b >= 0
+//! ray                         (1, 1, 1, 1)                      a + b >= 0          least solution: n - i
+//! ```
 
+use super::transitions::{self, Location, Transition};
+use crate::infer::polyhedra::rows::{self, Row, dot};
+use crate::infer::polyhedra::{Generators, simplex};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::{Map, sort};
 
-use super::transitions::{self, Location, Transition};
-use crate::infer::polyhedra::Generators;
-use crate::infer::polyhedra::rows::{self, Row, dot};
-use crate::infer::polyhedra::simplex;
-
 /// A row over the function's sizes for each location. A location that is missing has 0.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Component(pub Map<Location, Row>);
 
 impl Component {
@@ -24,7 +31,8 @@ impl Component {
         Ok((before, fall))
     }
 
-    /// What is left of a transition for later components to deal with; `Err` if this one may grow along it.
+    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this one
+    /// may be negative. `Err` if it may grow.
     pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
         let (before, fall) = self.along(transition)?;
         if !transition.points.satisfies(&fall) {
@@ -57,24 +65,27 @@ pub enum Aim {
 pub struct Synthesis {
     /// For each location, where its coefficients start among the unknowns, and how many it has.
     unknowns: Map<Location, (usize, usize)>,
-    weights: Vec<i128>,
+    /// What a unit of each unknown costs.
+    costs: Vec<i128>,
     constraints: Vec<Row>,
 }
 
 impl Synthesis {
     /// `widths` has the number of sizes of each function.
     pub fn new(transitions: &[Transition], widths: &[usize], budget: &mut Budget) -> Bounded<Synthesis> {
-        let mut synthesis = Synthesis { unknowns: Map::new(), weights: Vec::new(), constraints: Vec::new() };
+        let mut synthesis = Synthesis { unknowns: Map::new(), costs: Vec::new(), constraints: Vec::new() };
         for location in transitions::locations(transitions) {
             let width = widths[location.0];
-            synthesis.unknowns.insert(location, (1 + synthesis.weights.len(), 1 + width));
+            synthesis.unknowns.insert(location.clone(), (1 + synthesis.costs.len(), 1 + width));
             // A constant is cheaper than a size, but not so cheap that a large one wins.
-            synthesis.weights.extend([1].into_iter().chain(vec![4; width]));
+            synthesis.costs.push(1);
+            synthesis.costs.resize(synthesis.costs.len() + width, 4);
         }
         for transition in transitions {
-            budget.spend(transition.points.rays.len() * synthesis.weights.len())?;
-            let rows: Vec<_> = directions(transition).map(|point| synthesis.row(transition, &point, true)).collect();
-            synthesis.constraints.extend(rows);
+            budget.spend(transition.points.rays.len() * synthesis.costs.len())?;
+            for point in directions(transition) {
+                synthesis.constraints.push(synthesis.row(transition, &point, true));
+            }
         }
         sort(&mut synthesis.constraints);
         synthesis.constraints.dedup();
@@ -83,7 +94,7 @@ impl Synthesis {
 
     /// The value at the start of `point`, less that at its end if `falling`, as a row over the unknowns.
     fn row(&self, transition: &Transition, point: &[i128], falling: bool) -> Row {
-        let mut row = vec![0; 1 + self.weights.len()];
+        let mut row = vec![0; 1 + self.costs.len()];
         let (start, width) = self.unknowns[&transition.from];
         row[start..start + width].copy_from_slice(&point[..width]);
         if falling {
@@ -99,18 +110,17 @@ impl Synthesis {
     pub fn fix(&mut self, location: &Location, row: &[i128]) {
         let Some(&(start, _)) = self.unknowns.get(location) else { return };
         for (index, value) in row.iter().enumerate() {
-            let mut equation = rows::unit(1 + self.weights.len(), start + index);
-            equation[0] = -value;
+            let equation = rows::sparse(1 + self.costs.len(), &[(0, -value), (start + index, 1)]);
             self.constraints.extend([rows::negated(&equation), equation]);
         }
     }
 
     /// The simplest component that falls along `targets`, and by how much it had to be scaled to be integral.
     pub fn solve(&self, targets: &[&Transition], aim: Aim, budget: &mut Budget) -> Bounded<Option<(Component, i128)>> {
-        budget.spend(self.constraints.len() * self.weights.len() / 4)?;
+        budget.spend(self.constraints.len() * self.costs.len() / 4)?;
         let mut constraints = self.constraints.clone();
         for target in targets {
-            let mut total = vec![0; 1 + self.weights.len()];
+            let mut total = vec![0; 1 + self.costs.len()];
             for point in directions(target) {
                 constraints.push(self.row(target, &point, false));
                 let mut fall = self.row(target, &point, true);
@@ -123,17 +133,16 @@ impl Synthesis {
             total[0] = -1;
             constraints.push(total);
         }
-        let Some(point) = simplex::least_solution(&constraints, &self.weights, budget)? else { return Ok(None) };
-        let rows = self
-            .unknowns
-            .iter()
-            .map(|(location, &(start, width))| (location.clone(), point[start..start + width].to_vec()));
-        Ok(Some((Component(rows.collect()), point[0])))
+        let Some(point) = simplex::least_solution(&constraints, &self.costs, budget)? else { return Ok(None) };
+        let row = |(location, &(start, width)): (&Location, &(usize, usize))| {
+            (location.clone(), point[start..start + width].to_vec())
+        };
+        Ok(Some((Component(self.unknowns.iter().map(row).collect()), point[0])))
     }
 }
 
 /// The vertices and rays of a transition, with each line as two rays.
-fn directions(transition: &Transition) -> impl Iterator<Item = Row> {
+fn directions(transition: &Transition) -> Vec<Row> {
     let Generators { lines, rays } = &transition.points;
-    rays.iter().chain(lines).cloned().chain(lines.iter().map(|line| rows::negated(line)))
+    [rays.clone(), lines.clone(), lines.iter().map(|line| rows::negated(line)).collect()].concat()
 }

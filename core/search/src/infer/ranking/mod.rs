@@ -1,24 +1,33 @@
-//! Lexicographic measures, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
+//! Lexicographic ranking functions, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
+//!
+//! Each component must grow along no [transition](transitions). The transitions along which it falls are then dealt with, and
+//! the search goes on until those that remain form no cycle.
+//!
+//! ```text
+//! the calls of ack(m, n)     m          n
+//! ack(m - 1, 1)              falls
+//! ack(m - 1, ack(..))        falls
+//! ack(m, n - 1)              equal      falls        #[decreases(m, n)]
+//! ```
 
 pub mod completion;
 mod farkas;
 mod piecewise;
 mod transitions;
 
-use crate::infer::dimensions::{self, Slot, Slots};
-use crate::infer::polyhedra::rows::{self, Row};
-use crate::infer::syntax;
+use super::polyhedra::rows::{self, Row};
+use super::space::{self, Dimension};
+use super::syntax;
 use farkas::{Aim, Component, Synthesis};
-use sized_rules_checker::sizes::{Derivation, Group, ScopeId};
+use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Comparison, Expr, Program, SizeExpr};
-use transitions::{Calls, Transition};
+use sized_rules_program::{Comparison, Program, SizeExpr, Span};
+use transitions::{Calls, Location, Transition};
 
 /// The budget for one search.
-pub const BUDGET: u64 = 6_000_000;
+const BUDGET: u64 = 6_000_000;
 const MOST_COMPONENTS: usize = 24;
 
 /// How far the search goes.
@@ -29,34 +38,28 @@ pub enum Effort {
 }
 
 /// The outcome of a search.
-pub struct Measures<'p> {
+pub struct Ranking {
     /// The components of each function's measure: a proof if no call is `unsolved`, and else the nearest miss.
     pub components: Vec<Vec<SizeExpr>>,
     /// `None` on success. Else the calls that the affine components do not deal with.
-    pub unsolved: Option<Vec<&'p Expr>>,
+    pub unsolved: Option<Vec<Span>>,
     /// Whether the search had to ignore some of what the checker knows.
-    pub is_rough: bool,
+    pub is_approximate: bool,
 }
 
 /// Looks for measures for a group whose parameters have names.
-pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measures<'p> {
+pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
     let budget = &mut Limit::Inference.budget(BUDGET);
-    let slots: Vec<_> = group.functions.iter().map(|&id| Slots::of(program, id).inputs).collect();
-    let measure = |derivation: &mut Derivation<'p>, function: usize, scope: ScopeId| {
-        dimensions::sizes_in(derivation, &slots[function], scope)
-    };
-    let mut search = Search {
-        slots: &slots,
-        tests: vec![Vec::new(); slots.len()],
-        remaining: Vec::new(),
-        components: vec![Vec::new(); slots.len()],
-    };
-    let Ok(Calls { transitions, sites, is_rough }) = transitions::read(program, group, &measure, budget) else {
+    let spaces = &space::inputs(program, group);
+    let sizes: Vec<_> = spaces.iter().map(|space| space.iter().map(Dimension::expr).collect()).collect();
+    let (tests, components) = (vec![Vec::new(); spaces.len()], vec![Vec::new(); spaces.len()]);
+    let mut search = Search { spaces, tests, remaining: Vec::new(), components };
+    let Ok(Calls { transitions, sites, is_approximate }) = transitions::of(program, group, &sizes, budget) else {
         search.push(&Component::default());
-        return Measures { components: search.components, unsolved: Some(Vec::new()), is_rough: true };
+        return Ranking { components: search.components, unsolved: Some(Vec::new()), is_approximate: true };
     };
-    search.remaining = transitions;
-    let is_rough = search.affine(budget).is_err() || is_rough;
+    search.remaining = Vec::from_iter(transitions);
+    let is_approximate = search.affine(budget).is_err() || is_approximate;
     if !search.is_done() && effort == Effort::Piecewise {
         search = search.clone().piecewise(budget).unwrap_or(search);
     }
@@ -68,29 +71,29 @@ pub fn rank<'p>(program: &'p Program, group: &'p Group, effort: Effort) -> Measu
     if search.components[0].is_empty() {
         search.push(&Component::default());
     }
-    Measures { components: search.components, unsolved, is_rough }
+    Ranking { components: search.components, unsolved, is_approximate }
 }
 
 /// A search in progress.
 #[derive(Clone)]
-pub struct Search<'a> {
-    pub slots: &'a [Vec<Slot>],
-    /// For each function, the rows whose signs tell its locations apart.
-    pub tests: Vec<Vec<Row>>,
+struct Search<'a> {
+    spaces: &'a [Vec<Dimension>],
+    /// For each function, the tests `row >= 0` that tell its locations apart.
+    tests: Vec<Vec<Row>>,
     /// What the components so far leave equal.
-    pub remaining: Vec<Transition>,
-    pub components: Vec<Vec<SizeExpr>>,
+    remaining: Vec<Transition>,
+    components: Vec<Vec<SizeExpr>>,
 }
 
 impl Search<'_> {
     /// Calls may leave the measure equal as long as they form no cycle.
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         let edges: Vec<_> = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect();
         !graph::on_cycle(&edges).contains(&true)
     }
 
-    /// Adds components while one helps.
-    pub fn affine(&mut self, budget: &mut Budget) -> Bounded<()> {
+    /// Adds components while one helps: a single size if possible, else a solution of the linear program, else constants.
+    fn affine(&mut self, budget: &mut Budget) -> Bounded<()> {
         while !self.is_done() {
             if self.components[0].len() >= MOST_COMPONENTS {
                 return Err(GaveUp);
@@ -102,34 +105,38 @@ impl Search<'_> {
                 None => self.synthesize(&cyclic, budget)?,
                 found => found,
             };
-            let Some(component) = next.or_else(|| cyclic.contains(&false).then(|| self.stages())) else { break };
+            let Some(component) = next.or_else(|| cyclic.contains(&false).then(|| self.topological_ranks())) else {
+                break;
+            };
             self.remaining = component.remainders(&self.remaining)?;
             self.push(&component);
         }
         Ok(())
     }
 
-    /// The components that are one size in each function: the same in order, or the same by name or by type.
+    /// The components that are one size in each function: the one at the same position, or the first of the same type.
     fn single_sizes(&self) -> Vec<Component> {
         let locations = transitions::locations(&self.remaining);
-        let pick = |choose: &dyn Fn(&[Slot]) -> Option<usize>| {
-            let row = |location: &transitions::Location| {
-                let slots = &self.slots[location.0];
-                Some((
-                    location.clone(),
-                    rows::unit(slots.len() + 1, choose(slots).filter(|&index| !slots[index].is_truth())? + 1),
-                ))
-            };
-            locations.iter().map(row).collect::<Option<_>>().map(Component)
+        let pick = |choose: &dyn Fn(&[Dimension]) -> Option<usize>| {
+            let mut component = Component::default();
+            for &location in &locations {
+                let space = &self.spaces[location.0];
+                let index = choose(space).filter(|&index| !space[index].is_truth())?;
+                component.0.insert(location.clone(), rows::unit(space.len() + 1, index + 1));
+            }
+            Some(component)
         };
-        let first = locations.first().map_or(&[][..], |location| &self.slots[location.0]);
-        let by_order = (0..first.len()).filter_map(|index| pick(&|slots| (index < slots.len()).then_some(index)));
-        let alike = |own: &Slot, other: &Slot| own.ty == other.ty && own.measure == other.measure;
-        let by_type = first
-            .iter()
-            .filter(|_| self.slots.len() > 1)
-            .filter_map(|own| pick(&|slots| slots.iter().position(|other| alike(own, other))));
-        by_order.chain(by_type).collect()
+        let first = locations.first().map_or(&[][..], |location| &self.spaces[location.0]);
+        let mut found = Vec::new();
+        for index in 0..first.len() {
+            found.extend(pick(&|space| (index < space.len()).then_some(index)));
+        }
+        for own in first.iter().filter(|_| self.spaces.len() > 1) {
+            found.extend(pick(&|space| {
+                space.iter().position(|other| own.ty == other.ty && own.measure == other.measure)
+            }));
+        }
+        found
     }
 
     /// The single size that deals with most of the transitions on cycles, if one deals with any.
@@ -149,8 +156,9 @@ impl Search<'_> {
         Ok(best.map(|(_, component)| component))
     }
 
+    /// A component that deals with all transitions on cycles at once, or else with one, or else with part of one.
     fn synthesize(&self, cyclic: &[bool], budget: &mut Budget) -> Bounded<Option<Component>> {
-        let widths: Vec<_> = self.slots.iter().map(Vec::len).collect();
+        let widths: Vec<_> = self.spaces.iter().map(Vec::len).collect();
         let synthesis = Synthesis::new(&self.remaining, &widths, budget)?;
         let mut targets: Vec<&Transition> =
             self.remaining.iter().zip(cyclic).filter_map(|(transition, cyclic)| cyclic.then_some(transition)).collect();
@@ -174,41 +182,36 @@ impl Search<'_> {
     }
 
     /// A constant for each location, which falls along each transition that lies on no cycle.
-    fn stages(&self) -> Component {
+    fn topological_ranks(&self) -> Component {
         let locations = transitions::locations(&self.remaining);
-        let index = |location| locations.partition_point(|other| other < location);
+        let index = |location| locations.partition_point(|other| *other < location);
         let mut edges = vec![Vec::new(); locations.len()];
         self.remaining.iter().for_each(|transition| edges[index(&transition.from)].push(index(&transition.to)));
-        let component = graph::component_of(&edges);
-        let mut order: Vec<usize> = (0..locations.len()).collect();
-        sort_by_key(&mut order, |&node| component[node]);
-        let mut stage = vec![0; locations.len()];
-        for node in order {
-            for &target in edges[node].iter().filter(|&&target| component[target] != component[node]) {
-                stage[component[node]] = stage[component[node]].max(stage[component[target]] + 1);
+        let (mut ranks, mut component) = (vec![-1; locations.len()], Component::default());
+        for members in graph::components(&edges) {
+            let mut rank = 0;
+            members.iter().for_each(|&node| edges[node].iter().for_each(|&next| rank = rank.max(ranks[next] + 1)));
+            for node in members {
+                ranks[node] = rank;
+                component.0.insert(locations[node].clone(), vec![rank]);
             }
         }
-        Component(
-            locations
-                .iter()
-                .enumerate()
-                .map(|(node, location)| (location.clone(), vec![stage[component[node]]]))
-                .collect(),
-        )
+        component
     }
 
     fn push(&mut self, component: &Component) {
-        for function in 0..self.slots.len() {
+        for function in 0..self.spaces.len() {
             let expr = self.piece(component, &mut (function, Vec::new()));
             self.components[function].push(expr.unwrap_or(SizeExpr::Constant(0)));
         }
     }
 
-    /// The component at the locations that start with these answers. `None` where any value will do.
-    fn piece(&self, component: &Component, location: &mut transitions::Location) -> Option<SizeExpr> {
-        let slots = &self.slots[location.0];
+    /// The component at the locations that start with these answers, with an `if` for each further test. `None` where any
+    /// value will do.
+    fn piece(&self, component: &Component, location: &mut Location) -> Option<SizeExpr> {
+        let space = &self.spaces[location.0];
         let Some(test) = self.tests[location.0].get(location.1.len()) else {
-            return component.0.get(location).map(|row| syntax::expr(row, slots));
+            return component.0.get(location).map(|row| syntax::expr(row, space));
         };
         let [then, otherwise] = [true, false].map(|answer| {
             location.1.push(answer);
@@ -218,7 +221,7 @@ impl Search<'_> {
         });
         match (then, otherwise) {
             (Some(then), Some(otherwise)) => {
-                Some(syntax::conditional(syntax::atom(test, Comparison::Ge, slots), then, otherwise))
+                Some(syntax::conditional(syntax::atom(test, Comparison::Ge, space), then, otherwise))
             }
             (then, otherwise) => then.or(otherwise),
         }
@@ -231,7 +234,7 @@ impl Search<'_> {
             outcomes.map(|outcome| outcome.map_or(1, |left| if left.is_none() { 4 } else { 0 })).sum::<usize>()
         };
         let is_new = |component: &Component| {
-            let mut pieces = (0..self.slots.len())
+            let mut pieces = (0..self.spaces.len())
                 .filter_map(|function| Some((function, self.piece(component, &mut (function, Vec::new()))?)));
             pieces.any(|(function, piece)| !self.components[function].contains(&piece))
         };

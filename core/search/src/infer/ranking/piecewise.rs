@@ -1,9 +1,16 @@
-//! Measures with cases, where no affine component helps: by the `bool` parameters, by whether the arguments are such
-//! as a recursive call passes, and by one comparison of sizes.
+//! Piecewise ranking functions, where no affine component helps. A function's arguments are split into cases, and each
+//! case gets affine components of its own.
+//!
+//! | split by | for example | a component |
+//! | --- | --- | --- |
+//! | a `bool` parameter | `x` goes up to 10 while `up`, and then down | `if up { 9 - x } else { x }` |
+//! | a sign, or a comparison of sizes | `x` moves to 0 from either side | `if x >= 0 { x } else { -x }` |
+//! | an invariant of the recursive calls | they all pass `x <= 10`, though the first call need not | `if x <= 10 { 0 } else { 1 }` |
 
 use super::Search;
 use super::transitions;
 use crate::infer::polyhedra::rows::{self, Row};
+use crate::infer::space::Dimension;
 use crate::infer::syntax;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::{SizeExpr, SizeFormula};
@@ -20,21 +27,23 @@ impl Search<'_> {
 
     /// The finished search, if some piecewise measure finishes it.
     pub fn piecewise(mut self, budget: &mut Budget) -> Bounded<Self> {
-        for (function, slots) in self.slots.iter().enumerate() {
-            let bounds = (0..slots.len()).flat_map(|index| {
-                slots[index].outcomes().into_iter().flatten().skip(1).map(move |least| (index, least))
-            });
-            for (index, least) in bounds.take(MOST_TESTS) {
-                self.split(function, difference(slots.len(), index, None, -least), budget)?;
+        for (function, space) in self.spaces.iter().enumerate() {
+            let mut tests = Vec::new();
+            for (index, dimension) in space.iter().enumerate() {
+                for least in dimension.cases().unwrap_or_default().skip(1) {
+                    tests.push(rows::sparse(space.len() + 1, &[(0, -least), (index + 1, 1)]));
+                }
             }
+            tests.into_iter().take(MOST_TESTS).try_for_each(|test| self.split(function, test, budget))?;
         }
         if let Some(done) = self.try_tests(self.signs(), budget)? {
             return Ok(done);
         }
-        // A test that the caller made usually says more than the cases of the callee, so it is tried first.
+        // In `f(x + 1, x < 10)`, the invariant says what the `bool` means. That usually helps more than its two cases alone,
+        // so it is tried first.
         let mut assuming = self.clone();
         if self.tests.iter().any(|tests| !tests.is_empty())
-            && assuming.assume_arrivals(budget)?
+            && assuming.assume_invariants(budget)?
             && assuming.affine(budget).is_ok()
             && assuming.is_done()
         {
@@ -45,7 +54,7 @@ impl Search<'_> {
             if self.is_done() {
                 return Ok(self);
             }
-            if !self.assume_arrivals(budget)? {
+            if !self.assume_invariants(budget)? {
                 break;
             }
         }
@@ -66,64 +75,55 @@ impl Search<'_> {
 
     /// Tests to split a lone function by: the sign of one integer, which is what an absolute value needs.
     fn signs(&self) -> Vec<Vec<(usize, Row)>> {
-        let [slots] = self.slots else { return Vec::new() };
-        let signed = (0..slots.len()).filter(|&index| slots[index].range.0.is_none());
-        signed.take(MOST_TESTS).map(|index| vec![(0, difference(slots.len(), index, None, 0))]).collect()
+        let [space] = self.spaces else { return Vec::new() };
+        let signed = (0..space.len()).filter(|&index| space[index].range.0.is_none());
+        signed.take(MOST_TESTS).map(|index| vec![(0, rows::unit(space.len() + 1, index + 1))]).collect()
     }
 
     /// Adds a component that is 1 for arguments that no remaining call passes, and 0 for the others. Every call from
     /// the first kind makes it fall, so later components need only deal with the second. `false` if that is no gain.
-    fn assume_arrivals(&mut self, budget: &mut Budget) -> Bounded<bool> {
-        let arrivals = self
-            .slots
-            .iter()
-            .enumerate()
-            .map(|(function, slots)| transitions::arrivals(&self.remaining, function, slots, budget));
-        let cells = arrivals.collect::<Bounded<Vec<_>>>()?;
-        let kept = transitions::starting_in(&self.remaining, &cells, budget)?;
+    fn assume_invariants(&mut self, budget: &mut Budget) -> Bounded<bool> {
+        let mut invariants = Vec::new();
+        for (function, space) in self.spaces.iter().enumerate() {
+            invariants.push(transitions::invariant(&self.remaining, function, space, budget)?);
+        }
+        let kept = transitions::starting_in(&self.remaining, &invariants, budget)?;
         if kept == self.remaining {
             return Ok(false);
         }
         self.remaining = kept;
-        for ((components, cells), slots) in self.components.iter_mut().zip(&cells).zip(self.slots) {
-            components.push(match syntax::formula(cells.iter().map(|cell| &cell.constraints), slots) {
-                SizeFormula::Constant(arrives) => SizeExpr::Constant(i128::from(!arrives)),
-                arrives => syntax::conditional(arrives, SizeExpr::Constant(0), SizeExpr::Constant(1)),
+        for ((components, invariant), space) in self.components.iter_mut().zip(&invariants).zip(self.spaces) {
+            components.push(match syntax::formula(invariant, space) {
+                SizeFormula::Constant(holds) => SizeExpr::Constant(i128::from(!holds)),
+                holds => syntax::conditional(holds, SizeExpr::Constant(0), SizeExpr::Constant(1)),
             });
         }
         Ok(true)
     }
 
-    /// Tests to split by: that one size is at least another, or is positive. Each applies to the sizes at the same
+    /// Tests to split by: that one size is greater than another, or is positive. Each applies to the sizes at the same
     /// places in every function.
     fn comparisons(&self) -> Vec<Vec<(usize, Row)>> {
-        let numbers: Vec<Vec<usize>> = self
-            .slots
-            .iter()
-            .map(|slots| (0..slots.len()).filter(|&index| !slots[index].is_truth()).collect())
-            .collect();
-        let count = numbers.iter().map(Vec::len).max().unwrap_or(0).min(4);
-        let pairs = (0..count).flat_map(|first| {
-            (0..count).filter(move |second| *second != first).map(move |second| (first, Some(second)))
-        });
-        let tests = pairs.chain((0..count).map(|first| (first, None))).map(|(first, second)| {
+        let numbers = |space: &Vec<Dimension>| (1..=space.len()).filter(|index| !space[index - 1].is_truth()).collect();
+        let numbers: Vec<Vec<usize>> = self.spaces.iter().map(numbers).collect();
+        // The test that a sum of `terms` is positive, in each function that has those sizes.
+        let positive = |terms: &[(usize, i128)]| {
             let test = |(function, numbers): (usize, &Vec<usize>)| {
-                let second = match second {
-                    Some(second) => Some(*numbers.get(second)?),
-                    None => None,
-                };
-                Some((function, difference(self.slots[function].len(), *numbers.get(first)?, second, -1)))
+                let mut row = rows::sparse(self.spaces[function].len() + 1, &[(0, -1)]);
+                for &(place, factor) in terms {
+                    row[*numbers.get(place)?] = factor;
+                }
+                Some((function, row))
             };
             numbers.iter().enumerate().filter_map(test).collect()
-        });
-        tests.collect()
+        };
+        let (mut tests, count) = (Vec::new(), numbers.iter().map(Vec::len).max().unwrap_or(0).min(4));
+        for first in 0..count {
+            tests.extend(
+                (0..count).filter(|&second| second != first).map(|second| positive(&[(first, 1), (second, -1)])),
+            );
+        }
+        tests.extend((0..count).map(|first| positive(&[(first, 1)])));
+        tests
     }
-}
-
-/// The row for `first - second + constant`, over `count` sizes.
-fn difference(count: usize, first: usize, second: Option<usize>, constant: i128) -> Row {
-    let mut row = rows::unit(count + 1, first + 1);
-    row[0] = constant;
-    second.into_iter().for_each(|second| row[second + 1] = -1);
-    row
 }

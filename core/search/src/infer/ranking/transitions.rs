@@ -1,22 +1,30 @@
-//! The recursive calls of a group as a transition system over sizes.
+//! The recursive calls of a group as a transition system over sizes. A primed size is the callee's.
+//!
+//! ```text
+//! fn up(i: u64, n: u64) -> u64 { if i < n { up(i + 1, n) } else { i } }
+//!
+//! from up to up:    0 <= i < n,  i' == i + 1,  n' == n
+//! ```
 
-use crate::infer::dimensions::Slot;
-use crate::infer::polyhedra::dnf::{self, Question};
 use crate::infer::polyhedra::rows::{self, Row};
-use crate::infer::polyhedra::unions::{self, Cell};
-use crate::infer::polyhedra::{Constraints, Generators};
-use sized_rules_checker::sizes::{Derivation, Group, ScopeId, Terms};
+use crate::infer::polyhedra::{Constraints, Generators, Polyhedron, dnf, unions};
+use crate::infer::space::Dimension;
+use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::sort;
+use sized_rules_program::collections::Set;
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Expr, FunctionId, Program};
+use sized_rules_program::{Program, SizeExpr, Span};
 use sized_rules_solver::Linear;
 
-/// A function of the group, by its position; and the answers to the tests that its arguments are split by.
+/// More calls get more budget, so that a long function is no harder than a short one.
+const BUDGET_PER_CALL: u64 = 20_000;
+
+/// A function of the group, by its position, and the answers to the tests that its arguments are split by. With the one
+/// test `x >= 0`, `(0, [false])` is the first function on negative `x`.
 pub type Location = (usize, Vec<bool>);
 
-/// Some of the calls made at one place.
+/// The calls made at one place, in one case of what is known there.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transition {
     pub from: Location,
@@ -28,74 +36,51 @@ pub struct Transition {
 }
 
 /// The recursive calls of a group.
-pub struct Calls<'p> {
-    pub transitions: Vec<Transition>,
+#[derive(Default)]
+pub struct Calls {
+    pub transitions: Set<Transition>,
     /// The call at each site.
-    pub sites: Vec<&'p Expr>,
+    pub sites: Vec<Span>,
     /// Whether there were too many cases to tell them all apart.
-    pub is_rough: bool,
+    pub is_approximate: bool,
 }
 
-/// The calls of a group, as transitions between the sizes that `measure` gives for each function.
-pub fn read<'p>(
-    program: &'p Program,
-    group: &'p Group,
-    measure: &dyn Fn(&mut Derivation<'p>, usize, ScopeId) -> Vec<Linear>,
-    budget: &mut Budget,
-) -> Bounded<Calls<'p>> {
-    let position = |id: FunctionId| group.functions.partition_point(|&other| other < id);
-    let (mut transitions, mut sites, mut is_rough) = (Vec::new(), Vec::new(), false);
+/// The calls of a group, as transitions between the given `sizes` of each function.
+pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mut Budget) -> Bounded<Calls> {
+    let mut calls = Calls::default();
     for (from, &id) in group.functions.iter().enumerate() {
         let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
-        let scope = derivation.scope();
-        let before = measure(&mut derivation, from, scope);
+        let before: Vec<_> = sizes[from].iter().map(|size| derivation.size_expr(size, derivation.scope())).collect();
         for call in findings.calls {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));
-            let to = position(call.callee);
-            let outputs = [before.clone(), measure(&mut derivation, to, call.scope)].concat();
-            if outputs.iter().any(Linear::overflowed) {
+            let to = group.functions.partition_point(|&other| other < call.callee);
+            let mut both = before.clone();
+            sizes[to].iter().for_each(|size| both.push(derivation.size_expr(size, call.scope)));
+            if both.iter().any(Linear::overflowed) {
                 return Err(GaveUp);
             }
-            for cube in dnf::cubes(
-                &Question { context: derivation.context(), path: &call.path, outputs: &outputs, calls: &[] },
-                budget,
-            )? {
-                is_rough |= cube.is_rough;
-                let points = cube.image(budget)?;
-                if !points.is_empty() {
-                    transitions.push(Transition {
-                        from: (from, Vec::new()),
-                        to: (to, Vec::new()),
-                        points,
-                        site: sites.len(),
-                    });
-                }
+            let (cases, is_approximate) = dnf::image(derivation.context(), &call.path, &both, budget)?;
+            for points in cases {
+                let (from, to, site) = ((from, Vec::new()), (to, Vec::new()), calls.sites.len());
+                calls.transitions.insert(Transition { from, to, points, site });
             }
-            sites.push(call.expr);
+            calls.is_approximate |= is_approximate;
+            calls.sites.push(call.expr.span);
         }
     }
-    sort(&mut transitions);
-    transitions.dedup();
-    Ok(Calls { transitions, sites, is_rough })
+    Ok(calls)
 }
-
-/// More calls get more budget, so that a long function is no harder than a short one.
-const BUDGET_PER_CALL: u64 = 20_000;
 
 /// Whether each transition lies on a cycle of locations.
 pub fn cyclic(transitions: &[Transition]) -> Vec<bool> {
     let locations = locations(transitions);
-    let index = |location: &Location| locations.partition_point(|other| other < location);
+    let index = |location: &Location| locations.partition_point(|other| *other < location);
     on_cycle(&transitions.iter().map(|transition| (index(&transition.from), index(&transition.to))).collect::<Vec<_>>())
 }
 
-/// The locations that the transitions leave or enter, sorted.
-pub fn locations(transitions: &[Transition]) -> Vec<Location> {
-    let mut all: Vec<_> =
-        transitions.iter().flat_map(|transition| [transition.from.clone(), transition.to.clone()]).collect();
-    sort(&mut all);
-    all.dedup();
-    all
+/// The locations that the transitions leave or enter.
+pub fn locations(transitions: &[Transition]) -> Set<&Location> {
+    transitions.iter().flat_map(|transition| [&transition.from, &transition.to]).collect()
 }
 
 impl Transition {
@@ -125,77 +110,78 @@ impl Transition {
 
 /// Splits the locations of `function` by whether `test` is at least 0.
 pub fn split(
-    transitions: Vec<Transition>,
+    mut transitions: Vec<Transition>,
     function: usize,
     test: &[i128],
     budget: &mut Budget,
 ) -> Bounded<Vec<Transition>> {
     let mut opposite = rows::negated(test);
     opposite[0] -= 1;
-    let mut current = transitions;
     for at_callee in [false, true] {
-        let mut next = Vec::new();
-        for transition in current {
+        for transition in std::mem::take(&mut transitions) {
             if (if at_callee { transition.to.0 } else { transition.from.0 }) != function {
-                next.push(transition);
+                transitions.push(transition);
                 continue;
             }
             for (answer, row) in [(true, test), (false, &opposite[..])] {
                 let row = if at_callee { transition.after(row) } else { transition.before(row) };
-                if let Some(mut part) =
-                    transition.restricted(&Constraints { equalities: Vec::new(), inequalities: vec![row] }, budget)?
-                {
+                let side = Constraints { equalities: Vec::new(), inequalities: vec![row] };
+                if let Some(mut part) = transition.restricted(&side, budget)? {
                     (if at_callee { &mut part.to } else { &mut part.from }).1.push(answer);
-                    next.push(part);
+                    transitions.push(part);
                 }
             }
         }
-        current = next;
     }
-    Ok(current)
+    Ok(transitions)
 }
 
-/// The arguments with which the transitions enter `function`, as a few cells.
-pub fn arrivals(
+/// An invariant of `function`: the arguments with which the transitions enter it, as a few polyhedra.
+pub fn invariant(
     transitions: &[Transition],
     function: usize,
-    slots: &[Slot],
+    space: &[Dimension],
     budget: &mut Budget,
-) -> Bounded<Vec<Cell>> {
-    let mut all: Vec<(&Location, Cell)> = Vec::new();
+) -> Bounded<Vec<Polyhedron>> {
+    let mut all: Vec<(&Location, Polyhedron)> = Vec::new();
     for transition in transitions.iter().filter(|transition| transition.to.0 == function) {
         let end = transition.length() - 1;
-        all.push((&transition.to, Cell::new(transition.points.project(end - slots.len()..end, budget)?, budget)?));
+        let arguments = transition.points.project(end - space.len()..end, budget)?;
+        all.push((&transition.to, Polyhedron::new(arguments, budget)?));
     }
-    if let Ok(few) = unions::merge(all.iter().map(|(_, cell)| cell.clone()).collect(), slots, 6, budget) {
+    if let Ok(few) = unions::merge(all.iter().map(|(_, case)| case.clone()).collect(), space, 6, budget) {
         return Ok(few);
     }
-    let mut hulls: Vec<(&Location, Cell)> = Vec::new();
-    for (location, cell) in all {
+    let mut hulls: Vec<(&Location, Polyhedron)> = Vec::new();
+    for (location, case) in all {
         match hulls.iter_mut().find(|(other, _)| *other == location) {
-            Some((_, hull)) => *hull = hull.hull(&cell.generators, budget)?,
-            None => hulls.push((location, cell)),
+            Some((_, hull)) => *hull = hull.hull(&case.generators, budget)?,
+            None => hulls.push((location, case)),
         }
     }
-    Ok(hulls.into_iter().map(|(_, cell)| cell).collect())
+    Ok(hulls.into_iter().map(|(_, case)| case).collect())
 }
 
-/// The parts of the transitions that start inside the cells of their function.
-pub fn starting_in(transitions: &[Transition], cells: &[Vec<Cell>], budget: &mut Budget) -> Bounded<Vec<Transition>> {
+/// The parts of the transitions that start inside the invariant of their function.
+pub fn starting_in(
+    transitions: &[Transition],
+    invariants: &[Vec<Polyhedron>],
+    budget: &mut Budget,
+) -> Bounded<Vec<Transition>> {
     let mut kept = Vec::new();
     for transition in transitions {
         let widen = |rows: &[Row]| rows.iter().map(|row| transition.before(row)).collect();
-        let lift = |cell: &Cell| Constraints {
-            equalities: widen(&cell.constraints.equalities),
-            inequalities: widen(&cell.constraints.inequalities),
+        let lift = |case: &Polyhedron| Constraints {
+            equalities: widen(&case.constraints.equalities),
+            inequalities: widen(&case.constraints.inequalities),
         };
-        let lifted: Vec<_> = cells[transition.from.0].iter().map(lift).collect();
-        if lifted.iter().any(|cell| cell.admits(&transition.points)) {
+        let lifted: Vec<_> = invariants[transition.from.0].iter().map(lift).collect();
+        if lifted.iter().any(|case| case.admits(&transition.points)) {
             kept.push(transition.clone());
             continue;
         }
-        for cell in &lifted {
-            kept.extend(transition.restricted(cell, budget)?);
+        for case in &lifted {
+            kept.extend(transition.restricted(case, budget)?);
         }
     }
     Ok(kept)

@@ -1,11 +1,23 @@
 //! Bounds on values that are not always there: under `Some`, in a container, or handed to a function argument.
 //!
 //! Every bound by a parameter is proposed, and those that the checker cannot prove are dropped until the rest prove
-//! each other (Flanagan and Leino's Houdini).
+//! each other (Flanagan and Leino's Houdini). Meanwhile a type may have several brackets, which users cannot write.
+//!
+//! ```text
+//! fn find(a: List, b: List) -> Option<List> { match a { Nil => None, Cons(_, rest) => Some(rest) } }
+//!
+//! proposed     Option<List[<= a][< a][<= b][< b]>
+//! proved       Option<List[<= a][< a]>
+//! joined       Option<List[< a]>
+//! ```
+//!
+//! A bracket is *direct* if its value is always there, as in `List[<= a]` or `(List[<= a], _)`.
 
-use crate::infer::dimensions::{Slot, has_size};
+use crate::infer::space::{Dimension, has_size};
+use crate::infer::syntax;
+use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::{
-    Arrow, Comparison, DataId, Function, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type,
+    Arrow, Comparison, DataId, Function, FunctionId, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type,
 };
 
 /// Proposals are told apart by spans that no source has, counting down from here.
@@ -15,41 +27,58 @@ const MOST_PROPOSALS: u32 = 64;
 /// The span of a proposal that is judged as a whole.
 pub const PROPOSAL: Span = Span(FIRST_PROPOSAL);
 
-/// Whether a claim was proposed by inference.
-pub fn is_proposal(claim: Span) -> bool {
-    claim.0 > u32::MAX / 2
+/// Where in a function proposals are refuted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Places {
+    All,
+    /// Only the first place where any fails. Later ones would be judged under assumptions that are known to be false.
+    First,
 }
 
-/// Whether this is a function type with a [demand](super::preconditions) on its result, which is then left as it is.
-pub fn is_demanding(sized: &SizedType) -> bool {
-    sized.arrow().is_some_and(Arrow::constrains_result)
+/// Adds to `refuted` the proposals that the checker cannot prove in the function `id`.
+pub fn refute(program: &Program, id: FunctionId, group: &Group, places: Places, refuted: &mut Vec<Span>) {
+    let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Both);
+    let mut first = None;
+    for obligation in findings.obligations {
+        let is_proposal = obligation.claim.0 > u32::MAX / 2;
+        let is_undecided = is_proposal && !refuted.contains(&obligation.claim);
+        if is_undecided && first.is_none_or(|first| first == obligation.span) && !derivation.proves(&obligation) {
+            refuted.push(obligation.claim);
+            first = (places == Places::First).then_some(obligation.span);
+        }
+    }
+}
+
+/// Whether this is a function type that asks nothing of its result. One that does, such as `fn(List[l]) -> List[< l]`, is a
+/// [precondition](super::preconditions), and is left as it is.
+pub fn is_free_arrow(sized: &SizedType) -> bool {
+    sized.arrow().is_some_and(|arrow| !arrow.constrains_result())
 }
 
 /// Adds proposals to signatures.
 pub struct Proposer<'a> {
     program: &'a Program,
-    result: Place,
     count: u32,
     limit: u32,
 }
 
+/// Where a value is, which decides the bounds that it gets.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
-    /// In the result, and always there.
-    Result,
+pub enum Position {
+    /// In the result, and always there. It gets none, since [relations](super::relations) say more.
+    Direct,
     /// In the result, under a type argument.
-    Held,
-    /// In the result, under `Err`. Some value must meet all the bounds here at once: callers assume nothing of a result
-    /// that has no member, and the bounds under `Ok` would then fail with the false ones.
+    Nested,
+    /// In the result, under `Err`. It gets only `<=`, which 0 always meets. With `[< n][> n]` no value could be there, callers
+    /// would assume nothing of the whole result, and the true bounds under `Ok` would fail too.
     Error,
     /// In an argument of a function-typed parameter.
     Passed,
 }
 
 impl<'a> Proposer<'a> {
-    /// With `everywhere`, the sizes of the result that are always there get bounds too.
-    pub fn new(program: &'a Program, everywhere: bool) -> Self {
-        Proposer { program, result: if everywhere { Place::Held } else { Place::Result }, count: 0, limit: 0 }
+    pub fn new(program: &'a Program) -> Self {
+        Proposer { program, count: 0, limit: 0 }
     }
 
     /// Whether it has proposed anything.
@@ -57,76 +86,78 @@ impl<'a> Proposer<'a> {
         self.count > 0
     }
 
-    /// Proposes each bound by one of the `inputs`.
-    pub fn propose(&mut self, function: &Function, signature: &mut Signature, inputs: &[Slot]) {
+    /// Proposes each bound by one of the `inputs`, taking the result to be at `position`.
+    pub fn propose(
+        &mut self,
+        function: &Function,
+        signature: &mut Signature,
+        inputs: &[Dimension],
+        position: Position,
+    ) {
         self.limit = self.count + MOST_PROPOSALS;
-        signature.arrow.result = self.bounded(&function.result, self.result, inputs, 0);
+        signature.arrow.result = self.bounded(&function.result, position, inputs, 0);
         for (sized, param) in signature.arrow.params.iter_mut().zip(function.params()) {
-            let (Type::Function(types, _), false) = (&param.ty, is_demanding(sized)) else { continue };
-            let params = types.iter().map(|ty| self.bounded(ty, Place::Passed, inputs, 0)).collect();
-            *sized =
-                SizedType::Arrow(Box::new(Arrow { params, result: SizedType::Any, requires: None, ensures: None }));
+            let (Type::Function(types, _), false) = (&param.ty, sized.arrow().is_some_and(Arrow::constrains_result))
+            else {
+                continue;
+            };
+            let params = types.iter().map(|ty| self.bounded(ty, Position::Passed, inputs, 0)).collect();
+            *sized = SizedType::Arrow(Box::new(syntax::arrow(params, SizedType::Any)));
         }
     }
 
     /// A type with each bound by one of the `inputs` on each of its sizes.
-    pub fn bounds_on(&mut self, ty: &Type, inputs: &[Slot]) -> SizedType {
+    pub fn bounds_on(&mut self, ty: &Type, inputs: &[Dimension]) -> SizedType {
         self.limit = self.count + MOST_PROPOSALS;
-        self.bounded(ty, Place::Held, inputs, 0)
+        self.bounded(ty, Position::Nested, inputs, 0)
     }
 
-    /// `sized`, with one more proposal.
-    pub fn bracket(&mut self, sized: SizedType, comparison: Comparison, bound: SizeExpr) -> SizedType {
+    /// Adds one proposal to `sized`.
+    pub fn bracket(&mut self, sized: &mut SizedType, comparison: Comparison, bound: SizeExpr) {
         self.count += 1;
-        SizedType::Indexed(Box::new(sized), SizeIndex::Compares(comparison, bound), Span(FIRST_PROPOSAL - self.count))
+        syntax::add_bracket(sized, SizeIndex::Compares(comparison, bound), Span(FIRST_PROPOSAL - self.count));
     }
 
-    fn bounded(&mut self, ty: &Type, place: Place, inputs: &[Slot], depth: usize) -> SizedType {
-        let mut each =
-            |types: &[Type], place| types.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect();
-        let mut sized = match ty {
+    fn bounded(&mut self, ty: &Type, position: Position, inputs: &[Dimension], depth: usize) -> SizedType {
+        use Comparison::{Ge, Gt, Le, Lt};
+        let mut sized = match (ty, self.program.product_fields(ty)) {
             _ if depth > 3 => return SizedType::Any,
-            Type::Tuple(parts) => SizedType::Fields(each(parts, place)),
-            Type::Data(id, arguments) => match self.program.product_fields(ty) {
-                Some(fields) => {
-                    SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, place, inputs, depth + 1)).collect())
-                }
-                None if arguments.is_empty() || (place == Place::Passed && !id.is_builtin()) => SizedType::Any,
-                None => {
-                    let place = if place == Place::Result { Place::Held } else { place };
-                    let argument = |(index, ty)| {
-                        let is_error = (*id, index, place) == (DataId::RESULT, 1, Place::Held);
-                        self.bounded(ty, if is_error { Place::Error } else { place }, inputs, depth + 1)
-                    };
-                    SizedType::Arguments(arguments.iter().enumerate().map(argument).collect())
-                }
-            },
+            (_, Some(fields)) => {
+                SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, position, inputs, depth + 1)).collect())
+            }
+            (Type::Data(id, arguments), _)
+                if !arguments.is_empty() && (position != Position::Passed || id.is_builtin()) =>
+            {
+                let position = if position == Position::Direct { Position::Nested } else { position };
+                let argument = |(index, ty)| {
+                    let is_error = (*id, index, position) == (DataId::RESULT, 1, Position::Nested);
+                    self.bounded(ty, if is_error { Position::Error } else { position }, inputs, depth + 1)
+                };
+                SizedType::Arguments(arguments.iter().enumerate().map(argument).collect())
+            }
             _ => SizedType::Any,
         };
-        if place == Place::Result || *ty == Type::Bool || !has_size(self.program, ty) {
+        if position == Position::Direct || *ty == Type::Bool || !has_size(self.program, ty) {
             return sized;
         }
         for input in inputs.iter().filter(|input| input.measure.is_none() && are_related(self.program, &input.ty, ty)) {
-            let with =
-                |comparisons: &[Comparison]| comparisons.iter().map(|comparison| (*comparison, input.expr())).collect();
-            let bounds: Vec<_> = match ty {
-                _ if place == Place::Passed => {
-                    vec![(Comparison::Le, input.expr()), (Comparison::Le, predecessor(input.expr()))]
-                }
-                Type::Int(_) if place == Place::Error => Vec::new(),
-                _ if place == Place::Error => with(&[Comparison::Le]),
-                Type::Int(_) => with(&[Comparison::Le, Comparison::Lt, Comparison::Ge, Comparison::Gt]),
-                _ => with(&[Comparison::Le, Comparison::Lt]),
+            let size = || input.expr();
+            let bounds = match (position, ty) {
+                (Position::Passed, _) => vec![(Le, size()), (Le, predecessor(size()))],
+                (Position::Error, Type::Int(_)) => Vec::new(),
+                (Position::Error, _) => vec![(Le, size())],
+                (_, Type::Int(_)) => vec![(Le, size()), (Lt, size()), (Ge, size()), (Gt, size())],
+                _ => vec![(Le, size()), (Lt, size())],
             };
             for (comparison, bound) in bounds.into_iter().take((self.limit - self.count) as usize) {
-                sized = self.bracket(sized, comparison, bound);
+                self.bracket(&mut sized, comparison, bound);
             }
         }
         sized
     }
 }
 
-/// `max(size - 1, 0)`. A closure may assume a bound only where some value meets it, and nothing is below 0.
+/// `max(size - 1, 0)`. It stands in for `< size`, which no value meets when `size` is 0, so that a closure could not assume it.
 fn predecessor(size: SizeExpr) -> SizeExpr {
     SizeExpr::Max(vec![SizeExpr::Sub(Box::new(size), Box::new(SizeExpr::Constant(1))), SizeExpr::Constant(0)])
 }
@@ -140,29 +171,29 @@ pub fn are_related(program: &Program, source: &Type, target: &Type) -> bool {
     }
 }
 
-/// Adds the spans of the *plain* brackets: those on values that are always there.
-pub fn plain_spans(sized: &SizedType, spans: &mut Vec<Span>) {
+/// Adds the spans of the direct brackets.
+pub fn direct_spans(sized: &SizedType, spans: &mut Vec<Span>) {
     match sized {
         SizedType::Indexed(inner, _, span) => {
             spans.push(*span);
-            plain_spans(inner, spans);
+            direct_spans(inner, spans);
         }
-        SizedType::Fields(parts) => parts.iter().for_each(|part| plain_spans(part, spans)),
+        SizedType::Fields(parts) => parts.iter().for_each(|part| direct_spans(part, spans)),
         SizedType::Any | SizedType::Arguments(_) | SizedType::Arrow(_) => {}
     }
 }
 
-/// Removes the plain brackets.
-pub fn remove_plain(sized: &mut SizedType) {
+/// Removes the direct brackets.
+pub fn remove_direct(sized: &mut SizedType) {
     while let SizedType::Indexed(inner, ..) = sized {
         *sized = std::mem::replace(inner, SizedType::Any);
     }
     if let SizedType::Fields(parts) = sized {
-        parts.iter_mut().for_each(remove_plain);
+        parts.iter_mut().for_each(remove_direct);
     }
 }
 
-/// Joins the bounds on each value into the one bracket that the syntax allows.
+/// Joins the bounds on each value into the one bracket that the syntax allows: `[<= a][<= b]` is `[<= min(a, b)]`.
 pub fn join_brackets(sized: &mut SizedType) {
     let mut bounds = Vec::new();
     while let SizedType::Indexed(inner, SizeIndex::Compares(comparison, expr), _) = sized {
@@ -193,7 +224,6 @@ pub fn join_brackets(sized: &mut SizedType) {
             Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))
         });
     if let Some((comparison, expr)) = exact.map(|expr| (Comparison::Eq, expr)).or(strongest) {
-        let inner = std::mem::replace(sized, SizedType::Any);
-        *sized = SizedType::Indexed(Box::new(inner), SizeIndex::Compares(comparison, expr), PROPOSAL);
+        syntax::add_bracket(sized, SizeIndex::Compares(comparison, expr), PROPOSAL);
     }
 }

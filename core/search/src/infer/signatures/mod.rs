@@ -1,16 +1,25 @@
 //! Signatures for the functions of one group that have none. Each is kept only once the checker has proved it.
+//!
+//! | step | code | finds |
+//! | --- | --- | --- |
+//! | bounds on values that may be absent | `bounds` | `-> Option<List[< l]>` |
+//! | relations between the other sizes | `relations` | `-> Nat[x + y]`, `ensures out_0 + out_1 == l` |
+//! | simple bounds, if that has too many cases | `bounds` | `-> List[<= l]`, `ensures w(out) <= w(e)` |
+//!
+//! `preconditions` runs on the whole module once a proof has failed, and `closed_forms` on a finished signature.
 
 mod bounds;
+pub mod closed_forms;
 pub mod preconditions;
-pub mod relations;
+mod relations;
 
-use crate::infer::dimensions::{self, Slots};
-use crate::infer::polyhedra::rows::Row;
-use crate::infer::polyhedra::unions::{self, Cell};
-use crate::infer::syntax;
-use bounds::{PROPOSAL, Proposer};
+use super::polyhedra::rows::Row;
+use super::polyhedra::{Polyhedron, unions};
+use super::space::Space;
+use super::{naming, syntax};
+use bounds::{PROPOSAL, Places, Position, Proposer};
 use relations::{Partition, System};
-use sized_rules_checker::sizes::{Derivation, Group, Terms};
+use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
@@ -22,151 +31,115 @@ use sized_rules_program::{
 const BUDGET: (u64, u64) = (600_000, 400_000);
 
 /// A signature with more cases than this costs its callers more than it gives.
-const MOST_CELLS: usize = 6;
+const MOST_CASES: usize = 6;
 
 /// Gives each of `functions`, which are in `group`, the strongest signature that can be found and proved.
 pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
     for &id in functions {
-        let mut signature = dimensions::with_named_params(program, &program[id]);
-        (signature.arrow.result, signature.arrow.ensures) = (SizedType::Any, None);
-        signature
-            .arrow
-            .params
-            .iter_mut()
-            .filter(|sized| sized.arrow().is_some() && !bounds::is_demanding(sized))
-            .for_each(|sized| *sized = SizedType::Any);
-        program.functions[id.0].signature = Some(signature);
+        let arrow = &mut naming::name_params(program, id).arrow;
+        (arrow.result, arrow.ensures) = (SizedType::Any, None);
+        arrow.params.iter_mut().filter(|sized| bounds::is_free_arrow(sized)).for_each(|sized| *sized = SizedType::Any);
     }
-    let mut inference = Inference { program, group, functions };
-    let blank = inference.signatures();
-    inference.held_bounds();
-    if inference.relations().is_err() {
-        // The solver copes with more cases than can be listed, so it is asked about plain bounds.
-        inference.install(functions, blank);
-        inference.bounds();
-        inference.measure_bounds();
+    let mut search = Search { program, group, functions };
+    let blank = search.signatures();
+    search.nested_bounds();
+    if search.relations().is_err() {
+        // The solver copes with more cases than can be listed as polyhedra, so it is asked about simple bounds.
+        search.install(functions, blank);
+        search.bounds();
+        search.measure_bounds();
     }
-    // The claims are proposals no longer, and now stand at their function.
-    inference.each_bracket(&mut |index, _, span| Some((index, span)));
-    for id in functions {
-        let function = &mut program.functions[id.0];
-        function
-            .signature
-            .iter_mut()
-            .flat_map(|signature| &mut signature.arrow.ensures)
-            .for_each(|claim| claim.span = function.span);
-    }
+    // What is left is proved, and takes the span of its function in place of a proposal's.
+    search.edit(&mut |signature, own| {
+        each_bracket(&mut signature.arrow, &mut |index, _| Some((index, own)));
+        signature.arrow.ensures.iter_mut().for_each(|claim| claim.span = own);
+    });
 }
 
-struct Inference<'a> {
+/// The functions whose signatures are being inferred. Those signatures are tried out in `program` itself.
+struct Search<'a> {
     program: &'a mut Program,
     group: &'a Group,
     functions: &'a [FunctionId],
 }
 
-impl Inference<'_> {
+impl Search<'_> {
     fn signatures(&self) -> Vec<Signature> {
         self.functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect()
     }
 
     fn install(&mut self, functions: &[FunctionId], signatures: Vec<Signature>) {
-        functions
-            .iter()
-            .zip(signatures)
-            .for_each(|(id, signature)| self.program.functions[id.0].signature = Some(signature));
+        for (id, signature) in functions.iter().zip(signatures) {
+            self.program.functions[id.0].signature = Some(signature);
+        }
     }
 
-    /// Rewrites each bracket, given its span and that of its function.
-    fn each_bracket(&mut self, change: &mut dyn FnMut(SizeIndex, Span, Span) -> Option<(SizeIndex, Span)>) {
-        fn visit(arrow: &mut Arrow, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
-            for sized in arrow.params.iter_mut().chain([&mut arrow.result]) {
-                match sized {
-                    SizedType::Arrow(inner) => visit(inner, change),
-                    _ => dimensions::rewrite(sized, change),
-                }
-            }
-        }
+    /// Changes each signature, given the span of its function.
+    fn edit(&mut self, change: &mut dyn FnMut(&mut Signature, Span)) {
         for id in self.functions {
             let function = &mut self.program.functions[id.0];
-            if let Some(signature) = &mut function.signature {
-                visit(&mut signature.arrow, &mut |index, span| change(index, span, function.span));
-            }
+            change(function.signature.as_mut().expect("its parameters have been named"), function.span);
         }
     }
 
-    /// Proposed claims that the checker cannot prove: those that fail at the first place where any does. The places
-    /// after it would be judged under assumptions that are known to be false.
-    fn refuted(&self) -> Vec<Span> {
-        self.refuted_in(self.functions)
-    }
-
-    fn refuted_in(&self, functions: &[FunctionId]) -> Vec<Span> {
+    /// Some of the proposals that the checker cannot prove in `functions`, if there are any.
+    fn refuted(&self, functions: &[FunctionId]) -> Vec<Span> {
         let mut refuted = Vec::new();
-        for &id in functions {
-            let (mut derivation, findings) = Derivation::new(self.program, id, self.group, Terms::Both);
-            let mut place = None;
-            for obligation in findings.obligations {
-                let is_open = bounds::is_proposal(obligation.claim) && !refuted.contains(&obligation.claim);
-                if is_open && place.is_none_or(|place| place == obligation.span) && !derivation.proves(&obligation) {
-                    refuted.push(obligation.claim);
-                    place = Some(obligation.span);
-                }
-            }
-        }
+        functions.iter().for_each(|&id| bounds::refute(self.program, id, self.group, Places::First, &mut refuted));
         refuted
     }
 
     /// The signatures with every bound proposed, if there is any to propose.
-    fn proposals(&self, everywhere: bool) -> Option<Vec<Signature>> {
+    fn proposals(&self, result: Position) -> Option<Vec<Signature>> {
         let mut proposed = self.signatures();
-        let mut proposer = Proposer::new(self.program, everywhere);
+        let mut proposer = Proposer::new(self.program);
         for (&id, signature) in self.functions.iter().zip(&mut proposed) {
-            proposer.propose(&self.program[id], signature, &Slots::of(self.program, id).inputs);
+            proposer.propose(&self.program[id], signature, &Space::of(self.program, id).inputs, result);
         }
         proposer.has_proposed().then_some(proposed)
     }
 
-    /// Finds the bounds on values that may be absent. They may rest on bounds on the others, for which
-    /// [`Self::relations`] then has to find something at least as good.
-    fn held_bounds(&mut self) {
-        if self.proposals(false).is_some() {
+    /// Finds the bounds on values that may be absent. Their proofs may need direct bounds, as that of `Some(f(x).0)` does.
+    /// Those are taken out again, and [`Self::relations`] has to find something at least as strong.
+    fn nested_bounds(&mut self) {
+        if self.proposals(Position::Direct).is_some() {
             self.bounds();
-            for id in self.functions {
-                self.program.functions[id.0]
-                    .signature
-                    .iter_mut()
-                    .for_each(|signature| bounds::remove_plain(&mut signature.arrow.result));
-            }
+            self.edit(&mut |signature, _| bounds::remove_direct(&mut signature.arrow.result));
         }
     }
 
+    /// Finds bounds on all values, direct or not.
     fn bounds(&mut self) {
-        let (blank, Some(proposed)) = (self.signatures(), self.proposals(true)) else { return };
+        let (blank, Some(proposed)) = (self.signatures(), self.proposals(Position::Nested)) else { return };
+        let mut direct = Vec::new();
+        proposed.iter().for_each(|signature| bounds::direct_spans(&signature.arrow.result, &mut direct));
         self.install(self.functions, proposed);
-        let mut plain = Vec::new();
-        self.signatures().iter().for_each(|signature| bounds::plain_spans(&signature.arrow.result, &mut plain));
-        while let all @ [_, ..] = &self.refuted()[..] {
-            // Plain bounds that contradict each other say nothing, and so take true bounds down with them. They go first.
-            let (first, later): (Vec<Span>, _) = all.iter().partition(|span| plain.contains(span));
-            let refuted = if first.is_empty() { later } else { first };
-            self.each_bracket(&mut |index, span, _| (!refuted.contains(&span)).then_some((index, span)));
+        loop {
+            let mut refuted = self.refuted(self.functions);
+            if refuted.is_empty() {
+                break;
+            }
+            // Of a result that no value can meet, as `[< n][> n]`, nothing is assumed. So true nested bounds may have
+            // failed only for that, and the direct ones go first.
+            if refuted.iter().any(|span| direct.contains(span)) {
+                refuted.retain(|span| direct.contains(span));
+            }
+            self.edit(&mut |signature, _| {
+                each_bracket(&mut signature.arrow, &mut |index, span| {
+                    (!refuted.contains(&span)).then_some((index, span))
+                });
+            });
         }
-        let mut joined = self.signatures();
-        for Signature { arrow, .. } in &mut joined {
-            arrow
-                .params
-                .iter_mut()
-                .filter(|sized| sized.arrow().is_some() && !bounds::is_demanding(sized))
-                .chain([&mut arrow.result])
-                .for_each(bounds::join_brackets);
-        }
-        self.install(self.functions, joined);
-        if !self.refuted().is_empty() {
+        self.edit(&mut |Signature { arrow, .. }, _| {
+            arrow.params.iter_mut().filter(|sized| bounds::is_free_arrow(sized)).for_each(bounds::join_brackets);
+            bounds::join_brackets(&mut arrow.result);
+        });
+        if !self.refuted(self.functions).is_empty() {
             self.install(self.functions, blank);
         }
     }
 
-    /// Claims of each measure of a result that it is at most the sum of that measure over the arguments, if that holds.
+    /// Claims `w(out) <= w(a) + w(b)` for each measure `w`, of those functions for which it holds.
     fn measure_bounds(&mut self) {
         for measure in (0..self.program.measures.len()).map(MeasureId) {
             let before = self.signatures();
@@ -176,7 +149,7 @@ impl Inference<'_> {
                     claimed.iter().zip(&before).map(|(claimed, before)| claimed.as_ref().unwrap_or(before).clone());
                 self.install(self.functions, signatures.collect());
                 let fails = |index: &usize| {
-                    claimed[*index].is_some() && !self.refuted_in(&self.functions[*index..=*index]).is_empty()
+                    claimed[*index].is_some() && !self.refuted(&self.functions[*index..=*index]).is_empty()
                 };
                 let Some(failing) = (0..claimed.len()).find(fails) else { break };
                 claimed[failing] = None;
@@ -187,20 +160,20 @@ impl Inference<'_> {
 
     fn with_measure_bound(&self, id: FunctionId, measure: MeasureId) -> Option<Signature> {
         let (program, function) = (&*self.program, &self.program[id]);
-        let inputs = Slots::of(program, id).inputs.into_iter().filter(|slot| slot.measure == Some(measure));
-        let terms: Vec<_> = inputs.map(|slot| (1, slot.expr())).collect();
+        let inputs = Space::of(program, id).inputs.into_iter().filter(|dimension| dimension.measure == Some(measure));
+        let terms: Vec<_> = inputs.map(|dimension| (1, dimension.expr())).collect();
         if terms.is_empty() || !program[measure].ty.generalizes(&function.result) {
             return None;
         }
-        // The result's one bracket must name it, so a bound that stood there joins the claim.
+        // The claim needs `-> E[out]`, and a type has one bracket. So an `E[<= e]` that stood there becomes `out <= e`.
         let mut signature = function.signature.clone()?;
         let mut bound = None;
         if let SizedType::Indexed(inner, SizeIndex::Compares(comparison, expr), _) = signature.arrow.result.clone() {
             (signature.arrow.result, bound) = (*inner, Some((comparison, expr)));
         }
-        dimensions::name_result(program, function, &mut signature);
+        naming::name_result(program, function, &mut signature);
         let SizedType::Indexed(_, SizeIndex::Binds(result), _) = signature.arrow.result else { return None };
-        let (result, sum) = (Subject::Variable(result), syntax::sum(terms.into_iter(), 0));
+        let (result, sum) = (Subject::Variable(result), syntax::sum(terms, 0));
         let mut claims: Vec<_> = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect();
         claims.extend(bound.map(|(comparison, expr)| SizeFormula::Compare(SizeExpr::Size(result), comparison, expr)));
         claims.push(SizeFormula::Compare(SizeExpr::Measure(measure, result), Comparison::Le, sum));
@@ -208,54 +181,46 @@ impl Inference<'_> {
         Some(signature)
     }
 
+    /// Finds how the direct sizes of results depend on the arguments.
     fn relations(&mut self) -> Bounded<()> {
-        let mut named = self.signatures();
-        self.functions
-            .iter()
-            .zip(&mut named)
-            .for_each(|(&id, signature)| dimensions::name_result(self.program, &self.program[id], signature));
-        self.install(self.functions, named);
-        let all = self.functions.iter().map(|&id| (id, Slots::of(self.program, id)));
-        let (functions, slots): (Vec<_>, Vec<_>) = all.filter(|(_, slots)| !slots.outputs.is_empty()).unzip();
-        let blank: Vec<_> = functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect();
+        let (mut functions, mut spaces, mut blank) = (Vec::new(), Vec::new(), Vec::new());
+        for (&id, mut signature) in self.functions.iter().zip(self.signatures()) {
+            naming::name_result(self.program, &self.program[id], &mut signature);
+            self.program.functions[id.0].signature = Some(signature.clone());
+            let space = Space::of(self.program, id);
+            if !space.outputs.is_empty() {
+                functions.push(id);
+                spaces.push(space);
+                blank.push(signature);
+            }
+        }
         let budget = || Limit::Inference.budget(BUDGET.0 + BUDGET.1 * functions.len() as u64);
-        let system = System::new(self.program, self.group, &functions, &slots, &mut budget())?;
-        if system.is_rough() {
+        let system = System::new(self.program, self.group, &functions, &spaces, &mut budget())?;
+        if system.is_approximate() {
             return Err(GaveUp);
         }
-        let solve = |partition, hints: &[Vec<Row>]| -> Bounded<Vec<(Vec<Cell>, Option<SizeIndex>)>> {
-            let budget = &mut budget();
-            let mut found = Vec::new();
-            for (cells, slots) in system.solve(partition, hints, budget)?.into_iter().zip(&slots) {
-                let most = if partition == Partition::Fine { MOST_CELLS } else { 3 * MOST_CELLS };
-                let cells = unions::merge(cells, &slots.all(), most, budget)?;
-                let is_single = matches!(&slots.outputs[..], [only] if only.measure.is_none());
-                let index = if is_single { unions::function(&cells, &slots.all(), budget)? } else { None };
-                found.push((cells, index));
+        let solve = |partition, hints: &[Vec<Row>]| -> Bounded<Vec<Relation>> {
+            let (budget, mut found) = (&mut budget(), Vec::new());
+            for (cases, space) in system.solve(partition, hints, budget)?.into_iter().zip(&spaces) {
+                let most = if partition == Partition::Fine { MOST_CASES } else { 3 * MOST_CASES };
+                let cases = unions::merge(cases, &space.all(), most, budget)?;
+                let is_single = matches!(&space.outputs[..], [only] if only.measure.is_none());
+                let function = if is_single { unions::function(&cases, &space.all(), budget)? } else { None };
+                found.push(Relation { space, cases, function });
             }
             Ok(found)
         };
 
-        let coarse = solve(Partition::Coarse, &vec![Vec::new(); slots.len()]).ok();
-        let is_exact = coarse
-            .iter()
-            .flatten()
-            .zip(&slots)
-            .all(|((cells, index), slots)| index.is_some() || fixes_outputs(cells, slots));
-        let fine = (system.is_small() && !(is_exact && coarse.is_some())).then(|| {
-            let mut hints = vec![Vec::new(); slots.len()];
-            for (hints, (cells, _)) in hints.iter_mut().zip(coarse.iter().flatten()) {
-                hints.extend(cells.iter().flat_map(|cell| cell.constraints.inequalities.iter().cloned()));
-            }
-            solve(Partition::Fine, &hints).ok()
-        });
-        for solution in [fine.flatten(), coarse].into_iter().flatten() {
-            let stated = blank.iter().zip(solution).zip(&slots);
-            self.install(
-                &functions,
-                stated.map(|((blank, (cells, index)), slots)| state(blank, &cells, index, slots)).collect(),
-            );
-            if self.refuted().is_empty() {
+        let mut hints = vec![Vec::new(); spaces.len()];
+        let coarse = solve(Partition::Coarse, &hints).ok();
+        for (hints, relation) in hints.iter_mut().zip(coarse.as_deref().unwrap_or_default()) {
+            relation.cases.iter().for_each(|case| hints.extend_from_slice(&case.constraints.inequalities));
+        }
+        let is_exact = coarse.as_ref().is_some_and(|coarse| coarse.iter().all(Relation::is_exact));
+        let fine = if system.is_small() && !is_exact { solve(Partition::Fine, &hints).ok() } else { None };
+        for solution in [fine, coarse].into_iter().flatten() {
+            self.install(&functions, solution.into_iter().zip(&blank).map(|(it, blank)| it.stated(blank)).collect());
+            if self.refuted(self.functions).is_empty() {
                 return Ok(());
             }
         }
@@ -263,30 +228,54 @@ impl Inference<'_> {
     }
 }
 
-/// Whether there is one cell, and it has an equation for each size of the result.
-fn fixes_outputs(cells: &[Cell], slots: &Slots) -> bool {
-    let defines_output = |row: &&Row| row[1 + slots.inputs.len()..].iter().any(|factor| *factor != 0);
-    matches!(cells, [cell] if cell.constraints.equalities.iter().filter(defines_output).count() == slots.outputs.len())
+/// [`syntax::rewrite_brackets`] throughout a function type.
+fn each_bracket(arrow: &mut Arrow, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
+    for sized in arrow.params.iter_mut().chain([&mut arrow.result]) {
+        match sized {
+            SizedType::Arrow(inner) => each_bracket(inner, change),
+            _ => syntax::rewrite_brackets(sized, change),
+        }
+    }
 }
 
-/// `blank` with the relation stated: in the result's bracket if it fits there, and else in `ensures`.
-fn state(blank: &Signature, cells: &[Cell], index: Option<SizeIndex>, slots: &Slots) -> Signature {
-    let mut signature = blank.clone();
-    let formula = syntax::formula(cells.iter().map(|cell| &cell.constraints), &slots.all());
-    let index = index.or_else(|| match (&formula, &slots.outputs[..]) {
-        (SizeFormula::Compare(left, comparison, right), [only]) if only.measure.is_none() && *left == only.expr() => {
-            Some(SizeIndex::Compares(*comparison, right.clone()))
-        }
-        _ => None,
-    });
-    match (index, slots.outputs[0].subject) {
-        (Some(stated), Subject::Variable(var)) => {
-            dimensions::rewrite(&mut signature.arrow.result, &mut |index, span| {
-                Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
-            })
-        }
-        _ if formula == SizeFormula::Constant(true) => {}
-        _ => signature.arrow.ensures = Some(Claim { formula, span: PROPOSAL }),
+/// What has been found between the arguments and the result of one function.
+struct Relation<'a> {
+    space: &'a Space,
+    cases: Vec<Polyhedron>,
+    /// The result's bracket, if the cases amount to a function.
+    function: Option<SizeIndex>,
+}
+
+impl Relation<'_> {
+    /// Whether it is a function, or one case with an equation for each size of the result.
+    fn is_exact(&self) -> bool {
+        let Space { inputs, outputs } = self.space;
+        let defines_output = |row: &&Row| row[1 + inputs.len()..].iter().any(|factor| *factor != 0);
+        let defined = |case: &Polyhedron| case.constraints.equalities.iter().filter(defines_output).count();
+        self.function.is_some() || matches!(&self.cases[..], [case] if defined(case) == outputs.len())
     }
-    signature
+
+    /// `blank` with the relation in the result's bracket if it fits there, and else in `ensures`.
+    fn stated(self, blank: &Signature) -> Signature {
+        let mut signature = blank.clone();
+        let formula = syntax::formula(&self.cases, &self.space.all());
+        let index = self.function.or_else(|| match (&formula, &self.space.outputs[..]) {
+            (SizeFormula::Compare(left, comparison, right), [only])
+                if only.measure.is_none() && *left == only.expr() =>
+            {
+                Some(SizeIndex::Compares(*comparison, right.clone()))
+            }
+            _ => None,
+        });
+        match (index, self.space.outputs[0].subject) {
+            (Some(stated), Subject::Variable(var)) => {
+                syntax::rewrite_brackets(&mut signature.arrow.result, &mut |index, span| {
+                    Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
+                });
+            }
+            _ if formula == SizeFormula::Constant(true) => {}
+            _ => signature.arrow.ensures = Some(Claim { formula, span: PROPOSAL }),
+        }
+        signature
+    }
 }

@@ -1,8 +1,16 @@
-//! Weighs the terms of a function, with the weight of each constructor left unknown.
+//! Interprets the terms of a function as weights, with the weight of each constructor left unknown.
 //!
-//! A weight is a linear form over *atoms*, which stand for the weights of variables, and over the unknown constants.
-//! One form is at least another if that is so atom by atom, and for the constants. This only guides a search: what it
-//! finds is proved afterwards from the measure's equations.
+//! A weight is a linear form over those unknowns and over *atoms*, which stand for the weights of variables. One form is at
+//! least another if that is so atom by atom, and for the unknowns.
+//!
+//! ```text
+//! Sub(a, b) => lower(Add(a, Neg(b)))
+//!
+//! parameter    Sub + a + b
+//! argument     Add + Neg + a + b       lighter if Sub - Add - Neg > 0
+//! ```
+//!
+//! Conditions are ignored. This only guides a search: what it finds is proved afterwards from the measure's equations.
 
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
@@ -14,7 +22,7 @@ use sized_rules_solver::{Linear, Var};
 /// Variables from here up are atoms.
 const FIRST_ATOM: u32 = 1 << 30;
 const MOST_ALTERNATIVES: usize = 8;
-/// A result that goes in a field that counts twice needs its bound twice.
+/// How often one form of [`Branch::slack`] may be used. A variable in a field that counts twice needs its bound twice.
 const MOST_USES_OF_SLACK: usize = 4;
 
 /// Which fields count toward a weight, and how often.
@@ -24,7 +32,8 @@ pub struct Scheme {
     pub root: Option<DataId>,
     /// One field that counts this many times, in place of once.
     pub exception: Option<(ConstructorId, usize, i128)>,
-    /// Whether a result is bounded by the first parameter of its type even where a constant would do, as in a table.
+    /// Whether the bound on a result starts from the first parameter of its type. A table such as `next(Sum) => Product`
+    /// has a constant bound, but only `next(level) < level` shows that anything falls.
     pub relative: bool,
 }
 
@@ -73,21 +82,22 @@ impl Unknowns {
     }
 }
 
-/// What matching has shown about the atoms.
+/// What is known of weights in one rule or arm.
 #[derive(Clone, Default)]
-pub struct Point {
+pub struct Branch {
     /// The weight of each parameter.
     pub params: Vec<Linear>,
     locals: Map<LocalId, Option<Linear>>,
-    /// Atoms that were matched, by the weight of their pattern.
+    /// Atoms that were matched, each with the weight of its pattern.
     equations: Vec<(Var, Linear)>,
     /// The atoms of the structs and tuples whose fields are read, with the weights of those fields.
     fields: Vec<(Linear, Vec<Linear>)>,
-    /// Forms that are at least 0, from matching the result of a call.
+    /// Forms that are at least 0, from matching a value that has only an upper bound: `let Neg(y) = f(x)` gives
+    /// `bound - (Neg + y)`.
     slack: Vec<Linear>,
 }
 
-impl Point {
+impl Branch {
     /// `form` over the atoms that have not been matched.
     pub fn resolve(&self, form: &Linear) -> Linear {
         self.equations.iter().fold(form.clone(), |form, (atom, value)| {
@@ -95,25 +105,20 @@ impl Point {
         })
     }
 
-    /// The constants that must be at least 0 for `form` to be; or an atom that counts against it.
+    /// A form over the unknowns alone, such that `form` is at least 0 if it is. `Err` names an atom that is subtracted, and
+    /// so could be large enough to make `form` negative.
     pub fn at_least_zero(&self, form: &Linear) -> Result<Linear, Var> {
-        let negative = |form: &Linear| {
-            form.terms()
-                .iter()
-                .filter(|(var, factor)| var.0 >= FIRST_ATOM && *factor < 0)
-                .map(|(var, _)| *var)
-                .collect::<Vec<_>>()
-        };
+        let is_negative = |(var, factor): &&(Var, i128)| var.0 >= FIRST_ATOM && *factor < 0;
         let mut form = self.resolve(form);
         for slack in self.slack.iter().rev().map(|slack| self.resolve(slack)) {
             for _ in 0..MOST_USES_OF_SLACK {
-                if negative(&slack).iter().any(|atom| form.coefficient(*atom) < 0) {
+                if slack.terms().iter().filter(is_negative).any(|(atom, _)| form.coefficient(*atom) < 0) {
                     form = form.minus(&slack);
                 }
             }
         }
-        match negative(&form).first() {
-            Some(atom) => Err(*atom),
+        match form.terms().iter().find(is_negative) {
+            Some((atom, _)) => Err(*atom),
             None => Ok(form.substituted(&mut |var| (var.0 >= FIRST_ATOM).then(Linear::default))),
         }
     }
@@ -123,15 +128,16 @@ impl Point {
 pub struct WeighedCall {
     pub span: Span,
     pub callee: FunctionId,
-    pub point: Point,
+    pub branch: Branch,
     pub arguments: Vec<Option<Linear>>,
 }
 
-/// How often each argument counts in the bound on a function's result. A function with no entry has no bound.
-pub type Growth = Map<FunctionId, Vec<i128>>;
+/// For each function whose result has a bound, how often each argument counts in it. `[1, 1]` for `append` says that
+/// `append(a, b)` weighs at most `a + b`, plus its [`Unknown::Growth`].
+pub type Growth = [Option<Vec<i128>>];
 
 /// Weighs one function.
-pub struct Weigher<'a, 'p> {
+pub struct Interpreter<'a, 'p> {
     program: &'p Program,
     scheme: Scheme,
     growth: &'a Growth,
@@ -139,12 +145,12 @@ pub struct Weigher<'a, 'p> {
     atoms: u32,
     /// The variables that a field is read from.
     projected: Set<LocalId>,
-
     pub calls: Vec<WeighedCall>,
-    pub exits: Vec<(Point, Option<Linear>)>,
+    /// Each way to return, with a bound on the result.
+    pub exits: Vec<(Branch, Option<Linear>)>,
 }
 
-impl<'a, 'p> Weigher<'a, 'p> {
+impl<'a, 'p> Interpreter<'a, 'p> {
     pub fn run(
         program: &'p Program,
         id: FunctionId,
@@ -161,22 +167,22 @@ impl<'a, 'p> Weigher<'a, 'p> {
             }
         });
         let (calls, exits) = Default::default();
-        let mut this = Weigher { program, scheme, growth, unknowns, atoms: FIRST_ATOM, projected, calls, exits };
+        let mut this = Interpreter { program, scheme, growth, unknowns, atoms: FIRST_ATOM, projected, calls, exits };
         let params: Vec<_> = program[id].params().iter().map(|param| this.atom(&param.ty)).collect();
-        let mut start = Point { params: params.clone(), ..Point::default() };
+        let mut start = Branch { params: params.clone(), ..Branch::default() };
         match &program[id].definition {
             Definition::Body(body) => {
                 for (index, weight) in params.into_iter().enumerate() {
                     this.bind(LocalId(index), &program[id].locals[index].ty, Some(weight), &mut start);
                 }
-                this.exits = this.tail(body, start);
+                this.exits = this.exits(body, start);
             }
             Definition::Rules(rules) => {
                 let params: Vec<_> = params.into_iter().map(Some).collect();
                 for rule in rules {
-                    for point in this.match_all(&rule.patterns, &params, &start) {
-                        rule.guard.iter().for_each(|guard| drop(this.weigh(guard, &point)));
-                        let exits = this.tail(&rule.body, point);
+                    for branch in this.match_all(&rule.patterns, &params, &start) {
+                        rule.guard.iter().for_each(|guard| drop(this.weigh(guard, &branch)));
+                        let exits = this.exits(&rule.body, branch);
                         this.exits.extend(exits);
                     }
                 }
@@ -192,46 +198,47 @@ impl<'a, 'p> Weigher<'a, 'p> {
     }
 
     /// Gives a variable its weight. If that is an atom and the fields are read, they get atoms of their own.
-    fn bind(&mut self, local: LocalId, ty: &Type, weight: Option<Linear>, point: &mut Point) {
+    fn bind(&mut self, local: LocalId, ty: &Type, weight: Option<Linear>, branch: &mut Branch) {
         if let Some(whole) = weight.as_ref().filter(|_| self.projected.contains(&local))
             && let &[(atom, 1)] = whole.terms()
             && atom.0 >= FIRST_ATOM
-            && *whole == point.resolve(whole)
+            && *whole == branch.resolve(whole)
         {
             let types = self.program.product_fields(ty).unwrap_or_default();
             let fields: Vec<_> = types.iter().map(|ty| self.atom(ty)).collect();
-            point.equations.push((atom, fields.iter().fold(Linear::default(), |sum, field| sum.plus(field))));
-            point.fields.push((whole.clone(), fields));
+            branch.equations.push((atom, fields.iter().fold(Linear::default(), |sum, field| sum.plus(field))));
+            branch.fields.push((whole.clone(), fields));
         }
-        point.locals.insert(local, weight);
+        branch.locals.insert(local, weight);
     }
 
-    fn tail(&mut self, expr: &'p Expr, mut point: Point) -> Vec<(Point, Option<Linear>)> {
+    /// The branches of an expression, each with a bound on its value.
+    fn exits(&mut self, expr: &'p Expr, mut branch: Branch) -> Vec<(Branch, Option<Linear>)> {
         match &expr.kind {
             ExprKind::Let(local, value, body) => {
-                let weight = self.weigh(value, &point);
-                point.locals.insert(*local, weight);
-                self.tail(body, point)
+                let weight = self.weigh(value, &branch);
+                branch.locals.insert(*local, weight);
+                self.exits(body, branch)
             }
             ExprKind::Match(scrutinee, arms) => {
                 let parts: Vec<_> = match &scrutinee.kind {
-                    ExprKind::Tuple(parts) => parts.iter().map(|part| self.weigh(part, &point)).collect(),
-                    _ => vec![self.weigh(scrutinee, &point)],
+                    ExprKind::Tuple(parts) => parts.iter().map(|part| self.weigh(part, &branch)).collect(),
+                    _ => vec![self.weigh(scrutinee, &branch)],
                 };
-                let whole = [parts.iter().try_fold(Linear::default(), |sum, part| Some(sum.plus(part.as_ref()?)))];
+                let whole = [total(&parts)];
                 let mut exits = Vec::new();
                 for arm in arms {
-                    let points = match &arm.pattern.kind {
+                    let branches = match &arm.pattern.kind {
                         PatternKind::Tuple(patterns) if patterns.len() == parts.len() => {
-                            self.match_all(patterns, &parts, &point)
+                            self.match_all(patterns, &parts, &branch)
                         }
-                        _ => self.match_all(std::slice::from_ref(&arm.pattern), &whole, &point),
+                        _ => self.match_all(std::slice::from_ref(&arm.pattern), &whole, &branch),
                     };
-                    for (index, point) in points.into_iter().enumerate() {
+                    for (index, branch) in branches.into_iter().enumerate() {
                         // Nested alternatives would multiply without end.
                         if index == 0 || self.atoms - FIRST_ATOM < 2_000 {
-                            arm.guard.iter().for_each(|guard| drop(self.weigh(guard, &point)));
-                            exits.extend(self.tail(&arm.body, point));
+                            arm.guard.iter().for_each(|guard| drop(self.weigh(guard, &branch)));
+                            exits.extend(self.exits(&arm.body, branch));
                         }
                     }
                 }
@@ -239,45 +246,44 @@ impl<'a, 'p> Weigher<'a, 'p> {
             }
             ExprKind::Panic(_) => Vec::new(),
             _ => {
-                let weight = self.weigh(expr, &point);
-                vec![(point, weight)]
+                let weight = self.weigh(expr, &branch);
+                vec![(branch, weight)]
             }
         }
     }
 
     /// An upper bound on the weight of `expr`, if one is known.
-    fn weigh(&mut self, expr: &'p Expr, point: &Point) -> Option<Linear> {
-        let mut each = |exprs: &'p [Expr]| exprs.iter().map(|expr| self.weigh(expr, point)).collect::<Vec<_>>();
+    fn weigh(&mut self, expr: &'p Expr, branch: &Branch) -> Option<Linear> {
+        let mut each = |exprs: &'p [Expr]| exprs.iter().map(|expr| self.weigh(expr, branch)).collect::<Vec<_>>();
         let weight = match &expr.kind {
-            ExprKind::Local(local) => point.locals.get(local).cloned().flatten(),
+            ExprKind::Local(local) => branch.locals.get(local).cloned().flatten(),
             ExprKind::Literal(literal) => self.literal(literal, &expr.ty),
             ExprKind::Construct(id, fields) => {
                 let weights = each(fields);
                 self.constructed(*id, &expr.ty, &weights)
             }
-            ExprKind::Tuple(parts) => combine(Linear::default(), std::iter::repeat(1), &each(parts)),
+            ExprKind::Tuple(parts) => total(&each(parts)),
             ExprKind::Field(whole, index) => {
-                self.weigh(whole, point).map(|whole| match point.fields.iter().find(|(atom, _)| *atom == whole) {
+                self.weigh(whole, branch).map(|whole| match branch.fields.iter().find(|(atom, _)| *atom == whole) {
                     Some((_, fields)) => fields[*index].clone(),
                     None => whole,
                 })
             }
             ExprKind::Call(callee, types, arguments) => {
-                let arguments = self.arguments(arguments, point);
+                let arguments = self.arguments(arguments, branch);
                 let is_parametric = types.iter().any(|ty| self.scheme.weighs(self.program, ty));
-                let factors = self.growth.get(callee).filter(|_| !is_parametric);
-                let weight = factors.and_then(|factors| {
-                    combine(self.unknowns.var(Unknown::Growth(*callee)), factors.iter().copied(), &arguments)
-                });
-                self.calls.push(WeighedCall { span: expr.span, callee: *callee, point: point.clone(), arguments });
+                let factors = self.growth[callee.0].as_ref().filter(|_| !is_parametric);
+                let weight = factors
+                    .and_then(|factors| combine(self.unknowns.var(Unknown::Growth(*callee)), factors, &arguments));
+                self.calls.push(WeighedCall { span: expr.span, callee: *callee, branch: branch.clone(), arguments });
                 weight
             }
             ExprKind::Let(..) | ExprKind::Match(..) => {
-                let exits = self.tail(expr, point.clone()).into_iter().map(|(_, weight)| weight);
+                let exits = self.exits(expr, branch.clone()).into_iter().map(|(_, weight)| weight);
                 exits.reduce(|left, right| Some(heavier(&left?, &right?))).flatten()
             }
             ExprKind::Closure(_, body) => {
-                self.weigh(body, point);
+                self.weigh(body, branch);
                 None
             }
             ExprKind::Apply(_, parts) | ExprKind::Primitive(_, parts) => {
@@ -289,14 +295,14 @@ impl<'a, 'p> Weigher<'a, 'p> {
         if self.scheme.weighs(self.program, &expr.ty) { weight } else { Some(Linear::default()) }
     }
 
-    /// The weights of a call's arguments. A closure is taken to be called on what the other arguments hold.
-    fn arguments(&mut self, exprs: &'p [Expr], point: &Point) -> Vec<Option<Linear>> {
+    /// The weights of a call's arguments. In `map(|x| .., l)`, the closure is taken to be called on something no heavier than `l`.
+    fn arguments(&mut self, exprs: &'p [Expr], branch: &Branch) -> Vec<Option<Linear>> {
         let is_closure = |expr: &Expr| matches!(expr.kind, ExprKind::Closure(..));
         let weights: Vec<_> =
-            exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, point) }).collect();
+            exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, branch) }).collect();
         for expr in exprs {
             let (ExprKind::Closure(params, body), Type::Function(types, _)) = (&expr.kind, &expr.ty) else { continue };
-            let mut inner = point.clone();
+            let mut inner = branch.clone();
             for (param, ty) in params.iter().zip(types) {
                 let holder = exprs.iter().position(|other| other.ty.arguments().contains(ty));
                 inner.locals.insert(*param, holder.and_then(|holder| weights[holder].clone()));
@@ -311,11 +317,11 @@ impl<'a, 'p> Weigher<'a, 'p> {
             return Some(Linear::default());
         }
         let types = self.program.field_types(id, ty.arguments());
-        let factors = types.iter().enumerate().map(|(index, ty)| self.scheme.factor(self.program, id, index, ty));
+        let factors: Vec<_> = (0..types.len()).map(|at| self.scheme.factor(self.program, id, at, &types[at])).collect();
         // A product is taken apart by its fields, so it weighs just what they do.
         let own =
             if self.program[id.data].is_product() { Linear::default() } else { self.unknowns.var(Unknown::Weight(id)) };
-        combine(own, factors, fields)
+        combine(own, &factors, fields)
     }
 
     fn literal(&mut self, literal: &Literal, ty: &Type) -> Option<Linear> {
@@ -324,58 +330,64 @@ impl<'a, 'p> Weigher<'a, 'p> {
         (0..*count).fold(self.constructed(chain.end, ty, &[]), |inner, _| self.constructed(chain.link, ty, &[inner]))
     }
 
-    /// The points at which values of at most these weights have matched the patterns.
-    fn match_all(&mut self, patterns: &[Pattern], weights: &[Option<Linear>], start: &Point) -> Vec<Point> {
-        let finish = |(mut point, shapes): (Point, Vec<Option<Linear>>)| {
-            for (weight, shape) in weights.iter().zip(shapes) {
-                let (Some(weight), Some(shape)) = (weight.as_ref().map(|weight| point.resolve(weight)), shape) else {
-                    continue;
-                };
+    /// The branches at which values of at most these weights have matched the patterns.
+    fn match_all(&mut self, patterns: &[Pattern], weights: &[Option<Linear>], start: &Branch) -> Vec<Branch> {
+        let mut branches = Vec::new();
+        for (mut branch, matched) in self.patterns(patterns, start.clone()) {
+            for pair in weights.iter().zip(matched) {
+                let (Some(weight), Some(pattern)) = pair else { continue };
+                let weight = branch.resolve(weight);
                 match weight.terms() {
-                    [(atom, 1)] if atom.0 >= FIRST_ATOM => point.equations.push((*atom, shape)),
-                    _ => point.slack.push(weight.minus(&shape)),
+                    [(atom, 1)] if atom.0 >= FIRST_ATOM => branch.equations.push((*atom, pattern)),
+                    _ => branch.slack.push(weight.minus(&pattern)),
                 }
             }
-            point
-        };
-        self.patterns(patterns, start.clone()).into_iter().map(finish).collect()
+            branches.push(branch);
+        }
+        branches
     }
 
-    fn patterns(&mut self, patterns: &[Pattern], start: Point) -> Vec<(Point, Vec<Option<Linear>>)> {
-        patterns.iter().fold(vec![(start, Vec::new())], |ways, pattern| {
-            let extend = |(point, weights): (Point, Vec<Option<Linear>>)| {
-                self.pattern(pattern, point)
-                    .into_iter()
-                    .map(move |(point, weight)| (point, [&weights[..], &[weight]].concat()))
-            };
-            ways.into_iter().flat_map(extend).take(MOST_ALTERNATIVES).collect()
-        })
+    /// The weights of the patterns, for each choice of their alternatives.
+    fn patterns(&mut self, patterns: &[Pattern], start: Branch) -> Vec<(Branch, Vec<Option<Linear>>)> {
+        let mut ways = vec![(start, Vec::new())];
+        for pattern in patterns {
+            for (branch, weights) in std::mem::take(&mut ways) {
+                if ways.len() < MOST_ALTERNATIVES {
+                    let longer = |(branch, weight)| (branch, [&weights[..], &[weight]].concat());
+                    ways.extend(self.pattern(pattern, branch).into_iter().map(longer));
+                }
+            }
+            ways.truncate(MOST_ALTERNATIVES);
+        }
+        ways
     }
 
     /// The weight of each alternative of a pattern, over new atoms.
-    fn pattern(&mut self, pattern: &Pattern, point: Point) -> Vec<(Point, Option<Linear>)> {
+    fn pattern(&mut self, pattern: &Pattern, branch: Branch) -> Vec<(Branch, Option<Linear>)> {
         match &pattern.kind {
             PatternKind::Bind(local, inner) => {
-                let mut ways = self.pattern(inner, point);
-                ways.iter_mut().for_each(|(point, weight)| self.bind(*local, &pattern.ty, weight.clone(), point));
+                let mut ways = self.pattern(inner, branch);
+                ways.iter_mut().for_each(|(branch, weight)| self.bind(*local, &pattern.ty, weight.clone(), branch));
                 ways
             }
-            PatternKind::Construct(id, fields) => self
-                .patterns(fields, point)
-                .into_iter()
-                .map(|(point, weights)| (point, self.constructed(*id, &pattern.ty, &weights)))
-                .collect(),
-            PatternKind::Tuple(parts) => {
-                let sum = |(point, weights): (Point, Vec<_>)| {
-                    (point, combine(Linear::default(), std::iter::repeat(1), &weights))
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
+                let ways = self.patterns(parts, branch);
+                let whole = |(branch, weights): (Branch, Vec<_>)| match pattern.kind {
+                    PatternKind::Construct(id, _) => (branch, self.constructed(id, &pattern.ty, &weights)),
+                    _ => (branch, total(&weights)),
                 };
-                self.patterns(parts, point).into_iter().map(sum).collect()
+                ways.into_iter().map(whole).collect()
             }
             PatternKind::Or(cases) => {
-                cases.iter().take(MOST_ALTERNATIVES).flat_map(|case| self.pattern(case, point.clone())).collect()
+                let mut ways = Vec::new();
+                cases
+                    .iter()
+                    .take(MOST_ALTERNATIVES)
+                    .for_each(|case| ways.append(&mut self.pattern(case, branch.clone())));
+                ways
             }
-            PatternKind::Literal(literal @ Literal::Numeral(_)) => vec![(point, self.literal(literal, &pattern.ty))],
-            _ => vec![(point, Some(self.atom(&pattern.ty)))],
+            PatternKind::Literal(literal @ Literal::Numeral(_)) => vec![(branch, self.literal(literal, &pattern.ty))],
+            _ => vec![(branch, Some(self.atom(&pattern.ty)))],
         }
     }
 }
@@ -388,9 +400,12 @@ fn heavier(left: &Linear, right: &Linear) -> Linear {
 }
 
 /// `start` plus each weight times its factor, if those that count are known.
-pub fn combine(start: Linear, factors: impl Iterator<Item = i128>, weights: &[Option<Linear>]) -> Option<Linear> {
-    factors
-        .zip(weights)
-        .filter(|(factor, _)| *factor != 0)
-        .try_fold(start, |sum, (factor, weight)| Some(sum.plus(&weight.as_ref()?.times(factor))))
+pub fn combine(start: Linear, factors: &[i128], weights: &[Option<Linear>]) -> Option<Linear> {
+    let mut terms = factors.iter().zip(weights).filter(|(factor, _)| **factor != 0);
+    terms.try_fold(start, |sum, (factor, weight)| Some(sum.plus(&weight.as_ref()?.times(*factor))))
+}
+
+/// The weight of a tuple.
+fn total(parts: &[Option<Linear>]) -> Option<Linear> {
+    parts.iter().try_fold(Linear::default(), |sum, part| Some(sum.plus(part.as_ref()?)))
 }

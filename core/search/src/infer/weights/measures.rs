@@ -1,15 +1,18 @@
-//! Adds inferred `#[measure]`s to a program.
+//! Adds inferred `#[measure]`s to a program: one for each type that a weight has to be carried through.
+//!
+//! ```text
+//! e_weight(Add(a, b)) = e_weight(a) + e_weight(b) + 1
+//! option_weight(Some(e)) = e_weight(e) + 1        for a count of nodes, if a helper returns an Option<E>
+//! ```
 
 use super::interpretation::Scheme;
-use crate::infer::syntax;
+use crate::infer::space::MOST_CASES;
+use crate::infer::{naming, syntax};
 use sized_rules_checker::sizes;
-use sized_rules_program::collections::sort;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
+use sized_rules_program::collections::Set;
+use sized_rules_program::{ConstructorId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
 
 const MOST_TYPES: usize = 32;
-
-/// An enum with more variants than this is not treated as the outcome of a test.
-pub const MOST_OUTCOMES: usize = 4;
 
 /// A scheme, with a weight for each constructor that matters.
 pub struct Weighting {
@@ -24,22 +27,22 @@ impl Weighting {
         let types = types_to_measure(program, functions, MOST_TYPES, &weighed);
         let first = program.measures.len();
         for ty in &types {
-            let equation = |(constructor, fields): (Option<ConstructorId>, Vec<Type>)| {
-                let term = |(index, field): (usize, &Type)| {
-                    let measure =
-                        MeasureId(first + types.iter().position(|other| *other == self.generalized(program, field))?);
+            let mut equations = Vec::new();
+            for (constructor, fields) in variants(program, ty) {
+                let terms = field_terms(&fields, &|index, field| {
+                    let position = types.iter().position(|other| *other == self.generalized(program, field))?;
                     let factor = constructor.map_or(1, |id| self.scheme.factor(program, id, index, field));
-                    Some((factor, SizeExpr::Measure(measure, Subject::Position(index))))
-                };
-                let weight =
-                    self.weights.iter().find(|(other, _)| Some(*other) == constructor).map_or(0, |(_, weight)| *weight);
-                syntax::sum(fields.iter().enumerate().filter_map(term), weight)
-            };
-            add(program, ty.clone(), variants(program, ty).into_iter().map(equation).collect());
+                    Some((factor, MeasureId(first + position)))
+                });
+                let own = self.weights.iter().find(|(other, _)| Some(*other) == constructor);
+                equations.push(syntax::sum(terms, own.map_or(0, |(_, weight)| *weight)));
+            }
+            add(program, ty.clone(), equations);
         }
     }
 
-    /// `ty` with a parameter for each part that has no weight, so that generic functions can keep the weight.
+    /// `ty` with a parameter for each part that has no weight, as `List<T0>` for `List<u8>`. The signature of a generic
+    /// `append` can then speak of the weight.
     fn generalized(&self, program: &Program, ty: &Type) -> Type {
         fn visit(ty: &Type, weighs: &dyn Fn(&Type) -> bool, count: &mut usize) -> Type {
             let mut parts = || ty.arguments().iter().map(|ty| visit(ty, weighs, count)).collect();
@@ -66,34 +69,34 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
             is_container(ty).then(|| ty.clone())
         });
         let measure = |ty: &Type| {
-            if is_measured(ty) {
-                Some(base)
-            } else {
-                types.iter().position(|other| other == ty).map(|index| MeasureId(first + index))
-            }
+            let position = types.iter().position(|other| other == ty);
+            if is_measured(ty) { Some(base) } else { Some(MeasureId(first + position?)) }
         };
         for ty in &types {
-            let equation = |(constructor, fields): (Option<ConstructorId>, Vec<Type>)| {
-                let terms: Vec<_> = fields
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(index, field)| {
-                        Some((1, SizeExpr::Measure(measure(field)?, Subject::Position(index))))
-                    })
-                    .collect();
-                // `Some` just outweighs `None`. With a gap between them, an exact signature could not be met at some sizes,
-                // and would not be assumed there.
+            let mut equations = Vec::new();
+            for (constructor, fields) in variants(program, ty) {
+                let terms = field_terms(&fields, &|_, field| Some((1, measure(field)?)));
+                // If `w` is at least 3, `None` weighs 3 and `Some(e)` weighs `w(e) + 1`. Were `None` 0, no value would weigh
+                // 1 to 3, and a signature that asks for such a weight could not be assumed.
                 let weight = match constructor {
                     Some(id) if id.data.is_builtin() && terms.is_empty() => sizes::measure_range(program, base).0,
                     Some(id) => id.data.is_builtin().into(),
                     None => 0,
                 };
-                syntax::sum(terms.into_iter(), weight)
-            };
-            add(&mut lifted, ty.clone(), variants(program, ty).into_iter().map(equation).collect());
+                equations.push(syntax::sum(terms, weight));
+            }
+            add(&mut lifted, ty.clone(), equations);
         }
     }
     (lifted.measures.len() > program.measures.len()).then_some(lifted)
+}
+
+/// The terms of an equation: for each field that counts, the multiple of a measure that `counts` gives.
+fn field_terms(fields: &[Type], counts: &dyn Fn(usize, &Type) -> Option<(i128, MeasureId)>) -> Vec<(i128, SizeExpr)> {
+    let term = |(index, field)| {
+        counts(index, field).map(|(factor, measure)| (factor, SizeExpr::Measure(measure, Subject::Position(index))))
+    };
+    fields.iter().enumerate().filter_map(term).collect()
 }
 
 /// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the fields
@@ -104,14 +107,16 @@ fn types_to_measure(
     most: usize,
     select: &dyn Fn(&Type) -> Option<Type>,
 ) -> Vec<Type> {
-    // A tuple that is passed or returned has its parts named, and needs no measure of its own.
-    let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
-    let mut pending: Vec<Type> = interface(program, functions).flat_map(parts).collect();
+    let mut pending = Vec::new();
+    for ty in interface(program, functions) {
+        // A tuple that is passed or returned has its parts named, and needs no measure of its own.
+        pending.extend_from_slice(if let Type::Tuple(parts) = ty { parts } else { std::slice::from_ref(ty) });
+    }
     pending.reverse();
     let mut types = Vec::new();
     while let Some(ty) = pending.pop().filter(|_| types.len() < most) {
         if let Some(selected) = select(&ty).filter(|selected| !types.contains(selected)) {
-            pending.extend(variants(program, &ty).into_iter().flat_map(|(_, fields)| fields));
+            variants(program, &ty).iter().for_each(|(_, fields)| pending.extend_from_slice(fields));
             types.push(selected);
         }
     }
@@ -135,20 +140,17 @@ fn variants(program: &Program, ty: &Type) -> Vec<(Option<ConstructorId>, Vec<Typ
 
 /// Numbers the variants of each small enum that `functions` take or return, so that signatures and measures can tell
 /// them apart as they do `true` and `false`. `false` if there is no such enum.
-pub fn number_outcomes(program: &mut Program, functions: &[FunctionId]) -> bool {
+pub fn number_variants(program: &mut Program, functions: &[FunctionId]) -> bool {
     let before = program.measures.len();
-    let types = interface(program, functions);
-    let mut enums: Vec<DataId> =
-        types.filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None }).collect();
-    sort(&mut enums);
-    enums.dedup();
-    for id in enums {
+    let enums =
+        interface(program, functions).filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None });
+    for id in Set::from_iter(enums) {
         let (data, count) = (&program[id], program[id].constructors.len());
         let equations: Vec<_> = (0..count as i128).map(SizeExpr::Constant).collect();
         let ty = Type::Data(id, (0..data.generics.len()).map(Type::Param).collect());
         let is_new = program.measures_of(&ty).all(|measure| program[measure].equations != equations);
         // Where there are only two variants and one is recursive, the height tells them apart.
-        if is_new && !(data.is_recursive() && count == 2) && (2..=MOST_OUTCOMES).contains(&count) {
+        if is_new && !(data.is_recursive() && count == 2) && (2..=MOST_CASES).contains(&count) {
             add(program, ty, equations);
         }
     }
@@ -159,11 +161,9 @@ fn add(program: &mut Program, ty: Type, equations: Vec<SizeExpr>) {
     let owner = if let Type::Data(id, _) = ty { program[id].name.to_lowercase() } else { "tuple".to_owned() };
     let is_table = equations.iter().all(|equation| matches!(equation, SizeExpr::Constant(_)));
     let base = format!("{owner}_{}", if is_table { "rank" } else { "weight" });
-    let is_free = |name: &String| {
-        program.functions.iter().all(|function| function.name != *name)
-            && program.measures.iter().all(|measure| measure.name != *name)
-    };
-    let name =
-        [base.clone()].into_iter().chain((2..).map(|number| format!("{base}{number}"))).find(is_free).unwrap_or(base);
+    let name = naming::fresh(&base, &|name| {
+        program.functions.iter().any(|function| function.name == *name)
+            || program.measures.iter().any(|measure| measure.name == *name)
+    });
     program.measures.push(Measure { name, ty, equations, function: None });
 }

@@ -1,17 +1,24 @@
 //! New `#[measure]`s for calls at which no height falls: node counts, constructor weights, and ranks on finite enums.
 //!
-//! This is the search for a linear interpretation. How often each field counts is enumerated, which leaves the
-//! constants as a question for the solver.
+//! This is the search for a linear interpretation. How often each field counts is a [`Scheme`]. Schemes are enumerated, which
+//! leaves the constants as a question for the solver.
+//!
+//! ```text
+//! Node(Node(a, b), c) => flat(Node(a, Node(b, c)))
+//!
+//! each field once         2 Node + a + b + c     >  2 Node + a + b + c        no solution
+//! the left field twice    3 Node + 4a + 2b + c   >  2 Node + 2a + 2b + c      Node = 1
+//! ```
 
 mod interpretation;
 pub mod measures;
 
-use interpretation::{Growth, Scheme, Unknown, Unknowns, WeighedCall, Weigher, combine};
+use interpretation::{Growth, Interpreter, Scheme, Unknown, Unknowns, WeighedCall, combine};
 use measures::Weighting;
 use sized_rules_checker::sizes::{Group, Precedence};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{DataId, FunctionId, Program, Span, Type};
+use sized_rules_program::{ConstructorId, DataId, FunctionId, Program, Span, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;
@@ -21,8 +28,8 @@ const MOST_MEASURES: usize = 3;
 /// About how many expressions may be weighed, over all schemes.
 const MOST_WORK: usize = 40_000;
 
-/// Weightings under which some of the `open` calls of a group get lighter, and none heavier.
-pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut open: Vec<Span>) -> Vec<Weighting> {
+/// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier.
+pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
     let mut functions = group.functions.clone();
     let mut next = 0;
     while let Some(&id) = functions.get(next).filter(|_| functions.len() < group.functions.len() + MOST_HELPERS) {
@@ -38,16 +45,16 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut op
 
     let mut found = Vec::new();
     while found.len() < MOST_MEASURES {
-        let mut complete = problems.iter_mut().find_map(|problem| problem.solve(&open, true));
+        let mut complete = problems.iter_mut().find_map(|problem| problem.solve(&unsolved, true));
         while complete.is_none()
             && let Some(mut problem) = schemes.next()
         {
-            complete = problem.solve(&open, true);
+            complete = problem.solve(&unsolved, true);
             problems.push(problem);
         }
-        let best = complete.or_else(|| problems.iter_mut().find_map(|problem| problem.solve(&open, false)));
+        let best = complete.or_else(|| problems.iter_mut().find_map(|problem| problem.solve(&unsolved, false)));
         let Some((weighting, solved)) = best else { break };
-        open.retain(|call| !solved.contains(call));
+        unsolved.retain(|call| !solved.contains(call));
         found.push(weighting);
     }
     found
@@ -58,20 +65,21 @@ pub fn node_count(program: &Program, group: &Group) -> Option<Weighting> {
     let is_tree =
         |&id: &DataId| program[id].is_recursive() && program.nat_shape(id).or(program.list_shape(id)).is_none();
     let root = roots(program, group).into_iter().find(is_tree)?;
-    let enums = (0..program.data.len()).map(DataId).filter(|&id| !program[id].is_product());
-    let weights = enums.flat_map(|id| program.constructors(id)).map(|id| (id, 1)).collect();
+    let weights = constructors(program, &|id| !program[id].is_product()).into_iter().map(|id| (id, 1)).collect();
     Some(Weighting { scheme: Scheme { root: Some(root), exception: None, relative: false }, weights })
 }
 
 /// One enum of each family that the group's parameters hold.
 fn roots(program: &Program, group: &Group) -> Vec<DataId> {
     let mut roots: Vec<DataId> = Vec::new();
-    for ty in
-        group.functions.iter().flat_map(|&id| program[id].params()).flat_map(|param| program.held_types(&param.ty))
-    {
+    let mut types = Vec::new();
+    for &id in &group.functions {
+        program[id].params().iter().for_each(|param| types.append(&mut program.held_types(&param.ty)));
+    }
+    for ty in types {
         if let Type::Data(id, _) = ty
             && !program[id].is_product()
-            && !roots.iter().any(|&root| root == id || program.mentions_family(&Type::Data(id, Vec::new()), root))
+            && !roots.iter().any(|&root| in_family(program, id, root))
         {
             roots.push(id);
         }
@@ -79,30 +87,32 @@ fn roots(program: &Program, group: &Group) -> Vec<DataId> {
     roots
 }
 
-/// The schemes to try, simplest first.
+fn in_family(program: &Program, id: DataId, root: DataId) -> bool {
+    id == root || program.mentions_family(&Type::Data(id, Vec::new()), root)
+}
+
+/// The constructors of the types that pass `test`.
+fn constructors(program: &Program, test: &dyn Fn(DataId) -> bool) -> Vec<ConstructorId> {
+    let mut found = Vec::new();
+    (0..program.data.len()).map(DataId).filter(|&id| test(id)).for_each(|id| found.extend(program.constructors(id)));
+    found
+}
+
+/// The schemes to try, simplest first: every field once, then one field twice, then one field not at all.
 fn schemes(program: &Program, group: &Group) -> Vec<Scheme> {
     let (roots, mut schemes) = (roots(program, group), Vec::new());
     for relative in [false, true] {
-        schemes.extend(roots.iter().copied().map(Some).chain([None]).map(|root| Scheme {
-            root,
-            exception: None,
-            relative,
-        }));
+        roots.iter().for_each(|&root| schemes.push(Scheme { root: Some(root), exception: None, relative }));
+        schemes.push(Scheme { root: None, exception: None, relative });
     }
     for factor in [2, 0] {
         for &root in &roots {
-            let family = (0..program.data.len())
-                .map(DataId)
-                .filter(|&id| id == root || program.mentions_family(&Type::Data(id, Vec::new()), root));
-            for id in family.flat_map(|id| program.constructors(id)) {
-                for (index, field) in program[id]
-                    .fields
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, field)| matches!(field.ty, Type::Data(..) | Type::Param(_)))
-                {
-                    let root = program.mentions_family(&field.ty, root).then_some(root);
-                    schemes.push(Scheme { root, exception: Some((id, index, factor)), relative: false });
+            for id in constructors(program, &|id| in_family(program, id, root)) {
+                for (index, field) in program[id].fields.iter().enumerate() {
+                    if let Type::Data(..) | Type::Param(_) = field.ty {
+                        let root = program.mentions_family(&field.ty, root).then_some(root);
+                        schemes.push(Scheme { root, exception: Some((id, index, factor)), relative: false });
+                    }
                 }
             }
         }
@@ -118,18 +128,18 @@ struct Problem<'p> {
     unknowns: Unknowns,
     /// Forms that must be at least 0 for the bound on a function's result to hold.
     bounds: Vec<(FunctionId, Linear)>,
+    /// The recursive calls, each with its caller.
     calls: Vec<(FunctionId, WeighedCall)>,
 }
 
 impl<'p> Problem<'p> {
     fn new(program: &'p Program, group: &'p Group, functions: &[FunctionId], scheme: Scheme) -> Self {
-        let weighs = |id: &&FunctionId| scheme.weighs(program, &program[**id].result);
-        let start = |&id: &FunctionId| {
+        let mut growth = vec![None; program.functions.len()];
+        for &id in functions.iter().filter(|&&id| scheme.weighs(program, &program[id].result)) {
             let source =
                 program[id].params().iter().position(|param| scheme.relative && param.ty == program[id].result);
-            (id, (0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect())
-        };
-        let mut growth: Growth = functions.iter().filter(weighs).map(start).collect();
+            growth[id.0] = Some((0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect());
+        }
         let mut problem =
             Problem { program, group, scheme, unknowns: Unknowns::default(), bounds: Vec::new(), calls: Vec::new() };
         // Each round raises a factor or gives up on a function, and a factor never passes 2.
@@ -137,100 +147,89 @@ impl<'p> Problem<'p> {
         while std::mem::take(&mut changed) {
             problem.bounds.clear();
             for id in functions.iter().rev() {
-                while growth.contains_key(id) && !problem.bound(*id, &mut growth) {
+                while growth[id.0].is_some() && !problem.bound(*id, &mut growth) {
                     changed = true;
                 }
             }
         }
         for &id in &group.functions {
-            let calls = Weigher::run(program, id, scheme, &growth, &mut problem.unknowns).calls;
-            problem
-                .calls
-                .extend(calls.into_iter().filter(|call| group.functions.contains(&call.callee)).map(|call| (id, call)));
+            let mut calls = Interpreter::run(program, id, scheme, &growth, &mut problem.unknowns).calls;
+            calls.retain(|call| group.functions.contains(&call.callee));
+            calls.into_iter().for_each(|call| problem.calls.push((id, call)));
         }
         problem
     }
 
-    /// Notes what the bound on a function's result needs. If the atoms alone break it: weakens it, and says `false`.
+    /// Notes what the bound on a function's result needs of the unknowns. If no values of those would do, it counts some
+    /// parameter once more, or else gives up the bound, and says `false`.
     fn bound(&mut self, id: FunctionId, growth: &mut Growth) -> bool {
         let own = self.unknowns.var(Unknown::Growth(id));
-        let exits = Weigher::run(self.program, id, self.scheme, growth, &mut self.unknowns).exits;
-        for (point, weight) in exits {
-            let params: Vec<_> = point.params.iter().map(|param| Some(point.resolve(param))).collect();
-            let allowed = combine(own.clone(), growth[&id].iter().copied(), &params);
-            let mentions = |test: &dyn Fn(Var) -> bool| {
+        let exits = Interpreter::run(self.program, id, self.scheme, growth, &mut self.unknowns).exits;
+        let Some(factors) = &mut growth[id.0] else { return true };
+        for (branch, weight) in exits {
+            let params: Vec<_> = branch.params.iter().map(|param| Some(branch.resolve(param))).collect();
+            let param_with = |test: &dyn Fn(Var) -> bool| {
                 params.iter().flatten().position(|param| param.terms().iter().any(|(var, _)| test(*var)))
             };
-            let to_raise =
-                match allowed.zip(weight).map(|(allowed, weight)| point.at_least_zero(&allowed.minus(&weight))) {
-                    None => None,
-                    Some(Err(atom)) => mentions(&|var| var == atom),
-                    // A result that gains a constructor at each step is bounded by the argument that loses one.
-                    Some(Ok(margin))
-                        if margin.terms().iter().all(|(_, factor)| *factor < 0)
-                            && !margin.terms().is_empty()
-                            && growth[&id].iter().all(|factor| *factor == 0) =>
-                    {
-                        mentions(&|var| (var.0 as usize) < self.unknowns.0.len())
-                    }
-                    Some(Ok(margin)) => {
-                        self.bounds.push((id, margin));
-                        continue;
-                    }
-                };
-            match to_raise.and_then(|index| growth.get_mut(&id)?.get_mut(index)).filter(|factor| **factor < 2) {
-                Some(factor) => *factor += 1,
-                None => drop(growth.remove(&id)),
+            let is_loss = |margin: &Linear| !margin.terms().is_empty() && margin.terms().iter().all(|term| term.1 < 0);
+            let both = combine(own.clone(), factors, &params).zip(weight);
+            let to_raise = match both.map(|(allowed, weight)| branch.at_least_zero(&allowed.minus(&weight))) {
+                None => None,
+                Some(Err(atom)) => param_with(&|var| var == atom),
+                // No constant bounds `len(Cons(_, t)) => S(len(t))`, but the parameter that loses a constructor does.
+                Some(Ok(margin)) if is_loss(&margin) && factors.iter().all(|factor| *factor == 0) => {
+                    param_with(&|var| (var.0 as usize) < self.unknowns.0.len())
+                }
+                Some(Ok(margin)) => {
+                    self.bounds.push((id, margin));
+                    continue;
+                }
+            };
+            match to_raise.filter(|&index| factors[index] < 2) {
+                Some(index) => factors[index] += 1,
+                None => growth[id.0] = None,
             }
             return false;
         }
         true
     }
 
-    /// Weights under which all the `open` calls get lighter, or if not `all`, some; and which ones do.
-    fn solve(&mut self, open: &[Span], all: bool) -> Option<(Weighting, Vec<Span>)> {
+    /// Weights under which all the `unsolved` calls get lighter, or if not `all`, some; and which ones do.
+    fn solve(&mut self, unsolved: &[Span], all: bool) -> Option<(Weighting, Vec<Span>)> {
         let program = self.program;
-        let calls: Vec<_> = self.calls.iter().filter(|(_, call)| open.contains(&call.span)).collect();
+        let calls: Vec<_> = self.calls.iter().filter(|(_, call)| unsolved.contains(&call.span)).collect();
         let cyclic = on_cycle(&calls.iter().map(|(caller, call)| (caller.0, call.callee.0)).collect::<Vec<_>>());
         if !cyclic.contains(&true) {
             return None;
         }
-        // Which parameters count: all that have a bound at every call, or one alone, or all but one.
+        // A parameter can count if it has a bound at every call. Each subset of those is tried, with a bit for each of the
+        // first three and one for all the rest.
         let counts = |id: FunctionId, index: usize| {
             self.scheme.weighs(program, &program[id].locals[index].ty)
                 && calls.iter().all(|(_, call)| call.callee != id || call.arguments[index].is_some())
         };
-        let countable: Vec<Vec<usize>> = self
-            .group
-            .functions
-            .iter()
-            .map(|&id| (0..program[id].arity).filter(|&index| counts(id, index)).collect())
-            .collect();
+        let countable = |&id: &FunctionId| (0..program[id].arity).filter(|&index| counts(id, index)).collect();
+        let countable: Vec<Vec<usize>> = self.group.functions.iter().map(countable).collect();
         let most = countable.iter().map(Vec::len).max().filter(|most| *most > 0)?;
-        let subsets = (1..1u32 << most.min(4)).rev();
-        subsets.into_iter().find_map(|subset| {
+        (1..1 << most.min(4)).rev().find_map(|subset: i128| {
             let mut measure = |id: FunctionId, weights: &[Option<Linear>]| {
+                let mut factors = vec![0; weights.len()];
                 let countable = &countable[self.group.functions.partition_point(|other| *other < id)];
-                let chosen = |index: usize| {
-                    countable
-                        .iter()
-                        .position(|other| *other == index)
-                        .is_some_and(|place| subset >> place.min(3) & 1 == 1)
-                };
-                combine(self.unknowns.var(Unknown::Offset(id)), (0..).map(|index| i128::from(chosen(index))), weights)
+                countable.iter().enumerate().for_each(|(place, &index)| factors[index] = subset >> place.min(3) & 1);
+                combine(self.unknowns.var(Unknown::Offset(id)), &factors, weights)
             };
+            // By how much a call gets lighter.
             let margin = |(caller, call): &&(FunctionId, WeighedCall)| {
-                let params: Vec<_> = call.point.params.iter().cloned().map(Some).collect();
-                call.point
-                    .at_least_zero(&measure(*caller, &params)?.minus(&measure(call.callee, &call.arguments)?))
-                    .ok()
+                let params: Vec<_> = call.branch.params.iter().cloned().map(Some).collect();
+                let fall = measure(*caller, &params)?.minus(&measure(call.callee, &call.arguments)?);
+                call.branch.at_least_zero(&fall).ok()
             };
             let margins = calls.iter().map(margin).collect::<Option<Vec<_>>>()?;
             let falls = margins.iter().zip(&cyclic).filter(|(_, cyclic)| **cyclic);
             let falls: Vec<_> = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect();
             let solve = |goal| least_model(&self.unknowns, &self.bounds, &margins, goal);
             let mut model = solve(if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) })?;
-            // Solutions add up, so as many calls as can get lighter at all do so together.
+            // The sum of two solutions is one too. So each call that can get lighter at all can do so along with the others.
             loop {
                 let (done, left): (Vec<_>, Vec<_>) =
                     falls.iter().cloned().partition(|falls| falls.evaluate(&model) == Some(true));
@@ -248,7 +247,7 @@ impl<'p> Problem<'p> {
     }
 }
 
-/// The least constants at which `goal` holds and no margin is negative, with the bounds that those rest on.
+/// The least constants at which `goal` holds and no margin is negative, and at which the bounds hold that they mention.
 fn least_model(
     unknowns: &Unknowns,
     bounds: &[(FunctionId, Linear)],

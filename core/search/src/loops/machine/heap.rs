@@ -1,6 +1,6 @@
 //! The values that the machine computes with: closed ones, unknowns, and thunks.
 
-use crate::sorted::Map;
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Chain, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Program, Type};
 use std::rc::Rc;
 
@@ -140,7 +140,7 @@ impl<'p> Heap<'p> {
                 Object::Tuple(_) => self.add(Object::Tuple(parts.into())),
                 _ => value,
             };
-            *done.entry(value, || built)
+            *done.entry(value).or_insert(built)
         };
         values.iter().map(&mut rebuild).collect()
     }

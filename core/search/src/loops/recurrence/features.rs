@@ -7,7 +7,7 @@
 //! ```
 
 use crate::loops::machine::{self, Heap, Object, ValueId};
-use crate::sorted::{self, Map};
+use sized_rules_program::collections::{Map, Set, sort_by_key};
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Program, Type};
 use sized_rules_solver::{Formula, Linear, Var};
 use std::rc::Rc;
@@ -97,7 +97,7 @@ impl Interfaces {
             let params: Vec<_> = function.params().iter().map(|param| &param.ty).collect();
             Rc::new(Interface { arguments: of_types(heap, &params), result: of_types(heap, &[&function.result]) })
         };
-        self.0.entry(id, make).clone()
+        self.0.entry(id).or_insert_with(make).clone()
     }
 }
 
@@ -108,8 +108,7 @@ fn of_types(heap: &Heap, types: &[&Type]) -> Vec<Feature> {
         let whole = Feature { position, path: Vec::new(), suffix: String::new(), kind: Kind::Truth };
         collect(heap, ty, &whole, &mut features);
     }
-    let key = |feature: &Feature| (matches!(feature.kind, Kind::Count(_) | Kind::Falsehoods), feature.path.len());
-    sorted::sort_by(&mut features, &|left, right| key(left).cmp(&key(right)));
+    sort_by_key(&mut features, |it| (matches!(it.kind, Kind::Count(_) | Kind::Falsehoods), it.path.len()));
     features.truncate(MOST);
     features
 }
@@ -159,7 +158,7 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
 #[derive(Default)]
 struct Contents {
     bools: bool,
-    data: Vec<DataId>,
+    data: Set<DataId>,
 }
 
 fn contents(program: &Program, ty: &Type) -> Contents {
@@ -168,7 +167,7 @@ fn contents(program: &Program, ty: &Type) -> Contents {
         pending.extend(ty.arguments());
         found.bools |= *ty == Type::Bool;
         if let Type::Data(id, _) = ty
-            && sorted::insert(&mut found.data, *id)
+            && found.data.insert(*id)
         {
             program[*id].constructors.iter().flat_map(|it| &it.fields).for_each(|field| pending.push(&field.ty));
         }
@@ -240,7 +239,7 @@ impl Encoder {
 
     fn variable(&mut self, heap: &Heap, unknown: ValueId, path: &[Step], kind: Kind) -> Linear {
         let fresh = Var(self.facts.len() as u32);
-        let var = *self.variables.entry((heap.resolve(unknown), path.to_vec(), kind), || fresh);
+        let var = *self.variables.entry((heap.resolve(unknown), path.to_vec(), kind)).or_insert(fresh);
         if var == fresh {
             self.facts.push(kind.range(heap.program, &Linear::var(var)));
         }

@@ -23,11 +23,11 @@ pub use region::Precision;
 
 use super::inputs::Constants;
 use super::machine::{Call, Heap, ValueId};
-use crate::sorted::{self, Map};
 use features::{Encoder, Feature, Interfaces};
 use paths::{Path, PathCall};
 use region::{Region, Role};
 use sized_rules_program::budget::Budget;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{FunctionId, Span};
 use sized_rules_solver::{self as solver, Formula, Linear, Verdict};
 use std::rc::Rc;
@@ -50,7 +50,7 @@ pub struct RecurrentSet {
 pub struct Prover {
     interfaces: Interfaces,
     paths: Map<FunctionId, Option<Rc<[Path]>>>,
-    /// The numbers in the source and their negations, sorted. Bounds are widened to them.
+    /// The numbers in the source and their negations. Bounds are widened to them.
     thresholds: Rc<[i128]>,
     /// For listing paths.
     fuel: Budget,
@@ -60,13 +60,10 @@ pub struct Prover {
 
 impl Prover {
     pub fn new(constants: &Constants, fuel: u64) -> Self {
-        let mut thresholds = Vec::new();
-        for number in constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0) {
-            sorted::insert(&mut thresholds, number);
-            sorted::insert(&mut thresholds, -number);
-        }
+        let near = constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0);
+        let thresholds: Set<_> = near.flat_map(|number| [number, -number]).collect();
         let (interfaces, paths) = Default::default();
-        Self { interfaces, paths, thresholds: thresholds.into(), fuel: Budget::new(fuel), steps: Budget::new(0) }
+        Self { interfaces, paths, thresholds: thresholds[..].into(), fuel: Budget::new(fuel), steps: Budget::new(0) }
     }
 
     /// Tries to show that `call` diverges.
@@ -75,7 +72,7 @@ impl Prover {
         let start = Context { function: call.function, site: None, counter: None };
         let mut attempt = |ignored: &[bool]| {
             let steps = self.steps.remaining().min(ATTEMPT);
-            let (regions, budget) = (Map::default(), Budget::new(steps));
+            let (regions, budget) = (Map::new(), Budget::new(steps));
             let mut attempt = Attempt { prover: self, heap, precision, start, ignored, regions, budget };
             let found = attempt.run(&call.arguments);
             attempt.prover.steps.charge(steps - attempt.budget.remaining());
@@ -138,11 +135,11 @@ impl Attempt<'_, '_> {
             &Encoder::default().all(self.heap, &interface.arguments, arguments)?,
         )?;
         // For each path, the versions of its regions when it was last found to keep them.
-        let mut checked = Map::default();
+        let mut checked = Map::new();
         loop {
             let (mut is_stable, mut may_overflow) = (true, false);
             let mut entered = Vec::new();
-            for ((context, side), region) in self.regions.entries() {
+            for ((context, side), region) in &self.regions {
                 entered.extend((*side == Side::Entry && region.version > 0).then_some(*context));
             }
             for context in entered {
@@ -158,7 +155,7 @@ impl Attempt<'_, '_> {
                 }
             }
             if is_stable {
-                return Some((self.region(self.start, Side::Entry).clone(), may_overflow));
+                return Some((self.regions.remove(&(self.start, Side::Entry))?, may_overflow));
             }
         }
     }
@@ -173,11 +170,11 @@ impl Attempt<'_, '_> {
 
     fn paths(&mut self, function: FunctionId) -> Option<Rc<[Path]>> {
         let Prover { paths, interfaces, fuel, .. } = self.prover;
-        paths.entry(function, || paths::of(self.heap, interfaces, function, fuel).map(Rc::from)).clone()
+        paths.entry(function).or_insert_with(|| paths::of(self.heap, interfaces, function, fuel).map(Rc::from)).clone()
     }
 
     fn region(&mut self, context: Context, side: Side) -> &mut Region {
-        self.regions.entry((context, side), || {
+        self.regions.entry((context, side)).or_insert_with(|| {
             let interface = self.prover.interfaces.of(self.heap, context.function);
             let role =
                 |feature: &Feature, otherwise| if feature.kind.is_discrete() { Role::Discrete } else { otherwise };

@@ -9,7 +9,7 @@
 //! is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two coordinates
 //! that are rounded out to thresholds.
 
-use crate::sorted::Map;
+use sized_rules_program::collections::Map;
 use sized_rules_solver::{Formula, Linear, Var, gcd};
 use std::rc::Rc;
 
@@ -43,7 +43,6 @@ pub enum Role {
     Ignored,
 }
 
-#[derive(Clone)]
 pub struct Region {
     roles: Vec<Role>,
     precision: Precision,
@@ -55,7 +54,7 @@ pub struct Region {
 
 impl Region {
     pub fn new(roles: Vec<Role>, precision: Precision, thresholds: Rc<[i128]>) -> Self {
-        Self { roles, precision, thresholds, disjuncts: Map::default(), version: 0 }
+        Self { roles, precision, thresholds, disjuncts: Map::new(), version: 0 }
     }
 
     /// `None` if the point is too far out to compute with.
@@ -64,7 +63,7 @@ impl Region {
             return None;
         }
         let key = self.key(point);
-        let disjunct = self.disjuncts.entry(key, || Disjunct::at(point, &self.roles, self.precision));
+        let disjunct = self.disjuncts.entry(key).or_insert_with(|| Disjunct::at(point, &self.roles, self.precision));
         disjunct.add(point, &self.thresholds)?;
         self.version += 1;
         Some(())
@@ -88,12 +87,12 @@ impl Region {
 
     /// For each disjunct, the conditions that define it, simplest first, with `Var(i)` for coordinate `i`.
     pub fn disjuncts(&self) -> impl Iterator<Item = Vec<Formula>> {
-        self.disjuncts.entries().iter().map(|(_, disjunct)| disjunct.conditions(&identity(self.roles.len())))
+        self.disjuncts.values().map(|disjunct| disjunct.conditions(&identity(self.roles.len())))
     }
 
     /// That a point lies in the region.
     pub fn contains(&self, point: &[Linear]) -> Formula {
-        Formula::or(self.disjuncts.entries().iter().map(|(_, disjunct)| Formula::and(disjunct.conditions(point))))
+        Formula::or(self.disjuncts.values().map(|disjunct| Formula::and(disjunct.conditions(point))))
     }
 }
 
@@ -103,13 +102,11 @@ pub fn identity(dimension: usize) -> Vec<Linear> {
 }
 
 /// `sum of factor * coordinate >= least`. A bound on one coordinate has 0 for its second factor.
-#[derive(Clone)]
 struct Bound {
     terms: [(i128, usize); 2],
     least: i128,
 }
 
-#[derive(Clone)]
 struct Disjunct {
     first: Vec<i128>,
     /// Each is 0 on the disjunct.
