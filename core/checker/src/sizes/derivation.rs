@@ -98,14 +98,9 @@ impl<'p> Derivation<'p> {
         }
     }
 
-    /// What the brackets of `sized` say of `value`.
-    pub fn brackets(&mut self, sized: &SizedType, value: &Value<'p>) -> Formula {
-        Formula::and(self.checker.brackets(sized, value, self.scope))
-    }
-
     /// Whether the solver proves what the brackets of `sized` say of `value`.
     pub(crate) fn has_type(&mut self, value: &Value<'p>, sized: &SizedType) -> bool {
-        let goal = self.brackets(sized, value);
+        let goal = Formula::and(self.checker.brackets(sized, value, self.scope));
         self.decide(&self.context().path().clone(), &goal) == Verdict::Valid
     }
 
