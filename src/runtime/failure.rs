@@ -22,7 +22,7 @@ pub fn broken_precondition(function: &str) -> ! {
     fail(function, "the arguments break the precondition that its signature requires")
 }
 
-/// The result of a checked operation.
+/// The result of a checked operation: `a + b` in `f` is `fit("f", a.checked_add(b))`.
 #[inline(always)]
 #[track_caller]
 pub fn fit<T>(function: &str, result: Option<T>) -> T {

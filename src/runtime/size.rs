@@ -1,4 +1,6 @@
 //! Arithmetic on sizes, for checking a precondition when outside code calls.
+//!
+//! `requires a + b < c` must be false for three `u128::MAX`, and not overflow.
 
 use core::ops::{Add, Mul, Neg, Sub};
 

@@ -1,6 +1,15 @@
 //! Reference-counted cells behind one-word handles: the representation of recursive enums.
 //!
-//! The `unsafe` code in this folder relies on nothing that a caller promises.
+//! A constructor without fields takes no memory, and a cell that has a single handle is updated in place:
+//!
+//! ```text
+//! Nil              Handle::constant(0)     the odd word 1
+//! Cons(7, Nil)     Handle::new(..)         a pointer to [count 1 | offset | 7 | the odd word 1]
+//! match on it      open(..)                gives 7 and Nil, and the emptied cell as a Slot
+//! Cons(8, Nil)     Handle::reuse(slot, ..) the same cell, with no allocation
+//! ```
+//!
+//! The `unsafe` code in this folder relies on nothing that a caller outside it promises.
 
 mod page;
 mod pool;
@@ -105,7 +114,7 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
     }
 
     /// Puts a new cell in the place of this handle, a placeholder that is not dropped, and lends its node for
-    /// writing. This is how a call under a constructor becomes a loop.
+    /// writing. So `Cons(x, append(xs, ys))` becomes a loop: it makes the `Cons` first, and its next round fills the tail.
     #[inline(always)]
     pub fn extend<M>(&mut self, slot: Slot<M, SYNC>, node: N) -> &mut N {
         let handle = Self::reuse(slot, node);
@@ -137,16 +146,16 @@ impl<N: Node<SYNC>, const SYNC: bool> Handle<N, SYNC> {
         }
         let parts = shared(node);
         if !SYNC {
-            // It can be the last by now only if a `clone` has dropped the others. That leaks the cell, and not looking
-            // for it keeps a call out of every match.
+            // Other handles existed before `shared` ran, so this is the last only if a field's `clone` has dropped them
+            // all. The cell is then leaked, since freeing it would put a call into every match.
             // SAFETY: the handle is never dropped.
             unsafe { ManuallyDrop::new(self).let_go() };
         }
         parts
     }
 
-    /// Takes a cell apart by value, after replacing it with a `copy` if it is shared. The slot then always has the
-    /// old contents, and the optimiser removes the writes of the fields that are put back unchanged.
+    /// Takes a cell apart by value, after replacing it with a `copy` if it is shared. The slot then always has the old
+    /// contents, so in `Node(l, k, r) => Node(insert(l), k, r)` the optimiser removes the writes of `k` and `r`.
     #[inline(always)]
     pub fn open_to_update(self, copy: impl FnOnce(&N) -> N) -> (Slot<N, SYNC>, N) {
         // SAFETY: `is_unique` is asked only of a cell.

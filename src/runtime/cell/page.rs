@@ -1,4 +1,9 @@
 //! The memory of a [`Pool`]: a page is a header and then cells of one size, each of which can find that header.
+//!
+//! ```text
+//! | Page | count, offset, fields | 1, offset, next free | count, offset, fields | ...
+//!   ^------------------'
+//! ```
 
 use core::alloc::Layout;
 use core::ptr::{NonNull, null_mut};
@@ -40,11 +45,13 @@ pub struct Page {
     pub free: *mut FreeCell,
     /// How many more must be freed for the list to have `goal` cells.
     pub countdown: u32,
-    /// A share of `capacity` at first. Then all of it, and the page is on its pool's list.
+    /// The number of free cells at which the pool must act. At first it is `capacity / WORTH_REUSE`, where the page is
+    /// listed for reuse. While it is listed it is `capacity`, where the page is empty.
     pub goal: u32,
     pub capacity: u32,
+    /// The size of its cells, in [`GRAIN`]s.
     pub class: usize,
-    /// Null if the page has one cell.
+    /// Null for a page of one cell, which is in no pool.
     pub pool: *const Pool,
     pub previous: *mut Page,
     pub next: *mut Page,

@@ -9,7 +9,7 @@
 //! the pool is on the heap, each page points to it, and it lives until its thread has ended and its last page is empty.
 //!
 //! With `SIZED_RULES_POOL=off` in the environment each cell has a page of its own, in no pool, so that a memory checker
-//! sees every cell. So has a cell that is made after [`OWNER`] is gone for good.
+//! sees every cell. The same goes for a cell that is made while a thread ends, after its [`OWNER`] is destroyed.
 
 use core::alloc::Layout;
 use core::cell::Cell;
@@ -126,7 +126,7 @@ extern "C" fn refill(class: usize) -> NonNull<FreeCell> {
         };
         _ = READY.try_with(|lists| lists.set(&raw const (*pool.as_ptr()).ready));
         let ready = &pool.as_ref().ready[class];
-        // It has cells if `READY` was made afresh.
+        // The list may have cells after all, if the target freed `READY` and made it afresh as `NO_CELLS`.
         if ready.get().is_null() {
             ready.set(Page::take_cells(Pool::next_page(pool, class)));
         }

@@ -40,7 +40,8 @@ impl Stack {
     #[inline]
     pub fn of_stacker(here: usize, other: Self) -> Option<Self> {
         let room = stacker::remaining_stack().filter(|&room| room > 0)?;
-        // On a coroutine, `stacker` still measures to the end of the stack that it last knew.
+        // On a coroutine, `stacker` still measures to the end of the stack that it last knew. That shows when the top of
+        // another stack lies within the room that it reports.
         let is_in_the_way = |stack: Self| (here.saturating_sub(room) + 1..=here).contains(&stack.high);
         let is_wrong = is_in_the_way(other) || Self::of_thread().is_some_and(is_in_the_way);
         (!is_wrong).then(|| Self::at_most(room, here + 1))
@@ -86,7 +87,7 @@ fn ask_system() -> Option<Stack> {
     (IsThreadAFiber() == 0 && stack.contains(low)).then_some(Stack { low, ..stack })
 }
 
-/// Each call from outside then asks `stacker` afresh.
+/// The thread's stack is unknown on this target, so each call from outside asks `stacker` afresh.
 #[cfg(any(miri, not(any(target_os = "linux", target_os = "android", target_vendor = "apple", windows))))]
 fn ask_system() -> Option<Stack> {
     None

@@ -6,6 +6,8 @@
 //!                            ^ limit               ^ floor          the red zone                    ^ end of the stack
 //! ```
 //!
+//! A call that fails the check runs on a *segment*: a separate stack that is allocated for it.
+//!
 //! Other code switches stacks too, and a stack that it has freed may be followed by a shorter one at the same addresses.
 //! So [`WINDOW`] is only ever on a stack that is known to be alive: the thread's own, or one on which a call of
 //! [`make_room`] is under way.
@@ -35,7 +37,8 @@ const LARGE_VALUE: usize = 512;
 const SEGMENT: usize = 16 << 20;
 /// The size of a segment for a call that may well be shallow.
 const SMALL_SEGMENT: usize = 2 << 20;
-/// With less than this above the floor, the limit cannot give way enough to keep a loop of calls on its stack.
+/// With less than this above the floor, the limit cannot be lowered enough to keep a loop of calls on its stack. Each of
+/// those calls would need a segment, so they get the small one that the thread keeps.
 const CRAMPED: usize = 64 << 10;
 /// The stack that `{:#?}` needs for each level of indentation, whenever it writes.
 const INDENTATION: usize = 512;

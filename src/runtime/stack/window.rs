@@ -1,7 +1,14 @@
 //! The part of a stack in which calls go on without a new segment.
 //!
 //! A new segment costs system calls, so a loop that sits just above the limit must not get one for each call it
-//! makes. The limit therefore starts well above the red zone, and gives way when it is crossed repeatedly.
+//! makes. The limit therefore starts well above the red zone, and gives way when it is crossed repeatedly:
+//!
+//! ```text
+//! a loop calls a function whose check is 2.5 KiB below the limit
+//! calls 1 to 8      a segment each, and the limit drops by 1 KiB
+//! calls 9 to 15     a segment each
+//! call 16           the limit drops by 2 KiB, so this call and all later ones stay on the stack
+//! ```
 
 use super::{RED_ZONE, Stack};
 
@@ -52,7 +59,8 @@ impl Window {
     #[inline]
     pub fn adapt(&mut self, here: usize, bytes: usize) -> bool {
         let fits = self.fits(here, bytes);
-        // A large frame near the top of the stack takes from the slack at once: this window may not last to give way.
+        // Start afresh above the window, and also for a large frame near the top of the stack. That takes from the slack
+        // at once, since a window on a stack that is not the thread's own ends with the call, before it could give way.
         if here >= self.limit + self.length || !fits && self.stack.high - here < bytes {
             *self = Self::new(self.stack, here, bytes);
         } else if !fits && self.limit > self.floor() {
@@ -69,7 +77,7 @@ impl Window {
         if self.crossings < PATIENCE {
             return;
         }
-        // The top comes down as well, so that the next descent starts with all the slack again.
+        // The top comes down as well. When the recursion has returned above it, a check fails and resets the limit.
         if self.step == FIRST_STEP {
             self.length /= 2;
         }
