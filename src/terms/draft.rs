@@ -39,9 +39,9 @@ const LARGEST_COPIED: usize = 1 << 20;
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Draft(Rc<Node>);
+pub struct Draft(Rc<DraftNode>);
 
-struct Node {
+struct DraftNode {
     form: Form,
     parts: Vec<Draft>,
     /// How many nodes it has when written out.
@@ -65,7 +65,7 @@ impl Draft {
         let parts: Vec<Draft> = parts.into_iter().collect();
         let own = if let Form::Term(term) = &form { term.size() } else { 1 };
         let size = parts.iter().map(|part| part.0.size).fold(own, usize::saturating_add);
-        Self(Rc::new(Node { form, parts, size }))
+        Self(Rc::new(DraftNode { form, parts, size }))
     }
 
     /// A name alone: a variable, a constructor such as `Nil` or `List::Nil`, or a function as a value.
@@ -125,10 +125,11 @@ struct Walk<'a> {
     out: &'a mut Elaborator,
     /// Whether a large part that the draft shares is checked just once.
     shares: bool,
-    /// The number of each scope, by that of the scope around it and by the names that it adds. The outermost is 0.
+    /// The number of each scope, by that of the scope around it and by the names that it adds. The outermost is 0. The
+    /// bodies of two closures `|x| ..` side by side get one number, since a part means the same in both.
     scopes: HashMap<(usize, &'a [Rc<str>]), usize>,
     /// The shared parts that have been checked, by their scope.
-    kept: HashMap<(*const Node, usize), Kept>,
+    kept: HashMap<(*const DraftNode, usize), Kept>,
 }
 
 impl<'a> Walk<'a> {
@@ -150,7 +151,7 @@ impl<'a> Walk<'a> {
         parts.iter().try_for_each(|part| self.draft(part, scope))
     }
 
-    fn node(&mut self, Node { form, parts, .. }: &'a Node, mut scope: usize) -> Outcome {
+    fn node(&mut self, DraftNode { form, parts, .. }: &'a DraftNode, mut scope: usize) -> Outcome {
         let head = match form {
             Form::Term(term) => return self.out.embed_checked(&self.out.system.open(term)),
             Form::Name(name) => {
@@ -241,7 +242,7 @@ impl fmt::Debug for Draft {
     }
 }
 
-impl Drop for Node {
+impl Drop for DraftNode {
     fn drop(&mut self) {
         deep(|| self.parts.clear());
     }

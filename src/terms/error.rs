@@ -8,6 +8,7 @@ use std::fmt;
 pub(super) enum Problem {
     /// What the grammar wants, and the token that came.
     Expected(&'static str, String),
+    /// The symbol that the grammar wants, and the token that came.
     ExpectedSymbol(&'static str, String),
     /// A fault that one sentence describes.
     Malformed(&'static str),
@@ -17,34 +18,20 @@ pub(super) enum Problem {
     Private(&'static str, String),
     /// A variant's name, and one type that has it.
     Ambiguous(String, String),
-    Arity {
-        name: String,
-        expected: usize,
-        found: usize,
-    },
-    TypeArity {
-        name: String,
-        expected: usize,
-        found: usize,
-    },
+    /// A wrong number of arguments or fields.
+    Arity { name: String, expected: usize, found: usize },
+    /// A wrong number of type arguments.
+    TypeArity { name: String, expected: usize, found: usize },
     /// A field or variable, and what is wrong with it.
     Named(String, &'static str),
-    Mismatch {
-        expected: String,
-        found: String,
-    },
-    NoField {
-        ty: String,
-        field: String,
-    },
-    MissingTrait {
-        ty: String,
-        name: &'static str,
-    },
-    OutOfRange {
-        number: String,
-        ty: String,
-    },
+    /// Two types that differ, as `Types::show` prints them.
+    Mismatch { expected: String, found: String },
+    /// The type has no such field.
+    NoField { ty: String, field: String },
+    /// The type lacks a trait that a comparison or a bound asks for.
+    MissingTrait { ty: String, name: &'static str },
+    /// A literal is no value of its type.
+    OutOfRange { number: String, ty: String },
 }
 
 impl fmt::Display for Problem {
@@ -56,15 +43,9 @@ impl fmt::Display for Problem {
             Self::Unknown(kind, name) => write!(out, "cannot find {kind} `{name}`"),
             Self::Private(kind, name) => write!(out, "{kind} `{name}` is private"),
             Self::Ambiguous(name, ty) => write!(out, "several types have a `{name}`: write it as in `{ty}::{name}`"),
-            Self::Arity { name, expected, found } => {
-                write!(out, "`{name}` takes {expected} argument{}, not {found}", if *expected == 1 { "" } else { "s" })
-            }
-            Self::TypeArity { name, expected, found } => {
-                write!(
-                    out,
-                    "`{name}` takes {expected} type argument{}, not {found}",
-                    if *expected == 1 { "" } else { "s" }
-                )
+            Self::Arity { name, expected, found } | Self::TypeArity { name, expected, found } => {
+                let noun = if matches!(self, Self::Arity { .. }) { "argument" } else { "type argument" };
+                write!(out, "`{name}` takes {expected} {noun}{}, not {found}", if *expected == 1 { "" } else { "s" })
             }
             Self::Named(name, fault) => write!(out, "`{name}` {fault}"),
             Self::Mismatch { expected, found } => write!(out, "mismatched types: expected {expected}, found {found}"),

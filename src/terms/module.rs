@@ -4,7 +4,7 @@ use super::System;
 use super::trusted::Hook;
 use super::types::Ground;
 use crate::runtime::reserve;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Program};
+use sized_rules_program::{ConstructorId, DataId, FunctionId};
 use sized_rules_rewrite::Rewriter;
 use sized_rules_rewrite::image::Image;
 use std::cell::RefCell;
@@ -38,14 +38,7 @@ impl Embedded {
         System(self.0.get_or_init(|| {
             let image = reserve(DECODING_STACK, || Image::decode(image));
             let opaques = opaques.iter().map(|ground| ground()).collect();
-            Box::new(Module {
-                path,
-                opaques,
-                items: items(&image),
-                constructors: constructors(&image.program),
-                image,
-                hook,
-            })
+            Box::new(Module { path, opaques, names: names(&image), image, hook })
         }))
     }
 }
@@ -53,37 +46,38 @@ impl Embedded {
 pub(super) struct Module {
     pub path: &'static str,
     pub image: Image,
-    pub items: HashMap<String, Item>,
-    /// The constructors of each name.
-    pub constructors: HashMap<String, Vec<ConstructorId>>,
-    /// An import may be another name for a built-in type or for another import, and its values are then terms of that.
+    pub names: HashMap<String, Meanings>,
+    /// What each opaque type really is. After `type Id = u64;` outside the module, a term takes an `Id` for a `u64`.
     pub opaques: Vec<Option<Ground>>,
     pub hook: Hook,
 }
 
-/// What a bare name stands for, unless it is a variable or a constructor.
-#[derive(Clone, Copy)]
-pub(super) enum Item {
-    Function(FunctionId),
-    /// A constant, by its position in the image.
-    Constant(usize),
+/// The items that have one name.
+#[derive(Default)]
+pub(super) struct Meanings {
+    pub function: Option<FunctionId>,
+    /// A position among the image's constants.
+    pub constant: Option<usize>,
+    pub constructors: Vec<ConstructorId>,
 }
 
-fn items(image: &Image) -> HashMap<String, Item> {
-    let functions = image.program.function_ids().map(|id| (image.program[id].name.clone(), Item::Function(id)));
-    let constants = image.abbreviations.constants.iter().enumerate();
-    functions.chain(constants.map(|(index, constant)| (constant.name.clone(), Item::Constant(index)))).collect()
-}
-
-fn constructors(program: &Program) -> HashMap<String, Vec<ConstructorId>> {
-    let mut constructors = HashMap::<_, Vec<ConstructorId>>::new();
-    for id in (0..program.data.len()).flat_map(|data| program.constructors(DataId(data))) {
-        let namesakes = constructors.entry(program[id].name.clone()).or_default();
-        // The module's own hide `Some`, `None`, `Ok` and `Err`, which come first.
-        namesakes.pop_if(|other| other.data.is_builtin());
-        namesakes.push(id);
+fn names(Image { program, abbreviations, .. }: &Image) -> HashMap<String, Meanings> {
+    let mut names = HashMap::<_, Meanings>::new();
+    for id in program.function_ids() {
+        names.entry(program[id].name.clone()).or_default().function = Some(id);
     }
-    constructors
+    for (index, constant) in abbreviations.constants.iter().enumerate() {
+        names.entry(constant.name.clone()).or_default().constant = Some(index);
+    }
+    for data in 0..program.data.len() {
+        for id in program.constructors(DataId(data)) {
+            let namesakes = &mut names.entry(program[id].name.clone()).or_default().constructors;
+            // The module's own hide `Some`, `None`, `Ok` and `Err`, which come first.
+            namesakes.pop_if(|other| other.data.is_builtin());
+            namesakes.push(id);
+        }
+    }
+    names
 }
 
 impl Module {

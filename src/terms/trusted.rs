@@ -1,4 +1,11 @@
 //! Running `#[trusted]` functions from the rewriter, through a hook that the macro generates.
+//!
+//! ```text
+//! twice(|n| S(n), 2)      the hook reads 2 as a Nat, and calls the native `twice` with a native closure
+//!                         each call of that closure rewrites (|n| S(n))(..), and reads the result as a Nat
+//! ```
+//!
+//! If such a result is no value, or the function panics, the call is left as it is.
 
 use super::Raw;
 use super::module::Module;

@@ -9,7 +9,7 @@
 //! the program's form and back.
 
 use super::Choice;
-use super::build::Instruction;
+use super::build::{Instruction, fill_gap};
 use crate::runtime::reserve;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
@@ -17,7 +17,7 @@ use sized_rules_program::alternatives::{Order, Way, Ways, has_choice, may_overla
 use sized_rules_program::collections::{Set, sort_by_key};
 use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
 use sized_rules_rewrite::{Head, Names};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 
 /// The copies in one term may have this many nodes, and [`GROWTH`] more for each that was written.
@@ -34,8 +34,8 @@ pub(super) struct Writer<'a> {
     half_open: Set<Span>,
     /// How many more nodes the copies may have.
     budget: usize,
-    /// The term for each literal and range of the `match` at hand. The program's form has no numeral without a type.
-    constants: HashMap<Span, Raw>,
+    /// The term for each literal and range of the `match` at hand, by span. A `Pattern` cannot say that `1` has no type.
+    constants: Vec<Option<Raw>>,
 }
 
 /// The number of children of the node that an instruction of a pattern builds, and its offset in the text.
@@ -47,16 +47,17 @@ fn node(instruction: &Instruction) -> (usize, usize) {
     }
 }
 
-fn depth(code: &[Instruction]) -> usize {
-    let mut depths = Vec::new();
-    for instruction in code {
-        let deepest = depths.drain(depths.len() - node(instruction).0..).max();
-        depths.push(deepest.unwrap_or(0) + 1);
+/// The positions of the instructions of the pattern whose root is built at `root`, and the depth of that pattern.
+fn extent(code: &[Instruction], root: usize) -> (Range<usize>, usize) {
+    let (mut start, mut deepest, mut depths) = (root + 1, 0, vec![1]);
+    while let Some(depth) = depths.pop() {
+        (start, deepest) = (start - 1, deepest.max(depth));
+        depths.resize(depths.len() + node(&code[start]).0, depth + 1);
     }
-    depths[0]
+    (start..root + 1, deepest)
 }
 
-/// How many ways a pattern has, and how many nodes those have together.
+/// How many ways a pattern has, and how many nodes those have together. `(x | x, 0)` has 2 ways of 4 nodes each.
 fn count(pattern: &Pattern) -> (usize, usize) {
     let parts = pattern.parts().iter().map(count);
     if matches!(pattern.kind, PatternKind::Or(_)) && pattern.binds() {
@@ -75,7 +76,7 @@ fn is_ambiguous(pattern: &Pattern) -> bool {
         || parts.iter().any(is_ambiguous)
 }
 
-/// A constant as a literal and a type that order it rightly.
+/// A constant as a literal. Only an integer needs its true type, which says whether its bits are signed.
 fn literal(head: &Head) -> Option<(Literal, Type)> {
     let no_type = Type::Tuple(Vec::new());
     Some(match *head {
@@ -103,26 +104,21 @@ fn range(ends: &[Pattern]) -> (PatternKind, Type) {
 impl<'a> Writer<'a> {
     pub fn new(program: &'a Program, code: &'a [Instruction], half_open_offsets: &'a HashSet<usize>) -> Self {
         let budget = ALLOWANCE + GROWTH.saturating_mul(code.len());
-        Self { program, code, half_open_offsets, half_open: Set::new(), budget, constants: HashMap::new() }
+        Self { program, code, half_open_offsets, half_open: Set::new(), budget, constants: Vec::new() }
     }
 
-    /// The arms of one `match`, written out. `patterns` has the positions of the instructions of each one's pattern.
-    pub fn write_out(
-        &mut self,
-        arms: Vec<Raw>,
-        patterns: &[Range<usize>],
-        choice: Choice,
-        offset: usize,
-    ) -> Outcome<Vec<Raw>> {
+    /// The arms of one `match`, written out. `roots` has the position of the root of each one's pattern.
+    pub fn write_out(&mut self, arms: Vec<Raw>, roots: &[usize], choice: Choice, offset: usize) -> Outcome<Vec<Raw>> {
         let is_guarded = |arm: &Raw| arm.arm_parts().1.is_some();
         let has_alternatives = |arm: &Raw| arm.arm_parts().0.subterms().any(|part| *part.head() == Head::Or);
         if !arms.iter().any(|arm| is_guarded(arm) && has_alternatives(arm)) {
             return Ok(arms);
         }
-        let deepest = patterns.iter().map(|range| depth(&self.code[range.clone()])).max().unwrap_or(0);
+        let deepest = roots.iter().fold(0, |deepest, &root| extent(self.code, root).1.max(deepest));
         let written = reserve(deepest.saturating_mul(STACK_PER_LEVEL), || {
             self.constants.clear();
-            let patterns: Vec<_> = patterns.iter().map(|range| self.read(range.clone())).collect();
+            self.half_open = Set::new();
+            let patterns: Vec<_> = roots.iter().map(|&root| self.read(extent(self.code, root).0)).collect();
             let with_guards = Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded)));
             let order = Order::of(self.program, &with_guards, &self.half_open);
             let mut written = Vec::new();
@@ -137,26 +133,28 @@ impl<'a> Writer<'a> {
             }
             Some(written)
         });
-        written.ok_or_else(|| {
-            Problem::Malformed("a pattern with a guard has too many alternatives that overlap").at(offset)
-        })
+        let sentence = "a pattern with a guard has too many alternatives that overlap";
+        written.ok_or_else(|| Problem::Malformed(sentence).at(offset))
     }
 
     /// The pattern that these instructions build. Its spans all differ, and are in the order of the text.
     fn read(&mut self, positions: Range<usize>) -> Pattern {
         let mut in_text_order: Vec<_> = positions.clone().collect();
         sort_by_key(&mut in_text_order, |&position| node(&self.code[position]).1);
-        let spans: HashMap<_, _> = in_text_order.into_iter().zip(positions.clone()).collect();
+        let mut spans = vec![0; positions.len()];
+        for position in in_text_order {
+            spans[position - positions.start] = self.constants.len();
+            self.constants.push(None);
+        }
         let mut stack: Vec<Pattern> = Vec::new();
-        for position in positions {
-            let (instruction, span) = (&self.code[position], Span(spans[&position] as u32));
+        for (instruction, &number) in self.code[positions].iter().zip(&spans) {
+            let span = Span(number as u32);
             let mut parts = stack.split_off(stack.len() - node(instruction).0);
             let untyped = |kind| (kind, Type::Tuple(Vec::new()));
             let (kind, ty) = match instruction {
                 Instruction::OpenTuple { gap, .. } => {
                     let wildcard = Pattern { kind: PatternKind::Wildcard, ty: Type::Tuple(Vec::new()), span };
-                    parts.splice(gap.start..gap.start, gap.clone().map(|_| wildcard.clone()));
-                    untyped(PatternKind::Tuple(parts))
+                    untyped(PatternKind::Tuple(fill_gap(parts, gap.clone(), wildcard)))
                 }
                 Instruction::Node(Head::Tuple, ..) => untyped(PatternKind::Tuple(parts)),
                 Instruction::Node(Head::Or, ..) => untyped(PatternKind::Or(parts)),
@@ -167,19 +165,19 @@ impl<'a> Writer<'a> {
                     untyped(PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts))
                 }
                 Instruction::Node(Head::Bind(slot), ..) => {
-                    // Where an `if let` leaves the variable out, what it matches takes its span.
-                    self.constants.extend(self.constants.get(&parts[0].span).cloned().map(|inner| (span, inner)));
+                    // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.
+                    self.constants[number] = self.constants[parts[0].span.0 as usize].clone();
                     let ty = parts[0].ty.clone();
                     (PatternKind::Bind(LocalId(*slot), Box::new(parts.remove(0))), ty)
                 }
                 Instruction::Node(Head::Range, _, offset) => {
                     self.half_open.extend(self.half_open_offsets.contains(offset).then_some(span));
                     let ends = parts.iter().map(|end| self.term(end, &mut Vec::new())).collect();
-                    self.constants.insert(span, Raw::new(Head::Range, ends));
+                    self.constants[number] = Some(Raw::new(Head::Range, ends));
                     range(&parts)
                 }
                 Instruction::Node(head, ..) | Instruction::Literal(head, _) => {
-                    self.constants.insert(span, Raw::leaf(head.clone()));
+                    self.constants[number] = Some(Raw::leaf(head.clone()));
                     let (literal, ty) = literal(head).expect("nothing else is in a pattern");
                     (PatternKind::Literal(literal), ty)
                 }
@@ -192,7 +190,8 @@ impl<'a> Writer<'a> {
 
     /// The term for a pattern. Adds its variables to `locals`, whose positions number them.
     fn term(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Raw {
-        Raw::pattern(self.program, pattern, locals, &|constant| self.constants[&constant.span].clone())
+        let constant = |constant: &Pattern| self.constants[constant.span.0 as usize].clone().expect("it has been read");
+        Raw::pattern(self.program, pattern, locals, &constant)
     }
 
     fn spend(&mut self, nodes: usize) -> Option<()> {
@@ -211,7 +210,11 @@ impl<'a> Writer<'a> {
             LocalId(variables - 1)
         };
         let ways = Ways { program: self.program, order, commits, new_variable }.of(vec![pattern.clone()]);
-        ways.iter().map(|way| self.copy(arm, way)).collect()
+        let mut copies = Vec::new();
+        for way in &ways {
+            copies.push(self.copy(arm, way)?);
+        }
+        Some(copies)
     }
 
     fn copy(&mut self, arm: &Raw, way: &Way) -> Option<Raw> {
@@ -219,18 +222,19 @@ impl<'a> Writer<'a> {
         let mut locals = Vec::new();
         let pattern = self.term(&way.patterns[0], &mut locals);
         // Variables are numbered from the left, so the ways `(x, y)` and `(y, x)` number them differently.
-        let indices: HashMap<_, _> = locals.iter().rev().copied().zip(0..).collect();
-        let renumbered: Vec<_> = (0..names.len()).rev().map(|slot| indices[&LocalId(slot)]).collect();
-        let is_unchanged = renumbered.iter().copied().eq(0..locals.len());
+        let index = |local: LocalId| locals.iter().rev().position(|&it| it == local).expect("the pattern binds it");
+        let renumbered: Vec<_> = (0..names.len()).rev().map(|slot| index(LocalId(slot))).collect();
+        let is_unchanged = renumbered == Vec::from_iter(0..locals.len());
         let mut rebind = |term: &Raw| match is_unchanged {
             true => Some(term.clone()),
             false => self.spend(term.size()).map(|()| term.rebind(&renumbered, locals.len())),
         };
         let (guard, body) = (rebind(guard?)?, rebind(body)?);
+        // For an `if let`, the guard is `match v { earlier alternatives => false, _ => guard }`.
         let unless_matches = |guard, (local, excluded): &(LocalId, Pattern)| {
             let arm = |pattern, body| Raw::new(Head::Arm(Names([].into())), vec![pattern, body]);
             let refusal = arm(self.term(excluded, &mut Vec::new()), Raw::leaf(Head::Bool(false)));
-            let value = Raw::leaf(Head::Bound(indices[local]));
+            let value = Raw::leaf(Head::Bound(index(*local)));
             Raw::new(Head::Match, vec![value, refusal, arm(Raw::leaf(Head::Wildcard), guard)])
         };
         let guard = way.exclusions.iter().rfold(guard, unless_matches);

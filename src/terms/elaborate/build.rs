@@ -1,4 +1,8 @@
 //! Builds the term that was checked, once all its types are known.
+//!
+//! ```text
+//! Number(2)   Node(x, 0)   Node(Tuple, 2)      (2, x), where the 2 is an integer or S(S(Z)) as its type says
+//! ```
 
 use super::alternatives::Writer;
 use super::{Choice, Elaborator, reorder};
@@ -7,7 +11,6 @@ use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Kind, Ty, Types};
 use sized_rules_program::Primitive;
 use sized_rules_rewrite::{Exact, Head};
-use std::collections::HashMap;
 use std::ops::Range;
 
 /// How to build the term, on a stack. A last `usize` is an offset in the text.
@@ -18,22 +21,21 @@ pub(super) enum Instruction {
     Number(Exact, Ty, usize),
     /// A float at both widths, until its type makes it a `Literal`.
     Float(f64, f32, Ty, usize),
+    /// A number that has its type.
     Literal(Head, usize),
     /// `as`, until its type makes it a `Node`.
     Cast(Ty, usize),
     /// A tuple pattern over `count` patterns, with wildcards at the positions in `gap`. Its type tells where that ends.
-    OpenTuple {
-        gap: Range<usize>,
-        count: usize,
-        ty: Ty,
-        offset: usize,
-    },
-    /// A `match` whose alternatives are yet to be written out, with the instructions of each arm's pattern.
-    Match(Box<[Range<usize>]>, Choice, usize),
+    OpenTuple { gap: Range<usize>, count: usize, ty: Ty, offset: usize },
+    /// A `match` whose alternatives are yet to be written out, with the position of the root of each arm's pattern.
+    Match(Vec<usize>, Choice, usize),
+    /// Permute the last terms, as for `P { y: 1, x: 2 }`.
     Reorder(Vec<usize>),
+    /// Drop the last term, which is dead code.
     Discard,
-    /// Keep the last term under the position of this instruction, for `Again`.
+    /// Keep the last term for `Again`.
     Keep,
+    /// The term of a `Keep`, counting those from 0.
     Again(usize),
 }
 
@@ -54,9 +56,7 @@ impl Instruction {
             Self::Float(double, single, ty, offset) => {
                 let value = if types.is_f32(ty) { single.into() } else { double };
                 if value.is_infinite() && double.is_finite() {
-                    return Err(
-                        Problem::OutOfRange { number: format!("{double:?}"), ty: "`f32`".to_owned() }.at(offset)
-                    );
+                    return Err(Problem::OutOfRange { number: format!("{double:?}"), ty: "`f32`".into() }.at(offset));
                 }
                 *self = Self::Literal(Head::Float(value.to_bits()), offset);
             }
@@ -87,45 +87,56 @@ impl Elaborator {
     pub fn finish(mut self) -> Outcome<Raw> {
         self.end_body()?;
         self.types.finish()?;
-        self.code.iter_mut().try_for_each(|instruction| instruction.resolve(&self.types))?;
+        for instruction in &mut self.code {
+            instruction.resolve(&self.types)?;
+        }
         let mut writer = Writer::new(self.program, &self.code, &self.half_open);
-        let (mut terms, mut kept) = (Vec::<Raw>::new(), HashMap::new());
+        let (mut terms, mut kept) = (Vec::<Raw>::new(), Vec::new());
         for (position, instruction) in self.code.iter().enumerate() {
             let length = terms.len();
-            let made = match *instruction {
-                Instruction::Node(ref head, count, _) => Some(Raw::from_stack(head.clone(), &mut terms, count)),
-                Instruction::Literal(ref head, _) => Some(Raw::leaf(head.clone())),
+            let term = match *instruction {
+                Instruction::Node(ref head, count, _) => Raw::from_stack(head.clone(), &mut terms, count),
+                Instruction::Literal(ref head, _) => Raw::leaf(head.clone()),
                 Instruction::OpenTuple { ref gap, count, .. } => {
-                    let mut parts = terms.split_off(length - count);
-                    parts.splice(gap.start..gap.start, gap.clone().map(|_| Raw::leaf(Head::Wildcard)));
-                    Some(Raw::new(Head::Tuple, parts))
+                    let parts = terms.split_off(length - count);
+                    Raw::new(Head::Tuple, fill_gap(parts, gap.clone(), Raw::leaf(Head::Wildcard)))
                 }
                 Instruction::Match(ref patterns, choice, offset) => {
-                    let arms = writer.write_out(terms.split_off(length - patterns.len()), patterns, choice, offset)?;
-                    Some(Raw::new(Head::Match, terms.pop().into_iter().chain(arms).collect()))
+                    let mut arms =
+                        writer.write_out(terms.split_off(length - patterns.len()), patterns, choice, offset)?;
+                    arms.insert(0, terms.pop().expect("the scrutinee was pushed"));
+                    Raw::new(Head::Match, arms)
                 }
-                Instruction::Again(position) => kept.get(&position).cloned(),
+                Instruction::Again(index) => Raw::clone(&kept[index]),
                 Instruction::Reorder(ref order) => {
                     reorder(&mut terms, order);
-                    None
+                    continue;
                 }
                 Instruction::Discard => {
                     terms.pop();
-                    None
+                    continue;
                 }
                 Instruction::Keep => {
-                    kept.insert(position, terms[length - 1].clone());
-                    None
+                    kept.push(terms[length - 1].clone());
+                    continue;
                 }
                 Instruction::Number(..) | Instruction::Float(..) | Instruction::Cast(..) => {
-                    unreachable!("it has been resolved")
+                    unreachable!("it is resolved")
                 }
             };
-            terms.extend(made.map(|term| match self.tags.get(&position) {
-                Some(&tag) => Raw::new(Head::Construct(tag), vec![term]),
-                None => term,
-            }));
+            terms.push(match self.tags.get(position) {
+                Some(&Some(tag)) => Raw::new(Head::Construct(tag), vec![term]),
+                _ => term,
+            });
         }
         Ok(terms.pop().expect("one term was pushed"))
     }
+}
+
+/// `parts` with `filler` at the positions in `gap`, as `(x, .., y)` becomes `(x, _, _, y)`.
+pub(in crate::terms) fn fill_gap<T: Clone>(mut parts: Vec<T>, gap: Range<usize>, filler: T) -> Vec<T> {
+    let mut after = parts.split_off(gap.start);
+    parts.resize(gap.end, filler);
+    parts.append(&mut after);
+    parts
 }

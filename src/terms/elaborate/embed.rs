@@ -1,4 +1,7 @@
 //! Terms that exist already, as parts of a new one. They are checked again, and a large part that they share only once.
+//!
+//! A hundred rounds of `t = Node(t, t)` make a term of 101 nodes that has 2¹⁰⁰ leaves when written out. The first `t` of
+//! each large node is checked and *kept*, and the second is pushed again with the same type.
 
 use super::build::Instruction;
 use super::{Callee, Elaborator};
@@ -15,7 +18,8 @@ pub(in crate::terms) const LARGE: usize = 4096;
 
 /// A term that has been checked, and can be pushed again wherever its variables have the same places in the scope.
 pub(in crate::terms) struct Kept {
-    instruction: usize,
+    /// The argument of its [`Instruction::Again`].
+    number: usize,
     ty: Ty,
     /// The variables that it takes from the scope, by their places, with their types.
     variables: Vec<(usize, Ty)>,
@@ -34,17 +38,19 @@ impl Elaborator {
         sort(&mut levels);
         levels.dedup();
         self.uses.extend(&levels);
+        let variables = levels.iter().map(|&level| (level, self.scope[level].1)).collect();
         self.code.push(Instruction::Keep);
-        let variables = levels.into_iter().map(|level| (level, self.scope[level].1)).collect();
-        Kept { instruction: self.code.len() - 1, ty: self.last(), variables }
+        self.kept += 1;
+        Kept { number: self.kept - 1, ty: self.last(), variables }
     }
 
+    /// Pushes a term that was kept, without checking it again.
     pub fn push_again(&mut self, kept: &Kept, offset: usize) -> Outcome {
         for &(level, ty) in &kept.variables {
             self.types.unify(ty, self.scope[level].1, offset)?;
             self.uses.push(level);
         }
-        self.emit(Instruction::Again(kept.instruction), kept.ty, offset);
+        self.emit(Instruction::Again(kept.number), kept.ty, offset);
         Ok(())
     }
 
@@ -53,12 +59,11 @@ impl Elaborator {
         enum Task<'a> {
             /// A term, and whether it is part of a pattern. That is never kept, since it gives its variables their types.
             Enter(&'a Raw, bool),
-            Bind(&'a [Rc<str>]),
+            /// Bring this many variables into scope. They get no names, so that they capture no free variable.
+            Bind(usize),
             /// A term, and where it began if it is to be kept.
             Leave(&'a Raw, Option<usize>),
         }
-        // The variables of the term's own binders are found by index, and must not capture by name.
-        let anonymous = |names: &[Rc<str>]| vec![Rc::from(""); names.len()];
         let (mut tasks, mut kept) = (vec![Task::Enter(term, false)], HashMap::new());
         while let Some(task) = tasks.pop() {
             match task {
@@ -70,17 +75,21 @@ impl Elaborator {
                     let is_kept = term.size() > LARGE && term.is_shared() && !is_pattern;
                     let (pattern, rest) = term.children().split_at(usize::from(matches!(term.head(), Head::Arm(_))));
                     tasks.push(Task::Leave(term, is_kept.then(|| self.begin_kept())));
-                    tasks.extend(rest.iter().rev().map(|child| Task::Enter(child, is_pattern)));
-                    tasks.extend(Some(term.head().binders()).filter(|names| !names.is_empty()).map(Task::Bind));
-                    tasks.extend(pattern.iter().map(|pattern| Task::Enter(pattern, true)));
+                    rest.iter().rev().for_each(|child| tasks.push(Task::Enter(child, is_pattern)));
+                    if let names @ [_, ..] = term.head().binders() {
+                        tasks.push(Task::Bind(names.len()));
+                    }
+                    pattern.iter().for_each(|pattern| tasks.push(Task::Enter(pattern, true)));
                 }
-                Task::Bind(names) => drop(self.bind(anonymous(names))),
+                Task::Bind(count) => drop(self.bind(vec![Rc::from(""); count])),
                 Task::Leave(term, start) => {
                     match term.head() {
                         Head::Var(name) => self.value(Callee::Variable(name.clone()), offset)?,
                         head => self.push(head.clone(), term.children().len(), offset)?,
                     }
-                    kept.extend(start.map(|start| ((term.address(), self.scope.len()), self.keep(start))));
+                    if let Some(start) = start {
+                        kept.insert((term.address(), self.scope.len()), self.keep(start));
+                    }
                 }
             }
         }
@@ -88,7 +97,7 @@ impl Elaborator {
     }
 
     /// Pushes a term that rewriting may have made. A private function assumes its precondition, so its arguments
-    /// must stay what the module made them: nothing may be substituted into them.
+    /// must stay what the module made them: a stuck `private(n)` is refused under `|n| ..`, which could put any value for `n`.
     pub fn embed_checked(&mut self, term: &Raw) -> Outcome {
         let is_open = matches!(term.head(), Head::Closure(_))
             || term.free_variables().iter().any(|name| self.level(name).is_some());

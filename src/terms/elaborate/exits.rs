@@ -10,15 +10,12 @@
 use super::{Elaborator, Entry};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_program::DataId;
+use sized_rules_program::{ConstructorId, DataId};
 use sized_rules_rewrite::Head;
 use std::mem;
 
-#[derive(Clone, Copy)]
-pub(super) struct ExitsId(usize);
-
-/// The branches of a term, of which some return or panic. Each is given by the position of the instruction for its
-/// root, and those that panic are left out.
+/// The branches of a term that may return or panic. Each is the position of the instruction for its root. Of
+/// `if a { return 1 } else if b { panic!() } else { 2 }`, `returns` has the `1` and `values` the `2`.
 #[derive(Default)]
 pub(super) struct Exits {
     returns: Vec<usize>,
@@ -35,60 +32,57 @@ fn merge(kept: &mut Vec<usize>, mut other: Vec<usize>) {
     kept.extend(other);
 }
 
-impl Elaborator {
-    fn take_exits(&mut self, entry: Entry) -> Exits {
-        match entry.exits {
-            Some(id) => mem::take(&mut self.exits[id.0]),
-            None => Exits { values: vec![entry.root], ..Exits::default() },
-        }
+/// Refuses `f(return 1)`, where no branch could carry the tag.
+pub(super) fn forbid_returns(operands: &[Entry]) -> Outcome {
+    let sentence = "in a term, `return` and `?` cannot be inside an operand, an argument, a field or a guard: \
+        give that part a `let` of its own, as in `let x = e?;`";
+    let Some(place) = operands.iter().find_map(Entry::first_return) else { return Ok(()) };
+    Err(Problem::Malformed(sentence).at(place))
+}
+
+impl Entry {
+    fn take_exits(&mut self) -> Box<Exits> {
+        self.exits.take().unwrap_or_else(|| Box::new(Exits { values: vec![self.root], ..Exits::default() }))
     }
 
-    fn add_exits(&mut self, exits: Exits) -> Option<ExitsId> {
-        self.exits.push(exits);
-        Some(ExitsId(self.exits.len() - 1))
+    fn first_return(&self) -> Option<usize> {
+        self.exits.as_ref()?.first_return
     }
+}
 
-    fn first_return(&self, entry: &Entry) -> Option<usize> {
-        self.exits[entry.exits?.0].first_return
-    }
-
-    pub(super) fn forbid_returns(&self, operands: &[Entry]) -> Outcome {
-        let sentence = "in a term, `return` and `?` cannot be inside an operand, an argument, a field or a guard: \
-            give that part a `let` of its own, as in `let x = e?;`";
-        let place = operands.iter().find_map(|operand| self.first_return(operand));
-        place.map_or(Ok(()), |place| Err(Problem::Malformed(sentence).at(place)))
-    }
-
-    /// The exits of a node with these children.
-    pub(super) fn join_exits(&mut self, head: &Head, children: &[Entry]) -> Outcome<Option<ExitsId>> {
-        let (operands, branches) = children.split_at(match head {
-            Head::Panic(_) => return Ok(self.add_exits(Exits::default())),
+impl Exits {
+    /// The exits of a node, which it takes from its children.
+    pub(super) fn of(head: &Head, children: &mut [Entry]) -> Outcome<Option<Box<Self>>> {
+        let (operands, branches) = children.split_at_mut(match head {
+            Head::Panic(_) => return Ok(Some(Box::default())),
             Head::Arm(_) | Head::Closure(_) | Head::Let => children.len() - 1,
             Head::Match => 1,
             _ => children.len(),
         });
-        self.forbid_returns(operands)?;
+        forbid_returns(operands)?;
         if branches.iter().all(|branch| branch.exits.is_none()) {
             return Ok(None);
         }
-        let mut all = Exits::default();
-        for &branch in branches {
-            let exits = self.take_exits(branch);
+        let mut all = Self::default();
+        for branch in branches {
+            let exits = *branch.take_exits();
             merge(&mut all.returns, exits.returns);
             merge(&mut all.values, exits.values);
             all.first_return = all.first_return.into_iter().chain(exits.first_return).min();
         }
-        Ok(self.add_exits(all))
+        Ok(Some(Box::new(all)))
     }
+}
 
+impl Elaborator {
     /// Whether every branch of the last term returns or panics.
     pub fn diverges(&self) -> bool {
-        self.top().exits.is_some_and(|id| self.exits[id.0].values.is_empty())
+        self.top().exits.as_ref().is_some_and(|exits| exits.values.is_empty())
     }
 
     /// Whether some branch of the last term returns.
     pub fn may_return(&self) -> bool {
-        self.first_return(&self.top()).is_some()
+        self.top().first_return().is_some()
     }
 
     /// Whether some branch of the last term returns or panics.
@@ -99,11 +93,11 @@ impl Elaborator {
     /// Makes a `return` of the last term. That is of any type, since it gives no value where it stands.
     pub fn push_return(&mut self, offset: usize) -> Outcome {
         self.ascribe(self.returned)?;
-        let entry = self.stack.pop().expect("the value was pushed");
-        let mut exits = self.take_exits(entry);
+        let entry = self.stack.last_mut().expect("the value was pushed");
+        let mut exits = entry.take_exits();
         merge(&mut exits.returns, mem::take(&mut exits.values));
-        let exits = self.add_exits(Exits { first_return: Some(offset), ..exits });
-        self.stack.push(Entry { ty: self.types.unknown(Class::DATA), exits, ..entry });
+        exits.first_return = Some(offset);
+        (entry.ty, entry.exits) = (self.types.unknown(Class::DATA), Some(exits));
         Ok(())
     }
 
@@ -118,13 +112,12 @@ impl Elaborator {
 
     /// Makes the last term give `Ok` of its value, or `Err` of what it returns.
     pub fn tag_exits(&mut self) {
-        let entry = self.stack.pop().expect("the term was pushed");
-        let Exits { returns, values, .. } = self.take_exits(entry);
+        let entry = self.stack.last_mut().expect("the term was pushed");
+        let Exits { returns, values, .. } = *entry.take_exits();
         let returned = if returns.is_empty() { self.types.unknown(Class::DATA) } else { self.returned };
-        for (index, branches) in [values, returns].into_iter().enumerate() {
-            self.tags.extend(branches.into_iter().map(|root| (root, DataId::RESULT.constructor(index))));
-        }
-        let ty = self.types.known(Kind::Data(DataId::RESULT), vec![entry.ty, returned]);
-        self.stack.push(Entry { ty, exits: None, ..entry });
+        self.tags.resize(self.code.len(), None);
+        values.iter().for_each(|&root| self.tags[root] = Some(ConstructorId::OK));
+        returns.iter().for_each(|&root| self.tags[root] = Some(ConstructorId::ERR));
+        entry.ty = self.types.known(Kind::Data(DataId::RESULT), vec![entry.ty, returned]);
     }
 }

@@ -1,7 +1,14 @@
 //! Name resolution and type checking, for the parser and for drafts alike.
 //!
 //! A term comes in postfix order, one node at a time, and is checked on a stack of types. It is built only at the
-//! end, when the types of its numerals are known.
+//! end, when the types of its numerals are known:
+//!
+//! ```text
+//! plus(2, n)           stack of types      instruction       in the end
+//! push 2               {number}            Number(2)         the Nat 2
+//! push n               {number}, _         Node(n, 0)        n
+//! push plus over 2     Nat                 Node(plus, 2)     plus(2, n)
+//! ```
 
 mod alternatives;
 mod build;
@@ -10,6 +17,7 @@ mod exits;
 mod names;
 mod typing;
 
+pub(super) use build::fill_gap;
 pub(super) use embed::{Kept, LARGE};
 pub(super) use names::{Callee, Path, Usage, bound_literal};
 
@@ -17,11 +25,10 @@ use super::System;
 use super::error::Outcome;
 use super::types::{Class, Projection, Ty, Types};
 use build::Instruction;
-use exits::{Exits, ExitsId};
+use exits::Exits;
 use sized_rules_program::{ConstructorId, Program};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 use std::rc::Rc;
 
 pub(super) struct Elaborator {
@@ -40,23 +47,27 @@ pub(super) struct Elaborator {
     levels: HashMap<Rc<str>, Vec<usize>>,
     /// The place in `scope` of each bound variable that has been used, in the order of use.
     uses: Vec<usize>,
+    /// The types of the free variables.
     free: HashMap<Rc<str>, Ty>,
     /// The types of the variables of the pattern at hand.
     slots: Vec<Ty>,
-    exits: Vec<Exits>,
     code: Vec<Instruction>,
-    /// The constructor to put around the result of an instruction, by the instruction's position.
-    tags: HashMap<usize, ConstructorId>,
+    /// How many of `code` are [`Instruction::Keep`].
+    kept: usize,
+    /// The `Ok` or `Err` to put around the result of the instruction at the same position. See [`exits`].
+    tags: Vec<Option<ConstructorId>>,
 }
 
-#[derive(Clone, Copy)]
+/// A term that has been checked.
 struct Entry {
     ty: Ty,
     offset: usize,
     /// The position of the instruction that builds its root, or for an arm the root of its body.
     root: usize,
+    /// For an arm, the position of the instruction that builds the root of its pattern.
+    pattern: usize,
     /// `None` if it always gives a value.
-    exits: Option<ExitsId>,
+    exits: Option<Box<Exits>>,
 }
 
 /// Which alternatives an arm tries when its guard fails.
@@ -68,9 +79,11 @@ pub(super) enum Choice {
     Commits,
 }
 
-fn reorder<T: Clone>(stack: &mut Vec<T>, order: &[usize]) {
-    let given = stack.split_off(stack.len() - order.len());
-    stack.extend(order.iter().map(|&index| given[index].clone()));
+fn reorder<T>(stack: &mut Vec<T>, order: &[usize]) {
+    let mut given: Vec<_> = order.iter().map(|_| stack.pop()).collect();
+    for index in order {
+        stack.push(given[order.len() - 1 - index].take().expect("it is a permutation"));
+    }
 }
 
 impl Elaborator {
@@ -88,9 +101,9 @@ impl Elaborator {
             uses: Vec::new(),
             free: HashMap::new(),
             slots: Vec::new(),
-            exits: Vec::new(),
             code: Vec::new(),
-            tags: HashMap::new(),
+            kept: 0,
+            tags: Vec::new(),
         }
     }
 
@@ -128,18 +141,13 @@ impl Elaborator {
         self.top().ty
     }
 
-    fn top(&self) -> Entry {
-        self.stack[self.stack.len() - 1]
-    }
-
-    /// The position of the next instruction.
-    pub fn position(&self) -> usize {
-        self.code.len()
+    fn top(&self) -> &Entry {
+        &self.stack[self.stack.len() - 1]
     }
 
     /// Requires the last term to have the type `ty`.
     pub fn ascribe(&mut self, ty: Ty) -> Outcome {
-        self.expect(ty, self.top())
+        self.types.unify(ty, self.last(), self.top().offset)
     }
 
     /// Puts the last terms in another order: the one at `order[i]` among them comes to `i`.
@@ -162,8 +170,8 @@ impl Elaborator {
     /// As `push`, with the type arguments that were written for a function or a constructor.
     pub fn push_instance(&mut self, head: Head, count: usize, given: &[Ty], offset: usize) -> Outcome {
         self.types.offset = offset;
-        let children = self.stack.split_off(self.stack.len() - count);
-        let exits = self.join_exits(&head, &children)?;
+        let mut children = self.stack.split_off(self.stack.len() - count);
+        let exits = Exits::of(&head, &mut children)?;
         let ty = self.infer(&head, &children, given, offset)?;
         self.unbind(head.binders().len());
         if let Head::Bound(index) = head {
@@ -172,19 +180,21 @@ impl Elaborator {
         let instruction = match head {
             Head::Int(None, number) => Instruction::Number(number.into(), ty, offset),
             Head::Float(bits) => Instruction::Float(f64::from_bits(bits), f64::from_bits(bits) as f32, ty, offset),
-            // What was proved of a call holds only where it stood.
+            // A call that a rule made is marked as having its precondition proved, which holds only where it stood.
             Head::Call(function, _) => Instruction::Node(Head::call(function), count, offset),
             head => Instruction::Node(head, count, offset),
         };
-        let is_arm = matches!(instruction, Instruction::Node(Head::Arm(_), ..));
-        let root = if is_arm { children[count - 1].root } else { self.code.len() };
-        self.stack.push(Entry { ty, offset, root, exits });
+        let (root, pattern) = match instruction {
+            Instruction::Node(Head::Arm(_), ..) => (children[count - 1].root, children[0].root),
+            _ => (self.code.len(), 0),
+        };
+        self.stack.push(Entry { ty, offset, root, pattern, exits });
         self.code.push(instruction);
         Ok(())
     }
 
     fn emit(&mut self, instruction: Instruction, ty: Ty, offset: usize) {
-        self.stack.push(Entry { ty, offset, root: self.code.len(), exits: None });
+        self.stack.push(Entry { ty, offset, root: self.code.len(), pattern: 0, exits: None });
         self.code.push(instruction);
     }
 
@@ -196,10 +206,9 @@ impl Elaborator {
     /// Casts the last term to `ty`, which may not be known yet.
     pub fn push_cast(&mut self, ty: Ty, offset: usize) -> Outcome {
         let operand = self.stack.split_off(self.stack.len() - 1);
-        self.forbid_returns(&operand)?;
+        exits::forbid_returns(&operand)?;
         self.common(Class::CASTABLE, &operand)?;
-        let integer = self.types.unknown(Class::INTEGER);
-        self.types.unify(integer, ty, offset)?;
+        self.types.restrict(ty, Class::INTEGER, offset)?;
         self.emit(Instruction::Cast(ty, offset), ty, offset);
         Ok(())
     }
@@ -207,7 +216,7 @@ impl Elaborator {
     /// Pushes a tuple pattern of the last `count` patterns, with a `..` after the first `before` of them.
     pub fn push_open_tuple(&mut self, before: usize, count: usize, offset: usize) -> Outcome {
         let ty = self.types.unknown(Class::OTHER);
-        for (index, part) in self.stack.split_off(self.stack.len() - count).into_iter().enumerate() {
+        for (index, part) in self.stack.split_off(self.stack.len() - count).iter().enumerate() {
             let projection = if index < before {
                 Projection::Field(index.to_string().into())
             } else {
@@ -220,12 +229,18 @@ impl Elaborator {
         Ok(())
     }
 
-    /// Pushes a `match` whose arms may have both alternatives and guards. `patterns` has the positions of the
-    /// instructions of each arm's pattern.
-    pub fn push_match(&mut self, patterns: Vec<Range<usize>>, choice: Choice, offset: usize) -> Outcome {
-        self.push(Head::Match, patterns.len() + 1, offset)?;
+    /// Pushes a `match` with this many arms. Those with both [alternatives] and a guard are written out in the end.
+    pub fn push_match(&mut self, arms: usize, choice: Choice, offset: usize) -> Outcome {
+        let patterns = self.stack[self.stack.len() - arms..].iter().map(|arm| arm.pattern).collect();
+        self.push(Head::Match, arms + 1, offset)?;
         let root = self.top().root;
-        self.code[root] = Instruction::Match(patterns.into(), choice, offset);
+        self.code[root] = Instruction::Match(patterns, choice, offset);
         Ok(())
+    }
+
+    /// Pushes a `let` whose value and body are the last two terms. The body is under a closure that binds `names`.
+    pub fn push_let(&mut self, names: Names, offset: usize) -> Outcome {
+        self.push(Head::Closure(names), 1, offset)?;
+        self.push(Head::Let, 2, offset)
     }
 }

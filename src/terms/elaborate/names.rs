@@ -1,11 +1,16 @@
-//! What a name or a path means. The rules are those of a module.
+//! What a name or a path means. The rules are those of a module, but an unknown name in lower case is a free variable.
+//!
+//! ```text
+//! n         a variable, bound or free          S(n)       the constructor applied
+//! S         the closure |x| S(x)               u8::MAX    the constant 255
+//! ```
 
 use super::Elaborator;
 use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
-use crate::terms::module::Item;
-use crate::terms::types::{Class, Kind, Ty};
+use crate::terms::module::Meanings;
+use crate::terms::types::{Kind, Ty};
 use sized_rules_program::{
     ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Type,
 };
@@ -52,14 +57,10 @@ pub(in crate::terms) enum Usage {
 /// What a path stands for.
 #[derive(Clone)]
 pub(in crate::terms) enum Callee {
+    /// A variable, bound or free.
     Variable(Rc<str>),
     /// A function, a constructor or an integer's method, with the types that its path gives it.
-    Item {
-        head: Head,
-        name: Rc<str>,
-        arity: usize,
-        given: Vec<Ty>,
-    },
+    Item { head: Head, name: &'static str, arity: usize, given: Vec<Ty> },
     /// A `const`, or a bound of an integer type.
     Constant(Raw, Ty),
 }
@@ -70,7 +71,7 @@ pub(in crate::terms) fn bound_literal(int: IntType, least: bool) -> Head {
     Head::Int(Some(int), if least { low } else { high }.fit(Some(int)).unwrap_or_default())
 }
 
-/// `MIN` or `MAX`. As in a module, the bounds of the pointer-sized types are operations.
+/// `MIN` or `MAX`. As in a module, `usize::MAX` is an operation and not a literal, since the macro cannot know its value.
 fn bound(int: IntType, least: bool) -> Raw {
     match (int.bits, least, int.signed) {
         (None, true, true) => Raw::leaf(Head::Primitive(Primitive::PointerMin)),
@@ -80,38 +81,43 @@ fn bound(int: IntType, least: bool) -> Raw {
 }
 
 impl Elaborator {
+    /// What `path` stands for in the present scope.
     pub fn resolve(&mut self, path: &Path, usage: Usage) -> Outcome<Callee> {
         if let Some(owner) = path.owner.filter(|&owner| owner != "self") {
             return self.member(owner, path);
         }
+        const NOTHING: &Meanings = &Meanings { function: None, constant: None, constructors: Vec::new() };
         let (module, name) = (self.system.0, path.name);
         let may_be_variable = path.owner.is_none() && path.arguments.is_empty() && usage != Usage::Braces;
-        let (item, constructors) = (module.items.get(name), module.constructors.get(name));
-        if let Some(level) = self.level(name).filter(|_| may_be_variable && usage != Usage::Pattern) {
+        let Meanings { function, constant, constructors } = module.names.get(name).unwrap_or(NOTHING);
+        if may_be_variable
+            && usage != Usage::Pattern
+            && let Some(level) = self.level(name)
             // A variable that cannot be a function hides none: `len(rest)` works beside a `len: u32`.
-            let is_function = matches!(item, Some(Item::Function(_)));
-            if usage == Usage::Value || !is_function || self.types.may_be_function(self.scope[level].1) {
-                return Ok(Callee::Variable(name.into()));
-            }
+            && (usage == Usage::Value || function.is_none() || self.types.may_be_function(self.scope[level].1))
+        {
+            return Ok(Callee::Variable(name.into()));
         }
-        match (item, constructors) {
-            (Some(&Item::Function(id)), _) if matches!(usage, Usage::Value | Usage::Call) => {
+        match (*function, *constant) {
+            (Some(id), _) if matches!(usage, Usage::Value | Usage::Call) => {
                 let function = &self.program[id];
                 if !function.public {
                     return Err(Problem::Private("function", name.to_owned()).at(path.offset));
                 }
                 let given = path.arguments(function.generics.len())?;
-                Ok(Callee::Item { head: Head::call(id), name: name.into(), arity: function.arity, given })
+                Ok(Callee::Item { head: Head::call(id), name: &function.name, arity: function.arity, given })
             }
-            (_, Some(candidates)) => {
-                let id = self.choose(candidates, path, usage)?;
+            _ if !constructors.is_empty() => {
+                let id = self.choose(constructors, path, usage)?;
                 Ok(self.constructor(id, path.arguments(self.program[id.data].generics.len())?))
             }
-            (Some(&Item::Constant(index)), _) if usage != Usage::Braces => {
+            (_, Some(index)) if usage != Usage::Braces => {
                 let constant = &module.image.abbreviations.constants[index];
-                let private = || Problem::Private("constant", name.to_owned()).at(path.offset);
-                let value = self.constant(constant.value.as_ref().ok_or_else(private)?);
-                path.arguments(0).map(|_| Callee::Constant(value, self.types.declared(&constant.ty, &[])))
+                let Some(value) = &constant.value else {
+                    return Err(Problem::Private("constant", name.to_owned()).at(path.offset));
+                };
+                path.arguments(0)?;
+                Ok(Callee::Constant(self.constant(value), self.types.declared(&constant.ty, &[])))
             }
             _ if may_be_variable && !name.starts_with(char::is_uppercase) => Ok(Callee::Variable(name.into())),
             _ => {
@@ -126,18 +132,21 @@ impl Elaborator {
         }
     }
 
-    /// Among constructors of one name, a struct hides a variant, but only in the form that it is written in.
+    /// The one that is meant among constructors of one name. With `struct P { x: u8 }` and `enum Shape { P(P) }`,
+    /// `P { .. }` is the struct and `P(..)` the variant. A tuple struct hides the variant altogether.
     fn choose(&self, candidates: &[ConstructorId], path: &Path, usage: Usage) -> Outcome<ConstructorId> {
-        let program = self.program;
-        let (structs, variants): (Vec<ConstructorId>, Vec<_>) =
-            candidates.iter().partition(|id| program[id.data].is_struct);
-        match (structs.first(), &variants[..]) {
-            (Some(&id), _) if usage == Usage::Braces || program[id].style != FieldStyle::Named => Ok(id),
-            (_, []) => Ok(candidates[0]),
-            (_, &[only]) => Ok(only),
-            (_, [first, ..]) => {
-                Err(Problem::Ambiguous(path.name.to_owned(), program[first.data].name.clone()).at(path.offset))
+        let (program, mut variants) = (self.program, Vec::new());
+        for &id in candidates {
+            if !program[id.data].is_struct {
+                variants.push(id);
+            } else if usage == Usage::Braces || program[id].style != FieldStyle::Named {
+                return Ok(id);
             }
+        }
+        match variants[..] {
+            [] => Ok(candidates[0]),
+            [only] => Ok(only),
+            [first, ..] => Err(Problem::Ambiguous(path.name.into(), program[first.data].name.clone()).at(path.offset)),
         }
     }
 
@@ -151,12 +160,10 @@ impl Elaborator {
             (Some(Kind::Int(int)), _) if matches!(name, "MIN" | "MAX") => {
                 Ok(Callee::Constant(bound(int, name == "MIN"), ty))
             }
-            (Some(Kind::Int(_)), Some(it)) => Ok(Callee::Item {
-                head: Head::Primitive(it),
-                name: name.into(),
-                arity: it.row().arity(),
-                given: vec![ty],
-            }),
+            (Some(Kind::Int(_)), Some(method)) => {
+                let (head, row) = (Head::Primitive(method), method.row());
+                Ok(Callee::Item { head, name: row.spelling, arity: row.arity(), given: vec![ty] })
+            }
             (Some(Kind::Data(data)), _) => match program.constructors(data).find(|&id| program[id].name == name) {
                 Some(id) => Ok(self.constructor(id, self.types.arguments(ty))),
                 None => path.unknown("constructor"),
@@ -167,7 +174,7 @@ impl Elaborator {
 
     fn constructor(&self, id: ConstructorId, given: Vec<Ty>) -> Callee {
         let (head, constructor) = (Head::constructor(self.program, id), &self.program[id]);
-        Callee::Item { head, name: constructor.name.as_str().into(), arity: constructor.fields.len(), given }
+        Callee::Item { head, name: &constructor.name, arity: constructor.fields.len(), given }
     }
 
     /// The constructor that a callee is, if it is one.
@@ -180,6 +187,7 @@ impl Elaborator {
         }
     }
 
+    /// The term for the value of a `const`.
     fn constant(&self, value: &Expr) -> Raw {
         let (head, parts) = match (&value.kind, &value.ty) {
             (ExprKind::Primitive(Primitive::PointerMax, _), &Type::Int(int)) => return bound(int, false),
@@ -210,11 +218,12 @@ impl Elaborator {
             let scalar = Scalar::named(name);
             return Ok(scalar.filter(|_| written.is_empty()).map(|scalar| self.types.plain(Kind::Scalar(scalar))));
         };
-        let mut arguments = Path { arguments: written.to_vec(), ..Path::bare(name, offset) }.arguments(arity)?;
-        arguments.resize_with(arity, || self.types.unknown(Class::DATA));
+        let given = Path { arguments: written.to_vec(), ..Path::bare(name, offset) }.arguments(arity)?;
+        let arguments = self.types.padded(&given, arity);
         Ok(Some(self.types.declared(&ty, &arguments)))
     }
 
+    /// The place in the scope of the innermost variable of this name.
     pub(super) fn level(&self, name: &str) -> Option<usize> {
         self.levels.get(name)?.last().copied()
     }
@@ -240,7 +249,7 @@ impl Elaborator {
         }
     }
 
-    /// Comes before the arguments of a call.
+    /// Comes before the arguments of a call. In `f(x)`, a variable `f` is a child of the call, and a function is not.
     pub fn begin_call(&mut self, callee: &Callee, offset: usize) -> Outcome {
         if let Callee::Item { .. } = callee { Ok(()) } else { self.value(callee.clone(), offset) }
     }

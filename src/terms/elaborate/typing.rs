@@ -1,4 +1,8 @@
 //! The typing rules: the type of each node, from the types of its children.
+//!
+//! ```text
+//! Cons(x, l)      with x: a and l: b      a new T,   T = a,   List<T> = b,   and the node is a List<T>
+//! ```
 
 use super::{Elaborator, Entry};
 use crate::terms::error::Outcome;
@@ -8,24 +12,31 @@ use sized_rules_program::{Comparison, Generic, IntType, Operands, Output, Primit
 use sized_rules_rewrite::Head;
 
 impl Elaborator {
-    pub(super) fn expect(&mut self, ty: Ty, entry: Entry) -> Outcome {
+    pub(super) fn expect(&mut self, ty: Ty, entry: &Entry) -> Outcome {
         self.types.unify(ty, entry.ty, entry.offset)
     }
 
     /// The one type of `entries`, which must be of `class`.
     pub(super) fn common(&mut self, class: Class, entries: &[Entry]) -> Outcome<Ty> {
         let ty = self.types.unknown(class);
-        entries.iter().try_for_each(|&entry| self.expect(ty, entry)).map(|()| ty)
+        self.expect_all(ty, entries)
+    }
+
+    /// Requires each of `entries` to have the type `ty`, and gives that.
+    fn expect_all(&mut self, ty: Ty, entries: &[Entry]) -> Outcome<Ty> {
+        for entry in entries {
+            self.expect(ty, entry)?;
+        }
+        Ok(ty)
     }
 
     /// The type arguments for one use of a generic item: those `given`, or else unknown ones.
     fn instantiate(&mut self, generics: &[Generic], given: &[Ty]) -> Vec<Ty> {
-        let argument = |(index, generic): (usize, &Generic)| {
-            let ty = given.get(index).copied().unwrap_or_else(|| self.types.unknown(Class::DATA));
+        let arguments = self.types.padded(given, generics.len());
+        for (generic, &ty) in generics.iter().zip(&arguments) {
             self.types.require(ty, generic.bounds);
-            ty
-        };
-        generics.iter().enumerate().map(argument).collect()
+        }
+        arguments
     }
 
     /// The type of a node. `given` has any type arguments that were written, or the `u32` of `u32::max`.
@@ -44,12 +55,11 @@ impl Elaborator {
             Head::Numeral(id, _) | Head::Successor(id) => {
                 let arguments = self.instantiate(&program[*id].generics, given);
                 let ty = self.types.known(Kind::Data(*id), arguments);
-                children.iter().try_for_each(|&child| self.expect(ty, child))?;
-                ty
+                self.expect_all(ty, children)?
             }
             Head::Construct(id) => {
                 let arguments = self.instantiate(&program[id.data].generics, given);
-                for (field, &child) in program[*id].fields.iter().zip(children) {
+                for (field, child) in program[*id].fields.iter().zip(children) {
                     let ty = self.types.declared(&field.ty, &arguments);
                     self.expect(ty, child)?;
                 }
@@ -57,28 +67,32 @@ impl Elaborator {
             }
             Head::Call(id, _) => {
                 let arguments = self.instantiate(&program[*id].generics, given);
-                for (param, &child) in program[*id].params().iter().zip(children) {
+                for (param, child) in program[*id].params().iter().zip(children) {
                     let ty = self.types.declared(&param.ty, &arguments);
                     self.expect(ty, child)?;
                 }
                 self.types.declared(&program[*id].result, &arguments)
             }
             Head::Tuple => {
-                let parts = children.chunks(1).map(|child| self.common(Class::DATA, child)).collect::<Outcome<_>>()?;
+                let mut parts = Vec::new();
+                for child in children.chunks(1) {
+                    parts.push(self.common(Class::DATA, child)?);
+                }
                 self.types.known(Kind::Tuple, parts)
             }
             Head::Field(name) => self.types.project(children[0].ty, Projection::Field(name.clone()), offset)?,
-            Head::Apply => self.apply(children[0], &children[1..])?,
-            Head::Let => self.apply(children[1], &children[..1])?,
+            Head::Apply => self.apply(&children[0], &children[1..])?,
+            Head::Let => self.apply(&children[1], &children[..1])?,
             Head::Closure(names) => {
                 let result = self.common(Class::DATA, children)?;
-                let params = (0..names.0.len()).rev().map(|index| self.bound(index));
-                self.types.known(Kind::Function, params.chain([result]).collect())
+                let mut parts: Vec<_> = self.scope[self.scope.len() - names.0.len()..].iter().map(|it| it.1).collect();
+                parts.push(result);
+                self.types.known(Kind::Function, parts)
             }
             // An arm is typed as a function from what it matches.
             Head::Arm(_) => {
                 let bool = self.types.plain(Kind::Bool);
-                children[1..children.len() - 1].iter().try_for_each(|&guard| self.expect(bool, guard))?;
+                self.expect_all(bool, &children[1..children.len() - 1])?;
                 self.types.known(Kind::Function, vec![children[0].ty, children[children.len() - 1].ty])
             }
             Head::Match => {
@@ -91,7 +105,9 @@ impl Elaborator {
                 result
             }
             Head::Primitive(primitive) => {
-                given.iter().zip(children).try_for_each(|(&ty, &receiver)| self.expect(ty, receiver))?;
+                if let [receiver] = *given {
+                    self.expect(receiver, &children[0])?;
+                }
                 self.primitive(*primitive, children, offset)?
             }
             Head::Captured => children[0].ty,
@@ -101,18 +117,19 @@ impl Elaborator {
                 while self.slots.len() <= *slot {
                     self.slots.push(self.types.unknown(Class::DATA));
                 }
-                children.iter().try_for_each(|&child| self.expect(self.slots[*slot], child))?;
-                self.slots[*slot]
+                self.expect_all(self.slots[*slot], children)?
             }
         })
     }
 
-    fn apply(&mut self, callee: Entry, arguments: &[Entry]) -> Outcome<Ty> {
+    fn apply(&mut self, callee: &Entry, arguments: &[Entry]) -> Outcome<Ty> {
         let result = self.types.unknown(Class::DATA);
         let params: Vec<_> = arguments.iter().map(|_| self.types.unknown(Class::ANY)).collect();
         let function = self.types.known(Kind::Function, [&params[..], &[result]].concat());
         self.expect(function, callee)?;
-        params.into_iter().zip(arguments).try_for_each(|(param, &argument)| self.expect(param, argument))?;
+        for (&param, argument) in params.iter().zip(arguments) {
+            self.expect(param, argument)?;
+        }
         Ok(result)
     }
 
@@ -130,7 +147,7 @@ impl Elaborator {
             None | Some(Second::Same) => self.common(class, operands)?,
             Some(Second::U32) => {
                 let amount = self.types.plain(Kind::Int(IntType::U32));
-                self.expect(amount, operands[1])?;
+                self.expect(amount, &operands[1])?;
                 self.common(class, &operands[..1])?
             }
             Some(Second::Distance) => {

@@ -5,9 +5,10 @@ use crate::terms::types::{BYTES, Kind};
 use crate::terms::{ConvertError, Raw, System, Term};
 use sized_rules_program::{DataId, IntType, Scalar};
 use sized_rules_rewrite::Head;
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
+use std::collections::HashSet;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
+/// The module whose data the parts of a type mention, if any does.
 fn one_system<const N: usize>(systems: [Option<System>; N]) -> Option<System> {
     systems.into_iter().flatten().reduce(|first, other| {
         assert!(
@@ -20,7 +21,7 @@ fn one_system<const N: usize>(systems: [Option<System>; N]) -> Option<System> {
     })
 }
 
-/// Implements the conversions for a built-in type.
+/// Implements the conversions for a built-in type. They are `#[inline]`, so only those that a program uses are compiled.
 macro_rules! built_in {
     ([$($param:ident)*] $ty:ty, $kind:expr, |$value:ident, $writing:pat_param| $write:expr, |$term:ident, $reading:pat_param| $read:expr) => {
         impl<M, $($param),*> Covered<M> for $ty {}
@@ -47,6 +48,7 @@ macro_rules! built_in {
         impl<$($param: Native<Anywhere>),*> TryFrom<&Term> for $ty {
             type Error = ConvertError;
 
+            #[inline]
             fn try_from(term: &Term) -> Result<Self, ConvertError> {
                 convert(term)
             }
@@ -71,7 +73,7 @@ constants! {
 
 /// The text of a term may have been parsed, so it is leaked to become `'static`: once for each text.
 fn intern(text: &str) -> &'static str {
-    static TEXTS: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    static TEXTS: LazyLock<Mutex<HashSet<&str>>> = LazyLock::new(Mutex::default);
     let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
     let kept = texts.get(text).copied().unwrap_or_else(|| Box::leak(text.into()));
     texts.insert(kept);

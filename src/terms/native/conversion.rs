@@ -1,6 +1,10 @@
 //! The state of one conversion, which keeps sharing: a cell becomes one node of the term, and a node one cell.
 //!
 //! Only recursive enums have cells. Tuples, structs and other enums are copied, and share the cells inside them.
+//!
+//! ```text
+//! let t = Node(s.clone(), s);      the cell of s is met twice, and both times gives the one term
+//! ```
 
 use super::Native;
 use super::opaque::carried;

@@ -33,8 +33,8 @@ pub struct Anywhere;
 
 /// A type whose values are terms of the module `M`.
 ///
-/// An import may be another name for a type that has this trait already. Its impl then has an `ALIAS` other than 0,
-/// so that it is never used and overlaps nothing.
+/// The macro implements it for each import, which may be a `type Id = u64;` and have it already. That impl then has an
+/// `ALIAS` other than 0, so that it overlaps nothing and is never used.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be converted to or from a term",
     note = "a term holds the data of one rule module, the types that it imports, and built-in types"

@@ -12,15 +12,15 @@ use std::rc::Rc;
 
 /// An opaque value, with what a term needs to know of its type.
 struct Carried {
-    value: Box<dyn Value>,
+    value: Box<dyn AnyOpaque>,
     ty: &'static str,
 }
 
-trait Value: Any + Debug {
+trait AnyOpaque: Any + Debug {
     fn equals(&self, other: &dyn Any) -> bool;
 }
 
-impl<T: Any + Debug + PartialEq> Value for T {
+impl<T: Any + Debug + PartialEq> AnyOpaque for T {
     fn equals(&self, other: &dyn Any) -> bool {
         other.downcast_ref() == Some(self)
     }
@@ -66,8 +66,8 @@ pub fn read_opaque<T: Any + Clone>(term: &Raw) -> Option<T> {
     carried(&**payload).cloned()
 }
 
-/// Asks a question of two types in a constant. Each inherent constant applies where its answer is yes, and hides the
-/// one of [`Otherwise`].
+/// Asks a question of two types at compile time, where the macro sees only their names. `Probe::<u8, u8>::SAME` finds
+/// the inherent constant, `true`. For `Probe::<u8, u16>` that impl does not apply, so it finds [`Otherwise::SAME`].
 pub struct Probe<A, B>(PhantomData<(A, B)>);
 
 impl<T> Probe<T, T> {

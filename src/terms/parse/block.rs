@@ -2,6 +2,12 @@
 //!
 //! Every statement becomes a `let` or a `match`. The rest of a block is the last child of each statement before it, so
 //! those nodes stay [`Open`] until the block ends.
+//!
+//! ```text
+//! let (x, y) = p; rest          match p { (x, y) => rest }
+//! let x = e?; rest              match e { Some(x) => rest, None => return None }
+//! if c { return a; } rest       if c { return a } else { rest }
+//! ```
 
 use super::Parser;
 use super::expr::{Before, infix};
@@ -14,7 +20,6 @@ use crate::terms::types::{Class, Kind};
 use sized_rules_program::{ConstructorId, DataId, Precedence, Type};
 use sized_rules_rewrite::{Head, Names};
 use std::mem;
-use std::ops::Range;
 
 /// A node that lacks only the body of its last binder.
 pub(super) struct Open {
@@ -25,10 +30,8 @@ pub(super) struct Open {
 
 pub(super) enum Form {
     Let,
-    /// A `match` with one arm.
-    Destructure,
-    /// An `if` up to its `else`, with the instructions of the patterns of both arms.
-    If(Vec<Range<usize>>),
+    /// A `match` with this many arms: one that takes a value apart, or the two of an `if`.
+    Match(usize),
     /// A `match` whose other arm was read first, but comes second. That arm leaves the closure.
     MatchOrExit,
     /// A statement that always leaves. What follows it is checked and dropped.
@@ -36,21 +39,15 @@ pub(super) enum Form {
 }
 
 impl Parser<'_> {
-    pub(super) fn close(&mut self, open: Vec<Open>) -> Outcome {
-        for Open { form, names, offset } in open.into_iter().rev() {
+    /// Ends these nodes, the innermost first, around the last term.
+    pub(super) fn close(&mut self, mut open: Vec<Open>) -> Outcome {
+        while let Some(Open { form, names, offset }) = open.pop() {
             match form {
                 Form::Exit => self.out.discard(),
-                Form::Let => {
-                    self.out.push(Head::Closure(names), 1, offset)?;
-                    self.out.push(Head::Let, 2, offset)?;
-                }
-                Form::Destructure => {
+                Form::Let => self.out.push_let(names, offset)?,
+                Form::Match(arms) => {
                     self.out.push(Head::Arm(names), 2, offset)?;
-                    self.out.push(Head::Match, 2, offset)?;
-                }
-                Form::If(patterns) => {
-                    self.out.push(Head::Arm(names), 2, offset)?;
-                    self.out.push_match(patterns, Choice::Commits, offset)?;
+                    self.out.push_match(arms, Choice::Commits, offset)?;
                 }
                 Form::MatchOrExit => {
                     self.out.push(Head::Arm(names), 2, offset)?;
@@ -85,7 +82,7 @@ impl Parser<'_> {
                 self.binding(&mut open, offset)?;
                 continue;
             }
-            let is_block_like = matches!(self.lexer.token, Token::Symbol("{" | "if" | "match"));
+            let is_block_like = self.at_block_like();
             if self.at("if") {
                 let count = open.len();
                 if !self.conditional(&mut open, true)? {
@@ -119,8 +116,8 @@ impl Parser<'_> {
         self.close(open)
     }
 
-    /// Whether the next token goes on with the block, `if` or `match` at the start of a statement. Rust ends the
-    /// statement there, which needs the type `()`. With any other type, `match .. {} - 1` can only be a subtraction.
+    /// Whether a statement that starts with a block, an `if` or a `match` goes on after it. Rust reads `match .. {} - 1` as
+    /// a statement and then `-1`, and so does a term if the `match` is a `()`. At any other type it is a subtraction.
     fn goes_on(&self) -> bool {
         let (types, ty) = (&self.out.types, self.out.last());
         let is_statement = self.out.diverges() || types.kind(ty) == Some(Kind::Tuple) && types.arguments(ty).is_empty();
@@ -145,26 +142,26 @@ impl Parser<'_> {
 
     /// Goes on where the last term gives a value, and matches that against `pattern`.
     fn unless_exited(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
-        let (success, failure) = (ConstructorId::OK, ConstructorId::ERR);
         let may_return = self.out.may_return();
         self.out.tag_exits();
         if may_return {
-            let names = self.open_arm(Pattern::variable("returned", offset).inside(failure))?;
+            let names = self.open_arm(Pattern::variable("returned", offset).inside(ConstructorId::ERR))?;
             self.out.push(Head::Bound(0), 0, offset)?;
             self.out.push_return(offset)?;
             self.out.push(Head::Arm(names), 2, offset)?;
         }
-        let form = if may_return { Form::MatchOrExit } else { Form::Destructure };
-        Ok(Open { form, names: self.open_arm(pattern.inside(success))?, offset })
+        let form = if may_return { Form::MatchOrExit } else { Form::Match(1) };
+        Ok(Open { form, names: self.open_arm(pattern.inside(ConstructorId::OK))?, offset })
     }
 
-    /// If the last term may return, replaces it with a variable for its value where it does not.
-    pub(super) fn catch_returns(&mut self, offset: usize) -> Outcome<Option<Open>> {
+    /// If the last term may return, replaces it with a variable for its value where it does not. So `if e? { .. }` is
+    /// read as `let v = e?; if v { .. }`.
+    pub(super) fn catch_returns(&mut self, offset: usize) -> Outcome<Vec<Open>> {
         if !self.out.may_return() {
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let open = self.unless_exited(Pattern::variable("", offset), offset)?;
-        self.out.push(Head::Bound(0), 0, offset).map(|()| Some(open))
+        self.out.push(Head::Bound(0), 0, offset).map(|()| vec![open])
     }
 
     /// A `let`, after its keyword.
@@ -175,13 +172,12 @@ impl Parser<'_> {
         let outer = mem::replace(&mut self.initializer, start);
         self.expr()?;
         self.initializer = outer;
-        open.extend(self.catch_returns(offset)?);
+        open.append(&mut self.catch_returns(offset)?);
         let (place, is_try) = (self.here(), self.eat("?")?);
         if let Some(mut ty) = ty {
             if is_try {
                 let wrapper = self.wrapper();
-                let error = (wrapper == DataId::RESULT).then(|| self.out.types.unknown(Class::DATA));
-                ty = self.out.types.known(Kind::Data(wrapper), [ty].into_iter().chain(error).collect());
+                ty = self.out.types.instance(wrapper, &[ty]);
             }
             self.out.ascribe(ty)?;
         }
@@ -208,7 +204,7 @@ impl Parser<'_> {
         if pattern.is_plainly_refutable(self.out.program) {
             return Err(Problem::Malformed("this pattern may not match: use `match` or `let .. else`").at(offset));
         }
-        Ok(Open { form: Form::Destructure, names: self.open_arm(pattern)?, offset })
+        Ok(Open { form: Form::Match(1), names: self.open_arm(pattern)?, offset })
     }
 
     /// What `?` would take the last term for: a `Result` if it or the result is known to be one, and else an `Option`.
@@ -219,15 +215,15 @@ impl Parser<'_> {
 
     /// Returns the last term if it is a failure, and otherwise matches what it holds against `pattern`.
     pub(super) fn question_mark(&mut self, pattern: Pattern, offset: usize) -> Outcome<Open> {
-        let wrapper = self.wrapper();
-        let fields = usize::from(wrapper == DataId::RESULT);
-        let (success, failure) = (wrapper.constructor(1 - fields), wrapper.constructor(fields));
-        let names = self.open_arm(match fields {
-            0 => Pattern::leaf(Head::Construct(failure), offset),
-            _ => Pattern::variable("error", offset).inside(failure),
-        })?;
-        (0..fields).try_for_each(|index| self.out.push(Head::Bound(index), 0, offset))?;
-        self.out.push(Head::Construct(failure), fields, offset)?;
+        let (success, failure, names) = if self.wrapper() == DataId::RESULT {
+            let names = self.open_arm(Pattern::variable("error", offset).inside(ConstructorId::ERR))?;
+            self.out.push(Head::Bound(0), 0, offset)?;
+            (ConstructorId::OK, ConstructorId::ERR, names)
+        } else {
+            let names = self.open_arm(Pattern::leaf(Head::Construct(ConstructorId::NONE), offset))?;
+            (ConstructorId::SOME, ConstructorId::NONE, names)
+        };
+        self.out.push(Head::Construct(failure), names.0.len(), offset)?;
         self.out.push_return(offset)?;
         self.out.push(Head::Arm(names), 2, offset)?;
         Ok(Open { form: Form::MatchOrExit, names: self.open_arm(pattern.inside(success))?, offset })
@@ -244,6 +240,7 @@ impl Parser<'_> {
         self.out.push_return(offset)
     }
 
+    /// `|(x, y), z| body` is read as `|p, z| match p { (x, y) => body }`.
     pub(super) fn closure(&mut self, before: Before) -> Outcome {
         let (offset, declared, mut params) = (self.here(), mem::take(&mut self.parameters), Vec::new());
         self.eat("move")?;

@@ -1,4 +1,8 @@
 //! `if` and `match`. An `if` is a `match` with two arms.
+//!
+//! ```text
+//! if let Some(x) = e && x > 0 { a } else { b }        match e { Some(x) if x > 0 => a, _ => b }
+//! ```
 
 use super::Parser;
 use super::block::{Form, Open};
@@ -10,45 +14,43 @@ use crate::terms::elaborate::Choice;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::Precedence;
 use sized_rules_rewrite::{Head, Names};
-use std::ops::Range;
 
 impl Parser<'_> {
+    pub(super) fn at_block_like(&self) -> bool {
+        matches!(self.lexer.token, Token::Symbol("{" | "if" | "match"))
+    }
+
     /// A block, an `if` or a `match`, without any operator after it.
     pub(super) fn block_like(&mut self) -> Outcome {
-        match self.lexer.token {
-            Token::Symbol("if") => self.whole_conditional(),
-            Token::Symbol("match") => deep(|| self.matching()),
-            _ => self.block(),
+        if self.at("if") {
+            let mut open = Vec::new();
+            self.conditional(&mut open, false)?;
+            return self.close(open);
         }
+        if self.at("match") { deep(|| self.matching()) } else { self.block() }
     }
 
-    pub(super) fn whole_conditional(&mut self) -> Outcome {
-        let mut open = Vec::new();
-        self.conditional(&mut open, false)?;
-        self.close(open)
-    }
-
-    /// A chain of `if`s. Gives whether its last branch has been pushed. If it is a `statement` without a last `else`,
-    /// and all its branches leave, the rest of the block takes that place.
+    /// A chain of `if`s. Gives whether its last branch has been pushed. It has not for a `statement` such as
+    /// `if c { return a; }`, whose branches all leave: there the rest of the block is the missing `else`.
     pub(super) fn conditional(&mut self, open: &mut Vec<Open>, statement: bool) -> Outcome<bool> {
         let mut all_leave = statement;
         while self.eat("if")? {
-            let (offset, is_let, mut patterns) = (self.here(), self.eat("let")?, Vec::new());
+            let (offset, is_let) = (self.here(), self.eat("let")?);
             let pattern = if is_let { self.pattern(true)? } else { Pattern::leaf(Head::Bool(true), offset) };
             if is_let {
                 self.expect("=")?;
             }
             // The value of an `if let` ends before `&&`.
             self.binary(if is_let { Precedence::And.tighter() } else { Precedence::Closure }, Before::Block)?;
-            open.extend(self.catch_returns(offset)?);
-            let names = self.open_listed_arm(pattern, &mut patterns)?;
+            open.append(&mut self.catch_returns(offset)?);
+            let names = self.open_arm(pattern)?;
             let has_guard = is_let && self.let_guard()?;
             self.block()?;
             all_leave &= self.out.diverges();
             self.out.push(Head::Arm(names), 2 + usize::from(has_guard), offset)?;
             let (place, other) = (self.here(), if is_let { Head::Wildcard } else { Head::Bool(false) });
-            let names = self.open_listed_arm(Pattern::leaf(other, offset), &mut patterns)?;
-            open.push(Open { form: Form::If(patterns), names, offset: place });
+            let names = self.open_arm(Pattern::leaf(other, offset))?;
+            open.push(Open { form: Form::Match(2), names, offset: place });
             if !self.eat("else")? {
                 return if all_leave { Ok(false) } else { self.out.push(Head::Tuple, 0, place).map(|()| true) };
             }
@@ -69,18 +71,10 @@ impl Parser<'_> {
         Ok(has_guard)
     }
 
-    /// As `open_arm`, and adds the positions of the pattern's instructions to `patterns`.
-    pub(super) fn open_listed_arm(&mut self, pattern: Pattern, patterns: &mut Vec<Range<usize>>) -> Outcome<Names> {
-        let start = self.out.position();
-        let names = self.open_arm(pattern)?;
-        patterns.push(start..self.out.position());
-        Ok(names)
-    }
-
     /// The pattern and any guard of an arm. Gives its variables, and how many children it has so far.
-    pub(super) fn arm_head(&mut self, patterns: &mut Vec<Range<usize>>) -> Outcome<(Names, usize)> {
+    pub(super) fn arm_head(&mut self) -> Outcome<(Names, usize)> {
         let pattern = self.pattern(true)?;
-        let names = self.open_listed_arm(pattern, patterns)?;
+        let names = self.open_arm(pattern)?;
         if self.eat("if")? { self.expr().map(|()| (names, 2)) } else { Ok((names, 1)) }
     }
 
@@ -98,20 +92,19 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub(super) fn matching(&mut self) -> Outcome {
-        let (offset, mut patterns) = (self.here(), Vec::new());
+    fn matching(&mut self) -> Outcome {
+        let (offset, mut arms) = (self.here(), 0);
         self.lexer.advance()?;
         self.binary(Precedence::Closure, Before::Block)?;
         let open = self.catch_returns(offset)?;
         self.expect("{")?;
         while !self.eat("}")? {
             self.lints()?;
-            let (place, (names, count)) = (self.here(), self.arm_head(&mut patterns)?);
+            let (place, (names, count)) = (self.here(), self.arm_head()?);
             self.expect("=>")?;
-            let (start, needs_no_comma) =
-                (self.here(), matches!(self.lexer.token, Token::Symbol("{" | "if" | "match")));
+            let (start, needs_no_comma) = (self.here(), self.at_block_like());
             if needs_no_comma { self.block_like() } else { self.expr() }?;
-            // The next arm's pattern may start like a call, a subtraction or an alternative.
+            // In `0 => {} -1 => ..`, the `-` starts the next arm's pattern. So may a `(` or a `|`.
             if needs_no_comma && !matches!(self.lexer.token, Token::Symbol("(" | "-" | "|")) {
                 self.continue_expr(start)?;
             }
@@ -119,8 +112,9 @@ impl Parser<'_> {
                 return self.expected("`,` or `}`");
             }
             self.out.push(Head::Arm(names), count + 1, place)?;
+            arms += 1;
         }
-        self.out.push_match(patterns, Choice::Backtracks, offset)?;
-        self.close(Vec::from_iter(open))
+        self.out.push_match(arms, Choice::Backtracks, offset)?;
+        self.close(open)
     }
 }

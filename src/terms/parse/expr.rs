@@ -1,4 +1,9 @@
-//! Operators, fields, methods, literals and tuples.
+//! Operators, fields, methods, literals and tuples. Operators are read by precedence climbing.
+//!
+//! ```text
+//! -a.abs() + b * c      (-(a.abs())) + (b * c)
+//! a && b                match a { true => b, false => false }
+//! ```
 
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
@@ -19,6 +24,7 @@ pub(super) enum Before {
     Block,
 }
 
+/// The operation and precedence of an infix symbol. `&&`, `||` and `as` are no single primitive.
 pub(super) fn infix(symbol: &str) -> Option<(Option<Primitive>, Precedence)> {
     match symbol {
         ")" | "," => None,
@@ -87,7 +93,7 @@ impl Parser<'_> {
     }
 
     /// The right side of `&&` or `||`, which make a `match` on the left side.
-    pub(super) fn logic(&mut self, precedence: Precedence, before: Before, offset: usize) -> Outcome {
+    fn logic(&mut self, precedence: Precedence, before: Before, offset: usize) -> Outcome {
         let open = self.catch_returns(offset)?;
         for value in [true, false] {
             let names = self.open_arm(Pattern::leaf(Head::Bool(value), offset))?;
@@ -99,7 +105,7 @@ impl Parser<'_> {
             self.out.push(Head::Arm(names), 2, offset)?;
         }
         self.out.push(Head::Match, 3, offset)?;
-        self.close(Vec::from_iter(open))
+        self.close(open)
     }
 
     fn unary(&mut self, before: Before) -> Outcome {
@@ -109,10 +115,8 @@ impl Parser<'_> {
             Token::Symbol("|" | "||" | "move") => return self.closure(before),
             Token::Symbol("return") => return self.exit(before),
             Token::Symbol("(") => self.parenthesized(),
-            Token::Symbol("{") => self.block(),
+            Token::Symbol("{" | "if" | "match") => self.block_like(),
             Token::Symbol("let") => return Err(Problem::Malformed(MISPLACED_LET).at(offset)),
-            Token::Symbol("if") => self.whole_conditional(),
-            Token::Symbol("match") => self.matching(),
             Token::Name(_) => self.named(before),
             _ => self.constant_expr(false, offset),
         }?;
@@ -123,7 +127,7 @@ impl Parser<'_> {
         let Some(literal) = self.literal(negative)? else { return self.expected("a term") };
         let is_text = matches!(literal, Literal::Other(Head::Text(_)));
         self.push_literal(literal, offset)?;
-        // A literal has the type that its place asks for, so these conversions change nothing.
+        // A literal has the type that its place asks for, so `"a".to_string()` is just `"a"`.
         if self.at(".")
             && let Token::Name(name) = self.lexer.peek()?
             && (name == "into" || is_text && matches!(name, "to_string" | "to_owned"))
@@ -149,15 +153,11 @@ impl Parser<'_> {
     }
 
     fn parenthesized(&mut self) -> Outcome {
-        let (offset, mut comma) = (self.here(), false);
+        let offset = self.here();
         self.lexer.advance()?;
-        let count = self.list(")", &mut |parser| {
+        let (count, comma) = self.list(")", &mut |parser| {
             parser.expr()?;
-            if let Some(ty) = parser.annotation()? {
-                parser.out.ascribe(ty)?;
-            }
-            comma = parser.at(",");
-            Ok(())
+            if let Some(ty) = parser.annotation()? { parser.out.ascribe(ty) } else { Ok(()) }
         })?;
         if count == 1 && !comma { Ok(()) } else { self.out.push(Head::Tuple, count, offset) }
     }
@@ -165,15 +165,15 @@ impl Parser<'_> {
     fn postfix(&mut self, offset: usize) -> Outcome {
         loop {
             if self.eat("(")? {
-                let count = self.list(")", &mut Self::expr)?;
+                let (count, _) = self.list(")", &mut Self::expr)?;
                 self.out.push(Head::Apply, count + 1, offset)?;
             } else if self.eat(".")? {
                 self.member(offset)?;
             } else if self.at("?") && (self.initializer != Some(offset) || self.lexer.peek()? != Token::Symbol(";")) {
-                // The `?` of `let x = e?;` is left to that `let`, which needs no variable between.
+                // `e?` is `let v = e?; v`. The `?` of `let x = e?;` is left to that `let`, which needs no `v`.
                 let place = self.here();
                 self.lexer.advance()?;
-                let mut open = Vec::from_iter(self.catch_returns(place)?);
+                let mut open = self.catch_returns(place)?;
                 open.push(self.question_mark(Pattern::variable("", place), place)?);
                 self.out.push(Head::Bound(0), 0, place)?;
                 self.close(open)?;
@@ -202,7 +202,7 @@ impl Parser<'_> {
             };
             return Err(problem.at(place));
         };
-        let (expected, found) = (primitive.row().arity() - 1, self.list(")", &mut Self::expr)?);
+        let (expected, found) = (primitive.row().arity() - 1, self.list(")", &mut Self::expr)?.0);
         if expected != found {
             return Err(Problem::Arity { name, expected, found }.at(place));
         }

@@ -1,4 +1,8 @@
 //! Text to tokens, one at a time.
+//!
+//! ```text
+//! r#fn(p.0.1, 2.5)      Name(fn)  (  Name(p)  .  Integer(0)  .  Integer(1)  ,  Float(2.5)  )  End
+//! ```
 
 use super::names::{Spellings, continues_name, is_name, starts_name};
 use crate::terms::error::{Outcome, Problem};
@@ -18,7 +22,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
-/// A float as it reads at each width, since going from one to the other would round twice.
+/// A float as it reads at each width. Its type is not known yet, and going from `f64` to `f32` would round twice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Float {
     pub double: f64,
@@ -90,7 +94,7 @@ impl<'a> Lexer<'a> {
         found
     }
 
-    fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
+    fn take_while(&mut self, test: &dyn Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
         let taken = &rest[..rest.find(|character| !test(character)).unwrap_or(rest.len())];
         self.end += taken.len();
@@ -126,12 +130,12 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) -> Outcome {
         loop {
-            self.take_while(|character| {
+            self.take_while(&|character| {
                 character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200e}' | '\u{200f}')
             });
             self.start = self.end;
             if self.eat("//") {
-                self.take_while(|character| !matches!(character, '\n' | '\r'));
+                self.take_while(&|character| !matches!(character, '\n' | '\r'));
             } else if self.eat("/*") {
                 let mut depth = 1_usize;
                 while depth > 0 {
@@ -150,7 +154,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn name(&mut self) -> &'a str {
-        let written = self.take_while(continues_name);
+        let written = self.take_while(&continues_name);
         self.spellings.normalized(written)
     }
 
@@ -165,7 +169,7 @@ impl<'a> Lexer<'a> {
         if word != "r" || !self.rest().starts_with(['#', '"']) {
             return Ok(if word == "_" || is_keyword(word) { Token::Symbol(word) } else { Token::Name(word) });
         }
-        let hashes = self.take_while(|character| character == '#');
+        let hashes = self.take_while(&|character| character == '#');
         if self.eat("\"") {
             let Some((text, _)) = self.rest().split_once(&format!("\"{hashes}")) else {
                 return self.malformed("this string is never closed");
@@ -185,21 +189,21 @@ impl<'a> Lexer<'a> {
         let prefix = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().find(|(prefix, _)| self.eat(prefix));
         let radix = prefix.map_or(10, |(_, radix)| radix);
         let is_digit = |character: char| character == '_' || character.is_digit(radix);
-        let digits = self.take_while(is_digit);
+        let digits = self.take_while(&is_digit);
         // In `pair.0.1` and `1.max(x)` the dots are not decimal points.
         if radix == 10 && self.token != Token::Symbol(".") {
             if self.rest().strip_prefix('.').is_some_and(|after| !after.starts_with(|it| it == '.' || starts_name(it)))
             {
                 self.eat(".");
-                self.take_while(is_digit);
+                self.take_while(&is_digit);
             }
             if self.eat("e") || self.eat("E") {
                 let _signed = self.eat("+") || self.eat("-");
-                self.take_while(is_digit);
+                self.take_while(&is_digit);
             }
         }
         let written = &self.text[self.start..self.end];
-        let suffix = self.take_while(continues_name);
+        let suffix = self.take_while(&continues_name);
         if radix == 10 && (written.len() > digits.len() || suffix.starts_with('f')) {
             let digits = written.replace('_', "");
             return match (digits.parse::<f64>(), digits.parse(), suffix) {
@@ -223,7 +227,7 @@ impl<'a> Lexer<'a> {
         self.eat("\"");
         while !self.eat("\"") {
             if self.eat("\\\n") || self.eat("\\\r") {
-                self.take_while(|character| matches!(character, ' ' | '\t' | '\n' | '\r'));
+                self.take_while(&|character| matches!(character, ' ' | '\t' | '\n' | '\r'));
             } else {
                 text.push(if self.eat("\r\n") {
                     '\n'
@@ -238,8 +242,9 @@ impl<'a> Lexer<'a> {
     fn character(&mut self, kind: Quoted) -> Outcome<Token<'a>> {
         const UNCLOSED: &str = "a `char` is one character between two `'`";
         self.eat("'");
+        // The lifetime of `&'static str`.
         if self.rest().starts_with("static") {
-            return Ok(Token::Symbol(self.take_while(continues_name)));
+            return Ok(Token::Symbol(self.take_while(&continues_name)));
         }
         let character = self.quoted(kind, UNCLOSED)?;
         if self.eat("'") { Ok(Token::Char(character)) } else { self.malformed(UNCLOSED) }
@@ -268,7 +273,7 @@ impl<'a> Lexer<'a> {
                 digits.and_then(from_hex).filter(|character| kind == Quoted::Byte || character.is_ascii())
             }
             'u' if kind == Quoted::Text && self.eat("{") => {
-                let digits = self.take_while(|digit| digit == '_' || digit.is_ascii_hexdigit());
+                let digits = self.take_while(&|digit| digit == '_' || digit.is_ascii_hexdigit());
                 from_hex(&digits.replace('_', "")).filter(|_| self.eat("}"))
             }
             _ => None,

@@ -1,6 +1,10 @@
 //! The parser for terms: recursive descent over Rust's expression syntax, on a stack that grows.
 //!
 //! It builds no tree of its own. Each node goes to the [`Elaborator`] as soon as its children have.
+//!
+//! ```text
+//! f(a + 1, b)      push a,   push 1,   push + over 2,   push b,   push f over 2
+//! ```
 
 mod block;
 mod branch;
@@ -20,7 +24,7 @@ use super::types::Kind;
 use super::{Raw, System};
 use lexer::{Float, Lexer, Token};
 use names::Spellings;
-use sized_rules_program::{ConstructorId, IntType, Program, Scalar, Type};
+use sized_rules_program::{ConstructorId, Data, IntType, Program, Scalar, Type};
 use sized_rules_rewrite::{Exact, Head};
 use std::collections::HashSet;
 
@@ -37,10 +41,10 @@ pub(super) fn term(system: System, text: &str) -> Outcome<Raw> {
 
 /// The head that reads a field, if some type may have it.
 pub(super) fn field(program: &Program, name: &str, offset: usize) -> Outcome<Head> {
-    let mut fields = program.data.iter().filter(|data| data.is_struct).flat_map(|data| &data.constructors[0].fields);
+    let has_it = |data: &Data| data.is_struct && data.constructors[0].fields.iter().any(|field| field.name == name);
     match name.parse::<usize>() {
         Ok(index) => Ok(Head::Field(index.to_string().into())),
-        Err(_) if fields.any(|field| field.name == name) => Ok(Head::Field(name.into())),
+        Err(_) if program.data.iter().any(has_it) => Ok(Head::Field(name.into())),
         Err(_) => Err(Problem::Unknown("field", name.to_owned()).at(offset)),
     }
 }
@@ -48,7 +52,7 @@ pub(super) fn field(program: &Program, name: &str, offset: usize) -> Outcome<Hea
 struct Parser<'a> {
     lexer: Lexer<'a>,
     out: Elaborator,
-    /// Where the value of the `let` at hand starts.
+    /// Where the value of the `let` at hand starts, to tell the `?` of `let x = e?;` from others.
     initializer: Option<usize>,
     /// The declared parameters of the closure that comes next, if it is the argument of a function.
     parameters: &'static [Type],
@@ -115,17 +119,15 @@ impl<'a> Parser<'a> {
         Ok(path)
     }
 
-    /// Items with commas between them and perhaps after them, and then `close`. Gives their number.
-    fn list(&mut self, close: &'static str, item: &mut dyn FnMut(&mut Self) -> Outcome) -> Outcome<usize> {
-        let mut count = 0;
-        while !self.at(close) {
+    /// Items with commas between them, and then `close`. Gives their number, and whether the last has a comma too.
+    fn list(&mut self, close: &'static str, item: &mut dyn FnMut(&mut Self) -> Outcome) -> Outcome<(usize, bool)> {
+        let (mut count, mut comma) = (0, true);
+        while comma && !self.at(close) {
             item(self)?;
-            count += 1;
-            if !self.eat(",")? {
-                break;
-            }
+            (count, comma) = (count + 1, self.eat(",")?);
         }
-        self.expect(close).map(|()| count)
+        self.expect(close)?;
+        Ok((count, comma))
     }
 
     /// A literal, if one comes next. Its `-` has been read if it is `negative`.
@@ -175,8 +177,8 @@ impl<'a> Parser<'a> {
         self.lexer.advance().map(|()| name)
     }
 
-    /// Reads the name of a field of `id`, and enters it in `order` as the next one written. Gives the name too, unless
-    /// a `:` follows: then it stands for a variable as well.
+    /// Reads the `y:` of `P { y: 1, x }`, or the `x`, which it gives since that is a variable too. `order` has the place
+    /// in the text of each field of `id`: after both it is `[Some(1), Some(0)]`.
     fn field_name(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<Option<&'a str>> {
         let (offset, token, constructor) = (self.here(), self.lexer.token.clone(), &self.out.program[id]);
         let name = self.member_name("a name")?;

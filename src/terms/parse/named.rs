@@ -6,7 +6,6 @@ use super::lexer::Token;
 use super::pattern_tree::Pattern;
 use crate::terms::elaborate::{Callee, Choice, Path, Usage};
 use crate::terms::error::{Outcome, Problem};
-use crate::terms::types::{Class, Kind};
 use sized_rules_program::{ConstructorId, FieldStyle, Local, Type};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashSet;
@@ -20,7 +19,7 @@ impl Parser<'_> {
             Callee::Item { head: Head::Call(id, _), .. } => self.out.program[id].params().iter(),
             _ => [].iter(),
         };
-        let count = self.list(")", &mut |parser| {
+        let (count, _) = self.list(")", &mut |parser| {
             if let (Some(Local { ty: Type::Function(declared, _), .. }), Token::Symbol("|" | "move")) =
                 (params.next(), &parser.lexer.token)
             {
@@ -68,7 +67,8 @@ impl Parser<'_> {
         self.out.push(Head::Text(text), 0, path.offset)
     }
 
-    /// Whether the braces that start here hold a `..base`.
+    /// Whether the braces that start here hold a `..base`. One pass over the rest of the text answers for all later braces
+    /// too, since looking ahead from each would be quadratic in nested structs.
     fn has_base(&mut self) -> bool {
         let start = self.here();
         let search = || {
@@ -124,24 +124,20 @@ impl Parser<'_> {
         self.out.push_instance(head, count, &given, offset)?;
         let Some(names) = names else { return Ok(()) };
         self.out.ascribe(self.out.bound(0))?;
-        self.out.push(Head::Closure(names), 1, offset)?;
-        self.out.push(Head::Let, 2, offset)
+        self.out.push_let(names, offset)
     }
 
     /// Reads `..base`, puts it beneath the fields so far, and pushes those that are missing from `order`.
     fn base(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<Names> {
         let (offset, program, written) = (self.here(), self.out.program, order.iter().flatten().count());
         if !program[id.data].is_struct {
-            return Err(
-                Problem::Malformed("`..base` works on a struct only: name every field of the variant").at(offset)
-            );
+            let sentence = "`..base` works on a struct only: name every field of the variant";
+            return Err(Problem::Malformed(sentence).at(offset));
         }
         self.lexer.advance()?;
         self.out.unbind(1);
         self.expr()?;
-        let generics = program[id.data].generics.iter();
-        let arguments = generics.map(|_| self.out.types.unknown(Class::DATA)).collect();
-        let ty = self.out.types.known(Kind::Data(id.data), arguments);
+        let ty = self.out.types.instance(id.data, &[]);
         self.out.ascribe(ty)?;
         let names = self.out.bind_last("".into())?;
         self.out.reorder([written].into_iter().chain(0..written).collect());
@@ -186,20 +182,21 @@ impl Parser<'_> {
         self.out.push(Head::Panic(message.into()), 0, offset)
     }
 
+    /// `matches!(e, p if c)` is `match e { p if c => true, _ => false }`.
     fn matches(&mut self, offset: usize) -> Outcome {
         let close = self.open_macro()?;
         self.expr()?;
-        let (open, mut patterns) = (self.catch_returns(offset)?, Vec::new());
+        let open = self.catch_returns(offset)?;
         self.expect(",")?;
-        let (names, count) = self.arm_head(&mut patterns)?;
+        let (names, count) = self.arm_head()?;
         self.eat(",")?;
         self.expect(close)?;
         self.out.push(Head::Bool(true), 0, offset)?;
         self.out.push(Head::Arm(names), count + 1, offset)?;
-        let names = self.open_listed_arm(Pattern::leaf(Head::Wildcard, offset), &mut patterns)?;
+        let names = self.open_arm(Pattern::leaf(Head::Wildcard, offset))?;
         self.out.push(Head::Bool(false), 0, offset)?;
         self.out.push(Head::Arm(names), 2, offset)?;
-        self.out.push_match(patterns, Choice::Backtracks, offset)?;
-        self.close(Vec::from_iter(open))
+        self.out.push_match(2, Choice::Backtracks, offset)?;
+        self.close(open)
     }
 }

@@ -86,8 +86,8 @@ impl Pattern {
         }
     }
 
-    /// Whether it tests for one constant or one variant, outside all alternatives. Like the arms of a `match`,
-    /// alternatives and ranges need not cover every value: the term is stuck on one that they miss.
+    /// Whether it tests for one constant or one variant outside all alternatives, as `(Some(x), _)` does. `0..=9` and
+    /// `Ok(x) | Err(x)` pass unchecked, like the arms of a `match`: the term is stuck on a value that they miss.
     pub fn is_plainly_refutable(&self, program: &Program) -> bool {
         let mut pending = vec![self.root()];
         while let Some(Part { form, children, .. }) = pending.pop().map(|id| &self.0[id.0]) {
@@ -126,7 +126,9 @@ impl Parser<'_> {
                 slots.names.len() - 1
             });
         }
-        children.iter().try_for_each(|&child| deep(|| self.push_part(pattern, child, slots)))?;
+        for &child in children {
+            deep(|| self.push_part(pattern, child, slots))?;
+        }
         match form {
             Form::Node(head, given) => self.out.push_instance(head.clone(), children.len(), given, offset),
             Form::Literal(literal) => self.push_literal(literal.clone(), offset),

@@ -26,17 +26,17 @@ impl Parser<'_> {
                     self.expected("`str`")
                 };
             } else if self.eat("(")? {
-                let mut comma = false;
-                let parts = self.types(&mut |parser| comma = parser.at(","))?;
+                let (parts, comma) = self.types()?;
                 if let ([only], false) = (&parts[..], comma) {
                     return Ok(*only);
                 }
                 (Kind::Tuple, self.storable(parts)?)
             } else if self.eat("fn")? || self.eat_impl_fn()? {
                 self.expect("(")?;
-                let params = self.types(&mut |_| ())?;
+                let (mut parts, _) = self.types()?;
                 let result = if self.eat("->")? { self.ty()? } else { self.out.types.plain(Kind::Tuple) };
-                (Kind::Function, [params, self.storable(vec![result])?].concat())
+                parts.append(&mut self.storable(vec![result])?);
+                (Kind::Function, parts)
             } else {
                 return self.named_type();
             };
@@ -44,17 +44,17 @@ impl Parser<'_> {
         })
     }
 
-    /// Types up to a `)`. Calls `after` at the end of each.
-    fn types(&mut self, after: &mut dyn FnMut(&Self)) -> Outcome<Vec<Ty>> {
+    /// Types up to a `)`, and whether the last has a comma after it.
+    fn types(&mut self) -> Outcome<(Vec<Ty>, bool)> {
         let mut types = Vec::new();
-        self.list(")", &mut |parser| parser.ty().map(|ty| types.push(ty)).map(|()| after(parser)))?;
-        Ok(types)
+        let (_, comma) = self.list(")", &mut |parser| parser.ty().map(|ty| types.push(ty)))?;
+        Ok((types, comma))
     }
 
+    /// These types, unless one is a function.
     fn storable(&mut self, types: Vec<Ty>) -> Outcome<Vec<Ty>> {
         for &ty in &types {
-            let data = self.out.types.unknown(Class::DATA);
-            self.out.types.unify(data, ty, self.out.types.offset)?;
+            self.out.types.restrict(ty, Class::DATA, self.out.types.offset)?;
         }
         Ok(types)
     }

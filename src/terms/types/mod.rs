@@ -16,9 +16,9 @@ pub(super) use sized_rules_program::unify::{Class, Ty};
 use super::error::{Outcome, Problem};
 use super::module::Module;
 use crate::runtime::deep;
-use sized_rules_program::collections::Map;
 use sized_rules_program::unify::{self, OccursCheck, Progress, Unifier};
-use sized_rules_program::{IntType, Program, Scalar, Traits, Type};
+use sized_rules_program::{DataId, IntType, Program, Scalar, Traits, Type};
+use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
@@ -45,8 +45,9 @@ pub(super) enum Projection {
 struct Notes {
     /// Where in the text it arose.
     offset: usize,
-    /// For a variable that is the root of its set: the types that wait for it.
-    projections: Map<Projection, Ty>,
+    /// For a variable that is the root of its set: the types that wait for it. A text may ask for any number of
+    /// fields in any order, which would take a sorted vector quadratic time.
+    projections: BTreeMap<Projection, Ty>,
     /// Whether it was declared as `f32`. Terms have one type of float, and this tells where to round a literal.
     is_f32: bool,
 }
@@ -76,7 +77,7 @@ impl Types {
 
     /// A new variable.
     pub fn unknown(&mut self, class: Class) -> Ty {
-        self.notes.push(Notes { offset: self.offset, projections: Map::new(), is_f32: false });
+        self.notes.push(Notes { offset: self.offset, projections: BTreeMap::new(), is_f32: false });
         self.unifier.add(class, None)
     }
 
@@ -88,13 +89,26 @@ impl Types {
             Kind::Scalar(Scalar::F32) => (Kind::Scalar(Scalar::F64), Class::OTHER, true),
             _ => (kind, kind.class(self.program), false),
         };
-        self.notes.push(Notes { offset: self.offset, projections: Map::new(), is_f32 });
+        self.notes.push(Notes { offset: self.offset, projections: BTreeMap::new(), is_f32 });
         self.unifier.add(class, Some((kind, parts)))
     }
 
     /// A type without parts.
     pub fn plain(&mut self, kind: Kind) -> Ty {
         self.known(kind, Vec::new())
+    }
+
+    /// The data type `id` with these first type arguments, and variables for the rest.
+    pub fn instance(&mut self, id: DataId, given: &[Ty]) -> Ty {
+        let arguments = self.padded(given, self.program[id].generics.len());
+        self.known(Kind::Data(id), arguments)
+    }
+
+    /// `count` type arguments: those `given`, and then variables.
+    pub fn padded(&mut self, given: &[Ty], count: usize) -> Vec<Ty> {
+        let mut arguments = given.to_vec();
+        arguments.resize_with(count, || self.unknown(Class::DATA));
+        arguments
     }
 
     /// A declared type, with `arguments` for its type parameters.
@@ -189,6 +203,12 @@ impl Types {
                 }
             }
         }
+    }
+
+    /// Requires `ty` to be of `class`.
+    pub fn restrict(&mut self, ty: Ty, class: Class, offset: usize) -> Outcome {
+        let wanted = self.unknown(class);
+        self.unify(wanted, ty, offset)
     }
 
     /// Resolves the projections of two merged sets if their type is known, and otherwise pools them at the root.
