@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{AttrStyle, Attribute, Meta, parse_quote};
 
-/// An attribute, with `allow` in the place of `expect`. `rustc` never sees checked code as it was written, so it would find
-/// `#[expect(unused_variables)]` unfulfilled.
+/// An attribute, with `allow` in the place of `expect`. `rustc` never sees checked code as it was written, so it would
+/// find `#[expect(unused_variables)]` unfulfilled.
 pub fn without_expectation(attr: &Attribute) -> Attribute {
     let Meta::List(list) = &attr.meta else { return attr.clone() };
     let lints = &list.tokens;

@@ -9,7 +9,8 @@
 //! | `desugar` | The program. |
 //! | `annotations` | The program with its measures, `#[sig]`s and `#[decreases]`. |
 //!
-//! No stage imports a later one, and `desugar` imports none but the typed tree, so another surface language can share it.
+//! No stage imports a later one, and `desugar` imports none but the typed tree, so another surface language can share
+//! it.
 //!
 //! Whatever the language leaves out is refused here, so nothing reaches `rustc` unchecked. A faulty function becomes
 //! `Definition::Invalid` and a faulty type becomes a stand-in, so one build reports every independent error.

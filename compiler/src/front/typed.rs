@@ -15,8 +15,7 @@
 
 use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Program, Span,
-    Type,
+    ConstructorId, Expr, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Program, Span, Type,
 };
 
 /// A whole module.
@@ -95,6 +94,7 @@ pub enum Kind {
 }
 
 /// The forms that test a value, other than `match`.
+#[expect(clippy::large_enum_variant, reason = "it is always boxed")]
 pub enum Branch {
     /// `if test { .. } else { .. }`
     If(Test, TypedExpr, Option<TypedExpr>),
@@ -102,14 +102,16 @@ pub enum Branch {
     Matches(Test),
     And(TypedExpr, TypedExpr),
     Or(TypedExpr, TypedExpr),
-    /// `operand?`, with a variable for what is inside `Some` or `Ok`, one for what is inside `Err`, and the type that it
-    /// returns.
-    Try {
-        operand: TypedExpr,
-        value: LocalId,
-        error: Option<LocalId>,
-        returned: Type,
-    },
+    Try(Try),
+}
+
+/// `operand?`
+pub struct Try {
+    pub operand: TypedExpr,
+    /// A variable for what is inside `Some` or `Ok`, and one for what is inside `Err`.
+    pub locals: (LocalId, Option<LocalId>),
+    /// The type of the `None` or `Err` that it returns.
+    pub returned: Type,
 }
 
 /// `let pattern = value && guard && ..`, or without a pattern a `value` that is a `bool`.
@@ -171,7 +173,7 @@ impl TypedExpr {
                 | Branch::And(left, right)
                 | Branch::Or(left, right) => (left.exit.max(right.exit), false),
                 Branch::Matches(test) => (test.value.exit, false),
-                Branch::Try { .. } => (Exit::Returns, false),
+                Branch::Try(_) => (Exit::Returns, false),
             },
         };
         Self { kind, ty, span, exit, diverges }
@@ -194,6 +196,13 @@ impl TypedExpr {
         }
         let ty = self.ty.clone();
         Self::new(Kind::Block(statements, Box::new(self)), ty, span)
+    }
+}
+
+impl Statement {
+    /// `let local = value;`
+    pub fn binding(local: LocalId, value: TypedExpr) -> Self {
+        Self { pattern: binding(local, &value.ty, value.span), value, otherwise: None }
     }
 }
 
@@ -243,22 +252,8 @@ impl Kind {
                 }
                 Branch::Matches(test) => push(&mut test.value, &mut test.guards, test.pattern.as_mut()),
                 Branch::And(left, right) | Branch::Or(left, right) => push(left, std::slice::from_mut(right), None),
-                Branch::Try { operand, .. } => exprs.push(operand),
+                Branch::Try(attempt) => exprs.push(&mut attempt.operand),
             },
-        }
-    }
-}
-
-impl Operation {
-    /// The operation applied, in the program's form.
-    pub fn apply(self, mut operands: Vec<Expr>) -> ExprKind {
-        match self {
-            Self::Construct(constructor) => ExprKind::Construct(constructor, operands),
-            Self::Tuple => ExprKind::Tuple(operands),
-            Self::Field(index) => ExprKind::Field(Box::new(operands.swap_remove(0)), index),
-            Self::Call(function, types) => ExprKind::Call(function, types, operands),
-            Self::Apply(local) => ExprKind::Apply(local, operands),
-            Self::Primitive(primitive) => ExprKind::Primitive(primitive, operands),
         }
     }
 }

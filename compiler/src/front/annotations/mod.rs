@@ -3,6 +3,7 @@
 //! It follows desugaring because a signature may name a measure, whose equations are read from a desugared definition.
 
 mod measure;
+mod resolver;
 mod signature;
 mod sizes;
 mod written;
@@ -11,8 +12,8 @@ use crate::front::declarations::Declarations;
 use crate::front::error::Errors;
 use crate::front::names::Names;
 use crate::front::spans::Spans;
+use resolver::{Resolver, Scope};
 use sized_rules_program::{Definition, Expr, Program};
-use sizes::{Resolver, Scope};
 
 /// Adds the measures and the annotations. A function whose annotation has an error becomes `Definition::Invalid`.
 pub fn read(

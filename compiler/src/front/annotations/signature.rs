@@ -9,14 +9,13 @@
 //!         '- binds `a`
 //! ```
 
-use super::sizes::{Resolver, Variable, lone_ident};
-use super::written::{Bracket, Parser, Written, WrittenArrow};
+use super::resolver::{Resolver, Variable};
+use super::sizes::lone_ident;
+use super::written::{Bracket, Written, WrittenArrow};
 use crate::front::error::{Error, Result};
+use crate::front::names::ValueName;
 use crate::front::syntax::{Annotations, place};
-use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{
-    Arrow, Claim, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Subject, Type,
-};
+use sized_rules_program::{Arrow, Claim, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Type};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Expr, MetaList, Token};
@@ -30,16 +29,14 @@ impl Resolver<'_> {
 
     /// Reads a `#[sig]`. The variables of its parameters stay in scope, for `#[decreases]`.
     fn signature(&mut self, source: &MetaList) -> Result<Signature> {
-        let Self { program, function, names, .. } = *self;
+        let function = self.function;
         let params: Vec<Type> = function.params().iter().map(|param| param.ty.clone()).collect();
-        let mut parser =
-            Parser { program, generics: &function.generics, names, declared: self.declared, errors: self.errors };
         let written = source.parse_args_with(|input: ParseStream| {
-            let written = parser.arrow(input, &params, &function.result)?;
+            let written = self.parse_arrow(input, &params, &function.result)?;
             input.parse::<Option<Token![,]>>().map(|_| written)
         })?;
         let arrow = self.arrow(&written)?;
-        self.check_measured()?;
+        let variables = self.variable_names()?;
         if function.public
             && let Some(span) = arrow.params.iter().find_map(|param| demand_on_function(param, true))
         {
@@ -48,18 +45,19 @@ impl Resolver<'_> {
                 .note("a closure from outside the module cannot be checked")
                 .help("remove `pub`, and call it from a public function that passes it a function of the module"));
         }
-        let variables = self.scope.variables.iter().map(|variable| variable.name.clone()).collect();
         Ok(Signature { variables, arrow, span: self.spans.add(place::of(&source.tokens)) })
     }
 
     fn arrow(&mut self, written: &WrittenArrow) -> Result<Arrow> {
         written.params.iter().for_each(|param| self.declare(param));
         // In `fn(fn(Nat[< a]) -> _, Nat[a])` the function type uses what a later parameter binds, so it is read last.
-        let mut order: Vec<_> = written.params.iter().enumerate().collect();
-        sort_by_key(&mut order, |(_, param)| matches!(param, Written::Arrow(_)));
-        let mut params = vec![SizedType::Any; order.len()];
-        for (position, param) in order {
-            params[position] = self.sized(param)?;
+        let mut params = vec![SizedType::Any; written.params.len()];
+        for functions in [false, true] {
+            for (param, sized) in written.params.iter().zip(&mut params) {
+                if matches!(param, Written::Arrow(_)) == functions {
+                    *sized = self.sized(param)?;
+                }
+            }
         }
         let requires = self.claim(written.requires.as_ref())?;
         let universal = self.scope.visible.len();
@@ -79,10 +77,10 @@ impl Resolver<'_> {
             Written::Indexed(inner, bracket) => {
                 self.declare(inner);
                 if let Some(name) = lone_name(bracket)
-                    && self.find(&name).is_none()
-                    && !self.is_constant(&name)
+                    && self.scope.find(&name).is_none()
+                    && !matches!(self.names.values.get(&name), Some(ValueName::Constant(_)))
                 {
-                    self.bind(name, Some(bracket.ty.clone()));
+                    self.scope.bind(name, Some(bracket.ty.clone()));
                 }
             }
         }
@@ -108,7 +106,7 @@ impl Resolver<'_> {
 
     /// Brackets are met here in the order in which `declare` met them, so the first with a lone variable binds it.
     fn index(&mut self, bracket: &Bracket) -> Result<SizeIndex> {
-        if let Some(variable) = lone_name(bracket).and_then(|name| self.find(&name)) {
+        if let Some(variable) = lone_name(bracket).and_then(|name| self.scope.find(&name)) {
             self.scope.variables[variable.0].brackets += 1;
             if self.scope.variables[variable.0].brackets == 1 {
                 return Ok(SizeIndex::Binds(variable));
@@ -126,24 +124,24 @@ impl Resolver<'_> {
     }
 
     fn claim(&mut self, source: Option<&Expr>) -> Result<Option<Claim>> {
-        source
-            .map(|source| Ok(Claim { formula: self.formula(source)?, span: self.spans.add(place::of(source)) }))
-            .transpose()
+        let Some(source) = source else { return Ok(None) };
+        Ok(Some(Claim { formula: self.formula(source)?, span: self.spans.add(place::of(source)) }))
     }
 
-    /// Refuses `fn(E[a], E[a]) ensures w(a) > 0`: the two values share only a size, so `w(a)` could mean either.
-    fn check_measured(&self) -> Result<()> {
-        let ambiguous = |variable: &Variable| {
-            variable.measured.filter(|_| variable.brackets > 1).map(|place| (variable.name.clone(), place))
-        };
-        self.scope.variables.iter().find_map(ambiguous).map_or(Ok(()), |(name, place)| {
-            Err(Error::new(
-                place,
-                format!("`{name}` is under a measure, so it must stand alone in exactly one bracket"),
-            )
-            .note("values of equal size can have different measures")
-            .help("give each value a variable of its own, and relate them with `requires` or `ensures`"))
-        })
+    /// The names of the variables. It refuses `fn(E[a], E[a]) ensures w(a) > 0`: the two values share only a size, so
+    /// `w(a)` could mean either.
+    fn variable_names(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for Variable { name, brackets, measured, .. } in &self.scope.variables {
+            if let (2.., Some(place)) = (brackets, measured) {
+                let message = format!("`{name}` is under a measure, so it must stand alone in exactly one bracket");
+                return Err(Error::new(*place, message)
+                    .note("values of equal size can have different measures")
+                    .help("give each value a variable of its own, and relate them with `requires` or `ensures`"));
+            }
+            names.push(name.clone());
+        }
+        Ok(names)
     }
 
     fn decreases(&mut self, source: &MetaList) -> Result<Decreases> {
@@ -161,13 +159,9 @@ impl Resolver<'_> {
             return Err(Error::new(place, "`#[decreases]` needs at least one size")
                 .help("remove it, and a measure is inferred"));
         }
-        let params = self.function.params().iter().enumerate();
-        self.scope.params =
-            params.map(|(index, param)| (param.name.clone(), Subject::Position(index), param.ty.clone())).collect();
+        self.scope.params = self.function.params();
         let components = written.iter().map(|component| self.number(component)).collect::<Result<_>>()?;
-        self.check_measured()?;
-        let variables = self.scope.variables.iter().map(|variable| variable.name.clone()).collect();
-        Ok(Decreases { order, components, variables, span: self.spans.add(place) })
+        Ok(Decreases { order, components, variables: self.variable_names()?, span: self.spans.add(place) })
     }
 }
 
@@ -176,8 +170,9 @@ fn lone_name(bracket: &Bracket) -> Option<String> {
 }
 
 /// The first claim in a parameter's type that unchecked code would have to keep. `outside` says whether the function
-/// that the parameter stands for is unchecked. If so, the claims on its result count, as in `fn(Nat) -> Nat[0]`. A function
-/// that is handed to it is ours, and there the claims on the parameters count, as in `fn(fn(Nat[> 0]) -> Nat) -> Nat`.
+/// that the parameter stands for is unchecked. If so, the claims on its result count, as in `fn(Nat) -> Nat[0]`. A
+/// function that is handed to it is ours, and there the claims on the parameters count, as in
+/// `fn(fn(Nat[> 0]) -> Nat) -> Nat`.
 fn demand_on_function(param: &SizedType, outside: bool) -> Option<Span> {
     let SizedType::Arrow(arrow) = param else { return None };
     let (types, claim) =

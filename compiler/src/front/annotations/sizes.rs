@@ -6,51 +6,14 @@
 //! a * a                   refused: "a size must be linear"
 //! ```
 
-use crate::front::declarations::Declarations;
-use crate::front::error::{Error, Errors, Result};
-use crate::front::limits::Depth;
-use crate::front::names::{Names, ValueName};
-use crate::front::spans::{Place, Spans};
+use super::resolver::Resolver;
+use crate::front::error::{Error, Result};
+use crate::front::names::ValueName;
+use crate::front::spans::Place;
 use crate::front::syntax::{self, name, place, unbracketed};
-use sized_rules_program::{
-    Comparison, Definition, ExprKind, Function, Literal, Program, SizeExpr, SizeFormula, SizeVar, Subject, Type,
-};
+use Sorted::{Formula, Number};
+use sized_rules_program::{Comparison, Definition, ExprKind, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
-
-/// A variable of the signature.
-pub struct Variable {
-    pub name: String,
-    /// The type of the value that it names. A quantified variable has none.
-    ty: Option<Type>,
-    /// In how many brackets it stands alone.
-    pub brackets: usize,
-    /// A place where it stands under a measure.
-    pub measured: Option<Place>,
-}
-
-/// Reads the annotations of one function.
-pub struct Resolver<'a> {
-    pub program: &'a Program,
-    pub function: &'a Function,
-    pub names: &'a Names<'a>,
-    pub declared: &'a mut Declarations,
-    pub constants: &'a [Option<sized_rules_program::Expr>],
-    pub spans: &'a mut Spans,
-    pub errors: &'a mut Errors,
-    pub scope: Scope,
-}
-
-/// What a size can name at one point of an annotation.
-#[derive(Default)]
-pub struct Scope {
-    /// All variables so far, which a [`SizeVar`] indexes.
-    pub variables: Vec<Variable>,
-    /// Those in scope, innermost last.
-    pub visible: Vec<SizeVar>,
-    depth: Depth,
-    /// The function's parameters, which only `#[decreases]` can name.
-    pub params: Vec<(String, Subject, Type)>,
-}
 
 /// An expression with its sort.
 enum Sorted {
@@ -59,32 +22,12 @@ enum Sorted {
 }
 
 impl Resolver<'_> {
-    /// Brings a new variable into scope.
-    pub fn bind(&mut self, name: String, ty: Option<Type>) -> SizeVar {
-        let variable = SizeVar(self.scope.variables.len());
-        self.scope.variables.push(Variable { name, ty, brackets: 0, measured: None });
-        self.scope.visible.push(variable);
-        variable
-    }
-
-    /// The variable of this name that is in scope.
-    pub fn find(&self, name: &str) -> Option<SizeVar> {
-        self.scope.visible.iter().rev().copied().find(|variable| self.scope.variables[variable.0].name == name)
-    }
-
-    /// Whether the module has a `const` of this name.
-    pub fn is_constant(&self, name: &str) -> bool {
-        matches!(self.names.values.get(name), Some(ValueName::Constant(_)))
-    }
-
     /// A size, such as `a + 1`. In `#[decreases]` a `bool` counts as 0 or 1.
     pub fn number(&mut self, source: &Expr) -> Result<SizeExpr> {
         match self.term(source)? {
-            Sorted::Number(number) => Ok(number),
-            Sorted::Formula(SizeFormula::Holds(subject)) if !self.scope.params.is_empty() => {
-                Ok(SizeExpr::Size(subject))
-            }
-            Sorted::Formula(_) => Err(Error::new(place::of(source), "expected a number, found a truth value")
+            Number(number) => Ok(number),
+            Formula(SizeFormula::Holds(subject)) if !self.scope.params.is_empty() => Ok(SizeExpr::Size(subject)),
+            Formula(_) => Err(Error::new(place::of(source), "expected a number, found a truth value")
                 .help("write `if .. { 1 } else { 0 }`")),
         }
     }
@@ -92,8 +35,8 @@ impl Resolver<'_> {
     /// A truth value, such as `a < b`.
     pub fn formula(&mut self, source: &Expr) -> Result<SizeFormula> {
         match self.term(source)? {
-            Sorted::Formula(formula) => Ok(formula),
-            Sorted::Number(_) => Err(Error::new(place::of(source), "expected a truth value, found a number")
+            Formula(formula) => Ok(formula),
+            Number(_) => Err(Error::new(place::of(source), "expected a truth value, found a number")
                 .help("compare it, as in `a > 0`")),
         }
     }
@@ -108,27 +51,21 @@ impl Resolver<'_> {
     fn form(&mut self, source: &Expr) -> Result<Sorted> {
         match source {
             Expr::Paren(inner) => self.term(&inner.expr),
-            Expr::Lit(syn::ExprLit { lit: Lit::Bool(truth), .. }) => {
-                Ok(Sorted::Formula(SizeFormula::Constant(truth.value)))
-            }
+            Expr::Lit(syn::ExprLit { lit: Lit::Bool(truth), .. }) => Ok(Formula(SizeFormula::Constant(truth.value))),
             Expr::Lit(syn::ExprLit { lit: Lit::Int(number), .. }) => {
-                Ok(Sorted::Number(SizeExpr::Constant(number.base10_parse().map_err(|_| too_large(source))?)))
+                Ok(Number(SizeExpr::Constant(number.base10_parse().map_err(|_| too_large(source))?)))
             }
             Expr::Path(_) => self.named(source),
-            Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => Ok(Sorted::Formula(not(self.formula(expr)?))),
+            Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => Ok(Formula(not(self.formula(expr)?))),
             Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => {
-                scale(-1, self.number(expr)?, source).map(Sorted::Number)
+                scale(-1, self.number(expr)?, source).map(Number)
             }
             Expr::Binary(binary) => self.binary(binary, source),
             Expr::Call(call) => self.call(call),
             Expr::If(syn::ExprIf { cond, then_branch, else_branch: Some((_, otherwise)), .. }) => {
                 let (test, yes) = (self.formula(cond)?, self.number(only_expr(then_branch)?)?);
-                let no = self.number(if let Expr::Block(block) = &**otherwise {
-                    only_expr(&block.block)?
-                } else {
-                    otherwise
-                })?;
-                Ok(Sorted::Number(SizeExpr::If(Box::new(test), Box::new(yes), Box::new(no))))
+                let no = if let Expr::Block(block) = &**otherwise { only_expr(&block.block)? } else { otherwise };
+                Ok(Number(SizeExpr::If(Box::new(test), Box::new(yes), Box::new(self.number(no)?))))
             }
             Expr::Field(_) => {
                 Err(not_a_size(source).help("name the field's size in the `#[sig]`, as in `Span { lo: u32[a], .. }`"))
@@ -141,19 +78,19 @@ impl Resolver<'_> {
         let (left, right) = (&*binary.left, &*binary.right);
         if let Some(comparison) = syntax::comparison(&binary.op) {
             let iff = |left, right| SizeFormula::Iff(Box::new(left), Box::new(right));
-            return Ok(Sorted::Formula(match (self.term(left)?, comparison) {
-                (Sorted::Number(left), _) => SizeFormula::Compare(left, comparison, self.number(right)?),
-                (Sorted::Formula(left), Comparison::Eq) => iff(left, self.formula(right)?),
-                (Sorted::Formula(left), Comparison::Ne) => not(iff(left, self.formula(right)?)),
-                (Sorted::Formula(_), _) => SizeFormula::Compare(self.number(left)?, comparison, self.number(right)?),
+            return Ok(Formula(match (self.term(left)?, comparison) {
+                (Number(left), _) => SizeFormula::Compare(left, comparison, self.number(right)?),
+                (Formula(left), Comparison::Eq) => iff(left, self.formula(right)?),
+                (Formula(left), Comparison::Ne) => not(iff(left, self.formula(right)?)),
+                (Formula(_), _) => SizeFormula::Compare(self.number(left)?, comparison, self.number(right)?),
             }));
         }
         match binary.op {
             BinOp::And(_) => {
-                return Ok(Sorted::Formula(SizeFormula::And(vec![self.formula(left)?, self.formula(right)?])));
+                return Ok(Formula(SizeFormula::And(vec![self.formula(left)?, self.formula(right)?])));
             }
             BinOp::Or(_) => {
-                return Ok(Sorted::Formula(SizeFormula::Or(vec![self.formula(left)?, self.formula(right)?])));
+                return Ok(Formula(SizeFormula::Or(vec![self.formula(left)?, self.formula(right)?])));
             }
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {}
             _ => return Err(not_a_size(source).help(GRAMMAR)),
@@ -176,7 +113,7 @@ impl Resolver<'_> {
             (_, left, Constant(divisor @ 1..)) => Ok(SizeExpr::Rem(Box::new(left), divisor)),
             _ => not_linear("the right side of `/` or `%` must be a positive number"),
         };
-        number.map(Sorted::Number)
+        number.map(Number)
     }
 
     fn named(&mut self, source: &Expr) -> Result<Sorted> {
@@ -186,21 +123,19 @@ impl Resolver<'_> {
         {
             let value = self.constants[index].clone().ok_or(Error::FollowOn)?;
             return match (value.kind, value.ty) {
-                (ExprKind::Literal(Literal::Bool(truth)), _) => Ok(Sorted::Formula(SizeFormula::Constant(truth))),
-                (ExprKind::Literal(Literal::Numeral(number)), _) => {
-                    Ok(Sorted::Number(SizeExpr::Constant(number.into())))
-                }
+                (ExprKind::Literal(Literal::Bool(truth)), _) => Ok(Formula(SizeFormula::Constant(truth))),
+                (ExprKind::Literal(Literal::Numeral(number)), _) => Ok(Number(SizeExpr::Constant(number.into()))),
                 (ExprKind::Literal(Literal::Int(number)), Type::Int(int)) if int.signed || number >= 0 => {
-                    Ok(Sorted::Number(SizeExpr::Constant(number)))
+                    Ok(Number(SizeExpr::Constant(number)))
                 }
                 _ => Err(Error::new(place, format!("the constant `{name}` is not a number that a size can use"))),
             };
         }
         match self.subject(source)? {
-            (subject, Some(Type::Bool)) => Ok(Sorted::Formula(SizeFormula::Holds(subject))),
+            (subject, Some(Type::Bool)) => Ok(Formula(SizeFormula::Holds(subject))),
             (subject, ty) => {
                 ty.map_or(Ok(()), |ty| self.check_has_size(&ty, place))?;
-                Ok(Sorted::Number(SizeExpr::Size(subject)))
+                Ok(Number(SizeExpr::Size(subject)))
             }
         }
     }
@@ -209,21 +144,18 @@ impl Resolver<'_> {
     fn subject(&self, source: &Expr) -> Result<(Subject, Option<Type>)> {
         let name =
             lone_ident(source).ok_or_else(|| Error::new(place::of(source), "expected a variable").help(GRAMMAR))?;
-        if let Some(variable) = self.find(&name) {
+        if let Some(variable) = self.scope.find(&name) {
             return Ok((Subject::Variable(variable), self.scope.variables[variable.0].ty.clone()));
         }
-        if let Some((_, subject, ty)) = self.scope.params.iter().find(|param| param.0 == name) {
-            return Ok((*subject, Some(ty.clone())));
+        if let Some(index) = self.scope.params.iter().position(|param| param.name == name) {
+            return Ok((Subject::Position(index), Some(self.scope.params[index].ty.clone())));
         }
-        let visible = self
-            .scope
-            .visible
-            .iter()
-            .map(|it| &*self.scope.variables[it.0].name)
-            .chain(self.scope.params.iter().map(|it| &*it.0));
-        let help = self.errors.did_you_mean(&name, visible).unwrap_or_else(|| match self.scope.params.is_empty() {
-            true => format!("a variable is bound by standing alone in a bracket, as in `List[{name}]`; one that the result binds is known only in the result and in `ensures`"),
-            false => "name a parameter, or a variable that the `#[sig]` binds in a parameter".to_owned(),
+        let help = self.errors.did_you_mean(&name, self.scope.names()).unwrap_or_else(|| match self.scope.params {
+            [] => format!(
+                "a variable is bound by standing alone in a bracket, as in `List[{name}]`; one that the result binds \
+                 is known only in the result and in `ensures`"
+            ),
+            _ => "name a parameter, or a variable that the `#[sig]` binds in a parameter".to_owned(),
         });
         Err(Error::new(place::of(source), format!("cannot find the size `{name}`")).help(help))
     }
@@ -238,11 +170,7 @@ impl Resolver<'_> {
             }
             _ => "the types with a size are enums, integers and `bool`",
         };
-        Err(Error::new(
-            place,
-            format!("`{}` has no size of its own", self.program.show_type(ty, &self.function.generics)),
-        )
-        .help(help))
+        Err(Error::new(place, format!("`{}` has no size of its own", self.show(ty))).help(help))
     }
 
     fn call(&mut self, call: &syn::ExprCall) -> Result<Sorted> {
@@ -257,9 +185,7 @@ impl Resolver<'_> {
                 let (subject, ty) = self.subject(argument)?;
                 let wanted = &self.program[measure].ty;
                 if !ty.as_ref().is_some_and(|ty| wanted.generalizes(ty)) {
-                    let found = ty.map_or("a number".to_owned(), |ty| {
-                        format!("`{}`", self.program.show_type(&ty, &self.function.generics))
-                    });
+                    let found = ty.map_or("a number".to_owned(), |ty| format!("`{}`", self.show(&ty)));
                     let wanted = self.program.show_type(wanted, &[]);
                     let message = format!("mismatched types: `{function}` measures `{wanted}`, but this is {found}");
                     return Err(Error::new(place, message));
@@ -267,49 +193,43 @@ impl Resolver<'_> {
                 if let Subject::Variable(variable) = subject {
                     self.scope.variables[variable.0].measured = Some(place);
                 }
-                Ok(Sorted::Number(SizeExpr::Measure(measure, subject)))
+                Ok(Number(SizeExpr::Measure(measure, subject)))
             }
             ("max" | "min", _, arguments @ [_, ..]) => {
                 let numbers = arguments.iter().map(|argument| self.number(argument)).collect::<Result<_>>()?;
-                Ok(Sorted::Number(if function == "max" { SizeExpr::Max(numbers) } else { SizeExpr::Min(numbers) }))
+                Ok(Number(if function == "max" { SizeExpr::Max(numbers) } else { SizeExpr::Min(numbers) }))
             }
             ("exists" | "forall", _, [Expr::Closure(closure)]) => {
                 let outer = self.scope.visible.len();
                 let variables = closure.inputs.iter().map(|input| match input {
-                    Pat::Ident(input) if input.subpat.is_none() => Ok(self.bind(name(&input.ident), None)),
+                    Pat::Ident(input) if input.subpat.is_none() => Ok(self.scope.bind(name(&input.ident), None)),
                     _ => Err(Error::new(place::of(input), "expected a variable")),
                 });
                 let variables: Vec<SizeVar> = variables.collect::<Result<_>>()?;
                 let body = Box::new(self.formula(&closure.body)?);
                 self.scope.visible.truncate(outer);
-                Ok(Sorted::Formula(if function == "exists" {
-                    SizeFormula::Exists(variables, body)
-                } else {
-                    SizeFormula::Forall(variables, body)
-                }))
+                let quantify = if function == "exists" { SizeFormula::Exists } else { SizeFormula::Forall };
+                Ok(Formula(quantify(variables, body)))
             }
             (_, Some((id, None)), _) if matches!(self.program[id].definition, Definition::Invalid) => {
                 Err(Error::FollowOn)
             }
             (_, Some((_, None)), _) => Err(Error::new(place, format!("`{function}` is not a measure"))
                 .help("only a function marked `#[measure]` can stand in a size")),
-            ("max" | "min" | "exists" | "forall" | "multiset", ..) | (_, Some(_), _) => {
-                Err(not_a_size(call).help(GRAMMAR))
-            }
+            _ if own.is_some() || BUILT_IN.contains(&&*function) => Err(not_a_size(call).help(GRAMMAR)),
             _ => {
-                let names = self
-                    .program
-                    .measures
-                    .iter()
-                    .map(|it| &*it.name)
-                    .chain(["max", "min", "exists", "forall", "multiset"]);
-                let help = self.errors.did_you_mean(&function, names);
-                Err(Error::new(place, format!("cannot find the measure `{function}`")).help(help.as_deref().unwrap_or(
-"a name alone stands for its size, such as a list's length; any other size is a `#[measure]` function")))
+                let known = self.program.measures.iter().map(|it| &*it.name).chain(BUILT_IN);
+                let error = Error::new(place, format!("cannot find the measure `{function}`"));
+                Err(error.help(self.errors.did_you_mean(&function, known).as_deref().unwrap_or(MEASURE_HELP)))
             }
         }
     }
 }
+
+const BUILT_IN: [&str; 5] = ["max", "min", "exists", "forall", "multiset"];
+
+const MEASURE_HELP: &str =
+    "a name alone stands for its size, such as a list's length; any other size is a `#[measure]` function";
 
 const GRAMMAR: &str = "sizes are built from variables, numbers, `measure(a)`, `+ - * / %`, `max(..)`, `min(..)` and `if`;\n\
                        formulas from comparisons, `&& || !`, `exists(|k| ..)` and `forall(|k| ..)`";

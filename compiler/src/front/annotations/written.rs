@@ -5,13 +5,14 @@
 //! Pair<Nat[a]>           Fields([Indexed(Any, [a]), Indexed(Any, [a])]), after `struct Pair<T>(T, T);`
 //! ```
 
-use crate::front::declarations::{Declarations, TypeReader};
-use crate::front::error::{Errors, count};
+use super::resolver::Resolver;
+use crate::front::declarations::TypeReader;
+use crate::front::error::count;
 use crate::front::limits::MAX_PARTS;
-use crate::front::names::{Names, TypeName};
+use crate::front::names::TypeName;
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, Span};
-use sized_rules_program::{Comparison, DataId, FieldStyle, Generic, Program, Type};
+use sized_rules_program::{Comparison, DataId, FieldStyle, Type};
 use syn::parse::ParseStream;
 use syn::{Error, Expr, Result, Token, token};
 
@@ -48,28 +49,18 @@ pub struct WrittenArrow {
     pub ensures: Option<Expr>,
 }
 
-/// Parses the sized types of one function.
-pub struct Parser<'a> {
-    pub program: &'a Program,
-    pub generics: &'a [Generic],
-    pub names: &'a Names<'a>,
-    pub declared: &'a mut Declarations,
-    pub errors: &'a mut Errors,
-}
-
-impl Parser<'_> {
+impl Resolver<'_> {
     /// A `sig`, for a function of this type.
-    pub fn arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<WrittenArrow> {
-        let form = |error: Error| {
-            Error::new(error.span(), format!("{error}\nhelp: a signature is written `fn(List[a], _) -> List[<= a]`"))
-        };
+    pub fn parse_arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<WrittenArrow> {
+        const FORM: &str = "a signature is written `fn(List[a], _) -> List[<= a]`";
+        let form = |error: Error| refusal(error.span(), &error.to_string(), FORM);
         input.parse::<Token![fn]>().map_err(form)?;
         let params = self.parenthesized(input, params, "the function", "parameter")?;
         let result = if *result == Type::Tuple(Vec::new()) && !input.peek(Token![->]) {
             Written::Any
         } else {
             input.parse::<Token![->]>().map_err(form)?;
-            self.sized(input, result)?
+            self.parse_type(input, result)?
         };
         let requires = input.parse::<Option<keyword::requires>>()?.map(|_| input.parse()).transpose()?;
         let ensures = input.parse::<Option<keyword::ensures>>()?.map(|_| input.parse()).transpose()?;
@@ -81,12 +72,12 @@ impl Parser<'_> {
         Ok(WrittenArrow { params, result, requires, ensures })
     }
 
-    fn sized(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
+    fn parse_type(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
         let start = input.span();
         let inner = match ty {
             _ if input.parse::<Option<Token![_]>>()?.is_some() => Written::Any,
             Type::Function(params, result) if input.peek(Token![fn]) => {
-                return Ok(Written::Arrow(Box::new(self.arrow(input, params, result)?)));
+                return Ok(Written::Arrow(Box::new(self.parse_arrow(input, params, result)?)));
             }
             Type::Tuple(parts) if input.peek(token::Paren) => {
                 Written::Fields(self.parenthesized(input, parts, "the tuple", "part")?)
@@ -96,14 +87,13 @@ impl Parser<'_> {
                 // `Vec` alone may stand for `Vec<u8>`.
                 let head = if let syn::Type::Path(path) = &written { path.path.get_ident() } else { None };
                 let is_bare = head.is_some_and(|head| self.show(ty).starts_with(&format!("{head}<")));
-                if !is_bare
-                    && TypeReader::new(self.names, self.declared, self.generics, self.errors).any(&written) != *ty
-                {
+                let mut reader = TypeReader::new(self.names, self.declared, &self.function.generics, self.errors);
+                if !is_bare && reader.any(&written) != *ty {
                     return Err(self.disagrees(start, ty));
                 }
                 Written::Any
             }
-            _ if input.peek(syn::Ident) => self.named(input, ty)?,
+            _ if input.peek(syn::Ident) => self.parse_named(input, ty)?,
             _ => return Err(self.disagrees(start, ty)),
         };
         if !input.peek(token::Bracket) {
@@ -119,19 +109,19 @@ impl Parser<'_> {
                 }
                 _ => "brackets go on a `bool`, an integer, an enum or a struct",
             };
-            return Err(Error::new(span, format!("`{}` has no size\nhelp: {help}", self.show(ty))));
+            return Err(refusal(span, &format!("`{}` has no size", self.show(ty)), help));
         }
         let bracket =
             Bracket { comparison: leading_comparison(&content)?, index: content.parse()?, ty: ty.clone(), span };
         Ok(Written::Indexed(Box::new(inner), Box::new(bracket)))
     }
 
-    fn named(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
+    fn parse_named(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {
         let ident: Ident = input.parse()?;
         let written = name(&ident);
         let is_alias = matches!(self.names.type_name(&written), Some(TypeName::Alias(_)));
         let agrees = match (self.names.type_name(&written), ty) {
-            (_, Type::Param(index)) if self.generics[*index].name == written => true,
+            (_, Type::Param(index)) if self.function.generics[*index].name == written => true,
             (Some(TypeName::Alias(index)), _) => {
                 self.declared.alias(index).is_some_and(|(_, alias)| alias.generalizes(ty))
             }
@@ -158,9 +148,9 @@ impl Parser<'_> {
             let parts =
                 self.list(input, arguments, &|input| input.peek(Token![>]), &what, "type argument", ident.span())?;
             input.parse::<Token![>]>()?;
-            return self.applied(*id, parts, &mut { MAX_PARTS }).ok_or_else(|| {
-                Error::new(ident.span(), format!("`{written}` holds itself or is too large, so its type arguments cannot have sizes\nhelp: name its fields instead"))
-            });
+            let problem = "holds itself or is too large, so its type arguments cannot have sizes";
+            let error = || refusal(ident.span(), &format!("{what} {problem}"), "name its fields instead");
+            return self.applied(*id, parts, &mut { MAX_PARTS }).ok_or_else(error);
         }
         if input.peek(token::Paren) || input.peek(token::Brace) {
             return self.fields(input, *id, arguments).map(Written::Fields);
@@ -178,11 +168,8 @@ impl Parser<'_> {
             return Some(Written::Arguments(arguments));
         }
         let fields = data.family.is_none().then_some(&data.constructors[0].fields)?;
-        fields
-            .iter()
-            .map(|field| self.substitute(&field.ty, &arguments, fuel))
-            .collect::<Option<_>>()
-            .map(Written::Fields)
+        let fields = fields.iter().map(|field| self.substitute(&field.ty, &arguments, fuel));
+        fields.collect::<Option<_>>().map(Written::Fields)
     }
 
     fn substitute(&self, ty: &Type, arguments: &[Written], fuel: &mut usize) -> Option<Written> {
@@ -197,7 +184,7 @@ impl Parser<'_> {
     }
 
     fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Written>> {
-        let owner = self.program[id].name.clone();
+        let owner = &self.program[id].name;
         if !self.program[id].is_product() {
             let help = if id.is_builtin() {
                 format!("write `{owner}<..>`")
@@ -208,7 +195,7 @@ impl Parser<'_> {
                 "a signature can name fields only of a struct or a plain enum with one variant\nhelp: {help}"
             )));
         }
-        let constructor = self.program[id.constructor(0)].clone();
+        let constructor = &self.program[id.constructor(0)];
         let types = self.program.field_types(id.constructor(0), arguments);
         if input.peek(token::Paren) {
             if constructor.style == FieldStyle::Named {
@@ -227,7 +214,7 @@ impl Parser<'_> {
             let index = constructor.fields.iter().position(|it| it.name == field);
             let index = index.ok_or_else(|| Error::new(at, format!("`{owner}` has no field `{field}`")))?;
             content.parse::<Token![:]>()?;
-            if parts[index].replace(self.sized(&content, &types[index])?).is_some() {
+            if parts[index].replace(self.parse_type(&content, &types[index])?).is_some() {
                 return Err(Error::new(at, format!("the field `{field}` is given twice")));
             }
             if !content.is_empty() {
@@ -238,10 +225,8 @@ impl Parser<'_> {
             && let Some(index) = parts.iter().position(Option::is_none)
         {
             let field = &constructor.fields[index].name;
-            return Err(Error::new(
-                span,
-                format!("`{owner}` is missing the field `{field}`\nhelp: end with `..` to leave fields out"),
-            ));
+            let message = format!("`{owner}` is missing the field `{field}`");
+            return Err(refusal(span, &message, "end with `..` to leave fields out"));
         }
         Ok(parts.into_iter().map(|part| part.unwrap_or(Written::Any)).collect())
     }
@@ -267,7 +252,7 @@ impl Parser<'_> {
         };
         let mut parts = Vec::new();
         while !ends(input) {
-            parts.push(self.sized(input, types.get(parts.len()).ok_or_else(|| wrong_count("more"))?)?);
+            parts.push(self.parse_type(input, types.get(parts.len()).ok_or_else(|| wrong_count("more"))?)?);
             if !ends(input) {
                 input.parse::<Token![,]>()?;
             }
@@ -275,16 +260,15 @@ impl Parser<'_> {
         if parts.len() == types.len() { Ok(parts) } else { Err(wrong_count(&parts.len().to_string())) }
     }
 
-    fn show(&self, ty: &Type) -> String {
-        self.program.show_type(ty, self.generics)
-    }
-
     fn disagrees(&self, span: Span, ty: &Type) -> Error {
-        Error::new(
-            span,
-            format!("the signature does not agree with the function's type: expected `{}` or `_`", self.show(ty)),
-        )
+        let ty = self.show(ty);
+        Error::new(span, format!("the signature does not agree with the function's type: expected `{ty}` or `_`"))
     }
+}
+
+/// An error with a help line, in the one form that can leave a parser of `syn`.
+fn refusal(span: Span, message: &str, help: &str) -> Error {
+    Error::new(span, format!("{message}\nhelp: {help}"))
 }
 
 fn leading_comparison(input: ParseStream) -> Result<Option<Comparison>> {

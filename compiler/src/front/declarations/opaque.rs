@@ -8,7 +8,7 @@ use sized_rules_program::{Opaque, OpaqueId, Scalar, Traits, Type};
 impl Declarations {
     /// One of the opaque types that have literals.
     pub fn scalar(&mut self, scalar: Scalar) -> Type {
-        let id = self.opaque(scalar.name(), scalar.traits(), || match scalar {
+        let id = self.opaque(scalar.name(), scalar.traits(), &|| match scalar {
             Scalar::Char => quote!(::core::primitive::char),
             Scalar::F32 => quote!(::core::primitive::f32),
             Scalar::F64 => quote!(::core::primitive::f64),
@@ -21,7 +21,7 @@ impl Declarations {
 
     /// The stand-in for a type that has an error. It agrees with every type.
     pub fn unknown_type(&mut self) -> Type {
-        let id = self.opaque("{unknown}", Traits::ALL, || quote!(__Unknown));
+        let id = self.opaque("{unknown}", Traits::ALL, &|| quote!(__Unknown));
         self.unknown = Some(id);
         Type::Opaque(id)
     }
@@ -37,14 +37,12 @@ impl Declarations {
     }
 
     /// The opaque type of this name.
-    pub(super) fn opaque(&mut self, name: &str, traits: Traits, tokens: impl FnOnce() -> TokenStream) -> OpaqueId {
-        let opaques = &mut self.program.opaques;
-        OpaqueId(opaques.iter().position(|opaque| opaque.name == name && opaque.traits == traits).unwrap_or_else(
-            || {
-                opaques.push(Opaque { name: name.to_owned(), traits, scalar: None });
-                self.opaques.push(tokens());
-                opaques.len() - 1
-            },
-        ))
+    pub(super) fn opaque(&mut self, name: &str, traits: Traits, tokens: &dyn Fn() -> TokenStream) -> OpaqueId {
+        let known = self.program.opaques.iter().position(|opaque| opaque.name == name && opaque.traits == traits);
+        if known.is_none() {
+            self.program.opaques.push(Opaque { name: name.to_owned(), traits, scalar: None });
+            self.opaques.push(tokens());
+        }
+        OpaqueId(known.unwrap_or(self.opaques.len() - 1))
     }
 }

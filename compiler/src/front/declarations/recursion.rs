@@ -134,7 +134,8 @@ fn refuse_irregular(declared: &mut Declarations, sites: &[FieldSite], errors: &m
     }
 }
 
-/// Only a recursive enum is a handle. A cycle that passes through none has no finite layout.
+/// Only a recursive enum is a handle, that is, a pointer to its contents. A cycle that passes through none has no
+/// finite layout.
 fn refuse_infinite(declared: &mut Declarations, sites: &[FieldSite], errors: &mut Errors) {
     let inline = reached_params(&declared.program, &|data| !data.is_recursive());
     let held = |ty: &Type| reached_data(ty, &|id, index| inline[id.0][index]);
@@ -146,11 +147,9 @@ fn refuse_infinite(declared: &mut Declarations, sites: &[FieldSite], errors: &mu
         let Some(cycle) = cycles[owner.0] else { continue };
         if held(site.ty(&declared.program)).into_iter().any(|id| cycles[id] == Some(cycle)) {
             let name = &declared.program[owner].name;
-            let error = Error::new(
-                place::of(site.source),
-                format!("`{name}` contains itself with no recursive enum in between"),
-            )
-            .help(format!("make `{name}` an enum: every cycle must pass through a recursive enum of the module"));
+            let message = format!("`{name}` contains itself with no recursive enum in between");
+            let error = Error::new(place::of(site.source), message)
+                .help(format!("make `{name}` an enum: every cycle must pass through a recursive enum of the module"));
             site.refuse(if reported.insert(cycle) { error } else { Error::FollowOn }, declared, errors);
         }
     }

@@ -74,8 +74,8 @@ impl Declarations {
         if let Alias::Resolved(arity, ty) = &self.aliases[index] { Some((*arity, ty)) } else { None }
     }
 
-    /// Passes on an alias or a constant, with a statement that uses it. Generated code has its own copy of what the item
-    /// stands for, so a private one would look unused.
+    /// Passes on an alias or a constant, with a statement that uses it. Generated code has its own copy of what the
+    /// item stands for, so a private one would look unused.
     pub fn pass_on(&mut self, item: TokenStream, usage: TokenStream) {
         self.verbatim.extend([item, crate::front::lints::as_used(usage)]);
     }
@@ -104,8 +104,8 @@ impl Declarations {
         constants: &[Option<Expr>],
         errors: &Errors,
     ) -> Surface {
-        // The outline defines the stand-in by one of the errors. A type that holds a failed macro agrees with every other
-        // in `rustc` too, and an error that is raised twice is shown once.
+        // The outline defines the stand-in by one of the errors. A type that holds a failed macro agrees with every
+        // other in `rustc` too, and an error that is raised twice is shown once.
         if let (Some(_), Some(error)) = (self.unknown, errors.found.first().map(syn::Error::to_compile_error)) {
             self.verbatim.push(quote!(pub type __Unknown = [(); #error];));
         }

@@ -252,7 +252,7 @@ impl<'a> TypeReader<'a> {
             false => wanted != Trait::Copy && self.declared.is_known_to_have(&arguments[0], wanted),
         };
         let traits = Trait::those(known);
-        let id = self.declared.opaque(&full_name, traits, || quote!(#head #written));
+        let id = self.declared.opaque(&full_name, traits, &|| quote!(#head #written));
         let is_foreign = |ty: &Type| matches!(ty, Type::Opaque(id) if self.declared.foreign.contains_key(id));
         if is_import || arguments[0].mentions(&is_foreign) {
             self.declared.declare_foreign(id, place);

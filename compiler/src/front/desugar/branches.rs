@@ -8,9 +8,9 @@
 //! | `a && b` | `match a { true => b, false => false }` |
 //! | `r?` | `match r { Ok(x) => x, Err(e) => return Err(e) }` |
 
-use crate::front::typed::{Arm, Branch, Kind, Operation, Test, TypedExpr, binding, wildcard};
+use crate::front::typed::{Arm, Branch, Kind, Operation, Test, Try, TypedExpr, binding, wildcard};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, Literal, LocalId, Pattern, PatternKind, Span, Type};
+use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Span, Type};
 
 /// Turns the outermost form of `expr` into a `match`, if it is a [`Branch`]. The pattern of an `if let` is noted in
 /// `if_lets`, since it does not try another alternative when the condition after it fails.
@@ -25,7 +25,7 @@ pub fn to_match(expr: &mut TypedExpr, if_lets: &mut Set<Span>) {
             Branch::Matches(test) => choose(test, truth(true, span), truth(false, span), span),
             Branch::And(left, right) => on_bool(left, right, truth(false, span)),
             Branch::Or(left, right) => on_bool(left, truth(true, span), right),
-            Branch::Try { operand, value, error, returned } => question_mark(operand, value, error, returned, span),
+            Branch::Try(attempt) => question_mark(attempt, span),
         },
         other => other,
     };
@@ -45,17 +45,16 @@ fn on_bool(test: TypedExpr, yes: TypedExpr, no: TypedExpr) -> Kind {
     Kind::Match(Box::new(test), arms)
 }
 
-fn question_mark(operand: TypedExpr, value: LocalId, error: Option<LocalId>, returned: Type, span: Span) -> Kind {
-    let Type::Data(id, arguments) = &operand.ty else { unreachable!("`?` is on an `Option` or a `Result`") };
-    let (success, failure) = if *id == DataId::OPTION { (1, 0) } else { (0, 1) };
-    let case = |index, fields| Pattern {
-        kind: PatternKind::Construct(id.constructor(index), fields),
-        ty: operand.ty.clone(),
-        span,
+fn question_mark(Try { operand, locals: (value, error), returned }: Try, span: Span) -> Kind {
+    let (success, failure) = match error {
+        None => (ConstructorId::SOME, ConstructorId::NONE),
+        Some(_) => (ConstructorId::OK, ConstructorId::ERR),
     };
+    let arguments = operand.ty.arguments();
+    let case = |id, fields| Pattern { kind: PatternKind::Construct(id, fields), ty: operand.ty.clone(), span };
     let variable = |local, ty: &Type| TypedExpr::new(Kind::Local(local), ty.clone(), span);
     let fields = Vec::from_iter(error.map(|error| variable(error, &arguments[1])));
-    let early = TypedExpr::new(Kind::Strict(Operation::Construct(id.constructor(failure)), fields), returned, span);
+    let early = TypedExpr::new(Kind::Strict(Operation::Construct(failure), fields), returned, span);
     let exit = TypedExpr::new(Kind::Return(Box::new(early)), arguments[0].clone(), span);
     let arms = vec![
         arm(case(success, vec![binding(value, &arguments[0], span)]), variable(value, &arguments[0])),

@@ -3,17 +3,20 @@
 //! The code after a `return` or a panic moves into the arm that goes on, where the checker knows why it runs:
 //!
 //! ```text
-//! { if n == 0 { return 1; } f(n - 1) }        match n == 0 { true => 1, false => { let _ = (); f(n - 1) } }
+//! match n == 0 { true => return 1, false => () };      match n == 0 {
+//! f(n - 1)                                                 true => 1,
+//!                                                          false => { let _ = (); f(n - 1) },
+//!                                                      }
 //! ```
 //!
-//! Code is never copied. When several arms go on and another exits, the `match` gives `Ok(value)` or `Err(returned)`, and
-//! a second `match` tells the two apart:
+//! Code is never copied. When several arms go on and another exits, the `match` gives `Ok(value)` or `Err(returned)`,
+//! and a second `match` tells the two apart:
 //!
 //! ```text
-//! let x = match n {                           match (match n { 0 => Err(1), 1 => Ok(a), _ => Ok(b) }) {
-//!     0 => return 1, 1 => a, _ => b               Ok(x) => f(x),
-//! };                                              Err(returned) => returned,
-//! f(x)                                        }
+//! let x = match n {                       match (match n { 0 => { let r = 1; Err(r) }, 1 => Ok(a), _ => Ok(b) }) {
+//!     0 => return 1, 1 => a, _ => b           Ok(value) => { let x = value; f(x) },
+//! };                                          Err(returned) => returned,
+//! f(x)                                    }
 //! ```
 //!
 //! This is also where a function is refused as a value, since only here is it known where each value ends up.
@@ -21,10 +24,9 @@
 use crate::front::error::{Errors, misplaced_function};
 use crate::front::spans::Spans;
 use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr, UNREACHABLE};
-use sized_rules_program::{Arm, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Span, Type};
-
-const OK: usize = 0;
-const ERR: usize = 1;
+use sized_rules_program::{
+    Arm, ConstructorId, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Span, Type,
+};
 
 /// Desugars the clauses of one function, which hold no [`Kind::Branch`].
 pub struct Desugarer<'a> {
@@ -55,12 +57,13 @@ struct Answer {
 }
 
 impl Answer {
-    fn give(&self, tag: usize, value: Expr) -> Expr {
+    /// A value that goes on, under the tag `Ok`, or one that is returned, under `Err`.
+    fn give(&self, tag: ConstructorId, value: Expr) -> Expr {
         if !self.tagged {
             return value;
         }
         let span = value.span;
-        Expr { kind: ExprKind::Construct(DataId::RESULT.constructor(tag), vec![value]), ty: self.ty.clone(), span }
+        self.expr(ExprKind::Construct(tag, vec![value]), span)
     }
 
     fn expr(&self, kind: ExprKind, span: Span) -> Expr {
@@ -103,7 +106,14 @@ impl Desugarer<'_> {
         for operand in operands {
             lowered.push(if takes_functions { self.any(operand) } else { self.value(operand) });
         }
-        operation.apply(lowered)
+        match operation {
+            Operation::Construct(constructor) => ExprKind::Construct(constructor, lowered),
+            Operation::Tuple => ExprKind::Tuple(lowered),
+            Operation::Field(index) => ExprKind::Field(Box::new(lowered.swap_remove(0)), index),
+            Operation::Call(function, types) => ExprKind::Call(function, types, lowered),
+            Operation::Apply(local) => ExprKind::Apply(local, lowered),
+            Operation::Primitive(primitive) => ExprKind::Primitive(primitive, lowered),
+        }
     }
 
     /// Evaluates `expr` and goes on with `next`.
@@ -118,14 +128,14 @@ impl Desugarer<'_> {
         self.resume(value, next, answer)
     }
 
-    /// As `flow`, by taking the expr apart.
+    /// As `flow`, by taking the expression apart.
     fn branch(&mut self, expr: TypedExpr, next: Next, answer: &Answer) -> Expr {
         let span = expr.span;
         match expr.kind {
             Kind::Panic(message) => answer.expr(ExprKind::Panic(message), span),
             Kind::Return(value) if answer.tagged => {
                 let (pattern, value_again) = self.temporary(answer.returned.clone(), span);
-                self.flow(*value, Next::Bind(pattern, answer.give(ERR, value_again)), answer)
+                self.flow(*value, Next::Bind(pattern, answer.give(ConstructorId::ERR, value_again)), answer)
             }
             Kind::Return(value) => self.flow(*value, Next::Answer, answer),
             Kind::Block(statements, tail) => {
@@ -181,20 +191,25 @@ impl Desugarer<'_> {
         let returns = expr.returns();
         let outcome = self.branch(expr, Next::Answer, &tagged);
         let arm = |tag, inner, body| {
-            let kind = PatternKind::Construct(DataId::RESULT.constructor(tag), vec![inner]);
+            let kind = PatternKind::Construct(tag, vec![inner]);
             Arm { pattern: Pattern { kind, ty: tagged.ty.clone(), span }, guard: None, body }
         };
         let (went_on, value) = self.temporary(ty, span);
         let (left, result) = self.temporary(answer.returned.clone(), span);
-        let exit =
-            if returns { answer.give(ERR, result) } else { answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span) };
-        let arms = vec![arm(OK, went_on, self.resume(value, next, answer)), arm(ERR, left, exit)];
+        let exit = if returns {
+            answer.give(ConstructorId::ERR, result)
+        } else {
+            answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span)
+        };
+        let arms = vec![
+            arm(ConstructorId::OK, went_on, self.resume(value, next, answer)),
+            arm(ConstructorId::ERR, left, exit),
+        ];
         answer.expr(ExprKind::Match(Box::new(outcome), arms), span)
     }
 
     fn statement(&mut self, statement: Statement, rest: Expr, answer: &Answer) -> Expr {
-        let pattern = statement.pattern;
-        let span = pattern.span;
+        let (span, pattern) = (statement.pattern.span, statement.pattern);
         let next = match statement.otherwise {
             None => Next::Bind(pattern, rest),
             Some(otherwise) => {
@@ -209,7 +224,7 @@ impl Desugarer<'_> {
     /// Goes on with `next`, for a value that cannot exit.
     fn resume(&mut self, value: Expr, next: Next, answer: &Answer) -> Expr {
         let (arms, span) = match next {
-            Next::Answer => return answer.give(OK, value),
+            Next::Answer => return answer.give(ConstructorId::OK, value),
             Next::Bind(pattern, rest) if self.only_projects(&pattern) => return self.project(pattern, value, rest),
             Next::Bind(pattern, body) => {
                 let span = pattern.span;
@@ -246,11 +261,8 @@ impl Desugarer<'_> {
             PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
                 for (index, part) in parts.into_iter().enumerate().rev() {
                     if !matches!(part.kind, PatternKind::Wildcard) {
-                        let field = Expr {
-                            kind: ExprKind::Field(Box::new(whole()), index),
-                            ty: part.ty.clone(),
-                            span: part.span,
-                        };
+                        let kind = ExprKind::Field(Box::new(whole()), index);
+                        let field = Expr { kind, ty: part.ty.clone(), span: part.span };
                         rest = self.project(part, field, rest);
                     }
                 }
@@ -265,10 +277,7 @@ impl Desugarer<'_> {
     fn name(&mut self, value: TypedExpr) -> (Statement, TypedExpr) {
         let (ty, span) = (value.ty.clone(), value.span);
         let local = self.local(ty.clone(), span);
-        (
-            Statement { pattern: typed::binding(local, &ty, span), value, otherwise: None },
-            TypedExpr::new(Kind::Local(local), ty, span),
-        )
+        (Statement::binding(local, value), TypedExpr::new(Kind::Local(local), ty, span))
     }
 
     /// A new variable, as a pattern and as an expression.

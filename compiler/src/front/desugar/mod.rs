@@ -51,7 +51,8 @@ pub fn module(module: typed::Module, spans: &Spans, errors: &mut Errors) -> Prog
     program
 }
 
-/// The value of the constant `name`: constructors and literals, but for arithmetic that depends on the width of `usize`.
+/// The value of the constant `name`: constructors and literals, but for arithmetic that depends on the width of
+/// `usize`.
 pub fn constant(clause: Clause, name: &str, program: &Program, spans: &Spans, errors: &mut Errors) -> Option<Expr> {
     let (before, owner) = (errors.failures(), (name, clause.span));
     let mut desugarer = Desugarer { program, spans, errors, locals: &mut Vec::new() };

@@ -29,7 +29,8 @@ impl Names<'_> {
             if taken {
                 continue;
             }
-            // After `use super::C;` generated code may write `C` for that type inside `fn f<C>`, and would mean the parameter.
+            // After `use super::C;` generated code may write `C` for that type inside `fn f<C>`, and would mean the
+            // parameter.
             if let Some(TypeName::Import(_) | TypeName::Alias(_)) = self.types.get(&name(&param.ident)) {
                 let message = format!("the type parameter `{}` hides an import or an alias", param.ident);
                 errors.report(Error::new(param.ident.span(), message).help("rename one of them"));

@@ -17,7 +17,8 @@ pub fn declare(names: &mut Names, item: &ItemUse, errors: &mut Errors) {
     }
 }
 
-/// `relative` says that `tree` is the start of the path, where `self::f` or `List::Nil` would lead back into the module.
+/// `relative` says that `tree` is the start of the path, where `self::f` or `List::Nil` would lead back into the
+/// module.
 fn declare_tree(
     names: &mut Names,
     tree: &UseTree,

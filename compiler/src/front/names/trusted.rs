@@ -13,6 +13,9 @@ use quote::ToTokens;
 use sized_rules_program::FunctionId;
 use sized_rules_program::collections::Set;
 
+const WHY: &str = "a call from unchecked code could close a loop that the checker cannot see";
+const HELP: &str = "pass the result in as an argument; if this is another thing of the same name, rename one of them";
+
 /// Whether a trusted body names checked functions, each of which is reported. It goes by tokens, so that no macro or
 /// local `use` can hide one.
 pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut Errors) -> bool {
@@ -45,13 +48,8 @@ pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut
         if let Some(checked) = checked
             && reported.insert(checked.clone())
         {
-            let message =
-                format!("the `#[trusted]` function `{}` names the checked function `{checked}`", item.sig.ident);
-            errors.report(
-                Error::new(ident.span(), message)
-                    .note("a call from unchecked code could close a loop that the checker cannot see")
-                    .help("pass the result in as an argument; if this is another thing of the same name, rename one of them"),
-            );
+            let text = format!("the `#[trusted]` function `{}` names the checked function `{checked}`", item.sig.ident);
+            errors.report(Error::new(ident.span(), text).note(WHY).help(HELP));
         }
     });
     !reported.is_empty()

@@ -1,7 +1,7 @@
 //! Fragments that a `macro_rules!` has pasted into the module, rewritten as the plain Rust that means the same.
 //!
-//! A fragment arrives between invisible delimiters, which `syn` respects in some positions and ignores in others. So they
-//! are all removed before parsing:
+//! A fragment arrives between invisible delimiters, which `syn` respects in some positions and ignores in others. So
+//! they are all removed before parsing:
 //!
 //! | written | with | becomes |
 //! | --- | --- | --- |
@@ -11,8 +11,9 @@
 //! | `$path(1)` | `Wrap<u8>` | `Wrap::<u8>(1)` |
 //! | `$f(x)` | `g` | `g(x)` |
 //!
-//! The body of a function is left alone until it is known not to be `#[trusted]`. A trusted body must go back to `rustc` as
-//! the very stream that came in, since the invisible delimiters lose their meaning in any stream that is taken apart.
+//! The body of a function is left alone until it is known not to be `#[trusted]`. A trusted body must go back to
+//! `rustc` as the very stream that came in, since the invisible delimiters lose their meaning in any stream that is
+//! taken apart.
 
 use super::tokens::is_punct;
 use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree};

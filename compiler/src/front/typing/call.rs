@@ -110,7 +110,8 @@ impl Typer<'_> {
             Err(wrong_count(self.spans.place(span), &callee.name, "argument", callee.params.len(), written.len()))
         });
         let callee = callee.map_err(|error| self.skip_arguments(error, &written))?;
-        // A clash is reported after the arguments, so that `Some(true)` is found to be `Option<bool>` and not `Option<_>`.
+        // A clash is reported after the arguments, so that `Some(true)` is found to be `Option<bool>` and not
+        // `Option<_>`.
         self.unify(&callee.result, expected);
         let arguments = self.arguments(&written, &callee.params);
         Ok(self

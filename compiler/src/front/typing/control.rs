@@ -3,10 +3,14 @@
 use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::syntax::{self, attributes, name, path_text, place};
-use crate::front::typed::{Arm, Branch, Kind, Statement, Test, TypedExpr, UNREACHABLE, wildcard};
+use crate::front::typed::{Arm, Branch, Kind, Statement, Test, Try, TypedExpr, UNREACHABLE, wildcard};
 use sized_rules_program::{Span, Type};
 use syn::parse::ParseStream;
 use syn::{BinOp, Expr, Pat, Stmt, Token};
+
+const ASSERT_HELP: &str = "write `if !condition { panic!(\"..\") }`, or state a `requires` in the `#[sig]`";
+const MACRO_HELP: &str =
+    "the macros are `matches!`, `panic!`, `unreachable!` and `todo!`: use any other in a `#[trusted]` function";
 
 impl Typer<'_> {
     pub(super) fn block(&mut self, block: &syn::Block, expected: &Type) -> TypedExpr {
@@ -172,8 +176,8 @@ impl Typer<'_> {
             return Err(Error::new(source.question_token.span, message)
                 .help("use `match` or `let .. else` to say what to return: `?` converts nothing"));
         }
-        let value = self.add_local(String::new(), &ty, span);
-        self.typed(Kind::Branch(Box::new(Branch::Try { operand, value, error, returned: early })), ty, expected, span)
+        let locals = (self.add_local(String::new(), &ty, span), error);
+        self.typed(Kind::Branch(Box::new(Branch::Try(Try { operand, locals, returned: early }))), ty, expected, span)
     }
 
     pub(super) fn macro_call(&mut self, source: &syn::Macro, expected: &Type, span: Span) -> Result<TypedExpr> {
@@ -184,12 +188,7 @@ impl Typer<'_> {
             "unreachable" => UNREACHABLE,
             "todo" => "not yet implemented",
             _ => {
-                let help = match name.contains("assert") {
-                    true => "write `if !condition { panic!(\"..\") }`, or state a `requires` in the `#[sig]`",
-                    false => {
-                        "the macros are `matches!`, `panic!`, `unreachable!` and `todo!`: use any other in a `#[trusted]` function"
-                    }
-                };
+                let help = if name.contains("assert") { ASSERT_HELP } else { MACRO_HELP };
                 return Err(unsupported(place::of_path(&source.path), &format!("the macro `{name}!` is"), help));
             }
         };

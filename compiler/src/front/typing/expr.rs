@@ -5,7 +5,7 @@ use super::typer::Typer;
 use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::spans::Place;
 use crate::front::syntax::{member_name, place};
-use crate::front::typed::{self, Kind, Operation, Statement, TypedExpr};
+use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
 use sized_rules_program::{ConstructorId, LocalId, Span, Type};
 use syn::{Expr, Member, UnOp};
 
@@ -167,8 +167,7 @@ impl Typer<'_> {
     /// Evaluates `value` in a new statement, and gives the variable that then holds it.
     pub(super) fn hoist(&mut self, value: TypedExpr, statements: &mut Vec<Statement>) -> LocalId {
         let local = self.add_local(String::new(), &value.ty, value.span);
-        let pattern = typed::binding(local, &value.ty, value.span);
-        statements.push(Statement { pattern, value, otherwise: None });
+        statements.push(Statement::binding(local, value));
         local
     }
 

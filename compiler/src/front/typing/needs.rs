@@ -37,7 +37,8 @@ impl Typer<'_> {
     pub(super) fn settle(&mut self) {
         let mut needs = std::mem::take(&mut self.needs);
         if self.has_failed() {
-            // In `misspelt(3_000_000_000)` the error is why the type is still open, so the default `i32` is not to blame.
+            // In `misspelt(3_000_000_000)` the error is why the type is still open, so the default `i32` is not to
+            // blame.
             needs.retain(|(_, ty, _)| !self.unifier.resolve(ty).mentions(&|part| self.unifier.free(part).is_some()));
         }
         self.unifier.apply_defaults(self.declared);

@@ -81,7 +81,8 @@ impl Typer<'_> {
         self.scope.iter().rev().copied().find(|local| self.locals[local.0].name == name)
     }
 
-    /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a `len: u32`.
+    /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a
+    /// `len: u32`.
     fn may_be_called(&self, local: LocalId) -> bool {
         let ty = &*self.unifier.head(&self.locals[local.0].ty);
         matches!(ty, Type::Function(..)) || self.declared.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
@@ -122,8 +123,8 @@ impl Typer<'_> {
         Ok(None)
     }
 
-    /// The constructor with this bare name. A struct hides a variant of its name, as an item hides a glob import, but only
-    /// in its own form: beside `struct Call { f: E }`, `Call { f }` is the struct and `Call(c)` is the variant.
+    /// The constructor with this bare name. A struct hides a variant of its name, as an item hides a glob import, but
+    /// only in its own form: beside `struct Call { f: E }`, `Call { f }` is the struct and `Call(c)` is the variant.
     fn constructor(&self, name: &str, usage: Usage, place: Place) -> Result<Option<ConstructorId>> {
         let program = self.declared.program();
         let Some(candidates) = self.names.constructors.get(name) else {

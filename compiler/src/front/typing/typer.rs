@@ -107,8 +107,8 @@ impl<'a> Typer<'a> {
                         types.iter_mut().for_each(|ty| *ty = self.unifier.resolve(ty));
                     }
                     Kind::Branch(branch) => {
-                        if let Branch::Try { returned, .. } = &mut **branch {
-                            *returned = self.unifier.resolve(returned);
+                        if let Branch::Try(attempt) = &mut **branch {
+                            attempt.returned = self.unifier.resolve(&attempt.returned);
                         }
                     }
                     _ => {}

@@ -1,7 +1,7 @@
 //! Inference variables in [`Type`]s, on top of the [unifier](sized_rules_program::unify).
 //!
-//! A variable is written as a `Type::Param` past the function's own type parameters, so no second kind of type is needed.
-//! In `fn f<T>`, `Param(0)` is `T`, and `Param(1)` is the first type in the unifier.
+//! A variable is written as a `Type::Param` past the function's own type parameters, so no second kind of type is
+//! needed. In `fn f<T>`, `Param(0)` is `T`, and `Param(1)` is the first type in the unifier.
 
 pub use sized_rules_program::unify::Class;
 
@@ -113,19 +113,11 @@ impl Unifier {
             Type::Opaque(id) => Kind::Opaque(Name::Opaque(id)),
             _ => Kind::of(ty).expect("every other type has a constructor"),
         };
-        let class = match ty {
-            Type::Opaque(_) if declared.is_unknown(ty) => Class::ANY,
-            Type::Opaque(_)
-                if declared.program().is_scalar(ty, Scalar::F64) || declared.program().is_scalar(ty, Scalar::F32) =>
-            {
-                Class::FLOAT
-            }
-            Type::Opaque(_)
-                if declared.program().is_scalar(ty, Scalar::Str)
-                    || declared.program().is_scalar(ty, Scalar::String) =>
-            {
-                Class::TEXT
-            }
+        let scalar = if let Type::Opaque(id) = ty { declared.program()[*id].scalar } else { None };
+        let class = match scalar {
+            _ if declared.is_unknown(ty) => Class::ANY,
+            Some(Scalar::F32 | Scalar::F64) => Class::FLOAT,
+            Some(Scalar::Str | Scalar::String) => Class::TEXT,
             _ => kind.class(declared.program()),
         };
         let mut parts = Vec::new();

@@ -1,7 +1,8 @@
 //! The limit on or-patterns under a guard.
 //!
-//! A guard or a repeated variable must be tried with each way of binding the variables. These ways multiply, so they are
-//! counted before they are written out: `(Ok(x) | Err(x), Ok(y) | Err(y)) if x > y` has four, and each copies the arm.
+//! A guard or a repeated variable must be tried with each way of binding the variables. These ways multiply, so they
+//! are counted before they are written out: `(Ok(x) | Err(x), Ok(y) | Err(y)) if x > y` has four, and each copies the
+//! arm.
 
 use crate::front::error::{Error, Result};
 use crate::front::spans::Spans;

@@ -1,7 +1,7 @@
 //! Or-patterns under a condition, written out so that no later pass has to backtrack.
 //!
-//! When a guard fails, Rust binds the variables by the next alternative and runs the guard again. So an arm or rule with
-//! a guard or a repeated variable becomes one for each way of binding its variables, in their [`Order`]:
+//! When a guard fails, Rust binds the variables by the next alternative and runs the guard again. So an arm or rule
+//! with a guard or a repeated variable becomes one for each way of binding its variables, in their [`Order`]:
 //!
 //! ```text
 //! (x, _) | (_, x) if x > 0 => x,       (x, _) if x > 0 => x,
@@ -45,8 +45,8 @@ pub struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it, the
-    /// original comes back.
+    /// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it,
+    /// the original comes back.
     pub fn write_out(mut self, definition: &mut Definition, name: &str, spans: &Spans) -> Result<Option<Definition>> {
         if !limit::check(definition, name, spans)? {
             return Ok(None);
@@ -95,7 +95,8 @@ impl Writer<'_> {
         }
     }
 
-    /// One copy of `rule` for each way. If it `commits`, as `if let` does, at most one copy can get as far as the user's guard.
+    /// One copy of `rule` for each way. If it `commits`, as `if let` does, at most one copy can get as far as the
+    /// user's guard.
     fn copies(&mut self, rule: Rule, order: &Order, commits: bool) -> Vec<Rule> {
         if !rule.patterns.iter().any(has_choice) {
             return vec![rule];
