@@ -1,60 +1,67 @@
-//! Size expressions and formulas as Rust, for closed forms and for preconditions.
+//! Size expressions and formulas as Rust, for preconditions and for closed forms.
+//!
+//! A closed form is arithmetic that is proved to give a function's result, and so runs in place of its recursion:
+//!
+//! ```text
+//! double(Z) => Z; double(S(x)) => S(S(double(x)));   =>   Nat { raw: fit("double", try_from(x.raw as i128 * 2).ok()) }
+//! ```
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_program::{Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 
-use super::names::{Names, comparison_token, hidden};
+use super::names::{Names, comparison_token, hidden, mention};
 
 /// How deep the Rust for one size may nest.
 const MAX_DEPTH: usize = 64;
 
-/// Says what the leaves of an expression are. They all have one type, which has `i128`'s operators and is `From` it.
+/// Writes the leaves of an expression. The numbers all have one type, which has `i128`'s operators and is `From` it.
 pub trait Leaves {
     fn constant(&self, value: i128) -> TokenStream;
-    fn size(&self, subject: Subject) -> TokenStream;
-    fn measure(&self, measure: MeasureId, subject: Subject) -> TokenStream;
-    /// A `bool`, unlike the others.
+    /// The size of a subject, or a measure of it.
+    fn size(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream;
+    /// A `bool`: whether no value has this size, as none has `a` in an empty `List<u64[a]>`.
     fn is_absent(&self, variable: SizeVar) -> TokenStream;
+}
 
-    fn expr(&self, expr: &SizeExpr) -> TokenStream {
-        Writer::block(self, |writer| writer.expr(expr))
-    }
+/// The Rust for a size.
+pub fn expr(leaves: &dyn Leaves, expr: &SizeExpr) -> TokenStream {
+    Writer::block(leaves, |writer| writer.expr(expr))
+}
 
-    fn formula(&self, formula: &SizeFormula) -> TokenStream {
-        Writer::block(self, |writer| writer.formula(formula))
-    }
+/// The Rust for a formula.
+pub fn formula(leaves: &dyn Leaves, formula: &SizeFormula) -> TokenStream {
+    Writer::block(leaves, |writer| writer.formula(formula))
 }
 
 /// Whether all of some `bool`s hold.
-pub fn all(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
-    balanced(parts, |left, right| quote!((#left && #right))).unwrap_or_else(|| quote!(true))
+pub fn all(parts: Vec<TokenStream>) -> TokenStream {
+    balanced(parts, &|left, right| quote!((#left && #right))).unwrap_or_else(|| quote!(true))
 }
 
 /// Joins expressions in their order, in pairs and then pairs of pairs, so that the result is shallow.
 fn balanced(
-    parts: impl IntoIterator<Item = TokenStream>,
-    join: impl Fn(&TokenStream, &TokenStream) -> TokenStream,
+    mut parts: Vec<TokenStream>,
+    join: &dyn Fn(&TokenStream, &TokenStream) -> TokenStream,
 ) -> Option<TokenStream> {
-    let mut parts = Vec::from_iter(parts);
     while parts.len() > 1 {
         parts = parts
             .chunks(2)
-            .map(|pair| pair.get(1).map_or_else(|| pair[0].clone(), |right| join(&pair[0], right)))
+            .map(|pair| if let [left, right] = pair { join(left, right) } else { pair[0].clone() })
             .collect();
     }
     parts.pop()
 }
 
 /// Writes one expression or formula. What lies too deep for `rustc` goes into closures that stand before it.
-struct Writer<'a, L: ?Sized> {
-    leaves: &'a L,
+struct Writer<'a> {
+    leaves: &'a dyn Leaves,
     depth: usize,
     closures: Vec<TokenStream>,
 }
 
-impl<'a, L: Leaves + ?Sized> Writer<'a, L> {
-    fn block(leaves: &'a L, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+impl<'a> Writer<'a> {
+    fn block(leaves: &'a dyn Leaves, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
         let mut writer = Self { leaves, depth: 0, closures: Vec::new() };
         let (value, closures) = (write(&mut writer), writer.closures);
         if closures.is_empty() { value } else { quote!(({ #(#closures)* #value })) }
@@ -74,13 +81,13 @@ impl<'a, L: Leaves + ?Sized> Writer<'a, L> {
 
     fn expr(&mut self, expr: &SizeExpr) -> TokenStream {
         let choose = |this: &mut Self, parts: &[SizeExpr], choose: TokenStream| {
-            let parts = parts.iter().map(|part| this.expr(part));
-            balanced(parts, |left, right| quote!(#choose(#left, #right))).unwrap_or_default()
+            let parts = parts.iter().map(|part| this.expr(part)).collect();
+            balanced(parts, &|left, right| quote!(#choose(#left, #right))).unwrap_or_default()
         };
         self.nested(|this| match expr {
             SizeExpr::Constant(value) => this.leaves.constant(*value),
-            SizeExpr::Size(subject) => this.leaves.size(*subject),
-            SizeExpr::Measure(measure, subject) => this.leaves.measure(*measure, *subject),
+            SizeExpr::Size(subject) => this.leaves.size(*subject, None),
+            SizeExpr::Measure(measure, subject) => this.leaves.size(*subject, Some(*measure)),
             SizeExpr::Add(left, right) => binary(this.expr(left), quote!(+), this.expr(right)),
             SizeExpr::Sub(left, right) => binary(this.expr(left), quote!(-), this.expr(right)),
             SizeExpr::Scale(factor, inner) => binary(this.expr(inner), quote!(*), quote!(#factor)),
@@ -98,15 +105,17 @@ impl<'a, L: Leaves + ?Sized> Writer<'a, L> {
     fn formula(&mut self, formula: &SizeFormula) -> TokenStream {
         self.nested(|this| match formula {
             SizeFormula::Constant(truth) => quote!(#truth),
-            SizeFormula::Holds(subject) => binary(this.leaves.size(*subject), quote!(!=), this.leaves.constant(0)),
+            SizeFormula::Holds(subject) => {
+                binary(this.leaves.size(*subject, None), quote!(!=), this.leaves.constant(0))
+            }
             SizeFormula::Compare(left, comparison, right) => {
                 binary(this.expr(left), comparison_token(*comparison), this.expr(right))
             }
             SizeFormula::Not(inner) => binary(quote!(), quote!(!), this.formula(inner)),
-            SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part))),
+            SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part)).collect()),
             SizeFormula::Or(parts) => {
-                let parts = parts.iter().map(|part| this.formula(part));
-                balanced(parts, |left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
+                let parts = parts.iter().map(|part| this.formula(part)).collect();
+                balanced(parts, &|left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
             }
             SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),
             SizeFormula::Absent(variable) => this.leaves.is_absent(*variable),
@@ -122,8 +131,7 @@ fn binary(left: TokenStream, operator: TokenStream, right: TokenStream) -> Token
 /// The parameters of a function, as `i128`s.
 struct Parameters<'a> {
     names: &'a Names<'a>,
-    function: &'a Function,
-    idents: &'a [proc_macro2::Ident],
+    id: FunctionId,
 }
 
 impl Leaves for Parameters<'_> {
@@ -131,15 +139,13 @@ impl Leaves for Parameters<'_> {
         quote!((#value))
     }
 
-    fn size(&self, subject: Subject) -> TokenStream {
-        let Subject::Position(index) = subject else { unreachable!("a closed form is over parameters") };
-        let (name, raw) =
-            (&self.idents[index], self.names.is_counter(&self.function.locals[index].ty).then(|| quote!(.raw)));
+    fn size(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream {
+        let (Subject::Position(index), None) = (subject, measure) else {
+            unreachable!("a closed form is over parameters")
+        };
+        let name = mention(&self.names.item(self.id).params[index]);
+        let raw = self.names.is_counter(&self.names.program[self.id].locals[index].ty).then(|| quote!(.raw));
         quote!((#name #raw as __rt::i128))
-    }
-
-    fn measure(&self, _: MeasureId, _: Subject) -> TokenStream {
-        unreachable!("a closed form has no measure")
     }
 
     fn is_absent(&self, _: SizeVar) -> TokenStream {
@@ -147,21 +153,14 @@ impl Leaves for Parameters<'_> {
     }
 }
 
-/// The body of a function whose result is `expr`, which must [fit](fits).
-pub fn closed_form(
-    names: &Names,
-    id: FunctionId,
-    params: &[proc_macro2::Ident],
-    generics: &[proc_macro2::Ident],
-    expr: &SizeExpr,
-) -> TokenStream {
-    let function = &names.program[id];
-    let value = Parameters { names, function, idents: params }.expr(expr);
+/// The body of a function whose result is `form`, which must [fit](fits).
+pub fn closed_form(names: &Names, id: FunctionId, form: &SizeExpr) -> TokenStream {
+    let value = expr(&Parameters { names, id }, form);
     let narrowed = names.fallible(id, "fit", quote!(__rt::TryFrom::try_from(#value).ok()));
-    match &function.result {
+    match &names.program[id].result {
         Type::Bool => quote!(#value != 0),
         Type::Int(_) => narrowed,
-        counter => names.wrap(counter, generics, narrowed),
+        counter => names.wrap(counter, &names.item(id).generics, narrowed),
     }
 }
 

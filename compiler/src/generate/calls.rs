@@ -1,15 +1,21 @@
 //! What the call graph decides: the order of compilation, which calls are inlined, and how closures are passed.
+//!
+//! ```text
+//! even(S(n)) => odd(n);  odd(S(n)) => even(n);     one cycle of tail calls: `odd` is inlined, and `even` is a loop
+//! sum(Cons(x, r), k) => sum(r, |s| k(s + x));      a new closure for each call: `k` is a `&dyn Fn`
+//! ```
 
 use sized_rules_program::collections::Set;
 use sized_rules_program::graph::components;
 use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type};
 
+use super::code::{Code, Kind, Operator};
 use super::names::{Class, Names};
 
 /// The most expressions that a function may have and still be inlined.
 pub const INLINE_SIZE: usize = 160;
 
-/// In a cycle of more functions than this, a partner is inlined, but not its own partners.
+/// In a cycle of tail calls among more functions than this, a callee is inlined, but not its callees in turn.
 const SMALL_CYCLE: usize = 8;
 
 /// `rustc` gives up at 128 instances of a generic function that each lead to the next, as `map::<A>` does to `map::<B>` if
@@ -20,19 +26,21 @@ const FEW_CLOSURES: usize = 32;
 pub struct Calls {
     /// The groups of functions that call each other, callees first.
     pub groups: Vec<Vec<FunctionId>>,
-    functions: Vec<Node>,
+    functions: Vec<Vertex>,
     /// The number of closures in all functions.
     closures: usize,
 }
 
+/// What the graph says of one function.
 #[derive(Clone, Default)]
-struct Node {
+struct Vertex {
     /// The number of its expressions. `None` if it is not compiled from its definition.
     size: Option<usize>,
+    /// Its index in [`Calls::groups`].
     group: usize,
-    /// Its group in the graph of the calls that a loop can make.
+    /// Its strongly connected component in the graph of [tail calls](tail_callees).
     cycle: usize,
-    /// The number of functions in that group.
+    /// The number of functions in that component.
     cycle_size: usize,
     recursive: bool,
     dynamic: bool,
@@ -44,7 +52,7 @@ impl Calls {
     pub fn new(program: &Program, compiled: impl Fn(FunctionId) -> bool) -> Self {
         let count = program.functions.len();
         let (mut functions, mut calls, mut tail_calls) =
-            (vec![Node::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
+            (vec![Vertex::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
         let (mut closures_passed, mut closures) = (Vec::new(), 0);
         for id in program.function_ids().filter(|&id| compiled(id)) {
             let (function, mut size) = (&program[id], 0);
@@ -79,10 +87,9 @@ impl Calls {
             }
         }
         for (index, cycle) in components(&tail_calls).into_iter().enumerate() {
-            let size = cycle.len();
-            cycle
-                .into_iter()
-                .for_each(|member| (functions[member].cycle, functions[member].cycle_size) = (index, size));
+            for &member in &cycle {
+                (functions[member].cycle, functions[member].cycle_size) = (index, cycle.len());
+            }
         }
         for (caller, callee) in closures_passed {
             let group = functions[caller].group;
@@ -117,9 +124,9 @@ impl Calls {
         self.functions[function.0].reaches_trusted
     }
 
-    /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value can then reuse the
-    /// caller's cells. At a place where the caller can loop, a partner in mutual recursion becomes part of the loop.
-    /// `depth` calls have been inlined around this one.
+    /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value, such as `balance` in a
+    /// tree's `insert`, can then reuse the caller's cells. A tail call (`looping`) of a partner in mutual recursion becomes
+    /// part of a loop. `depth` calls have been inlined around this one.
     pub fn inlining_cost(
         &self,
         names: &Names,
@@ -137,6 +144,19 @@ impl Calls {
     }
 }
 
+/// The functions that some code still calls, after inlining and loops.
+pub fn callees(code: &Code) -> Set<FunctionId> {
+    let mut callees = Set::new();
+    code.body.walk(&mut |kind| {
+        if let Kind::Compute(compute) = kind
+            && let Operator::Call(callee, _) = code.computes(compute).operator
+        {
+            callees.insert(callee);
+        }
+    });
+    callees
+}
+
 /// The variables that are known to stand for a parameter.
 fn parameter_names(function: &Function) -> Set<LocalId> {
     let Definition::Rules(rules) = &function.definition else { return (0..function.arity).map(LocalId).collect() };
@@ -147,12 +167,13 @@ fn parameter_names(function: &Function) -> Set<LocalId> {
         .collect()
 }
 
-/// The one field of a constructor that is computed last, and so can be left to the next turn of a loop.
+/// The field of a constructor that is computed last, such as `map(r)` in `Cons(f(x), map(r))`. A loop can build the cell
+/// first, and fill that field in its next turn.
 pub fn last_computed(fields: &[Expr]) -> Option<usize> {
     fields.iter().rposition(|field| !matches!(field.kind, ExprKind::Local(_) | ExprKind::Literal(_)))
 }
 
-/// The functions that `function` calls last, or last but for constructors.
+/// The functions that `function` calls in tail position, where the [last field](last_computed) of a constructor counts as one.
 fn tail_callees(function: &Function) -> Vec<usize> {
     let mut pending: Vec<&Expr> = match &function.definition {
         Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect(),

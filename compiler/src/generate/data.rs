@@ -1,7 +1,20 @@
 //! The Rust types for a module's enums and structs.
 //!
-//! A recursive enum gets its traits by deriving them on its view, which has the same variants in the same order. So
-//! they give `derive`'s results, and the handle only has to check the stack on the way.
+//! A type that is not recursive stays as it is written. A recursive enum becomes a struct, with a function for each
+//! constructor, and a *view* to match on. Its values lie in counted cells, unless a number can stand for them:
+//!
+//! ```text
+//! enum Nat { Z, S(Nat) }               =>   struct Nat { raw: u64 }
+//!                                           enum NatView { Z, S(Nat) }
+//!
+//! enum List { Nil, Cons(u64, List) }   =>   struct List { raw: Handle<__NodeList> }
+//!                                           enum __NodeList { Cons(u64, List) }                 what a cell holds
+//!                                           enum ListView<'a> { Nil, Cons(&'a u64, &'a List) }
+//!                                           impl List { const Nil; fn Cons(..); fn view(&self) -> ListView }
+//! ```
+//!
+//! `List` gets its traits by deriving them on its view, which has the same variants in the same order. So they give
+//! `derive`'s results, and the handle only has to check the stack on the way.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -10,7 +23,7 @@ use syn::Attribute;
 use syn::ext::IdentExt;
 
 use super::lints;
-use super::names::{Layout, Names, angled, derived, hidden, mention, trait_paths};
+use super::names::{Layout, Names, angled, derived, mention, numbered, trait_paths};
 use crate::front::lints::as_used;
 use crate::front::module::{DataItem, FieldItem, Header};
 
@@ -18,9 +31,8 @@ use crate::front::module::{DataItem, FieldItem, Header};
 pub fn declare(names: &Names, id: DataId) -> TokenStream {
     let Some(item) = names.module.surface.data(id) else { return TokenStream::new() };
     let (data, generics) = (&names.program[id], names.data_generics(id));
-    let this = Type::Data(id, (0..generics.len()).map(Type::Param).collect());
     let traits = Traits { debug: true, partial_eq: true, ..data.traits };
-    let declaration = Declaration { names, id, data, item, ty: names.ty(&this, &generics), generics, traits };
+    let declaration = Declaration { names, id, data, item, ty: names.data_type(id), generics, traits };
     match names.layout(id) {
         Layout::Inline => declaration.inline(),
         Layout::Counter(chain) => declaration.counter(chain),
@@ -54,11 +66,11 @@ impl Declaration<'_> {
     }
 
     fn field_names(&self, id: ConstructorId) -> Vec<Ident> {
-        (0..self.names.program[id].fields.len()).map(hidden).collect()
+        numbered(self.names.program[id].fields.len())
     }
 
     /// The fields of a constructor, each as `declare` makes it from its source and its type.
-    fn fields(&self, id: ConstructorId, declare: impl Fn(&FieldItem, TokenStream) -> TokenStream) -> TokenStream {
+    fn fields(&self, id: ConstructorId, declare: &dyn Fn(&FieldItem, TokenStream) -> TokenStream) -> TokenStream {
         let fields = self.item.variants[id.index].fields.iter().zip(self.field_types(id));
         let fields = fields.map(|(field, ty)| declare(field, ty));
         match self.names.program[id].style {
@@ -69,7 +81,7 @@ impl Declaration<'_> {
     }
 
     fn written_fields(&self, id: ConstructorId) -> TokenStream {
-        self.fields(id, |FieldItem { attrs, vis, ident }, ty| {
+        self.fields(id, &|FieldItem { attrs, vis, ident }, ty| {
             let ident = ident.iter();
             quote!(#(#attrs)* #vis #(#ident:)* #ty)
         })
@@ -78,7 +90,7 @@ impl Declaration<'_> {
     /// The variants of the view, with `prefix` before the type of each field.
     fn view_variants(&self, prefix: &TokenStream) -> TokenStream {
         let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
-            let fields = self.fields(id, |FieldItem { attrs, ident, .. }, ty| {
+            let fields = self.fields(id, &|FieldItem { attrs, ident, .. }, ty| {
                 let (attrs, ident) = (lints::documented(attrs), ident.iter().map(derived));
                 quote!(#attrs #(#ident:)* #prefix #ty)
             });
@@ -115,7 +127,8 @@ impl Declaration<'_> {
 
     /// `impl Trait for Type { body }`, where each type parameter has `bound`.
     fn implement(&self, name: TokenStream, bound: TokenStream, body: TokenStream) -> TokenStream {
-        let (generics, ty) = (angled(self.generics.iter().map(|generic| quote!(#generic: #bound))), &self.ty);
+        let generics: Vec<_> = self.generics.iter().map(|generic| quote!(#generic: #bound)).collect();
+        let (generics, ty) = (angled(&generics), &self.ty);
         quote!(#[automatically_derived] impl #generics #name for #ty { #body })
     }
 
@@ -123,7 +136,8 @@ impl Declaration<'_> {
         format_ident!("{}View", self.data.name)
     }
 
-    /// The view, and the inherent items: the constructors, `view` and `more`.
+    /// The view, and the inherent items. `build` makes the `raw` of a constructor from its fields, and `view` is the body of
+    /// the method of that name.
     fn interface(&self, build: &dyn Fn(ConstructorId, &[Ident]) -> TokenStream, view: TokenStream) -> TokenStream {
         let Header { attrs, vis, ident } = &self.item.header;
         let constructors = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
@@ -140,23 +154,18 @@ impl Declaration<'_> {
             }
         });
         let borrows = self.names.layout(self.id) == Layout::Handle;
-        let (prefix, lifetime, elided) = (quote!(&'a), borrows.then(|| quote!('a)), borrows.then(|| quote!('_)));
-        let variants = self.view_variants(&if borrows { prefix } else { TokenStream::new() });
-        let with = |lifetime: Option<TokenStream>| {
-            angled(lifetime.into_iter().chain(self.generics.iter().map(|generic| quote!(#generic))))
-        };
-        let (declared, applied, generics, ty) = (with(lifetime), with(elided), angled(&self.generics), &self.ty);
+        let variants = self.view_variants(&if borrows { quote!(&'a) } else { TokenStream::new() });
+        let (own, generics, ty) = (&self.generics, angled(&self.generics), &self.ty);
+        let with = |lifetime: TokenStream| if borrows { quote!(<#lifetime #(, #own)*>) } else { generics.clone() };
+        let (declared, applied) = (with(quote!('a)), with(quote!('_)));
         let (name, mut defined) = (self.view_name(), self.view_name());
         defined.set_span(derived(ident).span());
         let derives = trait_paths(Traits { copy: false, ..self.traits });
-        let (used, allowed) =
-            (self.names.turbofish(&vec![Type::Bool; self.generics.len()], &[]), only(attrs, &["allow"]));
-        let path = self.names.data_path(self.id);
-        let used = as_used(quote!(let _ = #path #used::view;));
-        let (attrs, doc) = (
-            only(attrs, &["non_exhaustive", "allow"]),
-            format!("The outermost constructor of a `{}`, with its fields.", self.data.name),
-        );
+        // A crate that never calls `view` must not be told that it is dead code.
+        let (path, types) = (self.names.data_path(self.id), self.names.turbofish(&vec![Type::Bool; own.len()], &[]));
+        let used = as_used(quote!(let _ = #path #types::view;));
+        let (attrs, allowed) = (only(attrs, &["non_exhaustive", "allow"]), only(attrs, &["allow"]));
+        let doc = format!("The outermost constructor of a `{}`, with its fields.", self.data.name);
         quote! {
             #[doc = #doc]
             #(#attrs)*
@@ -183,7 +192,7 @@ impl Declaration<'_> {
     }
 
     fn counter(&self, chain: Chain) -> TokenStream {
-        // With the successor declared first, `derive` puts the greater number first.
+        // For `enum Nat { S(Nat), Z }`, `derive` has `S(Z) < Z`, which is the reverse of the numbers' order.
         let reversed = chain.link.index == 0 && self.traits.partial_ord;
         let derived = Traits { debug: false, copy: true, ..self.traits };
         let derived =
@@ -212,27 +221,21 @@ impl Declaration<'_> {
             items.extend(self.implement(name, quote!(), print));
         }
         if reversed {
-            items.extend(self.orders(|method| quote!(#method(&__other.raw, &self.raw))));
+            items.extend(self.orders(&|method| quote!(#method(&__other.raw, &self.raw))));
         }
         items
     }
 
     /// `PartialOrd` and `Ord`, as far as they are derived. `compare` makes the body from the method's path.
-    fn orders(&self, compare: impl Fn(TokenStream) -> TokenStream) -> TokenStream {
-        let orders = [
-            (
-                self.traits.partial_ord,
-                quote!(__rt::PartialOrd),
-                quote!(partial_cmp),
-                quote!(__rt::Option<__rt::Ordering>),
-            ),
-            (self.traits.ord, quote!(__rt::Ord), quote!(cmp), quote!(__rt::Ordering)),
-        ];
-        let implement = |(_, name, method, result): (bool, TokenStream, TokenStream, TokenStream)| {
+    fn orders(&self, compare: &dyn Fn(TokenStream) -> TokenStream) -> TokenStream {
+        let implement = |name: TokenStream, method: TokenStream, result: TokenStream| {
             let body = compare(quote!(#name::#method));
             self.implement(name.clone(), name, quote!(#[inline] fn #method(&self, __other: &Self) -> #result { #body }))
         };
-        orders.into_iter().filter(|order| order.0).map(implement).collect()
+        let partial = || implement(quote!(__rt::PartialOrd), quote!(partial_cmp), quote!(__rt::Option<__rt::Ordering>));
+        let total = || implement(quote!(__rt::Ord), quote!(cmp), quote!(__rt::Ordering));
+        let (partial, total) = (self.traits.partial_ord.then(partial), self.traits.ord.then(total));
+        quote!(#partial #total)
     }
 
     fn handle(&self) -> TokenStream {
@@ -245,6 +248,7 @@ impl Declaration<'_> {
             let (variant, types) = (names.variant(id), self.field_types(id));
             quote!(#variant(#(#types),*))
         });
+        // A cell is dropped by dropping its other fields, and going on with the last of its own type. So lists need no stack.
         let links = cells().filter_map(|id| {
             let mut fields = self.field_names(id);
             let pattern = names.node(id, &fields);
@@ -297,7 +301,7 @@ impl Declaration<'_> {
                 }
             ),
         );
-        // A value that holds a NaN differs from itself, so only `Eq` allows the shortcut.
+        // Two handles on one cell are equal without a look inside, but only under `Eq`: a NaN differs from itself.
         let shortcut = (self.traits.eq && self.generics.is_empty()).then(|| quote!(self.raw.is(&__other.raw) ||));
         let equal = quote!(#shortcut __rt::deep(|| Self::view(self) == Self::view(__other)));
         derive(quote!(__rt::PartialEq), quote!(#[inline] fn eq(&self, __other: &Self) -> __rt::bool { #equal }));
@@ -308,10 +312,11 @@ impl Declaration<'_> {
             let body = quote!(__rt::deep(|| __rt::Hash::hash(&Self::view(self), __state)));
             derive(quote!(__rt::Hash), quote!(fn hash<__H: __rt::Hasher>(&self, __state: &mut __H) { #body }));
         }
-        items.extend(self.orders(|method| quote!(__rt::deep(|| #method(&Self::view(self), &Self::view(__other))))));
+        items.extend(self.orders(&|method| quote!(__rt::deep(|| #method(&Self::view(self), &Self::view(__other))))));
         items
     }
 
+    /// `iter` and `FromIterator`, for a type that is shaped like a list.
     fn list(&self, Chain { end, link }: Chain) -> TokenStream {
         let (generics, ty, sync) = (angled(&self.generics), &self.ty, self.names.module.options.sync);
         let element = self.field_types(link).swap_remove(0);

@@ -1,5 +1,10 @@
-//! How much memory values take. Only `rustc` knows that of a type parameter or an imported type, so a footprint is a sum
-//! such as `24 + 2 * size_of::<T>()`.
+//! How much memory values take, which the [checks of the stack](super::stack) must allow for.
+//!
+//! Only `rustc` knows that of a type parameter or an imported type, so a footprint is a sum:
+//!
+//! ```text
+//! (u64, Option<T>, List<T>, T)   =>   24 + 2 * size_of::<T>()       a word each for the number, the tag and the handle
+//! ```
 
 use std::cell::OnceCell;
 
@@ -25,15 +30,15 @@ impl Footprint {
 
     /// Adds `count` times another.
     pub fn add(&mut self, count: usize, other: &Self) {
-        self.combine(other, |own, other| own.saturating_add(other.saturating_mul(count)));
+        self.combine(other, &|own, other| own.saturating_add(other.saturating_mul(count)));
     }
 
     /// Makes it at least as large as another.
     pub fn cover(&mut self, other: &Self) {
-        self.combine(other, usize::max);
+        self.combine(other, &usize::max);
     }
 
-    fn combine(&mut self, other: &Self, combine: impl Fn(usize, usize) -> usize) {
+    fn combine(&mut self, other: &Self, combine: &dyn Fn(usize, usize) -> usize) {
         self.bytes = combine(self.bytes, other.bytes);
         for (ty, &count) in &other.unknown {
             let own = self.unknown.entry(ty.clone()).or_default();

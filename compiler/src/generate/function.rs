@@ -1,23 +1,30 @@
 //! The Rust items for one function.
 //!
 //! Calls inside the module go to the *inner* function, which may borrow its parameters and checks no precondition.
-//! Where that is not what outside code must see, a wrapper has the user's name.
+//! Where that is not what outside code must see, a wrapper has the user's name:
+//!
+//! ```text
+//! pub fn len(xs: List) -> u64 { .. }   =>   pub fn len(xs: List) -> u64 { __fn_len(&xs) }
+//!                                           fn __fn_len(xs: &List) -> u64 { .. }
+//! ```
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use sized_rules_program::collections::Set;
+
 use sized_rules_program::{ExprKind, FunctionId, Local, Traits, Type};
 
-use super::code::{Code, Kind, Operator};
+use super::calls::callees;
+use super::code::Code;
 use super::names::{Names, angled, hidden, mention, trait_paths};
 use super::traversal::Traversals;
 use super::{Generator, lints, precondition};
 use crate::front::lints::as_used;
 use crate::front::module::{FunctionItem, Header};
 
-/// `fn name<..>(..) -> .. { body }`, with the type parameters of `id`. A function is reported as dead code only if its
-/// signature and its body start and end with the user's tokens, so those have the span of `name`. The empty `where` is
-/// there to be the last.
+/// `fn name<..>(..) -> .. { body }`, with the type parameters of `id`.
+///
+/// An unused function should be reported as dead code. `rustc` does that only if the first and last tokens of its signature
+/// and body have the user's span, so they get that of `name`. The empty `where` gives the signature such a last token.
 fn item(
     names: &Names,
     id: FunctionId,
@@ -26,18 +33,20 @@ fn item(
     result: &Type,
     body: Group,
 ) -> TokenStream {
-    let (function, item) = (&names.program[id], names.module.surface.function(id));
-    let generics = angled(item.generics.iter().zip(&function.generics).map(|(name, generic)| {
+    let (function, item) = (&names.program[id], names.item(id));
+    let generics = item.generics.iter().zip(&function.generics).map(|(name, generic)| {
+        // A bound that another implies, as `Ord` does `Eq`, is left out.
         let Traits { partial_eq, eq, partial_ord, ord, .. } = generic.bounds;
-        let implied = Traits {
+        let needed = Traits {
             partial_eq: partial_eq && !eq && !partial_ord,
             eq: eq && !ord,
             partial_ord: partial_ord && !ord,
             ..generic.bounds
         };
-        let bounds = trait_paths(implied);
+        let bounds = trait_paths(needed);
         quote!(#name: __rt::Clone #(+ #bounds)*)
-    }));
+    });
+    let generics = angled(&generics.collect::<Vec<_>>());
     let result = (*result != Type::Tuple(Vec::new())).then(|| names.ty(result, &item.generics));
     let result = result.iter();
     quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)* where #body)
@@ -58,7 +67,7 @@ fn declared_type(names: &Names, ty: &Type, generics: &[Ident]) -> TokenStream {
 
 /// The function as the user declared it, around a body.
 pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream) -> TokenStream {
-    let FunctionItem { header, generics, params, .. } = names.module.surface.function(id);
+    let FunctionItem { header, generics, params, .. } = names.item(id);
     let params = params.iter().zip(names.program[id].params()).map(|(name, param)| {
         let (name, ty) = (mention(name), declared_type(names, &param.ty, generics));
         quote!(#name: #ty)
@@ -69,22 +78,17 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
     quote!(#header #item)
 }
 
-/// A statement that does nothing but name a function, at these type arguments, so that it is not dead code.
-pub fn keep_alive<'a>(
-    names: &Names,
-    id: FunctionId,
-    types: &[Type],
-    params: impl Iterator<Item = &'a Type> + Clone,
-    generics: &[Ident],
-) -> TokenStream {
-    let (name, turbofish) =
-        (mention(&names.module.surface.function(id).header.ident), names.turbofish(types, generics));
-    let is_function = |ty: &Type| matches!(ty, Type::Function(..));
-    if !params.clone().any(is_function) {
+/// `let _ = f::<types>;`, which does nothing but keep a function from being dead code.
+pub fn keep_alive(names: &Names, id: FunctionId, types: &[Type], generics: &[Ident]) -> TokenStream {
+    let (name, turbofish) = (mention(&names.item(id).header.ident), names.turbofish(types, generics));
+    let params = names.program[id].params();
+    let is_function = |param: &Local| matches!(param.ty, Type::Function(..));
+    if !params.iter().any(is_function) {
         return quote!(let _ = self::#name #turbofish;);
     }
     // An `impl Fn` is an unnamed type parameter, which only an argument can fix.
-    let types = params.map(|ty| if is_function(ty) { names.ty(ty, generics) } else { quote!(_) });
+    let ty = |param: &Local| names.ty(&param.ty.instantiate(types), generics);
+    let types = params.iter().map(|param| if is_function(param) { ty(param) } else { quote!(_) });
     quote!(let _ = || self::#name #turbofish(#(__rt::never::<#types>()),*);)
 }
 
@@ -101,10 +105,10 @@ impl Generator<'_> {
             && (self.has_precondition(id) || self.runs_outside_code(id) || self.borrowing.of(id).contains(&true))
     }
 
-    /// Whether it is a checked function that takes a closure, or that leads to a trusted function.
+    /// Whether a function that is not trusted can run code that the macro has not seen: a closure, or a trusted function.
     pub fn runs_outside_code(&self, id: FunctionId) -> bool {
         let takes_closure = self.names.program[id].params().iter().any(|param| matches!(param.ty, Type::Function(..)));
-        self.names.module.surface.function(id).trusted.is_none() && (takes_closure || self.calls.reaches_trusted(id))
+        self.names.item(id).trusted.is_none() && (takes_closure || self.calls.reaches_trusted(id))
     }
 
     fn has_precondition(&self, id: FunctionId) -> bool {
@@ -116,14 +120,14 @@ impl Generator<'_> {
         if self.is_wrapped(id) {
             hidden(format_args!("fn_{}", self.names.program[id].name))
         } else {
-            mention(&self.names.module.surface.function(id).header.ident)
+            mention(&self.names.item(id).header.ident)
         }
     }
 
     /// The items for a function whose inner body is `body`. A trusted function has its own.
     pub fn function(&self, id: FunctionId, body: TokenStream, traversals: &Traversals) -> TokenStream {
-        let (names, source) = (&self.names, self.names.module.surface.function(id));
-        let params: Vec<_> = source.params.iter().map(mention).collect();
+        let (names, source) = (&self.names, self.names.item(id));
+        let params = names.params(id);
         let inner = |name: &Ident| {
             let (params, body) = match &source.trusted {
                 // The braces decide the edition by which the last expression drops its temporaries.
@@ -132,34 +136,33 @@ impl Generator<'_> {
                     (self.trusted_params(id, trusted), braces(span, quote!(#(#statements)*)))
                 }
                 None => {
-                    let consume = lints::consume(names, id, |index| self.borrowing.of(id)[index]);
+                    let consume = lints::consume(names, id, &|index| self.borrowing.of(id)[index]);
                     (self.inner_params(id), braces(name.span(), quote!(#consume #body)))
                 }
             };
             item(names, id, name, &params, &names.program[id].result, body)
         };
         let summary = self.proved.summary(id);
-        // A measure may be used in signatures alone.
+        // A measure that only signatures use must not be reported as dead code.
         let measure = names.program.measure_computed_by(id).map(|_| {
             let types = vec![Type::Bool; source.generics.len()];
-            as_used(keep_alive(names, id, &types, std::iter::empty(), &[]))
+            as_used(keep_alive(names, id, &types, &[]))
         });
         if !self.is_wrapped(id) {
-            return [header(&source.header, summary), inner(&source.header.ident), quote!(#measure)]
-                .into_iter()
-                .collect();
+            let (header, inner) = (header(&source.header, summary), inner(&source.header.ident));
+            return quote!(#header #inner #measure);
         }
 
         let name = self.inner_name(id);
-        let check = self.has_precondition(id).then(|| precondition::check(self, id, &params, traversals));
+        let check = self.has_precondition(id).then(|| precondition::check(self, id, traversals));
         let arguments = params.iter().zip(names.program[id].params()).zip(self.borrowing.of(id));
         let arguments = arguments.map(|((name, param), &borrowed)| {
             if borrowed || matches!(param.ty, Type::Function(..)) { quote!(&#name) } else { quote!(#name) }
         });
-        let (consume, guard, turbofish) =
-            (lints::consume(names, id, |_| false), self.guard_entry(id), self.own_types(id));
+        let (consume, room, turbofish) =
+            (lints::consume(names, id, &|_| false), self.entry_check(id), self.own_types(id));
         let wrapper =
-            declared(names, id, summary, quote!(#consume #guard #check self::#name #turbofish(#(#arguments),*)));
+            declared(names, id, summary, quote!(#consume #room #check self::#name #turbofish(#(#arguments),*)));
         let is_kept =
             |attr: &&syn::Attribute| ["inline", "cold", "allow"].iter().any(|name| attr.path().is_ident(name));
         let (attrs, inner) = (source.header.attrs.iter().filter(is_kept), inner(&name));
@@ -180,13 +183,13 @@ impl Generator<'_> {
 
     /// `::<T, U>` for a function's own type parameters.
     pub fn own_types(&self, id: FunctionId) -> TokenStream {
-        let generics = &self.names.module.surface.function(id).generics;
+        let generics = &self.names.item(id).generics;
         self.names.turbofish(&Vec::from_iter((0..generics.len()).map(Type::Param)), generics)
     }
 
     /// The parameters of the inner function.
     pub fn inner_params(&self, id: FunctionId) -> Vec<TokenStream> {
-        let names = self.names.module.surface.function(id).params.iter().map(mention);
+        let names = self.names.params(id).into_iter();
         let params = self.names.program[id].params().iter().zip(self.borrowing.of(id));
         let types = params.map(|(param, &borrowed)| self.param_type(id, &param.ty, borrowed));
         names.zip(types).map(|(name, ty)| quote!(#name: #ty)).collect()
@@ -194,18 +197,18 @@ impl Generator<'_> {
 
     /// The type of a parameter of the inner function, or of a helper inside it.
     pub fn param_type(&self, id: FunctionId, ty: &Type, borrowed: bool) -> TokenStream {
-        let generics = &self.names.module.surface.function(id).generics;
+        let generics = &self.names.item(id).generics;
         if matches!(ty, Type::Function(..)) && !self.calls.is_dynamic(id) {
             let ty = declared_type(&self.names, ty, generics);
             return quote!(#ty + __rt::Copy);
         }
         let ty = self.names.ty(ty, generics);
-        // Clippy would advise against `&String` and its like.
+        // `__Lent` is `&`, under a name that keeps Clippy from advising against `&String` and its like.
         if borrowed { quote!(__Lent<'_, #ty>) } else { ty }
     }
 
     fn trusted_params(&self, id: FunctionId, trusted: &syn::ItemFn) -> Vec<TokenStream> {
-        let generics = &self.names.module.surface.function(id).generics;
+        let generics = &self.names.item(id).generics;
         let declare = |(input, param): (&syn::FnArg, &Local)| match input {
             syn::FnArg::Typed(syn::PatType { pat, .. }) => {
                 let ty = declared_type(&self.names, &param.ty, generics);
@@ -216,34 +219,20 @@ impl Generator<'_> {
         trusted.sig.inputs.iter().zip(self.names.program[id].params()).map(declare).collect()
     }
 
-    /// Statements that name each function that the user's source calls and `code` does not, because of a wrapper, of
-    /// inlining or of a closed form. Without them it would be reported as dead code.
+    /// A [`keep_alive`] for each function that the user's source calls and `code` does not, because of a wrapper, of
+    /// inlining or of a closed form.
     pub fn mentions(&self, id: FunctionId, code: Option<&Code>) -> TokenStream {
-        let (names, generics) = (&self.names, &self.names.module.surface.function(id).generics);
-        let mut named = Set::from_iter([id]);
-        if let Some(code) = code {
-            code.body.walk(&mut |kind| {
-                if let Kind::Compute(compute) = kind
-                    && let Operator::Call(callee, _) = code.computes(compute).operator
-                    && !self.is_wrapped(callee)
-                {
-                    named.insert(callee);
-                }
-            });
-        }
+        let (names, generics) = (&self.names, &self.names.item(id).generics);
+        let mut named = code.map(callees).unwrap_or_default();
+        named.retain(|&callee| !self.is_wrapped(callee));
+        named.insert(id);
         let mut statements = TokenStream::new();
         names.program[id].walk(&mut |expr| {
-            let ExprKind::Call(callee, types, arguments) = &expr.kind else { return };
-            if !named.insert(*callee) {
-                return;
+            if let ExprKind::Call(callee, types, _) = &expr.kind
+                && named.insert(*callee)
+            {
+                statements.extend(keep_alive(names, *callee, types, generics));
             }
-            statements.extend(keep_alive(
-                names,
-                *callee,
-                types,
-                arguments.iter().map(|argument| &argument.ty),
-                generics,
-            ));
         });
         statements
     }

@@ -1,7 +1,18 @@
 //! From a proved program to a Rust module.
 //!
+//! ```text
+//! mod m {                                     mod m {
+//!     pub enum List { Nil, Cons(u64, List) }      pub struct List { raw: Handle<__NodeList> }     data
+//!     pub fn len(xs: List) -> u64 { .. }    =>    pub fn len(xs: List) -> u64 { __fn_len(&xs) }   function
+//! }                                               fn __fn_len(xs: &List) -> u64 { .. }            code, emit
+//!                                                 pub fn system() -> System { .. }                system
+//!                                             }
+//! ```
+//!
 //! [`data`] declares the types. Each function becomes [`code`], which [`emit`] writes as safe Rust over the run-time
 //! support in `sized_rules::__private`, and [`function`] gives it the interface that the user declared.
+//!
+//! The examples in this folder leave out the paths that [`names`] puts before each name, and what [`lints`] adds.
 
 mod arithmetic;
 mod calls;
@@ -27,7 +38,7 @@ use crate::front::module::{Header, Module};
 use calls::Calls;
 use code::borrowing::Borrowing;
 use code::{Code, flatten, liveness, loops, lower};
-use names::{Names, mention};
+use names::Names;
 use stack::Checks;
 use traversal::Traversals;
 
@@ -56,17 +67,15 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
             flatten::flatten(&mut code);
             let body = emit::body(&generator, id, &code, &mut openers);
             bodies[id.0] = generator.mentions(id, Some(&code));
-            bodies[id.0].extend(generator.guard(id, body));
+            bodies[id.0].extend(generator.checked_body(id, body));
         }
     }
 
     let (mut items, traversals) = (TokenStream::new(), Traversals::default());
     for (id, mut body) in program.function_ids().zip(bodies) {
         if let Some(form) = closed_forms[id.0] {
-            let item = module.surface.function(id);
-            let params: Vec<_> = item.params.iter().map(mention).collect();
             body = generator.mentions(id, None);
-            body.extend(arithmetic::closed_form(&generator.names, id, &params, &item.generics, form));
+            body.extend(arithmetic::closed_form(&generator.names, id, form));
         }
         items.extend(generator.function(id, body, &traversals));
     }
@@ -105,7 +114,8 @@ impl Generator<'_> {
     }
 }
 
-/// The arithmetic that replaces a function's definition. One that calls nothing is as good already.
+/// The arithmetic that replaces a function's definition, if one is proved equal to it. A definition without calls is kept,
+/// since it takes constant time already.
 fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
     let (function, form, mut calls) = (&proved.program()[id], proved.closed_form(id)?, false);
     function.walk(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));

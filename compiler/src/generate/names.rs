@@ -1,5 +1,9 @@
 //! How generated code spells the program's types, constructors and constants.
 //!
+//! ```text
+//! Option<List<u8>>   =>   __rt::Option<self::List<__rt::u8>>
+//! ```
+//!
 //! Paths start at `self` or at `__rt`, the run-time support, and made-up names start with two underscores, so nothing
 //! depends on which names the user has taken. Only a definition carries the user's span. A mention carries the
 //! macro's, which keeps lints out of code that the user did not write.
@@ -14,14 +18,14 @@ use sized_rules_program::{
 };
 
 use super::lints;
-use crate::front::module::Module;
+use crate::front::module::{FunctionItem, Module};
 
 /// How the values of a data type are stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
     /// As an ordinary Rust type.
     Inline,
-    /// A nat-shaped type, as the `u64` in its field `raw`.
+    /// A nat-shaped type, such as `enum Nat { Z, S(Nat) }`, as the `u64` in its field `raw`.
     Counter(Chain),
     /// Any other recursive enum, as the `Handle` in its field `raw`.
     Handle,
@@ -32,7 +36,7 @@ pub enum Layout {
 pub enum Class {
     /// Nothing: it is `Copy`.
     Copy,
-    /// A `clone` that only copies bits.
+    /// A `clone` that only copies bits, as for a `struct Point(u8, u8)` that does not derive `Copy`.
     Plain,
     /// A `clone` that counts references or may allocate, and later a drop.
     Resource,
@@ -54,6 +58,17 @@ pub fn hidden(name: impl std::fmt::Display) -> Ident {
     Ident::new(&format!("__{name}"), Span::call_site())
 }
 
+/// `__0`, `__1` and so on, for the fields of a constructor.
+pub fn numbered(count: usize) -> Vec<Ident> {
+    (0..count).map(hidden).collect()
+}
+
+/// The path of an item of the run-time support, which also exports `bool`, `Clone` and their like.
+fn runtime(name: &str) -> TokenStream {
+    let name = Ident::new(name, Span::call_site());
+    quote!(__rt::#name)
+}
+
 /// A user's name, where it is not being defined.
 pub fn mention(ident: &Ident) -> Ident {
     // The macro's span brings the macro's edition, where `gen` is a keyword.
@@ -70,8 +85,7 @@ pub fn derived(ident: &Ident) -> Ident {
 }
 
 /// `<A, B>`, or nothing.
-pub fn angled(parts: impl IntoIterator<Item = impl ToTokens>) -> TokenStream {
-    let parts: Vec<_> = parts.into_iter().collect();
+pub fn angled(parts: &[impl ToTokens]) -> TokenStream {
     if parts.is_empty() { TokenStream::new() } else { quote!(<#(#parts),*>) }
 }
 
@@ -90,9 +104,9 @@ pub fn comparison_token(comparison: Comparison) -> TokenStream {
 /// The paths of the traits that `#[derive]` and bounds can name, but for `Clone`.
 pub fn trait_paths(traits: Traits) -> Vec<TokenStream> {
     let Traits { debug, partial_eq, eq, partial_ord, ord, hash, copy } = traits;
-    let names = [(partial_eq, "PartialEq"), (eq, "Eq"), (partial_ord, "PartialOrd"), (ord, "Ord"), (hash, "Hash")];
-    let names = names.into_iter().chain([(copy, "Copy"), (debug, "Debug")]).filter(|(wanted, _)| *wanted);
-    names.map(|(_, name)| Ident::new(name, Span::call_site())).map(|name| quote!(__rt::#name)).collect()
+    let names = ["PartialEq", "Eq", "PartialOrd", "Ord", "Hash", "Copy", "Debug"];
+    let wanted = [partial_eq, eq, partial_ord, ord, hash, copy, debug];
+    (0..names.len()).filter(|&index| wanted[index]).map(|index| runtime(names[index])).collect()
 }
 
 impl<'a> Names<'a> {
@@ -109,6 +123,16 @@ impl<'a> Names<'a> {
         Self { deprecations: lints::deprecations(&names), ..names }
     }
 
+    /// A function as the user wrote it.
+    pub fn item(&self, id: FunctionId) -> &'a FunctionItem {
+        self.module.surface.function(id)
+    }
+
+    /// The names of a function's parameters.
+    pub fn params(&self, id: FunctionId) -> Vec<Ident> {
+        self.item(id).params.iter().map(mention).collect()
+    }
+
     pub fn layout(&self, id: DataId) -> Layout {
         self.layouts[id.0]
     }
@@ -118,7 +142,8 @@ impl<'a> Names<'a> {
         if let Type::Data(id, _) = *ty { (self.layout(id) == Layout::Handle).then_some(id) } else { None }
     }
 
-    /// Whether an imported type lies in the cell of this handle itself. It may hold a `Cell`, which no constant can lend.
+    /// Whether an imported type lies in the cell of this handle itself, and not behind another handle. It may have interior
+    /// mutability, and then `rustc` refuses a `const { &cell }`.
     pub fn cell_holds_import(&self, handle: &Type) -> bool {
         let foreign = &self.module.surface.foreign;
         let (mut pending, mut seen) = (vec![handle.clone()], Set::new());
@@ -138,9 +163,9 @@ impl<'a> Names<'a> {
         false
     }
 
-    /// A call of a run-time function that may panic. It is given the name of `within`, and the panic has that line.
+    /// `__rt::callee("f", arguments)`, for a `callee` that may panic. The panic has the name and line of `f`, which is `within`.
     pub fn fallible(&self, within: FunctionId, callee: &str, arguments: TokenStream) -> TokenStream {
-        let (name, span) = (&self.program[within].name, self.module.surface.function(within).header.ident.span());
+        let (name, span) = (&self.program[within].name, self.item(within).header.ident.span());
         let callee = Ident::new(callee, span);
         quote_spanned!(span=> __rt::#callee(#name, #arguments))
     }
@@ -179,14 +204,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// `bool` or an integer type, which the user may have shadowed.
-    fn primitive(&self, name: &str) -> TokenStream {
-        let name = Ident::new(name, Span::call_site());
-        quote!(__rt::#name)
-    }
-
     pub fn int(&self, int: IntType) -> TokenStream {
-        self.primitive(&int.name())
+        runtime(&int.name())
     }
 
     /// A type, where `generics` are in scope.
@@ -196,12 +215,16 @@ impl<'a> Names<'a> {
         tokens
     }
 
+    fn types(&self, types: &[Type], generics: &[Ident]) -> Vec<TokenStream> {
+        types.iter().map(|ty| self.ty(ty, generics)).collect()
+    }
+
     fn write_type(&self, ty: &Type, generics: &[Ident], out: &mut TokenStream) {
         match ty {
-            Type::Bool => out.extend(self.primitive("bool")),
+            Type::Bool => out.extend(runtime("bool")),
             Type::Int(int) => out.extend(self.int(*int)),
             Type::Tuple(parts) => {
-                let parts = parts.iter().map(|part| self.ty(part, generics));
+                let parts = self.types(parts, generics);
                 out.extend(quote!((#(#parts,)*)));
             }
             Type::Data(id, arguments) => {
@@ -236,17 +259,14 @@ impl<'a> Names<'a> {
 
     /// `Fn(A) -> B`.
     pub fn callable(&self, params: &[Type], result: &Type, generics: &[Ident]) -> TokenStream {
-        let (params, result) = (params.iter().map(|param| self.ty(param, generics)), self.ty(result, generics));
+        let (params, result) = (self.types(params, generics), self.ty(result, generics));
         quote!(__rt::Fn(#(#params),*) -> #result)
     }
 
     /// `::<A, B>`, or nothing.
     pub fn turbofish(&self, types: &[Type], generics: &[Ident]) -> TokenStream {
-        if types.is_empty() {
-            return TokenStream::new();
-        }
-        let types = types.iter().map(|ty| self.ty(ty, generics));
-        quote!(::<#(#types),*>)
+        let list = self.types(types, generics);
+        if types.is_empty() { TokenStream::new() } else { quote!(::<#(#list),*>) }
     }
 
     /// The path of a data type, without arguments.
@@ -269,6 +289,12 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// A data type applied to its own parameters, as in `self::List<T>`.
+    pub fn data_type(&self, id: DataId) -> TokenStream {
+        let (path, generics) = (self.data_path(id), angled(&self.data_generics(id)));
+        quote!(#path #generics)
+    }
+
     /// The private enum that the cells of a handle type hold.
     pub fn node_type(&self, id: DataId) -> Ident {
         hidden(format_args!("Node{}", self.program[id].name))
@@ -287,7 +313,7 @@ impl<'a> Names<'a> {
         quote!(#node::#variant(#(#fields),*))
     }
 
-    /// A constructor of an inline type, as a pattern or an expression. Braces suit every style of fields.
+    /// A constructor of an inline type, as a pattern or an expression. Braces suit every style of fields: `Some { 0: x }`.
     pub fn inline(&self, id: ConstructorId, turbofish: TokenStream, fields: &[impl ToTokens]) -> TokenStream {
         let mut path = self.data_path(id.data);
         path.extend(turbofish);
@@ -322,11 +348,8 @@ impl<'a> Names<'a> {
         } else if fields.is_empty() {
             let constants = self.program[id.data].constructors.iter().filter(|other| other.fields.is_empty());
             let index = Token::usize_unsuffixed(id.index);
-            if constants.take(2).count() == 1 {
-                quote!(__rt::Peek::Constant(_))
-            } else {
-                quote!(__rt::Peek::Constant(#index))
-            }
+            let index = if constants.take(2).count() == 1 { quote!(_) } else { quote!(#index) };
+            quote!(__rt::Peek::Constant(#index))
         } else {
             let node = self.node(id, fields);
             quote!(__rt::Peek::Cell(#node))

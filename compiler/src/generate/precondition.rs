@@ -1,4 +1,12 @@
 //! The check of a public function's precondition, which the proof assumes and outside code may break.
+//!
+//! It walks the arguments twice: to note the size that each variable stands for, and then to test each bracket.
+//!
+//! ```text
+//! #[sig(fn(u64[a], u64[<= a]) -> u64)]   =>   let a = Cell::new(None);
+//! pub fn sub(x: u64, y: u64) -> u64           a.set(Some(Size::from(x)));
+//!                                             if !(Size::from(y) <= a.get().unwrap()) { broken_precondition("sub") }
+//! ```
 
 use std::cell::RefCell;
 
@@ -8,25 +16,25 @@ use sized_rules_program::collections::Set;
 use sized_rules_program::{Comparison, FunctionId, MeasureId, SizeExpr, SizeIndex, SizeVar, SizedType, Subject, Type};
 
 use super::Generator;
-use super::arithmetic::{Leaves, all};
-use super::names::{comparison_token, hidden};
+use super::arithmetic::{self, Leaves, all};
+use super::names::{comparison_token, hidden, numbered};
 use super::traversal::{Traversal, Traversals};
 
-/// The statement that panics unless the arguments in `params` meet the function's precondition.
-pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals: &Traversals) -> TokenStream {
-    let function = &generator.names.program[id];
+/// The statement that panics unless the arguments meet the function's precondition.
+pub fn check(generator: &Generator, id: FunctionId, traversals: &Traversals) -> TokenStream {
+    let (function, params) = (&generator.names.program[id], generator.names.params(id));
     let Some(signature) = &function.signature else { return TokenStream::new() };
-    let check = Check { generator, traversals, used: RefCell::default() };
+    let check = Precondition { generator, traversals, used: RefCell::default() };
     let walk = |action: &Action| {
-        let params = signature.arrow.params.iter().zip(function.params()).zip(params);
+        let params = signature.arrow.params.iter().zip(function.params()).zip(&params);
         let parts =
             params.map(|((sized, param), name)| check.brackets(sized, &param.ty, quote!((&#name)), false, action));
-        all(parts)
+        all(parts.collect())
     };
 
     let mut test = walk(&|bracket| check.holds(bracket));
     if let Some(claim) = &signature.arrow.requires {
-        let claim = check.formula(&claim.formula);
+        let claim = arithmetic::formula(&check, &claim.formula);
         test.extend(quote!(&& #claim));
     }
 
@@ -35,15 +43,15 @@ pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals
     let bind = walk(&|bracket| {
         let SizeIndex::Binds(variable) = *bracket.index else { return quote!(true) };
         let binds = used.iter().filter(|quantity| quantity.0 == variable).map(|&quantity| {
-            let (name, value) = (unknown(quantity), check.quantity(bracket, quantity.1));
+            let (name, value) = (variable_for(quantity), check.quantity(bracket, quantity.1));
             quote!(#name.set(__rt::Some(#value));)
         });
         quote!(({ #(#binds)* true }))
     });
-    let (unknowns, name) = (used.iter().copied().map(unknown), &function.name);
+    let (variables, name) = (used.iter().copied().map(variable_for), &function.name);
     let cells = used.iter().map(|_| quote!(__rt::Cell::new(__rt::None::<__rt::Size>)));
     quote!({
-        let (#(#unknowns,)*) = (#(#cells,)*);
+        let (#(#variables,)*) = (#(#cells,)*);
         let _ = #bind;
         if !(#test) { __rt::broken_precondition(#name) }
     })
@@ -52,40 +60,38 @@ pub fn check(generator: &Generator, id: FunctionId, params: &[Ident], traversals
 /// The size of a variable of the signature, or a measure of it.
 type Quantity = (SizeVar, Option<MeasureId>);
 
-fn unknown((variable, measure): Quantity) -> Ident {
+fn variable_for((variable, measure): Quantity) -> Ident {
     hidden(format_args!("a{}_{}", variable.0, measure.map_or(0, |measure| measure.0 + 1)))
 }
 
-/// A bracket, and a value that it speaks of.
+/// A bracket of the signature, such as the `[<= a]` of `u64[<= a]`, and a value that it speaks of.
 struct Bracket<'a> {
     index: &'a SizeIndex,
     ty: &'a Type,
     /// A reference to the value.
     value: TokenStream,
-    /// Whether it stands in a container, and so speaks of any number of values.
+    /// Whether it speaks of any number of values. In `List<u64[a]>` each must then be tested to be `a`.
     repeated: bool,
 }
 
 /// Makes a `bool` expression for a bracket.
 type Action<'a> = dyn Fn(&Bracket) -> TokenStream + 'a;
 
-struct Check<'a> {
+struct Precondition<'a> {
     generator: &'a Generator<'a>,
     traversals: &'a Traversals,
     used: RefCell<Set<Quantity>>,
 }
 
-impl Leaves for Check<'_> {
+impl Leaves for Precondition<'_> {
     fn constant(&self, value: i128) -> TokenStream {
         quote!(__rt::Size::from(#value))
     }
 
-    fn size(&self, subject: Subject) -> TokenStream {
-        self.read(subject, None)
-    }
-
-    fn measure(&self, measure: MeasureId, subject: Subject) -> TokenStream {
-        self.read(subject, Some(measure))
+    fn size(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream {
+        let Subject::Variable(variable) = subject else { unreachable!("a signature speaks of its variables") };
+        let cell = self.cell((variable, measure));
+        quote!(#cell.get().unwrap_or_else(|| __rt::unreachable()))
     }
 
     fn is_absent(&self, variable: SizeVar) -> TokenStream {
@@ -94,17 +100,11 @@ impl Leaves for Check<'_> {
     }
 }
 
-impl Check<'_> {
-    fn read(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream {
-        let Subject::Variable(variable) = subject else { unreachable!("a signature speaks of its variables") };
-        let cell = self.cell((variable, measure));
-        quote!(#cell.get().unwrap_or_else(|| __rt::unreachable()))
-    }
-
-    /// The variable of the generated code that holds a quantity, if a value has it.
+impl Precondition<'_> {
+    /// The variable for a quantity, which is so noted as used. It holds `None` if no value has the quantity.
     fn cell(&self, quantity: Quantity) -> Ident {
         self.used.borrow_mut().insert(quantity);
-        unknown(quantity)
+        variable_for(quantity)
     }
 
     /// The conjunction of `action` over the brackets of a sized type.
@@ -124,7 +124,7 @@ impl Check<'_> {
                 quote!((#outer && #inner))
             }
             (SizedType::Fields(parts), _) => {
-                let fields: Vec<_> = (0..parts.len()).map(hidden).collect();
+                let fields = numbered(parts.len());
                 let (pattern, types) = match ty {
                     Type::Data(id, arguments) => (
                         names.pattern(id.constructor(0), &fields),
@@ -135,7 +135,7 @@ impl Check<'_> {
                 };
                 let parts = parts.iter().zip(&types).zip(&fields);
                 let parts = parts.map(|((part, ty), field)| self.brackets(part, ty, quote!(#field), repeated, action));
-                let parts = all(parts);
+                let parts = all(parts.collect());
                 quote!(({ let #pattern = #value; #parts }))
             }
             (SizedType::Arguments(parts), Type::Data(id, arguments)) => {
@@ -151,10 +151,12 @@ impl Check<'_> {
     fn holds(&self, bracket: &Bracket) -> TokenStream {
         let (comparison, bound) = match bracket.index {
             SizeIndex::Binds(_) if !bracket.repeated => return quote!(true),
-            SizeIndex::Binds(variable) => (Comparison::Eq, self.expr(&SizeExpr::Size(Subject::Variable(*variable)))),
-            SizeIndex::Compares(comparison, bound) => (*comparison, self.expr(bound)),
+            SizeIndex::Binds(variable) => {
+                (Comparison::Eq, arithmetic::expr(self, &SizeExpr::Size(Subject::Variable(*variable))))
+            }
+            SizeIndex::Compares(comparison, bound) => (*comparison, arithmetic::expr(self, bound)),
             SizeIndex::Truth(formula) => {
-                let (value, formula) = (&bracket.value, self.formula(formula));
+                let (value, formula) = (&bracket.value, arithmetic::formula(self, formula));
                 return quote!((*#value == #formula));
             }
         };

@@ -1,4 +1,11 @@
-//! Where the stack is checked, and for how much.
+//! Where the stack is checked, and for how much, so that recursion works at any depth.
+//!
+//! ```text
+//! fn mirror(t: Tree) -> Tree { .. }   =>   fn mirror(t: Tree) -> Tree {
+//!                                              if stack_is_low::<()>() { return grow::<(), _>(move || mirror(t)); }
+//!                                              ..
+//!                                          }
+//! ```
 //!
 //! A check leaves room for outside code, and 128 KiB more for our own frames up to the next check. So there is a check
 //!
@@ -15,20 +22,20 @@ use quote::quote;
 use sized_rules_program::{Definition, FunctionId, Type};
 
 use super::Generator;
-use super::calls::Calls;
+use super::calls::{Calls, callees};
 use super::code::{Block, Closure, Code, Kind, Operator, Shape, Test, Value};
 use super::footprint::{Footprint, Footprints};
 use super::names::{Names, hidden, mention};
 
 /// How many copies of a value an unoptimised frame may hold, each time that the code binds or passes it.
 const COPIES: usize = 4;
-/// What a smaller value counts for, with the temporaries that compute it.
+/// The bytes that any value counts for at least, with the temporaries that compute it.
 const SMALL_VALUE: usize = 32;
 /// What each operand adds.
 const OPERAND: usize = 4;
 /// What the temporaries of an allocation add, which is always inlined.
 const NEW_CELL: usize = 96;
-/// The most that the functions between two checks may take without asking.
+/// The most that the functions between two checks may take, unless the first check asks for more.
 const FUNCTION_BYTES: usize = 48 << 10;
 /// The same for a closure without a check, which comes on top of the functions that call it.
 const CLOSURE_BYTES: usize = 8 << 10;
@@ -37,15 +44,15 @@ const MARGIN: usize = 64;
 /// The longest array that a check asks with. A longer one might be too large a type for the target.
 const MAX_LENGTH: usize = 1 << 24;
 
-/// What some code stacks up before it comes to a check.
+/// The stack that some code uses before it comes to a check.
 #[derive(Clone, Default, PartialEq)]
-struct Demand {
+struct Usage {
     room: Footprint,
-    /// Whether it can call a closure on the way, and so stack up any amount more.
+    /// Whether it can call a closure on the way, and so use any amount more.
     applies: bool,
 }
 
-impl Demand {
+impl Usage {
     fn cover(&mut self, other: &Self) {
         self.room.cover(&other.room);
         self.applies |= other.applies;
@@ -55,7 +62,7 @@ impl Demand {
 /// The body of a function or closure, without the closures inside it.
 #[derive(Default)]
 struct Frame<'a> {
-    own: Demand,
+    own: Usage,
     calls: Vec<(FunctionId, &'a [Type])>,
 }
 
@@ -65,15 +72,15 @@ enum Check {
     Never,
     /// It checks for this much room.
     Before(Footprint),
-    /// It does that, and then calls its body.
+    /// It does that, and then calls its body, whose frame is too large to be made before the check.
     Apart(Footprint),
 }
 
 /// The checks of a module's functions.
 pub struct Checks {
     footprints: Footprints,
-    /// For each function, what a call of it demands of the check before, and its own check.
-    functions: Vec<(Demand, Check)>,
+    /// For each function, what the check before a call of it must allow for, and its own check.
+    functions: Vec<(Usage, Check)>,
 }
 
 impl Checks {
@@ -82,64 +89,59 @@ impl Checks {
             let function = &names.program[id];
             let applies = matches!(function.definition, Definition::Trusted)
                 && function.params().iter().any(|param| matches!(param.ty, Type::Function(..)));
-            (Demand { room: Footprint::default(), applies }, Check::Never)
+            (Usage { room: Footprint::default(), applies }, Check::Never)
         };
         Self { footprints: Footprints::new(names), functions: names.program.function_ids().map(start).collect() }
     }
 
     /// Decides for functions that call each other, after their other callees.
     pub fn place(&mut self, names: &Names, calls: &Calls, group: &[(FunctionId, Code)]) {
-        let recurses = |id: FunctionId, code: &Code| {
-            let mut recurses = false;
-            code.body.walk(&mut |kind| {
-                recurses |= matches!(kind, Kind::Compute(compute)
-                    if matches!(code.computes(compute).operator, Operator::Call(callee, _) if calls.same_group(id, callee)));
-            });
-            recurses
-        };
+        let recurses = |id, code| callees(code).iter().any(|&callee| calls.same_group(id, callee));
         let params = |id: FunctionId| Vec::from_iter((0..names.program[id].arity).map(Value));
         let frames = group
             .iter()
             .map(|(id, code)| (*id, recurses(*id, code), self.frame(names, code, &params(*id), &code.body)));
         let frames: Vec<_> = frames.collect();
-        // A demand only grows, and no further than the frames of the group and of its callees.
+        // A usage only grows, and no further than the frames of the group and of its callees.
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (id, recurses, frame) in &frames {
-                let (mut demand, check) = self.decide(names, frame, *recurses);
-                demand.cover(&self.functions[id.0].0);
-                changed |= demand != self.functions[id.0].0;
-                self.functions[id.0] = (demand, check);
+                let (mut usage, check) = self.decide(names, frame, *recurses);
+                usage.cover(&self.functions[id.0].0);
+                changed |= usage != self.functions[id.0].0;
+                self.functions[id.0] = (usage, check);
             }
         }
     }
 
-    fn decide(&self, names: &Names, frame: &Frame, recurses: bool) -> (Demand, Check) {
-        let (below, whole) = self.demands(names, frame);
+    /// The check for a function, and the usage that it leaves to the check before.
+    fn decide(&self, names: &Names, frame: &Frame, recurses: bool) -> (Usage, Check) {
+        let (below, whole) = self.usages(names, frame);
         if !recurses && whole.room.bytes <= FUNCTION_BYTES / COPIES {
             return (whole, Check::Never);
         }
         if frame.own.room.bytes > FUNCTION_BYTES / COPIES {
-            return (Demand::default(), Check::Apart(whole.room));
+            return (Usage::default(), Check::Apart(whole.room));
         }
         // A callee with large values may be inlined, and its frame is then made before this check.
         let mut room = frame.own.room.clone();
         room.cover(&Footprint { bytes: 0, ..below.room.clone() });
-        (Demand { room, applies: false }, Check::Before(below.room))
+        (Usage { room, applies: false }, Check::Before(below.room))
     }
 
-    /// The demand of a frame's callees, and that with the frame itself.
-    fn demands(&self, names: &Names, frame: &Frame) -> (Demand, Demand) {
-        let mut below = Demand::default();
+    /// The usage of a frame's callees, and that with the frame itself.
+    fn usages(&self, names: &Names, frame: &Frame) -> (Usage, Usage) {
+        let mut below = Usage::default();
         for &(callee, types) in &frame.calls {
-            let Demand { room, applies } = &self.functions[callee.0].0;
-            below.cover(&Demand { room: self.footprints.instantiate(names, room, types), applies: *applies });
+            let Usage { room, applies } = &self.functions[callee.0].0;
+            below.cover(&Usage { room: self.footprints.instantiate(names, room, types), applies: *applies });
         }
-        let mut whole = Demand { room: below.room.clone(), applies: below.applies || frame.own.applies };
+        let mut whole = Usage { room: below.room.clone(), applies: below.applies || frame.own.applies };
         whole.room.add(1, &frame.own.room);
         (below, whole)
     }
 
+    /// Estimates a frame from the values that `body` binds, those that it passes, and the cells that it builds or opens.
     fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[Value], body: &'a Block) -> Frame<'a> {
         let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
         let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
@@ -195,8 +197,8 @@ impl Checks {
 
 impl Generator<'_> {
     /// The body of a function, with the check that it needs.
-    pub fn guard(&self, id: FunctionId, body: TokenStream) -> TokenStream {
-        let params: Vec<_> = self.names.module.surface.function(id).params.iter().map(mention).collect();
+    pub fn checked_body(&self, id: FunctionId, body: TokenStream) -> TokenStream {
+        let params = self.names.params(id);
         let check = |room| self.check(id, &self.inner_name(id), room);
         match &self.checks.functions[id.0].1 {
             Check::Never => body,
@@ -210,16 +212,16 @@ impl Generator<'_> {
     }
 
     /// The check at the start of the function that outside code calls, unless the inner one starts with a check.
-    pub fn guard_entry(&self, id: FunctionId) -> Option<TokenStream> {
-        let ((demand, check), item) = (&self.checks.functions[id.0], self.names.module.surface.function(id));
+    pub fn entry_check(&self, id: FunctionId) -> Option<TokenStream> {
+        let ((usage, check), item) = (&self.checks.functions[id.0], self.names.item(id));
         (self.runs_outside_code(id) && matches!(check, Check::Never))
-            .then(|| self.check(id, &mention(&item.header.ident), &demand.room))
+            .then(|| self.check(id, &mention(&item.header.ident), &usage.room))
     }
 
     /// The body of a closure in the function `id`, with the check that it needs.
-    pub fn guard_closure(&self, id: FunctionId, code: &Code, closure: &Closure, body: TokenStream) -> TokenStream {
+    pub fn checked_closure(&self, id: FunctionId, code: &Code, closure: &Closure, body: TokenStream) -> TokenStream {
         let frame = self.checks.frame(&self.names, code, &closure.params, &closure.body);
-        let (_, Demand { room, applies }) = self.checks.demands(&self.names, &frame);
+        let (_, Usage { room, applies }) = self.checks.usages(&self.names, &frame);
         let always = applies || room.bytes > CLOSURE_BYTES / COPIES;
         if !always && room.unknown.is_empty() {
             return body;
@@ -235,13 +237,13 @@ impl Generator<'_> {
     /// A statement that, if there is not enough room, calls the function `name` again where there is.
     fn check(&self, id: FunctionId, name: &Ident, room: &Footprint) -> TokenStream {
         let (held, turbofish) = (self.held(id, room), self.own_types(id));
-        let params = self.names.module.surface.function(id).params.iter().map(mention);
+        let params = self.names.params(id);
         quote!(if __rt::stack_is_low::<#held>() { return __rt::grow::<#held, _>(move || self::#name #turbofish(#(#params),*)); })
     }
 
-    /// The type with which a check asks for room.
+    /// The type with which a check asks for room: a tuple with an array for each type of unknown size, and one of bytes.
     fn held(&self, id: FunctionId, room: &Footprint) -> TokenStream {
-        let generics = &self.names.module.surface.function(id).generics;
+        let generics = &self.names.item(id).generics;
         let unknown = room.unknown.iter().map(|(ty, &count)| (self.names.ty(ty, generics), count));
         let known = (room.bytes > FUNCTION_BYTES / COPIES).then(|| (quote!(__rt::u8), room.bytes));
         let arrays = unknown.chain(known).map(|(ty, count)| {

@@ -1,16 +1,22 @@
 //! `system()`, and the conversions between the module's values and terms.
 //!
+//! ```text
+//! mod m { enum List { .. } .. }   =>   pub fn system() -> System { __MODULE.system(module_path!(), b"\x01m..", ..) }
+//!                                      impl Native<__Rules> for List { fn write(..) { .. } fn read(..) { .. } }
+//!                                      impl TryFrom<&Term> for List { .. }
+//! ```
+//!
 //! The program goes in as one byte string. Every function here is `#[inline]`, so a crate that never uses terms
 //! generates no machine code for them, and the string stays out of its binary.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sized_rules_checker::proof::Proved;
 use sized_rules_program::{ConstructorId, DataId, Definition, FieldStyle, FunctionId, OpaqueId, Type};
 use sized_rules_rewrite::image::Image;
 
 use super::function::keep_alive;
-use super::names::{Layout, Names, angled, hidden, mention};
+use super::names::{Layout, Names, angled, hidden, mention, numbered};
 use crate::front::module::MAX_TUPLE;
 
 /// Every item for open terms. Without a proof, they are an outline that never runs.
@@ -18,7 +24,7 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
     let program = names.program;
     let conversions =
         (0..program.data.len()).map(DataId).filter(|id| !id.is_builtin()).map(|id| data(names, id, proved.is_some()));
-    let (imports, deprecations) = (imports(names), super::lints::deprecations(names));
+    let (imports, deprecations) = (imports(names), &names.deprecations);
     let system = proved.map_or_else(|| quote!(__rt::never()), |proved| system(names, proved));
     quote! {
         /// The rules of this module, as a rewrite system on terms with free variables.
@@ -74,14 +80,13 @@ fn system(names: &Names, proved: &Proved) -> TokenStream {
 
 /// A term can call any public function, so none is dead code in a program that calls `system()`.
 fn reach(names: &Names, id: FunctionId) -> TokenStream {
-    let function = &names.program[id];
-    let types: Vec<_> = (0..function.generics.len()).map(Type::Param).collect();
-    let params = function.params().iter().map(|param| &param.ty);
-    keep_alive(names, id, &types, params, &vec![hidden("Any"); types.len()])
+    let types: Vec<_> = (0..names.program[id].generics.len()).map(Type::Param).collect();
+    keep_alive(names, id, &types, &vec![hidden("Any"); types.len()])
 }
 
-/// The arm that runs a trusted function. Its type parameters stand for terms. A term cannot hold a native closure, so
-/// a function that hands one to its own parameter has no arm. Nor has one that takes or returns a tuple too wide to convert.
+/// The arm by which the rewriter runs a trusted function, with terms for its type parameters. A term cannot hold a native
+/// closure, so there is no arm for a function with a parameter such as `impl Fn(&dyn Fn())`. Nor is there for one that takes
+/// or returns a tuple too wide to convert.
 fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let function = &names.program[id];
     let is_wide = |ty: &Type| matches!(ty, Type::Tuple(parts) if parts.len() > MAX_TUPLE);
@@ -91,31 +96,17 @@ fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let generics = vec![hidden("Any"); function.generics.len()];
     let argument = |(index, ty): (usize, &Type)| {
         let Type::Function(params, _) = ty else { return Some(quote!(__call.argument::<__Rules, _>(#index)?)) };
-        let variables = fields(params.len());
+        let variables = numbered(params.len());
         let terms = variables.iter().map(|variable| quote!(__call.write::<__Rules, _>(&#variable)));
         let result = quote!(__call.apply::<__Rules, _>(#index, &[#(#terms),*]));
         params.iter().all(|ty| !matches!(ty, Type::Function(..))).then(|| quote!(|#(#variables),*| #result))
     };
     let arguments =
         function.params().iter().map(|param| &param.ty).enumerate().map(argument).collect::<Option<Vec<_>>>()?;
-    let name = mention(&names.module.surface.function(id).header.ident);
+    let name = mention(&names.item(id).header.ident);
     let turbofish = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
     let (index, result) = (id.0, quote!(self::#name #turbofish(#(#arguments),*)));
     Some(quote!(#index => __rt::Some(__call.result::<__Rules, _>(&#result)),))
-}
-
-fn fields(count: usize) -> Vec<Ident> {
-    (0..count).map(hidden).collect()
-}
-
-/// The term for the value behind `reference`.
-fn write(reference: TokenStream) -> TokenStream {
-    quote!(__conversion.write::<__Rules, _>(#reference))
-}
-
-/// The value of the term behind `reference`, or else `None` is returned.
-fn read(reference: TokenStream) -> TokenStream {
-    quote!(__conversion.read::<__Rules, _>(#reference)?)
 }
 
 /// The body of an impl of `Native`, which converts `self` and `__term`.
@@ -129,8 +120,7 @@ fn native(write: TokenStream, read: TokenStream) -> TokenStream {
 }
 
 fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
-    let (index, generics) = (id.0, names.data_generics(id));
-    let ty = names.ty(&Type::Data(id, (0..generics.len()).map(Type::Param).collect()), &generics);
+    let (index, generics, ty) = (id.0, names.data_generics(id), names.data_type(id));
     let body = match names.layout(id) {
         _ if !is_proved => native(quote!(__rt::never()), quote!(__rt::never())),
         Layout::Counter(_) => native(
@@ -139,8 +129,8 @@ fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
         ),
         Layout::Inline | Layout::Handle => constructors(names, id),
     };
-    let (plain, bounded) =
-        (angled(&generics), angled(generics.iter().map(|name| quote!(#name: __terms::Native<__Rules>))));
+    let bounded: Vec<_> = generics.iter().map(|name| quote!(#name: __terms::Native<__Rules>)).collect();
+    let (plain, bounded) = (angled(&generics), angled(&bounded));
     quote! {
         impl #plain __terms::Declared for #ty { type Module = __Rules; }
 
@@ -158,13 +148,14 @@ fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
 fn constructors(names: &Names, data: DataId) -> TokenStream {
     let (data_index, is_handle) = (data.0, names.layout(data) == Layout::Handle);
     let to_term = |id: ConstructorId| {
-        let (index, fields) = (id.index, fields(names.program[id].fields.len()));
-        let (pattern, terms) = (names.pattern(id, &fields), fields.iter().map(|field| write(quote!(#field))));
+        let (index, fields) = (id.index, numbered(names.program[id].fields.len()));
+        let (pattern, terms) =
+            (names.pattern(id, &fields), fields.iter().map(|field| quote!(__conversion.write::<__Rules, _>(#field))));
         quote!(#pattern => __terms::construct(#data_index, #index, [#(#terms),*]),)
     };
     let from_term = |id: ConstructorId| {
-        let (index, fields, variant) = (id.index, fields(names.program[id].fields.len()), names.variant(id));
-        let values: Vec<_> = fields.iter().map(|field| read(quote!(#field))).collect();
+        let (index, fields, variant) = (id.index, numbered(names.program[id].fields.len()), names.variant(id));
+        let values: Vec<_> = fields.iter().map(|field| quote!(__conversion.read::<__Rules, _>(#field)?)).collect();
         let value = match names.program[id].style {
             _ if !is_handle => names.inline(id, TokenStream::new(), &values),
             FieldStyle::Unit => quote!(Self::#variant),
@@ -188,12 +179,13 @@ fn constructors(names: &Names, data: DataId) -> TokenStream {
     )
 }
 
-/// The conversions for opaque types. The macro cannot see whether an import is another name for `u64`, say, or for an
-/// earlier import, so it has the compiler find out.
+/// The conversions for opaque types. An import may be another name for `u64`, say, or for an earlier import, and a second
+/// impl for one type would be an error. The macro cannot see that, so it has `rustc` find out, by `Probe`. The impl for an
+/// alias then gets a const argument of its own, and is never used.
 fn imports(names: &Names) -> TokenStream {
     let opaques = &names.program.opaques;
     let ty = |index: usize| names.module.surface.opaque(OpaqueId(index));
-    // The stand-in for a faulty type agrees with every other, so an impl for it would clash with all of theirs.
+    // A type that did not resolve is equal to every other for `rustc`, so an impl for it would clash with all of theirs.
     let is_real = |index: &usize| names.module.surface.unknown != Some(OpaqueId(*index));
     let import = |index: usize| {
         let (this, earlier, name, alias) =
@@ -208,11 +200,7 @@ fn imports(names: &Names) -> TokenStream {
             }
         }
     };
-    let mut items: TokenStream = (0..opaques.len()).filter(is_real).map(import).collect();
-    items.extend((!opaques.is_empty()).then(|| {
-        quote!(
-            use __terms::Otherwise as _;
-        )
-    }));
-    items
+    let imports = (0..opaques.len()).filter(is_real).map(import);
+    let fallback = (!opaques.is_empty()).then(|| quote! { use __terms::Otherwise as _; });
+    quote!(#(#imports)* #fallback)
 }

@@ -1,15 +1,22 @@
 //! Walks over values, which the check of a precondition needs. They are generated on demand, and work at any depth.
+//!
+//! ```text
+//! Tree[<= 3]        needs   fn __height_3(value: &Tree) -> u64
+//! List<u64[< 10]>   needs   fn __all_2<T>(value: &List<T>, test: &dyn Fn(&T) -> bool) -> bool
+//! ```
+//!
+//! The number in a name is that of the data type.
 
 use std::cell::RefCell;
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use sized_rules_program::collections::Set;
 use sized_rules_program::{DataId, Type};
 
-use super::names::{Layout, Names, angled, hidden};
+use super::names::{Layout, Names, angled, hidden, numbered};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Traversal {
     /// Takes a test for each type parameter, and says whether all values of those types inside pass.
     All,
@@ -24,7 +31,7 @@ pub struct Traversals(RefCell<Set<(Traversal, DataId)>>);
 impl Traversals {
     pub fn name(&self, traversal: Traversal, id: DataId) -> Ident {
         self.0.borrow_mut().insert((traversal, id));
-        hidden(format!("{traversal:?}_{}", id.0).to_lowercase())
+        hidden(format_args!("{}_{}", if traversal == Traversal::All { "all" } else { "height" }, id.0))
     }
 
     /// The height of the value that `reference` refers to, as a `u64`.
@@ -39,34 +46,34 @@ impl Traversals {
     /// The definitions of those asked for, and of those that they need in turn.
     pub fn define(&self, names: &Names) -> TokenStream {
         let (mut done, mut items) = (Set::new(), TokenStream::new());
-        loop {
-            let wanted: Vec<_> = self.0.borrow().iter().copied().filter(|wanted| !done.contains(wanted)).collect();
-            if wanted.is_empty() {
-                return items;
+        while done.len() < self.0.borrow().len() {
+            let asked = self.0.borrow().clone();
+            for &(traversal, id) in asked.iter().filter(|&&wanted| done.insert(wanted)) {
+                items.extend(self.definition(names, traversal, id));
             }
-            items.extend(wanted.iter().map(|&(traversal, id)| self.definition(names, traversal, id)));
-            done.extend(wanted);
         }
+        items
     }
 
     fn definition(&self, names: &Names, traversal: Traversal, id: DataId) -> TokenStream {
         let (data, generics) = (&names.program[id], names.data_generics(id));
+        // The parts of a value that the walk is after.
         let is_target = |ty: &Type| match traversal {
             Traversal::All => matches!(ty, Type::Param(_)),
             Traversal::Height => matches!(ty, Type::Data(other, _) if names.program[*other].family == data.family),
         };
-        // The test for a target, as a `&dyn Fn(&_) -> bool`.
+        // The test for a target, as a `&dyn Fn(&_) -> bool`. For a height it always passes, and notes the greatest in `__most`.
         let test = |ty: &Type| match ty {
             Type::Data(member, _) => {
                 let height = self.height(names, *member, &quote!(__item));
                 quote!((&|__item| { __most.set(__rt::Ord::max(__most.get(), #height)); true }))
             }
-            Type::Param(index) => quote::ToTokens::into_token_stream(hidden(format_args!("test{index}"))),
+            Type::Param(index) => hidden(format_args!("test{index}")).into_token_stream(),
             _ => unreachable!("it is not a target"),
         };
         let arms = names.program.constructors(id).map(|constructor| {
             let fields = &names.program[constructor].fields;
-            let bindings: Vec<_> = (0..fields.len()).map(hidden).collect();
+            let bindings = numbered(fields.len());
             let inside = fields.iter().zip(&bindings).filter(|(field, _)| field.ty.mentions(&is_target));
             let tests: Vec<_> =
                 inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect();
@@ -79,8 +86,7 @@ impl Traversals {
         });
         let scrutinee = if names.layout(id) == Layout::Handle { quote!(__value.raw.peek()) } else { quote!(__value) };
         let body = quote!(__rt::deep(|| match #scrutinee { #(#arms)* _ => __rt::unreachable() }));
-        let ty = names.ty(&Type::Data(id, (0..generics.len()).map(Type::Param).collect()), &generics);
-        let (name, declared) = (self.name(traversal, id), angled(&generics));
+        let (name, declared, ty) = (self.name(traversal, id), angled(&generics), names.data_type(id));
         match traversal {
             Traversal::All => {
                 let tests = (0..generics.len()).map(|index| test(&Type::Param(index)));

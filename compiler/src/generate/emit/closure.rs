@@ -1,4 +1,9 @@
-//! The Rust for closures. A variable holds a reference to one, so it is `Copy`.
+//! The Rust for closures. A variable holds a reference to one, so it is `Copy`. What it captures gets a name of its own,
+//! and is borrowed unless it is `Copy`.
+//!
+//! ```text
+//! |x| x ^ n   =>   let v1 = &{ let (v2,) = (n,); move |v3: u64| -> u64 { let v4 = v3 ^ v2; return v4; } };
+//! ```
 
 use std::mem;
 
@@ -8,7 +13,7 @@ use sized_rules_program::Type;
 use super::{Emitter, Exit};
 use crate::generate::code::liveness::Live;
 use crate::generate::code::{Closure, Value};
-use crate::generate::names::{Class, hidden};
+use crate::generate::names::{Class, numbered};
 
 /// A closure's type holds the types of the closures that it captures, and `rustc` slows down on deep types. So at this
 /// depth a closure becomes a `dyn Fn`.
@@ -29,7 +34,7 @@ impl Emitter<'_> {
         params.iter().for_each(|&param| self.hold(param, false));
         let body = self.nested(|this| this.whole(body, result));
         (self.held, self.exit) = outer;
-        let body = self.generator.guard_closure(self.id, self.code, closure, body);
+        let body = self.generator.checked_closure(self.id, self.code, closure, body);
 
         let (name, result) = (self.name(*value), self.names.ty(result, self.generics));
         let captures = captures.iter().map(|&capture| self.name(capture));
@@ -48,7 +53,7 @@ impl Emitter<'_> {
     /// closure. This call has `rustc` reach the closure first through a `__call` of its own, which is on no such chain.
     /// The helpers are `#[inline(never)]`, since the optimiser would otherwise remove the call before that.
     fn instantiate(&mut self, closure: &Closure) {
-        let (name, types) = (self.name(closure.value), (0..closure.params.len()).map(hidden).collect::<Vec<_>>());
+        let (name, types) = (self.name(closure.value), numbered(closure.params.len()));
         self.write(quote! {
             if let __rt::Some(__arguments) = { #[inline(never)] fn __none<T>() -> __rt::Option<T> { __rt::None } __none() } {
                 #[inline(never)]

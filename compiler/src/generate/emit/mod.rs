@@ -1,4 +1,16 @@
-//! From a function's code to its Rust body.
+//! From a function's [code](super::code) to its Rust body, statement by statement.
+//!
+//! ```text
+//! fn gcd(x: u64, y: u64) -> u64 {   =>   let (mut p0, mut p1) = (x, y);
+//!     if y == 0 { x }                    'turn: loop {
+//!     else { gcd(y, x % y) }                 let (x, y) = (p0, p1);
+//! }                                          let v3 = y == 0;
+//!                                            match v3 {
+//!                                                false => { let v5 = ..; p0 = y; p1 = v5; continue 'turn; }
+//!                                                _ => { return x; }
+//!                                            }
+//!                                        }
+//! ```
 //!
 //! [`ownership`] decides for each use of a value whether it is moved, cloned or borrowed. It only has to be fast, not
 //! trusted: the body is safe Rust, so the borrow checker confirms its decisions, and unwinding needs no help.
@@ -20,21 +32,20 @@ use sized_rules_program::{FunctionId, Literal, Type};
 use super::Generator;
 use super::code::liveness::Live;
 use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value};
-use super::names::{Layout, Names, hidden, integer, mention};
+use super::names::{Layout, Names, hidden, integer};
 pub use opener::Opener;
 use ownership::Holdings;
 use section::Section;
 
-/// The body of a function, and the ways in which it opens cells.
+/// The body of a function. The methods by which it takes cells apart are added to `openers`.
 pub fn body(generator: &Generator, id: FunctionId, code: &Code, openers: &mut Set<Opener>) -> TokenStream {
-    let item = generator.names.module.surface.function(id);
     let mut emitter = Emitter {
         generator,
         names: &generator.names,
         id,
         code,
-        generics: &item.generics,
-        params: item.params.iter().map(mention).collect(),
+        generics: &generator.names.item(id).generics,
+        params: generator.names.params(id),
         openers,
         out: TokenStream::new(),
         held: Holdings::default(),
@@ -67,7 +78,8 @@ struct Emitter<'a> {
     openings: usize,
     /// The sections around this point, innermost last.
     sections: Vec<Section>,
-    /// The label by which sections fall out of the innermost case, if one has, and the holdings that they have all kept.
+    /// Set once a section has reached its end, and so must leave the innermost case of a switch: the label to break to, and
+    /// what every such section still holds.
     fall: Option<(syn::Lifetime, Holdings)>,
     /// The functions for the blocks that are set apart.
     parts: Vec<TokenStream>,
@@ -78,9 +90,9 @@ struct Emitter<'a> {
 /// Where a yielded value goes.
 enum Exit {
     Return,
-    /// Into `__hole`, the last field of what the loop has built in `__result`.
+    /// Into `__hole`, the last field of what the loop has built in `__result`, as for `Cons(x + 1, bump(rest))`.
     Fill,
-    /// It is added to `__sum`.
+    /// It is added to `__sum`, as for `1 + len(rest)`.
     Add,
     /// Out of a labelled block.
     Break {
@@ -186,11 +198,8 @@ impl Emitter<'_> {
                 Kind::Yield(value) => self.give(*value, after),
                 Kind::Repeat(arguments) => self.repeat(arguments, after),
                 Kind::Panic(function, message) => {
-                    let panic = self.names.fallible(
-                        *function,
-                        if message.is_some() { "fail" } else { "no_rule" },
-                        quote!(#message),
-                    );
+                    let callee = if message.is_some() { "fail" } else { "no_rule" };
+                    let panic = self.names.fallible(*function, callee, quote!(#message));
                     self.write(quote!(#panic;));
                 }
             }
@@ -206,13 +215,11 @@ impl Emitter<'_> {
         let exit = match &mut self.exit {
             Exit::Return => quote!(return #result;),
             Exit::Fill => quote!(__rt::fill(__hole, #result); return __result;),
-            Exit::Add if self.names.is_counter(&self.code[value].ty) => {
-                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result.raw)));
-                let sum = self.names.wrap(&self.code[value].ty, self.generics, sum);
-                quote!(return #sum;)
-            }
             Exit::Add => {
-                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result)));
+                let ty = &self.code[value].ty;
+                let raw = self.names.is_counter(ty).then(|| quote!(.raw));
+                let sum = self.names.fallible(self.id, "fit", quote!(__sum.checked_add(#result #raw)));
+                let sum = if raw.is_some() { self.names.wrap(ty, self.generics, sum) } else { sum };
                 quote!(return #sum;)
             }
             Exit::Break { label, kept, is_taken } => {
@@ -354,7 +361,7 @@ fn next_turn(param: Value) -> Ident {
     hidden(format_args!("p{}", param.0))
 }
 
-/// The variable that holds the result of a call, if it has been made.
+/// The `&mut Option` that holds the result of a call if it has been made, so that a later rule need not repeat a guard's call.
 fn memo(call: Value) -> Ident {
     hidden(format_args!("m{}", call.0))
 }

@@ -1,10 +1,21 @@
 //! The methods that take a cell apart. There is one for each constructor and set of fields that some function needs.
+//!
+//! For the second field of `Cons`, the second constructor of `List`:
+//!
+//! ```text
+//! fn __open1_1(self) -> (Slot<__NodeList>, List) {
+//!     self.raw.open(
+//!         |slot, Cons(_, rest)| (slot, rest),               the only reference: move the field, and keep the cell
+//!         |&Cons(_, rest)| (Slot::NONE, rest.clone()),      shared: leave the cell as it is
+//!     )
+//! }
+//! ```
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use sized_rules_program::{ConstructorId, Type};
+use sized_rules_program::ConstructorId;
 
-use crate::generate::names::{Names, hidden};
+use crate::generate::names::{Names, hidden, numbered};
 
 /// A method that gives a slot and some fields.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +35,7 @@ impl Opener {
 
     pub fn definition(&self, names: &Names) -> TokenStream {
         let (id, fields, generics) = (self.id, &names.program[self.id].fields, names.data_generics(self.id.data));
-        let (all, kept): (Vec<_>, Vec<_>) =
-            ((0..fields.len()).map(hidden).collect(), self.kept.iter().map(hidden).collect());
+        let (all, kept) = (numbered(fields.len()), Vec::from_iter(self.kept.iter().map(hidden)));
         let some = all
             .iter()
             .map(|field| if kept.contains(field) { field.clone() } else { Ident::new("_", Span::call_site()) });
@@ -43,7 +53,7 @@ impl Opener {
             quote!(self.raw.open(|__slot, __node| { #by_value }, |__node| { #take_some (__rt::Slot::NONE, #(#clones),*) }))
         };
 
-        let ty = names.ty(&Type::Data(id.data, (0..generics.len()).map(Type::Param).collect()), &generics);
+        let ty = names.data_type(id.data);
         let types = self.kept.iter().map(|&index| names.ty(&fields[index].ty, &generics));
         let (name, node, sync) = (self.name(), names.node_type(id.data), names.module.options.sync);
         quote! {

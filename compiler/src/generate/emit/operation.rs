@@ -1,4 +1,12 @@
 //! The Rust for single operations.
+//!
+//! ```text
+//! x + 1                  =>   let v6 = fit("bump", x.checked_add(1));
+//! Cons(y, ys)            =>   let v7 = List { raw: Handle::new(Cons(y, ys)) };       or `Handle::reuse(slot, ..)`
+//! Cons(y, bump(rest))    =>   let Cons(_, next) = hole.raw.extend(slot, Cons(y, placeholder)); hole = next;
+//! ```
+//!
+//! In the last, the function is a loop, and its next turn fills the hole (tail recursion modulo cons).
 
 use proc_macro2::{Literal as Token, TokenStream};
 use quote::quote;
@@ -18,11 +26,8 @@ impl Emitter<'_> {
             Operator::Build(shape) => self.build(value, *shape, operands, after),
             Operator::Successor => {
                 let operand = self.copy(operands[0]);
-                self.names.wrap(
-                    ty,
-                    self.generics,
-                    self.names.fallible(within, "fit", quote!(#operand.raw.checked_add(1))),
-                )
+                let raw = self.names.fallible(within, "fit", quote!(#operand.raw.checked_add(1)));
+                self.names.wrap(ty, self.generics, raw)
             }
             Operator::Predecessor(steps) => {
                 let operand = self.copy(operands[0]);
@@ -114,7 +119,7 @@ impl Emitter<'_> {
         fields.insert(hole, self.placeholder(missing));
         let mut bindings = vec![quote!(_); fields.len()];
         bindings[hole] = quote!(__next);
-        // Between two cells of the result's type there may be cells of other types.
+        // In `Node(x, Child(f(y)))` a cell of another type lies between two of the result's. `__hole` skips it.
         let target = if ty == self.result() { quote!(__hole) } else { quote!(__next) };
         let advance = (missing == self.result()).then(|| quote!(__hole = __next;));
         let (pattern, node) = (self.names.node(id, &bindings), self.names.node(id, &fields));
@@ -126,7 +131,7 @@ impl Emitter<'_> {
         self.prepare(operands, lent, after);
         self.release(operands, after);
         let mut arguments = self.pass(operands, lent, after);
-        // A function that takes `&dyn Fn` holds nothing but references, and must not add one at each level.
+        // A caller that takes `&dyn Fn` itself holds references already. One more at each level would make a long chain.
         if dynamic && !self.generator.calls.is_dynamic(self.id) {
             let functions =
                 arguments.iter_mut().zip(operands).filter(|pair| matches!(self.code[*pair.1].ty, Type::Function(..)));

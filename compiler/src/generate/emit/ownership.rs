@@ -2,12 +2,22 @@
 //!
 //! Matching only borrows. When a part is then needed by value and the whole is not needed again, the whole is
 //! *opened*: its fields are moved out if it was the only reference, and cloned if not. The emptied cell is kept as a
-//! *slot* for the next constructor.
+//! *slot* (Perceus's reuse token) for the next constructor.
+//!
+//! ```text
+//! swap(Fork(l, r)) => Fork(r, l);   =>   match t.raw.peek() {
+//!                                            Cell(Fork(l, r)) => {                  `l` and `r` are references
+//!                                                let (slot, l, r) = t.__open1_0_1();    and here they are owned
+//!                                                return Tree { raw: Handle::reuse(slot, Fork(r, l)) };
+//!                                            }
+//! ```
+//!
+//! A value is *pinned* while it must not be opened or moved, because code further on still borrows a part of it.
 
 use std::mem;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use sized_rules_program::DataId;
 use sized_rules_program::collections::Map;
 
@@ -23,7 +33,7 @@ const MANY_OPENINGS: usize = 2000;
 /// What the Rust variables in scope hold. `Copy` values are not tracked.
 #[derive(Clone, Default)]
 pub struct Holdings {
-    /// A part that is missing here, but still needed, can be found again in its parent.
+    /// How each value is held. A field that is needed but missing here is found by matching its parent again.
     places: Map<Value, Place>,
     /// The shapes that matching has found.
     shapes: Map<Value, Shape>,
@@ -105,6 +115,7 @@ impl Emitter<'_> {
             && borrowed.all(|&part| self.owner(part) != Some(value))
     }
 
+    /// The owned values that have a needed value inside them.
     fn lenders(&self, live: &Live) -> Vec<Value> {
         live.values().filter_map(|value| self.owner(value).filter(|&owner| owner != value)).collect()
     }
@@ -131,7 +142,8 @@ impl Emitter<'_> {
         lent.iter().for_each(|part| _ = self.held.places.remove(part));
 
         let (name, fields) = (self.name(value), self.code.fields(value, shape));
-        // To be seen to stay unchanged, a field that was copied out must be read again from the cell that is updated.
+        // In `Node(k, l, r) => Node(k, f(l), r)` the `k` is read again, although it was copied out. The optimiser then sees
+        // that it is written back unchanged.
         let updates = live.needs(Need::Update(value));
         let is_kept =
             |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
@@ -146,19 +158,24 @@ impl Emitter<'_> {
             self.held.slots.push((value, data));
         } else {
             // The block drops the other fields now.
-            let pattern = self.pattern(shape, &self.bindings(fields, |field| needed.contains(&field)));
-            let otherwise = (shape != Shape::Tuple).then(|| quote!(else { __rt::unreachable() }));
-            self.write(quote!(let #pattern = ({ #name }) #otherwise;));
+            self.destructure(quote!(({ #name })), shape, &self.bindings(fields, &|field| needed.contains(&field)));
         }
         self.held.places.extend(needed.into_iter().map(|field| (field, Place::Owned)));
     }
 
-    fn bindings(&self, fields: &[Value], wanted: impl Fn(Value) -> bool) -> Vec<TokenStream> {
-        let name = |field| quote::ToTokens::into_token_stream(self.name(field));
+    /// Binds the fields of a value that is known to have this shape.
+    fn destructure(&mut self, scrutinee: TokenStream, shape: Shape, bindings: &[TokenStream]) {
+        let pattern = self.pattern(shape, bindings);
+        let otherwise = (shape != Shape::Tuple).then(|| quote!(else { __rt::unreachable() }));
+        self.write(quote!(let #pattern = #scrutinee #otherwise;));
+    }
+
+    fn bindings(&self, fields: &[Value], wanted: &dyn Fn(Value) -> bool) -> Vec<TokenStream> {
+        let name = |field| self.name(field).into_token_stream();
         fields.iter().map(|&field| if wanted(field) { name(field) } else { quote!(_) }).collect()
     }
 
-    /// Opens the values around `value`, as far as they are not needed whole.
+    /// Tries to own `value`, by opening the values around it as far as they are not needed whole.
     fn own(&mut self, value: Value, live: &Live) {
         if self.openings > MANY_OPENINGS && self.code.parent(value).is_none_or(|(parent, _)| !self.owns(parent)) {
             return;
@@ -178,11 +195,7 @@ impl Emitter<'_> {
 
     /// A value that is `Copy`, or a constant.
     pub fn copy(&self, value: Value) -> TokenStream {
-        if self.code.is_constant(value) {
-            self.constant(value)
-        } else {
-            quote::ToTokens::into_token_stream(self.name(value))
-        }
+        if self.code.is_constant(value) { self.constant(value) } else { self.name(value).into_token_stream() }
     }
 
     /// Makes sure that a variable holds the value or a reference to it, and says whether it is a reference.
@@ -194,9 +207,7 @@ impl Emitter<'_> {
             let (parent, shape) =
                 self.code.parent(value).expect("a value that is needed is held, or inside one that is");
             let (scrutinee, fields) = (self.inspect(parent), self.code.fields(parent, shape));
-            let pattern = self.pattern(shape, &self.bindings(fields, |field| field == value));
-            let otherwise = (shape != Shape::Tuple).then(|| quote!(else { __rt::unreachable() }));
-            self.write(quote!(let #pattern = #scrutinee #otherwise;));
+            self.destructure(scrutinee, shape, &self.bindings(fields, &|field| field == value));
             self.held.places.insert(value, Place::Reference);
         }
         !self.owns(value)
@@ -218,12 +229,8 @@ impl Emitter<'_> {
         if self.code[value].class == Class::Copy {
             return (self.copy(value), true);
         }
-        let has_fields = self
-            .code
-            .fields
-            .iter_from(&(value, Shape::Tuple))
-            .take_while(|(key, _)| key.0 == value)
-            .any(|(_, all)| !all.is_empty());
+        let mut shapes = self.code.fields.iter_from(&(value, Shape::Tuple)).take_while(|(key, _)| key.0 == value);
+        let has_fields = shapes.any(|(_, fields)| !fields.is_empty());
         if has_fields && self.names.handle(&self.code[value].ty).is_none() && self.can_open(value, live) {
             self.held.places.remove(&value);
             return (self.copy(value), true);
@@ -254,7 +261,7 @@ impl Emitter<'_> {
             copied.push(name);
         }
         let copies = if copied.is_empty() { quote!() } else { quote!(let (#(#copied),*) = (#(#copies),*);) };
-        (self.bindings(fields, |field| live.has(field)), copies)
+        (self.bindings(fields, &|field| live.has(field)), copies)
     }
 
     /// What is needed while a statement reads its operands.
@@ -302,7 +309,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The expressions for what a closure captures. They will keep what they are inside from being opened later.
+    /// The expressions for what a closure captures. It borrows them, so the values around them are opened now or never.
     pub fn capture(&mut self, captured: &[Value], lent: &[bool], after: &Live) -> Vec<TokenStream> {
         let mut live = Live::default();
         let others = after.values().filter(|&value| self.code.borrowed_by(value) != captured);

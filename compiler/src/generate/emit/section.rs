@@ -1,4 +1,7 @@
-//! The Rust for what [`flatten`](crate::generate::code::flatten) makes: sections, and blocks that are set apart.
+//! The Rust for the sections that [`flatten`](crate::generate::code::flatten) makes, which has an example.
+//!
+//! A section is a labelled block that hands over the variables bound inside it: `let (x,) = 's0: { .. break 's0 (x,) .. };`.
+//! A block that is set apart becomes a function `__part0`, whose parameters are the values that it reads.
 
 use std::mem;
 
@@ -11,7 +14,7 @@ use syn::Lifetime;
 use super::ownership::Holdings;
 use super::{Emitter, Exit, memo};
 use crate::generate::code::liveness::{Live, Need};
-use crate::generate::code::{Block, Kind, Label, Value};
+use crate::generate::code::{Block, Kind, Label};
 use crate::generate::names::{Class, hidden};
 
 /// A section that is being written.
@@ -68,7 +71,7 @@ impl Emitter<'_> {
                 calls.extend(body.entry.needs(Need::Memo(compute.value)).then_some(compute.value));
             }
         });
-        let values: Vec<Value> = values.into_iter().collect();
+
         let (arguments, lent) = self.move_or_lend(&values, after);
 
         let outer = (mem::take(&mut self.held), mem::replace(&mut self.exit, Exit::Return));
