@@ -1,7 +1,7 @@
 //! Written annotations: their whole grammar, what follows from them, and what is said when they fail.
 
 use crate::{FIRST, assert_proved, assert_refused, errors, with_program};
-use sized_rules_program::SizeNotation;
+use sized_rules_checker::proof::SizeNotation;
 use sized_rules_search::prove;
 
 /// Checks that the first signature is true of the function, and the second not.

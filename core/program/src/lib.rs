@@ -29,7 +29,6 @@
 #![forbid(unsafe_code)]
 
 pub mod alternatives;
-mod annotations;
 pub mod budget;
 mod built_in;
 pub mod collections;
@@ -47,7 +46,6 @@ mod subjects;
 mod types;
 pub mod unify;
 
-pub use annotations::SizeNotation;
 pub use built_in::Scalar;
 pub use expr::*;
 pub use integer::{Exact, Format};

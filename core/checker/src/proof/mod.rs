@@ -8,11 +8,13 @@
 //!
 //! Of the program that the search hands in, only the annotations are used. The definitions are those of the [`Problem`].
 
+mod annotations;
 pub mod closed_forms;
 mod instances;
 mod problem;
 mod summary;
 
+pub use annotations::SizeNotation;
 pub use problem::Problem;
 
 use crate::prover::Log;

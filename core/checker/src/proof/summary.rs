@@ -3,9 +3,10 @@
 //! For `fn half(x: Nat) -> Nat`, it is "Proved to terminate:" and a block with `#[sig(fn(Nat[x]) -> Nat[x / 2])]` and
 //! `#[decreases(x)]`. Each inferred `#[measure]` that those mention follows in a block of its own.
 
+use super::SizeNotation;
 use crate::sizes::Precedence;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, FunctionId, MeasureId, Program, SizeNotation, Subject};
+use sized_rules_program::{Definition, FunctionId, MeasureId, Program, Subject};
 
 /// Markdown for the end of the function's rustdoc.
 pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> String {

@@ -15,10 +15,11 @@ pub use size_errors::SizeError;
 use crate::infer::Inference;
 use crate::loops::Finder;
 use size_errors::Cause;
+use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Precedence};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Definition, FunctionId, Program, SizeNotation};
+use sized_rules_program::{Definition, FunctionId, Program};
 
 /// Looking for a cure costs a second inference, so only this many groups get one.
 const MOST_CURES: usize = 4;

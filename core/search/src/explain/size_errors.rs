@@ -1,12 +1,11 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 
 use super::counterexample::{self, Counterexample};
+use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
 use sized_rules_program::collections::{Map, sort};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{
-    Expr, ExprKind, FunctionId, LocalId, Order, Pattern, PatternKind, Program, SizeNotation, Span, Type,
-};
+use sized_rules_program::{Expr, ExprKind, FunctionId, LocalId, Order, Pattern, PatternKind, Program, Span, Type};
 
 /// An obligation that was not proved.
 pub struct SizeError {

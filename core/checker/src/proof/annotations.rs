@@ -4,9 +4,9 @@
 //! Scale(2, Add(Size(a), Constant(1)))     2 * (a + 1)
 //! ```
 
-use crate::{
-    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, MeasureId, Order, Precedence, Program, SizeExpr,
-    SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Type, is_keyword, show_tuple,
+use sized_rules_program::{
+    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, Generic, MeasureId, Order, Precedence, Program,
+    SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Traits, Type, is_keyword, show_tuple,
 };
 
 /// Prints the annotations of one function.
@@ -71,7 +71,7 @@ impl<'a> SizeNotation<'a> {
     pub fn measure(program: &Program, id: MeasureId) -> String {
         let measure = &program[id];
         let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
-        let generic = |index: usize| super::Generic { name: format!("T{index}"), bounds: super::Traits::default() };
+        let generic = |index: usize| Generic { name: format!("T{index}"), bounds: Traits::default() };
         let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
         let names: Vec<_> = params.iter().map(|&index| generics[index].name.as_str()).collect();
         let header = if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
