@@ -1,6 +1,6 @@
 use crate::{Constant, FIRST, random, text, with_program};
 use sized_rules_checker::confluence;
-use sized_rules_rewrite::{Fuel, Rewriter, Term};
+use sized_rules_rewrite::{Rewriter, Term};
 
 const HELPERS: &str = "
     fn plus(x: Nat, y: Nat) -> Nat;
@@ -37,6 +37,70 @@ fn accepts_overlaps_that_join() {
     ] {
         assert_eq!(errors(signature, rules), [""; 0], "{rules}");
     }
+}
+
+/// Whether `f(x, y) if odd(x)` may give both results, with some functions that take many steps.
+fn joins(one: &str, other: &str) -> bool {
+    let items = format!(
+        "fn f(x: Nat, y: Nat) -> Nat; rules! {{ f(x, y) if odd(x) => {one}; f(x, y) => {other}; }} {HELPERS}
+        fn first<T>(x: Nat, y: T) -> Nat {{ x }}
+        fn wait(n: Nat, x: Nat) -> Nat;
+        fn twice(n: Nat) -> Nat;
+        fn parity(n: Nat) -> Nat;
+        fn if_odd(x: Nat) -> Nat;
+        fn repeat(n: Nat, x: Nat) -> List<Nat>;
+        fn last(list: List<Nat>, x: Nat) -> Nat;
+        rules! {{
+            wait(Z, x) => x; wait(S(n), x) => wait(n, x);
+            twice(Z) => Z; twice(S(n)) => first(twice(n), twice(n));
+            parity(Z) => Z; parity(S(n)) if parity(n) == Z => 1; parity(S(n)) if !(parity(n) == Z) => Z;
+            if_odd(x) if {{ let y = x; odd(y) }} => x; if_odd(x) if {{ let y = x; !odd(y) }} => Z;
+            repeat(Z, _) => Nil; repeat(S(n), x) => Cons(x, repeat(n, x));
+            last(Nil, x) => x; last(Cons(x, rest), _) => last(rest, x);
+        }}
+        fn iterate(n: Nat, step: impl Fn(Nat) -> Nat, x: Nat) -> Nat {{
+            match n {{ Z => x, S(m) => {{ let next = step(x); iterate(m, step, next) }} }}
+        }}"
+    );
+    with_program(&items, |program| confluence::check(program, &mut Constant::default()).is_empty())
+}
+
+#[test]
+fn joins_up_to_the_step_limit() {
+    assert!(joins("wait(99999, x)", "x"));
+    assert!(!joins("wait(100000, x)", "x"));
+}
+
+#[test]
+fn joins_deep_terms_without_searching_them_again() {
+    assert!(joins("plus(40000, x)", "plus(20000, plus(20000, x))"));
+    assert!(joins("last(repeat(40000, x), y)", "x"));
+    // One step turns a tower of successors into a numeral.
+    assert!(joins("iterate(1, |z| plus(50000, z), Z)", "50000"));
+    // Each `if` waits, and has captured the one before.
+    assert!(joins("first(x, iterate(3000, |z| if odd(z) { z } else { plus(z, z) }, y))", "x"));
+    // Each closure has captured the result so far.
+    assert!(joins("first(x, iterate(3000, |z| iterate(1, |w| plus(z, w), Z), y))", "x"));
+}
+
+#[test]
+fn joins_with_a_repeated_call_made_once() {
+    assert!(joins("twice(10000)", "Z"));
+    assert!(joins("parity(10000)", "Z"));
+}
+
+#[test]
+fn joins_with_a_stuck_guard_tried_once() {
+    assert!(joins("first(x, iterate(5000, if_odd, y))", "x"));
+    assert!(joins("iterate(0, |z| iterate(5000, if_odd, z), x)", "x"));
+}
+
+#[test]
+fn assumes_a_guard_in_other_guards_and_in_closures_but_only_of_its_own_variable() {
+    assert!(joins("iterate(5000, if_odd, x)", "x"));
+    assert!(joins("iterate(y, |z| if odd(x) { z } else { y }, y)", "iterate(y, |z| z, y)"));
+    assert!(!joins("iterate(y, |x| if odd(x) { x } else { y }, y)", "iterate(y, |z| z, y)"));
+    assert!(!joins("iterate(y, |a| iterate(y, |b| a, a), y)", "iterate(y, |a| iterate(y, |b| b, a), y)"));
 }
 
 #[test]
@@ -108,8 +172,8 @@ fn overlaps_agree_with_enumeration() {
         with_program(&items, |program| {
             let rewriter = Rewriter::new(program);
             let is_ambiguous = |arguments: &Vec<Term>| {
-                let fire = |rule| rewriter.try_rules(FIRST, Some(rule), arguments, &mut Fuel::new(100)).unwrap();
-                let results: Vec<_> = (0..count).filter_map(fire).map(|(_, result)| result).collect();
+                let fire = |rule| rewriter.apply_rule(FIRST, rule, arguments);
+                let results: Vec<_> = (0..count).filter_map(fire).collect();
                 results.iter().any(|result| *result != results[0])
             };
             let is_refused = !confluence::check(program, &mut Constant::default()).is_empty();

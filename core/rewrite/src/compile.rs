@@ -70,7 +70,7 @@ pub(crate) enum Instruction {
 
 impl Code {
     pub fn new(function: FunctionId, clauses: Vec<Clause>) -> Self {
-        let decision = Decision::new(clauses.iter().map(|clause| &clause.patterns[..]));
+        let decision = Decision::new(&clauses);
         let mut instructions = Vec::new();
         let with_entry = |clause: Clause| {
             let entry = entry(&clause, &mut instructions);

@@ -105,7 +105,8 @@ impl<'a> Machine<'a> {
         }
         let arguments = &self.values[self.values.len() - count..];
         match self.rewriter.call(function, site, arguments, self.fuel)? {
-            Call::Rules(code) => {
+            Call::Rules => {
+                let code = self.rewriter.code(function);
                 if let Some(result) = self.closed_form(function, arguments) {
                     return self.replace(count, result);
                 }

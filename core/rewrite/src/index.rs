@@ -3,6 +3,7 @@
 //! The tree tests constructors and constants. It leaves ranges, alternatives, successors and repeated variables to
 //! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
 
+use crate::lower::Clause;
 use crate::term::{Head, Term};
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::interval::{self, Interval, Rank};
@@ -86,13 +87,13 @@ impl Row {
 }
 
 impl Decision {
-    pub fn new<'a>(left_sides: impl Iterator<Item = &'a [Term]>) -> Self {
-        let row = |(rule, patterns)| {
+    pub fn new(clauses: &[Clause]) -> Self {
+        let row = |(rule, clause): (usize, &Clause)| {
             let mut row = Row { rule, tests: Vec::new() };
-            row.add(&[], patterns);
+            row.add(&[], &clause.patterns);
             row
         };
-        Self::among(left_sides.enumerate().map(row).collect())
+        Self::among(clauses.iter().enumerate().map(row).collect())
     }
 
     fn among(mut rows: Vec<Row>) -> Self {

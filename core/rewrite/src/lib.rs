@@ -22,6 +22,7 @@ mod execute;
 mod fuel;
 pub mod image;
 mod index;
+mod innermost;
 mod lower;
 mod machine;
 mod memo;
@@ -32,6 +33,7 @@ mod print;
 mod repeats;
 mod sizes;
 mod step;
+mod strategy;
 mod substitute;
 mod term;
 
@@ -40,21 +42,21 @@ pub use memo::AddressMap;
 pub use precondition::meets_precondition;
 pub use primitive::compute;
 pub use sized_rules_program::Exact;
-pub use step::{Reason, Step, Strategy};
+pub use step::Reason;
+pub use strategy::{Step, Strategy};
 pub use term::{Head, Hint, Names, Payload, Site, Term};
 
 use compile::Code;
 use lower::Clause;
 use machine::Machine;
 use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Definition, FunctionId, Primitive, Program, SizeExpr};
+use sized_rules_program::{Definition, Function, FunctionId, Primitive, Program, SizeExpr};
 use std::cell::OnceCell;
 
 /// The rules of a program, ready to rewrite terms. Each function is prepared when it is first called.
 pub struct Rewriter<'p> {
     program: &'p Program,
-    entries: Vec<OnceCell<Entry>>,
-    checks_preconditions: bool,
+    entries: Vec<Entry>,
     pointer_widths: &'static [u32],
     closed_forms: &'p [Option<SizeExpr>],
     host: Option<&'p dyn Host>,
@@ -69,15 +71,18 @@ pub trait Host {
 }
 
 struct Entry {
-    code: Code,
+    /// For plain steps.
+    rules: OnceCell<step::Rules>,
+    /// For the machine.
+    code: OnceCell<Code>,
     trusted: bool,
     /// Whether it fires only on closed values that meet its precondition.
     guarded: bool,
 }
 
 /// How a call goes on.
-enum Call<'a> {
-    Rules(&'a Code),
+enum Call {
+    Rules,
     Returns(Term),
     Stuck,
 }
@@ -85,10 +90,14 @@ enum Call<'a> {
 impl<'p> Rewriter<'p> {
     /// A rewriter for compile time. Trusted functions are stuck, and so is what depends on the width of `usize`.
     pub fn new(program: &'p Program) -> Self {
+        let entry = |function: &Function| {
+            let trusted = matches!(function.definition, Definition::Trusted);
+            let guarded = trusted || program.checks_precondition(function);
+            Entry { rules: OnceCell::new(), code: OnceCell::new(), trusted, guarded }
+        };
         Self {
             program,
-            entries: program.functions.iter().map(|_| OnceCell::new()).collect(),
-            checks_preconditions: true,
+            entries: program.functions.iter().map(entry).collect(),
             pointer_widths: primitive::ANY_POINTER_WIDTH,
             closed_forms: &[],
             host: None,
@@ -102,39 +111,19 @@ impl<'p> Rewriter<'p> {
         Self { pointer_widths: &[usize::BITS], closed_forms, host: Some(host), ..Self::new(program) }
     }
 
-    /// This rewriter, firing functions with a precondition on any arguments. That is what happens to an open term
-    /// whose variables stand for closed values.
-    pub fn ignoring_preconditions(self) -> Self {
-        Self { checks_preconditions: false, ..Self::new(self.program) }
-    }
-
-    /// The normal form of `term`.
+    /// The normal form of `term`, by the machine.
     pub fn normalize(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Term> {
-        self.normalize_assuming(term, &Assumptions::default(), fuel)
-    }
-
-    /// The normal form of `term`, where each assumed term rewrites to its truth value.
-    pub fn normalize_assuming(&self, term: &Term, assumptions: &Assumptions, fuel: &mut Fuel) -> Bounded<Term> {
-        Machine::normalize(self, assumptions, fuel, term)
+        Machine::normalize(self, fuel, term)
     }
 
     #[inline]
-    fn entry(&self, id: FunctionId) -> &Entry {
-        self.entries[id.0].get_or_init(|| {
-            let function = &self.program[id];
-            let trusted = matches!(function.definition, Definition::Trusted);
-            let guarded = trusted || self.checks_preconditions && self.program.checks_precondition(function);
-            Entry { code: Code::new(id, Clause::all(self.program, function)), trusted, guarded }
-        })
-    }
-
-    fn code(&self, function: FunctionId) -> &Code {
-        &self.entry(function).code
+    fn code(&self, id: FunctionId) -> &Code {
+        self.entries[id.0].code.get_or_init(|| Code::new(id, Clause::all(self.program, &self.program[id])))
     }
 
     #[inline(always)]
-    fn call(&self, function: FunctionId, site: Site, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Call<'_>> {
-        let entry = self.entry(function);
+    fn call(&self, function: FunctionId, site: Site, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Call> {
+        let entry = &self.entries[function.0];
         if entry.guarded {
             let is_closed =
                 |term: &Term| term.is_value() || matches!(term.head(), Head::Closure(_)) && term.is_closed();
@@ -148,7 +137,7 @@ impl<'p> Rewriter<'p> {
         }
         Ok(match self.host {
             Some(host) if entry.trusted => host.call(function, arguments, fuel)?.map_or(Call::Stuck, Call::Returns),
-            _ => Call::Rules(&entry.code),
+            _ => Call::Rules,
         })
     }
 
@@ -166,23 +155,4 @@ impl<'p> Rewriter<'p> {
 pub fn apply_primitive(program: &Program, operation: Primitive, operands: &[Term]) -> Option<Term> {
     Fuel::unlimited(|fuel| primitive::apply(program, primitive::ANY_POINTER_WIDTH, operation, operands, fuel))
         .map(Term::leaf)
-}
-
-/// Normal terms of type `bool` that are taken to be true or false.
-#[derive(Clone, Debug, Default)]
-pub struct Assumptions(Vec<(Term, bool)>);
-
-impl Assumptions {
-    /// Takes the normal term `fact` to have this `value`. To assume `!p` is to assume the opposite of `p`.
-    pub fn assume(&mut self, mut fact: &Term, mut value: bool) {
-        while let (Head::Primitive(Primitive::Not), [inner]) = (fact.head(), fact.children()) {
-            (fact, value) = (inner, !value);
-        }
-        self.0.push((fact.clone(), value));
-    }
-
-    /// What is assumed of `term`.
-    pub fn value(&self, term: &Term) -> Option<bool> {
-        self.0.iter().find(|(fact, _)| fact.is_interchangeable(term)).map(|&(_, value)| value)
-    }
 }

@@ -7,14 +7,13 @@
 use crate::compile::Code;
 use crate::memo::{Memo, Place};
 use crate::term::{Head, Site, Spares, Term};
-use crate::{Assumptions, Fuel, Rewriter, primitive};
+use crate::{Fuel, Rewriter, primitive};
 use sized_rules_program::Primitive;
 use sized_rules_program::budget::Bounded;
 use std::iter;
 
 pub(crate) struct Machine<'a> {
     pub rewriter: &'a Rewriter<'a>,
-    assumptions: &'a Assumptions,
     pub fuel: &'a mut Fuel,
     /// What remains to be done, the next thing last.
     pub frames: Vec<Frame<'a>>,
@@ -85,15 +84,9 @@ pub(crate) enum Next<'a> {
 pub(crate) type Outcome<'a> = Bounded<Next<'a>>;
 
 impl<'a> Machine<'a> {
-    pub fn normalize(
-        rewriter: &'a Rewriter<'a>,
-        assumptions: &'a Assumptions,
-        fuel: &'a mut Fuel,
-        term: &Term,
-    ) -> Bounded<Term> {
+    pub fn normalize(rewriter: &'a Rewriter<'a>, fuel: &'a mut Fuel, term: &Term) -> Bounded<Term> {
         let mut machine = Machine {
             rewriter,
-            assumptions,
             fuel,
             frames: Vec::new(),
             values: Vec::new(),
@@ -170,7 +163,7 @@ impl<'a> Machine<'a> {
         }
         let ready = term.loose() == 0
             && match mode {
-                Mode::Rewrite => term.is_normal() && (self.assumptions.0.is_empty() || term.is_value()),
+                Mode::Rewrite => term.is_normal(),
                 Mode::Copy | Mode::Wait => !term.has_capture(),
             };
         if ready {
@@ -316,7 +309,7 @@ impl<'a> Machine<'a> {
         self.fuel.work(1)?;
         let term = Term::from_stack(head, &mut self.values, count);
         term.mark_normal();
-        self.values.push(self.assumptions.value(&term).map_or(term, |value| Term::leaf(Head::Bool(value))));
+        self.values.push(term);
         Ok(Next::Resume)
     }
 

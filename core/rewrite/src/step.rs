@@ -1,73 +1,53 @@
-//! Single steps. This file is the rewrite relation itself; the machine is a fast way to follow it to the end.
+//! The rewrite relation itself: one step at the root of a term, by matching and substitution.
+//!
+//! ```text
+//! rules! { f(S(n)) if odd(n) => g(n); }
+//!
+//! f(S(h(x)))        becomes g(h(x)) by rule 0, if odd(h(x)) normalizes to true
+//! ```
+//!
+//! The guard is left to the caller, so nothing here runs the machine. The [index](super::index) only proposes rules,
+//! each of which is then matched in full.
 
+use crate::index::Decision;
+use crate::lower::Clause;
 use crate::pattern::{self, Fit};
 use crate::term::{Head, Term};
 use crate::{Call, Fuel, Rewriter, primitive};
 use sized_rules_program::FunctionId;
 use sized_rules_program::budget::Bounded;
-use std::collections::HashSet;
-use std::ops::ControlFlow;
-use std::rc::Rc;
+use std::slice::from_ref;
 
-/// Which redex to rewrite. Both take the leftmost of their kind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strategy {
-    /// One that holds no other.
-    Innermost,
-    /// One that is inside no other.
-    Outermost,
-}
+/// A function's rules as terms, with their index.
+pub(crate) struct Rules(Vec<Clause>, Decision);
 
-/// One rewrite, not carried out yet. All the steps from one term together take about as much memory as that term.
-#[derive(Clone)]
-pub struct Step {
-    /// Why the subterm is a redex.
+/// A step at the root of a term, which may be taken if its guard normalizes to `true`.
+pub(crate) struct Redex {
     pub reason: Reason,
-    path: Path,
-    reduct: Reduct,
+    pub guard: Option<Reduct>,
+    pub reduct: Reduct,
 }
 
-impl Step {
-    /// Where the redex is, as for [`Term::at`].
-    pub fn position(&self) -> Vec<usize> {
-        let links = || std::iter::successors(self.path.0.as_deref(), |(parent, _)| parent.0.as_deref());
-        let mut position = Vec::with_capacity(links().count());
-        position.extend(links().map(|(_, index)| index));
-        position.reverse();
-        position
-    }
-
-    /// The whole term after this step, given the one before.
-    pub fn apply(&self, term: &Term) -> Term {
-        term.replace(&self.position(), self.reduct.build())
-    }
-}
-
-/// A position, as its parent's and the index of a child, so that positions share their beginnings.
-#[derive(Clone, Default)]
-struct Path(Option<Rc<(Path, usize)>>);
-
-impl Drop for Path {
-    fn drop(&mut self) {
-        while let Some((mut parent, _)) = self.0.take().and_then(Rc::into_inner) {
-            self.0 = parent.0.take();
-        }
-    }
-}
-
-/// What a redex becomes.
+/// What a redex or its guard becomes, not built yet.
 #[derive(Clone)]
-enum Reduct {
+pub(crate) enum Reduct {
     Ready(Term),
     /// The body of a binder, and the values of its variables.
     Instance(Term, Vec<Term>),
 }
 
 impl Reduct {
-    fn build(&self) -> Term {
+    pub fn build(&self) -> Term {
         match self {
             Self::Ready(term) => term.clone(),
             Self::Instance(body, values) => body.instantiate(values),
+        }
+    }
+
+    pub fn build_on(self, fuel: &mut Fuel) -> Bounded<Term> {
+        match self {
+            Self::Ready(term) => Ok(term),
+            Self::Instance(body, values) => body.instantiate_on(&values, fuel),
         }
     }
 }
@@ -93,175 +73,89 @@ pub enum Reason {
     Primitive,
 }
 
-type Contraction = Bounded<Option<(Reason, Reduct)>>;
+impl Reason {
+    /// The position of the rule or arm to try when this one's guard has not given `true`. `value` is `None` if the
+    /// guard is stuck. It may yet hold then, so a `match` must wait, whereas rules have no order.
+    pub(crate) fn next_after(self, value: Option<bool>) -> Option<usize> {
+        match (self, value) {
+            (Self::Rule(_, position), _) | (Self::Arm(position), Some(false)) => Some(position + 1),
+            _ => None,
+        }
+    }
+}
 
 impl Rewriter<'_> {
-    /// The step that `strategy` takes, unless the term is normal.
-    pub fn step(&self, term: &Term, strategy: Strategy, fuel: &mut Fuel) -> Bounded<Option<Step>> {
-        let mut first = None;
-        self.search(term, strategy, fuel, &mut |step| {
-            first = Some(step);
-            ControlFlow::Break(())
-        })?;
-        Ok(first)
-    }
-
-    /// A step for each redex, outermost first. Where several rules fit, it takes the first.
-    pub fn redexes(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Vec<Step>> {
-        let mut steps = Vec::new();
-        self.search(term, Strategy::Outermost, fuel, &mut |step| {
-            steps.push(step);
-            ControlFlow::Continue(())
-        })?;
-        Ok(steps)
-    }
-
-    fn search(
-        &self,
-        term: &Term,
-        strategy: Strategy,
-        fuel: &mut Fuel,
-        found: &mut dyn FnMut(Step) -> ControlFlow<()>,
-    ) -> Bounded<()> {
-        struct Visit<'t> {
-            term: &'t Term,
-            /// Whether it is in an arm, and outside the values captured there.
-            waiting: bool,
-            /// How many redexes were found before it.
-            redexes: usize,
-        }
-        let (mut path, mut position, mut redexes) = (vec![Visit { term, waiting: false, redexes: 0 }], Vec::new(), 0);
-        // The path to each of the first few terms of `path`: as far down as a step has needed them.
-        let mut links = vec![Path::default()];
-        // The shared parts of waiting arms that hold no redex. Any other such part is marked as normal.
-        let mut searched = HashSet::new();
-        let mut child = 0;
-        while let Some(&Visit { term, waiting, redexes: before }) = path.last() {
-            fuel.work(1)?;
-            let settled = term.is_normal() || waiting && (!term.has_capture() || searched.contains(&term.address()));
-            let children = match term.head() {
-                _ if settled => &[],
-                Head::Let if !waiting => &term.children()[..1],
-                _ => term.children(),
-            };
-            let active = !waiting && !settled;
-            let turn = if strategy == Strategy::Outermost { 0 } else { children.len() };
-            if active
-                && child == turn
-                && let Some((reason, reduct)) = self.contract(term, fuel)?
-            {
-                redexes += 1;
-                fuel.step()?;
-                for &index in &position[links.len() - 1..] {
-                    links.push(Path(Some(Rc::new((links[links.len() - 1].clone(), index)))));
-                }
-                if found(Step { reason, path: links[position.len()].clone(), reduct }).is_break() {
-                    break;
-                }
-            }
-            if let Some(inner) = children.get(child) {
-                let waiting = matches!(inner.head(), Head::Arm(_)) || waiting && !matches!(term.head(), Head::Captured);
-                path.push(Visit { term: inner, waiting, redexes });
-                position.push(std::mem::take(&mut child));
-            } else {
-                if active && redexes == before {
-                    term.mark_normal();
-                } else if !settled && redexes == before && term.is_worth_a_memo() {
-                    searched.insert(term.address());
-                }
-                path.pop();
-                links.truncate(path.len());
-                child = position.pop().map_or(0, |index| index + 1);
-            }
-        }
-        Ok(())
-    }
-
-    /// What `term` becomes by a step at its root. Guards are normalized, on `fuel`.
-    fn contract(&self, term: &Term, fuel: &mut Fuel) -> Contraction {
+    /// The step at the root of `term`. Of rules and arms it takes the first that fits, from the position `first` on.
+    pub(crate) fn redex(&self, term: &Term, first: usize, fuel: &mut Fuel) -> Bounded<Option<Redex>> {
+        let step = |reason, reduct| Redex { reason, guard: None, reduct };
         Ok(match (term.head(), term.children()) {
+            // The precondition was met when the earlier rules were tried.
+            (Head::Call(function, _), arguments) if first > 0 => self.first_rule(*function, first, arguments, fuel)?,
             (Head::Call(function, site), arguments) => match self.call(*function, site.0, arguments, fuel)? {
-                Call::Rules(_) => return self.match_rules(*function, None, arguments, fuel),
-                Call::Returns(result) => Some((Reason::Trusted(*function), Reduct::Ready(result))),
+                Call::Rules => self.first_rule(*function, 0, arguments, fuel)?,
+                Call::Returns(result) => Some(step(Reason::Trusted(*function), Reduct::Ready(result))),
                 Call::Stuck => None,
             },
             (Head::Apply, [closure, arguments @ ..]) if matches!(closure.head(), Head::Closure(_)) => {
-                Some((Reason::Beta, Reduct::Instance(closure.children()[0].clone(), arguments.to_vec())))
+                Some(step(Reason::Beta, Reduct::Instance(closure.children()[0].clone(), arguments.to_vec())))
             }
             (Head::Let, [value, scope]) => {
-                Some((Reason::Let, Reduct::Instance(scope.children()[0].clone(), vec![value.clone()])))
+                Some(step(Reason::Let, Reduct::Instance(scope.children()[0].clone(), vec![value.clone()])))
             }
-            (Head::Match, [scrutinee, arms @ ..]) => return self.try_arms(scrutinee, arms, fuel),
+            (Head::Match, [scrutinee, arms @ ..]) => first_arm(arms, first, scrutinee, fuel)?,
             (Head::Field(name), [whole]) => {
-                primitive::field(self.program, name, whole).map(|part| (Reason::Field, Reduct::Ready(part)))
+                primitive::field(self.program, name, whole).map(|part| step(Reason::Field, Reduct::Ready(part)))
             }
             (Head::Primitive(operation), operands) => {
-                self.primitive(*operation, operands, fuel)?.map(|result| (Reason::Primitive, Reduct::Ready(result)))
+                self.primitive(*operation, operands, fuel)?.map(|result| step(Reason::Primitive, Reduct::Ready(result)))
             }
             _ => None,
         })
     }
 
-    /// What a call becomes by the rule at position `rule`, or by the first that fits if that is `None`.
-    /// Any precondition is taken for granted.
-    pub fn try_rules(
-        &self,
-        function: FunctionId,
-        rule: Option<usize>,
-        arguments: &[Term],
-        fuel: &mut Fuel,
-    ) -> Bounded<Option<(Reason, Term)>> {
-        Ok(self.match_rules(function, rule, arguments, fuel)?.map(|(reason, reduct)| (reason, reduct.build())))
+    /// The right side of the rule at position `rule`, if its patterns match. Neither its guard nor a precondition is
+    /// looked at.
+    pub fn apply_rule(&self, function: FunctionId, rule: usize, arguments: &[Term]) -> Option<Term> {
+        let redex = Fuel::unlimited(|fuel| self.first_rule(function, rule, arguments, fuel))?;
+        (redex.reason == Reason::Rule(function, rule)).then(|| redex.reduct.build())
     }
 
-    fn match_rules(
-        &self,
-        function: FunctionId,
-        rule: Option<usize>,
-        arguments: &[Term],
-        fuel: &mut Fuel,
-    ) -> Contraction {
-        let code = self.code(function);
-        let clauses = code.decision.candidates(arguments).iter().map(|&index| &code.clauses[index].0);
-        for clause in clauses.filter(|clause| rule.is_none() || clause.rule == rule) {
-            if let Ok(values) =
-                self.enter(&clause.patterns, clause.variables, clause.guard.as_ref(), arguments, fuel)?
-            {
-                let reason = clause.rule.map_or(Reason::Body(function), |rule| Reason::Rule(function, rule));
-                return Ok(Some((reason, Reduct::Instance(clause.body.clone(), values))));
+    fn first_rule(&self, id: FunctionId, first: usize, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Option<Redex>> {
+        let Rules(clauses, index) = self.entries[id.0].rules.get_or_init(|| {
+            let clauses = Clause::all(self.program, &self.program[id]);
+            let index = Decision::new(&clauses);
+            Rules(clauses, index)
+        });
+        let candidates = index.candidates(arguments);
+        for &position in &candidates[candidates.partition_point(|&position| position < first)..] {
+            let Clause { rule, patterns, variables, guard, body } = &clauses[position];
+            let mut bindings = vec![None; *variables];
+            if pattern::fit(patterns, arguments, &mut bindings, fuel)? == Fit::Match {
+                let reason = rule.map_or(Reason::Body(id), |rule| Reason::Rule(id, rule));
+                return Ok(Some(Redex::instance(reason, guard.as_ref(), body, bindings)));
             }
         }
         Ok(None)
     }
+}
 
-    fn try_arms(&self, scrutinee: &Term, arms: &[Term], fuel: &mut Fuel) -> Contraction {
-        use std::slice::from_ref;
-        for (index, arm) in arms.iter().enumerate() {
-            let (pattern, guard, body) = arm.arm_parts();
-            match self.enter(from_ref(pattern), arm.head().binders().len(), guard, from_ref(scrutinee), fuel)? {
-                Ok(values) => return Ok(Some((Reason::Arm(index), Reduct::Instance(body.clone(), values)))),
-                Err(Fit::Clash) => {}
-                Err(_) => break,
-            }
+/// An arm is passed over only if no instance of the scrutinee can match it.
+fn first_arm(arms: &[Term], first: usize, scrutinee: &Term, fuel: &mut Fuel) -> Bounded<Option<Redex>> {
+    for (position, arm) in arms.iter().enumerate().skip(first) {
+        let ((pattern, guard, body), mut bindings) = (arm.arm_parts(), vec![None; arm.head().binders().len()]);
+        match pattern::fit(from_ref(pattern), from_ref(scrutinee), &mut bindings, fuel)? {
+            Fit::Match => return Ok(Some(Redex::instance(Reason::Arm(position), guard, body, bindings))),
+            Fit::Unknown => break,
+            Fit::Clash => {}
         }
-        Ok(None)
     }
+    Ok(None)
+}
 
-    /// The values of the variables if the patterns match and the guard holds, and otherwise whether that is final.
-    fn enter(
-        &self,
-        patterns: &[Term],
-        variables: usize,
-        guard: Option<&Term>,
-        terms: &[Term],
-        fuel: &mut Fuel,
-    ) -> Bounded<Result<Vec<Term>, Fit>> {
-        let mut bindings = vec![None; variables];
-        let mut fit = pattern::fit(patterns, terms, &mut bindings, fuel)?;
+impl Redex {
+    fn instance(reason: Reason, guard: Option<&Term>, body: &Term, bindings: Vec<Option<Term>>) -> Self {
         let values: Vec<_> = bindings.into_iter().flatten().collect();
-        if let (Fit::Match, Some(guard)) = (fit, guard) {
-            fit = self.normalize(&guard.instantiate(&values), fuel)?.as_bool().map_or(Fit::Unknown, Fit::from);
-        }
-        Ok(if fit == Fit::Match { Ok(values) } else { Err(fit) })
+        let guard = guard.map(|guard| Reduct::Instance(guard.clone(), values.clone()));
+        Self { reason, guard, reduct: Reduct::Instance(body.clone(), values) }
     }
 }

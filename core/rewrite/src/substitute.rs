@@ -1,15 +1,19 @@
 //! Traversals of terms: listing their parts, and substituting without capture.
 
+use crate::Fuel;
+use crate::memo::{AddressHasher, AddressMap};
 use crate::term::{Head, SMALL, Term};
-use std::collections::{BTreeSet, HashMap, HashSet};
-use std::hash::{DefaultHasher, Hasher};
+use sized_rules_program::budget::Bounded;
+use std::cell::Cell;
+use std::collections::{BTreeSet, HashSet};
+use std::hash::Hasher;
 use std::rc::Rc;
 
 /// Where a subterm stands in the term being traversed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Place {
+pub(crate) struct Place {
     /// How many variables are bound around it.
-    depth: usize,
+    pub depth: usize,
     /// Whether it is in an arm, and outside the values captured there.
     waiting: bool,
 }
@@ -34,16 +38,18 @@ const LARGE: usize = 4096;
 ///
 /// An open value is renumbered for each binder that it moves under. So `g(|y| x, |z| x)` holds two copies of the value
 /// of `x`, and unless the next renumbering merges them, a chain of such `let`s doubles the nodes at each link.
-struct Interner(Option<HashMap<u64, Vec<Term>>>);
+struct Interner(Option<AddressMap<u64, Vec<Term>>>);
 
 impl Interner {
     fn intern(&mut self, term: Term) -> Term {
         let Some(table) = &mut self.0 else { return term };
         let addresses = || term.children().iter().map(Term::address);
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = AddressHasher::default();
         addresses().for_each(|address| hasher.write_usize(address));
-        if let Head::Bound(index) = term.head() {
-            hasher.write_usize(*index);
+        match *term.head() {
+            Head::Bound(index) => hasher.write_usize(index),
+            Head::Numeral(_, number) => hasher.write_u64(number),
+            _ => {}
         }
         let is_twin = |other: &&Term| {
             let same_hints = match (term.head(), other.head()) {
@@ -115,13 +121,26 @@ impl Term {
 
     /// The body of a binder, with `values` in place of the variables that the binder binds.
     pub fn instantiate(&self, values: &[Term]) -> Term {
-        self.transform(&|term, place| match *term.head() {
+        Fuel::unlimited(|fuel| self.instantiate_on(values, fuel))
+    }
+
+    /// As [`Term::instantiate`], paid for with `fuel`. The constructors outside arms and binders count as work, but for
+    /// as many as a small right side has: the step pays for those.
+    pub(crate) fn instantiate_on(&self, values: &[Term], fuel: &mut Fuel) -> Bounded<Term> {
+        let built = Cell::new(0_usize);
+        let instance = self.transform(&|term, place| match *term.head() {
             Head::Bound(index) if index >= place.depth => Some(match values.iter().rev().nth(index - place.depth) {
                 Some(value) => place.receive(value),
                 None => Term::leaf(Head::Bound(index - values.len())),
             }),
-            _ => (term.loose() <= place.depth && !term.has_capture()).then(|| term.clone()),
-        })
+            _ if term.loose() <= place.depth && (place.waiting || !term.has_stale_capture()) => Some(term.clone()),
+            ref head => {
+                let is_built = term.loose() > 0 && place.depth == 0 && !place.waiting && head.is_data();
+                built.set(built.get() + usize::from(is_built));
+                None
+            }
+        });
+        fuel.work(built.get().saturating_sub(SMALL)).map(|()| instance)
     }
 
     /// The body of a binder, as it is written under another binder of `count` variables. The variable that had the
@@ -155,15 +174,15 @@ impl Term {
 
     /// Rebuilds the term, but for the subterms to which `replace` gives a result. Keeps sharing, and drops the marks
     /// on captured values that are no longer in an arm.
-    fn transform(&self, replace: &dyn Fn(&Term, Place) -> Option<Term>) -> Term {
+    pub(crate) fn transform(&self, replace: &dyn Fn(&Term, Place) -> Option<Term>) -> Term {
         let mut pending = vec![(self, Place::default(), false)];
         let mut results = Vec::new();
-        let mut memo = HashMap::new();
-        let mut made = Interner((self.size() > LARGE).then(HashMap::new));
+        let mut memo = AddressMap::default();
+        let mut made = Interner((self.size() > LARGE).then(AddressMap::default));
         while let Some((term, place, entered)) = pending.pop() {
             let key = term.is_worth_a_memo().then(|| (term.address(), place));
             if entered {
-                let result = made.intern(Term::from_stack(term.head().clone(), &mut results, term.children().len()));
+                let result = made.intern(term.rebuilt(&mut results));
                 memo.extend(key.map(|key| (key, result.clone())));
                 results.push(result);
             } else if let Some(result) = replace(term, place).or_else(|| memo.get(&key?).cloned()) {

@@ -10,7 +10,7 @@ use crate::random::Random;
 pub const MAX_STEPS: usize = 300;
 const MAX_SIZE: usize = 1000;
 
-/// Checks that a random strategy and the rewriter's own reach one normal form, and that a value is the `expected` one.
+/// Checks that a random strategy, plain steps and the machine reach one normal form, and that a value is the `expected` one.
 /// False if that cannot be told.
 ///
 /// The monitor and the rewriter are stuck on slightly different terms, so `certain` says that neither had cause to be.
@@ -22,15 +22,21 @@ pub fn agree(
     certain: bool,
     random: &mut Random,
 ) -> Result<bool, String> {
-    let (Ok(normal), Ok(reached)) = (rewriter.normalize(term, &mut Fuel::new(20_000)), wander(rewriter, term, random))
-    else {
+    let mut fuel = Fuel::new(20_000);
+    let (Ok(normal), Ok(reached)) = (rewriter.normalize(term, &mut fuel), wander(rewriter, term, random)) else {
         return Ok(false);
     };
     let differ = |who: &str, other: &Term| {
         let [term, normal, other] = [term, &normal, other].map(|term| term.display(program));
         Err(format!("{term} normalizes to {normal}, but {who} gives {other}"))
     };
+    let mut plain_fuel = Fuel::new(20_000);
+    let plain = rewriter.normalize_by_steps(term, &[], &mut plain_fuel).ok();
+    let Some(plain) = plain.filter(|_| plain_fuel.steps() >= fuel.steps()) else {
+        return Err(format!("{} takes more plain steps than the machine does", term.display(program)));
+    };
     match expected {
+        _ if plain != normal => differ("normalizing by plain steps", &plain),
         _ if reached != normal => differ("a random strategy", &reached),
         Some(expected) if *expected != normal && (certain || normal.is_value()) => differ("the monitor", expected),
         _ => Ok(expected.is_some() == normal.is_value()),

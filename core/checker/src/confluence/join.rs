@@ -7,7 +7,7 @@ use super::unify::Variable;
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{Comparison, Primitive, Program, Type};
-use sized_rules_rewrite::{Assumptions, Fuel, Head, Rewriter, Term};
+use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -42,7 +42,8 @@ enum Guards {
     Contradictory,
     /// They hold only where this variable equals this term.
     Fix(Rc<str>, Term),
-    Give(Assumptions),
+    /// They hold only where these normal terms have these values.
+    Give(Vec<(Term, bool)>),
 }
 
 impl Joiner<'_, '_> {
@@ -54,7 +55,7 @@ impl Joiner<'_, '_> {
                 Guards::Fix(variable, value) => pair = pair.with(&variable, &value),
                 Guards::Give(assumptions) => {
                     for result in &mut pair.results {
-                        *result = self.rewriter.normalize_assuming(result, &assumptions, fuel)?;
+                        *result = self.rewriter.normalize_by_steps(result, &assumptions, fuel)?;
                     }
                     return Ok((!pair.is_joined()).then_some(pair));
                 }
@@ -64,10 +65,10 @@ impl Joiner<'_, '_> {
     }
 
     fn assume(&self, guards: &[Term], fuel: &mut Fuel) -> Bounded<Guards> {
-        let (mut assumptions, mut at_most) = (Assumptions::default(), Vec::new());
+        let (mut assumptions, mut at_most) = (Vec::new(), Vec::new());
         let mut pending: Vec<_> = guards.iter().rev().map(|guard| (guard.clone(), true)).collect();
         while let Some((fact, value)) = pending.pop() {
-            let fact = self.rewriter.normalize_assuming(&fact, &assumptions, fuel)?;
+            let fact = self.rewriter.normalize_by_steps(&fact, &assumptions, fuel)?;
             let truth = Term::leaf(Head::Bool(value));
             match (fact.head(), fact.children()) {
                 (Head::Bool(_), _) if fact == truth => continue,
@@ -92,7 +93,7 @@ impl Joiner<'_, '_> {
                 }
                 _ => pending.extend(only_way(&fact, value).into_iter().flatten()),
             }
-            assumptions.assume(&fact, value);
+            assumptions.push((fact, value));
         }
         Ok(Guards::Give(assumptions))
     }

@@ -9,7 +9,7 @@ mod node;
 pub use head::{Head, Hint, Names, Payload, Site};
 pub(super) use node::{SMALL, Spares};
 
-use node::{CAPTURE, Children, FREE_VARIABLE, NOT_A_VALUE, Node};
+use node::{CAPTURE, CAPTURE_OUTSIDE_ARMS, Children, FREE_VARIABLE, NOT_A_VALUE, Node};
 use sized_rules_program::{ConstructorId, FunctionId, Program};
 use std::fmt;
 use std::rc::Rc;
@@ -61,6 +61,17 @@ impl Term {
             }
             _ => Self::node(head, children),
         }
+    }
+
+    /// This term with the last terms of `stack` as its children, which it removes. It is this very node if they are
+    /// the children that it has.
+    pub(crate) fn rebuilt(&self, stack: &mut Vec<Term>) -> Self {
+        let (old, start) = (self.children(), stack.len() - self.children().len());
+        if (0..old.len()).any(|index| old[index].address() != stack[start + index].address()) {
+            return Self::from_stack(self.head().clone(), stack, old.len());
+        }
+        stack.truncate(start);
+        self.clone()
     }
 
     fn node(head: Head, children: Children) -> Self {
@@ -131,6 +142,11 @@ impl Term {
     #[inline]
     pub(super) fn has_capture(&self) -> bool {
         self.0.summary.contents & CAPTURE != 0
+    }
+
+    /// Whether it has a [`Head::Captured`] mark outside its own arms, as the body of an arm that is taken may.
+    pub(super) fn has_stale_capture(&self) -> bool {
+        self.0.summary.contents & CAPTURE_OUTSIDE_ARMS != 0
     }
 
     /// How many of the binders around it reach into it.

@@ -28,6 +28,7 @@ pub(super) struct Summary {
 pub(super) const NOT_A_VALUE: u8 = 1;
 pub(super) const FREE_VARIABLE: u8 = 2;
 pub(super) const CAPTURE: u8 = 4;
+pub(super) const CAPTURE_OUTSIDE_ARMS: u8 = 8;
 
 /// A term of at most this many nodes is too shallow to threaten the stack, and too small to be worth a memo table.
 pub const SMALL: usize = 48;
@@ -105,7 +106,14 @@ impl Node {
             match head {
                 Head::Var(_) => summary.contents |= FREE_VARIABLE,
                 Head::Bound(index) => summary.loose = index as u32 + 1,
-                Head::Captured => (summary.contents, summary.normal) = (summary.contents | CAPTURE, Cell::new(false)),
+                Head::Captured => {
+                    summary.contents |= CAPTURE | CAPTURE_OUTSIDE_ARMS;
+                    summary.normal.set(false);
+                }
+                Head::Arm(_) => {
+                    summary.contents &= !CAPTURE_OUTSIDE_ARMS;
+                    summary.normal.set(false);
+                }
                 Head::Closure(_) | Head::Panic(_) => {}
                 _ => summary.normal.set(false),
             }
