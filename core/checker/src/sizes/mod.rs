@@ -55,6 +55,7 @@ mod typing;
 mod value;
 
 pub use checker::{Exit, Findings, Obligation, ObligationKind, RecursiveCall};
+pub use comparing::compare;
 pub use context::{Context, Path, Terms};
 pub use derivation::Derivation;
 pub use guards::Guards;

@@ -1,8 +1,8 @@
-//! Inference of signatures and measures. It only proposes: [`sizes`] judges what it adds as it judges what the user wrote,
-//! so no fault here can make a looping program pass.
+//! Inference of signatures and measures. It only proposes: [`sizes`] judges what it adds as it judges what the user
+//! wrote, so no fault here can make a looping program pass.
 //!
-//! Groups of mutually recursive functions are taken callees first. `Inference::find_measures` tries these stages in turn,
-//! so that each group gets only as much as its proof needs:
+//! Groups of mutually recursive functions are taken callees first. `Inference::find_measures` tries these stages in
+//! turn, so that each group gets only as much as its proof needs:
 //!
 //! | stage | code | needed by | gives |
 //! | --- | --- | --- | --- |
@@ -11,7 +11,8 @@
 //! | a piecewise ranking function | `ranking::piecewise` | `x` moving to 0 from either side | `if x >= 0 { x } else { -x }` |
 //! | new sizes | `weights` | `Sub(a, b)` becoming `Add(a, Neg(b))` | a `#[measure]` in which `Sub` weighs 3 |
 //!
-//! All of them number a function's sizes by its `space`, compute with `polyhedra`, and word the result by `syntax` and `naming`.
+//! All of them number a function's sizes by its `space`, compute with `polyhedra`, and word the result by `syntax` and
+//! `naming`.
 
 mod naming;
 mod polyhedra;
@@ -111,7 +112,8 @@ impl<'a> Inference<'a> {
         }
     }
 
-    /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind it.
+    /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind
+    /// it.
     fn summarized_through(&self, functions: &[FunctionId]) -> Set<usize> {
         let mut below = reachable(self.precedence, functions, &|id| self.lacks_signature(id));
         below.retain(|&id| self.lacks_signature(id));
@@ -251,8 +253,8 @@ impl<'a> Inference<'a> {
         self.adopt_if(group, trial.program, &|trial| trial.rank(group, Effort::Piecewise).is_ok())
     }
 
-    /// Goes on with `program` if the group is proved after `finish`. The signatures of its callees are first inferred anew, to
-    /// speak of the new `#[measure]`s. Other groups may call those too, and must keep their proofs.
+    /// Goes on with `program` if the group is proved after `finish`. The signatures of its callees are first inferred
+    /// anew, to speak of the new `#[measure]`s. Other groups may call those too, and must keep their proofs.
     fn adopt_if(&mut self, group: &Group, program: Program, finish: &dyn Fn(&mut Self) -> bool) -> bool {
         let mut trial = self.with_program(program);
         let redone = self.summarized_through(&group.functions);

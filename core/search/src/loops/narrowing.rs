@@ -9,9 +9,9 @@
 //! replay      on the smallest instance, f(Cons(0, Nil))
 //! ```
 //!
-//! The search goes from call to call: it picks a rule, then a call in that rule's guard or right side, and drops what is
-//! around it. Arguments are evaluated only as far as patterns need them, and unknowns are refined likewise. So it also
-//! finds the loops that carry a stuck term along, such as `f(x) => f(pred(x))` from `f(0)`.
+//! The search goes from call to call: it picks a rule, then a call in that rule's guard or right side, and drops what
+//! is around it. Arguments are evaluated only as far as patterns need them, and unknowns are refined likewise. So it
+//! also finds the loops that carry a stuck term along, such as `f(x) => f(pred(x))` from `f(0)`.
 
 use super::inputs::{self, Constants, Inputs};
 use super::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Scope, Stop, Strategy, ValueId};
@@ -91,7 +91,8 @@ impl Cycle {
         } else {
             Extent::OpenTerms
         };
-        // The rewriter applies a function with a precondition only to closed values, so it may stop where native code does.
+        // The rewriter applies a function with a precondition only to closed values, so it may stop where native code
+        // does.
         (extent.is_native() || !self.seen.precondition)
             .then(|| Loop::new(heap, &self.calls, Reason::Instance(self.pattern), extent))
     }
@@ -282,7 +283,8 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     fn next_call(&mut self, mut expr: &'p Expr, mut scope: Scope) -> Outcome<Call> {
         loop {
             self.tick()?;
-            // The call is in a part that is always evaluated, as the `a` of `match a { .. }`, or else comes after those.
+            // The call is in a part that is always evaluated, as the `a` of `match a { .. }`, or else comes after
+            // those.
             let (mut operands, goes_on) = match &expr.kind {
                 ExprKind::Let(_, first, _) | ExprKind::Match(first, _) => (vec![&**first], true),
                 ExprKind::Closure(..) => (Vec::new(), true),

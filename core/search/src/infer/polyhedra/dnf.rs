@@ -5,8 +5,8 @@
 //! disjuncts   x >= 1 && y == x - 1,   x <= -1 && y == x - 1
 //! ```
 //!
-//! Facts that do not bear on the sizes asked about are left out, as are divisibility and quantifiers. So the union may be
-//! larger than the truth, never smaller. Between splits, intervals are propagated to rule out cases early.
+//! Facts that do not bear on the sizes asked about are left out, as are divisibility and quantifiers. So the union may
+//! be larger than the truth, never smaller. Between splits, intervals are propagated to rule out cases early.
 
 use super::rows::Row;
 use super::{Constraints, Generators};

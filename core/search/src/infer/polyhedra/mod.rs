@@ -68,7 +68,8 @@ impl Polyhedron {
 }
 
 impl Constraints {
-    /// The same integer points, by their generators. Rows have `length` entries. `2x >= 1` is first rounded to `x >= 1`.
+    /// The same integer points, by their generators. Rows have `length` entries. `2x >= 1` is first rounded to
+    /// `x >= 1`.
     pub fn generators(&self, length: usize, budget: &mut Budget) -> Bounded<Generators> {
         if self.equalities.iter().any(|row| row[0].checked_rem(rows::divisor(&row[1..])).unwrap_or(row[0]) != 0) {
             return Ok(Generators::default());

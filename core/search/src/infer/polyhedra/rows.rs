@@ -1,7 +1,7 @@
 //! Dense rows of integers, with arithmetic that never wraps.
 //!
-//! As a linear form, `[3, 2, -1]` is `3 + 2x - y`. As a point, entry 0 is a denominator: `[2, 5, -2]` is `(5/2, -1)`, and
-//! `[0, 1, 1]` is the direction `(1, 1)`. So the sign of a form at a point is that of their [`dot`] product.
+//! As a linear form, `[3, 2, -1]` is `3 + 2x - y`. As a point, entry 0 is a denominator: `[2, 5, -2]` is `(5/2, -1)`,
+//! and `[0, 1, 1]` is the direction `(1, 1)`. So the sign of a form at a point is that of their [`dot`] product.
 
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_solver::{Linear, Var, gcd};

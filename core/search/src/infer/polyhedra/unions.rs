@@ -44,7 +44,8 @@ pub fn merge(
     if merged.len() > most { Err(GaveUp) } else { Ok(merged) }
 }
 
-/// The hull of two cases, if it has no other integer point, and does no arithmetic on a `bool`, as `out <= x + b` would.
+/// The hull of two cases, if it has no other integer point, and does no arithmetic on a `bool`, as `out <= x + b`
+/// would.
 fn union(
     left: &Polyhedron,
     right: &Polyhedron,

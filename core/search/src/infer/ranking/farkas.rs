@@ -1,8 +1,8 @@
-//! One component of a lexicographic ranking function: an affine function at each location that no transition makes grow,
-//! and that some transition makes fall from at least 0.
+//! One component of a lexicographic ranking function: an affine function at each location that no transition makes
+//! grow, and that some transition makes fall from at least 0.
 //!
-//! An affine condition holds on a polyhedron if it holds at each vertex and along each ray (Farkas' lemma, in the form that
-//! uses generators). So asking for a component `c + a * i + b * n` is a linear program in `c`, `a` and `b`:
+//! An affine condition holds on a polyhedron if it holds at each vertex and along each ray (Farkas' lemma, in the form
+//! that uses generators). So asking for a component `c + a * i + b * n` is a linear program in `c`, `a` and `b`:
 //!
 //! ```text
 //! up(i + 1, n) if i < n       (i, n, i', n')     it falls       from at least 0
@@ -31,8 +31,8 @@ impl Component {
         Ok((before, fall))
     }
 
-    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this one
-    /// may be negative. `Err` if it may grow.
+    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this
+    /// one may be negative. `Err` if it may grow.
     pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
         let (before, fall) = self.along(transition)?;
         if !transition.points.satisfies(&fall) {

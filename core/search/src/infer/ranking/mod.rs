@@ -1,7 +1,7 @@
 //! Lexicographic ranking functions, one component at a time (after Bradley, Manna and Sipma, and Alias et al.).
 //!
-//! Each component must grow along no [transition](transitions). The transitions along which it falls are then dealt with, and
-//! the search goes on until those that remain form no cycle.
+//! Each component must grow along no [transition](transitions). The transitions along which it falls are then dealt
+//! with, and the search goes on until those that remain form no cycle.
 //!
 //! ```text
 //! the calls of ack(m, n)     m          n
@@ -92,7 +92,8 @@ impl Search<'_> {
         !graph::on_cycle(&edges).contains(&true)
     }
 
-    /// Adds components while one helps: a single size if possible, else a solution of the linear program, else constants.
+    /// Adds components while one helps: a single size if possible, else a solution of the linear program, else
+    /// constants.
     fn affine(&mut self, budget: &mut Budget) -> Bounded<()> {
         while !self.is_done() {
             if self.components[0].len() >= MOST_COMPONENTS {
@@ -206,8 +207,8 @@ impl Search<'_> {
         }
     }
 
-    /// The component at the locations that start with these answers, with an `if` for each further test. `None` where any
-    /// value will do.
+    /// The component at the locations that start with these answers, with an `if` for each further test. `None` where
+    /// any value will do.
     fn piece(&self, component: &Component, location: &mut Location) -> Option<SizeExpr> {
         let space = &self.spaces[location.0];
         let Some(test) = self.tests[location.0].get(location.1.len()) else {

@@ -39,8 +39,8 @@ impl Search<'_> {
         if let Some(done) = self.try_tests(self.signs(), budget)? {
             return Ok(done);
         }
-        // In `f(x + 1, x < 10)`, the invariant says what the `bool` means. That usually helps more than its two cases alone,
-        // so it is tried first.
+        // In `f(x + 1, x < 10)`, the invariant says what the `bool` means. That usually helps more than its two cases
+        // alone, so it is tried first.
         let mut assuming = self.clone();
         if self.tests.iter().any(|tests| !tests.is_empty())
             && assuming.assume_invariants(budget)?

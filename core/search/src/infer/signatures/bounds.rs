@@ -49,8 +49,8 @@ pub fn refute(program: &Program, id: FunctionId, group: &Group, places: Places, 
     }
 }
 
-/// Whether this is a function type that asks nothing of its result. One that does, such as `fn(List[l]) -> List[< l]`, is a
-/// [precondition](super::preconditions), and is left as it is.
+/// Whether this is a function type that asks nothing of its result. One that does, such as `fn(List[l]) -> List[< l]`,
+/// is a [precondition](super::preconditions), and is left as it is.
 pub fn is_free_arrow(sized: &SizedType) -> bool {
     sized.arrow().is_some_and(|arrow| !arrow.constrains_result())
 }
@@ -69,8 +69,8 @@ pub enum Position {
     Direct,
     /// In the result, under a type argument.
     Nested,
-    /// In the result, under `Err`. It gets only `<=`, which 0 always meets. With `[< n][> n]` no value could be there, callers
-    /// would assume nothing of the whole result, and the true bounds under `Ok` would fail too.
+    /// In the result, under `Err`. It gets only `<=`, which 0 always meets. With `[< n][> n]` no value could be there,
+    /// callers would assume nothing of the whole result, and the true bounds under `Ok` would fail too.
     Error,
     /// In an argument of a function-typed parameter.
     Passed,
@@ -157,7 +157,8 @@ impl<'a> Proposer<'a> {
     }
 }
 
-/// `max(size - 1, 0)`. It stands in for `< size`, which no value meets when `size` is 0, so that a closure could not assume it.
+/// `max(size - 1, 0)`. It stands in for `< size`, which no value meets when `size` is 0, so that a closure could not
+/// assume it.
 fn predecessor(size: SizeExpr) -> SizeExpr {
     SizeExpr::Max(vec![SizeExpr::Sub(Box::new(size), Box::new(SizeExpr::Constant(1))), SizeExpr::Constant(0)])
 }

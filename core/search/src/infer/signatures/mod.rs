@@ -99,8 +99,8 @@ impl Search<'_> {
         proposer.has_proposed().then_some(proposed)
     }
 
-    /// Finds the bounds on values that may be absent. Their proofs may need direct bounds, as that of `Some(f(x).0)` does.
-    /// Those are taken out again, and [`Self::relations`] has to find something at least as strong.
+    /// Finds the bounds on values that may be absent. Their proofs may need direct bounds, as that of `Some(f(x).0)`
+    /// does. Those are taken out again, and [`Self::relations`] has to find something at least as strong.
     fn nested_bounds(&mut self) {
         if self.proposals(Position::Direct).is_some() {
             self.bounds();

@@ -8,8 +8,8 @@
 //! kept         requires i <= n
 //! ```
 //!
-//! As in [`bounds`], each simple claim is proposed, and those that some call breaks are dropped. The claims are about the
-//! sizes of the arguments, and about what a function among them returns.
+//! As in [`bounds`], each simple claim is proposed, and those that some call breaks are dropped. The claims are about
+//! the sizes of the arguments, and about what a function among them returns.
 
 use super::bounds::{self, Places, Proposer};
 use crate::infer::space::{Dimension, Space};
@@ -26,7 +26,8 @@ const MOST_CALLERS: usize = 64;
 /// A function, with a signature that asks something of its arguments and says nothing else.
 pub type Precondition = (FunctionId, Signature);
 
-/// Preconditions for the private functions around the `failing` ones. The `exposed` ones have callers that are not in sight.
+/// Preconditions for the private functions around the `failing` ones. The `exposed` ones have callers that are not in
+/// sight.
 pub fn preconditions(
     written: &Program,
     precedence: &Precedence,

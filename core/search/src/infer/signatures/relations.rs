@@ -12,8 +12,9 @@
 //! round 3    0 <= x && out == x + y        widened, and round 4 adds nothing
 //! ```
 //!
-//! Some arguments may get no result, as 0 does from `pred(S(x)) => x`. Callers may assume a signature only where some result
-//! meets it, so the relation is made total: such a call is a stuck term, which can have any size, and it is given the least.
+//! Some arguments may get no result, as 0 does from `pred(S(x)) => x`. Callers may assume a signature only where some
+//! result meets it, so the relation is made total: such a call is a stuck term, which can have any size, and it is
+//! given the least.
 
 use crate::infer::polyhedra::dnf::{self, Disjunct, PendingCall, Query};
 use crate::infer::polyhedra::rows::{self, Row};
@@ -32,8 +33,8 @@ const MOST_ROUNDS: usize = 24;
 pub enum Partition {
     /// The values of `bool`s and of small enums.
     Coarse,
-    /// Also the clause that gave them, and the one in which the recursion ended. That tells `minus(x, y)` where `x` ran out
-    /// from where `y` did.
+    /// Also the clause that gave them, and the one in which the recursion ended. That tells `minus(x, y)` where `x` ran
+    /// out from where `y` did.
     Fine,
 }
 
@@ -69,8 +70,8 @@ struct Entry {
     round: usize,
 }
 
-/// The variables of `sizes`, and those in the definitions of the ones from `first_derived` on. The weight of an `Option` is
-/// defined by that of its content, and code that takes the `Option` apart mentions only the latter.
+/// The variables of `sizes`, and those in the definitions of the ones from `first_derived` on. The weight of an
+/// `Option` is defined by that of its content, and code that takes the `Option` apart mentions only the latter.
 fn underlying(context: &Context, sizes: &[Linear], first_derived: u32) -> Vec<Var> {
     let mut pending = dnf::variables(sizes);
     let mut found = Vec::new();
@@ -316,8 +317,9 @@ fn ranges(space: &[Dimension]) -> Constraints {
     Constraints { equalities: Vec::new(), inequalities }
 }
 
-/// Bounds for widening to keep where they hold: `a >= 0`, `a >= out`, `a >= out_0 + out_1` and `a + b >= out_0 + out_1`, each
-/// also off by one. Plain sizes are compared with each other, and measures with each other.
+/// Bounds for widening to keep where they hold: `a >= 0`, `a >= out`, `a >= out_0 + out_1` and
+/// `a + b >= out_0 + out_1`, each also off by one. Plain sizes are compared with each other, and measures with each
+/// other.
 fn thresholds(space: &Space) -> Vec<Row> {
     let all = space.all();
     let numbers: Vec<usize> = (0..all.len()).filter(|&index| !all[index].is_truth()).collect();

@@ -1,7 +1,7 @@
 //! Interprets the terms of a function as weights, with the weight of each constructor left unknown.
 //!
-//! A weight is a linear form over those unknowns and over *atoms*, which stand for the weights of variables. One form is at
-//! least another if that is so atom by atom, and for the unknowns.
+//! A weight is a linear form over those unknowns and over *atoms*, which stand for the weights of variables. One form
+//! is at least another if that is so atom by atom, and for the unknowns.
 //!
 //! ```text
 //! Sub(a, b) => lower(Add(a, Neg(b)))
@@ -32,8 +32,8 @@ pub struct Scheme {
     pub root: Option<DataId>,
     /// One field that counts this many times, in place of once.
     pub exception: Option<(ConstructorId, usize, i128)>,
-    /// Whether the bound on a result starts from the first parameter of its type. A table such as `next(Sum) => Product`
-    /// has a constant bound, but only `next(level) < level` shows that anything falls.
+    /// Whether the bound on a result starts from the first parameter of its type. A table such as
+    /// `next(Sum) => Product` has a constant bound, but only `next(level) < level` shows that anything falls.
     pub relative: bool,
 }
 
@@ -105,8 +105,8 @@ impl Branch {
         })
     }
 
-    /// A form over the unknowns alone, such that `form` is at least 0 if it is. `Err` names an atom that is subtracted, and
-    /// so could be large enough to make `form` negative.
+    /// A form over the unknowns alone, such that `form` is at least 0 if it is. `Err` names an atom that is subtracted,
+    /// and so could be large enough to make `form` negative.
     pub fn at_least_zero(&self, form: &Linear) -> Result<Linear, Var> {
         let is_negative = |(var, factor): &&(Var, i128)| var.0 >= FIRST_ATOM && *factor < 0;
         let mut form = self.resolve(form);
@@ -282,20 +282,16 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                 let exits = self.exits(expr, branch.clone()).into_iter().map(|(_, weight)| weight);
                 exits.reduce(|left, right| Some(heavier(&left?, &right?))).flatten()
             }
-            ExprKind::Closure(_, body) => {
-                self.weigh(body, branch);
+            // These have no bound, but may make calls.
+            ExprKind::Closure(..) | ExprKind::Apply(..) | ExprKind::Primitive(..) | ExprKind::Panic(_) => {
+                expr.children().into_iter().for_each(|child| drop(self.weigh(child, branch)));
                 None
             }
-            ExprKind::Apply(_, parts) | ExprKind::Primitive(_, parts) => {
-                each(parts);
-                None
-            }
-            ExprKind::Panic(_) => None,
         };
         if self.scheme.weighs(self.program, &expr.ty) { weight } else { Some(Linear::default()) }
     }
 
-    /// The weights of a call's arguments. In `map(|x| .., l)`, the closure is taken to be called on something no heavier than `l`.
+    /// The weights of a call's arguments. In `map(|x| .., l)`, `x` is taken to be no heavier than `l`.
     fn arguments(&mut self, exprs: &'p [Expr], branch: &Branch) -> Vec<Option<Linear>> {
         let is_closure = |expr: &Expr| matches!(expr.kind, ExprKind::Closure(..));
         let weights: Vec<_> =
@@ -379,12 +375,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                 ways.into_iter().map(whole).collect()
             }
             PatternKind::Or(cases) => {
-                let mut ways = Vec::new();
-                cases
-                    .iter()
-                    .take(MOST_ALTERNATIVES)
-                    .for_each(|case| ways.append(&mut self.pattern(case, branch.clone())));
-                ways
+                cases.iter().take(MOST_ALTERNATIVES).flat_map(|case| self.pattern(case, branch.clone())).collect()
             }
             PatternKind::Literal(literal @ Literal::Numeral(_)) => vec![(branch, self.literal(literal, &pattern.ty))],
             _ => vec![(branch, Some(self.atom(&pattern.ty)))],

@@ -29,7 +29,7 @@ impl Weighting {
         for ty in &types {
             let mut equations = Vec::new();
             for (constructor, fields) in variants(program, ty) {
-                let terms = field_terms(&fields, &|index, field| {
+                let terms = field_terms(&fields, |index, field| {
                     let position = types.iter().position(|other| *other == self.generalized(program, field))?;
                     let factor = constructor.map_or(1, |id| self.scheme.factor(program, id, index, field));
                     Some((factor, MeasureId(first + position)))
@@ -75,9 +75,9 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
         for ty in &types {
             let mut equations = Vec::new();
             for (constructor, fields) in variants(program, ty) {
-                let terms = field_terms(&fields, &|_, field| Some((1, measure(field)?)));
-                // If `w` is at least 3, `None` weighs 3 and `Some(e)` weighs `w(e) + 1`. Were `None` 0, no value would weigh
-                // 1 to 3, and a signature that asks for such a weight could not be assumed.
+                let terms = field_terms(&fields, |_, field| Some((1, measure(field)?)));
+                // If `w` is at least 3, `None` weighs 3 and `Some(e)` weighs `w(e) + 1`. Were `None` 0, no value would
+                // weigh 1 to 3, and a signature that asks for such a weight could not be assumed.
                 let weight = match constructor {
                     Some(id) if id.data.is_builtin() && terms.is_empty() => sizes::measure_range(program, base).0,
                     Some(id) => id.data.is_builtin().into(),
@@ -92,15 +92,15 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
 }
 
 /// The terms of an equation: for each field that counts, the multiple of a measure that `counts` gives.
-fn field_terms(fields: &[Type], counts: &dyn Fn(usize, &Type) -> Option<(i128, MeasureId)>) -> Vec<(i128, SizeExpr)> {
+fn field_terms(fields: &[Type], counts: impl Fn(usize, &Type) -> Option<(i128, MeasureId)>) -> Vec<(i128, SizeExpr)> {
     let term = |(index, field)| {
         counts(index, field).map(|(factor, measure)| (factor, SizeExpr::Measure(measure, Subject::Position(index))))
     };
     fields.iter().enumerate().filter_map(term).collect()
 }
 
-/// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the fields
-/// of each one selected.
+/// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the
+/// fields of each one selected.
 fn types_to_measure(
     program: &Program,
     functions: &[FunctionId],

@@ -1,7 +1,7 @@
 //! New `#[measure]`s for calls at which no height falls: node counts, constructor weights, and ranks on finite enums.
 //!
-//! This is the search for a linear interpretation. How often each field counts is a [`Scheme`]. Schemes are enumerated, which
-//! leaves the constants as a question for the solver.
+//! This is the search for a linear interpretation. How often each field counts is a [`Scheme`]. Schemes are enumerated,
+//! which leaves the constants as a question for the solver.
 //!
 //! ```text
 //! Node(Node(a, b), c) => flat(Node(a, Node(b, c)))
@@ -22,13 +22,15 @@ use sized_rules_program::{ConstructorId, DataId, FunctionId, Program, Span, Type
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;
+/// How many of the functions that a group calls get a bound on the weight of their result.
 const MOST_HELPERS: usize = 32;
 const MOST_MEASURES: usize = 3;
 
 /// About how many expressions may be weighed, over all schemes.
 const MOST_WORK: usize = 40_000;
 
-/// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier.
+/// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier. They are meant as the
+/// components of a lexicographic measure: each deals with calls that those before it leave equal.
 pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
     let mut functions = group.functions.clone();
     let mut next = 0;
@@ -160,8 +162,8 @@ impl<'p> Problem<'p> {
         problem
     }
 
-    /// Notes what the bound on a function's result needs of the unknowns. If no values of those would do, it counts some
-    /// parameter once more, or else gives up the bound, and says `false`.
+    /// Notes what the bound on a function's result needs of the unknowns. If no values of those would do, it counts
+    /// some parameter once more, or else gives up the bound, and says `false`.
     fn bound(&mut self, id: FunctionId, growth: &mut Growth) -> bool {
         let own = self.unknowns.var(Unknown::Growth(id));
         let exits = Interpreter::run(self.program, id, self.scheme, growth, &mut self.unknowns).exits;
@@ -202,8 +204,8 @@ impl<'p> Problem<'p> {
         if !cyclic.contains(&true) {
             return None;
         }
-        // A parameter can count if it has a bound at every call. Each subset of those is tried, with a bit for each of the
-        // first three and one for all the rest.
+        // A parameter can count if it has a bound at every call. Each subset of those is tried, with a bit for each of
+        // the first three and one for all the rest.
         let counts = |id: FunctionId, index: usize| {
             self.scheme.weighs(program, &program[id].locals[index].ty)
                 && calls.iter().all(|(_, call)| call.callee != id || call.arguments[index].is_some())
@@ -229,7 +231,8 @@ impl<'p> Problem<'p> {
             let falls: Vec<_> = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect();
             let solve = |goal| least_model(&self.unknowns, &self.bounds, &margins, goal);
             let mut model = solve(if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) })?;
-            // The sum of two solutions is one too. So each call that can get lighter at all can do so along with the others.
+            // The sum of two solutions is one too. So each call that can get lighter at all can do so along with the
+            // others.
             loop {
                 let (done, left): (Vec<_>, Vec<_>) =
                     falls.iter().cloned().partition(|falls| falls.evaluate(&model) == Some(true));
@@ -247,7 +250,7 @@ impl<'p> Problem<'p> {
     }
 }
 
-/// The least constants at which `goal` holds and no margin is negative, and at which the bounds hold that they mention.
+/// The least constants at which `goal` holds and no margin is negative, with the bounds on the calls in those margins.
 fn least_model(
     unknowns: &Unknowns,
     bounds: &[(FunctionId, Linear)],

@@ -261,7 +261,8 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
         let value = self.eval(guard, scope)?;
         self.split(value, None)?;
         match self.heap.get(value) {
-            // If the guard of `(n, _) | (_, n) if n == 1` fails, native code tries the other binding, which this cannot.
+            // If the guard of `(n, _) | (_, n) if n == 1` fails, native code tries the other binding, which this
+            // cannot.
             Object::Literal(Literal::Bool(value), _) if *value || !scope.ambiguous => Ok(*value),
             _ => Err(Stop::Abandoned),
         }

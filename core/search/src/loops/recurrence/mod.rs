@@ -1,18 +1,19 @@
 //! Divergence without a repeated call. It is shown by a *recurrent set*: a condition on the sizes of a function's
-//! arguments that holds of a known call and again at each next call, and under which the function neither returns nor panics.
+//! arguments that holds of a known call and again at each next call, and under which the function neither returns nor
+//! panics.
 //!
 //! ```text
 //! fn f(i: u64, n: u64) -> u64 { if i == n { 0 } else { f(i + 2, n) } }
 //!
 //! the known call                          i == 0 && n == 1
-//! the solver finds f(2, 1) outside it     n == 1 && i % 2 == 0, which the call keeps, and which rules out `i == n`
+//! widened by f(2, 1) and f(4, 1)          n == 1 && i % 2 == 0, which the call keeps, and which rules out `i == n`
 //! ```
 //!
 //! Each function that the call reaches gets two [regions](region): the arguments that it may be given, and the
 //! arguments with the results that it may give. They start from the known call alone and take in the solver's
-//! counter-models, until every [path](paths) of every function keeps them. If no path that panics can then be taken, and the
-//! first function has still no result, evaluation can only go on for ever. Helpers need no proof that they return: if
-//! one does not, neither does its caller.
+//! counter-models, until every [path](paths) of every function keeps them. If no path that panics can then be taken,
+//! and the first function has still no result, evaluation can only go on for ever. Helpers need no proof that they
+//! return: if one does not, neither does its caller.
 
 mod condition;
 mod features;

@@ -12,6 +12,7 @@
 
 use super::features::{Encoder, Interfaces, Kind};
 use crate::loops::machine::{self, Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
+use sized_rules_checker::sizes::compare;
 use sized_rules_program::budget::Budget;
 use sized_rules_program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Span, Type};
 use sized_rules_solver::{Formula, Linear};
@@ -95,15 +96,7 @@ impl Symbolic {
             for (factor, value) in &fact.terms {
                 sum = sum.plus(&encoder.whole(heap, *value, fact.kind)?.times(*factor));
             }
-            let relation = match fact.comparison {
-                Comparison::Eq => Formula::eq,
-                Comparison::Ne => Formula::ne,
-                Comparison::Lt => Formula::lt,
-                Comparison::Le => Formula::le,
-                Comparison::Gt => Formula::gt,
-                Comparison::Ge => Formula::ge,
-            };
-            facts.push(relation(&sum, &Linear::constant(0)));
+            facts.push(compare(&sum, fact.comparison, &Linear::constant(0)));
         }
         facts.append(&mut encoder.facts);
         Some(Path { facts, arguments, calls, result, may_overflow: self.may_overflow })
@@ -256,9 +249,7 @@ impl Machine<'_, '_, Symbolic> {
             }
             (Primitive::Min, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Le, b)? { a } else { b }),
             (Primitive::Max, &[a, b], _) => return Ok(if self.test(kind, a, Comparison::Ge, b)? { a } else { b }),
-            (other, ..) if other.row().may_overflow() || other.row().divides => {
-                return Err(Stop::Abandoned);
-            }
+            (other, ..) if other.row().may_overflow() || other.row().divides => return Err(Stop::Abandoned),
             // The rest never panic.
             _ => return Ok(result),
         };

@@ -1,13 +1,15 @@
-//! The abstract domain of recurrent sets: sets of points that are widened as points are added, so that they soon stop growing.
+//! The abstract domain of recurrent sets: sets of points that are widened as points are added, so that they soon stop
+//! growing.
 //!
 //! ```text
 //! add (0, 1)      x == 0 && y == 1
-//! add (2, 1)      y == 1 && x >= 0 && x % 2 == 0
+//! add (2, 1)      y == 1 && x >= 0 && x <= y + 1 && x % 2 == 0
+//! add (4, 1)      y == 1 && x >= 0 && x % 2 == 0
 //! ```
 //!
-//! A region is a union of disjuncts. Points fall into disjuncts by a key, and each is the least set around its points that
-//! is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two coordinates
-//! that are rounded out to thresholds.
+//! A region is a union of disjuncts. Points fall into disjuncts by a key, and each is the least set around its points
+//! that is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two
+//! coordinates that are rounded out to thresholds.
 
 use sized_rules_program::collections::Map;
 use sized_rules_solver::{Formula, Linear, Var, gcd};
@@ -34,8 +36,8 @@ pub enum Precision {
 pub enum Role {
     /// A `bool` or a constructor. Each value has disjuncts of its own.
     Discrete,
-    /// An argument that the caller gives as a constant. The result of `times(n, x)` is not linear, but with one disjunct
-    /// for each small `n` it is `0`, `x`, `2 * x`..
+    /// An argument that the caller gives as a constant. The result of `times(n, x)` is not linear, but with one
+    /// disjunct for each small `n` it is `0`, `x`, `2 * x`..
     Counter,
     Argument,
     Result,
