@@ -25,16 +25,6 @@ pub struct Steps {
     strategy: rewrite::Strategy,
 }
 
-impl Steps {
-    pub(super) fn new(system: System, term: Raw, strategy: Strategy) -> Self {
-        let strategy = match strategy {
-            Strategy::Innermost => rewrite::Strategy::Innermost,
-            Strategy::Outermost => rewrite::Strategy::Outermost,
-        };
-        Self { system, term, strategy }
-    }
-}
-
 impl Iterator for Steps {
     type Item = Step;
 
@@ -50,6 +40,16 @@ impl Iterator for Steps {
 impl FusedIterator for Steps {}
 
 impl System {
+    /// The steps from `term` to its normal form, one at a time.
+    #[track_caller]
+    pub fn steps(&self, term: &Term, strategy: Strategy) -> Steps {
+        let strategy = match strategy {
+            Strategy::Innermost => rewrite::Strategy::Innermost,
+            Strategy::Outermost => rewrite::Strategy::Outermost,
+        };
+        Steps { system: *self, term: self.open(term), strategy }
+    }
+
     /// Every step that can be taken from `term`, outermost first: one for each redex. Use it to follow a strategy of
     /// your own.
     ///

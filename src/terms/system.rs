@@ -2,7 +2,7 @@
 
 use super::elaborate::Elaborator;
 use super::module::Module;
-use super::{BuildError, Draft, ParseError, Raw, StepLimitError, Steps, Strategy, Term, parse};
+use super::{BuildError, Draft, ParseError, Raw, StepLimitError, Term, parse};
 use sized_rules_program::Program;
 use sized_rules_rewrite::Fuel;
 use std::fmt;
@@ -76,12 +76,6 @@ impl System {
         self.normalize_on(&raw, Fuel::for_term(steps, &raw)).ok_or(StepLimitError { steps })
     }
 
-    /// The steps from `term` to its normal form, one at a time.
-    #[track_caller]
-    pub fn steps(&self, term: &Term, strategy: Strategy) -> Steps {
-        Steps::new(*self, self.open(term), strategy)
-    }
-
     /// Whether the normal forms agree, up to the names of bound variables.
     #[must_use]
     #[track_caller]
@@ -101,6 +95,7 @@ impl System {
         Term::new(Some(self), raw)
     }
 
+    /// The rewriter's form of `term`, which must be of this module or of none.
     #[track_caller]
     pub(super) fn open(self, term: &Term) -> Raw {
         if let Some(other) = term.system.filter(|other| *other != self) {

@@ -13,16 +13,15 @@ use super::build::{Instruction, fill_gap};
 use crate::runtime::reserve;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::alternatives::{Order, Way, Ways, has_choice, may_overlap};
+use sized_rules_program::alternatives::{Order, Way, Ways, allowance, has_choice, may_overlap};
 use sized_rules_program::collections::{Set, sort_by_key};
 use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashSet;
 use std::ops::Range;
 
-/// The copies in one term may have this many nodes, and [`GROWTH`] more for each that was written.
-const ALLOWANCE: usize = 10_000;
-const GROWTH: usize = 64;
+/// Stands in where the order of alternatives does not depend on a pattern's type.
+const NO_TYPE: Type = Type::Tuple(Vec::new());
 /// The stack that one level of a pattern may need.
 const STACK_PER_LEVEL: usize = 4096;
 
@@ -78,14 +77,13 @@ fn is_ambiguous(pattern: &Pattern) -> bool {
 
 /// A constant as a literal. Only an integer needs its true type, which says whether its bits are signed.
 fn literal(head: &Head) -> Option<(Literal, Type)> {
-    let no_type = Type::Tuple(Vec::new());
     Some(match *head {
         Head::Int(ty, bits) => (Literal::Int(bits), Type::Int(ty.unwrap_or(IntType { signed: true, bits: Some(128) }))),
-        Head::Numeral(_, number) => (Literal::Numeral(number), no_type),
-        Head::Bool(value) => (Literal::Bool(value), no_type),
-        Head::Char(value) => (Literal::Char(value), no_type),
-        Head::Text(ref text) => (Literal::Text(text.to_string()), no_type),
-        Head::Float(bits) => (Literal::Float(bits), no_type),
+        Head::Numeral(_, number) => (Literal::Numeral(number), NO_TYPE),
+        Head::Bool(value) => (Literal::Bool(value), NO_TYPE),
+        Head::Char(value) => (Literal::Char(value), NO_TYPE),
+        Head::Text(ref text) => (Literal::Text(text.to_string()), NO_TYPE),
+        Head::Float(bits) => (Literal::Float(bits), NO_TYPE),
         _ => return None,
     })
 }
@@ -98,12 +96,12 @@ fn range(ends: &[Pattern]) -> (PatternKind, Type) {
         _ => None,
     };
     let ((low, low_type), (high, high_type)) = (end(&ends[0]).unzip(), end(&ends[1]).unzip());
-    (PatternKind::Range(low, high), low_type.or(high_type).unwrap_or(Type::Tuple(Vec::new())))
+    (PatternKind::Range(low, high), low_type.or(high_type).unwrap_or(NO_TYPE))
 }
 
 impl<'a> Writer<'a> {
     pub fn new(program: &'a Program, code: &'a [Instruction], half_open_offsets: &'a HashSet<usize>) -> Self {
-        let budget = ALLOWANCE + GROWTH.saturating_mul(code.len());
+        let budget = allowance(code.len());
         Self { program, code, half_open_offsets, half_open: Set::new(), budget, constants: Vec::new() }
     }
 
@@ -150,19 +148,18 @@ impl<'a> Writer<'a> {
         for (instruction, &number) in self.code[positions].iter().zip(&spans) {
             let span = Span(number as u32);
             let mut parts = stack.split_off(stack.len() - node(instruction).0);
-            let untyped = |kind| (kind, Type::Tuple(Vec::new()));
             let (kind, ty) = match instruction {
                 Instruction::OpenTuple { gap, .. } => {
-                    let wildcard = Pattern { kind: PatternKind::Wildcard, ty: Type::Tuple(Vec::new()), span };
-                    untyped(PatternKind::Tuple(fill_gap(parts, gap.clone(), wildcard)))
+                    let wildcard = Pattern { kind: PatternKind::Wildcard, ty: NO_TYPE, span };
+                    (PatternKind::Tuple(fill_gap(parts, gap.clone(), wildcard)), NO_TYPE)
                 }
-                Instruction::Node(Head::Tuple, ..) => untyped(PatternKind::Tuple(parts)),
-                Instruction::Node(Head::Or, ..) => untyped(PatternKind::Or(parts)),
-                Instruction::Node(Head::Wildcard, ..) => untyped(PatternKind::Wildcard),
-                Instruction::Node(Head::Construct(id), ..) => untyped(PatternKind::Construct(*id, parts)),
+                Instruction::Node(Head::Tuple, ..) => (PatternKind::Tuple(parts), NO_TYPE),
+                Instruction::Node(Head::Or, ..) => (PatternKind::Or(parts), NO_TYPE),
+                Instruction::Node(Head::Wildcard, ..) => (PatternKind::Wildcard, NO_TYPE),
+                Instruction::Node(Head::Construct(id), ..) => (PatternKind::Construct(*id, parts), NO_TYPE),
                 Instruction::Node(Head::Numeral(id, 0) | Head::Successor(id), ..) => {
                     let chain = self.program.nat_shape(*id).expect("it has numerals");
-                    untyped(PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts))
+                    (PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts), NO_TYPE)
                 }
                 Instruction::Node(Head::Bind(slot), ..) => {
                     // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.

@@ -23,10 +23,10 @@ pub(super) use names::{Callee, Path, Usage, bound_literal};
 
 use super::System;
 use super::error::Outcome;
-use super::types::{Class, Projection, Ty, Types};
+use super::types::{Class, Kind, Projection, Ty, Types};
 use build::Instruction;
 use exits::Exits;
-use sized_rules_program::{ConstructorId, Program};
+use sized_rules_program::{ConstructorId, Program, Scalar};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -199,8 +199,10 @@ impl Elaborator {
     }
 
     /// Pushes a float of the type `ty`, as it reads at each of the two widths.
-    pub fn push_float(&mut self, double: f64, single: f32, ty: Ty, offset: usize) {
+    pub fn push_float(&mut self, double: f64, single: f32, ty: Scalar, offset: usize) -> Outcome {
+        let ty = self.types.plain(Kind::Scalar(ty));
         self.emit(Instruction::Float(double, single, ty, offset), ty, offset);
+        Ok(())
     }
 
     /// Casts the last term to `ty`, which may not be known yet.

@@ -6,10 +6,10 @@
 
 use super::names::{Spellings, continues_name, is_name, starts_name};
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::{IntType, is_keyword};
+use sized_rules_program::{IntType, Scalar, is_keyword};
 use std::rc::Rc;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Token<'a> {
     /// Normalized, and without any `r#`.
     Name(&'a str),
@@ -23,11 +23,12 @@ pub(super) enum Token<'a> {
 }
 
 /// A float as it reads at each width. Its type is not known yet, and going from `f64` to `f32` would round twice.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Float {
     pub double: f64,
     pub single: f32,
-    pub has_f32_suffix: bool,
+    /// `F32` after that suffix, and otherwise `F64`.
+    pub ty: Scalar,
 }
 
 /// The longer of two that start alike comes first.
@@ -208,7 +209,7 @@ impl<'a> Lexer<'a> {
             let digits = written.replace('_', "");
             return match (digits.parse::<f64>(), digits.parse(), suffix) {
                 (Ok(double), Ok(single), "" | "f64" | "f32") if double.is_finite() => {
-                    Ok(Token::Float(Float { double, single, has_f32_suffix: suffix == "f32" }))
+                    Ok(Token::Float(Float { double, single, ty: Scalar::named(suffix).unwrap_or(Scalar::F64) }))
                 }
                 _ => self.malformed("this is not a valid float"),
             };

@@ -20,11 +20,10 @@ pub(super) use names::{is_name, normalized};
 
 use super::elaborate::{Elaborator, Path};
 use super::error::{Outcome, Problem};
-use super::types::Kind;
 use super::{Raw, System};
 use lexer::{Float, Lexer, Token};
 use names::Spellings;
-use sized_rules_program::{ConstructorId, Data, IntType, Program, Scalar, Type};
+use sized_rules_program::{ConstructorId, Data, IntType, Program, Type};
 use sized_rules_rewrite::{Exact, Head};
 use std::collections::HashSet;
 
@@ -158,12 +157,7 @@ impl<'a> Parser<'a> {
     fn push_literal(&mut self, literal: Literal, offset: usize) -> Outcome {
         match literal {
             Literal::Other(head) => self.out.push(head, 0, offset),
-            Literal::Float(float) => {
-                let ty =
-                    self.out.types.plain(Kind::Scalar(if float.has_f32_suffix { Scalar::F32 } else { Scalar::F64 }));
-                self.out.push_float(float.double, float.single, ty, offset);
-                Ok(())
-            }
+            Literal::Float(Float { double, single, ty }) => self.out.push_float(double, single, ty, offset),
         }
     }
 

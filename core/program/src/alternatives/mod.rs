@@ -40,6 +40,11 @@ pub struct Ways<'a> {
     pub new_variable: &'a mut dyn FnMut(&Pattern) -> LocalId,
 }
 
+/// The most parts that a function or a term may grow to when its ways are written out, if it has `written` parts.
+pub fn allowance(written: usize) -> usize {
+    written.saturating_mul(64).saturating_add(10_000)
+}
+
 /// Whether an or-pattern in `pattern` binds a variable.
 pub fn has_choice(pattern: &Pattern) -> bool {
     !choices(pattern).is_empty()

@@ -6,11 +6,8 @@
 
 use crate::front::error::{Error, Result};
 use crate::front::spans::Spans;
+use sized_rules_program::alternatives::allowance;
 use sized_rules_program::{Definition, Expr, ExprKind, Pattern, PatternKind, Span};
-
-/// Written out, a definition may have this many parts, and [`GROWTH`] more for each that the user wrote.
-const ALLOWANCE: usize = 10_000;
-const GROWTH: usize = 64;
 
 /// Whether a definition has alternatives to write out. It is refused if that would make it grow too much.
 pub fn check(definition: &Definition, name: &str, spans: &Spans) -> Result<bool> {
@@ -22,7 +19,7 @@ pub fn check(definition: &Definition, name: &str, spans: &Spans) -> Result<bool>
         Definition::Body(body) => count.expr(body),
         Definition::Trusted | Definition::Invalid => 0,
     };
-    if expanded <= ALLOWANCE + GROWTH * count.written {
+    if expanded <= allowance(count.written) {
         return Ok(count.worst.0 > 1);
     }
     Err(Error::new(spans.place(count.worst.1), format!("the alternatives in `{name}` combine in too many ways"))
