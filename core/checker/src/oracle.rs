@@ -1,10 +1,17 @@
-//! What coverage and confluence need to know about guards.
+//! What coverage and confluence need to know about guards. Patterns alone cannot tell that these two rules leave no
+//! gap, or that they never fire together:
+//!
+//! ```text
+//! f(n) if n < 5 => ..;        rules_cover(f, [_], [0, 1])
+//! f(n) if n >= 5 => ..;       exclusive(f, 0, 1)
+//! ```
 
 use sized_rules_program::{Expr, FunctionId, Pattern};
 
 /// Answers questions about guards and preconditions, by logic and by sizes. `false` always means "not proved".
 ///
-/// An answer may cost the inference of signatures, so ask only what the patterns alone do not settle.
+/// After a `false`, more signatures may be inferred and the question asked again. So ask only what the patterns alone
+/// do not settle.
 pub trait Oracle {
     /// No call meets the precondition, matches both rules (by index) and passes both guards.
     fn exclusive(&mut self, function: FunctionId, first: usize, second: usize) -> bool;

@@ -141,9 +141,6 @@ impl Normalizer<'_> {
             self.results.push(result.clone());
             return Ok(());
         }
-        if term.is_worth_a_memo() {
-            self.tasks.push(Task::Remember(term.clone(), waiting));
-        }
         match term.head() {
             head if waiting => self.visit_all(term.children(), *head != Head::Captured, Task::Rebuild(term.clone())),
             Head::Captured => self.tasks.push(Task::Visit(term.unmarked().clone(), false)),
@@ -162,6 +159,9 @@ impl Normalizer<'_> {
     fn visit_all(&mut self, terms: &[Term], waiting: bool, then: Task) {
         self.tasks.push(then);
         for term in terms.iter().rev() {
+            if term.is_worth_a_memo() && !term.is_value() {
+                self.tasks.push(Task::Remember(term.clone(), waiting));
+            }
             self.tasks.push(Task::Visit(term.clone(), waiting));
         }
     }
@@ -237,10 +237,10 @@ impl Normalizer<'_> {
         }
     }
 
-    /// Notes that the last result is that for `term`.
+    /// Notes that the last result is that for `term`, unless that is known.
     fn remember(&mut self, term: Term, waiting: bool) {
         let result = self.results[self.results.len() - 1].clone();
-        self.known.insert((term.address(), waiting), Known { result, _term: term, opened: self.opened });
+        self.known.entry((term.address(), waiting)).or_insert(Known { result, _term: term, opened: self.opened });
     }
 
     fn pop(&mut self) -> Term {

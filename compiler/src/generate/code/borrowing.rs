@@ -1,7 +1,15 @@
 //! Chooses the parameters that are passed by reference, as Lean does (Ullrich and de Moura, 2019).
 //!
-//! A function that only reads a value then touches no count. One that keeps a part of it, or could reuse its cells,
-//! must own it.
+//! A function that only reads a value then touches no reference count. One that keeps a part of it, or could reuse its
+//! cells, must own it.
+//!
+//! ```text
+//! len(Cons(_, xs)) => len(xs) + 1             borrows its list
+//! push(x, xs) => Cons(x, xs)                  owns xs, which it keeps
+//! inc(Cons(n, xs)) => Cons(n + 1, inc(xs))    owns its list, whose cells it reuses
+//! ```
+//!
+//! Every parameter starts as borrowed, and is made owned when a use needs that, until nothing changes.
 
 use sized_rules_program::{FunctionId, Type};
 
@@ -25,10 +33,8 @@ impl Borrowing {
     /// Decides for functions that call each other, after their other callees.
     pub fn infer(&mut self, names: &Names, group: &[(FunctionId, Code)]) {
         for (id, code) in group {
-            self.0[id.0]
-                .iter_mut()
-                .zip(&code.values)
-                .for_each(|(borrowed, param)| *borrowed = param.class == Class::Resource);
+            self.0[id.0] =
+                code.values[..self.of(*id).len()].iter().map(|param| param.class == Class::Resource).collect();
         }
         let mut changed = true;
         while std::mem::take(&mut changed) {
@@ -40,18 +46,20 @@ impl Borrowing {
         }
     }
 
+    /// The parameters of a function that it needs to own, given what its callees borrow so far.
     fn must_own(&self, names: &Names, id: FunctionId, code: &Code) -> Vec<usize> {
         let borrowed = self.of(id);
         if !borrowed.contains(&true) {
             return Vec::new();
         }
+        // The borrowed parameter that a value is, or is a part of.
         let lender = |mut value: Value| {
             while let Some((parent, _)) = code.parent(value) {
                 value = parent;
             }
             (borrowed.get(value.0) == Some(&true)).then_some(value.0)
         };
-        // A search that hands back one payload should clone that, and leave the structure alone.
+        // `get(map, key)` keeps only one `T` out of its map. It is cheaper to clone that than to own the map.
         let is_structure = |value: &Value| {
             code.parent(*value).is_none() || !matches!(code[*value].ty, Type::Param(_) | Type::Opaque(_))
         };
@@ -76,7 +84,7 @@ impl Borrowing {
                     if !borrowed[index] {
                         kept.push(argument);
                     } else if lender(argument).is_none() {
-                        // Nothing would own it in the next turn.
+                        // The loop goes on with a new value, which no caller holds, so the parameter must own it.
                         owned.push(index);
                     }
                 }

@@ -1,4 +1,10 @@
-//! Recognises a `match` or a closure that was written twice, whatever its own variables are called.
+//! Recognises a `match` or a closure that was written twice, whatever its own variables are called. The two then get
+//! one number, and so do the calls that they are passed to.
+//!
+//! ```text
+//! |a| a + n        closure 1, binder 0, +, variable 0, variable 1        with the free variable n
+//! |b| b + n        the same
+//! ```
 
 use std::ptr;
 
@@ -10,16 +16,17 @@ use sized_rules_program::{
 use crate::generate::calls::INLINE_SIZE;
 
 /// An expression in prefix notation.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Fingerprint(Vec<Symbol>);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 enum Symbol {
     /// A variable, by the order in which the variables appear.
     Variable(usize),
     Binder(usize),
     Form(&'static str, usize),
-    Literal(Option<Literal>),
+    Literal(Literal),
+    Range(Option<Literal>, Option<Literal>),
     Constructor(ConstructorId),
     Call(FunctionId),
     Primitive(Primitive),
@@ -34,28 +41,23 @@ pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
     (Fingerprint(reader.symbols), reader.free)
 }
 
-/// The expressions of a function that cannot be written twice in it, as no other has their size and none that large is
-/// inlined. They need no fingerprint, which spares reading the left side of `a || b || c || ..` again at each `||`.
+/// The expressions that cannot come twice in a function's code: no other one has their size, and they are too large to
+/// be inlined. They need no fingerprint, which would take quadratic time on `a || b || c || ..`.
 pub struct Unrepeated(Set<*const Expr>);
 
 impl Unrepeated {
     pub fn new(function: &Function) -> Self {
         let mut exprs = Vec::new();
         function.walk(&mut |expr| exprs.push(expr));
-        // In this order the sizes of an expression's children are the last ones that were found.
+        // Backwards, each expression comes just after its children, so their sizes are on top of the stack.
         let (mut sizes, mut by_size) = (Vec::<usize>::new(), Map::<usize, Vec<&Expr>>::new());
         for expr in exprs.into_iter().rev() {
             let size = 1 + sizes.drain(sizes.len() - expr.children().len()..).sum::<usize>();
             sizes.push(size);
             by_size.entry(size).or_default().push(expr);
         }
-        Self(
-            by_size
-                .iter_from(&(INLINE_SIZE + 1))
-                .filter(|(_, all)| all.len() == 1)
-                .map(|(_, all)| ptr::from_ref(all[0]))
-                .collect(),
-        )
+        let unique = by_size.iter().filter(|(size, all)| **size > INLINE_SIZE && all.len() == 1);
+        Self(unique.map(|(_, all)| ptr::from_ref(all[0])).collect())
     }
 
     pub fn contains(&self, expr: &Expr) -> bool {
@@ -90,7 +92,7 @@ impl Reader {
         let ty = || Symbol::Type(expr.ty.clone());
         match &expr.kind {
             ExprKind::Local(local) => self.variable(*local),
-            ExprKind::Literal(literal) => self.symbols.extend([Symbol::Literal(Some(literal.clone())), ty()]),
+            ExprKind::Literal(literal) => self.symbols.extend([Symbol::Literal(literal.clone()), ty()]),
             ExprKind::Construct(id, _) => self.symbols.extend([Symbol::Constructor(*id), ty()]),
             ExprKind::Tuple(parts) => self.symbols.push(Symbol::Form("tuple", parts.len())),
             ExprKind::Field(_, index) => self.symbols.push(Symbol::Form("field", *index)),
@@ -123,26 +125,16 @@ impl Reader {
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
-        let (symbol, parts) = match &pattern.kind {
-            PatternKind::Wildcard => (Symbol::Form("_", 0), &[][..]),
-            PatternKind::Bind(local, inner) => {
-                self.binder(*local);
-                return self.pattern(inner);
-            }
-            PatternKind::Same(local) => return self.variable(*local),
-            PatternKind::Literal(literal) => (Symbol::Literal(Some(literal.clone())), &[][..]),
-            PatternKind::Range(low, high) => {
-                return self.symbols.extend([
-                    Symbol::Form("..", 2),
-                    Symbol::Literal(low.clone()),
-                    Symbol::Literal(high.clone()),
-                ]);
-            }
-            PatternKind::Construct(id, parts) => (Symbol::Constructor(*id), &parts[..]),
-            PatternKind::Tuple(parts) => (Symbol::Form("tuple", parts.len()), &parts[..]),
-            PatternKind::Or(parts) => (Symbol::Form("|", parts.len()), &parts[..]),
-        };
-        self.symbols.push(symbol);
-        parts.iter().for_each(|part| self.pattern(part));
+        match &pattern.kind {
+            PatternKind::Wildcard => self.symbols.push(Symbol::Form("_", 0)),
+            PatternKind::Bind(local, _) => self.binder(*local),
+            PatternKind::Same(local) => self.variable(*local),
+            PatternKind::Literal(literal) => self.symbols.push(Symbol::Literal(literal.clone())),
+            PatternKind::Range(low, high) => self.symbols.push(Symbol::Range(low.clone(), high.clone())),
+            PatternKind::Construct(id, _) => self.symbols.push(Symbol::Constructor(*id)),
+            PatternKind::Tuple(parts) => self.symbols.push(Symbol::Form("tuple", parts.len())),
+            PatternKind::Or(parts) => self.symbols.push(Symbol::Form("|", parts.len())),
+        }
+        pattern.parts().iter().for_each(|part| self.pattern(part));
     }
 }

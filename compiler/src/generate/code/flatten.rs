@@ -71,7 +71,7 @@ impl Flattener {
         Label(self.labels)
     }
 
-    /// Flattens a block that has `depth` others around it.
+    /// Flattens a block that has `depth` others around it, by moving cases out for as long as it is deep.
     fn block(&mut self, block: &mut Block, depth: usize) {
         let mut rest = Block { statements: mem::take(&mut block.statements), entry: block.entry.clone(), ..*block };
         while let Some(path) = movable_case(&rest) {
@@ -130,7 +130,8 @@ fn case_mut<'a>(block: &'a mut Block, &(statement, case): &Step) -> &'a mut Bloc
     block.statements[statement].kind.blocks_mut().swap_remove(case)
 }
 
-/// The way to a case that can move to the end of a deep block, through the largest case at each level.
+/// The way to a case that can move to the end of a deep block, through the largest case at each level. A case cannot
+/// move if it may fall through to later statements, or if it needs a closure that the section would have to hand over.
 fn movable_case(mut block: &Block) -> Option<Vec<Step>> {
     if block.extent.depth <= SHALLOW {
         return None;
@@ -164,7 +165,7 @@ fn largest_case(block: &Block) -> Option<(Step, &Block)> {
 }
 
 /// Whether a section could hand over all that these statements bind. It cannot hand over a closure, which borrows, or
-/// the hole of a cell.
+/// the hole that a [`Kind::Defer`] leaves.
 fn can_be_section(statements: &[Statement]) -> bool {
     let Some(last) = statements.last() else { return false };
     !matches!(last.kind, Kind::Defer(..)) && !needs_any(&last.after, statements.iter().filter_map(closure))

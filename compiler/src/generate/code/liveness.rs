@@ -1,4 +1,14 @@
-//! What is still needed after each statement. Operations that nothing needs are removed, unless they can panic.
+//! What is still needed after each statement, found backwards from the end. The emitter moves a value at its last use,
+//! and keeps the cell of a dead one if a new one will be built. Operations that nothing needs are removed, unless they
+//! can panic.
+//!
+//! ```text
+//!                         needed afterwards
+//! v3 = (v1, v2)           (removed)
+//! v4 = v1 + 1             v2, v4, and a cell of List
+//! v5 = Cons(v4, v2)       v5
+//! yield v5
+//! ```
 
 use std::mem;
 
@@ -7,14 +17,15 @@ use sized_rules_program::{DataId, Primitive};
 use super::{Block, Code, Kind, Operation, Operator, Origin, Shape, Test, Value};
 use crate::generate::names::Names;
 
+/// Something that later code has a use for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Need {
     Value(Value),
-    /// The result of a call, in case it has been made.
+    /// The memo of a call, for a later [recall](super::Compute::recall).
     Memo(Value),
     /// A cell for a new value of this type.
     Cell(DataId),
-    /// The cell of this value, for the same constructor with some of the same fields.
+    /// The cell of this value, to change in place: `Node(l, k, r)` becomes `Node(new, k, r)` by one write.
     Update(Value),
 }
 
@@ -92,6 +103,7 @@ impl Live {
     }
 }
 
+/// Fills in [`Statement::after`](super::Statement::after) and [`Block::entry`].
 pub fn annotate(names: &Names, code: &mut Code) {
     let mut body = mem::take(&mut code.body);
     block(names, code, &mut body, &Live::default(), &Live::default());
@@ -132,9 +144,9 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
                     block(names, code, &mut case.body, &statement.after, exit);
                     let mut entry = case.body.entry.clone();
                     if let Test::Constructor(id) = case.test {
-                        code.fields(switch.subject, Shape::Constructor(id))
-                            .iter()
-                            .for_each(|&field| _ = entry.bind(field));
+                        for &field in code.fields(switch.subject, Shape::Constructor(id)) {
+                            entry.bind(field);
+                        }
                     }
                     live.merge(&entry);
                 }
@@ -153,6 +165,7 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
     this.entry = live;
 }
 
+/// Whether the operation cannot panic, and so may be left out.
 fn is_total(operator: &Operator) -> bool {
     matches!(
         operator,

@@ -1,7 +1,13 @@
 //! Turns a function's calls of itself into a loop, where nothing follows them but constructors or unsigned additions.
 //!
-//! A cell is then built before its last field, which the next turn fills in. A sum is accumulated: with no negative
-//! term, it overflows in one order just when it does in the other.
+//! ```text
+//! v3 = append(v2, ys)          defer Cons(v1, _)
+//! v4 = Cons(v1, v3)            repeat with (v2, ys)
+//! yield v4
+//! ```
+//!
+//! A cell is so built before its last field, which the next turn fills in (tail recursion modulo cons). A sum is
+//! accumulated: with no negative term, it overflows in one order just when it does in the other.
 
 use std::mem;
 
@@ -11,11 +17,13 @@ use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
 use super::{Block, Code, Compute, Kind, Operator, Shape, Statement, Value};
 use crate::generate::names::{Class, Names};
 
+/// Makes the loops of a function, and sets [`Code::interleaves`].
 pub fn introduce(names: &Names, id: FunctionId, code: &mut Code) {
     let mut body = mem::take(&mut code.body);
     Loops { names, id, code }.rewrite(&mut body);
     code.body = body;
 
+    // The values of the result's type whose fields go into the result: both lists in `merge`, but one in `append`.
     let mut sources = Set::new();
     code.body.walk(&mut |kind| {
         if let Kind::Defer(compute, _) = kind {
@@ -34,10 +42,11 @@ struct Loops<'a> {
     code: &'a Code,
 }
 
-/// How a yielded value comes from a recursive call: a statement that makes the call, and then the statements that
-/// wrap its result, innermost first, each with the position of the operand that it wraps.
+/// How a yielded value comes from a recursive call, as `S(S(f(x)))` does from `f(x)`.
 struct Chain {
+    /// The position of the call, or of a choice that ends in such calls.
     call: usize,
+    /// The statements that wrap its result, innermost first, each with the position of the operand that it wraps.
     links: Vec<(usize, usize)>,
 }
 
@@ -50,20 +59,19 @@ impl Loops<'_> {
             }
         }
         let Some(chain) = self.final_chain(block) else { return };
-        let mut statements: Vec<_> = block.statements.drain(..).map(|statement| Some(statement.kind)).collect();
-        statements.pop();
-        let call = statements[chain.call].take();
-        let links: Vec<_> = chain.links.iter().rev().map(|&(index, hole)| (statements[index].take(), hole)).collect();
-        block.statements.extend(statements.into_iter().flatten().map(Statement::from));
-        for (link, hole) in links {
-            let Some(Kind::Compute(compute)) = link else { unreachable!("a link is an operation") };
-            block.statements.push(Kind::Defer(compute, hole).into());
+        // The links and then the call leave their places, the last first, and take that of the yield.
+        block.statements.pop();
+        for &(index, hole) in chain.links.iter().rev() {
+            let Kind::Compute(link) = block.statements.remove(index).kind else {
+                unreachable!("a link is an operation")
+            };
+            block.statements.push(Kind::Defer(link, hole).into());
         }
-        match call {
-            Some(Kind::Compute(call)) => {
+        match block.statements.remove(chain.call).kind {
+            Kind::Compute(call) => {
                 block.statements.push(Kind::Repeat(self.code.computes(&call).operands.clone()).into())
             }
-            Some(Kind::Choose(_, mut inner)) => {
+            Kind::Choose(_, mut inner) => {
                 self.rewrite(&mut inner);
                 block.statements.append(&mut inner.statements);
             }
@@ -73,10 +81,14 @@ impl Loops<'_> {
 
     /// Whether a block whose yields are the function's would get a loop.
     fn can_loop(&self, block: &Block) -> bool {
-        let in_switch = |statement: &Statement| matches!(&statement.kind, Kind::Switch(switch) if switch.cases.iter().any(|case| self.can_loop(&case.body)));
+        let in_switch = |statement: &Statement| match &statement.kind {
+            Kind::Switch(switch) => switch.cases.iter().any(|case| self.can_loop(&case.body)),
+            _ => false,
+        };
         block.statements.iter().any(in_switch) || self.final_chain(block).is_some()
     }
 
+    /// The chain for the value that the block yields at its end, if its call can be moved there.
     fn final_chain(&self, block: &Block) -> Option<Chain> {
         let statements = &block.statements;
         let Kind::Yield(result) = statements.last()?.kind else { return None };
@@ -112,41 +124,39 @@ impl Loops<'_> {
 
     /// The chain that ends in `value`, which the statement at `user` reads.
     fn chain(&self, statements: &[Statement], value: Value, user: usize) -> Option<Chain> {
-        let binds = |statement: &Statement| matches!(statement.kind, Kind::Compute(Compute { value: bound, .. }) | Kind::Choose(bound, _) if bound == value);
+        let binds = |statement: &Statement| match statement.kind {
+            Kind::Compute(Compute { value: bound, .. }) | Kind::Choose(bound, _) => bound == value,
+            _ => false,
+        };
         let at = statements[..user].iter().rposition(binds)?;
-        let chain = match &statements[at].kind {
-            Kind::Compute(compute) if self.repeats(compute) => Chain { call: at, links: Vec::new() },
+        if !self.is_only_read_by(statements, value, user) {
+            return None;
+        }
+        match &statements[at].kind {
+            Kind::Compute(compute) if self.repeats(compute) => Some(Chain { call: at, links: Vec::new() }),
             Kind::Compute(compute) if self.is_link(compute) => {
-                let operands = self.code.computes(compute).operands.iter().enumerate().rev();
-                let once = |operand: &Value| {
-                    self.code.computes(compute).operands.iter().filter(|other| *other == operand).count() == 1
-                };
-                let mut chains =
-                    operands.filter(|(_, operand)| once(operand) && self.is_only_read_by(statements, **operand, at));
+                let operands = &self.code.computes(compute).operands;
+                let is_once = |&hole: &usize| operands.iter().filter(|other| **other == operands[hole]).count() == 1;
+                let mut holes = (0..operands.len()).rev().filter(is_once);
                 let (hole, mut chain) =
-                    chains.find_map(|(hole, &operand)| Some((hole, self.chain(statements, operand, at)?)))?;
+                    holes.find_map(|hole| Some((hole, self.chain(statements, operands[hole], at)?)))?;
                 chain.links.push((at, hole));
-                chain
+                Some(chain)
             }
             Kind::Choose(_, inner) if self.code[value].ty == self.names.program[self.id].result => {
-                // Its statements will move to the end, so what they pass must not be work that they share.
-                let is_light = |statement: &Statement| match &statement.kind {
-                    Kind::Compute(compute) => {
-                        self.is_link(compute)
-                            || self.code[compute.value].class == Class::Copy
-                                && matches!(
-                                    self.code.computes(compute).operator,
-                                    Operator::Predecessor(_) | Operator::Build(_)
-                                )
-                    }
-                    other => matches!(other, Kind::Yield(_)),
-                };
-                (statements[at + 1..].iter().all(is_light) && self.can_loop(inner))
-                    .then(|| Chain { call: at, links: Vec::new() })?
+                // In `Cons(x, if p { f(a) } else { f(b) })` the choice moves behind the statements that follow it. It may
+                // compute the same values as they do, so they must be cheap ones.
+                let may_move = statements[at + 1..].iter().all(|statement| self.is_cheap(&statement.kind));
+                (may_move && self.can_loop(inner)).then(|| Chain { call: at, links: Vec::new() })
             }
-            _ => return None,
-        };
-        self.is_only_read_by(statements, value, user).then_some(chain)
+            _ => None,
+        }
+    }
+
+    fn is_cheap(&self, statement: &Kind) -> bool {
+        let Kind::Compute(compute) = statement else { return matches!(statement, Kind::Yield(_)) };
+        let only_copies = matches!(self.code.computes(compute).operator, Operator::Predecessor(_) | Operator::Build(_));
+        self.is_link(compute) || only_copies && self.code[compute.value].class == Class::Copy
     }
 
     fn is_only_read_by(&self, statements: &[Statement], value: Value, user: usize) -> bool {
@@ -169,6 +179,7 @@ impl Loops<'_> {
             && operation.operands.iter().enumerate().all(keeps)
     }
 
+    /// Whether the operation can be done before its operand from the recursive call is known.
     fn is_link(&self, compute: &Compute) -> bool {
         let (ty, result) = (&self.code[compute.value].ty, &self.names.program[self.id].result);
         match self.code.computes(compute).operator {

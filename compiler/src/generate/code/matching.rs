@@ -1,25 +1,34 @@
 //! From patterns to switches: a backtracking automaton, whose size is linear in the patterns.
 //!
-//! The rows that test one value are gathered into a switch, and the others follow it. Rules may be gathered across
-//! the rules between them, since their order has no meaning. Arms may not.
+//! Each rule or arm is a *row*. The rows that test one value are gathered into a switch, and the others follow it:
+//!
+//! ```text
+//! (Some(0), _) => a          switch x { None => yield b, Some(v) => switch v { 0 => yield a } }
+//! (None, _) => b             switch y { true => yield c }
+//! (_, true) => c             yield d
+//! _ => d
+//! ```
+//!
+//! Rules may be gathered across the rules between them, since their order has no meaning. Arms may not.
 
 use std::collections::VecDeque;
 use std::mem;
+use std::slice::from_ref;
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
-    Arm, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Primitive, Rule, Type,
+    Arm, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Rule, Type,
 };
 
 use super::lower::Lowering;
-use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value};
+use super::{Kind, Operator, Shape, Test, Value};
 use crate::generate::names::Layout;
 
-/// The most expressions that the alternatives of one row may have copied among them.
+/// `A | B => body` becomes two rows, unless the copies would hold more expressions than this in all.
 const COPY_LIMIT: usize = 64;
-/// How deep the switches of one `match` may nest if each has further rows after it, which cannot be flattened. Below
-/// that, the rows share no tests.
+/// How deep the switches that have further rows after them may nest, since [`flatten`](super::flatten) cannot move
+/// their cases. Any deeper, each row gets switches of its own.
 const BACKTRACK_LIMIT: usize = 100;
 
 /// A rule or an arm, with what is left to do before it fires.
@@ -40,27 +49,42 @@ struct Row<'p> {
 
 #[derive(Clone, Copy)]
 enum Condition<'p> {
+    /// The value is this string or float.
     Equals(Value, Value),
+    /// The value is that of a repeated variable.
     Repeats(Value, LocalId),
-    /// Alternatives that are tried apart, so that a large body is not copied for each.
+    /// Alternatives that get a `match` of their own, so that a large body is not copied for each.
     AnyOf(Value, &'p [Pattern]),
 }
 
 #[derive(Clone, Copy)]
 enum Outcome<'p> {
     Body(&'p Expr),
-    /// Yields `Some` of these variables.
+    /// Yields `Some` of these variables, in the `match` of a [`Condition::AnyOf`].
     Report(&'p [LocalId]),
 }
 
 impl<'p> Row<'p> {
-    fn new(mut pending: Vec<(Value, &'p Pattern)>, guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
-        pending.reverse();
+    fn new(values: &[Value], patterns: &'p [Pattern], guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
+        let pending = values.iter().copied().zip(patterns).rev().collect();
         Self { pending, tests: Vec::new(), bindings: Vec::new(), conditions: Vec::new(), guard, outcome, copies: 1 }
     }
 
     fn expect(&mut self, values: &[Value], patterns: &'p [Pattern]) {
         self.pending.extend(values.iter().copied().zip(patterns).rev());
+    }
+
+    /// Takes off the tests on `subject`, which has passed `test` and has these fields. `false` if the row cannot match
+    /// then: it may test one value twice, as `(Some(_), None)` does in `match (x, x)`.
+    fn pass(&mut self, subject: Value, test: Test, fields: &[Value]) -> bool {
+        while let Some(index) = self.tests.iter().position(|other| other.0 == subject) {
+            let (_, other, patterns) = self.tests.remove(index);
+            if other != test {
+                return false;
+            }
+            self.expect(fields, patterns);
+        }
+        true
     }
 
     fn test_on(&self, subject: Value) -> Option<Test> {
@@ -90,39 +114,24 @@ impl<'p> Row<'p> {
 
 /// The variables that a pattern binds.
 fn variables(pattern: &Pattern, found: &mut Vec<LocalId>) {
-    match &pattern.kind {
-        PatternKind::Bind(local, inner) => {
-            found.push(*local);
-            variables(inner, found);
-        }
-        PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
-            parts.iter().for_each(|part| variables(part, found))
-        }
-        PatternKind::Or(alternatives) => alternatives.iter().take(1).for_each(|first| variables(first, found)),
-        PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => {}
+    if let PatternKind::Bind(local, _) = pattern.kind {
+        found.push(local);
     }
+    // All alternatives bind the same ones.
+    let count = if let PatternKind::Or(_) = pattern.kind { 1 } else { usize::MAX };
+    pattern.parts().iter().take(count).for_each(|part| variables(part, found));
 }
 
-/// A case of a switch that is being made, with the calls attempted in it.
-type Branch = (Case, Vec<Value>);
-
 impl Lowering<'_> {
-    pub fn match_rules(&mut self, arguments: &[Value], rules: &[Rule]) {
-        let rows = rules.iter().map(|rule| {
-            Row::new(
-                arguments.iter().copied().zip(&rule.patterns).collect(),
-                rule.guard.as_ref(),
-                Outcome::Body(&rule.body),
-            )
-        });
-        self.match_or_panic(rows.collect(), false);
+    pub fn match_rules<'p>(&mut self, arguments: &[Value], rules: &'p [Rule]) {
+        let row = |rule: &'p Rule| Row::new(arguments, &rule.patterns, rule.guard.as_ref(), Outcome::Body(&rule.body));
+        self.match_or_panic(rules.iter().map(row).collect(), false);
     }
 
-    pub fn match_arms(&mut self, scrutinee: Value, arms: &[Arm]) {
-        let rows = arms
-            .iter()
-            .map(|arm| Row::new(vec![(scrutinee, &arm.pattern)], arm.guard.as_ref(), Outcome::Body(&arm.body)));
-        self.match_or_panic(rows.collect(), true);
+    pub fn match_arms<'p>(&mut self, value: Value, arms: &'p [Arm]) {
+        let row =
+            |arm: &'p Arm| Row::new(&[value], from_ref(&arm.pattern), arm.guard.as_ref(), Outcome::Body(&arm.body));
+        self.match_or_panic(arms.iter().map(row).collect(), true);
     }
 
     fn match_or_panic(&mut self, rows: Vec<Row>, ordered: bool) {
@@ -141,6 +150,7 @@ impl Lowering<'_> {
         while !self.ended()
             && let Some(first) = ready.front()
         {
+            // Of the values that the first row tests, take the one that the longest run of rows tests too.
             let reach = |subject| ready.iter().take_while(|row| row.test_on(subject).is_some()).count();
             let subjects = first.tests.iter().map(|test| test.0);
             // A tie goes to the leftmost.
@@ -236,6 +246,7 @@ impl Lowering<'_> {
         row.tests.push((value, Test::Within(ranks), &[]));
     }
 
+    /// Makes a switch whose cases try these rows. On a `bool` that is known, only one case is left.
     fn switch_on(&mut self, subject: Value, cases: Map<Test, Vec<Row>>, ordered: bool) {
         let (subject, negated) = self.without_negation(subject);
         let flip = |test| if negated { Test::truth(test == Test::truth(false)) } else { test };
@@ -244,101 +255,16 @@ impl Lowering<'_> {
             return self.match_rows(rows.map(|(_, rows)| rows).unwrap_or_default(), ordered);
         }
         self.force(subject);
-        let branches = cases.into_iter().map(|(test, mut rows)| {
-            self.branch(subject, flip(test), |this, fields| {
+        let mut branches = Vec::new();
+        for (test, mut rows) in cases {
+            branches.push(self.branch(subject, flip(test), &mut |this, fields| {
                 if let Test::Constructor(_) = test {
-                    // The row may test the same value twice.
-                    rows.retain_mut(|row| {
-                        let (same, others): (Vec<_>, _) = row.tests.iter().partition(|other| other.0 == subject);
-                        row.tests = others;
-                        same.iter().for_each(|other| row.expect(fields, other.2));
-                        same.iter().all(|other| other.1 == test)
-                    });
+                    rows.retain_mut(|row| row.pass(subject, test, fields));
                 }
-                this.match_rows(rows, ordered);
-            })
-        });
-        let branches = branches.collect();
+                this.match_rows(mem::take(&mut rows), ordered);
+            }));
+        }
         self.finish_switch(subject, branches);
-    }
-
-    /// The value under any `!` on a `bool`, and whether it is the opposite.
-    fn without_negation(&self, mut value: Value) -> (Value, bool) {
-        let mut negated = false;
-        while let Some(Operation { operator: Operator::Primitive(Primitive::Not), operands }) =
-            self.code.operation(value)
-            && self.code[value].ty == Type::Bool
-        {
-            (value, negated) = (operands[0], !negated);
-        }
-        (value, negated)
-    }
-
-    /// The value of a `bool`, if it is known here.
-    fn truth(&self, value: Value) -> Option<bool> {
-        match self.code.operation(value) {
-            Some(&Operation { operator: Operator::Literal(Literal::Bool(truth)), .. }) => Some(truth),
-            _ if self.code[value].ty == Type::Bool => self.scope.passed(value).map(|test| test == Test::truth(true)),
-            _ => None,
-        }
-    }
-
-    /// One case. `body` gets the fields that the test binds.
-    fn branch(&mut self, subject: Value, test: Test, body: impl FnOnce(&mut Self, &[Value])) -> Branch {
-        let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
-        let fields = match test {
-            Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
-            Test::Within(_) => {
-                self.scope.learn(subject, test);
-                Vec::new()
-            }
-        };
-        body(self, &fields);
-        let body = Block::new(mem::replace(&mut self.out, outer));
-        (Case { test, body }, self.scope.rewind(mark))
-    }
-
-    fn finish_switch(&mut self, subject: Value, branches: Vec<Branch>) {
-        let mut cases = Vec::new();
-        for (case, calls) in branches {
-            if case.body.falls {
-                calls.into_iter().for_each(|call| _ = self.scope.attempt(call));
-            } else {
-                self.escaped.extend(calls);
-            }
-            cases.push(case);
-        }
-        let exhaustive = match (&self.code[subject].ty, cases[0].test) {
-            (_, Test::Constructor(id)) => cases.len() == self.names.program[id.data].constructors.len(),
-            (Type::Bool, _) => cases.len() == 2,
-            _ => {
-                // The tests are in order, so each must start just after the one before.
-                let next = cases.iter().try_fold(Some(0), |next, case| match case.test {
-                    Test::Within(ranks) if next == Some(ranks.low) => Some(ranks.high.checked_add(1)),
-                    _ => None,
-                });
-                next == Some(None)
-            }
-        };
-        if let [Case { test, body: Block { falls: false, .. } }] = cases[..]
-            && self.code[subject].ty == Type::Bool
-        {
-            self.scope.learn(subject, Test::truth(test == Test::truth(false)));
-        }
-        self.push(Kind::Switch(Switch { subject, cases, exhaustive }));
-    }
-
-    /// Does `then` if a `bool` is true, and otherwise falls through.
-    fn when(&mut self, condition: Value, then: impl FnOnce(&mut Self)) {
-        let (subject, negated) = self.without_negation(condition);
-        match self.truth(subject) {
-            Some(truth) if truth == negated => {}
-            Some(_) => then(self),
-            None => {
-                let branch = self.branch(subject, Test::truth(!negated), |this, _| then(this));
-                self.finish_switch(subject, vec![branch]);
-            }
-        }
     }
 
     /// Checks the rest of a row whose tests have passed, and gives its outcome.
@@ -346,7 +272,7 @@ impl Lowering<'_> {
         let Some((&condition, rest)) = conditions.split_first() else {
             let guard = row.guard.map(|guard| self.guard(guard));
             let guard = guard.unwrap_or_else(|| self.literal(Literal::Bool(true), Type::Bool));
-            return self.when(guard, |this| match row.outcome {
+            return self.when(guard, &mut |this| match row.outcome {
                 Outcome::Body(body) => this.tail(body),
                 Outcome::Report(locals) => {
                     let (parts, ty) =
@@ -361,14 +287,15 @@ impl Lowering<'_> {
             Condition::Equals(value, constant) => (value, constant),
             Condition::Repeats(value, local) => (self.local(local), value),
             Condition::AnyOf(value, alternatives) => {
-                return self.any_of(value, alternatives, row.copies, |this| this.fire(row, rest));
+                return self.any_of(value, alternatives, row.copies, &mut |this| this.fire(row, rest));
             }
         };
         let equal = self.compare(Comparison::Eq, left, right);
-        self.when(equal, |this| this.fire(row, rest));
+        self.when(equal, &mut |this| this.fire(row, rest));
     }
 
-    /// Lowers a guard. Its closures are not used again, so that the arm's body can move out of their scope.
+    /// Lowers a guard. If the body has the same closure, it makes it anew, so that [`flatten`](super::flatten) can move the
+    /// body away from the guard.
     fn guard(&mut self, guard: &Expr) -> Value {
         let start = self.out.len();
         let value = self.value(guard);
@@ -390,36 +317,32 @@ impl Lowering<'_> {
     }
 
     /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
-    fn any_of(&mut self, value: Value, alternatives: &[Pattern], copies: usize, then: impl FnOnce(&mut Self)) {
+    fn any_of(&mut self, value: Value, alternatives: &[Pattern], copies: usize, then: &mut dyn FnMut(&mut Self)) {
         let mut locals = Vec::new();
         alternatives.iter().take(1).for_each(|first| variables(first, &mut locals));
         let ty = self.report_type(&locals);
         let report = self.choose(None, Type::Data(DataId::OPTION, vec![ty.clone()]), |this| {
-            let rows = alternatives
-                .iter()
-                .map(|pattern| Row { copies, ..Row::new(vec![(value, pattern)], None, Outcome::Report(&locals)) });
-            this.match_rows(rows.collect(), true);
+            let row = |pattern| Row { copies, ..Row::new(&[value], from_ref(pattern), None, Outcome::Report(&locals)) };
+            this.match_rows(alternatives.iter().map(row).collect(), true);
             if !this.ended() {
                 let none = this.option(None, ty);
                 this.give(none);
             }
         });
-        let bind = |this: &mut Self, content: &[Value]| {
+        let mut bind = |this: &mut Self, content: &[Value]| {
             let Some(&parts) = content.first() else { return };
             locals.iter().zip(this.unpack(parts)).for_each(|(&local, part)| this.set_local(local, part));
             then(this);
         };
         match self.shape(report) {
             Some((_, content)) => bind(self, &content),
-            None => {
-                let branch = self.branch(report, Test::Constructor(ConstructorId::SOME), bind);
-                self.finish_switch(report, vec![branch]);
-            }
+            None => self.only_if(report, Test::Constructor(ConstructorId::SOME), &mut bind),
         }
     }
 }
 
-/// Takes the rows for one switch on `subject`, the first among them. A test on a number is taken off its row.
+/// Takes the rows for one switch on `subject`, the first among them. A range that partly overlaps a case is left for a
+/// later switch. A test on a number is taken off its row, and one on a constructor stays until its fields are bound.
 fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> Map<Test, Vec<Row<'p>>> {
     let (mut cases, mut skipped) = (Map::<Test, Vec<Row>>::new(), Vec::new());
     while let Some(mut row) = rows.pop_front() {
@@ -431,7 +354,8 @@ fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> Ma
             }
             Test::Constructor(_) => true,
         });
-        // A guard does not overtake, since an earlier rule may be what keeps it from panicking.
+        // A guarded rule stays behind the earlier ones: in `f(_, 0) => ..; f(1, n) if 9 / n > 1 => ..` the first is what
+        // keeps the guard from panicking.
         let may_overtake = !ordered && row.guard.is_none();
         match test {
             Some(test) if skipped.is_empty() || may_overtake => {

@@ -1,13 +1,22 @@
 //! The intermediate code of one function: flat statements over numbered values.
 //!
+//! ```text
+//! len(Nil) => 0;                          switch v0 {
+//! len(Cons(_, rest)) => len(rest) + 1;        Nil => yield 0
+//!                                             Cons(v1, v2) => { v3 = len(v2); v4 = v3 + 1; yield v4 }
+//!                                         }
+//! ```
+//!
 //! Equal computations have one number, which is how a repeated call is computed once. A number can so be bound at
 //! several places, but never where it is already in scope. Pattern matching is nested [`Switch`]es that fall through
 //! to the next statement when nothing fits, so no rule has to be copied into several branches.
 //!
 //! The passes, in order: [`lower`] makes the code, [`loops`] turns calls into loops, [`liveness`] says what is still
 //! needed after each statement, [`borrowing`] chooses how parameters are passed, and [`flatten`] bounds the nesting.
+//! A *cell* is the allocation behind a value of a recursive enum.
 
 pub mod borrowing;
+mod builder;
 mod fingerprint;
 pub mod flatten;
 pub mod liveness;
@@ -15,6 +24,7 @@ pub mod loops;
 pub mod lower;
 mod matching;
 mod scope;
+mod switch;
 
 use std::ops::Index;
 
@@ -37,8 +47,9 @@ pub struct Code {
     /// The parts of each value that is taken apart.
     pub fields: Map<(Value, Shape), Vec<Value>>,
     pub body: Block,
-    /// Whether its loop weaves several parameters into one result, as a merge does. It then takes new cells, which
-    /// lie in the order of their use; reused ones would be more scattered after each pass.
+    /// Whether its loop builds one result from the parts of several parameters, as `merge(xs, ys)` does. It then
+    /// allocates new cells, which lie in memory in the order of the result. Reused ones would be more scattered after
+    /// each round of a merge sort.
     pub interleaves: bool,
 }
 
@@ -59,7 +70,7 @@ pub enum Origin {
     Closure(Vec<Value>),
 }
 
-/// A way to put values together.
+/// What a value with fields is built by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shape {
     Tuple,
@@ -93,7 +104,7 @@ pub struct Block {
     pub falls: bool,
     /// What it needs at its start.
     pub entry: Live,
-    /// Whether this body of a choice or a closure is emitted as a function of its own.
+    /// Whether this body of a [`Kind::Choose`] or a closure is emitted as a function of its own.
     pub apart: bool,
     /// How large it is. Only [`flatten`] keeps this up to date.
     extent: Extent,
@@ -119,7 +130,7 @@ pub struct Statement {
 
 pub enum Kind {
     Compute(Compute),
-    /// Binds a value to what the block yields.
+    /// Binds a value to what the block yields, as for `let x = match ..`. This is called a *choice*.
     Choose(Value, Block),
     Closure(Closure),
     /// Binds the fields of a value whose type has only one shape.
@@ -127,7 +138,8 @@ pub enum Kind {
     Switch(Switch),
     /// Gives the result of the innermost [`Kind::Choose`], closure or function.
     Yield(Value),
-    /// Does the operation but for the operand at this position, which is what the function goes on to yield.
+    /// Does the operation with a hole for the operand at this position, as in `Cons(x, _)`. What the function goes on
+    /// to yield fills the hole.
     Defer(Compute, usize),
     /// Starts the function again with these arguments.
     Repeat(Vec<Value>),
@@ -145,7 +157,8 @@ pub struct Compute {
     pub value: Value,
     /// The function that a panic names.
     pub within: FunctionId,
-    /// Whether this is a call that was already made on some of the paths that lead here.
+    /// Whether this call was already made on some of the paths that lead here, as in the guard of an earlier rule. Its
+    /// result is then taken from a memo, if that is filled.
     pub recall: bool,
 }
 
@@ -212,7 +225,7 @@ impl Code {
         })
     }
 
-    /// Whether this is a cell that the compiler can make: all its fields are constants that need no allocation.
+    /// Whether this is a cell that can be static, such as `Cons(1, Nil)`: its fields are constants that allocate nothing.
     pub fn is_fixed(&self, names: &Names, value: Value) -> bool {
         let is_free = |&field: &Value| {
             self.is_constant(field) && !matches!(self[field], Facts { ty: Type::Opaque(_), class: Class::Resource, .. })
@@ -228,7 +241,7 @@ impl Code {
         names.handle(&self[value].ty).filter(|_| !self.interleaves && !self.is_fixed(names, value))
     }
 
-    /// The value that this one lives inside. Any part but a resource is copied out at once.
+    /// The value that this field lives inside. Only a [`Class::Resource`] does: any other field is copied out at once.
     pub fn parent(&self, value: Value) -> Option<(Value, Shape)> {
         match self[value] {
             Facts { origin: Origin::Field(parent, shape), class: Class::Resource, .. } => Some((parent, shape)),

@@ -1,4 +1,12 @@
-//! What is known at the point where lowering has got to.
+//! What is known at the point that lowering has reached: which values are bound, which tests they have passed, and which
+//! calls may have been made.
+//!
+//! ```text
+//! switch v0 {
+//!     Some(v1) => { v2 = g(v1); switch v2 { true => yield 1 } }     v0 passed `Some`, and v1 and v2 are bound
+//! }
+//! ..                                                                all that is forgotten, but v2 was attempted
+//! ```
 
 use super::{Test, Value};
 
@@ -6,6 +14,7 @@ use super::{Test, Value};
 #[derive(Default)]
 pub struct Scope {
     values: Vec<Knowledge>,
+    /// Each binding that was replaced, to undo that.
     trail: Vec<(Value, Binding)>,
     attempts: Vec<Value>,
 }
@@ -45,7 +54,7 @@ impl Scope {
         self.set(value, Binding::Bound);
     }
 
-    /// Has a value made again where it is next needed.
+    /// Forgets that a value is bound, so that it is made again where it is next needed.
     pub fn unbind(&mut self, value: Value) {
         self.set(value, Binding::Unbound);
     }

@@ -1,19 +1,28 @@
 //! Finds the pairs of rules whose left sides may overlap, without trying every pair.
 //!
-//! Rules are sorted by the test in their next column, and only groups whose tests can both pass are compared further.
-//! Without `p | q`, each pair goes down one branch at most.
+//! ```text
+//! 0: f(0..=5, true)        first column    0..=5 has rule 0, 5 has rule 1, 7 has rule 2, and `_` has rule 3
+//! 1: f(5, _)               compared        0 with 1, and 3 with each other rule
+//! 2: f(7, true)            pairs           (0, 1), (1, 3)
+//! 3: f(_, false)
+//! ```
+//!
+//! Rules are grouped by the test in their next column, and only groups whose tests can both pass are compared further.
+//! The tests are not cut into disjoint pieces, as for coverage, so without `p | q` a pair goes down one branch at most.
 
+use super::PAIR_COST;
 use crate::skeleton::{Pending, Skeleton};
 use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::{Map, Set};
+use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
 use sized_rules_program::limits::Limit;
 
-/// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored.
-pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<Set<(usize, usize)>> {
+/// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored. A pair
+/// may be listed several times.
+pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<Vec<(usize, usize)>> {
     let rows =
         rules.iter().enumerate().map(|(rule, skeletons)| Row { rule, pending: skeletons.iter().rev().collect() });
-    let mut search = Search { pairs: Set::new(), budget };
+    let mut search = Search { pairs: Vec::new(), budget };
     search.within(&rows.collect::<Vec<_>>())?;
     Ok(search.pairs)
 }
@@ -36,7 +45,7 @@ struct Groups<'s> {
 }
 
 struct Search<'b> {
-    pairs: Set<(usize, usize)>,
+    pairs: Vec<(usize, usize)>,
     budget: &'b mut Budget,
 }
 
@@ -79,7 +88,7 @@ impl Search<'_> {
         self.across(&groups.wild, &groups.skipped)?;
         for (ranks, rows) in &groups.tested {
             self.within(rows)?;
-            for others in starting_in(&groups.tested, *ranks).skip(1) {
+            for others in &starting_in(&groups.tested, *ranks)[1..] {
                 self.across(rows, others)?;
             }
         }
@@ -92,32 +101,34 @@ impl Search<'_> {
             return Ok(());
         }
         if left[0].pending.is_empty() {
-            // Each pair is unified and joined later, which costs far more than a row does.
-            Limit::Confluence.spend(self.budget, left.len().saturating_mul(right.len()).saturating_mul(20))?;
-            let pairs = left.iter().flat_map(|a| right.iter().map(|b| (a.rule.min(b.rule), a.rule.max(b.rule))));
-            self.pairs.extend(pairs.filter(|(first, second)| first != second));
+            Limit::Confluence.spend(self.budget, left.len().saturating_mul(right.len()).saturating_mul(PAIR_COST))?;
+            for one in left {
+                for other in right.iter().filter(|other| other.rule != one.rule) {
+                    self.pairs.push((one.rule.min(other.rule), one.rule.max(other.rule)));
+                }
+            }
             return Ok(());
         }
         let (left, right) = (self.group(left)?, self.group(right)?);
         self.across(&left.wild, &right.wild)?;
-        for (one, other) in [(&left, &right), (&right, &left)] {
-            self.across(&one.wild, &other.skipped)?;
-        }
+        self.across(&left.wild, &right.skipped)?;
+        self.across(&right.wild, &left.skipped)?;
         for (ranks, rows) in &left.tested {
-            starting_in(&right.tested, *ranks).try_for_each(|others| self.across(rows, others))?;
+            starting_in(&right.tested, *ranks).iter().try_for_each(|others| self.across(rows, others))?;
         }
         for (ranks, rows) in &right.tested {
+            // Equal tests were compared above.
             let equal = usize::from(left.tested.contains_key(ranks));
-            starting_in(&left.tested, *ranks).skip(equal).try_for_each(|others| self.across(rows, others))?;
+            starting_in(&left.tested, *ranks)[equal..].iter().try_for_each(|others| self.across(rows, others))?;
         }
         Ok(())
     }
 }
 
-/// The groups whose test meets `ranks` and does not sort before it. Of two tests that meet, one finds the other so.
-fn starting_in<'g, 's>(
-    groups: &'g Map<Interval, Vec<Row<'s>>>,
-    ranks: Interval,
-) -> impl Iterator<Item = &'g Vec<Row<'s>>> {
-    groups.iter_from(&ranks).take_while(move |(other, _)| other.overlaps(ranks)).map(|(_, rows)| rows)
+/// The groups whose test overlaps `ranks` and does not sort before it. So `0..=5` finds itself and `5`, but `5` finds
+/// only itself, and each two are compared once.
+fn starting_in<'g, 's>(groups: &'g Map<Interval, Vec<Row<'s>>>, ranks: Interval) -> &'g [Vec<Row<'s>>] {
+    let tests = groups.keys().as_slice();
+    let start = tests.partition_point(|test| *test < ranks);
+    &groups.values().as_slice()[start..tests.partition_point(|test| test.low <= ranks.high)]
 }

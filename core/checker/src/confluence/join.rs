@@ -1,7 +1,15 @@
 //! Decides whether the two sides of a critical pair rewrite to one term, given that both guards hold.
 //!
-//! The variables of a pair stand for any terms, stuck ones too. So only two things are used: rewrite steps, which hold
-//! for every instance, and what a guard's having rewritten to `true` says of the terms in it.
+//! ```text
+//! guards                 results                          why they join
+//! odd(x)                 x, if odd(x) { x } else { y }    odd(x) is assumed to be true
+//! x >= y, x <= y         x, y                             x is replaced by y
+//! odd(x), !odd(x)        x, y                             the guards contradict each other
+//! ```
+//!
+//! The variables of a pair stand for any terms, stuck ones too: `plus(x, 0)` does not join with `x`, although they are
+//! equal on every number. So only two things are used: plain rewrite steps, which hold for every instance, and what a
+//! guard's having rewritten to `true` says of the terms in it.
 
 use super::unify::Variable;
 use sized_rules_program::budget::Bounded;
@@ -24,6 +32,7 @@ impl CriticalPair {
         self.results[0].is_interchangeable(&self.results[1])
     }
 
+    /// Its instance with `value` for `variable`.
     pub fn with(&self, variable: &str, value: &Term) -> Self {
         let substitute = |term: &Term| term.substitute(&|name| (name == variable).then(|| value.clone()));
         let guards = self.guards.iter().map(substitute).collect();
@@ -37,23 +46,23 @@ pub(super) struct Joiner<'a, 'p> {
     pub variables: &'a Map<String, Variable<'p>>,
 }
 
-/// What the guards of a pair come to.
-enum Guards {
+/// What follows from the guards of a pair.
+enum Premise {
     Contradictory,
     /// They hold only where this variable equals this term.
-    Fix(Rc<str>, Term),
+    Equation(Rc<str>, Term),
     /// They hold only where these normal terms have these values.
-    Give(Vec<(Term, bool)>),
+    Facts(Vec<(Term, bool)>),
 }
 
 impl Joiner<'_, '_> {
     /// `None` if the pair joins or its guards cannot both hold. Otherwise the pair, with its results in normal form.
-    pub fn separate(&self, mut pair: CriticalPair, fuel: &mut Fuel) -> Bounded<Option<CriticalPair>> {
+    pub fn unjoined(&self, mut pair: CriticalPair, fuel: &mut Fuel) -> Bounded<Option<CriticalPair>> {
         while !pair.is_joined() {
             match self.assume(&pair.guards, fuel)? {
-                Guards::Contradictory => break,
-                Guards::Fix(variable, value) => pair = pair.with(&variable, &value),
-                Guards::Give(assumptions) => {
+                Premise::Contradictory => break,
+                Premise::Equation(variable, value) => pair = pair.with(&variable, &value),
+                Premise::Facts(assumptions) => {
                     for result in &mut pair.results {
                         *result = self.rewriter.normalize_by_steps(result, &assumptions, fuel)?;
                     }
@@ -64,7 +73,8 @@ impl Joiner<'_, '_> {
         Ok(None)
     }
 
-    fn assume(&self, guards: &[Term], fuel: &mut Fuel) -> Bounded<Guards> {
+    /// Normalizes each guard under the ones before it, and takes it apart into facts.
+    fn assume(&self, guards: &[Term], fuel: &mut Fuel) -> Bounded<Premise> {
         let (mut assumptions, mut at_most) = (Vec::new(), Vec::new());
         let mut pending: Vec<_> = guards.iter().rev().map(|guard| (guard.clone(), true)).collect();
         while let Some((fact, value)) = pending.pop() {
@@ -72,30 +82,30 @@ impl Joiner<'_, '_> {
             let truth = Term::leaf(Head::Bool(value));
             match (fact.head(), fact.children()) {
                 (Head::Bool(_), _) if fact == truth => continue,
-                (Head::Bool(_), _) => return Ok(Guards::Contradictory),
-                (Head::Var(name), _) => return Ok(Guards::Fix(name.clone(), truth)),
+                (Head::Bool(_), _) => return Ok(Premise::Contradictory),
+                (Head::Var(name), _) => return Ok(Premise::Equation(name.clone(), truth)),
                 (Head::Primitive(Primitive::Not), [inner]) => {
                     pending.push((inner.clone(), !value));
                     continue;
                 }
                 (Head::Primitive(Primitive::Compare(comparison)), [left, right]) => {
                     if left == right && self.is_structural(left) && comparison.holds(Ordering::Equal) != value {
-                        return Ok(Guards::Contradictory);
+                        return Ok(Premise::Contradictory);
                     }
                     for (low, high) in ordered(*comparison, value, left, right) {
                         if at_most.contains(&(high.clone(), low.clone()))
-                            && let Some(fix) = self.equate(low, high).or_else(|| self.equate(high, low))
+                            && let Some(equation) = self.equate(low, high).or_else(|| self.equate(high, low))
                         {
-                            return Ok(fix);
+                            return Ok(equation);
                         }
                         at_most.push((low.clone(), high.clone()));
                     }
                 }
-                _ => pending.extend(only_way(&fact, value).into_iter().flatten()),
+                _ => pending.extend(implied_by(&fact, value).into_iter().flatten()),
             }
             assumptions.push((fact, value));
         }
-        Ok(Guards::Give(assumptions))
+        Ok(Premise::Facts(assumptions))
     }
 
     /// Whether the term is a variable of a structural type.
@@ -103,11 +113,11 @@ impl Joiner<'_, '_> {
         matches!(term.head(), Head::Var(name) if is_structural(self.program, self.variables[&**name].ty))
     }
 
-    /// What follows when two terms compare as equal. They are then one closed value, unless the type's `==` is lenient.
-    fn equate(&self, variable: &Term, term: &Term) -> Option<Guards> {
+    /// What follows when two terms compare as equal. They are then one closed value, if the type is structural.
+    fn equate(&self, variable: &Term, term: &Term) -> Option<Premise> {
         let Head::Var(name) = variable.head() else { return None };
         (self.is_structural(variable) && !term.free_variables().contains(name))
-            .then(|| Guards::Fix(name.clone(), term.clone()))
+            .then(|| Premise::Equation(name.clone(), term.clone()))
     }
 }
 
@@ -121,8 +131,9 @@ fn ordered<'t>(comparison: Comparison, value: bool, left: &'t Term, right: &'t T
     }
 }
 
-/// For an `if` with one branch that is the opposite of `value`, as in `a && b`: the other branch, and the test's value.
-fn only_way(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
+/// The facts that must hold if an `if` has this `value`, where one branch is the opposite constant. `a && b` is
+/// `if a { b } else { false }`, so it is true only if `b` and `a` both are.
+fn implied_by(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
     let (Head::Match, [test, first, second]) = (term.head(), term.children()) else { return None };
     let branch = |arm: &Term| match arm.arm_parts() {
         (pattern, None, body) => Some((pattern.as_bool()?, body.clone())),
@@ -137,7 +148,8 @@ fn only_way(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
     Some([(body, value), (test.clone(), outcome)])
 }
 
-/// Whether values of the type that compare as equal are identical, and any two have an order.
+/// Whether values of the type that compare as equal are identical, and any two have an order. Floats fail both:
+/// `0.0 == -0.0`, and NaN is unordered. Of a type parameter or an import nothing is known.
 fn is_structural(program: &Program, ty: &Type) -> bool {
     let (mut seen, mut pending) = (Set::new(), vec![(ty, false)]);
     while let Some((ty, in_declaration)) = pending.pop() {

@@ -1,25 +1,42 @@
 //! Checks that two rules that can fire on the same term lead to the same result.
 //!
+//! ```text
+//! max(Z, y) => y;        both match max(Z, Z)        the critical pair (Z, Z) joins
+//! max(x, Z) => x;
+//!
+//! or(true, _) => 1;      both match or(true, true)   the critical pair (1, 2) is an error
+//! or(_, true) => 2;
+//! ```
+//!
 //! Left sides hold only constructors, so rules overlap only at the root. If every such critical pair joins, rewriting
 //! is locally confluent, and with termination it is confluent. A pair is harmless, too, if the [`Oracle`] shows that no
-//! call passes both guards. A rule also overlaps with itself where the alternatives of a `p | q` bind differently.
+//! call passes both guards. A rule can also overlap with itself, as `f((n, _) | (_, n)) => n` does.
+//!
+//! `index` finds the rules that may overlap, `unify` the calls on which they do, and `join` rewrites their results.
 
 mod index;
 mod join;
+mod overlap;
 mod unify;
 
 use crate::oracle::Oracle;
 use crate::skeleton::Ranking;
 use join::{CriticalPair, Joiner};
+use overlap::Overlap;
 use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::collections::sort;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{Definition, FunctionId, PatternKind, Program, Rule};
-use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
+use sized_rules_rewrite::{Fuel, Rewriter, Term};
 use unify::{Detail, Unifier, Unifiers};
 
 /// The steps for one function: rows indexed, patterns unified and terms rewritten.
 const BUDGET: u64 = 3_000_000;
+
+/// What a critical pair and a rewrite step count as in the [`BUDGET`], where a row of the index counts as 1.
+const PAIR_COST: usize = 20;
+const STEP_COST: usize = 4;
 
 /// The rewrite steps for a first try at a pair, before the oracle is asked.
 const QUICK_JOIN: u64 = 500;
@@ -33,19 +50,17 @@ const RANGE_CASES: u128 = 256;
 /// How many overlaps of one function are reported.
 const REPORTED: usize = 3;
 
-/// The largest term that a message spells out.
-const SHOWN_SIZE: usize = 100;
-
 /// Checks the rules of each function.
 pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Vec<Diagnostic> {
     let (rewriter, mut errors) = (Rewriter::new(program), Vec::new());
     for id in program.function_ids() {
         let Definition::Rules(rules) = &program[id].definition else { continue };
         let (ranking, budget) = (Ranking::new(program), Budget::new(BUDGET));
-        let mut checker = Checker { program, rewriter: &rewriter, id, rules, ranking, budget, overlaps: Vec::new() };
-        let outcome = checker.check(oracle);
-        errors.extend(checker.overlaps.iter().map(|overlap| overlap.diagnostic(program, id, rules)));
-        if outcome.is_err() && checker.overlaps.is_empty() {
+        let mut confluence =
+            Confluence { program, rewriter: &rewriter, id, rules, ranking, budget, overlaps: Vec::new() };
+        let outcome = confluence.check(oracle);
+        errors.extend(confluence.overlaps.iter().map(|overlap| overlap.diagnostic(program, id, rules)));
+        if outcome.is_err() && confluence.overlaps.is_empty() {
             let name = &program[id].name;
             let error =
                 Diagnostic::new(program[id].span, format!("rules of `{name}` overlap in too many ways to check"));
@@ -57,15 +72,8 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Vec<Diagnostic> {
     errors
 }
 
-/// A critical pair that was not joined.
-struct Overlap {
-    rules: [usize; 2],
-    pair: CriticalPair,
-    /// Whether the results are normal forms. If not, the fuel ran out.
-    finished: bool,
-}
-
-struct Checker<'a, 'p> {
+/// The check of one function.
+struct Confluence<'a, 'p> {
     program: &'p Program,
     rewriter: &'a Rewriter<'p>,
     id: FunctionId,
@@ -75,18 +83,21 @@ struct Checker<'a, 'p> {
     overlaps: Vec<Overlap>,
 }
 
-impl<'p> Checker<'_, 'p> {
+impl<'p> Confluence<'_, 'p> {
     fn check(&mut self, oracle: &mut dyn Oracle) -> Bounded<()> {
         let skeletons: Vec<_> = self.rules.iter().map(|rule| self.ranking.skeletons(&rule.patterns)).collect();
         let mut pairs = index::candidates(&skeletons, &mut self.budget)?;
         for (index, rule) in self.rules.iter().enumerate() {
             if self.is_ambiguous(rule)? {
-                pairs.insert((index, index));
+                pairs.push((index, index));
             }
         }
+        sort(&mut pairs);
+        pairs.dedup();
         for (first, second) in pairs {
             let span = self.rules[second].span;
             let is_reported = self.overlaps.iter().any(|overlap| self.rules[overlap.rules[1]].span == span);
+            // The cheapest first: a short try at joining, then the oracle, and only then every `p | q` on all the fuel.
             if is_reported
                 || self.overlap([first, second], Detail::Coarse, QUICK_JOIN)?.is_none()
                 || first != second && oracle.exclusive(self.id, first, second)
@@ -126,14 +137,15 @@ impl<'p> Checker<'_, 'p> {
         let mut unifiers = Unifiers::new(&self.program[self.id], sides, detail);
         while let Some(unifier) = unifiers.next(&mut self.ranking, &mut self.budget)? {
             let pair = self.critical_pair(rules, &unifier)?;
-            let Some(general) = self.separate(rules, &unifier, pair.clone(), steps)? else { continue };
+            let Some(general) = self.unjoined(rules, &unifier, pair.clone(), steps)? else { continue };
             if detail == Detail::Coarse || !general.finished {
                 return Ok(Some(general));
             }
-            // A range pattern matches only constants, so its values can be tried one by one.
+            // `f(n @ 5..=9) => n < 10` and `f(_) => true` differ on the variable `n`. But a range matches only constants,
+            // and they agree on each of the five.
             let (cases, is_all) = self.range_cases(pair, &unifier);
             for case in cases {
-                if let overlap @ Some(_) = self.separate(rules, &unifier, case, steps)? {
+                if let overlap @ Some(_) = self.unjoined(rules, &unifier, case, steps)? {
                     return Ok(overlap);
                 }
             }
@@ -156,7 +168,8 @@ impl<'p> Checker<'_, 'p> {
         Ok(CriticalPair { call: Term::call(self.id, unifier.arguments.clone()), guards, results })
     }
 
-    fn separate(
+    /// The overlap, unless the pair joins within `steps`.
+    fn unjoined(
         &mut self,
         rules: [usize; 2],
         unifier: &Unifier<'p>,
@@ -166,8 +179,8 @@ impl<'p> Checker<'_, 'p> {
         let joiner = Joiner { program: self.program, rewriter: self.rewriter, variables: &unifier.variables };
         let steps = Limit::Join.allows(steps);
         let mut fuel = Fuel::new(steps);
-        let outcome = joiner.separate(pair.clone(), &mut fuel);
-        Limit::Confluence.spend(&mut self.budget, 20 + 4 * (steps - fuel.steps()) as usize)?;
+        let outcome = joiner.unjoined(pair.clone(), &mut fuel);
+        Limit::Confluence.spend(&mut self.budget, PAIR_COST + STEP_COST * (steps - fuel.steps()) as usize)?;
         Ok(match outcome {
             Ok(pair) => pair.map(|pair| Overlap { rules, pair, finished: true }),
             Err(_) => Some(Overlap { rules, pair, finished: false }),
@@ -187,42 +200,5 @@ impl<'p> Checker<'_, 'p> {
             }
         }
         (cases, is_all)
-    }
-}
-
-impl Overlap {
-    /// Whether the pair might join once an error that has been reported is mended.
-    fn waits_for_invalid(&self, program: &Program) -> bool {
-        let is_invalid = |term: &Term| matches!(term.head(), Head::Call(id, _) if matches!(program[*id].definition, Definition::Invalid));
-        self.pair.results.iter().chain(&self.pair.guards).any(|term| term.subterms().any(is_invalid))
-    }
-
-    fn diagnostic(&self, program: &Program, id: FunctionId, rules: &[Rule]) -> Diagnostic {
-        let used: Vec<_> = self.pair.results.iter().flat_map(Term::free_variables).collect();
-        let is_idle = |name: &str| name.starts_with('_') && !used.iter().any(|used| **used == *name);
-        let call = self.pair.call.substitute(&|name| is_idle(name).then(|| Term::var("_")));
-        let show = |term: &Term| match term.size() {
-            ..=SHOWN_SIZE => format!("`{}`", term.display(program)),
-            _ => "a term too large to show".to_owned(),
-        };
-        let [first, second] = self.rules.map(|rule| &rules[rule]);
-        let [one, other] = self.pair.results.each_ref().map(show);
-        let mut error =
-            Diagnostic::new(second.span, format!("rules of `{}` overlap on {}", program[id].name, show(&call)));
-        error = if first.span == second.span {
-            error
-                .note(format!("the alternatives of this rule's `|` bind differently: one gives {one}, another {other}"))
-        } else {
-            let earlier = program.show_left_side(&program[id], first);
-            let error = error.note(format!("this rule gives {other}, but the rule for `{earlier}` gives {one}"));
-            error.related(first.span, "the other rule")
-        };
-        if !self.finished {
-            error = error.note(format!("these did not rewrite to a common term within {JOIN} steps"));
-        }
-        if !self.pair.guards.is_empty() {
-            error = error.note("cannot prove that a guard keeps one of them from firing there");
-        }
-        error.help("the order of rules means nothing: part them by patterns or a guard, or write a `match`, which takes the first arm that fits")
     }
 }

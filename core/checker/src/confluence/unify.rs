@@ -1,4 +1,12 @@
 //! The most general calls that match two left sides at once. Each choice among `p | q` gives its own.
+//!
+//! ```text
+//! f(x, x, 0..=9)        f(S(y), S(y), n), where n is in 5..=9
+//! f(S(y), _, n @ 5..)   x stands for S(y)
+//! ```
+//!
+//! Each argument is a cell of a union-find graph. Both sides are matched against those cells, which fills them in.
+//! A cycle, as from `f(x, x)` and `f(y, S(y))`, means that no finite call matches both.
 
 use crate::skeleton::Ranking;
 use sized_rules_program::budget::{Bounded, Budget};
@@ -23,7 +31,7 @@ pub(super) struct Variable<'p> {
     pub range: Option<Interval>,
 }
 
-/// How a `p | q` that binds nothing is read.
+/// How a `p | q` that binds nothing, such as `1 | 2`, is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {
     /// As `_`. The unifiers are fewer and more general, and may hold calls that do not match.
@@ -35,7 +43,7 @@ pub(super) enum Detail {
 pub(super) struct Unifiers<'p> {
     function: &'p Function,
     detail: Detail,
-    pending: Vec<State<'p>>,
+    pending: Vec<Graph<'p>>,
 }
 
 impl<'p> Unifiers<'p> {
@@ -43,13 +51,13 @@ impl<'p> Unifiers<'p> {
         let cells = function.params().iter().map(|param| Cell { ty: &param.ty, content: Content::Free }).collect();
         let goals = |side: usize| sides[side].iter().enumerate().map(move |(cell, pattern)| (side, cell, pattern));
         let goals = goals(0).chain(goals(1)).rev().collect();
-        Self { function, detail, pending: vec![State { cells, goals, bound: Default::default() }] }
+        Self { function, detail, pending: vec![Graph { cells, goals, bound: Default::default() }] }
     }
 
     pub fn next(&mut self, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<Option<Unifier<'p>>> {
-        while let Some(mut state) = self.pending.pop() {
-            if self.solve(&mut state, ranking, budget)?
-                && let Some(unifier) = state.read(self.function, ranking)
+        while let Some(mut graph) = self.pending.pop() {
+            if self.solve(&mut graph, ranking, budget)?
+                && let Some(unifier) = graph.read(self.function, ranking)
             {
                 return Ok(Some(unifier));
             }
@@ -57,13 +65,13 @@ impl<'p> Unifiers<'p> {
         Ok(None)
     }
 
-    /// Meets all the goals of a state, or else fails or leaves its branches pending.
-    fn solve(&mut self, state: &mut State<'p>, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<bool> {
-        while let Some((side, cell, pattern)) = state.goals.pop() {
+    /// Matches all the patterns of a graph. `false` if one clashes, or if a `p | q` has left a copy pending for each choice.
+    fn solve(&mut self, graph: &mut Graph<'p>, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<bool> {
+        while let Some((side, cell, pattern)) = graph.goals.pop() {
             Limit::Confluence.spend(budget, 1)?;
             let mut built = |constructor, parts: &'p [Pattern]| {
-                let cells: Vec<_> = parts.iter().map(|part| state.add(&part.ty, Content::Free)).collect();
-                state.goals.extend(cells.iter().zip(parts).rev().map(|(cell, part)| (side, *cell, part)));
+                let cells: Vec<_> = parts.iter().map(|part| graph.add(&part.ty, Content::Free)).collect();
+                graph.goals.extend(cells.iter().zip(parts).rev().map(|(cell, part)| (side, *cell, part)));
                 Content::Built(constructor, cells)
             };
             let content = match &pattern.kind {
@@ -73,16 +81,16 @@ impl<'p> Unifiers<'p> {
                     ranks if ranks.is_empty() => return Ok(false),
                     ranks => Content::Within(ranks),
                 },
-                PatternKind::Same(local) => Content::Link(state.bound[side][local]),
+                PatternKind::Same(local) => Content::Link(graph.bound[side][local]),
                 PatternKind::Bind(local, inner) => {
-                    state.bound[side].insert(*local, cell);
-                    state.goals.push((side, cell, inner));
+                    graph.bound[side].insert(*local, cell);
+                    graph.goals.push((side, cell, inner));
                     continue;
                 }
                 PatternKind::Or(alternatives) if self.detail == Detail::Exact || pattern.binds() => {
                     for alternative in alternatives.iter().rev() {
-                        Limit::Confluence.spend(budget, state.cells.len())?;
-                        let mut branch = state.clone();
+                        Limit::Confluence.spend(budget, graph.cells.len())?;
+                        let mut branch = graph.clone();
                         branch.goals.push((side, cell, alternative));
                         self.pending.push(branch);
                     }
@@ -90,8 +98,8 @@ impl<'p> Unifiers<'p> {
                 }
                 PatternKind::Wildcard | PatternKind::Or(_) => continue,
             };
-            let other = state.add(&pattern.ty, content);
-            if !state.unify(cell, other, budget)? {
+            let other = graph.add(&pattern.ty, content);
+            if !graph.unify(cell, other, budget)? {
                 return Ok(false);
             }
         }
@@ -117,14 +125,15 @@ enum Content {
 
 /// A union-find graph whose first cells are the arguments.
 #[derive(Clone)]
-struct State<'p> {
+struct Graph<'p> {
     cells: Vec<Cell<'p>>,
     /// The patterns that are still to be matched, leftmost last, each with its side and its cell.
     goals: Vec<(usize, usize, &'p Pattern)>,
+    /// The cell of each variable of each side.
     bound: [Map<LocalId, usize>; 2],
 }
 
-impl<'p> State<'p> {
+impl<'p> Graph<'p> {
     fn add(&mut self, ty: &'p Type, content: Content) -> usize {
         self.cells.push(Cell { ty, content });
         self.cells.len() - 1
@@ -161,7 +170,7 @@ impl<'p> State<'p> {
                     pending.extend(fields.iter().copied().zip(others));
                     Content::Built(one, fields)
                 }
-                // Numerals, against zero or a successor.
+                // Numerals, against zero or a successor: `S(x)` within `3..=3` puts `x` within `2..=2`.
                 (Content::Built(id, fields), Content::Within(ranks))
                 | (Content::Within(ranks), Content::Built(id, fields)) => {
                     match (&fields[..], ranks.predecessors()) {
@@ -185,7 +194,7 @@ impl<'p> State<'p> {
         for (local, cell) in self.bound.iter().flatten().filter(|(local, _)| !function[**local].name.is_empty()) {
             names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
         }
-        let mut reader = Reader { state: self, ranking, names, terms: Map::new(), variables: Map::new() };
+        let mut reader = Reader { graph: self, ranking, names, terms: Map::new(), variables: Map::new() };
         let arguments = (0..function.arity).map(|cell| reader.term(cell)).collect::<Option<_>>()?;
         let mut bindings = |side: usize| -> Option<_> {
             self.bound[side].iter().map(|(local, cell)| Some((*local, reader.term(*cell)?))).collect()
@@ -194,9 +203,11 @@ impl<'p> State<'p> {
     }
 }
 
+/// Turns the cells of a graph into terms.
 struct Reader<'a, 'p> {
-    state: &'a State<'p>,
+    graph: &'a Graph<'p>,
     ranking: &'a Ranking<'p>,
+    /// What the rules call each cell, for messages.
     names: Map<usize, &'a str>,
     /// `None` while a cell's fields are being read.
     terms: Map<usize, Option<Term>>,
@@ -205,18 +216,18 @@ struct Reader<'a, 'p> {
 
 impl Reader<'_, '_> {
     fn term(&mut self, cell: usize) -> Option<Term> {
-        let cell = self.state.root(cell);
+        let cell = self.graph.root(cell);
         if let Some(known) = self.terms.get(&cell) {
             return known.clone();
         }
         self.terms.insert(cell, None);
-        let term = match &self.state.cells[cell].content {
+        let term = match &self.graph.cells[cell].content {
             Content::Built(constructor, fields) => {
                 let head = constructor.map_or(Head::Tuple, |id| Head::constructor(self.ranking.program, id));
                 Term::new(head, fields.iter().map(|field| self.term(*field)).collect::<Option<_>>()?)
             }
             Content::Within(ranks) => {
-                let only = constant(self.ranking, ranks.low, self.state.cells[cell].ty).filter(|_| ranks.is_single());
+                let only = constant(self.ranking, ranks.low, self.graph.cells[cell].ty).filter(|_| ranks.is_single());
                 only.unwrap_or_else(|| self.variable(cell, Some(*ranks)))
             }
             Content::Free | Content::Link(_) => self.variable(cell, None),
@@ -225,13 +236,14 @@ impl Reader<'_, '_> {
         Some(term)
     }
 
+    /// A new variable, named as in a rule if it can be: `n`, then `n2`, and `_3` for a wildcard.
     fn variable(&mut self, cell: usize, range: Option<Interval>) -> Term {
         let stem = self.names.get(&cell).copied().unwrap_or("_");
         let numbered = (self.variables.len().max(2)..).map(|number| format!("{stem}{number}"));
         let mut names = (stem != "_").then(|| stem.to_owned()).into_iter().chain(numbered);
         let name = names.find(|name| !self.variables.contains_key(name)).expect("there is no end of numbers");
         let term = Term::var(&name);
-        self.variables.insert(name, Variable { ty: self.state.cells[cell].ty, range });
+        self.variables.insert(name, Variable { ty: self.graph.cells[cell].ty, range });
         term
     }
 }

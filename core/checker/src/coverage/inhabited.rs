@@ -1,4 +1,12 @@
 //! Which types have a value. A case that needs a value of an empty type cannot arise.
+//!
+//! ```text
+//! enum Void {}                     no
+//! enum Stream { More(Stream) }     no, since values are finite
+//! Option<Void>                     yes, but `None` alone covers it
+//! ```
+//!
+//! Each type is first taken to be empty, and is found to have a value once all the fields of some constructor do.
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::{DataId, Program, Type};
@@ -6,7 +14,7 @@ use sized_rules_program::{DataId, Program, Type};
 /// A data type, and for each of its type arguments whether it has a value.
 type Instance = (DataId, Vec<bool>);
 
-/// The least fixed point, computed for the types that are asked about. So `enum Stream { More(Stream) }` is empty.
+/// The least fixed point, computed for the types that are asked about.
 pub(super) struct Inhabited<'p> {
     program: &'p Program,
     known: Map<Instance, bool>,
@@ -48,6 +56,7 @@ impl<'p> Inhabited<'p> {
         changed || self.unsettled.len() > count
     }
 
+    /// Whether `ty` is known to have a value by now. `params` says so of the type parameters.
     fn so_far(&mut self, ty: &Type, params: &[bool]) -> bool {
         match ty {
             Type::Param(index) => params.get(*index).is_none_or(|inhabited| *inhabited),

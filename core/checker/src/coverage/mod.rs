@@ -1,8 +1,14 @@
 //! Checks that rules and `match`es leave no case out, and finds the rules and arms that can never fire.
 //!
+//! ```text
+//! f(Z, _) => ..;
+//! f(S(_), n) if n < 5 => ..;         error: rules of `f` do not cover `f(S(_), _)`
+//! ```
+//!
 //! Patterns settle what they can. Each case that only guarded clauses match, or none, goes to the [`Oracle`], which
-//! may know that the guards leave no gap or that the case cannot arise.
+//! may know that the guards leave no gap or that the case cannot arise. A *clause* is a rule or an arm.
 
+mod finding;
 mod gaps;
 mod inhabited;
 mod matrix;
@@ -10,18 +16,16 @@ mod unreachable;
 
 use crate::oracle::Oracle;
 use crate::skeleton::Ranking;
+use finding::{Clauses, Finding, MissingCase, SHOWN};
 use inhabited::Inhabited;
 use matrix::Clause;
 use sized_rules_program::budget::GaveUp;
 use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
-    Arm, Definition, Expr, ExprKind, Function, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
+    Arm, Definition, Expr, ExprKind, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
 };
 use std::slice::from_ref;
-
-/// How many missing cases an error lists.
-const SHOWN: usize = 3;
 
 /// What [`check`] found.
 #[derive(Debug, Default)]
@@ -34,21 +38,21 @@ pub struct Report {
 
 /// Checks the rules and every `match` of each function.
 pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
-    let mut checker =
-        Checker { ranking: Ranking::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
+    let mut coverage =
+        Coverage { ranking: Ranking::new(program), inhabited: Inhabited::new(program), oracle, findings: Vec::new() };
     let mut report = Report::default();
     for id in program.function_ids() {
         if let Definition::Rules(rules) = &program[id].definition {
-            checker.rules(id, rules);
+            coverage.rules(id, rules);
         }
         program[id].walk(&mut |expr| {
             if let ExprKind::Match(scrutinee, arms) = &expr.kind {
-                checker.arms(id, expr, &scrutinee.ty, arms);
+                coverage.arms(id, expr, &scrutinee.ty, arms);
             }
         });
-        // A `match` inside an arm is copied with that arm, when its alternatives are written out.
+        // The front end writes `(x, _) | (_, x) if p => match ..` out as two arms. The inner `match` is reported once.
         let mut seen = Set::new();
-        for (span, finding) in checker.findings.drain(..) {
+        for (span, finding) in coverage.findings.drain(..) {
             let is_warning = matches!(finding, Finding::FalseGuard | Finding::HiddenArm);
             let list = if is_warning { &mut report.warnings } else { &mut report.errors };
             if seen.insert((span, is_warning)) {
@@ -59,39 +63,17 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
     report
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Clauses {
-    Rules,
-    Arms,
-    /// The one pattern of a `let`.
-    Let,
-}
-
-struct MissingCase {
-    patterns: Vec<Pattern>,
-    /// Whether a conditional clause matches it.
-    guarded: bool,
-}
-
-enum Finding {
-    /// At most one case more than are shown.
-    Missing(Clauses, Vec<MissingCase>),
-    TooComplex(Clauses),
-    FalseGuard,
-    HiddenArm,
-}
-
 /// Whether a case is covered, given the conditional clauses that match it.
 type Covers<'a> = dyn FnMut(&mut dyn Oracle, &[Pattern], &[usize]) -> bool + 'a;
 
-struct Checker<'p, 'o> {
+struct Coverage<'p, 'o> {
     ranking: Ranking<'p>,
     inhabited: Inhabited<'p>,
     oracle: &'o mut dyn Oracle,
     findings: Vec<(Span, Finding)>,
 }
 
-impl<'p> Checker<'p, '_> {
+impl<'p> Coverage<'p, '_> {
     fn rules(&mut self, id: FunctionId, rules: &'p [Rule]) {
         let function = &self.ranking.program[id];
         if !function.partial {
@@ -121,6 +103,7 @@ impl<'p> Checker<'p, '_> {
         let clauses: Vec<_> = arms.iter().map(clause).collect();
         if !self.ranking.program[id].partial {
             let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
+            // The front end gives the `match` of a `let` the span of its pattern.
             let kind = if matches!(arms, [only] if only.pattern.span == the_match.span) {
                 Clauses::Let
             } else {
@@ -151,7 +134,8 @@ impl<'p> Checker<'p, '_> {
     }
 }
 
-/// The spans of the written rules or arms that are dead. The copies of one are adjacent, and share its span.
+/// The spans of the clauses that are dead, as the user wrote them. A guarded `p | q` has become adjacent copies with one
+/// span, and is dead only if they all are.
 fn dead_in_every_copy(spans: impl Iterator<Item = Span>, mut is_dead: impl FnMut(usize) -> bool) -> Vec<Span> {
     let clauses: Vec<(usize, Span)> = spans.enumerate().collect();
     let written = clauses.chunk_by(|one, other| one.1 == other.1);
@@ -165,7 +149,8 @@ fn is_if(arms: &[Arm]) -> bool {
     matches!(arms, [then, otherwise] if tests(then, true) && tests(otherwise, false))
 }
 
-/// Splits an uncovered case at its alternatives into a few that are uncovered too.
+/// Splits an uncovered case at its alternatives into a few that are uncovered too, for the message: `Red | Blue` gives
+/// `Red` and `Blue`, or just `Blue` if the guards cover `Red`.
 fn itemize(case: Vec<Pattern>, covers: &mut dyn FnMut(&[Pattern]) -> bool) -> Vec<Vec<Pattern>> {
     fn first_choice(patterns: &mut [Pattern]) -> Option<&mut Pattern> {
         patterns.iter_mut().find_map(|pattern| match pattern.kind {
@@ -174,6 +159,7 @@ fn itemize(case: Vec<Pattern>, covers: &mut dyn FnMut(&[Pattern]) -> bool) -> Ve
             _ => None,
         })
     }
+    /// How many alternatives of one `|` the oracle is asked about.
     const TRIED: usize = 32;
 
     let mut items = Vec::new();
@@ -188,46 +174,4 @@ fn itemize(case: Vec<Pattern>, covers: &mut dyn FnMut(&[Pattern]) -> bool) -> Ve
         }
     }
     if items.is_empty() { vec![case] } else { items }
-}
-
-impl Finding {
-    fn diagnostic(&self, program: &Program, function: &Function, span: Span) -> Diagnostic {
-        let name = &function.name;
-        let subject = |kind| match kind {
-            Clauses::Rules => format!("rules of `{name}`"),
-            Clauses::Arms | Clauses::Let => format!("patterns in `{name}`"),
-        };
-        match self {
-            Finding::Missing(kind, cases) => {
-                let show = |case: &MissingCase| match kind {
-                    Clauses::Rules => format!("`{}`", program.show_call_pattern(function, &case.patterns)),
-                    Clauses::Arms | Clauses::Let => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
-                };
-                let mut shown: Vec<_> = cases.iter().take(SHOWN).map(show).collect();
-                let last = if cases.len() > SHOWN { "more".to_owned() } else { shown.remove(shown.len() - 1) };
-                let list = if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) };
-                let mut diagnostic = Diagnostic::new(span, format!("{} do not cover {list}", subject(*kind)));
-                let (clause, cure) = match kind {
-                    Clauses::Rules => ("rule", "add a rule for each case"),
-                    Clauses::Arms => ("arm", "add an arm for each case"),
-                    Clauses::Let => ("pattern", "write `let .. else`"),
-                };
-                if let Some(case) = cases.iter().find(|case| case.guarded) {
-                    let case = show(case);
-                    diagnostic =
-                        diagnostic.note(format!("each {clause} for {case} has a condition, and all of them may fail"));
-                }
-                diagnostic.help(format!("{cure}, or mark `{name}` `#[partial]` to panic there"))
-            }
-            Finding::TooComplex(kind) => {
-                Diagnostic::new(span, format!("{} have too many cases to check that they cover all", subject(*kind)))
-                    .help(format!("test fewer values at once, or mark `{name}` `#[partial]`"))
-            }
-            Finding::FalseGuard => {
-                Diagnostic::new(span, format!("this rule of `{name}` can never fire")).note("its guard never holds")
-            }
-            Finding::HiddenArm => Diagnostic::new(span, format!("this arm in `{name}` can never fire"))
-                .note("the patterns before it match every value that it does"),
-        }
-    }
 }

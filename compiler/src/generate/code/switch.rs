@@ -1,0 +1,106 @@
+//! Makes switches, and leaves out the tests on a `bool` whose value is known.
+//!
+//! ```text
+//! f(x) if p(x) => a;           v1 = p(x)
+//! f(x) if !p(x) => b;          switch v1 { true => yield a }
+//!                              yield b
+//! ```
+
+use std::mem;
+
+use sized_rules_program::{Literal, Primitive, Type};
+
+use super::lower::Lowering;
+use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value};
+
+/// A case of a switch that is being made, with the calls attempted in it.
+type Branch = (Case, Vec<Value>);
+
+/// Lowers the body of a case, given the fields that its test binds.
+type CaseBody<'a, L> = &'a mut dyn FnMut(&mut L, &[Value]);
+
+impl Lowering<'_> {
+    /// The value under any `!` on a `bool`, and whether it is the opposite.
+    pub fn without_negation(&self, mut value: Value) -> (Value, bool) {
+        let mut negated = false;
+        while let Some(Operation { operator: Operator::Primitive(Primitive::Not), operands }) =
+            self.code.operation(value)
+            && self.code[value].ty == Type::Bool
+        {
+            (value, negated) = (operands[0], !negated);
+        }
+        (value, negated)
+    }
+
+    /// The value of a `bool`, if it is known here.
+    pub fn truth(&self, value: Value) -> Option<bool> {
+        match self.code.operation(value) {
+            Some(&Operation { operator: Operator::Literal(Literal::Bool(truth)), .. }) => Some(truth),
+            _ if self.code[value].ty == Type::Bool => self.scope.passed(value).map(|test| test == Test::truth(true)),
+            _ => None,
+        }
+    }
+
+    /// One case of a switch.
+    pub fn branch(&mut self, subject: Value, test: Test, body: CaseBody<Self>) -> Branch {
+        let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
+        let fields = match test {
+            Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
+            Test::Within(_) => {
+                self.scope.learn(subject, test);
+                Vec::new()
+            }
+        };
+        body(self, &fields);
+        let body = Block::new(mem::replace(&mut self.out, outer));
+        (Case { test, body }, self.scope.rewind(mark))
+    }
+
+    /// Makes a switch of these cases, which are in the order of their tests.
+    pub fn finish_switch(&mut self, subject: Value, branches: Vec<Branch>) {
+        let mut cases = Vec::new();
+        for (case, calls) in branches {
+            if case.body.falls {
+                calls.into_iter().for_each(|call| _ = self.scope.attempt(call));
+            } else {
+                self.escaped.extend(calls);
+            }
+            cases.push(case);
+        }
+        let exhaustive = match (&self.code[subject].ty, cases[0].test) {
+            (_, Test::Constructor(id)) => cases.len() == self.names.program[id.data].constructors.len(),
+            (Type::Bool, _) => cases.len() == 2,
+            _ => {
+                // Each test must start just after the one before, and the last must have no end.
+                let next = cases.iter().try_fold(Some(0), |next, case| match case.test {
+                    Test::Within(ranks) if next == Some(ranks.low) => Some(ranks.high.checked_add(1)),
+                    _ => None,
+                });
+                next == Some(None)
+            }
+        };
+        // Past `switch v { true => yield .. }`, it is known that `v` is false.
+        if let [Case { test, body: Block { falls: false, .. } }] = cases[..]
+            && self.code[subject].ty == Type::Bool
+        {
+            self.scope.learn(subject, Test::truth(test == Test::truth(false)));
+        }
+        self.push(Kind::Switch(Switch { subject, cases, exhaustive }));
+    }
+
+    /// Does `then` if a `bool` is true, and otherwise falls through.
+    pub fn when(&mut self, condition: Value, then: &mut dyn FnMut(&mut Self)) {
+        let (subject, negated) = self.without_negation(condition);
+        match self.truth(subject) {
+            Some(truth) if truth == negated => {}
+            Some(_) => then(self),
+            None => self.only_if(subject, Test::truth(!negated), &mut |this, _| then(this)),
+        }
+    }
+
+    /// Makes a switch with one case.
+    pub fn only_if(&mut self, subject: Value, test: Test, body: CaseBody<Self>) {
+        let branch = self.branch(subject, test, body);
+        self.finish_switch(subject, vec![branch]);
+    }
+}
