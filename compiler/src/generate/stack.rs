@@ -23,7 +23,7 @@ use sized_rules_program::{Definition, FunctionId, Type};
 
 use super::Generator;
 use super::calls::{Calls, callees};
-use super::code::{Block, Closure, Code, Kind, Operator, Shape, Test, Value};
+use super::code::{Block, Closure, Code, Kind, Operator, Test, ValueId, ValueShape};
 use super::footprint::{Footprint, Footprints};
 use super::names::{Names, hidden, mention};
 
@@ -97,7 +97,7 @@ impl Checks {
     /// Decides for functions that call each other, after their other callees.
     pub fn place(&mut self, names: &Names, calls: &Calls, group: &[(FunctionId, Code)]) {
         let recurses = |id, code| callees(code).iter().any(|&callee| calls.same_group(id, callee));
-        let params = |id: FunctionId| Vec::from_iter((0..names.program[id].arity).map(Value));
+        let params = |id: FunctionId| Vec::from_iter((0..names.program[id].arity).map(ValueId));
         let frames = group
             .iter()
             .map(|(id, code)| (*id, recurses(*id, code), self.frame(names, code, &params(*id), &code.body)));
@@ -142,7 +142,7 @@ impl Checks {
     }
 
     /// Estimates a frame from the values that `body` binds, those that it passes, and the cells that it builds or opens.
-    fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[Value], body: &'a Block) -> Frame<'a> {
+    fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[ValueId], body: &'a Block) -> Frame<'a> {
         let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
         let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
         while let Some(block) = blocks.pop() {
@@ -169,7 +169,7 @@ impl Checks {
                     Kind::Switch(switch) => {
                         for case in &switch.cases {
                             if let Test::Constructor(id) = case.test {
-                                let fields = code.fields(switch.subject, Shape::Constructor(id));
+                                let fields = code.fields(switch.subject, ValueShape::Constructor(id));
                                 bound.extend(fields.iter().filter(|&&field| case.body.entry.has(field)));
                                 cells.extend((!fields.is_empty()).then_some(switch.subject));
                             }
@@ -182,8 +182,8 @@ impl Checks {
                 }
             }
         }
-        let of_value = |value: &Value| self.footprints.of(names, &code[*value].ty);
-        let of_cell = |value: &Value| match &code[*value].ty {
+        let of_value = |value: &ValueId| self.footprints.of(names, &code[*value].ty);
+        let of_cell = |value: &ValueId| match &code[*value].ty {
             ty @ Type::Data(_, arguments) => Some(self.footprints.node(names, names.handle(ty)?, arguments)),
             _ => None,
         };

@@ -14,7 +14,7 @@
 use sized_rules_program::{FunctionId, Type};
 
 use super::liveness::Need;
-use super::{Code, Kind, Operator, Shape, Test, Value};
+use super::{Code, Kind, Operator, Test, ValueId, ValueShape};
 use crate::generate::names::{Class, Names};
 
 /// For each function, which parameters it borrows.
@@ -53,14 +53,14 @@ impl Borrowing {
             return Vec::new();
         }
         // The borrowed parameter that a value is, or is a part of.
-        let lender = |mut value: Value| {
+        let lender = |mut value: ValueId| {
             while let Some((parent, _)) = code.parent(value) {
                 value = parent;
             }
             (borrowed.get(value.0) == Some(&true)).then_some(value.0)
         };
         // `get(map, key)` keeps only one `T` out of its map. It is cheaper to clone that than to own the map.
-        let is_structure = |value: &Value| {
+        let is_structure = |value: &ValueId| {
             code.parent(*value).is_none() || !matches!(code[*value].ty, Type::Param(_) | Type::Opaque(_))
         };
         let (mut kept, mut owned) = (Vec::new(), Vec::new());
@@ -93,7 +93,7 @@ impl Borrowing {
                 let reuses = switch.cases.iter().any(|case| {
                     matches!(case.test, Test::Constructor(id)
                         if case.body.entry.needs(Need::Cell(id.data))
-                            && !code.fields(switch.subject, Shape::Constructor(id)).is_empty()
+                            && !code.fields(switch.subject, ValueShape::Constructor(id)).is_empty()
                             && !case.body.entry.has(switch.subject))
                 });
                 kept.extend(reuses.then_some(switch.subject));

@@ -12,16 +12,16 @@ use sized_rules_program::{Comparison, Literal, Primitive, Type};
 
 use super::fingerprint::Fingerprint;
 use super::lower::Lowering;
-use super::{Block, Compute, Facts, Kind, Operation, Operator, Origin, Shape, Statement, Test, Value};
+use super::{Block, Compute, Facts, Kind, Operation, Operator, Origin, Statement, Test, ValueId, ValueShape};
 
 /// What a value is recognised by.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Operation(Operation, Type),
     /// The result of inlining this call.
-    Inlined(Value),
+    Inlined(ValueId),
     /// An expression, with the type arguments and the values of its free variables.
-    Source(Fingerprint, Type, Vec<Type>, Vec<Value>),
+    Source(Fingerprint, Type, Vec<Type>, Vec<ValueId>),
 }
 
 impl Lowering<'_> {
@@ -34,33 +34,33 @@ impl Lowering<'_> {
         self.out.last().is_some_and(|last| !last.kind.continues())
     }
 
-    fn fresh(&mut self, ty: Type, origin: Origin) -> Value {
+    fn fresh(&mut self, ty: Type, origin: Origin) -> ValueId {
         self.scope.grow();
         self.code.values.push(Facts { class: self.names.class(&ty), ty, origin });
-        Value(self.code.values.len() - 1)
+        ValueId(self.code.values.len() - 1)
     }
 
-    pub fn given(&mut self, ty: Type) -> Value {
+    pub fn given(&mut self, ty: Type) -> ValueId {
         let value = self.fresh(ty, Origin::Given);
         self.scope.bind(value);
         value
     }
 
     /// The value that has this key, which is new if none has yet.
-    pub fn number(&mut self, key: Key, ty: Type, origin: Origin) -> Value {
-        let next = Value(self.code.values.len());
+    pub fn number(&mut self, key: Key, ty: Type, origin: Origin) -> ValueId {
+        let next = ValueId(self.code.values.len());
         let value = *self.numbers.entry((self.closure, key)).or_insert(next);
         if value == next { self.fresh(ty, origin) } else { value }
     }
 
     /// The number of an operation, which is not done until it is [forced](Self::force).
-    pub fn delay(&mut self, operator: Operator, operands: Vec<Value>, ty: Type) -> Value {
+    pub fn delay(&mut self, operator: Operator, operands: Vec<ValueId>, ty: Type) -> ValueId {
         let operation = Operation { operator, operands };
         self.number(Key::Operation(operation.clone(), ty.clone()), ty, Origin::Computed(operation))
     }
 
     /// Makes sure that a value is bound.
-    pub fn force(&mut self, value: Value) -> Value {
+    pub fn force(&mut self, value: ValueId) -> ValueId {
         if self.scope.is_bound(value) || self.code.is_constant(value) {
             return value;
         }
@@ -75,24 +75,24 @@ impl Lowering<'_> {
         value
     }
 
-    pub fn operate(&mut self, operator: Operator, operands: Vec<Value>, ty: Type) -> Value {
+    pub fn operate(&mut self, operator: Operator, operands: Vec<ValueId>, ty: Type) -> ValueId {
         let value = self.delay(operator, operands, ty);
         self.force(value)
     }
 
-    pub fn literal(&mut self, literal: Literal, ty: Type) -> Value {
+    pub fn literal(&mut self, literal: Literal, ty: Type) -> ValueId {
         self.delay(Operator::Literal(literal), Vec::new(), ty)
     }
 
     /// Yields a value.
-    pub fn give(&mut self, value: Value) {
+    pub fn give(&mut self, value: ValueId) {
         self.force(value);
         self.push(Kind::Yield(value));
     }
 
     /// A value made of `parts`, delayed. If they are the fields of such a value, as in `Cons(x, xs) => Cons(x, xs)`, it
     /// is that value.
-    pub fn build(&mut self, shape: Shape, parts: Vec<Value>, ty: Type) -> Value {
+    pub fn build(&mut self, shape: ValueShape, parts: Vec<ValueId>, ty: Type) -> ValueId {
         if let Some(&Origin::Field(whole, _)) = parts.first().map(|&first| &self.code[first].origin)
             && self.code.fields(whole, shape) == parts
             && self.code[whole].ty == ty
@@ -102,7 +102,7 @@ impl Lowering<'_> {
         self.delay(Operator::Build(shape), parts, ty)
     }
 
-    pub fn successor(&mut self, value: Value, ty: Type) -> Value {
+    pub fn successor(&mut self, value: ValueId, ty: Type) -> ValueId {
         match self.code.operation(value).map(|operation| (&operation.operator, &operation.operands)) {
             Some((&Operator::Literal(Literal::Numeral(number)), _)) if number < u64::MAX => {
                 self.literal(Literal::Numeral(number + 1), ty)
@@ -113,7 +113,7 @@ impl Lowering<'_> {
     }
 
     /// A nat-shaped value without some of its successors, delayed.
-    pub fn predecessor(&mut self, value: Value, steps: u64) -> Value {
+    pub fn predecessor(&mut self, value: ValueId, steps: u64) -> ValueId {
         let (value, steps) = match self.code.operation(value) {
             Some(Operation { operator: Operator::Predecessor(more), operands }) => (operands[0], steps + more),
             _ => (value, steps),
@@ -126,7 +126,7 @@ impl Lowering<'_> {
     }
 
     /// Compares by `==` and `<` alone where it can, so that the guards `x < y` and `x >= y` share one comparison.
-    pub fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> Value {
+    pub fn compare(&mut self, comparison: Comparison, left: ValueId, right: ValueId) -> ValueId {
         let total = match self.code[left].ty {
             Type::Param(index) => self.names.program[self.outermost()].generics[index].bounds.ord,
             ref ty => matches!(ty, Type::Int(_)) || self.names.is_counter(ty),
@@ -143,51 +143,54 @@ impl Lowering<'_> {
     }
 
     /// How a value is made, if that is known here.
-    pub fn shape(&self, value: Value) -> Option<(Shape, Vec<Value>)> {
+    pub fn shape(&self, value: ValueId) -> Option<(ValueShape, Vec<ValueId>)> {
         if let Some(Operation { operator: Operator::Build(shape), operands }) = self.code.operation(value) {
             return Some((*shape, operands.clone()));
         }
         let shape = match (self.scope.passed(value)?, &self.code[value].ty) {
-            (Test::Constructor(id), _) => Shape::Constructor(id),
-            (_, Type::Tuple(_)) => Shape::Tuple,
+            (Test::Constructor(id), _) => ValueShape::Constructor(id),
+            (_, Type::Tuple(_)) => ValueShape::Tuple,
             _ => return None,
         };
         Some((shape, self.code.fields(value, shape).to_vec()))
     }
 
     /// Binds the fields of a value that is known to have a shape.
-    pub fn assume(&mut self, value: Value, shape: Shape) -> Vec<Value> {
+    pub fn assume(&mut self, value: ValueId, shape: ValueShape) -> Vec<ValueId> {
         if !self.code.fields.contains_key(&(value, shape)) {
             let types = match (shape, &self.code[value].ty) {
-                (Shape::Constructor(id), Type::Data(_, arguments)) => self.names.program.field_types(id, arguments),
+                (ValueShape::Constructor(id), Type::Data(_, arguments)) => {
+                    self.names.program.field_types(id, arguments)
+                }
                 (_, Type::Tuple(parts)) => parts.clone(),
                 _ => unreachable!("only data and tuples have fields"),
             };
             let fields = types.into_iter().map(|ty| self.fresh(ty, Origin::Field(value, shape))).collect();
             self.code.fields.insert((value, shape), fields);
         }
-        self.scope.learn(value, if let Shape::Constructor(id) = shape { Test::Constructor(id) } else { Test::ANY });
+        self.scope
+            .learn(value, if let ValueShape::Constructor(id) = shape { Test::Constructor(id) } else { Test::ANY });
         let fields = self.code.fields(value, shape).to_vec();
         fields.iter().for_each(|&field| self.scope.bind(field));
         fields
     }
 
     /// The parts of a tuple, or of a value whose type has one constructor.
-    pub fn unpack(&mut self, value: Value) -> Vec<Value> {
+    pub fn unpack(&mut self, value: ValueId) -> Vec<ValueId> {
         if let Some((_, parts)) = self.shape(value) {
             return parts;
         }
         let shape = if let Type::Data(id, _) = self.code[value].ty {
-            Shape::Constructor(id.constructor(0))
+            ValueShape::Constructor(id.constructor(0))
         } else {
-            Shape::Tuple
+            ValueShape::Tuple
         };
         self.push(Kind::Unpack(value, shape));
         self.assume(value, shape)
     }
 
     /// The value that `body` yields. A body without a switch needs no [`Kind::Choose`], and stays in the block.
-    pub fn choose(&mut self, key: Option<Key>, ty: Type, body: impl FnOnce(&mut Self)) -> Value {
+    pub fn choose(&mut self, key: Option<Key>, ty: Type, body: impl FnOnce(&mut Self)) -> ValueId {
         let value = match key {
             Some(key) => self.number(key, ty, Origin::Given),
             None => self.fresh(ty, Origin::Given),

@@ -20,7 +20,7 @@
 use std::mem;
 
 use super::liveness::Live;
-use super::{Block, Closure, Code, Extent, Kind, Label, Statement, Value};
+use super::{Block, Closure, Code, Extent, Kind, Label, Statement, ValueId};
 
 /// A block that nests no deeper than this is left as it is.
 const SHALLOW: usize = 24;
@@ -171,10 +171,10 @@ fn can_be_section(statements: &[Statement]) -> bool {
     !matches!(last.kind, Kind::Defer(..)) && !needs_any(&last.after, statements.iter().filter_map(closure))
 }
 
-fn closure(statement: &Statement) -> Option<Value> {
+fn closure(statement: &Statement) -> Option<ValueId> {
     if let Kind::Closure(closure) = &statement.kind { Some(closure.value) } else { None }
 }
 
-fn needs_any(live: &Live, mut values: impl Iterator<Item = Value>) -> bool {
+fn needs_any(live: &Live, mut values: impl Iterator<Item = ValueId>) -> bool {
     values.any(|value| live.has(value))
 }

@@ -14,19 +14,19 @@ use std::mem;
 
 use sized_rules_program::{DataId, Primitive};
 
-use super::{Block, Code, Kind, Operation, Operator, Origin, Shape, Test, Value};
+use super::{Block, Code, Kind, Operation, Operator, Origin, Test, ValueId, ValueShape};
 use crate::generate::names::Names;
 
 /// Something that later code has a use for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Need {
-    Value(Value),
+    Value(ValueId),
     /// The memo of a call, for a later [recall](super::Compute::recall).
-    Memo(Value),
+    Memo(ValueId),
     /// A cell for a new value of this type.
     Cell(DataId),
     /// The cell of this value, to change in place: `Node(l, k, r)` becomes `Node(new, k, r)` by one write.
-    Update(Value),
+    Update(ValueId),
 }
 
 /// A set of needs. It is small, and often copied.
@@ -38,15 +38,15 @@ impl Live {
         self.0.binary_search(&need).is_ok()
     }
 
-    pub fn has(&self, value: Value) -> bool {
+    pub fn has(&self, value: ValueId) -> bool {
         self.needs(Need::Value(value))
     }
 
-    pub fn values(&self) -> impl Iterator<Item = Value> {
+    pub fn values(&self) -> impl Iterator<Item = ValueId> {
         self.0.iter().map_while(|need| if let Need::Value(value) = *need { Some(value) } else { None })
     }
 
-    pub fn memos(&self) -> impl Iterator<Item = Value> {
+    pub fn memos(&self) -> impl Iterator<Item = ValueId> {
         self.0.iter().filter_map(|need| if let Need::Memo(value) = *need { Some(value) } else { None })
     }
 
@@ -55,7 +55,7 @@ impl Live {
     }
 
     /// Adds values that are read. To read a closure is to read what it has captured.
-    pub fn read(&mut self, code: &Code, values: &[Value]) {
+    pub fn read(&mut self, code: &Code, values: &[ValueId]) {
         for &value in values {
             if !code.is_constant(value) && self.insert(Need::Value(value)) {
                 self.read(code, code.borrowed_by(value));
@@ -64,7 +64,7 @@ impl Live {
     }
 
     /// Adds what it takes to build a value.
-    pub fn build(&mut self, names: &Names, code: &Code, value: Value) {
+    pub fn build(&mut self, names: &Names, code: &Code, value: ValueId) {
         let Some(Operation { operator: Operator::Build(shape), operands }) = code.operation(value) else { return };
         let Some(data) = code.reuses(names, value) else { return };
         self.insert(Need::Cell(data));
@@ -79,7 +79,7 @@ impl Live {
     }
 
     /// Removes a value where it is bound, and says whether it was needed.
-    fn bind(&mut self, value: Value) -> bool {
+    fn bind(&mut self, value: ValueId) -> bool {
         self.remove(Need::Update(value));
         self.remove(Need::Value(value))
     }
@@ -144,7 +144,7 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
                     block(names, code, &mut case.body, &statement.after, exit);
                     let mut entry = case.body.entry.clone();
                     if let Test::Constructor(id) = case.test {
-                        for &field in code.fields(switch.subject, Shape::Constructor(id)) {
+                        for &field in code.fields(switch.subject, ValueShape::Constructor(id)) {
                             entry.bind(field);
                         }
                     }

@@ -14,7 +14,7 @@ use std::mem;
 use sized_rules_program::collections::Set;
 use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
 
-use super::{Block, Code, Compute, Kind, Operator, Shape, Statement, Value};
+use super::{Block, Code, Compute, Kind, Operator, Statement, ValueId, ValueShape};
 use crate::generate::names::{Class, Names};
 
 /// Makes the loops of a function, and sets [`Code::interleaves`].
@@ -123,7 +123,7 @@ impl Loops<'_> {
     }
 
     /// The chain that ends in `value`, which the statement at `user` reads.
-    fn chain(&self, statements: &[Statement], value: Value, user: usize) -> Option<Chain> {
+    fn chain(&self, statements: &[Statement], value: ValueId, user: usize) -> Option<Chain> {
         let binds = |statement: &Statement| match statement.kind {
             Kind::Compute(Compute { value: bound, .. }) | Kind::Choose(bound, _) => bound == value,
             _ => false,
@@ -159,7 +159,7 @@ impl Loops<'_> {
         self.is_link(compute) || only_copies && self.code[compute.value].class == Class::Copy
     }
 
-    fn is_only_read_by(&self, statements: &[Statement], value: Value, user: usize) -> bool {
+    fn is_only_read_by(&self, statements: &[Statement], value: ValueId, user: usize) -> bool {
         let mut read = false;
         for (_, statement) in statements.iter().enumerate().filter(|&(index, _)| index != user) {
             statement.kind.walk(&mut |kind| read |= self.code.reads(kind).contains(&value));
@@ -170,8 +170,8 @@ impl Loops<'_> {
     /// Whether this calls the same instance of the function, with the same closures.
     fn repeats(&self, compute: &Compute) -> bool {
         let operation = self.code.computes(compute);
-        let keeps = |(index, &argument): (usize, &Value)| {
-            argument == Value(index) || !matches!(self.code[argument].ty, Type::Function(..))
+        let keeps = |(index, &argument): (usize, &ValueId)| {
+            argument == ValueId(index) || !matches!(self.code[argument].ty, Type::Function(..))
         };
         matches!(&operation.operator, Operator::Call(callee, types)
             if *callee == self.id && types.iter().enumerate().all(|(index, ty)| *ty == Type::Param(index)))
@@ -183,7 +183,7 @@ impl Loops<'_> {
     fn is_link(&self, compute: &Compute) -> bool {
         let (ty, result) = (&self.code[compute.value].ty, &self.names.program[self.id].result);
         match self.code.computes(compute).operator {
-            Operator::Build(Shape::Constructor(_)) => {
+            Operator::Build(ValueShape::Constructor(_)) => {
                 self.names.handle(ty).is_some() && self.names.handle(result).is_some()
             }
             Operator::Successor => self.names.is_counter(result),

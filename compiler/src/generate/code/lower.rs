@@ -16,7 +16,7 @@ use sized_rules_program::{Definition, Expr, ExprKind, FunctionId, Literal, Local
 use super::builder::Key;
 use super::fingerprint::{Unrepeated, fingerprint};
 use super::scope::Scope;
-use super::{Block, Closure, Code, Kind, Operator, Origin, Shape, Statement, Value};
+use super::{Block, Closure, Code, Kind, Operator, Origin, Statement, ValueId, ValueShape};
 use crate::generate::calls::{Calls, last_computed};
 use crate::generate::names::{Layout, Names};
 
@@ -54,11 +54,11 @@ pub(super) struct Lowering<'a> {
     /// The block so far.
     pub out: Vec<Statement>,
     /// The calls attempted on the paths that have yielded. They count again after the enclosing choice.
-    pub escaped: Vec<Value>,
+    pub escaped: Vec<ValueId>,
     /// How many of the enclosing switches have further rows to try after them.
     pub backtracks: usize,
     /// The number for each key, within each closure: a closure's body cannot use the values bound outside it.
-    pub numbers: HashMap<(usize, Key), Value>,
+    pub numbers: HashMap<(usize, Key), ValueId>,
     unrepeated: Unrepeated,
     /// The function itself, and those that are being inlined.
     frames: Vec<Frame>,
@@ -75,7 +75,7 @@ pub(super) struct Lowering<'a> {
 struct Frame {
     function: FunctionId,
     types: Vec<Type>,
-    locals: Vec<Option<Value>>,
+    locals: Vec<Option<ValueId>>,
 }
 
 impl Lowering<'_> {
@@ -93,11 +93,11 @@ impl Lowering<'_> {
         self.frames[0].function
     }
 
-    pub fn local(&self, local: LocalId) -> Value {
+    pub fn local(&self, local: LocalId) -> ValueId {
         self.frame().locals[local.0].expect("a variable is bound before it is used")
     }
 
-    pub fn set_local(&mut self, local: LocalId, value: Value) {
+    pub fn set_local(&mut self, local: LocalId, value: ValueId) {
         let innermost = self.frames.len() - 1;
         self.frames[innermost].locals[local.0] = Some(value);
     }
@@ -111,7 +111,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers a function's definition, up to its yields.
-    fn enter(&mut self, function: FunctionId, types: Vec<Type>, arguments: Vec<Value>) {
+    fn enter(&mut self, function: FunctionId, types: Vec<Type>, arguments: Vec<ValueId>) {
         let program = self.names.program;
         let mut locals: Vec<_> = arguments.iter().copied().map(Some).collect();
         locals.resize(program[function].locals.len(), None);
@@ -161,12 +161,12 @@ impl Lowering<'_> {
         types.iter().map(|ty| self.instantiate(ty)).collect()
     }
 
-    fn values(&mut self, exprs: &[Expr]) -> Vec<Value> {
+    fn values(&mut self, exprs: &[Expr]) -> Vec<ValueId> {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
 
     /// Lowers an expression that more work follows. A tuple or a predecessor may come back delayed.
-    pub fn value(&mut self, expr: &Expr) -> Value {
+    pub fn value(&mut self, expr: &Expr) -> ValueId {
         let looping = mem::replace(&mut self.looping, false);
         let value = self.last_value(expr);
         self.looping = looping;
@@ -174,7 +174,7 @@ impl Lowering<'_> {
     }
 
     /// As [`value`](Self::value), but in the last field of a constructor, where a recursive call can still loop.
-    fn last_value(&mut self, expr: &Expr) -> Value {
+    fn last_value(&mut self, expr: &Expr) -> ValueId {
         let expr = self.lets(expr);
         if let ExprKind::Local(local) = expr.kind {
             return self.local(local);
@@ -192,14 +192,14 @@ impl Lowering<'_> {
                     (Layout::Counter(_), []) => self.literal(Literal::Numeral(0), ty),
                     (Layout::Counter(_), &[predecessor]) => self.successor(predecessor, ty),
                     _ => {
-                        let value = self.build(Shape::Constructor(*id), fields, ty);
+                        let value = self.build(ValueShape::Constructor(*id), fields, ty);
                         self.force(value)
                     }
                 }
             }
             ExprKind::Tuple(parts) => {
                 let parts = self.values(parts);
-                self.build(Shape::Tuple, parts, ty)
+                self.build(ValueShape::Tuple, parts, ty)
             }
             ExprKind::Field(whole, index) => {
                 let whole = self.value(whole);
@@ -237,7 +237,7 @@ impl Lowering<'_> {
     }
 
     /// Decides whether to inline a call here, and pays for it.
-    fn inlines(&mut self, callee: FunctionId, call: Value) -> bool {
+    fn inlines(&mut self, callee: FunctionId, call: ValueId) -> bool {
         // Its result may be at hand.
         if self.scope.was_attempted(call) {
             return false;
@@ -250,7 +250,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers a closure. Its body gets values of its own for what it captures.
-    fn closure(&mut self, expr: &Expr, params: &[LocalId], body: &Expr, ty: Type) -> Value {
+    fn closure(&mut self, expr: &Expr, params: &[LocalId], body: &Expr, ty: Type) -> ValueId {
         let (key, mut free) = self.source_key(expr);
         free.retain(|&local| !self.code.is_constant(self.local(local)));
         let outer: Vec<_> = free.iter().map(|&local| self.force(self.local(local))).collect();
@@ -261,7 +261,7 @@ impl Lowering<'_> {
         let (start, mark, escaped) = (self.out.len(), self.scope.mark(), self.escaped.len());
         self.closures += 1;
         let enclosing = mem::replace(&mut self.closure, self.closures);
-        let mut bind = |locals: &[LocalId]| -> Vec<Value> {
+        let mut bind = |locals: &[LocalId]| -> Vec<ValueId> {
             let bind = |&local: &LocalId| {
                 let value = self.given(self.local_type(local));
                 self.set_local(local, value);

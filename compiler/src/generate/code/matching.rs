@@ -22,7 +22,7 @@ use sized_rules_program::{
 };
 
 use super::lower::Lowering;
-use super::{Kind, Operator, Shape, Test, Value};
+use super::{Kind, Operator, Test, ValueId, ValueShape};
 use crate::generate::names::Layout;
 
 /// `A | B => body` becomes two rows, unless the copies would hold more expressions than this in all.
@@ -35,10 +35,10 @@ const BACKTRACK_LIMIT: usize = 100;
 #[derive(Clone)]
 struct Row<'p> {
     /// Patterns that have not been looked at, last first.
-    pending: Vec<(Value, &'p Pattern)>,
+    pending: Vec<(ValueId, &'p Pattern)>,
     /// Each test comes with the patterns for the fields that it binds.
-    tests: Vec<(Value, Test, &'p [Pattern])>,
-    bindings: Vec<(LocalId, Value)>,
+    tests: Vec<(ValueId, Test, &'p [Pattern])>,
+    bindings: Vec<(LocalId, ValueId)>,
     /// What no switch decides, in the order of evaluation.
     conditions: Vec<Condition<'p>>,
     guard: Option<&'p Expr>,
@@ -50,11 +50,11 @@ struct Row<'p> {
 #[derive(Clone, Copy)]
 enum Condition<'p> {
     /// The value is this string or float.
-    Equals(Value, Value),
+    Equals(ValueId, ValueId),
     /// The value is that of a repeated variable.
-    Repeats(Value, LocalId),
+    Repeats(ValueId, LocalId),
     /// Alternatives that get a `match` of their own, so that a large body is not copied for each.
-    AnyOf(Value, &'p [Pattern]),
+    AnyOf(ValueId, &'p [Pattern]),
 }
 
 #[derive(Clone, Copy)]
@@ -65,18 +65,18 @@ enum Outcome<'p> {
 }
 
 impl<'p> Row<'p> {
-    fn new(values: &[Value], patterns: &'p [Pattern], guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
+    fn new(values: &[ValueId], patterns: &'p [Pattern], guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
         let pending = values.iter().copied().zip(patterns).rev().collect();
         Self { pending, tests: Vec::new(), bindings: Vec::new(), conditions: Vec::new(), guard, outcome, copies: 1 }
     }
 
-    fn expect(&mut self, values: &[Value], patterns: &'p [Pattern]) {
+    fn expect(&mut self, values: &[ValueId], patterns: &'p [Pattern]) {
         self.pending.extend(values.iter().copied().zip(patterns).rev());
     }
 
     /// Takes off the tests on `subject`, which has passed `test` and has these fields. `false` if the row cannot match
     /// then: it may test one value twice, as `(Some(_), None)` does in `match (x, x)`.
-    fn pass(&mut self, subject: Value, test: Test, fields: &[Value]) -> bool {
+    fn pass(&mut self, subject: ValueId, test: Test, fields: &[ValueId]) -> bool {
         while let Some(index) = self.tests.iter().position(|other| other.0 == subject) {
             let (_, other, patterns) = self.tests.remove(index);
             if other != test {
@@ -87,7 +87,7 @@ impl<'p> Row<'p> {
         true
     }
 
-    fn test_on(&self, subject: Value) -> Option<Test> {
+    fn test_on(&self, subject: ValueId) -> Option<Test> {
         self.tests.iter().find(|test| test.0 == subject).map(|test| test.1)
     }
 
@@ -123,12 +123,12 @@ fn variables(pattern: &Pattern, found: &mut Vec<LocalId>) {
 }
 
 impl Lowering<'_> {
-    pub fn match_rules<'p>(&mut self, arguments: &[Value], rules: &'p [Rule]) {
+    pub fn match_rules<'p>(&mut self, arguments: &[ValueId], rules: &'p [Rule]) {
         let row = |rule: &'p Rule| Row::new(arguments, &rule.patterns, rule.guard.as_ref(), Outcome::Body(&rule.body));
         self.match_or_panic(rules.iter().map(row).collect(), false);
     }
 
-    pub fn match_arms<'p>(&mut self, value: Value, arms: &'p [Arm]) {
+    pub fn match_arms<'p>(&mut self, value: ValueId, arms: &'p [Arm]) {
         let row =
             |arm: &'p Arm| Row::new(&[value], from_ref(&arm.pattern), arm.guard.as_ref(), Outcome::Body(&arm.body));
         self.match_or_panic(arms.iter().map(row).collect(), true);
@@ -198,7 +198,7 @@ impl Lowering<'_> {
                 }
                 PatternKind::Construct(id, parts) if self.names.program[id.data].constructors.len() > 1 => {
                     match self.shape(value) {
-                        Some((shape, fields)) if shape == Shape::Constructor(*id) => row.expect(&fields, parts),
+                        Some((shape, fields)) if shape == ValueShape::Constructor(*id) => row.expect(&fields, parts),
                         Some(_) => return,
                         None => row.tests.push((value, Test::Constructor(*id), parts)),
                     }
@@ -225,7 +225,7 @@ impl Lowering<'_> {
     }
 
     /// Reads `S(S(p))` as one test on a number.
-    fn count_successors<'p>(&mut self, row: &mut Row<'p>, value: Value, mut pattern: &'p Pattern) {
+    fn count_successors<'p>(&mut self, row: &mut Row<'p>, value: ValueId, mut pattern: &'p Pattern) {
         let mut steps = 0;
         while let PatternKind::Construct(_, fields) = &pattern.kind
             && let [inner] = &fields[..]
@@ -247,7 +247,7 @@ impl Lowering<'_> {
     }
 
     /// Makes a switch whose cases try these rows. On a `bool` that is known, only one case is left.
-    fn switch_on(&mut self, subject: Value, cases: Map<Test, Vec<Row>>, ordered: bool) {
+    fn switch_on(&mut self, subject: ValueId, cases: Map<Test, Vec<Row>>, ordered: bool) {
         let (subject, negated) = self.without_negation(subject);
         let flip = |test| if negated { Test::truth(test == Test::truth(false)) } else { test };
         if let Some(known) = self.truth(subject) {
@@ -277,7 +277,7 @@ impl Lowering<'_> {
                 Outcome::Report(locals) => {
                     let (parts, ty) =
                         (locals.iter().map(|&local| this.local(local)).collect(), this.report_type(locals));
-                    let parts = this.delay(Operator::Build(Shape::Tuple), parts, ty.clone());
+                    let parts = this.delay(Operator::Build(ValueShape::Tuple), parts, ty.clone());
                     let report = this.option(Some(parts), ty);
                     this.give(report);
                 }
@@ -296,7 +296,7 @@ impl Lowering<'_> {
 
     /// Lowers a guard. If the body has the same closure, it makes it anew, so that [`flatten`](super::flatten) can move the
     /// body away from the guard.
-    fn guard(&mut self, guard: &Expr) -> Value {
+    fn guard(&mut self, guard: &Expr) -> ValueId {
         let start = self.out.len();
         let value = self.value(guard);
         for statement in &self.out[start..] {
@@ -311,13 +311,13 @@ impl Lowering<'_> {
         Type::Tuple(locals.iter().map(|&local| self.local_type(local)).collect())
     }
 
-    fn option(&mut self, content: Option<Value>, ty: Type) -> Value {
-        let shape = Shape::Constructor(if content.is_some() { ConstructorId::SOME } else { ConstructorId::NONE });
+    fn option(&mut self, content: Option<ValueId>, ty: Type) -> ValueId {
+        let shape = ValueShape::Constructor(if content.is_some() { ConstructorId::SOME } else { ConstructorId::NONE });
         self.delay(Operator::Build(shape), content.into_iter().collect(), Type::Data(DataId::OPTION, vec![ty]))
     }
 
     /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
-    fn any_of(&mut self, value: Value, alternatives: &[Pattern], copies: usize, then: &mut dyn FnMut(&mut Self)) {
+    fn any_of(&mut self, value: ValueId, alternatives: &[Pattern], copies: usize, then: &mut dyn FnMut(&mut Self)) {
         let mut locals = Vec::new();
         alternatives.iter().take(1).for_each(|first| variables(first, &mut locals));
         let ty = self.report_type(&locals);
@@ -329,7 +329,7 @@ impl Lowering<'_> {
                 this.give(none);
             }
         });
-        let mut bind = |this: &mut Self, content: &[Value]| {
+        let mut bind = |this: &mut Self, content: &[ValueId]| {
             let Some(&parts) = content.first() else { return };
             locals.iter().zip(this.unpack(parts)).for_each(|(&local, part)| this.set_local(local, part));
             then(this);
@@ -343,7 +343,7 @@ impl Lowering<'_> {
 
 /// Takes the rows for one switch on `subject`, the first among them. A range that partly overlaps a case is left for a
 /// later switch. A test on a number is taken off its row, and one on a constructor stays until its fields are bound.
-fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: Value, ordered: bool) -> Map<Test, Vec<Row<'p>>> {
+fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: ValueId, ordered: bool) -> Map<Test, Vec<Row<'p>>> {
     let (mut cases, mut skipped) = (Map::<Test, Vec<Row>>::new(), Vec::new());
     while let Some(mut row) = rows.pop_front() {
         let test = row.test_on(subject).filter(|&test| match test {

@@ -37,7 +37,7 @@ use liveness::Live;
 
 /// An index into [`Code::values`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Value(pub usize);
+pub struct ValueId(pub usize);
 
 /// A function.
 #[derive(Default)]
@@ -45,7 +45,7 @@ pub struct Code {
     /// The first values are its parameters.
     pub values: Vec<Facts>,
     /// The parts of each value that is taken apart.
-    pub fields: Map<(Value, Shape), Vec<Value>>,
+    pub fields: Map<(ValueId, ValueShape), Vec<ValueId>>,
     pub body: Block,
     /// Whether its loop builds one result from the parts of several parameters, as `merge(xs, ys)` does. It then
     /// allocates new cells, which lie in memory in the order of the result. Reused ones would be more scattered after
@@ -64,15 +64,15 @@ pub enum Origin {
     /// A parameter, a closure's name for what it captures, or the result of a [`Kind::Choose`].
     Given,
     /// A part of another value.
-    Field(Value, Shape),
+    Field(ValueId, ValueShape),
     Computed(Operation),
     /// A closure, which borrows these values.
-    Closure(Vec<Value>),
+    Closure(Vec<ValueId>),
 }
 
 /// What a value with fields is built by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Shape {
+pub enum ValueShape {
     Tuple,
     /// Never that of a nat-shaped type.
     Constructor(ConstructorId),
@@ -81,13 +81,13 @@ pub enum Shape {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Operation {
     pub operator: Operator,
-    pub operands: Vec<Value>,
+    pub operands: Vec<ValueId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     Literal(Literal),
-    Build(Shape),
+    Build(ValueShape),
     Successor,
     /// A nat-shaped value without this many successors, which it is known to have.
     Predecessor(u64),
@@ -131,18 +131,18 @@ pub struct Statement {
 pub enum Kind {
     Compute(Compute),
     /// Binds a value to what the block yields, as for `let x = match ..`. This is called a *choice*.
-    Choose(Value, Block),
+    Choose(ValueId, Block),
     Closure(Closure),
     /// Binds the fields of a value whose type has only one shape.
-    Unpack(Value, Shape),
+    Unpack(ValueId, ValueShape),
     Switch(Switch),
     /// Gives the result of the innermost [`Kind::Choose`], closure or function.
-    Yield(Value),
+    Yield(ValueId),
     /// Does the operation with a hole for the operand at this position, as in `Cons(x, _)`. What the function goes on
     /// to yield fills the hole.
     Defer(Compute, usize),
     /// Starts the function again with these arguments.
-    Repeat(Vec<Value>),
+    Repeat(Vec<ValueId>),
     /// Panics in the function, with a message or for want of a rule.
     Panic(FunctionId, Option<String>),
     /// Runs the block up to its one [`Kind::Leave`]. To reach its end instead is to fall out of the enclosing case.
@@ -154,7 +154,7 @@ pub enum Kind {
 /// Binds a value that has an [`Origin::Computed`].
 #[derive(Clone, Copy)]
 pub struct Compute {
-    pub value: Value,
+    pub value: ValueId,
     /// The function that a panic names.
     pub within: FunctionId,
     /// Whether this call was already made on some of the paths that lead here, as in the guard of an earlier rule. Its
@@ -163,15 +163,15 @@ pub struct Compute {
 }
 
 pub struct Closure {
-    pub value: Value,
+    pub value: ValueId,
     /// The body's own name for each value that the closure borrows.
-    pub captures: Vec<Value>,
-    pub params: Vec<Value>,
+    pub captures: Vec<ValueId>,
+    pub params: Vec<ValueId>,
     pub body: Block,
 }
 
 pub struct Switch {
-    pub subject: Value,
+    pub subject: ValueId,
     /// No two have a value in common.
     pub cases: Vec<Case>,
     /// Whether one of them always fits.
@@ -200,16 +200,16 @@ impl Test {
     }
 }
 
-impl Index<Value> for Code {
+impl Index<ValueId> for Code {
     type Output = Facts;
 
-    fn index(&self, value: Value) -> &Facts {
+    fn index(&self, value: ValueId) -> &Facts {
         &self.values[value.0]
     }
 }
 
 impl Code {
-    pub fn operation(&self, value: Value) -> Option<&Operation> {
+    pub fn operation(&self, value: ValueId) -> Option<&Operation> {
         if let Origin::Computed(operation) = &self[value].origin { Some(operation) } else { None }
     }
 
@@ -219,15 +219,15 @@ impl Code {
     }
 
     /// A constant is never bound: it is written out wherever it is used.
-    pub fn is_constant(&self, value: Value) -> bool {
+    pub fn is_constant(&self, value: ValueId) -> bool {
         self.operation(value).is_some_and(|operation| {
             operation.operands.is_empty() && matches!(operation.operator, Operator::Literal(_) | Operator::Build(_))
         })
     }
 
     /// Whether this is a cell that can be static, such as `Cons(1, Nil)`: its fields are constants that allocate nothing.
-    pub fn is_fixed(&self, names: &Names, value: Value) -> bool {
-        let is_free = |&field: &Value| {
+    pub fn is_fixed(&self, names: &Names, value: ValueId) -> bool {
+        let is_free = |&field: &ValueId| {
             self.is_constant(field) && !matches!(self[field], Facts { ty: Type::Opaque(_), class: Class::Resource, .. })
         };
         matches!(self.operation(value), Some(Operation { operator: Operator::Build(_), operands }) if operands.iter().all(is_free))
@@ -237,12 +237,12 @@ impl Code {
     }
 
     /// The type of the cell that building this value takes, if an old one will do.
-    pub fn reuses(&self, names: &Names, value: Value) -> Option<DataId> {
+    pub fn reuses(&self, names: &Names, value: ValueId) -> Option<DataId> {
         names.handle(&self[value].ty).filter(|_| !self.interleaves && !self.is_fixed(names, value))
     }
 
     /// The value that this field lives inside. Only a [`Class::Resource`] does: any other field is copied out at once.
-    pub fn parent(&self, value: Value) -> Option<(Value, Shape)> {
+    pub fn parent(&self, value: ValueId) -> Option<(ValueId, ValueShape)> {
         match self[value] {
             Facts { origin: Origin::Field(parent, shape), class: Class::Resource, .. } => Some((parent, shape)),
             _ => None,
@@ -250,23 +250,23 @@ impl Code {
     }
 
     /// The outermost value that this one was taken from, or itself.
-    pub fn source(&self, mut value: Value) -> Value {
+    pub fn source(&self, mut value: ValueId) -> ValueId {
         while let Origin::Field(parent, _) = self[value].origin {
             value = parent;
         }
         value
     }
 
-    pub fn is_field_of(&self, field: Value, value: Value) -> bool {
+    pub fn is_field_of(&self, field: ValueId, value: ValueId) -> bool {
         matches!(self[field].origin, Origin::Field(parent, _) if parent == value)
     }
 
-    pub fn fields(&self, value: Value, shape: Shape) -> &[Value] {
+    pub fn fields(&self, value: ValueId, shape: ValueShape) -> &[ValueId] {
         self.fields.get(&(value, shape)).map_or(&[], Vec::as_slice)
     }
 
     /// The values that a statement reads itself, apart from the blocks inside it.
-    pub fn reads(&self, kind: &Kind) -> Vec<Value> {
+    pub fn reads(&self, kind: &Kind) -> Vec<ValueId> {
         match kind {
             Kind::Compute(compute) => self.computes(compute).operands.clone(),
             Kind::Defer(compute, hole) => {
@@ -282,7 +282,7 @@ impl Code {
     }
 
     /// What a value captures, if it is a closure.
-    pub fn borrowed_by(&self, value: Value) -> &[Value] {
+    pub fn borrowed_by(&self, value: ValueId) -> &[ValueId] {
         if let Origin::Closure(captured) = &self[value].origin { captured } else { &[] }
     }
 }

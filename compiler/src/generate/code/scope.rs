@@ -8,15 +8,15 @@
 //! ..                                                                all that is forgotten, but v2 was attempted
 //! ```
 
-use super::{Test, Value};
+use super::{Test, ValueId};
 
 /// Facts about values, which are taken back when their branch ends.
 #[derive(Default)]
 pub struct Scope {
     values: Vec<Knowledge>,
     /// Each binding that was replaced, to undo that.
-    trail: Vec<(Value, Binding)>,
-    attempts: Vec<Value>,
+    trail: Vec<(ValueId, Binding)>,
+    attempts: Vec<ValueId>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,34 +46,34 @@ impl Scope {
         self.values.push(Knowledge::default());
     }
 
-    fn set(&mut self, value: Value, binding: Binding) {
+    fn set(&mut self, value: ValueId, binding: Binding) {
         self.trail.push((value, std::mem::replace(&mut self.values[value.0].binding, binding)));
     }
 
-    pub fn bind(&mut self, value: Value) {
+    pub fn bind(&mut self, value: ValueId) {
         self.set(value, Binding::Bound);
     }
 
     /// Forgets that a value is bound, so that it is made again where it is next needed.
-    pub fn unbind(&mut self, value: Value) {
+    pub fn unbind(&mut self, value: ValueId) {
         self.set(value, Binding::Unbound);
     }
 
-    pub fn is_bound(&self, value: Value) -> bool {
+    pub fn is_bound(&self, value: ValueId) -> bool {
         !matches!(self.values[value.0].binding, Binding::Unbound)
     }
 
     /// Notes that a bound value has passed a test.
-    pub fn learn(&mut self, value: Value, test: Test) {
+    pub fn learn(&mut self, value: ValueId, test: Test) {
         self.set(value, Binding::Passed(test));
     }
 
-    pub fn passed(&self, value: Value) -> Option<Test> {
+    pub fn passed(&self, value: ValueId) -> Option<Test> {
         if let Binding::Passed(test) = self.values[value.0].binding { Some(test) } else { None }
     }
 
     /// Notes that a call is made on a path that leads here, and says whether that was known.
-    pub fn attempt(&mut self, call: Value) -> bool {
+    pub fn attempt(&mut self, call: ValueId) -> bool {
         let known = std::mem::replace(&mut self.values[call.0].attempted, true);
         if !known {
             self.attempts.push(call);
@@ -81,7 +81,7 @@ impl Scope {
         known
     }
 
-    pub fn was_attempted(&self, call: Value) -> bool {
+    pub fn was_attempted(&self, call: ValueId) -> bool {
         self.values[call.0].attempted
     }
 
@@ -90,7 +90,7 @@ impl Scope {
     }
 
     /// Forgets all that came after `mark`, and gives the calls that were attempted.
-    pub fn rewind(&mut self, mark: Mark) -> Vec<Value> {
+    pub fn rewind(&mut self, mark: Mark) -> Vec<ValueId> {
         for (value, binding) in self.trail.drain(mark.trail..).rev() {
             self.values[value.0].binding = binding;
         }

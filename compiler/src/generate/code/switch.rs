@@ -11,17 +11,17 @@ use std::mem;
 use sized_rules_program::{Literal, Primitive, Type};
 
 use super::lower::Lowering;
-use super::{Block, Case, Kind, Operation, Operator, Shape, Switch, Test, Value};
+use super::{Block, Case, Kind, Operation, Operator, Switch, Test, ValueId, ValueShape};
 
 /// A case of a switch that is being made, with the calls attempted in it.
-type Branch = (Case, Vec<Value>);
+type Branch = (Case, Vec<ValueId>);
 
 /// Lowers the body of a case, given the fields that its test binds.
-type CaseBody<'a, L> = &'a mut dyn FnMut(&mut L, &[Value]);
+type CaseBody<'a, L> = &'a mut dyn FnMut(&mut L, &[ValueId]);
 
 impl Lowering<'_> {
     /// The value under any `!` on a `bool`, and whether it is the opposite.
-    pub fn without_negation(&self, mut value: Value) -> (Value, bool) {
+    pub fn without_negation(&self, mut value: ValueId) -> (ValueId, bool) {
         let mut negated = false;
         while let Some(Operation { operator: Operator::Primitive(Primitive::Not), operands }) =
             self.code.operation(value)
@@ -33,7 +33,7 @@ impl Lowering<'_> {
     }
 
     /// The value of a `bool`, if it is known here.
-    pub fn truth(&self, value: Value) -> Option<bool> {
+    pub fn truth(&self, value: ValueId) -> Option<bool> {
         match self.code.operation(value) {
             Some(&Operation { operator: Operator::Literal(Literal::Bool(truth)), .. }) => Some(truth),
             _ if self.code[value].ty == Type::Bool => self.scope.passed(value).map(|test| test == Test::truth(true)),
@@ -42,10 +42,10 @@ impl Lowering<'_> {
     }
 
     /// One case of a switch.
-    pub fn branch(&mut self, subject: Value, test: Test, body: CaseBody<Self>) -> Branch {
+    pub fn branch(&mut self, subject: ValueId, test: Test, body: CaseBody<Self>) -> Branch {
         let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
         let fields = match test {
-            Test::Constructor(id) => self.assume(subject, Shape::Constructor(id)),
+            Test::Constructor(id) => self.assume(subject, ValueShape::Constructor(id)),
             Test::Within(_) => {
                 self.scope.learn(subject, test);
                 Vec::new()
@@ -57,7 +57,7 @@ impl Lowering<'_> {
     }
 
     /// Makes a switch of these cases, which are in the order of their tests.
-    pub fn finish_switch(&mut self, subject: Value, branches: Vec<Branch>) {
+    pub fn finish_switch(&mut self, subject: ValueId, branches: Vec<Branch>) {
         let mut cases = Vec::new();
         for (case, calls) in branches {
             if case.body.falls {
@@ -89,7 +89,7 @@ impl Lowering<'_> {
     }
 
     /// Does `then` if a `bool` is true, and otherwise falls through.
-    pub fn when(&mut self, condition: Value, then: &mut dyn FnMut(&mut Self)) {
+    pub fn when(&mut self, condition: ValueId, then: &mut dyn FnMut(&mut Self)) {
         let (subject, negated) = self.without_negation(condition);
         match self.truth(subject) {
             Some(truth) if truth == negated => {}
@@ -99,7 +99,7 @@ impl Lowering<'_> {
     }
 
     /// Makes a switch with one case.
-    pub fn only_if(&mut self, subject: Value, test: Test, body: CaseBody<Self>) {
+    pub fn only_if(&mut self, subject: ValueId, test: Test, body: CaseBody<Self>) {
         let branch = self.branch(subject, test, body);
         self.finish_switch(subject, vec![branch]);
     }

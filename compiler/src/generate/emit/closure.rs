@@ -12,7 +12,7 @@ use sized_rules_program::Type;
 
 use super::{Emitter, Exit};
 use crate::generate::code::liveness::Live;
-use crate::generate::code::{Closure, Value};
+use crate::generate::code::{Closure, ValueId};
 use crate::generate::names::{Class, numbered};
 
 /// A closure's type holds the types of the closures that it captures, and `rustc` slows down on deep types. So at this
@@ -65,7 +65,7 @@ impl Emitter<'_> {
         });
     }
 
-    fn limit_type_depth(&mut self, closure: Value, depth: usize) {
+    fn limit_type_depth(&mut self, closure: ValueId, depth: usize) {
         if depth == MAX_TYPE_DEPTH {
             let (name, ty) = (self.name(closure), self.type_of(closure));
             self.write(quote!(let #name: #ty = #name;));

@@ -31,7 +31,7 @@ use sized_rules_program::{FunctionId, Literal, Type};
 
 use super::Generator;
 use super::code::liveness::Live;
-use super::code::{Block, Code, Kind, Shape, Statement, Switch, Test, Value};
+use super::code::{Block, Code, Kind, Statement, Switch, Test, ValueId, ValueShape};
 use super::names::{Layout, Names, hidden, integer};
 pub use opener::Opener;
 use ownership::Holdings;
@@ -84,7 +84,7 @@ struct Emitter<'a> {
     /// The functions for the blocks that are set apart.
     parts: Vec<TokenStream>,
     /// For each closure, how many closures' types lie inside each other in its own.
-    type_depths: Map<Value, usize>,
+    type_depths: Map<ValueId, usize>,
 }
 
 /// Where a yielded value goes.
@@ -104,11 +104,11 @@ enum Exit {
 }
 
 impl Emitter<'_> {
-    fn name(&self, value: Value) -> Ident {
+    fn name(&self, value: ValueId) -> Ident {
         self.params.get(value.0).cloned().unwrap_or_else(|| hidden(format_args!("v{}", value.0)))
     }
 
-    fn type_of(&self, value: Value) -> TokenStream {
+    fn type_of(&self, value: ValueId) -> TokenStream {
         self.names.ty(&self.code[value].ty, self.generics)
     }
 
@@ -133,8 +133,11 @@ impl Emitter<'_> {
     }
 
     /// The parameters that a turn of the loop may change.
-    fn variables(&self) -> Vec<Value> {
-        (0..self.params.len()).map(Value).filter(|&param| !matches!(self.code[param].ty, Type::Function(..))).collect()
+    fn variables(&self) -> Vec<ValueId> {
+        (0..self.params.len())
+            .map(ValueId)
+            .filter(|&param| !matches!(self.code[param].ty, Type::Function(..)))
+            .collect()
     }
 
     fn function(&mut self) {
@@ -144,7 +147,7 @@ impl Emitter<'_> {
             defers |= matches!(kind, Kind::Defer(..));
         });
         for (index, &borrowed) in self.generator.borrowing.of(self.id).iter().enumerate() {
-            self.hold(Value(index), borrowed);
+            self.hold(ValueId(index), borrowed);
         }
         if defers && self.names.handle(self.result()).is_some() {
             let placeholder = self.placeholder(self.result());
@@ -207,7 +210,7 @@ impl Emitter<'_> {
         continues
     }
 
-    fn give(&mut self, value: Value, after: &Live) {
+    fn give(&mut self, value: ValueId, after: &Live) {
         if matches!(self.exit, Exit::Break { .. }) {
             self.release(&[value], after);
         }
@@ -231,7 +234,7 @@ impl Emitter<'_> {
         self.write(exit);
     }
 
-    fn repeat(&mut self, arguments: &[Value], after: &Live) {
+    fn repeat(&mut self, arguments: &[ValueId], after: &Live) {
         let (variables, borrowed) = (self.variables(), self.generator.borrowing.of(self.id));
         let (arguments, borrowed): (Vec<_>, Vec<_>) =
             variables.iter().map(|param| (arguments[param.0], borrowed[param.0])).unzip();
@@ -239,7 +242,7 @@ impl Emitter<'_> {
         self.write(quote!(#(#next = #arguments;)* continue 'turn;));
     }
 
-    fn choose(&mut self, value: Value, body: &Block, after: &Live) {
+    fn choose(&mut self, value: ValueId, body: &Block, after: &Live) {
         self.own_all(&body.entry);
         let choice = if body.apart { self.apart(body, &self.code[value].ty, after) } else { self.choice(body, after) };
         let (name, ty) = (self.name(value), self.type_of(value));
@@ -262,14 +265,14 @@ impl Emitter<'_> {
     }
 
     /// The pattern for a shape.
-    fn pattern(&self, shape: Shape, fields: &[TokenStream]) -> TokenStream {
+    fn pattern(&self, shape: ValueShape, fields: &[TokenStream]) -> TokenStream {
         match shape {
-            Shape::Tuple => quote!((#(#fields,)*)),
-            Shape::Constructor(id) => self.names.pattern(id, fields),
+            ValueShape::Tuple => quote!((#(#fields,)*)),
+            ValueShape::Constructor(id) => self.names.pattern(id, fields),
         }
     }
 
-    fn unpack(&mut self, value: Value, shape: Shape, after: &Live) {
+    fn unpack(&mut self, value: ValueId, shape: ValueShape, after: &Live) {
         let (scrutinee, by_value) = self.scrutinize(value, after);
         let (fields, copies) = self.bind_fields(value, shape, by_value, after);
         let pattern = self.pattern(shape, &fields);
@@ -301,7 +304,7 @@ impl Emitter<'_> {
             let (pattern, copies) = match case.test {
                 Test::Constructor(id) => {
                     let (fields, copies) =
-                        self.bind_fields(*subject, Shape::Constructor(id), by_value, &case.body.entry);
+                        self.bind_fields(*subject, ValueShape::Constructor(id), by_value, &case.body.entry);
                     (self.names.pattern(id, &fields), copies)
                 }
                 Test::Within(ranks) => (self.range(&self.code[*subject].ty, ranks), TokenStream::new()),
@@ -357,11 +360,11 @@ impl Emitter<'_> {
 }
 
 /// The variable that carries a parameter to the next turn of the loop.
-fn next_turn(param: Value) -> Ident {
+fn next_turn(param: ValueId) -> Ident {
     hidden(format_args!("p{}", param.0))
 }
 
 /// The `&mut Option` that holds the result of a call if it has been made, so that a later rule need not repeat a guard's call.
-fn memo(call: Value) -> Ident {
+fn memo(call: ValueId) -> Ident {
     hidden(format_args!("m{}", call.0))
 }

@@ -14,7 +14,7 @@ use sized_rules_program::{Comparison, FunctionId, Literal, Notation, Primitive, 
 
 use super::{Emitter, memo};
 use crate::generate::code::liveness::{Live, Need};
-use crate::generate::code::{Compute, Operation, Operator, Shape, Value};
+use crate::generate::code::{Compute, Operation, Operator, ValueId, ValueShape};
 use crate::generate::names::{Class, comparison_token};
 
 impl Emitter<'_> {
@@ -56,11 +56,11 @@ impl Emitter<'_> {
         }
     }
 
-    pub fn constant(&self, value: Value) -> TokenStream {
+    pub fn constant(&self, value: ValueId) -> TokenStream {
         let ty = &self.code[value].ty;
         let expr = match self.code.operation(value).map(|operation| &operation.operator) {
             Some(Operator::Literal(literal)) => return self.names.literal(literal, ty, self.generics),
-            Some(Operator::Build(Shape::Constructor(id))) if self.names.handle(ty).is_some() => {
+            Some(Operator::Build(ValueShape::Constructor(id))) if self.names.handle(ty).is_some() => {
                 let index = Token::usize_unsuffixed(id.index);
                 self.names.wrap(ty, self.generics, quote!(__rt::Handle::constant(#index)))
             }
@@ -76,18 +76,18 @@ impl Emitter<'_> {
     }
 
     /// A value that is stored inline.
-    fn assemble(&self, shape: Shape, fields: &[TokenStream], ty: &Type) -> TokenStream {
+    fn assemble(&self, shape: ValueShape, fields: &[TokenStream], ty: &Type) -> TokenStream {
         match (shape, ty) {
-            (Shape::Constructor(id), Type::Data(_, arguments)) => {
+            (ValueShape::Constructor(id), Type::Data(_, arguments)) => {
                 self.names.inline(id, self.names.turbofish(arguments, self.generics), fields)
             }
             _ => quote!((#(#fields,)*)),
         }
     }
 
-    fn build(&mut self, value: Value, shape: Shape, operands: &[Value], after: &Live) -> TokenStream {
+    fn build(&mut self, value: ValueId, shape: ValueShape, operands: &[ValueId], after: &Live) -> TokenStream {
         let (ty, owned) = (&self.code[value].ty, vec![false; operands.len()]);
-        let (Shape::Constructor(id), Some(_)) = (shape, self.names.handle(ty)) else {
+        let (ValueShape::Constructor(id), Some(_)) = (shape, self.names.handle(ty)) else {
             let fields = self.pass(operands, &owned, after);
             return self.assemble(shape, &fields, ty);
         };
@@ -107,7 +107,7 @@ impl Emitter<'_> {
         let (Operation { operator, operands }, ty) = (self.code.computes(compute), &self.code[compute.value].ty);
         let mut others = operands.clone();
         let missing = &self.code[others.remove(hole)].ty;
-        let Operator::Build(Shape::Constructor(id)) = *operator else {
+        let Operator::Build(ValueShape::Constructor(id)) = *operator else {
             let term = others.first().map_or_else(|| quote!(1), |&term| self.copy(term));
             let sum = self.names.fallible(compute.within, "fit", quote!(__sum.checked_add(#term)));
             return self.write(quote!(__sum = #sum;));
@@ -127,7 +127,7 @@ impl Emitter<'_> {
     }
 
     /// The arguments of a call. If `dynamic`, functions are passed as `&dyn Fn`.
-    fn arguments(&mut self, operands: &[Value], lent: &[bool], dynamic: bool, after: &Live) -> Vec<TokenStream> {
+    fn arguments(&mut self, operands: &[ValueId], lent: &[bool], dynamic: bool, after: &Live) -> Vec<TokenStream> {
         self.prepare(operands, lent, after);
         self.release(operands, after);
         let mut arguments = self.pass(operands, lent, after);
@@ -140,7 +140,7 @@ impl Emitter<'_> {
         arguments
     }
 
-    fn call(&mut self, callee: FunctionId, types: &[Type], operands: &[Value], after: &Live) -> TokenStream {
+    fn call(&mut self, callee: FunctionId, types: &[Type], operands: &[ValueId], after: &Live) -> TokenStream {
         let generator = self.generator;
         let arguments =
             self.arguments(operands, generator.borrowing.of(callee), generator.calls.is_dynamic(callee), after);
@@ -148,7 +148,7 @@ impl Emitter<'_> {
         quote!(self::#name #turbofish(#(#arguments),*))
     }
 
-    fn compare(&mut self, comparison: Comparison, operands: &[Value]) -> TokenStream {
+    fn compare(&mut self, comparison: Comparison, operands: &[ValueId]) -> TokenStream {
         let text = |value| match self.code.operation(value).map(|operation| &operation.operator) {
             Some(Operator::Literal(Literal::Text(text))) => Some(text),
             _ => None,
@@ -167,7 +167,7 @@ impl Emitter<'_> {
         quote!(#left #operator #right)
     }
 
-    fn primitive(&self, primitive: Primitive, operands: &[Value], ty: &Type, within: FunctionId) -> TokenStream {
+    fn primitive(&self, primitive: Primitive, operands: &[ValueId], ty: &Type, within: FunctionId) -> TokenStream {
         let mut operands = operands.iter().map(|&operand| self.copy(operand));
         let (left, right, ty) = (operands.next(), operands.next(), self.names.ty(ty, self.generics));
         match primitive {

@@ -23,7 +23,7 @@ use sized_rules_program::collections::Map;
 
 use super::{Emitter, Opener};
 use crate::generate::code::liveness::{Live, Need};
-use crate::generate::code::{Shape, Value};
+use crate::generate::code::{ValueId, ValueShape};
 use crate::generate::names::{Class, hidden};
 
 /// Once a function has opened this many values, a part that lies deep inside its owner is cloned. If each of 500 nested
@@ -34,15 +34,15 @@ const MANY_OPENINGS: usize = 2000;
 #[derive(Clone, Default)]
 pub struct Holdings {
     /// How each value is held. A field that is needed but missing here is found by matching its parent again.
-    places: Map<Value, Place>,
+    places: Map<ValueId, Place>,
     /// The shapes that matching has found.
-    shapes: Map<Value, Shape>,
+    shapes: Map<ValueId, ValueShape>,
     /// The slots, each named after the value that was opened.
-    slots: Vec<(Value, DataId)>,
+    slots: Vec<(ValueId, DataId)>,
     /// Values that must stay as they are until the enclosing choice has yielded, since parts of them are needed then.
-    pinned_until_yield: Vec<Value>,
+    pinned_until_yield: Vec<ValueId>,
     /// The same, until control has fallen out of the enclosing cases.
-    pinned_until_fall: Vec<Value>,
+    pinned_until_fall: Vec<ValueId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,25 +60,25 @@ impl Holdings {
     }
 }
 
-fn slot(opened: Value) -> Ident {
+fn slot(opened: ValueId) -> Ident {
     hidden(format_args!("s{}", opened.0))
 }
 
 impl Emitter<'_> {
     /// Notes that a value has just been bound.
-    pub fn hold(&mut self, value: Value, by_reference: bool) {
+    pub fn hold(&mut self, value: ValueId, by_reference: bool) {
         if self.code[value].class != Class::Copy {
             self.held.places.insert(value, if by_reference { Place::Reference } else { Place::Owned });
             self.held.shapes.remove(&value);
         }
     }
 
-    fn owns(&self, value: Value) -> bool {
+    fn owns(&self, value: ValueId) -> bool {
         self.held.places.get(&value) == Some(&Place::Owned)
     }
 
     /// The value itself if it is owned, or else the owned value that it is a part of, if any.
-    fn owner(&self, mut value: Value) -> Option<Value> {
+    fn owner(&self, mut value: ValueId) -> Option<ValueId> {
         while !self.owns(value) {
             value = self.code.parent(value)?.0;
         }
@@ -86,7 +86,7 @@ impl Emitter<'_> {
     }
 
     /// The field of `owner` that holds `value`, or is it.
-    fn field_towards(&self, owner: Value, mut value: Value) -> Option<Value> {
+    fn field_towards(&self, owner: ValueId, mut value: ValueId) -> Option<ValueId> {
         while !self.owns(value) {
             let (parent, _) = self.code.parent(value)?;
             if parent == owner {
@@ -97,17 +97,17 @@ impl Emitter<'_> {
         None
     }
 
-    fn is_pinned(&self, value: Value) -> bool {
+    fn is_pinned(&self, value: ValueId) -> bool {
         self.held.pinned_until_yield.contains(&value) || self.held.pinned_until_fall.contains(&value)
     }
 
     /// Whether an owned value can be given up, as neither it nor a part of it is needed.
-    fn is_spare(&self, value: Value, live: &Live) -> bool {
+    fn is_spare(&self, value: ValueId, live: &Live) -> bool {
         self.owns(value) && !self.is_pinned(value) && live.values().all(|needed| self.owner(needed) != Some(value))
     }
 
     /// Whether an owned value can be taken apart, as it is not needed whole and no closure borrows from it.
-    fn can_open(&self, value: Value, live: &Live) -> bool {
+    fn can_open(&self, value: ValueId, live: &Live) -> bool {
         let mut borrowed = live.values().flat_map(|closure| self.code.borrowed_by(closure));
         self.owns(value)
             && !self.is_pinned(value)
@@ -116,7 +116,7 @@ impl Emitter<'_> {
     }
 
     /// The owned values that have a needed value inside them.
-    fn lenders(&self, live: &Live) -> Vec<Value> {
+    fn lenders(&self, live: &Live) -> Vec<ValueId> {
         live.values().filter_map(|value| self.owner(value).filter(|&owner| owner != value)).collect()
     }
 
@@ -135,7 +135,7 @@ impl Emitter<'_> {
     }
 
     /// Takes an owned value apart, keeping the fields that are needed.
-    fn open(&mut self, value: Value, shape: Shape, live: &Live) {
+    fn open(&mut self, value: ValueId, shape: ValueShape, live: &Live) {
         self.openings += 1;
         let needed: Vec<_> = live.values().filter_map(|part| self.field_towards(value, part)).collect();
         let lent: Vec<_> = self.held.places.keys().copied().filter(|&part| self.owner(part) == Some(value)).collect();
@@ -148,7 +148,7 @@ impl Emitter<'_> {
         let is_kept =
             |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
         let kept: Vec<_> = (0..fields.len()).filter(|&index| is_kept(fields[index])).collect();
-        if let (Shape::Constructor(id), Some(data)) = (shape, self.names.handle(&self.code[value].ty)) {
+        if let (ValueShape::Constructor(id), Some(data)) = (shape, self.names.handle(&self.code[value].ty)) {
             let (slot, bindings) =
                 (slot(value), kept.iter().map(|&index| self.name(fields[index])).collect::<Vec<_>>());
             let opener = Opener { id, kept, updates };
@@ -164,19 +164,19 @@ impl Emitter<'_> {
     }
 
     /// Binds the fields of a value that is known to have this shape.
-    fn destructure(&mut self, scrutinee: TokenStream, shape: Shape, bindings: &[TokenStream]) {
+    fn destructure(&mut self, scrutinee: TokenStream, shape: ValueShape, bindings: &[TokenStream]) {
         let pattern = self.pattern(shape, bindings);
-        let otherwise = (shape != Shape::Tuple).then(|| quote!(else { __rt::unreachable() }));
+        let otherwise = (shape != ValueShape::Tuple).then(|| quote!(else { __rt::unreachable() }));
         self.write(quote!(let #pattern = #scrutinee #otherwise;));
     }
 
-    fn bindings(&self, fields: &[Value], wanted: &dyn Fn(Value) -> bool) -> Vec<TokenStream> {
+    fn bindings(&self, fields: &[ValueId], wanted: &dyn Fn(ValueId) -> bool) -> Vec<TokenStream> {
         let name = |field| self.name(field).into_token_stream();
         fields.iter().map(|&field| if wanted(field) { name(field) } else { quote!(_) }).collect()
     }
 
     /// Tries to own `value`, by opening the values around it as far as they are not needed whole.
-    fn own(&mut self, value: Value, live: &Live) {
+    fn own(&mut self, value: ValueId, live: &Live) {
         if self.openings > MANY_OPENINGS && self.code.parent(value).is_none_or(|(parent, _)| !self.owns(parent)) {
             return;
         }
@@ -194,12 +194,12 @@ impl Emitter<'_> {
     }
 
     /// A value that is `Copy`, or a constant.
-    pub fn copy(&self, value: Value) -> TokenStream {
+    pub fn copy(&self, value: ValueId) -> TokenStream {
         if self.code.is_constant(value) { self.constant(value) } else { self.name(value).into_token_stream() }
     }
 
     /// Makes sure that a variable holds the value or a reference to it, and says whether it is a reference.
-    fn locate(&mut self, value: Value) -> bool {
+    fn locate(&mut self, value: ValueId) -> bool {
         if self.code[value].class == Class::Copy || self.code.is_constant(value) {
             return false;
         }
@@ -213,23 +213,23 @@ impl Emitter<'_> {
         !self.owns(value)
     }
 
-    pub fn reference(&mut self, value: Value) -> TokenStream {
+    pub fn reference(&mut self, value: ValueId) -> TokenStream {
         let (is_reference, place) = (self.locate(value), self.copy(value));
         if is_reference { place } else { quote!(&#place) }
     }
 
     /// What to match on, to get references to the fields.
-    fn inspect(&mut self, value: Value) -> TokenStream {
+    fn inspect(&mut self, value: ValueId) -> TokenStream {
         let (reference, name) = (self.reference(value), self.name(value));
         if self.names.handle(&self.code[value].ty).is_some() { quote!(#name.raw.peek()) } else { reference }
     }
 
     /// What to match on, and whether that gives the fields by value. `live` is what the cases need.
-    pub fn scrutinize(&mut self, value: Value, live: &Live) -> (TokenStream, bool) {
+    pub fn scrutinize(&mut self, value: ValueId, live: &Live) -> (TokenStream, bool) {
         if self.code[value].class == Class::Copy {
             return (self.copy(value), true);
         }
-        let mut shapes = self.code.fields.iter_from(&(value, Shape::Tuple)).take_while(|(key, _)| key.0 == value);
+        let mut shapes = self.code.fields.iter_from(&(value, ValueShape::Tuple)).take_while(|(key, _)| key.0 == value);
         let has_fields = shapes.any(|(_, fields)| !fields.is_empty());
         if has_fields && self.names.handle(&self.code[value].ty).is_none() && self.can_open(value, live) {
             self.held.places.remove(&value);
@@ -241,8 +241,8 @@ impl Emitter<'_> {
     /// The patterns for the fields of a matched value, and the statement that copies the cheap ones out.
     pub fn bind_fields(
         &mut self,
-        value: Value,
-        shape: Shape,
+        value: ValueId,
+        shape: ValueShape,
         by_value: bool,
         live: &Live,
     ) -> (Vec<TokenStream>, TokenStream) {
@@ -265,21 +265,21 @@ impl Emitter<'_> {
     }
 
     /// What is needed while a statement reads its operands.
-    fn during(&self, operands: &[Value], after: &Live) -> Live {
+    fn during(&self, operands: &[ValueId], after: &Live) -> Live {
         let mut live = after.clone();
         live.read(self.code, operands);
         live
     }
 
     /// The expressions for some operands, each by reference if it is `lent`, and otherwise by value.
-    pub fn pass(&mut self, operands: &[Value], lent: &[bool], after: &Live) -> Vec<TokenStream> {
+    pub fn pass(&mut self, operands: &[ValueId], lent: &[bool], after: &Live) -> Vec<TokenStream> {
         if operands.iter().zip(lent).all(|(&operand, &lent)| !lent && self.code[operand].class == Class::Copy) {
             return operands.iter().map(|&operand| self.copy(operand)).collect();
         }
         self.prepare(operands, lent, after);
         operands.iter().for_each(|&operand| _ = self.locate(operand));
         let mut moved = Vec::new();
-        let mut pass = |(index, &operand): (usize, &Value)| {
+        let mut pass = |(index, &operand): (usize, &ValueId)| {
             if lent[index] {
                 return self.reference(operand);
             }
@@ -302,7 +302,7 @@ impl Emitter<'_> {
     }
 
     /// Opens what stands in the way of moving the operands that are not lent, and that this is the last use of.
-    pub fn prepare(&mut self, operands: &[Value], lent: &[bool], after: &Live) {
+    pub fn prepare(&mut self, operands: &[ValueId], lent: &[bool], after: &Live) {
         let live = self.during(operands, after);
         for (&operand, _) in operands.iter().zip(lent).filter(|&(&operand, &lent)| !lent && !after.has(operand)) {
             self.own(operand, &live);
@@ -310,7 +310,7 @@ impl Emitter<'_> {
     }
 
     /// The expressions for what a closure captures. It borrows them, so the values around them are opened now or never.
-    pub fn capture(&mut self, captured: &[Value], lent: &[bool], after: &Live) -> Vec<TokenStream> {
+    pub fn capture(&mut self, captured: &[ValueId], lent: &[bool], after: &Live) -> Vec<TokenStream> {
         let mut live = Live::default();
         let others = after.values().filter(|&value| self.code.borrowed_by(value) != captured);
         live.read(self.code, &others.collect::<Vec<_>>());
@@ -319,17 +319,17 @@ impl Emitter<'_> {
     }
 
     /// The expressions for values that go to a function of our own making, and which of them are lent. None is cloned.
-    pub fn move_or_lend(&mut self, values: &[Value], after: &Live) -> (Vec<TokenStream>, Vec<bool>) {
+    pub fn move_or_lend(&mut self, values: &[ValueId], after: &Live) -> (Vec<TokenStream>, Vec<bool>) {
         let live = self.during(values, after);
         self.own_all(&live);
         let mut kept = self.lenders(&live);
         kept.extend(live.values().flat_map(|closure| self.code.borrowed_by(closure)));
-        let is_lent = |&value: &Value| {
+        let is_lent = |&value: &ValueId| {
             self.code[value].class != Class::Copy
                 && (!self.owns(value) || self.is_pinned(value) || after.has(value) || kept.contains(&value))
         };
         let lent: Vec<_> = values.iter().map(is_lent).collect();
-        let pass = |(&value, &lent): (&Value, &bool)| {
+        let pass = |(&value, &lent): (&ValueId, &bool)| {
             if lent {
                 return self.reference(value);
             }
@@ -341,9 +341,9 @@ impl Emitter<'_> {
 
     /// The variables that a section must hand over, apart from those that are `Copy`. It started with `before`.
     pub fn hand_over(&mut self, before: &Holdings, live: &Live) -> Vec<Ident> {
-        let is_new = |value: Value| before.places.get(&value) != self.held.places.get(&value);
+        let is_new = |value: ValueId| before.places.get(&value) != self.held.places.get(&value);
         // A reference does not survive the move of its owner. It is found again when it is needed.
-        let is_lost = |&value: &Value| {
+        let is_lost = |&value: &ValueId| {
             !self.owns(value) && is_new(value) && !live.has(value)
                 || self.owner(value).is_some_and(|owner| owner != value && is_new(owner))
         };
@@ -356,7 +356,7 @@ impl Emitter<'_> {
     }
 
     /// Drops what is no longer needed. Before a call, that lets the callee find its cells unshared.
-    pub fn release(&mut self, operands: &[Value], after: &Live) {
+    pub fn release(&mut self, operands: &[ValueId], after: &Live) {
         if self.held.places.is_empty() && self.held.slots.is_empty() {
             return;
         }
@@ -381,13 +381,13 @@ impl Emitter<'_> {
     }
 
     /// The type and shape of a value that is known to be a cell.
-    fn cell_of(&self, value: Value) -> Option<(DataId, Shape)> {
+    fn cell_of(&self, value: ValueId) -> Option<(DataId, ValueShape)> {
         let (data, &shape) = (self.names.handle(&self.code[value].ty)?, self.held.shapes.get(&value)?);
         (!self.code.fields(value, shape).is_empty()).then_some((data, shape))
     }
 
     /// A slot for a new cell that will hold `operands`, if there is one or a cell can be opened for it.
-    pub fn take_slot(&mut self, new: Value, operands: &[Value], after: &Live) -> Option<Ident> {
+    pub fn take_slot(&mut self, new: ValueId, operands: &[ValueId], after: &Live) -> Option<Ident> {
         let data = self.code.reuses(self.names, new)?;
         let after = &mut after.clone();
         after.build(self.names, self.code, new);
