@@ -1,10 +1,12 @@
 //! An ordered set, an ordered map and a sort that cost little to compile.
 //!
-//! Every user's first build compiles these crates, and generic code is compiled again for each type that it is used with.
-//! That is about a hundred functions for one `BTreeMap<K, V>` and forty for one `sort_by_key`, against a handful here.
+//! Every user's first build compiles these crates, and generic code is compiled again for each type that it is used
+//! with. That is about a hundred functions for one `BTreeMap<K, V>` and forty for one `sort_by_key`, against a handful
+//! here.
 //!
 //! The methods mean what those of the standard library mean. The keys lie in a sorted vector, so an insertion moves all
-//! greater keys. Unoptimised, that beats a B-tree up to tens of thousands of keys, which is as many as a module has parts.
+//! greater keys. Unoptimised, that beats a B-tree up to tens of thousands of keys, which is as many as a module has
+//! parts.
 
 use std::borrow::Borrow;
 use std::cmp::Ordering;
@@ -47,7 +49,7 @@ impl<T: Ord> Set<T> {
     where
         T: Borrow<Q>,
     {
-        matches!(self.search(element), Ok(_))
+        self.search(element).is_ok()
     }
 
     /// Adds an element, and says whether it is new.

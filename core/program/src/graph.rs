@@ -11,7 +11,8 @@ use crate::collections::sort;
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const DONE: usize = usize::MAX;
     let mut components = Vec::new();
-    // The lowest position on `open`, counted from 1, that each node is known to reach. It is 0 until the node is visited.
+    // The lowest position on `open`, counted from 1, that each node is known to reach. It is 0 until the node is
+    // visited.
     let mut low = vec![0; edges.len()];
     // The visited nodes that have no component yet.
     let mut open = Vec::new();

@@ -149,7 +149,8 @@ impl Interval {
     }
 }
 
-/// Cuts `domain`, whose intervals are disjoint and in order, wherever a test starts or ends. The pieces are in order too.
+/// Cuts `domain`, whose intervals are disjoint and in order, wherever a test starts or ends. The pieces are in order
+/// too.
 pub fn cut(domain: &[Interval], tests: &[Interval]) -> Vec<Interval> {
     let mut starts = Vec::new();
     for test in tests {

@@ -1,8 +1,8 @@
 //! The small language that every rule module is desugared to, and the vocabulary that the other crates share.
 //!
 //! A [`Program`] is a module after name resolution and simple type inference. `if`, `&&`, `||`, `?`, `return`,
-//! `matches!` and `let` with a pattern are all [`ExprKind::Match`] in it, a function or constructor used as a value is a
-//! closure that calls it, and aliases and constants are expanded:
+//! `matches!` and `let` with a pattern are all [`ExprKind::Match`] in it, a function or constructor used as a value is
+//! a closure that calls it, and aliases and constants are expanded:
 //!
 //! ```text
 //! if n > LIMIT { map(xs, double) } else { xs }
@@ -24,7 +24,8 @@
 //! - A program is well typed, and each id in it is in range. The front end sees to that, and no pass checks it again.
 //! - A function whose definition has an error is [`Definition::Invalid`], so no expression stands for an error.
 //! - No pass backtracks into an or-pattern: see [`PatternKind::Or`].
-//! - This crate knows no Rust tokens and has no dependencies. It is compiled into the user's program as well as the macro.
+//! - This crate knows no Rust tokens and has no dependencies. It is compiled into the user's program as well as the
+//!   macro.
 
 #![forbid(unsafe_code)]
 
@@ -105,8 +106,8 @@ pub struct Function {
     pub decreases: Option<Decreases>,
     /// What it computes.
     pub definition: Definition,
-    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size checker
-    /// alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
+    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size
+    /// checker alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
     pub compact: Option<Definition>,
 }
 

@@ -1,7 +1,7 @@
 //! Every place where the prover may give up, and a test mode that makes it give up there.
 //!
-//! Giving up may cost a proof, and must never make one. Real limits are seldom reached, so [`failing`] lets a test reach
-//! them at will:
+//! Giving up may cost a proof, and must never make one. Real limits are seldom reached, so [`failing`] lets a test
+//! reach them at will:
 //!
 //! ```text
 //! let (_, uses) = failing(None, || prove(&looping));             // uses[Limit::SideCondition] is 3, say

@@ -43,8 +43,8 @@ impl Program {
         family.is_some() && ty.mentions(&|inner| matches!(inner, Type::Data(other, _) if self[*other].family == family))
     }
 
-    /// `ty`, and the types that it reaches through type arguments and the parts of products. For `(List<Nat>, u8)` those
-    /// are `List<Nat>`, `u8` and `Nat`. The fields of an enum's variants are not followed.
+    /// `ty`, and the types that it reaches through type arguments and the parts of products. For `(List<Nat>, u8)`
+    /// those are `List<Nat>`, `u8` and `Nat`. The fields of an enum's variants are not followed.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {
         let mut found = vec![ty.clone()];
         let mut next = 0;

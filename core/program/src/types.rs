@@ -213,7 +213,8 @@ pub struct Field {
     pub ty: Type,
 }
 
-/// The two constructors of an enum that is nat-shaped, as `Z | S(Nat)` is, or list-shaped, as `Nil | Cons(T, List<T>)` is.
+/// The two constructors of an enum that is nat-shaped, as `Z | S(Nat)` is, or list-shaped, as `Nil | Cons(T, List<T>)`
+/// is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chain {
     /// The constant: zero, or the empty list.

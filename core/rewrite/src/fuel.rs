@@ -3,7 +3,8 @@
 use crate::term::{SMALL, Term};
 use sized_rules_program::budget::{Bounded, Budget};
 
-/// A [`Budget`] of rewrite steps, and two for the work between steps, which bound the memory and the depth of guards.
+/// A [`Budget`] of rewrite steps, and two for the work between steps. Steps alone bound neither time nor memory: one
+/// may build or compare large terms, and a guard that calls its own function recurses without taking any.
 #[derive(Clone, Debug)]
 pub struct Fuel {
     steps: Budget,

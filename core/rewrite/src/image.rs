@@ -2,11 +2,18 @@
 //!
 //! One byte string is far cheaper to compile than the code that would build the program. The image keeps what the
 //! rewriter and the term parser read: few spans, no measures of termination, and few of the expressions' types.
+//! An enum is the position of its variant and then its fields, and a list is its length and then its items:
+//!
+//! ```text
+//! x + 1u8     10 1 0 0   2   0 0   1 1 1   1 0 1 8
+//!             +          2:  x     1       u8
+//! ```
+//!
+//! One release writes and reads it, so the format is free to change.
 
 use sized_rules_program::*;
 
 /// What the run time knows of a proved program.
-#[derive(Debug)]
 pub struct Image {
     /// The program.
     pub program: Program,
@@ -17,7 +24,7 @@ pub struct Image {
 }
 
 /// The items that a [`Program`] holds only in expanded form.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Abbreviations {
     /// The `const` items.
     pub constants: Vec<Constant>,
@@ -26,7 +33,6 @@ pub struct Abbreviations {
 }
 
 /// A `const` item.
-#[derive(Debug)]
 pub struct Constant {
     /// Its name.
     pub name: String,
@@ -37,7 +43,6 @@ pub struct Constant {
 }
 
 /// A `type` item.
-#[derive(Debug)]
 pub struct Alias {
     /// Its name.
     pub name: String,
@@ -196,7 +201,10 @@ structs! {
     FunctionId { 0 } DataId { 0 } OpaqueId { 0 } LocalId { 0 } MeasureId { 0 } SizeVar { 0 }
     ConstructorId { data, index }
     Program { name, data, opaques, functions, measures }
-    Function { name, span, public, partial, generics, arity, result, locals, signature, definition; decreases: None; compact: None }
+    Function {
+        name, span, public, partial, generics, arity, result, locals, signature, definition;
+        decreases: None; compact: None
+    }
     Local { name, ty, span }
     Arm { pattern, guard, body }
     IntType { signed, bits }
@@ -252,7 +260,9 @@ enums! {
     }
     PatternKind { Wildcard, Bind(a, b), Same(a), Literal(a), Range(a, b), Construct(a, b), Tuple(a), Or(a) }
     Literal { Bool(a), Int(a), Numeral(a), Char(a), Text(a), Float(a) }
-    Primitive { Compare(a), Arithmetic(a, b), Not, BitAnd, BitOr, BitXor, Min, Max, AbsDiff, Cast(a), PointerMax, PointerMin }
+    Primitive {
+        Compare(a), Arithmetic(a, b), Not, BitAnd, BitOr, BitXor, Min, Max, AbsDiff, Cast(a), PointerMax, PointerMin
+    }
     Overflow { Panic, Wrap, Saturate }
     Comparison { Eq, Ne, Lt, Le, Gt, Ge }
     SizedType { Any, Indexed(a, b, c), Arguments(a), Fields(a), Arrow(a) }
@@ -267,6 +277,7 @@ enums! {
     }
 }
 
+/// Read by way of the table, so that a new operation needs no line here.
 impl Codec for Arithmetic {
     fn write(&self, out: &mut Vec<u8>) {
         out.push(*self as u8);
@@ -282,7 +293,8 @@ impl Codec for Arithmetic {
     }
 }
 
-/// Its span is kept, since that tells the copies of one written rule from the next rule.
+/// Its span is kept. The copies of a rule with an or-pattern share theirs, which is how a trace numbers rules as
+/// written.
 impl Codec for Rule {
     fn write(&self, out: &mut Vec<u8>) {
         self.patterns.write(out);
@@ -300,7 +312,7 @@ impl Codec for Rule {
 /// Stands for a type that is not kept.
 const ERASED: Type = Type::Tuple(Vec::new());
 
-/// Lowering reads the type of a constant, and of what a field is taken from.
+/// Of its types, only those are kept that `lower` reads: that of a constant, and of what a field is taken from.
 impl Codec for Expr {
     fn write(&self, out: &mut Vec<u8>) {
         self.kind.write(out);

@@ -1,5 +1,12 @@
 //! A decision tree that narrows a function's rules down to those that its arguments may match.
 //!
+//! ```text
+//! 0: zip(Nil, _)               first \ second         Nil                Cons    anything else
+//! 1: zip(_, Nil)               Nil                    0, 1               0       0
+//! 2: zip(Cons(..), Cons(..))   Cons                   1                  2       none
+//!                              anything else          1                  none    none
+//! ```
+//!
 //! The tree tests constructors and constants. It leaves ranges, alternatives, successors and repeated variables to
 //! the matcher. A branch is built when first taken, since the whole tree can be exponentially large.
 
@@ -68,7 +75,7 @@ fn search(head: &Head, cases: &[(Rank, Branch)]) -> Option<usize> {
     cases.binary_search_by_key(&key(head)?, |case| case.0).ok()
 }
 
-/// Whether a rule with this pattern is a candidate only when the pattern matches.
+/// Whether the tree tests all that this pattern asks, as for `Cons(0, _)` but not for `1..=9`.
 pub(crate) fn settles(pattern: &Term) -> bool {
     pattern.subterms().all(|part| matches!(part.head(), Head::Wildcard | Head::Bind(_)) || key(part.head()).is_some())
 }

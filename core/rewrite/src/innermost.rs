@@ -13,8 +13,8 @@
 //! ```
 //!
 //! A pair of rules that joins within its fuel must do so in every later release, so no step may be repeated that is
-//! saved here: a normal form is not searched again, a large shared subterm is normalized once, and so is a call that one
-//! rule makes twice, as in `f(S(n)) => max(f(n), f(n))`.
+//! saved here: a normal form is not searched again, a large shared subterm is normalized once, and so is a call that
+//! one rule makes twice, as in `f(S(n)) => max(f(n), f(n))`.
 
 use crate::step::{Reason, Redex, Reduct};
 use crate::term::{Head, Term};
@@ -83,8 +83,8 @@ struct Normalizer<'a> {
     known: AddressMap<(usize, bool), Known>,
     /// For each call under way, the calls that it has made and may repeat, with their results.
     calls: Vec<Vec<(Term, Term)>>,
-    /// How many parameters the enclosing closures have. They stand as the free variables `#0`, `#1` and so on, so that a
-    /// normal form needs no renumbering when it moves under a binder, and stays `known`.
+    /// How many parameters the enclosing closures have. They stand as the free variables `#0`, `#1` and so on, so that
+    /// a normal form needs no renumbering when it moves under a binder, and stays `known`.
     opened: usize,
 }
 
@@ -254,5 +254,5 @@ fn operands(term: &Term) -> &[Term] {
 }
 
 fn may_repeat(call: &Term) -> bool {
-    matches!(call.head(), Head::Call(_, site) if site.0.repeated)
+    matches!(call.head(), Head::Call(_, site) if site.repeated)
 }

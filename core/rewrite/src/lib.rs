@@ -1,31 +1,52 @@
-//! The term rewriter. It joins critical pairs and replays loops at compile time, and rewrites open terms at run time.
+//! The term rewriter. In the macro it joins critical pairs and replays loops. In the user's program it rewrites open
+//! terms, behind `system()`.
+//!
+//! ```text
+//! plus(Z, y) => y;  plus(S(x), y) => S(plus(x, y));
+//!
+//! plus(2, n)     normalizes to S(S(n))
+//! plus(n, 2)     is stuck: no rule matches, though one would for each value of n
+//! ```
+//!
+//! | what | where |
+//! | --- | --- |
+//! | terms: storage, comparison, substitution | `term` |
+//! | a program's rules as terms, and their index | `lower`, `index` |
+//! | the rewrite relation, one step at a time | `step`, on `pattern`, `primitive` and `precondition` |
+//! | choosing steps, for a trace and for the proof of confluence | `strategy`, `innermost` |
+//! | the fast way to a normal form | `machine` |
+//! | a term as text, and a program as bytes | `print`, [`image`] |
+//!
+//! # The relation
 //!
 //! The termination proof is about exactly this relation:
 //!
 //! - A rule fires when its patterns match and its guard then normalizes to `true`. A repeated variable matches
 //!   identical terms.
 //! - `p | q` binds by the first alternative that fits, and never backtracks: guarded ones come written out.
-//! - A `match` waits until it is decided. Its scrutinee and the values it captured are rewritten, its arms are not.
-//!   An arm is passed over only when a constructor or constant clashes, or its guard normalizes to `false`.
+//! - A `match` *waits* until it is decided. Its scrutinee is rewritten, and so is each value that was substituted into
+//!   an arm from outside, which the arm has *captured*. The rest of an arm is not, or a recursive call would unfold for
+//!   ever. An arm is passed over only when a constructor or constant clashes, or its guard normalizes to `false`.
 //! - `let` and the call of a closure are substitutions. The body of a closure is rewritten.
 //! - Arithmetic fires on literals and `<` on closed values. `==` gives `true` on closed values, and `false` on a clash.
 //! - A trusted function, and a public one with a precondition, fires only on closed values that meet it.
 //!
-//! Nothing here assumes that the program terminates: all work is paid for in [`Fuel`], and no stack is the native one.
+//! # Invariants
+//!
+//! - Nothing assumes that the program terminates: all work is paid for in [`Fuel`].
+//! - A term may be of any depth, so no function recurses on it without a bound.
+//! - A term may share subterms, and be exponentially large when written out. Walks visit a large shared subterm once.
+//! - The machine reaches the normal form that steps reach.
+//! - What would panic in native code is stuck here.
 
 #![forbid(unsafe_code)]
 
-mod arms;
-mod compare;
-mod compile;
-mod execute;
 mod fuel;
 pub mod image;
 mod index;
 mod innermost;
 mod lower;
 mod machine;
-mod memo;
 mod pattern;
 mod precondition;
 mod primitive;
@@ -34,21 +55,17 @@ mod repeats;
 mod sizes;
 mod step;
 mod strategy;
-mod substitute;
 mod term;
 
 pub use fuel::Fuel;
-pub use memo::AddressMap;
 pub use precondition::meets_precondition;
 pub use primitive::compute;
-pub use sized_rules_program::Exact;
 pub use step::Reason;
 pub use strategy::{Step, Strategy};
-pub use term::{Head, Hint, Names, Payload, Site, Term};
+pub use term::{AddressMap, Head, Names, Payload, Site, Term};
 
-use compile::Code;
 use lower::Clause;
-use machine::Machine;
+use machine::{Code, Machine};
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::{Definition, Function, FunctionId, Primitive, Program, SizeExpr};
 use std::cell::OnceCell;
@@ -70,6 +87,7 @@ pub trait Host {
     fn call(&self, function: FunctionId, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Option<Term>>;
 }
 
+/// What is prepared for one function.
 struct Entry {
     /// For plain steps.
     rules: OnceCell<step::Rules>,
@@ -105,8 +123,8 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// A rewriter for the machine that it runs on. On constants, `normalize` takes a function's entry in
-    /// `closed_forms` for its result.
+    /// A rewriter for the machine that it runs on. If a function has an entry in `closed_forms`, such as `a + b` for
+    /// `plus`, `normalize` computes a call on constants by that and not by the rules.
     pub fn hosted(program: &'p Program, closed_forms: &'p [Option<SizeExpr>], host: &'p dyn Host) -> Self {
         Self { pointer_widths: &[usize::BITS], closed_forms, host: Some(host), ..Self::new(program) }
     }

@@ -1,7 +1,14 @@
-//! From a function's expressions and patterns to terms.
+//! From a function's expressions and patterns to terms, with numbers in place of the variables.
+//!
+//! ```text
+//! plus(S(x), y) => S(plus(x, y))
+//!
+//! patterns    Successor(Bind(0)), Bind(1)
+//! body        Successor(Call(plus, Bound(1), Bound(0)))
+//! ```
 
 use crate::repeats::Repeats;
-use crate::term::{Head, Hint, Names, Site, Term};
+use crate::term::{Head, Names, Site, Term};
 use sized_rules_program::collections::Map;
 use sized_rules_program::{
     Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
@@ -86,17 +93,6 @@ impl Term {
             PatternKind::Or(_) => Head::Or,
         };
         Term::new(head, pattern.parts().iter().map(|part| Term::pattern(program, part, locals, constant)).collect())
-    }
-
-    /// A term with the constructors, tuples and literals of `pattern`, and `hole(p)` for each other part `p`.
-    pub fn from_pattern(program: &Program, pattern: &Pattern, hole: &mut dyn FnMut(&Pattern) -> Term) -> Term {
-        let (head, parts) = match &pattern.kind {
-            PatternKind::Literal(literal) => return Term::leaf(Head::literal(literal, &pattern.ty)),
-            PatternKind::Construct(id, fields) => (Head::constructor(program, *id), fields),
-            PatternKind::Tuple(parts) => (Head::Tuple, parts),
-            _ => return hole(pattern),
-        };
-        Term::new(head, parts.iter().map(|part| Term::from_pattern(program, part, hole)).collect())
     }
 }
 
@@ -209,12 +205,13 @@ impl<'a> Lowering<'a> {
                     proved: self.program.checks_precondition(&self.program[*callee]),
                     repeated: self.calls.is_repeated(*callee, expr),
                 };
-                node(Head::Call(*callee, Hint(site)), 0, arguments);
+                node(Head::Call(*callee, site), 0, arguments);
             }
             ExprKind::Apply(local, arguments) => {
                 terms.push(self.variable(*local));
                 node(Head::Apply, 1, arguments);
             }
+            // A term has no types, so a zero as its operand tells `usize::MAX` from `isize::MAX`.
             ExprKind::Primitive(Primitive::PointerMax, _) => {
                 terms.push(Term::leaf(Head::literal(&Literal::Int(0), &expr.ty)));
                 node(Head::Primitive(Primitive::PointerMax), 1, &[]);

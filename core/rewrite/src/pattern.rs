@@ -1,4 +1,10 @@
 //! Matching a pattern against a term that may be stuck in places.
+//!
+//! ```text
+//! (Cons(x, _), 0)   against   (Cons(f(y), Nil), 0)     Match, with x = f(y)
+//!                             (f(y), 0)                Unknown
+//!                             (f(y), 1)                Clash
+//! ```
 
 use crate::Fuel;
 use crate::term::{Head, SMALL, Term};
@@ -42,12 +48,12 @@ struct Matcher<'a> {
     deferred: Vec<(Term, Term)>,
     /// The repeated variables, and the alternatives that hold one. They are matched last, when all is bound.
     repeats: Vec<(Term, Term)>,
-    /// Pays for comparing the values of repeated variables. It is there once their turn has come.
+    /// Pays for comparing the values of repeated variables. It is `None` until their turn has come.
     fuel: Option<&'a mut Fuel>,
 }
 
 impl Matcher<'_> {
-    /// Recurses for `room` levels at a time.
+    /// Recurses for `room` levels at a time, and then goes on with what it deferred.
     fn completely(&mut self, patterns: &[Term], terms: &[Term], room: usize) -> Fit {
         let start = self.deferred.len();
         let mut fit = self.all(patterns, terms, room);
@@ -96,6 +102,7 @@ impl Matcher<'_> {
         }
     }
 
+    /// The cases that are kept out of `one`, so that its frame stays small.
     fn uncommon(&mut self, pattern: &Term, term: &Term) -> Fit {
         match pattern.head() {
             Head::Same(slot) => {

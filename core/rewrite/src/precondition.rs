@@ -1,4 +1,9 @@
 //! Checks a function's precondition on closed values. A part that they share is looked at once.
+//!
+//! ```text
+//! fn(Nat[i], List[n]) -> T requires i < n        nth(1, Cons(7, Cons(8, Nil)))    i = 1 and n = 2, so it may fire
+//!                                                nth(2, Cons(7, Cons(8, Nil)))    is stuck
+//! ```
 
 use crate::Fuel;
 use crate::sizes::{Lookup, size_of_constant, truth, value};
@@ -18,13 +23,13 @@ pub fn meets_precondition(
 ) -> Bounded<bool> {
     let Some(signature) = &function.signature else { return Ok(true) };
     let bound = vec![None; signature.variables.len()];
-    let mut sizes = Sizes { program, fuel, bound, heights: HashMap::new(), measured: HashMap::new() };
-    let meets = sizes.check(function, signature, arguments) == Some(true);
+    let mut measurer = Measurer { program, fuel, bound, heights: HashMap::new(), measured: HashMap::new() };
+    let meets = measurer.check(function, signature, arguments) == Some(true);
     // Fuel that ran out during the check is still out.
     fuel.work(1).and(fuel.visit(1)).map(|()| meets)
 }
 
-struct Sizes<'a> {
+struct Measurer<'a> {
     program: &'a Program,
     fuel: &'a mut Fuel,
     /// The value that each variable of the signature names, and its size.
@@ -35,7 +40,8 @@ struct Sizes<'a> {
     measured: HashMap<(MeasureId, usize), (Term, Option<Exact>)>,
 }
 
-impl Sizes<'_> {
+impl Measurer<'_> {
+    /// Finds the size at each bracket, and then evaluates the brackets and the `requires`. `None` counts as no.
     fn check(&mut self, function: &Function, signature: &Signature, arguments: &[Term]) -> Option<bool> {
         let params = signature.arrow.params.iter().zip(function.params()).zip(arguments);
         let mut pending: Vec<_> = params.map(|((sized, param), term)| (sized, param.ty.clone(), term)).collect();
@@ -56,6 +62,7 @@ impl Sizes<'_> {
                     pending.extend(fields.map(|(part, (field, ty))| (part, ty, field)));
                 }
                 (SizedType::Arguments(parts), Type::Data(id, types)) => {
+                    // With its own parameters for arguments, the type shows which parts are elements.
                     let mut inside = vec![(term, Type::Data(*id, (0..types.len()).map(Type::Param).collect()))];
                     while let Some((term, ty)) = inside.pop() {
                         self.fuel.visit(1).ok()?;
@@ -93,7 +100,7 @@ impl Sizes<'_> {
         })
     }
 
-    /// `None` if the fuel runs out.
+    /// A number's value, or the height of a data value. `None` if the fuel runs out.
     fn size(&mut self, term: &Term, ty: &Type) -> Option<Exact> {
         let (None, &Type::Data(id, ref arguments)) = (size_of_constant(term), ty) else {
             // A constant has more than one node only as a tower of successors.
@@ -102,7 +109,8 @@ impl Sizes<'_> {
         };
         let program = self.program;
         let family = program[id].family;
-        let is_kin = |ty: &Type| matches!(ty, Type::Data(id, _) if family.is_some() && program[*id].family == family);
+        let in_family =
+            |ty: &Type| matches!(ty, Type::Data(id, _) if family.is_some() && program[*id].family == family);
         // With its own parameters for arguments, the lists inside a `List<List<T>>` do not count toward its height.
         let generic = Type::Data(id, (0..arguments.len()).map(Type::Param).collect());
         // Each part comes twice: before its fields, and then with the place where their heights start.
@@ -111,14 +119,14 @@ impl Sizes<'_> {
             self.fuel.visit(1).ok()?;
             let key = term.is_shared().then(|| (id, term.address(), ty.clone()));
             if let Some(start) = start {
-                let counts = is_kin(&ty) && matches!(ty, Type::Data(id, _) if program[id].is_recursive());
+                let counts = in_family(&ty) && matches!(ty, Type::Data(id, _) if program[id].is_recursive());
                 let height = heights.drain(start..).max().map_or(0, |tallest| tallest + i128::from(counts));
                 self.heights.extend(key.map(|key| (key, height)));
                 heights.push(height);
             } else if let Some(&height) = key.and_then(|key| self.heights.get(&key)) {
                 heights.push(height);
             } else {
-                let recursive = self.fields(term, &ty).filter(|(_, ty)| ty.mentions(&is_kin));
+                let recursive = self.fields(term, &ty).filter(|(_, ty)| ty.mentions(&in_family));
                 pending.push((term, ty, Some(heights.len())));
                 pending.extend(recursive.map(|(field, ty)| (field, ty, None)));
             }
@@ -126,6 +134,7 @@ impl Sizes<'_> {
         heights.pop().map(Exact::from)
     }
 
+    /// Evaluates a measure's equation. Where that needs a measure of a field, it computes that first and tries again.
     fn measure(&mut self, measure: MeasureId, term: &Term) -> Option<Exact> {
         let program = self.program;
         let open = |term: &Term| match term.head() {

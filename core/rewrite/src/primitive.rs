@@ -1,4 +1,10 @@
 //! The built-in operations and field access. What would panic natively has no result, and so stays stuck.
+//!
+//! ```text
+//! 200u8 + 55          255
+//! 200u8 + 56          stuck
+//! 60000usize * 2      120000 at run time, but stuck in the macro, where a usize may have 16 bits
+//! ```
 
 use crate::Fuel;
 use crate::term::{Head, Term};
@@ -34,6 +40,7 @@ fn compute_at_every_width(pointer_widths: &[u32], primitive: Primitive, operands
     let mut operands = operands.iter().map(Term::head);
     let (left, right) = (operands.next(), operands.next());
     let result = compute(pointer_widths[0], primitive, left, right)?;
+    // A width at which an operand does not fit has no say, since the program does not compile for such a target.
     let exists_at = |width: u32| {
         let fits = |head: &Head| match *head {
             Head::Int(ty, bits) => Format::of(ty, width).fit(Exact::from_bits(ty, bits)).is_some(),

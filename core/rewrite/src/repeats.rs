@@ -1,22 +1,28 @@
 //! Guesses which calls of a rule may repeat an earlier one. The machine keeps the results of those, and compares the
 //! actual arguments, so a wrong guess costs only time.
+//!
+//! ```text
+//! depth(Node(l, r)) => if depth(l) > depth(r) { depth(l) + 1 } else { depth(r) + 1 }
+//! ```
+//!
+//! Here all four calls are marked. Making each of them would take time exponential in the depth.
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::{Expr, ExprKind, FunctionId};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// How deep two calls must look alike.
+/// How many levels of two calls must agree.
 const DEPTH: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct Repeats {
     /// Each rule has variables of its own, so calls in guards are told apart by their function alone.
     in_guards: Map<FunctionId, usize>,
-    /// The calls of the current right side, by their function and their likeness.
+    /// The calls of the current right side, by their function and their fingerprint.
     in_body: Map<(FunctionId, u64), usize>,
 }
 
-fn likeness(call: &Expr) -> u64 {
+fn fingerprint(call: &Expr) -> u64 {
     fn add(expr: &Expr, depth: usize, hasher: &mut DefaultHasher) {
         match &expr.kind {
             ExprKind::Local(id) => id.hash(hasher),
@@ -52,14 +58,14 @@ impl Repeats {
 
     pub fn set_body(&mut self, body: &Expr) {
         self.in_body = Map::new();
-        for_each_call(body, &mut |callee, call| *self.in_body.entry((callee, likeness(call))).or_default() += 1);
+        for_each_call(body, &mut |callee, call| *self.in_body.entry((callee, fingerprint(call))).or_default() += 1);
     }
 
     pub fn is_repeated(&self, callee: FunctionId, call: &Expr) -> bool {
         match self.in_guards.get(&callee) {
             Some(1) => self.in_body.iter_from(&(callee, 0)).next().is_some_and(|(call, _)| call.0 == callee),
             Some(_) => true,
-            None => self.in_body.get(&(callee, likeness(call))).is_some_and(|&count| count > 1),
+            None => self.in_body.get(&(callee, fingerprint(call))).is_some_and(|&count| count > 1),
         }
     }
 }

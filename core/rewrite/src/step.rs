@@ -91,7 +91,7 @@ impl Rewriter<'_> {
         Ok(match (term.head(), term.children()) {
             // The precondition was met when the earlier rules were tried.
             (Head::Call(function, _), arguments) if first > 0 => self.first_rule(*function, first, arguments, fuel)?,
-            (Head::Call(function, site), arguments) => match self.call(*function, site.0, arguments, fuel)? {
+            (Head::Call(function, site), arguments) => match self.call(*function, *site, arguments, fuel)? {
                 Call::Rules => self.first_rule(*function, 0, arguments, fuel)?,
                 Call::Returns(result) => Some(step(Reason::Trusted(*function), Reduct::Ready(result))),
                 Call::Stuck => None,

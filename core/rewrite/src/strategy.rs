@@ -1,4 +1,4 @@
-//! Finds the [steps](super::step) that a term can take, for those who rewrite it one step at a time.
+//! Finds the [steps](super::step) that a term can take, so that it can be rewritten one step at a time.
 //!
 //! ```text
 //! plus(0, plus(0, x))        outermost: at the root        innermost: at the position [1]
@@ -7,10 +7,9 @@
 //! A guard is no part of a trace, so the machine normalizes it.
 
 use crate::step::{Reason, Redex, Reduct};
-use crate::term::{Head, Term};
+use crate::term::{Head, Term, Visited};
 use crate::{Fuel, Rewriter};
 use sized_rules_program::budget::Bounded;
-use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
@@ -99,11 +98,12 @@ impl Rewriter<'_> {
         // The path to each of the first few terms of `path`: as far down as a step has needed them.
         let mut links = vec![Path::default()];
         // The shared parts of waiting arms that hold no redex. Any other such part is marked as normal.
-        let mut searched = HashSet::new();
+        let mut searched = Visited::default();
         let mut child = 0;
         while let Some(&Visit { term, waiting, redexes: before }) = path.last() {
             fuel.work(1)?;
-            let settled = term.is_normal() || waiting && (!term.has_capture() || searched.contains(&term.address()));
+            let settled =
+                term.is_normal() || waiting && (!term.has_capture() || searched.contains(&(term.address(), 0)));
             let children = match term.head() {
                 _ if settled => &[],
                 Head::Let if !waiting => &term.children()[..1],
@@ -132,7 +132,7 @@ impl Rewriter<'_> {
                 if active && redexes == before {
                     term.mark_normal();
                 } else if !settled && redexes == before && term.is_worth_a_memo() {
-                    searched.insert(term.address());
+                    searched.insert((term.address(), 0));
                 }
                 path.pop();
                 links.truncate(path.len());

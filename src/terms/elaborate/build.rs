@@ -9,8 +9,8 @@ use super::{Choice, Elaborator, reorder};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Kind, Ty, Types};
-use sized_rules_program::Primitive;
-use sized_rules_rewrite::{Exact, Head};
+use sized_rules_program::{Exact, Primitive};
+use sized_rules_rewrite::Head;
 use std::ops::Range;
 
 /// How to build the term, on a stack. A last `usize` is an offset in the text.

@@ -12,9 +12,9 @@ use crate::terms::error::{Outcome, Problem};
 use crate::terms::module::Meanings;
 use crate::terms::types::{Kind, Ty};
 use sized_rules_program::{
-    ConstructorId, DataId, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Type,
+    ConstructorId, DataId, Exact, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Type,
 };
-use sized_rules_rewrite::{Exact, Head};
+use sized_rules_rewrite::Head;
 use std::rc::Rc;
 
 /// `name` or `owner::name`, with the type arguments that were written after either.

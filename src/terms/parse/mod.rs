@@ -23,8 +23,8 @@ use super::error::{Outcome, Problem};
 use super::{Raw, System};
 use lexer::{Float, Lexer, Token};
 use names::Spellings;
-use sized_rules_program::{ConstructorId, Data, IntType, Program, Type};
-use sized_rules_rewrite::{Exact, Head};
+use sized_rules_program::{ConstructorId, Data, Exact, IntType, Program, Type};
+use sized_rules_rewrite::Head;
 use std::collections::HashSet;
 
 pub(super) fn term(system: System, text: &str) -> Outcome<Raw> {

@@ -1,7 +1,7 @@
 //! The order in which `rustc` makes the choices of an arm that has several or-patterns.
 //!
-//! The choice that is made first varies slowest. `rustc` makes a choice only when the arm has nothing else left to test,
-//! and each test that passes puts the patterns under it at the back of the arm's queue:
+//! The choice that is made first varies slowest. `rustc` makes a choice only when the arm has nothing else left to
+//! test, and each test that passes puts the patterns under it at the back of the arm's queue:
 //!
 //! ```text
 //! (a | b, c | d)                 ac, ad, bc, bd
@@ -10,8 +10,8 @@
 //! ```
 //!
 //! As the last line shows, the first arm that is left chooses the next test for all. So this file plays through how
-//! `rustc` lowers the whole `match`, and notes when each or-pattern is reached. The Rust Reference does not fix this order.
-//! The differential test in `fuzz` compares it with the compiler at hand.
+//! `rustc` lowers the whole `match`, and notes when each or-pattern is reached. The Rust Reference does not fix this
+//! order. The differential test in `fuzz` compares it with the compiler at hand.
 
 use crate::collections::{Map, Set, sort_by_key};
 use crate::interval::Interval;
@@ -48,7 +48,8 @@ impl Order {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Place(usize);
 
-/// What an arm or an alternative has yet to match, as in `rustc`: first patterns that test something, and then or-patterns.
+/// What an arm or an alternative has yet to match, as in `rustc`: first patterns that test something, and then
+/// or-patterns.
 type Candidate<'p> = Vec<(Place, &'p Pattern)>;
 
 /// What a pattern asks of the value at its place.

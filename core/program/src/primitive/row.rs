@@ -89,7 +89,7 @@ pub enum Second {
     Same,
     /// `u32`, as for the exponent of `pow`.
     U32,
-    /// Any integer type, as on the right of `<<`. The [checked](Row::checked) method takes it as a `u32`.
+    /// Any integer type, as on the right of `<<`. The [checked](field@Row::checked) method takes it as a `u32`.
     Distance,
 }
 

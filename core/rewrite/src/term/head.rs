@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
 
-/// The root symbol of a term. Each variant lists the children that it has.
+/// The root symbol of a term. The comment on each variant lists its children after the colon.
 #[derive(Clone, Debug, PartialEq)]
 // A plain tag is quicker to test than one hidden in a field.
 #[repr(u8)]
@@ -17,7 +17,8 @@ pub enum Head {
     Bound(usize),
     /// A `bool`.
     Bool(bool),
-    /// An integer, stored as in [`Literal::Int`]. Without a type, it is that number in any type.
+    /// An integer, stored as in [`Literal::Int`]. One whose type nothing fixes has none, and equals that number in any
+    /// type.
     Int(Option<IntType>, i128),
     /// A closed value of a nat-shaped type, zero included.
     Numeral(DataId, u64),
@@ -38,7 +39,7 @@ pub enum Head {
     /// A field, by its name or its position in decimal: the tuple or struct.
     Field(Rc<str>),
     /// A call: its arguments.
-    Call(FunctionId, Hint<Site>),
+    Call(FunctionId, Site),
     /// A call of a function value: that value, then the arguments.
     Apply,
     /// A closure, which binds its parameters: the body.
@@ -49,7 +50,9 @@ pub enum Head {
     Match,
     /// An arm, which binds its pattern's variables: the pattern, any guard, and the body.
     Arm(Names),
-    /// A value that was substituted into an arm, and is the only thing rewritten there: that value.
+    /// A mark on a term that was substituted into an arm: that term. Inside an arm, only marked terms are rewritten. So
+    /// `let y = f(0); match x { Z => g(y) }` becomes `match x { Z => g(Captured(f(0))) }`, where `f` may fire and `g`
+    /// not.
     Captured,
     /// A built-in operation: its operands.
     Primitive(Primitive),
@@ -59,7 +62,7 @@ pub enum Head {
     Wildcard,
     /// The pattern `x @ p`, where variables are numbered from the left: `p`.
     Bind(usize),
-    /// A repeated variable in a left side.
+    /// A repeated variable in a left side, by the number of its [`Head::Bind`].
     Same(usize),
     /// An inclusive range pattern: both ends, with a wildcard for an open one.
     Range,
@@ -67,23 +70,20 @@ pub enum Head {
     Or,
 }
 
-/// Something that a term carries along, and that plays no part in comparing it.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Hint<T>(pub T);
-
-impl<T> PartialEq for Hint<T> {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
-/// What is known about a call from the place where it was written.
+/// What is known about a call from the place where it was written. It plays no part in `==`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Site {
-    /// It has a precondition that outside code would be checked for, but is in the module, where that was proved.
+    /// It is a call from inside the module of a public function with a precondition. That was proved, and needs no
+    /// check.
     pub(crate) proved: bool,
     /// Its rule calls the same function elsewhere, so its result is worth keeping.
     pub(crate) repeated: bool,
+}
+
+impl PartialEq for Site {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The variables that a closure or an arm binds. Only their number matters in a comparison.
@@ -111,7 +111,7 @@ impl PartialEq for dyn Payload {
 impl Head {
     /// A call written outside the module.
     pub fn call(function: FunctionId) -> Self {
-        Self::Call(function, Hint::default())
+        Self::Call(function, Site::default())
     }
 
     /// The head for a constructor.

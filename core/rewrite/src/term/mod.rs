@@ -1,22 +1,31 @@
 //! Terms: immutable, shared trees with de Bruijn indices for bound variables.
 //!
-//! Patterns are terms too, so that waiting branches are compared, printed and dropped like everything else.
-//! Nothing here recurses on the depth of a term.
+//! ```text
+//! |x| |y| f(x, y, z)       Closure(Closure(Call(f, Bound(1), Bound(0), Var(z))))
+//! ```
+//!
+//! A bound variable is *loose* in a subterm that does not hold its binder, as `x` is in `|y| f(x, y, z)`. Patterns are
+//! terms too, so that the arms of a `match` are compared, printed and dropped like everything else.
 
+mod address;
+mod compare;
 mod head;
 mod node;
+mod substitute;
 
-pub use head::{Head, Hint, Names, Payload, Site};
+pub use address::AddressMap;
+pub(super) use address::Visited;
+pub use head::{Head, Names, Payload, Site};
 pub(super) use node::{SMALL, Spares};
 
-use node::{CAPTURE, CAPTURE_OUTSIDE_ARMS, Children, FREE_VARIABLE, NOT_A_VALUE, Node};
+use node::{CAPTURE, CAPTURE_OUTSIDE_ARMS, Children, FREE_VARIABLE, NOT_A_VALUE, TermNode};
 use sized_rules_program::{ConstructorId, FunctionId, Program};
 use std::fmt;
 use std::rc::Rc;
 
 /// A term. `clone` is O(1), and `==` holds up to the names of bound variables.
 #[derive(Clone)]
-pub struct Term(Rc<Node>);
+pub struct Term(Rc<TermNode>);
 
 impl Term {
     /// A term with these children. The successor of a numeral becomes a numeral.
@@ -53,7 +62,7 @@ impl Term {
                 Head::Numeral(_, n) if *n < u64::MAX => Self::leaf(Head::Numeral(*id, n + 1)),
                 _ => Self::node(head, children),
             },
-            // These cannot be rewritten, and a substitution for a variable adds the mark itself.
+            // A value or a variable cannot be rewritten, so it needs no mark. Substituting for the variable adds one.
             (Head::Captured, Children::One([inner]))
                 if inner.is_value() || matches!(inner.head(), Head::Var(_) | Head::Bound(_)) =>
             {
@@ -75,7 +84,7 @@ impl Term {
     }
 
     fn node(head: Head, children: Children) -> Self {
-        Self(Rc::new(Node::new(head, children)))
+        Self(Rc::new(TermNode::new(head, children)))
     }
 
     /// Its root symbol.
@@ -129,7 +138,7 @@ impl Term {
         Rc::strong_count(&self.0) > 1
     }
 
-    /// What tells this node from every other live one.
+    /// The address of its root. While it lives, a term with the same address is this very term.
     #[inline]
     pub fn address(&self) -> usize {
         Rc::as_ptr(&self.0).addr()
@@ -149,9 +158,9 @@ impl Term {
         self.0.summary.contents & CAPTURE_OUTSIDE_ARMS != 0
     }
 
-    /// How many of the binders around it reach into it.
+    /// One more than the greatest index of a loose variable, seen from its root. It is 0 if there is none.
     #[inline]
-    pub fn loose(&self) -> usize {
+    pub(crate) fn loose(&self) -> usize {
         self.0.summary.loose as usize
     }
 
@@ -167,7 +176,7 @@ impl Term {
     }
 
     /// This term without its [`Head::Captured`] marks.
-    pub fn unmarked(&self) -> &Term {
+    pub(crate) fn unmarked(&self) -> &Term {
         let mut term = self;
         while let (Head::Captured, [inner]) = (term.head(), term.children()) {
             term = inner;

@@ -1,4 +1,4 @@
-//! How a term is stored, freed and reused.
+//! How a term is stored, freed without recursion, and reused.
 
 use super::{Head, Term};
 use sized_rules_program::ConstructorId;
@@ -7,9 +7,9 @@ use std::cell::Cell;
 use std::mem;
 use std::rc::Rc;
 
-// What is read together with the reference count lies next to it.
+// The order of the fields is fixed, so that the summary and the head share a cache line with the reference count.
 #[repr(C)]
-pub(super) struct Node {
+pub(super) struct TermNode {
     pub summary: Summary,
     pub head: Head,
     pub children: Children,
@@ -17,7 +17,7 @@ pub(super) struct Node {
 
 /// What is known of a whole term without a walk.
 pub(super) struct Summary {
-    /// One more than the greatest index that is bound outside this term.
+    /// See [`Term::loose`].
     pub loose: u32,
     pub size: u32,
     pub contents: u8,
@@ -72,7 +72,7 @@ impl Children {
     }
 }
 
-impl Drop for Node {
+impl Drop for TermNode {
     #[inline]
     fn drop(&mut self) {
         if self.summary.size as usize > SMALL {
@@ -82,7 +82,7 @@ impl Drop for Node {
 }
 
 impl Summary {
-    /// That of a constructor with these fields.
+    /// The summary of a constructor with these fields.
     #[inline(always)]
     fn of_data(children: &[Term]) -> Self {
         let (mut loose, mut size, mut contents, mut normal) = (0, 1_u32, 0, true);
@@ -96,7 +96,7 @@ impl Summary {
     }
 }
 
-impl Node {
+impl TermNode {
     #[inline]
     pub fn new(head: Head, children: Children) -> Self {
         let mut summary = Summary::of_data(children.as_slice());
@@ -162,14 +162,15 @@ impl Node {
     }
 }
 
-/// Constructor nodes that a rule has used up, emptied and kept to be filled again. Nothing else holds them.
+/// A free list of constructor nodes, which nothing else holds. When `append(Cons(x, xs), ys)` fires on an unshared
+/// list, its `Cons` comes here, and then serves for the `Cons` of the right side without an allocation.
 #[derive(Default)]
 pub struct Spares(Vec<Term>);
 
 impl Spares {
     const LIMIT: usize = 1 << 16;
 
-    /// Hands over each child of `term` with its position, by value if it can, and keeps the root if that is left over.
+    /// Hands over each child of `term` with its position. An unshared constructor gives its children up, and is kept.
     #[inline(always)]
     pub fn open(&mut self, mut term: Term, mut receive: impl FnMut(usize, Cow<Term>)) {
         if let Some(node) = Rc::get_mut(&mut term.0)
@@ -190,11 +191,11 @@ impl Spares {
     #[inline(always)]
     pub fn construct(&mut self, id: ConstructorId, stack: &mut Vec<Term>, count: usize) -> Term {
         let Some(mut term) = self.0.pop() else { return Term::from_stack(Head::Construct(id), stack, count) };
-        let Some(Node { summary, head: Head::Construct(old), children }) = Rc::get_mut(&mut term.0) else {
+        let Some(TermNode { summary, head: Head::Construct(old), children }) = Rc::get_mut(&mut term.0) else {
             unreachable!("a spare is an unshared constructor")
         };
         (*old, *summary) = (id, Summary::of_data(&stack[stack.len() - count..]));
-        // The old children are none, and so need no call to drop them.
+        // A spare has no children, and `forget` saves the call that would drop them.
         mem::forget(mem::replace(children, Children::take(stack, count)));
         term
     }

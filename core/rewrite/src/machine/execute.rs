@@ -1,9 +1,9 @@
 //! How the machine makes calls, and runs their compiled right sides.
 
-use crate::compile::{Code, Instruction, Use};
-use crate::machine::{Frame, Machine, Next, Outcome};
+use super::compile::{Code, Instruction, Use};
+use super::{Frame, Machine, Next, Outcome};
 use crate::pattern::Fit;
-use crate::term::{Head, Hint, Site, Term};
+use crate::term::{Head, Site, Term};
 use crate::{Call, Fuel, sizes};
 use sized_rules_program::FunctionId;
 
@@ -13,9 +13,9 @@ const RECALLED: usize = 64;
 impl<'a> Machine<'a> {
     /// Runs instructions from `next` on, through calls and returns, for as long as they are what comes next.
     #[inline(never)]
-    pub fn execute(&mut self, mut code: &'a Code, mut next: usize) -> Outcome<'a> {
+    pub(super) fn execute(&mut self, mut code: &'a Code, mut next: usize) -> Outcome<'a> {
         loop {
-            // The commonest instruction is spared the indirect jump.
+            // `Move` is the commonest instruction, and this test is cheaper than the indirect jump of the `match`.
             while let Instruction::Move(index) = code.instructions[next] {
                 let slot = self.environment.len() - 1 - index;
                 self.values.push(self.environment[slot].take().expect("the variable is bound"));
@@ -76,6 +76,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Has the machine go on at `next` after the coming value, unless the block ends there.
     #[inline(always)]
     fn come_back(&mut self, code: &'a Code, next: usize) {
         if !matches!(code.instructions[next], Instruction::End) {
@@ -83,7 +84,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Takes the usual way out of a block, without leaving the loop.
+    /// At the end of a block: returns to the calling block if there is one, without a trip through `Machine::run`.
     #[inline(always)]
     fn unwind(&mut self) -> Next<'a> {
         if let Some(&Frame::Return(outer)) = self.frames.last() {
@@ -97,7 +98,7 @@ impl<'a> Machine<'a> {
 
     /// Calls `function` on the last `count` values.
     #[inline(always)]
-    pub fn call(&mut self, function: FunctionId, site: Site, count: usize) -> Outcome<'a> {
+    pub(super) fn call(&mut self, function: FunctionId, site: Site, count: usize) -> Outcome<'a> {
         if site.repeated
             && let Some(result) = self.recall(function, count)
         {
@@ -115,11 +116,11 @@ impl<'a> Machine<'a> {
                 self.try_rules(code, clauses, site)
             }
             Call::Returns(result) => self.replace(count, result),
-            Call::Stuck => self.stuck(Head::Call(function, Hint(site)), count),
+            Call::Stuck => self.stuck(Head::Call(function, site), count),
         }
     }
 
-    /// The result of a call on constants, if arithmetic gives it.
+    /// The result of a call on constants, if the function has a closed form: `plus(2, 3)` is 5 in one step.
     #[inline(always)]
     fn closed_form(&self, function: FunctionId, arguments: &[Term]) -> Option<Term> {
         let form =
@@ -144,10 +145,10 @@ impl<'a> Machine<'a> {
 
     /// Tries `clauses` on the last values, in a scope that is empty.
     #[inline(always)]
-    pub fn try_rules(&mut self, code: &'a Code, clauses: &'a [usize], site: Site) -> Outcome<'a> {
+    pub(super) fn try_rules(&mut self, code: &'a Code, clauses: &'a [usize], site: Site) -> Outcome<'a> {
         for (tried, &index) in clauses.iter().enumerate() {
-            let (clause, entry) = &code.clauses[index];
-            if let Some(bindings) = &entry.bindings {
+            let (clause, prologue) = &code.clauses[index];
+            if let Some(bindings) = &prologue.bindings {
                 let start = self.environment.len();
                 (0..bindings.count).for_each(|_| self.environment.push(None));
                 for (entry, argument, path) in &bindings.copies {
@@ -157,21 +158,22 @@ impl<'a> Machine<'a> {
             } else if self.bind(&clause.patterns, clause.variables)? != Fit::Match {
                 continue;
             }
-            let Some(guard) = entry.guard else { return self.fire(code, index) };
+            let Some(guard) = prologue.guard else { return self.fire(code, index) };
             // A guard that calls its own function again makes no step, so it must pay for its frame.
             self.fuel.work(Fuel::GUARD)?;
             self.suspend(|| Frame::RuleGuard(site, code, &clauses[tried..]));
             return Ok(Next::Run(code, guard));
         }
-        self.stuck(Head::Call(code.function, Hint(site)), self.rewriter.program[code.function].arity)
+        self.stuck(Head::Call(code.function, site), self.rewriter.program[code.function].arity)
     }
 
+    /// Moves the arguments into the environment, and goes to the right side of a clause that has matched.
     #[inline(always)]
-    pub fn fire(&mut self, code: &'a Code, clause: usize) -> Outcome<'a> {
-        let (_, entry) = &code.clauses[clause];
+    pub(super) fn fire(&mut self, code: &'a Code, clause: usize) -> Outcome<'a> {
+        let (_, prologue) = &code.clauses[clause];
         self.fuel.step()?;
         let entries = &mut self.environment[self.scope.environment..];
-        for usage in &entry.uses {
+        for usage in &prologue.uses {
             let argument = self.values.pop().expect("the arguments are on the stack");
             match usage {
                 Use::Drop => self.spares.open(argument, |_, _| {}),
@@ -187,6 +189,6 @@ impl<'a> Machine<'a> {
                 ),
             }
         }
-        Ok(Next::Run(code, entry.body))
+        Ok(Next::Run(code, prologue.body))
     }
 }

@@ -1,4 +1,11 @@
-//! From a function's rules to instructions for the machine.
+//! From a function's rules to instructions for the machine, which has a stack of values and an environment.
+//!
+//! ```text
+//! append(Cons(x, xs), ys) => Cons(x, append(xs, ys))
+//!
+//! prologue    open the first argument into x and xs, and bind the second to ys
+//! body        Move(x), Move(xs), Move(ys), Call(append, 2), Construct(Cons, 2), End
+//! ```
 //!
 //! The instructions do what walking the right side would do, in the same environment. So anything unusual, such as a
 //! closure or a `match` that must wait, is simply handed back to the walk.
@@ -10,21 +17,22 @@ use sized_rules_program::collections::{Set, sort_by_key};
 use sized_rules_program::{ConstructorId, FunctionId, Primitive};
 use std::slice;
 
-/// Larger arms are taken to read every variable, since searching each of a chain of them takes quadratic time.
+/// Arms of more nodes than this are taken to read every variable. In a long chain of `else if`, each arm holds all the
+/// later ones, so searching them all would take quadratic time.
 const LARGEST_SEARCHED: usize = 512;
 
 /// A function, ready to be called.
 pub(crate) struct Code {
-    pub function: FunctionId,
-    pub clauses: Vec<(Clause, Entry)>,
-    pub decision: Decision,
+    pub(super) function: FunctionId,
+    pub(super) clauses: Vec<(Clause, Prologue)>,
+    pub(super) decision: Decision,
     /// Blocks in postfix order, each of which pushes one value and ends in [`Instruction::End`].
-    pub instructions: Vec<Instruction>,
+    pub(super) instructions: Vec<Instruction>,
 }
 
-/// How the machine enters a clause.
-pub(crate) struct Entry {
-    /// How to fill the environment without the matcher, if the decision tree settles the match.
+/// How the machine enters a clause. `guard` and `body` are where their blocks start.
+pub(super) struct Prologue {
+    /// How to fill the environment without the matcher, if the index has already tested all that the patterns ask.
     pub bindings: Option<Bindings>,
     pub guard: Option<usize>,
     /// What becomes of each argument once the clause fires, the last one first.
@@ -33,15 +41,16 @@ pub(crate) struct Entry {
 }
 
 /// The entries that a clause adds to the environment. Those that are never read stay empty.
-pub(crate) struct Bindings {
+pub(super) struct Bindings {
     pub count: usize,
     /// The entries that no [`Use`] fills, each with the place of its value: an argument, then a path of fields.
     pub copies: Vec<(usize, usize, Vec<usize>)>,
 }
 
-/// An argument is moved into the environment where it can be, which spares a visit to count a reference to each part.
+/// What becomes of an argument. Moving its parts into the environment saves counting their references up and down.
 #[derive(Clone)]
-pub(crate) enum Use {
+pub(super) enum Use {
+    /// Nothing is taken from it.
     Drop,
     /// It becomes this entry.
     Bind(usize),
@@ -49,8 +58,9 @@ pub(crate) enum Use {
     Open(Vec<Option<usize>>),
 }
 
+/// A number after a head says how many values it takes from the stack.
 #[repr(u8)]
-pub(crate) enum Instruction {
+pub(super) enum Instruction {
     /// Push the variable with this index.
     Copy(usize),
     /// The same, for the last time. Letting go of it now frees memory while it is still in the cache.
@@ -64,6 +74,7 @@ pub(crate) enum Instruction {
     Let(usize),
     /// Decide this `match` on the last value. Each arm's body has a block.
     Match(Term, Vec<usize>),
+    /// Hand this term to the walk.
     Walk(Term),
     End,
 }
@@ -72,15 +83,15 @@ impl Code {
     pub fn new(function: FunctionId, clauses: Vec<Clause>) -> Self {
         let decision = Decision::new(&clauses);
         let mut instructions = Vec::new();
-        let with_entry = |clause: Clause| {
-            let entry = entry(&clause, &mut instructions);
-            (clause, entry)
+        let compile = |clause: Clause| {
+            let prologue = prologue(&clause, &mut instructions);
+            (clause, prologue)
         };
-        Self { function, clauses: clauses.into_iter().map(with_entry).collect(), decision, instructions }
+        Self { function, clauses: clauses.into_iter().map(compile).collect(), decision, instructions }
     }
 }
 
-fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
+fn prologue(clause: &Clause, instructions: &mut Vec<Instruction>) -> Prologue {
     let is_settled = clause.patterns.iter().all(index::settles);
     let mut matched = Matched { variables: vec![Vec::new(); clause.variables], parts: Vec::new() };
     if is_settled {
@@ -100,7 +111,8 @@ fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
             _ => {}
         }
     }
-    // The parts lie beneath the variables, where they change no index.
+    // The environment holds the reusable parts first, so that they change no variable's index. An entry that nothing
+    // reads gets an empty position.
     let positions = matched.variables.into_iter().rev().chain(matched.parts.into_iter().map(|(_, position)| position));
     let is_read = |index: usize| read.contains(&index) || all_read && index < clause.variables;
     let mut bindings: Vec<_> =
@@ -121,7 +133,7 @@ fn entry(clause: &Clause, instructions: &mut Vec<Instruction>) -> Entry {
         Bindings { count: bindings.len(), copies }
     });
     uses.reverse();
-    Entry { bindings, guard, uses, body }
+    Prologue { bindings, guard, uses, body }
 }
 
 impl Use {
@@ -146,7 +158,8 @@ impl Use {
 /// What a left side finds in the arguments, and where.
 struct Matched {
     variables: Vec<Vec<usize>>,
-    /// Constructor terms over the variables. A right side that writes one of them again need not build it.
+    /// Constructor terms over the variables. A right side that writes one of them again need not build it, as the
+    /// `Cons(y, ys)` of `insert(x, Cons(y, ys)) if x <= y => Cons(x, Cons(y, ys))`.
     parts: Vec<(Term, Vec<usize>)>,
 }
 
@@ -224,7 +237,7 @@ impl<'a> Compiler<'a> {
                     tasks.extend(operands.iter().rev().map(|operand| (operand, false)));
                     continue;
                 }
-                Head::Call(function, site) => Instruction::Call(function, site.0, children.len()),
+                Head::Call(function, site) => Instruction::Call(function, site, children.len()),
                 Head::Primitive(primitive) => Instruction::Primitive(primitive, children.len()),
                 Head::Let => {
                     self.pending.push((&children[1].children()[0], here, is_last));
@@ -252,7 +265,8 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// `walked` has, for each instruction that reads variables without [`Instruction::Copy`], the terms where it finds them.
+/// Turns the last `Copy` of each variable into a `Move`. A `Let`, a `Match` or a `Walk` reads variables too, and
+/// `walked` has the terms in which each of those does.
 fn move_last_uses(block: &mut [Instruction], mut walked: Vec<&[Term]>) {
     let mut read_later = Set::new();
     for instruction in block.iter_mut().rev() {

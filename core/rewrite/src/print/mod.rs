@@ -1,9 +1,23 @@
 //! Prints terms in the expression syntax, so that the text reads back as the same term.
+//!
+//! ```text
+//! Mul(Add(x, 1), y)                            (x + 1) * y      parentheses only where they are needed
+//! Match(a, true => b, false => false)          a && b           sugar comes back
+//! Closure(x, Call(f, Bound(0)))                f
+//! Closure(x, Add(Bound(0), Var(x)))            |x1| x1 + x      a bound variable hides no other name
+//! Add(200u8, 100u8)                            200u8 + 100      without the type, it would not be stuck
+//! ```
+//!
+//! Users store this text, so it must not change. Each term is expanded by one level into [`Piece`]s, which wait on a
+//! stack, so a term of any depth can be printed.
+
+mod scope;
 
 use crate::primitive::compute;
 use crate::term::{Head, Term};
+use scope::Scope;
+use sized_rules_program::collections::Map;
 use sized_rules_program::{ConstructorId, FieldStyle, Notation, Precedence, Primitive, Program, Row, is_keyword};
-use std::collections::HashMap;
 use std::fmt::{self, Write};
 use std::rc::Rc;
 
@@ -15,9 +29,9 @@ impl Term {
 
     /// The names that the variables bound at its root print with. None is the name of a free variable or an item.
     pub fn binder_names(&self, program: &Program) -> Vec<String> {
-        let mut printer = Printer::new(self, program);
-        printer.bind(self.head().binders());
-        printer.scope.iter().map(|(name, _)| name.to_string()).collect()
+        let mut scope = Scope::new(self, program);
+        scope.bind(self.head().binders());
+        (0..self.head().binders().len()).rev().map(|index| scope.name(index).to_owned()).collect()
     }
 }
 
@@ -28,19 +42,17 @@ struct Shown<'a> {
 
 impl fmt::Display for Shown<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let mut printer = Printer::new(self.term, self.program);
+        let mut printer = Printer { program: self.program, constructors: Map::new(), pieces: Vec::new() };
+        let mut scope = Scope::new(self.term, self.program);
         let mut pending = vec![Piece::Term(self.term, Context::FREE)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(text) => out.write_str(text)?,
                 Piece::Owned(text) => out.write_str(&text)?,
-                Piece::Name(name) => write!(out, "{}{name}", if is_keyword(name) { "r#" } else { "" })?,
-                Piece::Bind(names) => printer.bind(names),
-                Piece::Unbind(count) => printer.unbind(count),
-                Piece::Variable(index) => {
-                    let name = printer.scope.iter().rev().nth(index).map_or("_", |(name, _)| name);
-                    write!(out, "{}{name}", if is_keyword(name) { "r#" } else { "" })?;
-                }
+                Piece::Name(name) => write_name(out, name)?,
+                Piece::Variable(index) => write_name(out, scope.name(index))?,
+                Piece::Bind(names) => scope.bind(names),
+                Piece::Unbind(count) => scope.unbind(count),
                 Piece::Term(term, context) => {
                     printer.term(term.unmarked(), context);
                     pending.extend(printer.pieces.drain(..).rev());
@@ -51,6 +63,10 @@ impl fmt::Display for Shown<'_> {
     }
 }
 
+fn write_name(out: &mut fmt::Formatter, name: &str) -> fmt::Result {
+    write!(out, "{}{name}", if is_keyword(name) { "r#" } else { "" })
+}
+
 /// What the place of a term demands of its text.
 #[derive(Clone, Copy)]
 struct Context {
@@ -58,7 +74,7 @@ struct Context {
     precedence: Precedence,
     /// It comes before a block, where `Name {` would be misread.
     before_block: bool,
-    /// It is all that a pair of braces holds.
+    /// It is all that a pair of braces holds, so a `let` needs none of its own.
     in_block: bool,
     /// It is an operand of arithmetic on constants, and a literal in it must give the type.
     needs_type: bool,
@@ -72,15 +88,18 @@ impl Context {
     const BLOCK: Self = Self { in_block: true, ..Self::FREE };
     const TEST: Self = Self { precedence: Precedence::Or, before_block: true, ..Self::FREE };
 
+    /// For an operand that must bind this tightly.
     fn operand(self, precedence: Precedence) -> Self {
         Self { precedence, in_block: false, needs_type: false, ..self }
     }
 
+    /// For a part between brackets.
     fn enclosed(self) -> Self {
         Self { variables: self.variables, ..Self::FREE }
     }
 }
 
+/// A part of the text, or a change of scope between two parts.
 enum Piece<'a> {
     Text(&'a str),
     Owned(String),
@@ -93,14 +112,9 @@ enum Piece<'a> {
 }
 
 struct Printer<'a> {
-    root: &'a Term,
     program: &'a Program,
-    /// The name given to each bound variable, and the name that it asked for.
-    scope: Vec<(Rc<str>, Rc<str>)>,
-    /// The names that a new variable cannot have, each with the last number that was put after it.
-    taken: Option<HashMap<Rc<str>, usize>>,
-    /// Whether each constructor that was met needs the name of its type.
-    constructors: HashMap<ConstructorId, bool>,
+    /// Whether each constructor that was met needs the name of its type, since another item has its name.
+    constructors: Map<ConstructorId, bool>,
     /// The text of the term at hand.
     pieces: Vec<Piece<'a>>,
 }
@@ -122,7 +136,7 @@ fn as_logic(term: &Term) -> Option<(&'static str, Precedence, [&Term; 2])> {
     }
 }
 
-/// Whether an operation on constants might go another way if its numbers lost their types.
+/// Whether an operation on constants might give another result if its numbers lost their types, as `!0u8` does.
 fn depends_on_type(primitive: Primitive, operands: &[Term]) -> bool {
     let heads: Vec<_> = operands.iter().map(|operand| operand.unmarked().head().clone()).collect();
     if matches!(primitive, Primitive::Compare(_))
@@ -139,40 +153,6 @@ fn depends_on_type(primitive: Primitive, operands: &[Term]) -> bool {
 }
 
 impl<'a> Printer<'a> {
-    fn new(root: &'a Term, program: &'a Program) -> Self {
-        Self { root, program, scope: Vec::new(), taken: None, constructors: HashMap::new(), pieces: Vec::new() }
-    }
-
-    fn bind(&mut self, names: &[Rc<str>]) {
-        for wanted in names {
-            let taken = self.taken.get_or_insert_with(|| {
-                let constructors = self.program.data.iter().flat_map(|data| &data.constructors).map(|it| &it.name);
-                let items = self.program.functions.iter().map(|function| &function.name).chain(constructors);
-                items.map(|name| name.as_str().into()).chain(self.root.free_variables()).map(|name| (name, 0)).collect()
-            });
-            let usable = wanted.starts_with(|first: char| !first.is_uppercase()) && &**wanted != "_";
-            let wanted = if usable { wanted.clone() } else { "x".into() };
-            let mut name = wanted.clone();
-            while taken.contains_key(&name) {
-                let number = taken.entry(wanted.clone()).or_default();
-                *number += 1;
-                name = format!("{wanted}{number}").into();
-            }
-            taken.insert(name.clone(), 0);
-            self.scope.push((name, wanted));
-        }
-    }
-
-    fn unbind(&mut self, count: usize) {
-        let Some(taken) = &mut self.taken else { return };
-        for (name, wanted) in self.scope.drain(self.scope.len() - count..).rev() {
-            taken.remove(&name);
-            if let Some(number) = taken.get_mut(&wanted) {
-                *number = number.saturating_sub(1);
-            }
-        }
-    }
-
     fn text(&mut self, text: &'a str) {
         self.pieces.push(Piece::Text(text));
     }

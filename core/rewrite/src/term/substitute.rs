@@ -1,11 +1,17 @@
-//! Traversals of terms: listing their parts, and substituting without capture.
+//! Traversals of terms: listing their parts, and substituting under binders and into arms.
+//!
+//! ```text
+//! the body of `|x| (|y| g(x, y), match z { Z => x })`, with f(0) for x:
+//!
+//! (|y| g(f(0), y), match z { Z => Captured(f(0)) })
+//! ```
 
+use super::address::AddressHasher;
+use super::{AddressMap, Head, SMALL, Term, Visited};
 use crate::Fuel;
-use crate::memo::{AddressHasher, AddressMap};
-use crate::term::{Head, SMALL, Term};
 use sized_rules_program::budget::Bounded;
 use std::cell::Cell;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashMap;
 use std::hash::Hasher;
 use std::rc::Rc;
 
@@ -31,10 +37,11 @@ impl Place {
     }
 }
 
-/// In a term of more nodes than this, substitution makes one node of those that come out alike.
+/// In a term of more nodes than this, substitution makes one node of those that come out equal.
 const LARGE: usize = 4096;
 
-/// The nodes that one traversal has made, by a hash of their children's addresses. `None` if they are not kept.
+/// Hash-consing: the nodes that one traversal has made, by a hash of their children's addresses. `None` if they are not
+/// kept.
 ///
 /// An open value is renumbered for each binder that it moves under. So `g(|y| x, |z| x)` holds two copies of the value
 /// of `x`, and unless the next renumbering merges them, a chain of such `let`s doubles the nodes at each link.
@@ -53,14 +60,14 @@ impl Interner {
         }
         let is_twin = |other: &&Term| {
             let same_hints = match (term.head(), other.head()) {
-                (Head::Call(_, here), Head::Call(_, there)) => here.0.proved == there.0.proved,
+                (Head::Call(_, here), Head::Call(_, there)) => here.proved == there.proved,
                 (here, there) => here.binders() == there.binders(),
             };
             term.head() == other.head() && same_hints && addresses().eq(other.children().iter().map(Term::address))
         };
-        let alike = table.entry(hasher.finish()).or_default();
-        alike.iter().find(is_twin).cloned().unwrap_or_else(|| {
-            alike.push(term.clone());
+        let bucket = table.entry(hasher.finish()).or_default();
+        bucket.iter().find(is_twin).cloned().unwrap_or_else(|| {
+            bucket.push(term.clone());
             term.clone()
         })
     }
@@ -69,11 +76,11 @@ impl Interner {
 impl Term {
     /// This term and all inside it, parents first. A large shared subterm comes only once.
     pub fn subterms(&self) -> impl Iterator<Item = &Term> {
-        let (mut pending, mut seen) = (vec![self], HashSet::new());
+        let (mut pending, mut seen) = (vec![self], Visited::default());
         std::iter::from_fn(move || {
             loop {
                 let term = pending.pop()?;
-                if !term.is_worth_a_memo() || seen.insert(term.address()) {
+                if !term.is_worth_a_memo() || seen.insert((term.address(), 0)) {
                     pending.extend(term.children().iter().rev());
                     return Some(term);
                 }
@@ -83,13 +90,17 @@ impl Term {
 
     /// The names of its free variables, from the left, each once.
     pub fn free_variables(&self) -> Vec<Rc<str>> {
-        if !self.has_free_variable() {
-            return Vec::new();
+        let (mut names, mut seen) = (Vec::new(), HashMap::new());
+        if self.has_free_variable() {
+            for term in self.subterms() {
+                if let Head::Var(name) = term.head()
+                    && seen.insert(name.clone(), names.len()).is_none()
+                {
+                    names.push(name.clone());
+                }
+            }
         }
-        let mut seen = BTreeSet::new();
-        let names =
-            self.subterms().filter_map(|term| if let Head::Var(name) = term.head() { Some(name) } else { None });
-        names.filter(|name| seen.insert(*name)).cloned().collect()
+        names
     }
 
     /// This term with `value(x)` in place of each free variable `x` that has one.
@@ -158,16 +169,10 @@ impl Term {
 
     /// This term as it is written under `count` more bound variables.
     pub(crate) fn shifted(&self, count: usize) -> Term {
-        if count == 0 || self.loose() == 0 {
-            return self.clone();
-        }
-        self.transform(&|term, place| match *term.head() {
-            _ if term.loose() <= place.depth => Some(term.clone()),
-            Head::Bound(index) => Some(Term::leaf(Head::Bound(index + count))),
-            _ => None,
-        })
+        if count == 0 || self.loose() == 0 { self.clone() } else { self.rebind(&[], count) }
     }
 
+    /// Whether a walk may meet it again, and it is large enough for that to matter.
     pub(crate) fn is_worth_a_memo(&self) -> bool {
         self.size() > SMALL && self.is_shared()
     }

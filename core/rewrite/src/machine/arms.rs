@@ -1,6 +1,6 @@
 //! How the machine matches patterns, and chooses an arm of a `match` or leaves it waiting.
 
-use crate::machine::{Bodies, Frame, Machine, Mode, Next, Outcome};
+use super::{Bodies, Frame, Machine, Mode, Next, Outcome};
 use crate::pattern::{self, Fit};
 use crate::term::Term;
 use sized_rules_program::budget::Bounded;
@@ -8,7 +8,7 @@ use sized_rules_program::budget::Bounded;
 impl<'a> Machine<'a> {
     /// Binds `variables` more variables, by matching `patterns` against the last values.
     #[inline]
-    pub fn bind(&mut self, patterns: &[Term], variables: usize) -> Bounded<Fit> {
+    pub(super) fn bind(&mut self, patterns: &[Term], variables: usize) -> Bounded<Fit> {
         let length = self.environment.len();
         self.environment.resize_with(length + variables, || None);
         let terms = &self.values[self.values.len() - patterns.len()..];
@@ -20,7 +20,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Tries the children of a `match` from `first` on, with the scrutinee on the stack.
-    pub fn try_arms(&mut self, term: &Term, first: usize, bodies: Bodies<'a>) -> Outcome<'a> {
+    pub(super) fn try_arms(&mut self, term: &Term, first: usize, bodies: Bodies<'a>) -> Outcome<'a> {
         let length = self.environment.len();
         for (index, arm) in term.children().iter().enumerate().skip(first) {
             let (pattern, guard, _) = arm.arm_parts();
@@ -39,7 +39,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Enters the child `arm` of a `match`. The environment had this `length` before the arm's variables.
-    pub fn take_arm(&mut self, term: &Term, arm: usize, bodies: Bodies<'a>, length: usize) -> Outcome<'a> {
+    pub(super) fn take_arm(&mut self, term: &Term, arm: usize, bodies: Bodies<'a>, length: usize) -> Outcome<'a> {
         self.fuel.step()?;
         let scrutinee = self.pop();
         self.spares.open(scrutinee, |_, _| {});
@@ -50,7 +50,7 @@ impl<'a> Machine<'a> {
         })
     }
 
-    pub fn wait(&mut self, term: Term) -> Outcome<'a> {
+    pub(super) fn wait(&mut self, term: Term) -> Outcome<'a> {
         self.frames.push(Frame::Walk(Mode::Wait, term, 1, self.root()));
         Ok(Next::Resume)
     }

@@ -1,46 +1,68 @@
 //! Normalization: an environment machine that rewrites innermost, with its stacks on the heap.
 //!
-//! A right side is never copied to be rewritten later. The machine [runs](super::execute) it with the matched values
-//! in an environment, and builds only normal terms. It walks any other term to the same effect. Under a closure and
-//! in a waiting arm, each variable stands for itself.
+//! A [step](crate::step) copies a right side, only to rewrite the copy. The machine instead *runs* the
+//! [compiled](compile) right side, with the matched values in an environment, and builds only normal terms:
+//!
+//! ```text
+//! append(Nil, ys) => ys;  append(Cons(x, xs), ys) => Cons(x, append(xs, ys));
+//!
+//! on append(Cons(1, Nil), v)      values                 innermost variables     left to do
+//! the arguments are normal        Cons(1, Nil), v
+//! the second rule fires                                  x = 1, xs = Nil, ys = v
+//! push x, xs and ys               1, Nil, v
+//! call: the first rule fires      1                      ys = v                  build Cons
+//! push ys, and return             1, v                                           build Cons
+//! build Cons                      Cons(1, v)
+//! ```
+//!
+//! A term that is not compiled, such as the input or the body of a closure, it *walks* to the same effect. When a walk
+//! goes under a binder that has no argument yet, as in `|y| f(y)`, the variable stands for itself.
 
-use crate::compile::Code;
-use crate::memo::{Memo, Place};
+mod arms;
+mod compile;
+mod execute;
+mod memo;
+
+pub(crate) use compile::Code;
+
 use crate::term::{Head, Site, Spares, Term};
 use crate::{Fuel, Rewriter, primitive};
+use memo::{Memo, Occurrence};
 use sized_rules_program::Primitive;
 use sized_rules_program::budget::Bounded;
 use std::iter;
 
 pub(crate) struct Machine<'a> {
-    pub rewriter: &'a Rewriter<'a>,
-    pub fuel: &'a mut Fuel,
+    rewriter: &'a Rewriter<'a>,
+    fuel: &'a mut Fuel,
     /// What remains to be done, the next thing last.
-    pub frames: Vec<Frame<'a>>,
+    frames: Vec<Frame<'a>>,
     /// The normal forms that are not yet part of their parent.
-    pub values: Vec<Term>,
+    values: Vec<Term>,
     /// The values of the variables. `None` is a variable of a binder that the machine has gone under.
-    pub environment: Vec<Option<Term>>,
-    /// The length of `environment` after each variable that stands for itself. A value must be shifted over those
-    /// that came after it.
+    environment: Vec<Option<Term>>,
+    /// The length of `environment` after each variable that stands for itself. Those binders stay in the result, so the
+    /// loose variables of an older value are renumbered past them when it is looked up.
     binders: Vec<usize>,
     /// Repeated calls that have returned, with their results.
-    pub results: Vec<(Term, Term)>,
-    pub scope: Scope,
-    pub spares: Spares,
+    results: Vec<(Term, Term)>,
+    scope: Scope,
+    spares: Spares,
     memo: Memo,
 }
 
-/// Where the entries of the right side or closure body being walked begin, in each of three stacks.
+/// Where the current right side or closure body starts in the machine's three stacks of these names.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Scope {
-    pub environment: usize,
+struct Scope {
+    environment: usize,
     binders: usize,
-    pub results: usize,
+    results: usize,
 }
 
+/// What a walk does to a term.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Mode {
+enum Mode {
+    /// Normalize it.
     Rewrite,
     /// Inside an arm: substitute, and rewrite captured values alone.
     Copy,
@@ -49,16 +71,17 @@ pub(crate) enum Mode {
 }
 
 /// Where the bodies of a `match`'s arms are, if it is compiled.
-pub(crate) type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
+type Bodies<'a> = Option<(&'a Code, &'a Vec<usize>)>;
 
-// Padding after the tag would be copied along, which stalls each push.
+/// Something that the machine must come back to.
+// The tag fills a word: with padding after it, each push would copy a word that was just written in part, and stall.
 #[repr(usize)]
-pub(crate) enum Frame<'a> {
+enum Frame<'a> {
     /// Go on with the children of a term from this one, and then with the term itself. The last number is the
-    /// [`Place::root`] of the walk.
+    /// [`Occurrence::root`] of the walk.
     Walk(Mode, Term, usize, usize),
     /// Enter the value of this shared term in the memo.
-    Remember(Place, Term),
+    Remember(Occurrence, Term),
     /// Go on from this instruction.
     Run(&'a Code, usize),
     /// Leave the current scope for this one.
@@ -74,14 +97,14 @@ pub(crate) enum Frame<'a> {
 }
 
 /// What the machine does next.
-pub(crate) enum Next<'a> {
+enum Next<'a> {
     /// The value is on the stack, for the last frame.
     Resume,
     Walk(Term),
     Run(&'a Code, usize),
 }
 
-pub(crate) type Outcome<'a> = Bounded<Next<'a>>;
+type Outcome<'a> = Bounded<Next<'a>>;
 
 impl<'a> Machine<'a> {
     pub fn normalize(rewriter: &'a Rewriter<'a>, fuel: &'a mut Fuel, term: &Term) -> Bounded<Term> {
@@ -146,7 +169,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    pub fn pop(&mut self) -> Term {
+    fn pop(&mut self) -> Term {
         self.values.pop().expect("each walk leaves a value")
     }
 
@@ -172,6 +195,7 @@ impl<'a> Machine<'a> {
         Ok(ready)
     }
 
+    /// The value of `Head::Bound(index)`.
     #[inline]
     fn lookup(&mut self, index: usize) -> Bounded<Term> {
         let count = self.environment.len() - self.scope.environment;
@@ -191,11 +215,11 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// The [`Place::root`] of a walk that starts now. Whatever gives a variable a value also adds a frame to undo that,
-    /// so a walk right on top of another is in the same environment.
-    pub fn root(&self) -> usize {
+    /// The [`Occurrence::root`] of a walk that starts now. Whatever gives a variable a value also adds a frame to undo
+    /// that, so a walk right on top of another is in the same environment.
+    fn root(&self) -> usize {
         match self.frames.last() {
-            Some(&Frame::Walk(.., root) | &Frame::Remember(Place { root, .. }, _)) => root,
+            Some(&Frame::Walk(.., root) | &Frame::Remember(Occurrence { root, .. }, _)) => root,
             _ => self.frames.len(),
         }
     }
@@ -217,7 +241,7 @@ impl<'a> Machine<'a> {
                 }
                 _ => {}
             }
-            let place = Place { root, variables: self.environment.len(), mode: inner };
+            let place = Occurrence { root, variables: self.environment.len(), mode: inner };
             while let Some(next) = children.get(child) {
                 if !self.push_if_ready(next, inner)? {
                     let Some(value) = self.memo.get(place, next) else { break };
@@ -257,7 +281,7 @@ impl<'a> Machine<'a> {
                 self.build(head.clone(), count);
                 return Ok(Next::Resume);
             }
-            Head::Call(function, site) => return self.call(*function, site.0, count),
+            Head::Call(function, site) => return self.call(*function, *site, count),
             Head::Captured => return Ok(Next::Resume),
             Head::Match if mode == Mode::Rewrite => return self.try_arms(&term, 1, None),
             Head::Let => {
@@ -281,31 +305,32 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    pub fn last(&self, count: usize) -> &[Term] {
+    fn last(&self, count: usize) -> &[Term] {
         &self.values[self.values.len() - count..]
     }
 
     /// The result of an operation on the last `count` values, if it has one.
     #[inline]
-    pub fn primitive(&mut self, operation: Primitive, count: usize) -> Bounded<Option<Term>> {
+    fn primitive(&mut self, operation: Primitive, count: usize) -> Bounded<Option<Term>> {
         self.rewriter.primitive(operation, &self.values[self.values.len() - count..], self.fuel)
     }
 
     #[inline]
-    pub fn build(&mut self, head: Head, count: usize) {
+    fn build(&mut self, head: Head, count: usize) {
         let term = Term::from_stack(head, &mut self.values, count);
         self.values.push(term);
     }
 
     /// Takes one step, from `count` operands to a normal result.
-    pub fn replace(&mut self, count: usize, result: Term) -> Outcome<'a> {
+    fn replace(&mut self, count: usize, result: Term) -> Outcome<'a> {
         self.fuel.step()?;
         self.values.truncate(self.values.len() - count);
         self.values.push(result);
         Ok(Next::Resume)
     }
 
-    pub fn stuck(&mut self, head: Head, count: usize) -> Outcome<'a> {
+    /// Builds a term from the last `count` values, at whose root no step is possible.
+    fn stuck(&mut self, head: Head, count: usize) -> Outcome<'a> {
         self.fuel.work(1)?;
         let term = Term::from_stack(head, &mut self.values, count);
         term.mark_normal();
@@ -315,7 +340,7 @@ impl<'a> Machine<'a> {
 
     /// Whether the value now being computed is also that of the whole scope.
     #[inline]
-    pub fn in_tail_position(&self) -> bool {
+    fn in_tail_position(&self) -> bool {
         matches!(self.frames.last(), Some(Frame::Return(_)))
     }
 
@@ -328,19 +353,20 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    pub fn leave_scope(&mut self, outer: Scope) {
+    fn leave_scope(&mut self, outer: Scope) {
         self.clear_scope();
         self.scope = outer;
     }
 
-    /// Adds a frame that is made in its place. `push` would make it first, in case growing unwinds, and the copy stalls.
+    /// Adds a frame, and builds it in place. `push` would build it on the native stack and copy it, which is slower.
     #[inline(always)]
-    pub fn suspend(&mut self, frame: impl FnOnce() -> Frame<'a>) {
+    fn suspend(&mut self, frame: impl FnOnce() -> Frame<'a>) {
         self.frames.extend(iter::once_with(frame));
     }
 
+    /// Starts an empty scope for a call. A tail call reuses that of its caller, so a loop needs no more frames.
     #[inline(always)]
-    pub fn open_scope(&mut self) {
+    fn open_scope(&mut self) {
         if self.in_tail_position() {
             self.clear_scope();
         } else {
@@ -351,14 +377,15 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn unbind_later(&mut self, length: usize) {
+    /// Has the environment cut back to `length` after the next value, unless the whole scope ends then.
+    fn unbind_later(&mut self, length: usize) {
         if !self.in_tail_position() {
             self.suspend(|| Frame::Unbind(length));
         }
     }
 
     /// Takes the step of a `let` whose value is the last one.
-    pub fn bind_last(&mut self) -> Bounded<()> {
+    fn bind_last(&mut self) -> Bounded<()> {
         self.fuel.step()?;
         self.unbind_later(self.environment.len());
         let value = self.pop();

@@ -1,17 +1,23 @@
 //! The ways to compare terms: as syntax, by the language's `==`, and by its `<`.
+//!
+//! ```text
+//! left            right           Rust's `==` on terms     the language's `==`
+//! Cons(1, x)      Cons(1, x)      true                     stuck, since x may hold a NaN or never give a value
+//! Cons(1, x)      Cons(1, y)      false                    stuck
+//! Cons(1, x)      Cons(2, y)      false                    false
+//! ```
 
 use crate::Fuel;
-use crate::term::{Head, Term};
+use crate::term::{Head, Term, Visited};
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::{Exact, Program};
 use std::cmp::Ordering;
-use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-/// How alike two terms must be to count as identical. The names of bound variables never matter.
+/// What two terms must have in common to count as identical. The names of bound variables never matter.
 #[derive(Clone, Copy, PartialEq)]
-enum Likeness {
+enum Strictness {
     /// They read the same.
     Text,
     /// They also rewrite the same, after any substitution.
@@ -24,7 +30,7 @@ enum Likeness {
 struct Pairs<'a> {
     first: Option<(&'a Term, &'a Term)>,
     pending: Vec<(&'a Term, &'a Term)>,
-    seen: Option<HashSet<(usize, usize)>>,
+    seen: Option<Visited>,
 }
 
 impl<'a> Pairs<'a> {
@@ -62,12 +68,12 @@ impl Head {
         }
     }
 
-    fn is_identical(&self, other: &Head, likeness: Likeness) -> bool {
+    fn is_identical(&self, other: &Head, strictness: Strictness) -> bool {
         match (self, other) {
             (Head::Int(None, _), _) | (_, Head::Int(None, _)) => self.number() == other.number(),
-            (Head::Opaque(left), Head::Opaque(right)) if likeness == Likeness::Copy => Rc::ptr_eq(left, right),
-            (Head::Call(left, here), Head::Call(right, there)) if likeness != Likeness::Text => {
-                left == right && here.0.proved == there.0.proved
+            (Head::Opaque(left), Head::Opaque(right)) if strictness == Strictness::Copy => Rc::ptr_eq(left, right),
+            (Head::Call(left, here), Head::Call(right, there)) if strictness != Strictness::Text => {
+                left == right && here.proved == there.proved
             }
             _ => self == other,
         }
@@ -92,7 +98,7 @@ impl Head {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        Fuel::unlimited(|fuel| self.is_identical(other, Likeness::Text, fuel))
+        Fuel::unlimited(|fuel| self.is_identical(other, Strictness::Text, fuel))
     }
 }
 
@@ -119,30 +125,31 @@ impl Hash for Term {
 }
 
 impl Term {
-    /// Whether the terms are equal and will stay so. `==` is not enough to rewrite by: it takes a call that a waiting arm
-    /// has captured, which is rewritten, for the same call written in the arm, which is not.
+    /// Whether the terms are equal and will stay so. `==` ignores marks, so it equates `match x { Z => f(0) }` with
+    /// `match x { Z => Captured(f(0)) }`, although only the second can be rewritten.
     pub fn is_interchangeable(&self, other: &Term) -> bool {
         Fuel::unlimited(|fuel| self.is_interchangeable_on(other, fuel))
     }
 
     /// As [`Term::is_interchangeable`], paid for with `fuel`.
     pub(crate) fn is_interchangeable_on(&self, other: &Term, fuel: &mut Fuel) -> Bounded<bool> {
-        Ok(self.is_identical(other, Likeness::Behaviour, fuel)? && self.waits_alike(other, fuel)?)
+        Ok(self.is_identical(other, Strictness::Behaviour, fuel)? && self.waits_in_same_places(other, fuel)?)
     }
 
-    /// Whether a quick look shows that nothing can tell the terms apart.
+    /// Whether nothing can tell the terms apart. It may say no if they are large.
     pub(crate) fn is_copy_of(&self, other: &Term) -> bool {
         self.size() == other.size()
-            && self.is_identical(other, Likeness::Copy, &mut { Fuel::GLANCE }) == Ok(true)
-            && self.waits_alike(other, &mut { Fuel::GLANCE }) == Ok(true)
+            && self.is_identical(other, Strictness::Copy, &mut { Fuel::GLANCE }) == Ok(true)
+            && self.waits_in_same_places(other, &mut { Fuel::GLANCE }) == Ok(true)
     }
 
-    /// For equal terms: whether each part that might rewrite waits in both, or in neither.
-    fn waits_alike(&self, other: &Term, fuel: &mut Fuel) -> Bounded<bool> {
+    /// For equal terms: whether each part that might be a redex is kept from rewriting by an arm in both, or in
+    /// neither.
+    fn waits_in_same_places(&self, other: &Term, fuel: &mut Fuel) -> Bounded<bool> {
         if !self.has_capture() && !other.has_capture() {
             return Ok(true);
         }
-        let (mut pending, mut seen) = (vec![[(self, false), (other, false)]], HashSet::new());
+        let (mut pending, mut seen) = (vec![[(self, false), (other, false)]], Visited::default());
         while let Some(pair) = pending.pop() {
             let pair = pair.map(|(term, waits)| (term.unmarked(), waits && !matches!(term.head(), Head::Captured)));
             let [(left, left_waits), (right, right_waits)] = pair;
@@ -152,8 +159,9 @@ impl Term {
             {
                 return Ok(false);
             }
-            let key = pair.map(|(term, waits)| (term.address(), waits));
-            if !left.is_value() && key[0] != key[1] && seen.insert(key) {
+            // An address is even, which leaves its lowest bit for the flag.
+            let key = (left.address() | usize::from(left_waits), right.address() | usize::from(right_waits));
+            if !left.is_value() && key.0 != key.1 && seen.insert(key) {
                 fuel.visit(left.children().len())?;
                 let is_arm = matches!(left.head(), Head::Arm(_));
                 let children = left.children().iter().zip(right.children());
@@ -165,7 +173,7 @@ impl Term {
         Ok(true)
     }
 
-    fn is_identical(&self, other: &Term, likeness: Likeness, fuel: &mut Fuel) -> Bounded<bool> {
+    fn is_identical(&self, other: &Term, strictness: Strictness, fuel: &mut Fuel) -> Bounded<bool> {
         let mut pairs = Pairs::new(self, other);
         while let Some(marked) = pairs.next() {
             let (left, right) = (marked.0.unmarked(), marked.1.unmarked());
@@ -174,7 +182,7 @@ impl Term {
             if left.address() == right.address() || has_mark && !pairs.is_new(marked.0, marked.1) {
                 continue;
             }
-            if left.children().len() != right.children().len() || !left.head().is_identical(right.head(), likeness) {
+            if left.children().len() != right.children().len() || !left.head().is_identical(right.head(), strictness) {
                 return Ok(false);
             }
             pairs.descend(left, right, fuel)?;
@@ -202,7 +210,7 @@ impl Term {
         Ok((self.is_value() && other.is_value()).then_some(true))
     }
 
-    /// Whether this tower of successors is greater than `n`, whatever a stuck term beneath it stands for.
+    /// Whether this tower of successors differs from `n` for sure, as `S(S(x))` does from 1 whatever `x` stands for.
     fn exceeds(&self, n: u64, fuel: &mut Fuel) -> Bounded<bool> {
         let (mut term, mut height) = (self, 0);
         while let (Head::Successor(_), [inner], true) = (term.head(), term.children(), height <= n) {
