@@ -16,11 +16,10 @@ use sized_rules_program::{
 use crate::generate::calls::INLINE_SIZE;
 
 /// An expression in prefix notation.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Fingerprint(Vec<Symbol>);
+pub type Fingerprint = Vec<Symbol>;
 
 #[derive(PartialEq, Eq, Hash)]
-enum Symbol {
+pub enum Symbol {
     /// A variable, by the order in which the variables appear.
     Variable(usize),
     Binder(usize),
@@ -38,7 +37,7 @@ enum Symbol {
 pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
     let mut reader = Reader::default();
     expr.walk(&mut |expr| reader.expr(expr));
-    (Fingerprint(reader.symbols), reader.free)
+    (reader.symbols, reader.free)
 }
 
 /// The expressions that cannot come twice in a function's code: no other one has their size, and they are too large to

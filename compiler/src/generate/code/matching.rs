@@ -100,15 +100,22 @@ impl<'p> Row<'p> {
 
     /// Whether the patterns that are left are too many to copy.
     fn has_many_patterns(&self) -> bool {
-        let alternatives = self.conditions.iter().flat_map(|condition| match condition {
-            Condition::AnyOf(_, alternatives) => *alternatives,
-            Condition::Equals(..) | Condition::Repeats(..) => &[],
-        });
-        let fields = self.tests.iter().flat_map(|test| test.2);
-        let mut patterns: Vec<_> =
-            self.pending.iter().map(|pending| pending.1).chain(fields).chain(alternatives).collect();
-        let mut all = std::iter::from_fn(|| patterns.pop().inspect(|pattern| patterns.extend(pattern.parts())));
-        all.nth(COPY_LIMIT).is_some()
+        let mut left: Vec<_> = self.pending.iter().map(|pending| from_ref(pending.1)).collect();
+        self.tests.iter().for_each(|test| left.push(test.2));
+        for condition in &self.conditions {
+            if let Condition::AnyOf(_, alternatives) = condition {
+                left.push(alternatives);
+            }
+        }
+        let mut count = 0;
+        while let Some(patterns) = left.pop() {
+            count += patterns.len();
+            if count > COPY_LIMIT {
+                return true;
+            }
+            patterns.iter().for_each(|pattern| left.push(pattern.parts()));
+        }
+        false
     }
 }
 

@@ -36,7 +36,7 @@ use super::names::{Class, Names};
 use liveness::Live;
 
 /// An index into [`Code::values`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ValueId(pub usize);
 
 /// A function.
@@ -71,20 +71,20 @@ pub enum Origin {
 }
 
 /// What a value with fields is built by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum ValueShape {
     Tuple,
     /// Never that of a nat-shaped type.
     Constructor(ConstructorId),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Operation {
     pub operator: Operator,
     pub operands: Vec<ValueId>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Operator {
     Literal(Literal),
     Build(ValueShape),
@@ -183,7 +183,7 @@ pub struct Case {
     pub body: Block,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Test {
     /// It also binds the fields.
     Constructor(ConstructorId),

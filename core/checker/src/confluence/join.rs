@@ -159,14 +159,14 @@ fn is_structural(program: &Program, ty: &Type) -> bool {
             Type::Param(_) if in_declaration => {}
             Type::Opaque(id) if program[*id].is_textual() => {}
             Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return false,
-            Type::Tuple(parts) => pending.extend(parts.iter().map(|part| (part, in_declaration))),
-            Type::Data(id, arguments) => {
-                pending.extend(arguments.iter().map(|argument| (argument, in_declaration)));
-                if seen.insert(*id) {
-                    pending.extend(program[*id].constructors.iter().flat_map(|it| &it.fields).map(|it| (&it.ty, true)));
+            Type::Data(id, _) if seen.insert(*id) => {
+                for constructor in &program[*id].constructors {
+                    constructor.fields.iter().for_each(|field| pending.push((&field.ty, true)));
                 }
             }
+            Type::Tuple(_) | Type::Data(..) => {}
         }
+        ty.arguments().iter().for_each(|inner| pending.push((inner, in_declaration)));
     }
     true
 }

@@ -194,10 +194,11 @@ impl<'p> Confluence<'_, 'p> {
             let Some(range) = variable.range else { continue };
             let high = range.high.min(range.low.saturating_add(RANGE_CASES / cases.len() as u128 - 1));
             let values = (range.low..=high).map(|rank| unify::constant(&self.ranking, rank, variable.ty));
-            if let Some(values) = values.collect::<Option<Vec<_>>>() {
-                cases = cases.iter().flat_map(|case| values.iter().map(|value| case.with(name, value))).collect();
-                is_all &= high == range.high;
+            let Some(values) = values.collect::<Option<Vec<_>>>() else { continue };
+            for case in std::mem::take(&mut cases) {
+                values.iter().for_each(|value| cases.push(case.with(name, value)));
             }
+            is_all &= high == range.high;
         }
         (cases, is_all)
     }

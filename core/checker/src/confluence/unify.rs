@@ -15,6 +15,7 @@ use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
 use sized_rules_rewrite::{Head, Term};
+use std::ops::Range;
 
 /// A call that two left sides match.
 pub(super) struct Unifier<'p> {
@@ -48,10 +49,13 @@ pub(super) struct Unifiers<'p> {
 
 impl<'p> Unifiers<'p> {
     pub fn new(function: &'p Function, sides: [&'p [Pattern]; 2], detail: Detail) -> Self {
-        let cells = function.params().iter().map(|param| Cell { ty: &param.ty, content: Content::Free }).collect();
-        let goals = |side: usize| sides[side].iter().enumerate().map(move |(cell, pattern)| (side, cell, pattern));
-        let goals = goals(0).chain(goals(1)).rev().collect();
-        Self { function, detail, pending: vec![Graph { cells, goals, bound: Default::default() }] }
+        let mut graph = Graph::default();
+        for param in function.params() {
+            graph.add(&param.ty, Content::Free);
+        }
+        graph.expect(1, 0, sides[1]);
+        graph.expect(0, 0, sides[0]);
+        Self { function, detail, pending: vec![graph] }
     }
 
     pub fn next(&mut self, ranking: &mut Ranking<'p>, budget: &mut Budget) -> Bounded<Option<Unifier<'p>>> {
@@ -70,9 +74,12 @@ impl<'p> Unifiers<'p> {
         while let Some((side, cell, pattern)) = graph.goals.pop() {
             Limit::Confluence.spend(budget, 1)?;
             let mut built = |constructor, parts: &'p [Pattern]| {
-                let cells: Vec<_> = parts.iter().map(|part| graph.add(&part.ty, Content::Free)).collect();
-                graph.goals.extend(cells.iter().zip(parts).rev().map(|(cell, part)| (side, *cell, part)));
-                Content::Built(constructor, cells)
+                let first = graph.cells.len();
+                for part in parts {
+                    graph.add(&part.ty, Content::Free);
+                }
+                graph.expect(side, first, parts);
+                Content::Built(constructor, first..graph.cells.len())
             };
             let content = match &pattern.kind {
                 PatternKind::Construct(id, fields) => built(Some(*id), fields),
@@ -119,12 +126,12 @@ enum Content {
     /// A constant with one of these ranks.
     Within(Interval),
     /// A constructor, or a tuple, and the cells of its fields.
-    Built(Option<ConstructorId>, Vec<usize>),
+    Built(Option<ConstructorId>, Range<usize>),
     Link(usize),
 }
 
 /// A union-find graph whose first cells are the arguments.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Graph<'p> {
     cells: Vec<Cell<'p>>,
     /// The patterns that are still to be matched, leftmost last, each with its side and its cell.
@@ -137,6 +144,13 @@ impl<'p> Graph<'p> {
     fn add(&mut self, ty: &'p Type, content: Content) -> usize {
         self.cells.push(Cell { ty, content });
         self.cells.len() - 1
+    }
+
+    /// Has the patterns of one side matched against the cells from `first` on.
+    fn expect(&mut self, side: usize, first: usize, patterns: &'p [Pattern]) {
+        for index in (0..patterns.len()).rev() {
+            self.goals.push((side, first + index, &patterns[index]));
+        }
     }
 
     fn root(&self, mut cell: usize) -> usize {
@@ -167,16 +181,16 @@ impl<'p> Graph<'p> {
                     if one != other {
                         return Ok(false);
                     }
-                    pending.extend(fields.iter().copied().zip(others));
+                    pending.extend(fields.clone().zip(others));
                     Content::Built(one, fields)
                 }
                 // Numerals, against zero or a successor: `S(x)` within `3..=3` puts `x` within `2..=2`.
                 (Content::Built(id, fields), Content::Within(ranks))
                 | (Content::Within(ranks), Content::Built(id, fields)) => {
-                    match (&fields[..], ranks.predecessors()) {
-                        ([], _) if ranks.low == 0 => {}
-                        (&[predecessor], Some(ranks)) => {
-                            pending.push((predecessor, self.add(self.cells[left].ty, Content::Within(ranks))));
+                    match (fields.len(), ranks.predecessors()) {
+                        (0, _) if ranks.low == 0 => {}
+                        (1, Some(ranks)) => {
+                            pending.push((fields.start, self.add(self.cells[left].ty, Content::Within(ranks))));
                         }
                         _ => return Ok(false),
                     }
@@ -191,15 +205,19 @@ impl<'p> Graph<'p> {
     /// The terms that the graph stands for, unless it has a cycle.
     fn read(&self, function: &Function, ranking: &Ranking<'p>) -> Option<Unifier<'p>> {
         let mut names = Map::new();
-        for (local, cell) in self.bound.iter().flatten().filter(|(local, _)| !function[**local].name.is_empty()) {
-            names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
+        for side in &self.bound {
+            for (local, cell) in side.iter().filter(|(local, _)| !function[**local].name.is_empty()) {
+                names.entry(self.root(*cell)).or_insert(function[*local].name.as_str());
+            }
         }
         let mut reader = Reader { graph: self, ranking, names, terms: Map::new(), variables: Map::new() };
-        let arguments = (0..function.arity).map(|cell| reader.term(cell)).collect::<Option<_>>()?;
-        let mut bindings = |side: usize| -> Option<_> {
-            self.bound[side].iter().map(|(local, cell)| Some((*local, reader.term(*cell)?))).collect()
-        };
-        Some(Unifier { arguments, bindings: [bindings(0)?, bindings(1)?], variables: reader.variables })
+        let (arguments, mut bindings) = (reader.terms(0..function.arity)?, [Map::new(), Map::new()]);
+        for side in [0, 1] {
+            for (local, cell) in &self.bound[side] {
+                bindings[side].insert(*local, reader.term(*cell)?);
+            }
+        }
+        Some(Unifier { arguments, bindings, variables: reader.variables })
     }
 }
 
@@ -215,6 +233,10 @@ struct Reader<'a, 'p> {
 }
 
 impl Reader<'_, '_> {
+    fn terms(&mut self, cells: Range<usize>) -> Option<Vec<Term>> {
+        cells.map(|cell| self.term(cell)).collect()
+    }
+
     fn term(&mut self, cell: usize) -> Option<Term> {
         let cell = self.graph.root(cell);
         if let Some(known) = self.terms.get(&cell) {
@@ -224,7 +246,7 @@ impl Reader<'_, '_> {
         let term = match &self.graph.cells[cell].content {
             Content::Built(constructor, fields) => {
                 let head = constructor.map_or(Head::Tuple, |id| Head::constructor(self.ranking.program, id));
-                Term::new(head, fields.iter().map(|field| self.term(*field)).collect::<Option<_>>()?)
+                Term::new(head, self.terms(fields.clone())?)
             }
             Content::Within(ranks) => {
                 let only = constant(self.ranking, ranks.low, self.graph.cells[cell].ty).filter(|_| ranks.is_single());

@@ -86,10 +86,11 @@ impl<'p> Coverage<'p, '_> {
             let covers: &mut Covers = &mut |oracle, case, candidates| oracle.rules_cover(id, case, candidates);
             self.cover(function.span, Clauses::Rules, &columns, &clauses, covers);
         }
-        let spans = rules.iter().map(|rule| rule.span);
-        let dead =
-            dead_in_every_copy(spans, |index| rules[index].guard.is_some() && self.oracle.never_fires(id, index));
-        self.findings.extend(dead.into_iter().map(|span| (span, Finding::FalseGuard)));
+        let spans: Vec<_> = rules.iter().map(|rule| rule.span).collect();
+        let is_dead = &mut |index: usize| rules[index].guard.is_some() && self.oracle.never_fires(id, index);
+        for span in dead_in_every_copy(&spans, is_dead) {
+            self.findings.push((span, Finding::FalseGuard));
+        }
     }
 
     fn arms(&mut self, id: FunctionId, the_match: &Expr, ty: &Type, arms: &'p [Arm]) {
@@ -112,8 +113,10 @@ impl<'p> Coverage<'p, '_> {
             self.cover(the_match.span, kind, from_ref(ty), &clauses, covers);
         }
         let reached = unreachable::reached(&self.ranking, &clauses);
-        let dead = dead_in_every_copy(arms.iter().map(|arm| arm.pattern.span), |index| !reached[index]);
-        self.findings.extend(dead.into_iter().map(|span| (span, Finding::HiddenArm)));
+        let spans: Vec<_> = arms.iter().map(|arm| arm.pattern.span).collect();
+        for span in dead_in_every_copy(&spans, &mut |index| !reached[index]) {
+            self.findings.push((span, Finding::HiddenArm));
+        }
     }
 
     fn cover(&mut self, span: Span, kind: Clauses, columns: &[Type], clauses: &[Clause<'p>], covers: &mut Covers) {
@@ -136,10 +139,15 @@ impl<'p> Coverage<'p, '_> {
 
 /// The spans of the clauses that are dead, as the user wrote them. A guarded `p | q` has become adjacent copies with one
 /// span, and is dead only if they all are.
-fn dead_in_every_copy(spans: impl Iterator<Item = Span>, mut is_dead: impl FnMut(usize) -> bool) -> Vec<Span> {
-    let clauses: Vec<(usize, Span)> = spans.enumerate().collect();
-    let written = clauses.chunk_by(|one, other| one.1 == other.1);
-    written.filter(|copies| copies.iter().all(|(index, _)| is_dead(*index))).map(|copies| copies[0].1).collect()
+fn dead_in_every_copy(spans: &[Span], is_dead: &mut dyn FnMut(usize) -> bool) -> Vec<Span> {
+    let (mut dead, mut start) = (Vec::new(), 0);
+    for copies in spans.chunk_by(Span::eq) {
+        if (start..start + copies.len()).all(&mut *is_dead) {
+            dead.push(copies[0]);
+        }
+        start += copies.len();
+    }
+    dead
 }
 
 fn is_if(arms: &[Arm]) -> bool {
