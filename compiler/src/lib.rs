@@ -16,28 +16,33 @@ mod report;
 mod stack;
 
 use proc_macro2::TokenStream;
+use sized_rules_checker::proof::Proved;
 use sized_rules_checker::prover::Log;
-use sized_rules_search::prove_logging;
+use sized_rules_program::Program;
+use sized_rules_program::diagnostic::Diagnostic;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+/// The search for a proof. The macro passes it in, so that Cargo can build its crate and this one side by side.
+pub type Prove = fn(&Program, &Log) -> Result<Proved, Vec<Diagnostic>>;
+
 /// What `#[sized_rules(options)] item` expands to. Only a procedural macro may call this.
-pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
-    let expansion = || stacker::grow(stack::for_source(&item), || compile(options, item));
+pub fn expand(options: TokenStream, item: TokenStream, prove: Prove) -> TokenStream {
+    let expansion = || stacker::grow(stack::for_source(&item), || compile(options, item, prove));
     catch_unwind(AssertUnwindSafe(expansion)).unwrap_or_else(|panic| report::internal_error(&*panic))
 }
 
 /// The whole pipeline. On any error only the module's outline is emitted, with no evaluator behind it.
-fn compile(options: TokenStream, item: TokenStream) -> TokenStream {
+fn compile(options: TokenStream, item: TokenStream, prove: Prove) -> TokenStream {
     let (module, errors) = front::lower(options, item);
     let Some(module) = module else { return report::errors(errors) };
-    stack::with_room_for_patterns(&module.program, || prove_and_generate(&module, errors))
+    stack::with_room_for_patterns(&module.program, || prove_and_generate(&module, errors, prove))
 }
 
 /// The pipeline after the front end, which has found `errors`.
-fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>) -> TokenStream {
+fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>, prove: Prove) -> TokenStream {
     let directory = obligations::directory();
     let log = if directory.is_some() { Log::recording() } else { Log::OFF };
-    let proof = prove_logging(&module.program, &log);
+    let proof = prove(&module.program, &log);
     if let Some(Err(message)) =
         directory.map(|directory| obligations::write(&directory, &module.program.name, &log.take()))
     {

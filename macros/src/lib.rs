@@ -7,5 +7,5 @@ use proc_macro::TokenStream;
 /// Proves that the functions of a module terminate, and generates their evaluator.
 #[proc_macro_attribute]
 pub fn sized_rules(options: TokenStream, item: TokenStream) -> TokenStream {
-    sized_rules_compiler::expand(options.into(), item.into()).into()
+    sized_rules_compiler::expand(options.into(), item.into(), sized_rules_search::prove_logging).into()
 }
