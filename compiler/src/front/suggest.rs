@@ -1,11 +1,13 @@
 //! Finds the name that a misspelt one was meant to be: `Cosn` is one swap away from `Cons`.
 
+use sized_rules_program::CollectVec;
+
 /// Longer names are not compared, since the comparison is quadratic.
 const MAX_LENGTH: usize = 64;
 
 /// The candidate nearest to `name`, if one is near enough. The first wins a tie.
 pub fn nearest<'a>(name: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |text: &str| text.to_lowercase().chars().collect::<Vec<_>>();
+    let letters = |text: &str| text.to_lowercase().chars().collect_vec();
     let wanted = letters(name);
     // Any two names of one letter are one edit apart, which says nothing.
     let allowed = (wanted.len() / 3).max(usize::from(wanted.len() > 1));
@@ -20,7 +22,7 @@ pub fn nearest<'a>(name: &str, candidates: &mut dyn Iterator<Item = &'a str>) ->
 
 /// The number of insertions, deletions, replacements and swaps of neighbours that turn one word into the other.
 fn distance(left: &[char], right: &[char]) -> usize {
-    let mut rows: Vec<Vec<usize>> = vec![(0..=right.len()).collect()];
+    let mut rows: Vec<Vec<usize>> = vec![(0..=right.len()).collect_vec()];
     for (i, &a) in left.iter().enumerate() {
         let mut row = vec![i + 1];
         for (j, &b) in right.iter().enumerate() {

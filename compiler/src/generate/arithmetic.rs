@@ -8,7 +8,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_program::{Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
+use sized_rules_program::{CollectVec, Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 
 use super::names::{Names, comparison_token, hidden, mention};
 
@@ -48,7 +48,7 @@ fn balanced(
         parts = parts
             .chunks(2)
             .map(|pair| if let [left, right] = pair { join(left, right) } else { pair[0].clone() })
-            .collect();
+            .collect_vec();
     }
     parts.pop()
 }
@@ -81,7 +81,7 @@ impl<'a> Writer<'a> {
 
     fn expr(&mut self, expr: &SizeExpr) -> TokenStream {
         let choose = |this: &mut Self, parts: &[SizeExpr], choose: TokenStream| {
-            let parts = parts.iter().map(|part| this.expr(part)).collect();
+            let parts = parts.iter().map(|part| this.expr(part)).collect_vec();
             balanced(parts, &|left, right| quote!(#choose(#left, #right))).unwrap_or_default()
         };
         self.nested(|this| match expr {
@@ -112,9 +112,9 @@ impl<'a> Writer<'a> {
                 binary(this.expr(left), comparison_token(*comparison), this.expr(right))
             }
             SizeFormula::Not(inner) => binary(quote!(), quote!(!), this.formula(inner)),
-            SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part)).collect()),
+            SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part)).collect_vec()),
             SizeFormula::Or(parts) => {
-                let parts = parts.iter().map(|part| this.formula(part)).collect();
+                let parts = parts.iter().map(|part| this.formula(part)).collect_vec();
                 balanced(parts, &|left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
             }
             SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),

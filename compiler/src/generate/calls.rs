@@ -7,7 +7,9 @@
 
 use sized_rules_program::collections::Set;
 use sized_rules_program::graph::components;
-use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type};
+use sized_rules_program::{
+    CollectVec, Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type,
+};
 
 use super::code::{Code, Kind, Operator};
 use super::names::{Class, Names};
@@ -98,7 +100,7 @@ impl Calls {
             }
         }
         Self {
-            groups: groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect()).collect(),
+            groups: groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect_vec()).collect_vec(),
             functions,
             closures,
         }
@@ -176,7 +178,7 @@ pub fn last_computed(fields: &[Expr]) -> Option<usize> {
 /// The functions that `function` calls in tail position, where the [last field](last_computed) of a constructor counts as one.
 fn tail_callees(function: &Function) -> Vec<usize> {
     let mut pending: Vec<&Expr> = match &function.definition {
-        Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect(),
+        Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect_vec(),
         Definition::Body(body) => vec![body],
         Definition::Trusted | Definition::Invalid => Vec::new(),
     };

@@ -18,7 +18,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use sized_rules_program::{Chain, ConstructorId, Data, DataId, FieldStyle, Traits, Type};
+use sized_rules_program::{Chain, CollectVec, ConstructorId, Data, DataId, FieldStyle, Traits, Type};
 use syn::Attribute;
 use syn::ext::IdentExt;
 
@@ -62,7 +62,7 @@ impl Declaration<'_> {
     }
 
     fn field_types(&self, id: ConstructorId) -> Vec<TokenStream> {
-        self.names.program[id].fields.iter().map(|field| self.names.ty(&field.ty, &self.generics)).collect()
+        self.names.program[id].fields.iter().map(|field| self.names.ty(&field.ty, &self.generics)).collect_vec()
     }
 
     fn field_names(&self, id: ConstructorId) -> Vec<Ident> {
@@ -127,7 +127,7 @@ impl Declaration<'_> {
 
     /// `impl Trait for Type { body }`, where each type parameter has `bound`.
     fn implement(&self, name: TokenStream, bound: TokenStream, body: TokenStream) -> TokenStream {
-        let generics: Vec<_> = self.generics.iter().map(|generic| quote!(#generic: #bound)).collect();
+        let generics = self.generics.iter().map(|generic| quote!(#generic: #bound)).collect_vec();
         let (generics, ty) = (angled(&generics), &self.ty);
         quote!(#[automatically_derived] impl #generics #name for #ty { #body })
     }
@@ -144,8 +144,8 @@ impl Declaration<'_> {
             let (attrs, name) = (only(&variant.attrs, &["doc", "allow"]), derived(&variant.ident));
             let is_free = |name: &&Ident| !self.names.module.surface.item_names.contains(&name.unraw().to_string());
             let declared = variant.fields.iter().map(|field| field.ident.as_ref().filter(is_free)).enumerate();
-            let params: Vec<_> =
-                declared.map(|(index, name)| name.map_or_else(|| format_ident!("_{index}"), mention)).collect();
+            let params =
+                declared.map(|(index, name)| name.map_or_else(|| format_ident!("_{index}"), mention)).collect_vec();
             let (types, raw) = (self.field_types(id), build(id, &params));
             if self.names.program[id].style == FieldStyle::Unit {
                 quote!(#(#attrs)* pub const #name: Self = Self { raw: #raw };)

@@ -11,7 +11,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use sized_rules_program::{ExprKind, FunctionId, Local, Traits, Type};
+use sized_rules_program::{CollectVec, ExprKind, FunctionId, Local, Traits, Type};
 
 use super::calls::callees;
 use super::code::Code;
@@ -46,7 +46,7 @@ fn item(
         let bounds = trait_paths(needed);
         quote!(#name: __rt::Clone #(+ #bounds)*)
     });
-    let generics = angled(&generics.collect::<Vec<_>>());
+    let generics = angled(&generics.collect_vec());
     let result = (*result != Type::Tuple(Vec::new())).then(|| names.ty(result, &item.generics));
     let result = result.iter();
     quote_spanned!(name.span()=> fn #name #generics(#(#params),*) #(-> #result)* where #body)
@@ -72,7 +72,7 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
         let (name, ty) = (mention(name), declared_type(names, &param.ty, generics));
         quote!(#name: #ty)
     });
-    let (params, body): (Vec<_>, _) = (params.collect(), braces(header.ident.span(), body));
+    let (params, body): (Vec<_>, _) = (params.collect_vec(), braces(header.ident.span(), body));
     let item = item(names, id, &header.ident, &params, &names.program[id].result, body);
     let header = self::header(header, summary);
     quote!(#header #item)
@@ -192,7 +192,7 @@ impl Generator<'_> {
         let names = self.names.params(id).into_iter();
         let params = self.names.program[id].params().iter().zip(self.borrowing.of(id));
         let types = params.map(|(param, &borrowed)| self.param_type(id, &param.ty, borrowed));
-        names.zip(types).map(|(name, ty)| quote!(#name: #ty)).collect()
+        names.zip(types).map(|(name, ty)| quote!(#name: #ty)).collect_vec()
     }
 
     /// The type of a parameter of the inner function, or of a helper inside it.
@@ -216,7 +216,7 @@ impl Generator<'_> {
             }
             syn::FnArg::Receiver(_) => unreachable!("the front end refuses `self`"),
         };
-        trusted.sig.inputs.iter().zip(self.names.program[id].params()).map(declare).collect()
+        trusted.sig.inputs.iter().zip(self.names.program[id].params()).map(declare).collect_vec()
     }
 
     /// A [`keep_alive`] for each function that the user's source calls and `code` does not, because of a wrapper, of

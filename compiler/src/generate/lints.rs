@@ -11,7 +11,7 @@
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use sized_rules_program::FunctionId;
+use sized_rules_program::{CollectVec, FunctionId};
 
 use super::names::{Class, Names, mention};
 
@@ -25,7 +25,7 @@ pub fn documented(attrs: &[syn::Attribute]) -> TokenStream {
 pub fn consume(names: &Names, id: FunctionId, borrowed: &dyn Fn(usize) -> bool) -> TokenStream {
     let params = names.program[id].params().iter().zip(&names.item(id).params).enumerate();
     let owned = params.filter(|(index, (param, _))| names.class(&param.ty) != Class::Copy && !borrowed(*index));
-    let owned: Vec<_> = owned.map(|(_, (_, name))| mention(name)).collect();
+    let owned = owned.map(|(_, (_, name))| mention(name)).collect_vec();
     quote!(if false { __rt::drop((#(#owned,)*)); __rt::unreachable() })
 }
 

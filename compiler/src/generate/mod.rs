@@ -32,7 +32,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_checker::proof::Proved;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, Definition, ExprKind, FunctionId, SizeExpr};
+use sized_rules_program::{CollectVec, DataId, Definition, ExprKind, FunctionId, SizeExpr};
 
 use crate::front::module::{Header, Module};
 use calls::Calls;
@@ -45,7 +45,7 @@ use traversal::Traversals;
 /// The module with its evaluator.
 pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     let (program, names) = (proved.program(), Names::new(module, proved.program()));
-    let closed_forms: Vec<_> = program.function_ids().map(|id| closed_form(proved, id)).collect();
+    let closed_forms = program.function_ids().map(|id| closed_form(proved, id)).collect_vec();
     let is_compiled =
         |id: FunctionId| closed_forms[id.0].is_none() && !matches!(program[id].definition, Definition::Trusted);
     let mut generator = Generator {
@@ -59,8 +59,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     let mut bodies = vec![TokenStream::new(); program.functions.len()];
     let mut openers = Set::new();
     for group in generator.calls.groups.clone() {
-        let group: Vec<_> =
-            group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect();
+        let group = group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect_vec();
         generator.borrowing.infer(&generator.names, &group);
         generator.checks.place(&generator.names, &generator.calls, &group);
         for (id, mut code) in group {
@@ -91,7 +90,7 @@ pub fn outline(module: &Module) -> TokenStream {
     let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
     enclose(
         &names,
-        module.surface.verbatim.iter().map(lints::in_outline).collect(),
+        module.surface.verbatim.iter().map(lints::in_outline).collect_vec(),
         functions.chain([system::items(&names, None)]).collect(),
     )
 }

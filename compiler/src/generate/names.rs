@@ -14,7 +14,7 @@ use proc_macro2::{Ident, Literal as Token, Punct, Spacing, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
 use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Chain, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
+    Chain, CollectVec, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
 };
 
 use super::lints;
@@ -60,7 +60,7 @@ pub fn hidden(name: impl std::fmt::Display) -> Ident {
 
 /// `__0`, `__1` and so on, for the fields of a constructor.
 pub fn numbered(count: usize) -> Vec<Ident> {
-    (0..count).map(hidden).collect()
+    (0..count).map(hidden).collect_vec()
 }
 
 /// The path of an item of the run-time support, which also exports `bool`, `Clone` and their like.
@@ -106,7 +106,7 @@ pub fn trait_paths(traits: Traits) -> Vec<TokenStream> {
     let Traits { debug, partial_eq, eq, partial_ord, ord, hash, copy } = traits;
     let names = ["PartialEq", "Eq", "PartialOrd", "Ord", "Hash", "Copy", "Debug"];
     let wanted = [partial_eq, eq, partial_ord, ord, hash, copy, debug];
-    (0..names.len()).filter(|&index| wanted[index]).map(|index| runtime(names[index])).collect()
+    (0..names.len()).filter(|&index| wanted[index]).map(|index| runtime(names[index])).collect_vec()
 }
 
 impl<'a> Names<'a> {
@@ -117,7 +117,7 @@ impl<'a> Names<'a> {
             None if program[id].is_recursive() => Layout::Handle,
             None => Layout::Inline,
         };
-        let layouts = (0..program.data.len()).map(DataId).map(layout).collect();
+        let layouts = (0..program.data.len()).map(DataId).map(layout).collect_vec();
         let classes = vec![OnceCell::new(); program.data.len()];
         let names = Self { module, program, deprecations: None, layouts, classes };
         Self { deprecations: lints::deprecations(&names), ..names }
@@ -130,7 +130,7 @@ impl<'a> Names<'a> {
 
     /// The names of a function's parameters.
     pub fn params(&self, id: FunctionId) -> Vec<Ident> {
-        self.item(id).params.iter().map(mention).collect()
+        self.item(id).params.iter().map(mention).collect_vec()
     }
 
     pub fn layout(&self, id: DataId) -> Layout {
@@ -216,7 +216,7 @@ impl<'a> Names<'a> {
     }
 
     fn types(&self, types: &[Type], generics: &[Ident]) -> Vec<TokenStream> {
-        types.iter().map(|ty| self.ty(ty, generics)).collect()
+        types.iter().map(|ty| self.ty(ty, generics)).collect_vec()
     }
 
     fn write_type(&self, ty: &Type, generics: &[Ident], out: &mut TokenStream) {
@@ -284,8 +284,8 @@ impl<'a> Names<'a> {
     /// The type parameters of a data type.
     pub fn data_generics(&self, id: DataId) -> Vec<Ident> {
         match self.module.surface.data(id) {
-            Some(item) => item.generics.iter().map(mention).collect(),
-            None => (0..self.program[id].generics.len()).map(|index| hidden(format_args!("T{index}"))).collect(),
+            Some(item) => item.generics.iter().map(mention).collect_vec(),
+            None => (0..self.program[id].generics.len()).map(|index| hidden(format_args!("T{index}"))).collect_vec(),
         }
     }
 

@@ -13,7 +13,9 @@ use std::cell::RefCell;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Comparison, FunctionId, MeasureId, SizeExpr, SizeIndex, SizeVar, SizedType, Subject, Type};
+use sized_rules_program::{
+    CollectVec, Comparison, FunctionId, MeasureId, SizeExpr, SizeIndex, SizeVar, SizedType, Subject, Type,
+};
 
 use super::Generator;
 use super::arithmetic::{self, Leaves, all};
@@ -29,7 +31,7 @@ pub fn check(generator: &Generator, id: FunctionId, traversals: &Traversals) -> 
         let params = signature.arrow.params.iter().zip(function.params()).zip(&params);
         let parts =
             params.map(|((sized, param), name)| check.brackets(sized, &param.ty, quote!((&#name)), false, action));
-        all(parts.collect())
+        all(parts.collect_vec())
     };
 
     let mut test = walk(&|bracket| check.holds(bracket));
@@ -135,7 +137,7 @@ impl Precondition<'_> {
                 };
                 let parts = parts.iter().zip(&types).zip(&fields);
                 let parts = parts.map(|((part, ty), field)| self.brackets(part, ty, quote!(#field), repeated, action));
-                let parts = all(parts.collect());
+                let parts = all(parts.collect_vec());
                 quote!(({ let #pattern = #value; #parts }))
             }
             (SizedType::Arguments(parts), Type::Data(id, arguments)) => {

@@ -19,7 +19,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
-use sized_rules_program::{Definition, FunctionId, Type};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Type};
 
 use super::Generator;
 use super::calls::{Calls, callees};
@@ -91,7 +91,7 @@ impl Checks {
                 && function.params().iter().any(|param| matches!(param.ty, Type::Function(..)));
             (Usage { room: Footprint::default(), applies }, Check::Never)
         };
-        Self { footprints: Footprints::new(names), functions: names.program.function_ids().map(start).collect() }
+        Self { footprints: Footprints::new(names), functions: names.program.function_ids().map(start).collect_vec() }
     }
 
     /// Decides for functions that call each other, after their other callees.
@@ -101,7 +101,7 @@ impl Checks {
         let frames = group
             .iter()
             .map(|(id, code)| (*id, recurses(*id, code), self.frame(names, code, &params(*id), &code.body)));
-        let frames: Vec<_> = frames.collect();
+        let frames = frames.collect_vec();
         // A usage only grows, and no further than the frames of the group and of its callees.
         let mut changed = true;
         while std::mem::take(&mut changed) {

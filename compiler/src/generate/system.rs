@@ -12,7 +12,7 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::{ConstructorId, DataId, Definition, FieldStyle, FunctionId, OpaqueId, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, Definition, FieldStyle, FunctionId, OpaqueId, Type};
 use sized_rules_rewrite::image::Image;
 
 use super::function::keep_alive;
@@ -80,7 +80,7 @@ fn system(names: &Names, proved: &Proved) -> TokenStream {
 
 /// A term can call any public function, so none is dead code in a program that calls `system()`.
 fn reach(names: &Names, id: FunctionId) -> TokenStream {
-    let types: Vec<_> = (0..names.program[id].generics.len()).map(Type::Param).collect();
+    let types = (0..names.program[id].generics.len()).map(Type::Param).collect_vec();
     keep_alive(names, id, &types, &vec![hidden("Any"); types.len()])
 }
 
@@ -129,7 +129,7 @@ fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
         ),
         Layout::Inline | Layout::Handle => constructors(names, id),
     };
-    let bounded: Vec<_> = generics.iter().map(|name| quote!(#name: __terms::Native<__Rules>)).collect();
+    let bounded = generics.iter().map(|name| quote!(#name: __terms::Native<__Rules>)).collect_vec();
     let (plain, bounded) = (angled(&generics), angled(&bounded));
     quote! {
         impl #plain __terms::Declared for #ty { type Module = __Rules; }
@@ -155,7 +155,7 @@ fn constructors(names: &Names, data: DataId) -> TokenStream {
     };
     let from_term = |id: ConstructorId| {
         let (index, fields, variant) = (id.index, numbered(names.program[id].fields.len()), names.variant(id));
-        let values: Vec<_> = fields.iter().map(|field| quote!(__conversion.read::<__Rules, _>(#field)?)).collect();
+        let values = fields.iter().map(|field| quote!(__conversion.read::<__Rules, _>(#field)?)).collect_vec();
         let value = match names.program[id].style {
             _ if !is_handle => names.inline(id, TokenStream::new(), &values),
             FieldStyle::Unit => quote!(Self::#variant),

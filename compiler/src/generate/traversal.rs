@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, Type};
+use sized_rules_program::{CollectVec, DataId, Type};
 
 use super::names::{Layout, Names, angled, hidden, numbered};
 
@@ -75,8 +75,8 @@ impl Traversals {
             let fields = &names.program[constructor].fields;
             let bindings = numbered(fields.len());
             let inside = fields.iter().zip(&bindings).filter(|(field, _)| field.ty.mentions(&is_target));
-            let tests: Vec<_> =
-                inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect();
+            let tests =
+                inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect_vec();
             let (pattern, step) =
                 (names.pattern(constructor, &bindings), u64::from(data.is_recursive() && !tests.is_empty()));
             match traversal {

@@ -9,7 +9,7 @@
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
-use sized_rules_program::{Literal, Pattern, PatternKind, Program, Scalar, Type};
+use sized_rules_program::{CollectVec, Literal, Pattern, PatternKind, Program, Scalar, Type};
 
 /// The set of values that a pattern matches. A repeated variable counts as `_`.
 pub(crate) enum Skeleton<'p> {
@@ -73,7 +73,7 @@ impl<'p> Ranking<'p> {
     }
 
     pub fn skeletons(&mut self, patterns: &'p [Pattern]) -> Vec<Skeleton<'p>> {
-        patterns.iter().map(|pattern| self.skeleton(pattern)).collect()
+        patterns.iter().map(|pattern| self.skeleton(pattern)).collect_vec()
     }
 
     fn skeleton(&mut self, pattern: &'p Pattern) -> Skeleton<'p> {

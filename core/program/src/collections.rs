@@ -1,4 +1,4 @@
-//! An ordered set, an ordered map and a sort that cost little to compile.
+//! An ordered set, an ordered map, a sort and a `collect` that cost little to compile.
 //!
 //! Every user's first build compiles these crates, and generic code is compiled again for each type that it is used
 //! with. That is about a hundred functions for one `BTreeMap<K, V>` and forty for one `sort_by_key`, against a handful
@@ -351,3 +351,18 @@ fn permute(mut sources: Vec<usize>, swap: &mut dyn FnMut(usize, usize)) {
         sources[position] = position;
     }
 }
+
+/// `collect::<Vec<_>>()` as a plain loop. The standard library's takes a dozen functions for each chain of adapters.
+pub trait CollectVec: Iterator + Sized {
+    /// The items in their order.
+    #[allow(clippy::while_let_on_iterator, reason = "`for` takes one more function")]
+    fn collect_vec(mut self) -> Vec<Self::Item> {
+        let mut items = Vec::new();
+        while let Some(item) = self.next() {
+            items.push(item);
+        }
+        items
+    }
+}
+
+impl<I: Iterator> CollectVec for I {}

@@ -48,6 +48,7 @@ mod types;
 pub mod unify;
 
 pub use built_in::Scalar;
+pub use collections::CollectVec;
 pub use expr::*;
 pub use integer::{Exact, Format};
 pub use notation::*;

@@ -14,6 +14,7 @@
 
 use crate::linear::{Linear, Var, add, in_range, multiply};
 use crate::trail::{Literal, Trail, UNBOUNDED};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 
 /// An equation that gives a basic column in terms of columns that are not. `Var(i)` stands for column `i`.
@@ -191,7 +192,7 @@ impl Row {
     /// The violated bound, and those that hold the row's other columns in place.
     fn explain(&self, violated: usize, trail: &Trail) -> Vec<Literal> {
         let terms = self.equation.terms().iter();
-        terms.map(|&(var, coefficient)| trail.bound(blocking_side(var, coefficient, violated))).collect()
+        terms.map(|&(var, coefficient)| trail.bound(blocking_side(var, coefficient, violated))).collect_vec()
     }
 }
 

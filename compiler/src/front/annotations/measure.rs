@@ -13,8 +13,8 @@ use crate::front::limits::MAX_PARTS;
 use crate::front::spans::Spans;
 use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Arithmetic, Arm, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local, LocalId,
-    Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
+    Arithmetic, Arm, CollectVec, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal,
+    Local, LocalId, Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
 };
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
@@ -74,7 +74,7 @@ fn equations(function: &Function, program: &Program, spans: &Spans) -> Result<Ve
         return Err(Error::FollowOn);
     }
     let constructors: Vec<Option<ConstructorId>> = match function.params() {
-        [Local { ty: Type::Data(data, _), .. }] => program.constructors(*data).map(Some).collect(),
+        [Local { ty: Type::Data(data, _), .. }] => program.constructors(*data).map(Some).collect_vec(),
         [Local { ty: Type::Tuple(_), .. }] => vec![None],
         _ => Vec::new(),
     };

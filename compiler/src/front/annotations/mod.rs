@@ -13,7 +13,7 @@ use crate::front::error::Errors;
 use crate::front::names::Names;
 use crate::front::spans::Spans;
 use resolver::{Resolver, Scope};
-use sized_rules_program::{Definition, Expr, Program};
+use sized_rules_program::{CollectVec, Definition, Expr, Program};
 
 /// Adds the measures and the annotations. A function whose annotation has an error becomes `Definition::Invalid`.
 pub fn read(
@@ -24,7 +24,7 @@ pub fn read(
     spans: &mut Spans,
     errors: &mut Errors,
 ) -> Program {
-    let measures = program.function_ids().filter(|id| names.functions[id.0].source.annotations.measure).collect();
+    let measures = program.function_ids().filter(|id| names.functions[id.0].source.annotations.measure).collect_vec();
     measure::define(&mut program, measures, spans, errors);
     for (index, named) in names.functions.iter().enumerate() {
         let (function, before) = (&program.functions[index], errors.failures());

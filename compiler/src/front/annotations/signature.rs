@@ -15,7 +15,9 @@ use super::written::{Bracket, Written, WrittenArrow};
 use crate::front::error::{Error, Result};
 use crate::front::names::ValueName;
 use crate::front::syntax::{Annotations, place};
-use sized_rules_program::{Arrow, Claim, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Type};
+use sized_rules_program::{
+    Arrow, Claim, CollectVec, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Type,
+};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Expr, MetaList, Token};
@@ -30,7 +32,7 @@ impl Resolver<'_> {
     /// Reads a `#[sig]`. The variables of its parameters stay in scope, for `#[decreases]`.
     fn signature(&mut self, source: &MetaList) -> Result<Signature> {
         let function = self.function;
-        let params: Vec<Type> = function.params().iter().map(|param| param.ty.clone()).collect();
+        let params: Vec<Type> = function.params().iter().map(|param| param.ty.clone()).collect_vec();
         let written = source.parse_args_with(|input: ParseStream| {
             let written = self.parse_arrow(input, &params, &function.result)?;
             input.parse::<Option<Token![,]>>().map(|_| written)

@@ -12,7 +12,7 @@ use crate::front::limits::MAX_PARTS;
 use crate::front::names::TypeName;
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, Span};
-use sized_rules_program::{Comparison, DataId, FieldStyle, Type};
+use sized_rules_program::{CollectVec, Comparison, DataId, FieldStyle, Type};
 use syn::parse::ParseStream;
 use syn::{Error, Expr, Result, Token, token};
 
@@ -207,7 +207,7 @@ impl Resolver<'_> {
         }
         let content;
         let span = syn::braced!(content in input).span.join();
-        let mut parts: Vec<Option<Written>> = types.iter().map(|_| None).collect();
+        let mut parts: Vec<Option<Written>> = types.iter().map(|_| None).collect_vec();
         while !content.is_empty() && !content.peek(Token![..]) {
             let member: syn::Member = content.parse()?;
             let (field, at) = (syntax::member_name(&member), place::of(&member).start);
@@ -228,7 +228,7 @@ impl Resolver<'_> {
             let message = format!("`{owner}` is missing the field `{field}`");
             return Err(refusal(span, &message, "end with `..` to leave fields out"));
         }
-        Ok(parts.into_iter().map(|part| part.unwrap_or(Written::Any)).collect())
+        Ok(parts.into_iter().map(|part| part.unwrap_or(Written::Any)).collect_vec())
     }
 
     fn parenthesized(&mut self, input: ParseStream, types: &[Type], what: &str, noun: &str) -> Result<Vec<Written>> {

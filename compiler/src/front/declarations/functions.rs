@@ -9,7 +9,7 @@ use crate::front::spans::Spans;
 use crate::front::syntax::{Body, is_public, name, place};
 use proc_macro2::Ident;
 use quote::ToTokens;
-use sized_rules_program::{Definition, Function, Local, Type};
+use sized_rules_program::{CollectVec, Definition, Function, Local, Type};
 use syn::Pat;
 
 /// Enters a function with its type, so that any other can call it.
@@ -33,7 +33,7 @@ pub fn declare(
         }
     };
 
-    let patterns: Vec<&Pat> = source.params.iter().map(|param| &*param.pat).collect();
+    let patterns: Vec<&Pat> = source.params.iter().map(|param| &*param.pat).collect_vec();
     let (mut locals, mut params) = (Vec::new(), Vec::new());
     for (param, name) in source.params.iter().zip(names.of_parameters(&patterns, errors)) {
         let ty = TypeReader::new(names, declared, &generics, errors).any(&param.ty);

@@ -12,7 +12,7 @@ use crate::front::error::{Error, Errors};
 use crate::front::limits::MAX_PARTS;
 use crate::front::syntax::place;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{ConstructorId, Data, DataId, Program, Type, graph};
+use sized_rules_program::{CollectVec, ConstructorId, Data, DataId, Program, Type, graph};
 
 /// A field, and its type as written.
 pub struct FieldSite<'a> {
@@ -77,7 +77,7 @@ fn reached_data(ty: &Type, enters: &dyn Fn(DataId, usize) -> bool) -> Vec<usize>
 /// For each data type, which of its parameters end up in a field, going only through the types that `opens` allows.
 /// In `enum N<T> { A, B(N<T>) }` the `T` is passed round and round, and ends up in none.
 pub fn reached_params(program: &Program, opens: &dyn Fn(&Data) -> bool) -> Vec<Vec<bool>> {
-    let mut reached: Vec<Vec<bool>> = program.data.iter().map(|data| vec![false; data.generics.len()]).collect();
+    let mut reached: Vec<Vec<bool>> = program.data.iter().map(|data| vec![false; data.generics.len()]).collect_vec();
     loop {
         let mut changed = false;
         for (id, data) in program.data.iter().enumerate().filter(|(_, data)| !data.generics.is_empty() && opens(data)) {
@@ -99,8 +99,8 @@ pub fn reached_params(program: &Program, opens: &dyn Fn(&Data) -> bool) -> Vec<V
 }
 
 fn find_families(program: &mut Program) {
-    let mentions = |data| field_types(data).flat_map(|ty| reached_data(ty, &|_, _| true)).collect();
-    let families = cycles(&program.data.iter().map(mentions).collect::<Vec<_>>());
+    let mentions = |data| field_types(data).flat_map(|ty| reached_data(ty, &|_, _| true)).collect_vec();
+    let families = cycles(&program.data.iter().map(mentions).collect_vec());
     for (data, family) in program.data.iter_mut().zip(families) {
         data.family = family.map(DataId);
     }
@@ -110,7 +110,7 @@ fn find_families(program: &mut Program) {
 fn refuse_irregular(declared: &mut Declarations, sites: &[FieldSite], errors: &mut Errors) {
     for site in sites {
         let owner = &declared.program[site.constructor.data];
-        let own: Vec<Type> = (0..owner.generics.len()).map(Type::Param).collect();
+        let own: Vec<Type> = (0..owner.generics.len()).map(Type::Param).collect_vec();
         let mut irregular = None;
         reach(site.ty(&declared.program), &|_, _| true, &mut |ty| {
             if let Type::Data(id, arguments) = ty
@@ -139,8 +139,9 @@ fn refuse_irregular(declared: &mut Declarations, sites: &[FieldSite], errors: &m
 fn refuse_infinite(declared: &mut Declarations, sites: &[FieldSite], errors: &mut Errors) {
     let inline = reached_params(&declared.program, &|data| !data.is_recursive());
     let held = |ty: &Type| reached_data(ty, &|id, index| inline[id.0][index]);
-    let edges = |data: &Data| if data.is_recursive() { Vec::new() } else { field_types(data).flat_map(held).collect() };
-    let cycles = cycles(&declared.program.data.iter().map(edges).collect::<Vec<_>>());
+    let edges =
+        |data: &Data| if data.is_recursive() { Vec::new() } else { field_types(data).flat_map(held).collect_vec() };
+    let cycles = cycles(&declared.program.data.iter().map(edges).collect_vec());
     let mut reported = Set::new();
     for site in sites {
         let owner = site.constructor.data;

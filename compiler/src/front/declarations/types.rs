@@ -15,7 +15,7 @@ use crate::front::spans::Place;
 use crate::front::syntax::{attributes, is_public, local_segments, name, path_text, place};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use sized_rules_program::{Generic, IntType, Scalar, Type};
+use sized_rules_program::{CollectVec, Generic, IntType, Scalar, Type};
 use syn::{GenericArgument, PathArguments, ReturnType, TypeParamBound};
 
 const BUILTIN_NAMES: [&str; 20] = [
@@ -94,7 +94,7 @@ impl<'a> TypeReader<'a> {
         match source {
             syn::Type::Paren(inner) => self.read(&inner.elem),
             syn::Type::Tuple(tuple) => {
-                Ok(Type::Tuple(tuple.elems.iter().map(|part| self.value(part, "stored in a tuple")).collect()))
+                Ok(Type::Tuple(tuple.elems.iter().map(|part| self.value(part, "stored in a tuple")).collect_vec()))
             }
             syn::Type::Path(path) if path.qself.is_none() => self.path(&path.path),
             syn::Type::FnPtr(function)
@@ -138,7 +138,7 @@ impl<'a> TypeReader<'a> {
             attributes::pass_through(&param.attrs, self.errors);
             self.any(&param.ty)
         };
-        Type::Function(params.map(param).collect(), Box::new(self.result(result)))
+        Type::Function(params.map(param).collect_vec(), Box::new(self.result(result)))
     }
 
     fn path(&mut self, path: &syn::Path) -> Result<Type> {
@@ -243,7 +243,7 @@ impl<'a> TypeReader<'a> {
                 ))
                 .help(LIST_HELP));
         }
-        let shown: Vec<String> = arguments.iter().map(|ty| self.declared.program.show_type(ty, &[])).collect();
+        let shown: Vec<String> = arguments.iter().map(|ty| self.declared.program.show_type(ty, &[])).collect_vec();
         let full_name = if shown.is_empty() { name.clone() } else { format!("{name}<{}>", shown.join(", ")) };
         let written = &segment.arguments;
         let is_import = self.names.types.contains_key(&name);

@@ -7,7 +7,7 @@ use crate::front::error::{Error, Errors};
 use crate::front::lints;
 use crate::front::spans::Spans;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use sized_rules_program::Span;
+use sized_rules_program::{CollectVec, Span};
 use syn::{Attribute, Meta};
 
 const INERT: [&str; 10] =
@@ -50,7 +50,7 @@ pub fn of_function(attrs: Vec<Attribute>, errors: &mut Errors) -> (Annotations, 
 
 /// The attributes that pass through. Each of the others is reported.
 pub fn pass_through(attrs: &[Attribute], errors: &mut Errors) -> Vec<Attribute> {
-    attrs.iter().filter(|attr| admit(attr.path(), errors)).map(lints::without_expectation).collect()
+    attrs.iter().filter(|attr| admit(attr.path(), errors)).map(lints::without_expectation).collect_vec()
 }
 
 /// Turns off the warnings about dead rules and arms from `first` on, if these attributes ask for that.

@@ -18,6 +18,7 @@
 use super::tokens::is_punct;
 use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
+use sized_rules_program::CollectVec;
 use syn::parse::Parser;
 use syn::{Expr, MacroDelimiter, Pat, PathArguments, Type, UnOp};
 
@@ -33,7 +34,7 @@ pub fn in_body(tokens: TokenStream) -> TokenStream {
 
 /// What stands between one pair of delimiters, rewritten. Nothing if it holds no fragment.
 fn rewrite(tokens: TokenStream, delimiter: Delimiter) -> Option<TokenStream> {
-    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect_vec();
     let holds_arms = tokens.windows(2).any(|pair| is_punct(pair.first(), '=') && is_punct(pair.last(), '>'));
     let (mut written, mut changed, mut in_signature) = (Vec::<TokenTree>::new(), false, false);
     for (index, token) in tokens.iter().enumerate() {

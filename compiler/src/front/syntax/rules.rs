@@ -6,6 +6,7 @@ use super::tree::{Item, Rule};
 use crate::front::error::Errors;
 use crate::front::spans::Place;
 use proc_macro2::{Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+use sized_rules_program::CollectVec;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Expr, Pat, Token, token};
@@ -20,7 +21,7 @@ pub fn parse(tokens: TokenStream, items: &mut Vec<Item>, errors: &mut Errors) {
             Err(error) => {
                 errors.report(error.into());
                 let word = |token: &TokenTree| if let TokenTree::Ident(it) = token { Some(name(it)) } else { None };
-                Item::MalformedRule(tokens.iter().filter_map(word).collect())
+                Item::MalformedRule(tokens.iter().filter_map(word).collect_vec())
             }
         });
     }
@@ -64,7 +65,7 @@ fn parse_rule(tokens: TokenStream, faulty: bool) -> syn::Result<Rule> {
         input.parse::<Token![=>]>().map_err(|error| expected(error.span(), "`=>`"))?;
         let body = input.parse()?;
         input.parse::<Token![;]>().map_err(|error| expected(error.span(), "`;` at the end of the rule"))?;
-        Ok(Rule { attrs, head, patterns: patterns.into_iter().collect(), guard, body, place, faulty })
+        Ok(Rule { attrs, head, patterns: patterns.into_iter().collect_vec(), guard, body, place, faulty })
     };
     parser.parse2(tokens)
 }

@@ -1,7 +1,7 @@
 //! Small questions about tokens and `syn` trees, which every stage that reads them asks.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use sized_rules_program::Comparison;
+use sized_rules_program::{CollectVec, Comparison};
 use syn::{BinOp, Expr, Member, Visibility};
 
 /// A name without its `r#`.
@@ -20,7 +20,7 @@ pub fn member_name(member: &Member) -> String {
 
 /// A path's names, as they read in a message.
 pub fn path_text(path: &syn::Path) -> String {
-    path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::")
+    path.segments.iter().map(|segment| segment.ident.to_string()).collect_vec().join("::")
 }
 
 /// The segments of a path after any `self::`. A path that starts with `::` has none that mean anything here.
@@ -29,7 +29,7 @@ pub fn local_segments(path: &syn::Path) -> Vec<&syn::PathSegment> {
         return Vec::new();
     }
     let skipped = path.segments.len() > 1 && path.segments[0].ident == "self";
-    path.segments.iter().skip(usize::from(skipped)).collect()
+    path.segments.iter().skip(usize::from(skipped)).collect_vec()
 }
 
 /// Whether code outside the module can see an item.

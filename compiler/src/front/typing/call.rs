@@ -6,7 +6,7 @@ use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported, wrong_count};
 use crate::front::syntax::{place, unbracketed};
 use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::{FieldStyle, Literal, LocalId, Scalar, Span, Type};
+use sized_rules_program::{CollectVec, FieldStyle, Literal, LocalId, Scalar, Span, Type};
 use syn::{Expr, Lit, Pat, ReturnType};
 
 /// Something that can be called, with its type.
@@ -35,8 +35,8 @@ impl Typer<'_> {
             }
             named => self.callee(named, 0, span)?,
         };
-        let params: Vec<LocalId> = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect();
-        let arguments = params.iter().map(|param| self.variable(*param)).collect();
+        let params: Vec<LocalId> = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect_vec();
+        let arguments = params.iter().map(|param| self.variable(*param)).collect_vec();
         let body = TypedExpr::new(Kind::Strict(callee.operation, arguments), callee.result.clone(), span);
         let ty = Type::Function(callee.params, Box::new(callee.result));
         self.typed(Kind::Closure(params, Box::new(body)), ty, expected, span)
@@ -51,7 +51,7 @@ impl Typer<'_> {
                 let function = &program[id];
                 Ok(Callee {
                     name: function.name.clone(),
-                    params: function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect(),
+                    params: function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect_vec(),
                     result: function.result.instantiate(&arguments),
                     operation: Operation::Call(id, arguments),
                 })
@@ -71,7 +71,8 @@ impl Typer<'_> {
             Named::Local(local) => {
                 let (name, ty) = (self.locals[local.0].name.clone(), self.locals[local.0].ty.clone());
                 if self.unifier.free(&ty).is_some() {
-                    let function = Type::Function((0..arity).map(|_| self.fresh()).collect(), Box::new(self.fresh()));
+                    let function =
+                        Type::Function((0..arity).map(|_| self.fresh()).collect_vec(), Box::new(self.fresh()));
                     self.unify(&ty, &function);
                 }
                 match self.unifier.head(&ty).into_owned() {
@@ -102,7 +103,7 @@ impl Typer<'_> {
                 Ok(Named::Local(self.hoist(function, &mut statements)))
             }
         };
-        let written: Vec<&Expr> = source.args.iter().collect();
+        let written: Vec<&Expr> = source.args.iter().collect_vec();
         let callee = named.and_then(|named| self.callee(named, written.len(), span)).and_then(|callee| {
             if callee.params.len() == written.len() {
                 return Ok(callee);
@@ -136,7 +137,8 @@ impl Typer<'_> {
             arguments.push(if is_closure { None } else { Some(self.check(argument, ty)) });
         }
         let all = arguments.into_iter().enumerate();
-        all.map(|(index, argument)| argument.unwrap_or_else(|| self.check(written[index], &params[index]))).collect()
+        all.map(|(index, argument)| argument.unwrap_or_else(|| self.check(written[index], &params[index])))
+            .collect_vec()
     }
 
     /// `String::new()` or `String::from("literal")`.

@@ -4,7 +4,7 @@ use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::syntax::{self, attributes, name, path_text, place};
 use crate::front::typed::{Arm, Branch, Kind, Statement, Test, Try, TypedExpr, UNREACHABLE, wildcard};
-use sized_rules_program::{Span, Type};
+use sized_rules_program::{CollectVec, Span, Type};
 use syn::parse::ParseStream;
 use syn::{BinOp, Expr, Pat, Stmt, Token};
 
@@ -116,7 +116,7 @@ impl Typer<'_> {
     fn test(&mut self, value: &Expr, pattern: &Pat, guards: &[&Expr]) -> Test {
         let value = self.infer(value);
         let pattern = Some(self.pattern(pattern, &value.ty));
-        Test { value, pattern, guards: guards.iter().map(|guard| self.guard(guard)).collect() }
+        Test { value, pattern, guards: guards.iter().map(|guard| self.guard(guard)).collect_vec() }
     }
 
     pub(super) fn match_arms(&mut self, source: &syn::ExprMatch, expected: &Type, span: Span) -> TypedExpr {

@@ -6,7 +6,7 @@ use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::spans::Place;
 use crate::front::syntax::{member_name, place};
 use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::{ConstructorId, LocalId, Span, Type};
+use sized_rules_program::{CollectVec, ConstructorId, LocalId, Span, Type};
 use syn::{Expr, Member, UnOp};
 
 impl Typer<'_> {
@@ -79,10 +79,10 @@ impl Typer<'_> {
     }
 
     fn tuple(&mut self, tuple: &syn::ExprTuple, expected: &Type, span: Span) -> Result<TypedExpr> {
-        let types: Vec<Type> = tuple.elems.iter().map(|_| self.fresh()).collect();
+        let types: Vec<Type> = tuple.elems.iter().map(|_| self.fresh()).collect_vec();
         let ty = Type::Tuple(types.clone());
         self.unify(&ty, expected);
-        let parts = tuple.elems.iter().zip(&types).map(|(part, ty)| self.check(part, ty)).collect();
+        let parts = tuple.elems.iter().zip(&types).map(|(part, ty)| self.check(part, ty)).collect_vec();
         self.typed(Kind::Strict(Operation::Tuple, parts), ty, expected, span)
     }
 
@@ -91,7 +91,7 @@ impl Typer<'_> {
         let (constructor, wanted) = (&self.program()[id], member_name(member));
         constructor.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {
             let names = || constructor.fields.iter().map(|field| &*field.name);
-            let listed = || format!("its fields are `{}`", names().collect::<Vec<_>>().join("`, `"));
+            let listed = || format!("its fields are `{}`", names().collect_vec().join("`, `"));
             let help = self.errors.did_you_mean(&wanted, names()).or_else(|| names().next().map(|_| listed()));
             Error::new(place::of(member), format!("`{}` has no field `{wanted}`", constructor.name)).maybe_help(help)
         })
@@ -120,7 +120,7 @@ impl Typer<'_> {
         }
         let fields = constructor.fields.iter().enumerate();
         let missing: Vec<&str> =
-            fields.filter(|(index, _)| !indices.contains(index)).map(|(_, field)| &*field.name).collect();
+            fields.filter(|(index, _)| !indices.contains(index)).map(|(_, field)| &*field.name).collect_vec();
         let message =
             format!("`{}` is missing {}: `{}`", constructor.name, count(missing.len(), "field"), missing.join("`, `"));
         Err(Error::new(self.spans.place(span), message))
@@ -136,22 +136,22 @@ impl Typer<'_> {
         if source.rest.is_some() && !self.program()[id.data].is_struct {
             return Err(Error::new(place, "`..base` works on a struct only").help("name every field of the variant"));
         }
-        let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect();
+        let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect_vec();
         let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
         let types = self.program().field_types(id, &arguments);
         let ty = Type::Data(id.data, arguments);
         self.unify(&ty, expected);
 
         let mut values: Vec<TypedExpr> =
-            source.fields.iter().zip(&indices).map(|(it, index)| self.check(&it.expr, &types[*index])).collect();
+            source.fields.iter().zip(&indices).map(|(it, index)| self.check(&it.expr, &types[*index])).collect_vec();
         let base = source.rest.as_ref().map(|base| self.check(base, &ty));
         let mut statements = Vec::new();
         // Fields run in the order written. That shows only when one returns, as in `Point { y: b?, x: a? }`.
         if values.iter().chain(&base).any(TypedExpr::returns) && (base.is_some() || !indices.is_sorted()) {
             let locals = Vec::from_iter(values.into_iter().map(|value| self.hoist(value, &mut statements)));
-            values = locals.into_iter().map(|local| self.variable(local)).collect();
+            values = locals.into_iter().map(|local| self.variable(local)).collect_vec();
         }
-        let mut fields: Vec<Option<TypedExpr>> = types.iter().map(|_| None).collect();
+        let mut fields: Vec<Option<TypedExpr>> = types.iter().map(|_| None).collect_vec();
         indices.into_iter().zip(values).for_each(|(index, value)| fields[index] = Some(value));
         if let Some(base) = base {
             let local = self.hoist(base, &mut statements);
@@ -160,7 +160,7 @@ impl Typer<'_> {
                 *field = Some(TypedExpr::new(copied, types[index].clone(), span));
             }
         }
-        let kind = Kind::Strict(Operation::Construct(id), fields.into_iter().flatten().collect());
+        let kind = Kind::Strict(Operation::Construct(id), fields.into_iter().flatten().collect_vec());
         Ok(self.typed(kind, ty, expected, span)?.after(statements, span))
     }
 

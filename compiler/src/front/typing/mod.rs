@@ -33,7 +33,7 @@ use crate::front::spans::Spans;
 use crate::front::syntax::{self, Body, attributes};
 use crate::front::typed::{self, Clause, Form};
 use constants::{Constant, Evaluate};
-use sized_rules_program::{Expr, Function, FunctionId, LocalId, Span, Type};
+use sized_rules_program::{CollectVec, Expr, Function, FunctionId, LocalId, Span, Type};
 use typer::{Owner, Shared, Typer};
 
 /// The typed tree of a module, and the value of each constant that has no error.
@@ -50,8 +50,8 @@ pub fn module(
     let mut shared = Shared { constants, evaluate, depth: Default::default(), half_open: Default::default() };
     let nothing = Owner { name: "", span: Span::default(), generics: &[], params: &[], result: &Type::Bool };
     let mut top = Typer::new(nothing, names, declared, &mut shared, spans, errors);
-    let functions = top.program().function_ids().map(|id| top.function(id)).collect();
-    let constants = (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect();
+    let functions = top.program().function_ids().map(|id| top.function(id)).collect_vec();
+    let constants = (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect_vec();
     (typed::Module { declared: declared.program().clone(), functions, half_open: shared.half_open }, constants)
 }
 

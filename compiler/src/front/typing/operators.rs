@@ -8,8 +8,8 @@ use crate::front::names::traits::Trait;
 use crate::front::syntax::{comparison, place, unbracketed};
 use crate::front::typed::{Branch, Kind, Operation, TypedExpr};
 use sized_rules_program::{
-    Arithmetic, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Scalar, Second, Span,
-    Type,
+    Arithmetic, CollectVec, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Scalar,
+    Second, Span, Type,
 };
 use syn::{BinOp, Expr, Lit, UnOp};
 
@@ -141,7 +141,7 @@ impl Typer<'_> {
         span: Span,
     ) -> Result<TypedExpr> {
         let name = source.method.to_string();
-        let written: Vec<&Expr> = source.args.iter().collect();
+        let written: Vec<&Expr> = source.args.iter().collect_vec();
         if let Some(turbofish) = &source.turbofish {
             return Err(Error::new(place::of(turbofish), format!("`{name}` takes no type arguments here")));
         }
@@ -168,7 +168,7 @@ impl Typer<'_> {
             let error = wrong_count(source.method.span(), &name, "argument", params.len() - 1, written.len());
             return Err(self.skip_arguments(error, &written));
         }
-        let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect();
+        let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect_vec();
         self.typed(Kind::Strict(Operation::Primitive(method), operands), result, expected, span)
     }
 
@@ -181,7 +181,7 @@ impl Typer<'_> {
                     it.row().notation == Notation::Method
                         && !matches!(it, Primitive::Arithmetic(_, Overflow::Wrap | Overflow::Saturate))
                 };
-                let plain: Vec<_> = Primitive::ALL.iter().filter(is_plain).map(|it| it.name()).collect();
+                let plain = Primitive::ALL.iter().filter(is_plain).map(|it| it.name()).collect_vec();
                 format!("integers have `{}`, `saturating_*` and `wrapping_*`", plain.join("`, `"))
             }
             Type::Opaque(_) => "the value is opaque: call the method in a `#[trusted]` function".to_owned(),

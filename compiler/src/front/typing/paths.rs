@@ -10,7 +10,8 @@ use crate::front::names::{TypeName, ValueName};
 use crate::front::spans::Place;
 use crate::front::syntax::{local_segments, name, place};
 use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive, Span, Type,
+    CollectVec, ConstructorId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive,
+    Span, Type,
 };
 use syn::{Path, PathArguments, PathSegment};
 
@@ -140,7 +141,7 @@ impl Typer<'_> {
             (_, &[only]) => Ok(Some(only)),
             _ => {
                 let paths: Vec<String> =
-                    variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect();
+                    variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect_vec();
                 Err(Error::new(place, format!("`{name}` is a variant of more than one enum"))
                     .help(format!("write {}", paths.join(" or "))))
             }
@@ -217,7 +218,7 @@ impl Typer<'_> {
             return Ok(Vec::new());
         }
         let arguments = match written {
-            PathArguments::None => generics.iter().map(|_| self.fresh()).collect(),
+            PathArguments::None => generics.iter().map(|_| self.fresh()).collect_vec(),
             _ => self.read_types(|reader| reader.arguments(written))?,
         };
         if arguments.len() != generics.len() {

@@ -12,7 +12,7 @@ use proc_macro2::TokenTree;
 use quote::ToTokens;
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind, Span, Type,
+    CollectVec, ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind, Span, Type,
 };
 use syn::punctuated::Punctuated;
 use syn::{Member, Pat, PathArguments, Token};
@@ -45,7 +45,7 @@ impl Typer<'_> {
             .iter()
             .zip(params)
             .map(|(source, param)| self.subpattern(source, &param.ty, &mut bindings))
-            .collect();
+            .collect_vec();
         self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
         patterns
     }
@@ -108,7 +108,7 @@ impl Typer<'_> {
                     Type::Tuple(parts) => parts.len(),
                     _ => self.known(expected, place).map(|_| tuple.elems.len() - 1)?,
                 };
-                let types: Vec<Type> = (0..width).map(|_| self.fresh()).collect();
+                let types: Vec<Type> = (0..width).map(|_| self.fresh()).collect_vec();
                 self.expect(place, &Type::Tuple(types.clone()), expected)?;
                 self.parts(&tuple.elems, &types, "the tuple", span, bindings).map(PatternKind::Tuple)
             }
@@ -122,10 +122,10 @@ impl Typer<'_> {
             }
             Pat::Struct(source) => {
                 let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Braces, expected, span)?;
-                let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect();
+                let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect_vec();
                 let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
-                let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect();
-                let mut written: Vec<_> = indices.into_iter().zip(&source.fields).collect();
+                let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect_vec();
+                let mut written = indices.into_iter().zip(&source.fields).collect_vec();
                 if bindings.may_repeat {
                     // In `Point { y: a, x: a }` the field `x` must bind `a`, since later passes meet it first.
                     sort_by_key(&mut written, |(index, _)| *index);
@@ -173,7 +173,7 @@ impl Typer<'_> {
             FieldStyle::Unit => ("no fields".to_owned(), name.clone()),
             FieldStyle::Positional => (count(constructor.fields.len(), "field"), format!("{name}(..)")),
             FieldStyle::Named => {
-                let fields: Vec<&str> = constructor.fields.iter().map(|field| &*field.name).collect();
+                let fields: Vec<&str> = constructor.fields.iter().map(|field| &*field.name).collect_vec();
                 ("named fields".to_owned(), format!("{name} {{ {} }}", fields.join(", ")))
             }
         };
@@ -275,7 +275,7 @@ impl Typer<'_> {
                 let message = format!("`{}` is not bound in every alternative", self.locals[odd.0].name);
                 self.errors.report(Error::new(place::of_pattern(case), message));
             }
-            let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect();
+            let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect_vec();
             first.extend(extra);
         }
         bindings.shared.truncate(outer_shared);

@@ -9,7 +9,7 @@ use crate::front::declarations::Declarations;
 use crate::front::limits::MAX_PARTS;
 use sized_rules_program::budget::Budget;
 use sized_rules_program::unify::{self, Kind, OccursCheck, Ty};
-use sized_rules_program::{Generic, IntType, OpaqueId, Scalar, Type};
+use sized_rules_program::{CollectVec, Generic, IntType, OpaqueId, Scalar, Type};
 use std::borrow::Cow;
 
 /// A type that agrees only with itself.
@@ -53,7 +53,7 @@ impl Unifier {
     pub fn head<'a>(&self, ty: &'a Type) -> Cow<'a, Type> {
         let Some(variable) = self.variable(ty) else { return Cow::Borrowed(ty) };
         let written = |ty: &Ty| Type::Param(self.rigid + ty.0);
-        let all = |parts: &[Ty]| if parts.is_empty() { Vec::new() } else { parts.iter().map(written).collect() };
+        let all = |parts: &[Ty]| if parts.is_empty() { Vec::new() } else { parts.iter().map(written).collect_vec() };
         Cow::Owned(match self.graph.known(variable) {
             None => written(&self.graph.root(variable)),
             Some((Kind::Bool, _)) => Type::Bool,
@@ -85,7 +85,7 @@ impl Unifier {
         if !self.graph.visit(budget) {
             return Type::Tuple(Vec::new());
         }
-        let mut all = |types: &[Type]| types.iter().map(|ty| self.resolve_within(ty, budget)).collect();
+        let mut all = |types: &[Type]| types.iter().map(|ty| self.resolve_within(ty, budget)).collect_vec();
         match &*self.head(ty) {
             Type::Data(id, arguments) if arguments.is_empty() => Type::Data(*id, Vec::new()),
             Type::Data(id, arguments) => Type::Data(*id, all(arguments)),

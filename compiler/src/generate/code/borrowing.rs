@@ -11,7 +11,7 @@
 //!
 //! Every parameter starts as borrowed, and is made owned when a use needs that, until nothing changes.
 
-use sized_rules_program::{FunctionId, Type};
+use sized_rules_program::{CollectVec, FunctionId, Type};
 
 use super::liveness::Need;
 use super::{Code, Kind, Operator, Test, ValueId, ValueShape};
@@ -23,7 +23,7 @@ pub struct Borrowing(Vec<Vec<bool>>);
 impl Borrowing {
     /// No parameter is borrowed until it is [inferred](Self::infer).
     pub fn new(names: &Names) -> Self {
-        Self(names.program.functions.iter().map(|function| vec![false; function.arity]).collect())
+        Self(names.program.functions.iter().map(|function| vec![false; function.arity]).collect_vec())
     }
 
     pub fn of(&self, function: FunctionId) -> &[bool] {
@@ -34,7 +34,7 @@ impl Borrowing {
     pub fn infer(&mut self, names: &Names, group: &[(FunctionId, Code)]) {
         for (id, code) in group {
             self.0[id.0] =
-                code.values[..self.of(*id).len()].iter().map(|param| param.class == Class::Resource).collect();
+                code.values[..self.of(*id).len()].iter().map(|param| param.class == Class::Resource).collect_vec();
         }
         let mut changed = true;
         while std::mem::take(&mut changed) {

@@ -8,7 +8,7 @@
 //! S(n) => f(S(n))                      f(x), with no predecessor and no successor
 //! ```
 
-use sized_rules_program::{Comparison, Literal, Primitive, Type};
+use sized_rules_program::{CollectVec, Comparison, Literal, Primitive, Type};
 
 use super::fingerprint::Fingerprint;
 use super::lower::Lowering;
@@ -165,7 +165,7 @@ impl Lowering<'_> {
                 (_, Type::Tuple(parts)) => parts.clone(),
                 _ => unreachable!("only data and tuples have fields"),
             };
-            let fields = types.into_iter().map(|ty| self.fresh(ty, Origin::Field(value, shape))).collect();
+            let fields = types.into_iter().map(|ty| self.fresh(ty, Origin::Field(value, shape))).collect_vec();
             self.code.fields.insert((value, shape), fields);
         }
         self.scope

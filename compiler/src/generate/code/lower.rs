@@ -11,7 +11,7 @@
 use std::collections::HashMap;
 use std::mem;
 
-use sized_rules_program::{Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Type};
+use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Type};
 
 use super::builder::Key;
 use super::fingerprint::{Unrepeated, fingerprint};
@@ -41,8 +41,8 @@ pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
         looping: true,
         inlinable: INLINE_BUDGET,
     };
-    let params = names.program[id].params().iter().map(|param| lowering.given(param.ty.clone())).collect();
-    lowering.enter(id, (0..names.program[id].generics.len()).map(Type::Param).collect(), params);
+    let params = names.program[id].params().iter().map(|param| lowering.given(param.ty.clone())).collect_vec();
+    lowering.enter(id, (0..names.program[id].generics.len()).map(Type::Param).collect_vec(), params);
     Code { body: Block::new(lowering.out), ..lowering.code }
 }
 
@@ -113,7 +113,7 @@ impl Lowering<'_> {
     /// Lowers a function's definition, up to its yields.
     fn enter(&mut self, function: FunctionId, types: Vec<Type>, arguments: Vec<ValueId>) {
         let program = self.names.program;
-        let mut locals: Vec<_> = arguments.iter().copied().map(Some).collect();
+        let mut locals = arguments.iter().copied().map(Some).collect_vec();
         locals.resize(program[function].locals.len(), None);
         self.frames.push(Frame { function, types, locals });
         match &program[function].definition {
@@ -158,11 +158,11 @@ impl Lowering<'_> {
     }
 
     fn types(&self, types: &[Type]) -> Vec<Type> {
-        types.iter().map(|ty| self.instantiate(ty)).collect()
+        types.iter().map(|ty| self.instantiate(ty)).collect_vec()
     }
 
     fn values(&mut self, exprs: &[Expr]) -> Vec<ValueId> {
-        exprs.iter().map(|expr| self.value(expr)).collect()
+        exprs.iter().map(|expr| self.value(expr)).collect_vec()
     }
 
     /// Lowers an expression that more work follows. A tuple or a predecessor may come back delayed.
@@ -187,7 +187,7 @@ impl Lowering<'_> {
                 let last = last_computed(fields);
                 let lower =
                     |(index, field)| if Some(index) == last { self.last_value(field) } else { self.value(field) };
-                let fields: Vec<_> = fields.iter().enumerate().map(lower).collect();
+                let fields = fields.iter().enumerate().map(lower).collect_vec();
                 match (self.names.layout(id.data), &fields[..]) {
                     (Layout::Counter(_), []) => self.literal(Literal::Numeral(0), ty),
                     (Layout::Counter(_), &[predecessor]) => self.successor(predecessor, ty),
@@ -214,7 +214,7 @@ impl Lowering<'_> {
                 self.choose(Some(Key::Inlined(call)), ty, |this| this.enter(*callee, types, arguments))
             }
             ExprKind::Apply(function, arguments) => {
-                let operands = [self.local(*function)].into_iter().chain(self.values(arguments)).collect();
+                let operands = [self.local(*function)].into_iter().chain(self.values(arguments)).collect_vec();
                 self.operate(Operator::Apply, operands, ty)
             }
             ExprKind::Primitive(primitive, operands) => match (primitive, &self.values(operands)[..]) {
@@ -232,7 +232,7 @@ impl Lowering<'_> {
     /// The key of a `match` or a closure, and its free variables.
     fn source_key(&self, expr: &Expr) -> (Key, Vec<LocalId>) {
         let (fingerprint, free) = fingerprint(expr);
-        let values = free.iter().map(|&local| self.local(local)).collect();
+        let values = free.iter().map(|&local| self.local(local)).collect_vec();
         (Key::Source(fingerprint, expr.ty.clone(), self.frame().types.clone(), values), free)
     }
 
@@ -253,7 +253,7 @@ impl Lowering<'_> {
     fn closure(&mut self, expr: &Expr, params: &[LocalId], body: &Expr, ty: Type) -> ValueId {
         let (key, mut free) = self.source_key(expr);
         free.retain(|&local| !self.code.is_constant(self.local(local)));
-        let outer: Vec<_> = free.iter().map(|&local| self.force(self.local(local))).collect();
+        let outer = free.iter().map(|&local| self.force(self.local(local))).collect_vec();
         let value = self.number(key, ty, Origin::Closure(outer.clone()));
         if self.scope.is_bound(value) {
             return value;
@@ -267,7 +267,7 @@ impl Lowering<'_> {
                 self.set_local(local, value);
                 value
             };
-            locals.iter().map(bind).collect()
+            locals.iter().map(bind).collect_vec()
         };
         let (captures, params) = (bind(&free), bind(params));
         self.tail(body);

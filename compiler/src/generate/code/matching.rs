@@ -18,7 +18,7 @@ use std::slice::from_ref;
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
-    Arm, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Rule, Type,
+    Arm, CollectVec, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Rule, Type,
 };
 
 use super::lower::Lowering;
@@ -66,7 +66,7 @@ enum Outcome<'p> {
 
 impl<'p> Row<'p> {
     fn new(values: &[ValueId], patterns: &'p [Pattern], guard: Option<&'p Expr>, outcome: Outcome<'p>) -> Self {
-        let pending = values.iter().copied().zip(patterns).rev().collect();
+        let pending = values.iter().copied().zip(patterns).rev().collect_vec();
         Self { pending, tests: Vec::new(), bindings: Vec::new(), conditions: Vec::new(), guard, outcome, copies: 1 }
     }
 
@@ -100,7 +100,7 @@ impl<'p> Row<'p> {
 
     /// Whether the patterns that are left are too many to copy.
     fn has_many_patterns(&self) -> bool {
-        let mut left: Vec<_> = self.pending.iter().map(|pending| from_ref(pending.1)).collect();
+        let mut left = self.pending.iter().map(|pending| from_ref(pending.1)).collect_vec();
         self.tests.iter().for_each(|test| left.push(test.2));
         for condition in &self.conditions {
             if let Condition::AnyOf(_, alternatives) = condition {
@@ -132,13 +132,13 @@ fn variables(pattern: &Pattern, found: &mut Vec<LocalId>) {
 impl Lowering<'_> {
     pub fn match_rules<'p>(&mut self, arguments: &[ValueId], rules: &'p [Rule]) {
         let row = |rule: &'p Rule| Row::new(arguments, &rule.patterns, rule.guard.as_ref(), Outcome::Body(&rule.body));
-        self.match_or_panic(rules.iter().map(row).collect(), false);
+        self.match_or_panic(rules.iter().map(row).collect_vec(), false);
     }
 
     pub fn match_arms<'p>(&mut self, value: ValueId, arms: &'p [Arm]) {
         let row =
             |arm: &'p Arm| Row::new(&[value], from_ref(&arm.pattern), arm.guard.as_ref(), Outcome::Body(&arm.body));
-        self.match_or_panic(arms.iter().map(row).collect(), true);
+        self.match_or_panic(arms.iter().map(row).collect_vec(), true);
     }
 
     fn match_or_panic(&mut self, rows: Vec<Row>, ordered: bool) {
@@ -283,7 +283,7 @@ impl Lowering<'_> {
                 Outcome::Body(body) => this.tail(body),
                 Outcome::Report(locals) => {
                     let (parts, ty) =
-                        (locals.iter().map(|&local| this.local(local)).collect(), this.report_type(locals));
+                        (locals.iter().map(|&local| this.local(local)).collect_vec(), this.report_type(locals));
                     let parts = this.delay(Operator::Build(ValueShape::Tuple), parts, ty.clone());
                     let report = this.option(Some(parts), ty);
                     this.give(report);
@@ -315,12 +315,12 @@ impl Lowering<'_> {
     }
 
     fn report_type(&self, locals: &[LocalId]) -> Type {
-        Type::Tuple(locals.iter().map(|&local| self.local_type(local)).collect())
+        Type::Tuple(locals.iter().map(|&local| self.local_type(local)).collect_vec())
     }
 
     fn option(&mut self, content: Option<ValueId>, ty: Type) -> ValueId {
         let shape = ValueShape::Constructor(if content.is_some() { ConstructorId::SOME } else { ConstructorId::NONE });
-        self.delay(Operator::Build(shape), content.into_iter().collect(), Type::Data(DataId::OPTION, vec![ty]))
+        self.delay(Operator::Build(shape), content.into_iter().collect_vec(), Type::Data(DataId::OPTION, vec![ty]))
     }
 
     /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
@@ -330,7 +330,7 @@ impl Lowering<'_> {
         let ty = self.report_type(&locals);
         let report = self.choose(None, Type::Data(DataId::OPTION, vec![ty.clone()]), |this| {
             let row = |pattern| Row { copies, ..Row::new(&[value], from_ref(pattern), None, Outcome::Report(&locals)) };
-            this.match_rows(alternatives.iter().map(row).collect(), true);
+            this.match_rows(alternatives.iter().map(row).collect_vec(), true);
             if !this.ended() {
                 let none = this.option(None, ty);
                 this.give(none);

@@ -30,7 +30,7 @@ use std::ops::Index;
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
 
 use super::names::{Class, Names};
 use liveness::Live;
@@ -313,7 +313,7 @@ impl Kind {
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
-            Kind::Switch(switch) => switch.cases.iter().map(|case| &case.body).collect(),
+            Kind::Switch(switch) => switch.cases.iter().map(|case| &case.body).collect_vec(),
             _ => Vec::new(),
         }
     }
@@ -321,7 +321,7 @@ impl Kind {
     fn blocks_mut(&mut self) -> Vec<&mut Block> {
         match self {
             Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) | Kind::Section(_, body) => vec![body],
-            Kind::Switch(switch) => switch.cases.iter_mut().map(|case| &mut case.body).collect(),
+            Kind::Switch(switch) => switch.cases.iter_mut().map(|case| &mut case.body).collect_vec(),
             _ => Vec::new(),
         }
     }

@@ -8,7 +8,7 @@
 use std::mem;
 
 use quote::quote;
-use sized_rules_program::Type;
+use sized_rules_program::{CollectVec, Type};
 
 use super::{Emitter, Exit};
 use crate::generate::code::liveness::Live;
@@ -24,8 +24,8 @@ impl Emitter<'_> {
         let Closure { value, captures, params, body } = closure;
         let Type::Function(_, result) = &self.code[*value].ty else { unreachable!("a closure is a function") };
         let captured = self.code.borrowed_by(*value);
-        let lent: Vec<_> = captured.iter().map(|&value| self.code[value].class != Class::Copy).collect();
-        let depths: Vec<_> = captured.iter().map(|value| self.type_depths.get(value).copied().unwrap_or(0)).collect();
+        let lent = captured.iter().map(|&value| self.code[value].class != Class::Copy).collect_vec();
+        let depths = captured.iter().map(|value| self.type_depths.get(value).copied().unwrap_or(0)).collect_vec();
         self.type_depths.extend(captures.iter().copied().zip(depths.iter().copied()));
         let captured = self.capture(captured, &lent, after);
 

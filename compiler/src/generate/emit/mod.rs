@@ -27,7 +27,7 @@ use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
 use quote::quote;
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::interval::Interval;
-use sized_rules_program::{FunctionId, Literal, Type};
+use sized_rules_program::{CollectVec, FunctionId, Literal, Type};
 
 use super::Generator;
 use super::code::liveness::Live;
@@ -137,7 +137,7 @@ impl Emitter<'_> {
         (0..self.params.len())
             .map(ValueId)
             .filter(|&param| !matches!(self.code[param].ty, Type::Function(..)))
-            .collect()
+            .collect_vec()
     }
 
     fn function(&mut self) {
@@ -162,8 +162,8 @@ impl Emitter<'_> {
         if !repeats {
             return self.write(body);
         }
-        let names: Vec<_> = self.variables().into_iter().map(|param| self.name(param)).collect();
-        let next: Vec<_> = self.variables().into_iter().map(next_turn).collect();
+        let names = self.variables().into_iter().map(|param| self.name(param)).collect_vec();
+        let next = self.variables().into_iter().map(next_turn).collect_vec();
         self.write(
             quote!(let (#(mut #next,)*) = (#(#names,)*); 'turn: loop { let (#(#names,)*) = (#(#next,)*); #body }),
         );
@@ -171,7 +171,7 @@ impl Emitter<'_> {
 
     /// The body of a function or closure.
     fn whole(&mut self, body: &Block, result: &Type) {
-        let memos: Vec<_> = body.entry.memos().map(memo).collect();
+        let memos = body.entry.memos().map(memo).collect_vec();
         if !memos.is_empty() {
             let empty = memos.iter().map(|_| quote!(&mut __rt::None));
             self.write(quote!(let (#(#memos,)*) = (#(#empty,)*);));

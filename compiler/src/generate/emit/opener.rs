@@ -13,7 +13,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use sized_rules_program::ConstructorId;
+use sized_rules_program::{CollectVec, ConstructorId};
 
 use crate::generate::names::{Names, hidden, numbered};
 
@@ -39,10 +39,9 @@ impl Opener {
         let some = all
             .iter()
             .map(|field| if kept.contains(field) { field.clone() } else { Ident::new("_", Span::call_site()) });
-        let some = names.node(id, &some.collect::<Vec<_>>());
+        let some = names.node(id, &some.collect_vec());
         let take = |pattern: &TokenStream| quote!(let #pattern = __node else { __rt::unreachable() };);
-        let clones =
-            |fields: &[Ident]| fields.iter().map(|field| quote!(__rt::Clone::clone(#field))).collect::<Vec<_>>();
+        let clones = |fields: &[Ident]| fields.iter().map(|field| quote!(__rt::Clone::clone(#field))).collect_vec();
         let take_some = take(&some);
         let by_value = quote!(#take_some (__slot, #(#kept),*));
         let body = if self.updates {

@@ -18,8 +18,8 @@ use std::mem;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
-use sized_rules_program::DataId;
 use sized_rules_program::collections::Map;
+use sized_rules_program::{CollectVec, DataId};
 
 use super::{Emitter, Opener};
 use crate::generate::code::liveness::{Live, Need};
@@ -117,7 +117,7 @@ impl Emitter<'_> {
 
     /// The owned values that have a needed value inside them.
     fn lenders(&self, live: &Live) -> Vec<ValueId> {
-        live.values().filter_map(|value| self.owner(value).filter(|&owner| owner != value)).collect()
+        live.values().filter_map(|value| self.owner(value).filter(|&owner| owner != value)).collect_vec()
     }
 
     pub fn pin_until_yield(&mut self, after: &Live) {
@@ -137,8 +137,8 @@ impl Emitter<'_> {
     /// Takes an owned value apart, keeping the fields that are needed.
     fn open(&mut self, value: ValueId, shape: ValueShape, live: &Live) {
         self.openings += 1;
-        let needed: Vec<_> = live.values().filter_map(|part| self.field_towards(value, part)).collect();
-        let lent: Vec<_> = self.held.places.keys().copied().filter(|&part| self.owner(part) == Some(value)).collect();
+        let needed = live.values().filter_map(|part| self.field_towards(value, part)).collect_vec();
+        let lent = self.held.places.keys().copied().filter(|&part| self.owner(part) == Some(value)).collect_vec();
         lent.iter().for_each(|part| _ = self.held.places.remove(part));
 
         let (name, fields) = (self.name(value), self.code.fields(value, shape));
@@ -147,10 +147,9 @@ impl Emitter<'_> {
         let updates = live.needs(Need::Update(value));
         let is_kept =
             |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
-        let kept: Vec<_> = (0..fields.len()).filter(|&index| is_kept(fields[index])).collect();
+        let kept = (0..fields.len()).filter(|&index| is_kept(fields[index])).collect_vec();
         if let (ValueShape::Constructor(id), Some(data)) = (shape, self.names.handle(&self.code[value].ty)) {
-            let (slot, bindings) =
-                (slot(value), kept.iter().map(|&index| self.name(fields[index])).collect::<Vec<_>>());
+            let (slot, bindings) = (slot(value), kept.iter().map(|&index| self.name(fields[index])).collect_vec());
             let opener = Opener { id, kept, updates };
             let method = opener.name();
             self.openers.insert(opener);
@@ -172,7 +171,7 @@ impl Emitter<'_> {
 
     fn bindings(&self, fields: &[ValueId], wanted: &dyn Fn(ValueId) -> bool) -> Vec<TokenStream> {
         let name = |field| self.name(field).into_token_stream();
-        fields.iter().map(|&field| if wanted(field) { name(field) } else { quote!(_) }).collect()
+        fields.iter().map(|&field| if wanted(field) { name(field) } else { quote!(_) }).collect_vec()
     }
 
     /// Tries to own `value`, by opening the values around it as far as they are not needed whole.
@@ -274,7 +273,7 @@ impl Emitter<'_> {
     /// The expressions for some operands, each by reference if it is `lent`, and otherwise by value.
     pub fn pass(&mut self, operands: &[ValueId], lent: &[bool], after: &Live) -> Vec<TokenStream> {
         if operands.iter().zip(lent).all(|(&operand, &lent)| !lent && self.code[operand].class == Class::Copy) {
-            return operands.iter().map(|&operand| self.copy(operand)).collect();
+            return operands.iter().map(|&operand| self.copy(operand)).collect_vec();
         }
         self.prepare(operands, lent, after);
         operands.iter().for_each(|&operand| _ = self.locate(operand));
@@ -289,14 +288,14 @@ impl Emitter<'_> {
             // The earlier operands have been evaluated, and borrow nothing unless they were lent or are closures.
             let pending = (0..operands.len())
                 .filter(|&other| other > index || lent[other] || !self.code.borrowed_by(operands[other]).is_empty());
-            if self.is_spare(operand, &self.during(&pending.map(|other| operands[other]).collect::<Vec<_>>(), after)) {
+            if self.is_spare(operand, &self.during(&pending.map(|other| operands[other]).collect_vec(), after)) {
                 moved.push(operand);
                 return self.copy(operand);
             }
             let reference = self.reference(operand);
             quote!(__rt::Clone::clone(#reference))
         };
-        let arguments = operands.iter().enumerate().map(&mut pass).collect();
+        let arguments = operands.iter().enumerate().map(&mut pass).collect_vec();
         moved.iter().for_each(|operand| _ = self.held.places.remove(operand));
         arguments
     }
@@ -313,7 +312,7 @@ impl Emitter<'_> {
     pub fn capture(&mut self, captured: &[ValueId], lent: &[bool], after: &Live) -> Vec<TokenStream> {
         let mut live = Live::default();
         let others = after.values().filter(|&value| self.code.borrowed_by(value) != captured);
-        live.read(self.code, &others.collect::<Vec<_>>());
+        live.read(self.code, &others.collect_vec());
         captured.iter().for_each(|&value| self.own(value, &live));
         self.pass(captured, lent, after)
     }
@@ -328,7 +327,7 @@ impl Emitter<'_> {
             self.code[value].class != Class::Copy
                 && (!self.owns(value) || self.is_pinned(value) || after.has(value) || kept.contains(&value))
         };
-        let lent: Vec<_> = values.iter().map(is_lent).collect();
+        let lent = values.iter().map(is_lent).collect_vec();
         let pass = |(&value, &lent): (&ValueId, &bool)| {
             if lent {
                 return self.reference(value);
@@ -336,7 +335,7 @@ impl Emitter<'_> {
             self.held.places.remove(&value);
             self.copy(value)
         };
-        (values.iter().zip(&lent).map(pass).collect(), lent)
+        (values.iter().zip(&lent).map(pass).collect_vec(), lent)
     }
 
     /// The variables that a section must hand over, apart from those that are `Copy`. It started with `before`.
@@ -350,7 +349,7 @@ impl Emitter<'_> {
         let (lost, kept): (Vec<_>, Vec<_>) = self.held.places.keys().copied().partition(is_lost);
         let slots = self.held.slots.iter().filter(|slot| !before.slots.contains(slot)).map(|&(opened, _)| slot(opened));
         let variables =
-            kept.into_iter().filter(|&value| is_new(value)).map(|value| self.name(value)).chain(slots).collect();
+            kept.into_iter().filter(|&value| is_new(value)).map(|value| self.name(value)).chain(slots).collect_vec();
         lost.iter().for_each(|value| _ = self.held.places.remove(value));
         variables
     }
@@ -361,7 +360,7 @@ impl Emitter<'_> {
             return;
         }
         let live = self.during(operands, after);
-        let spare: Vec<_> = self.held.places.keys().copied().filter(|&value| self.is_spare(value, &live)).collect();
+        let spare = self.held.places.keys().copied().filter(|&value| self.is_spare(value, &live)).collect_vec();
         for value in spare {
             match self.cell_of(value) {
                 Some((data, shape)) if live.needs(Need::Cell(data)) => self.open(value, shape, &live),

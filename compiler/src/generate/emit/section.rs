@@ -7,8 +7,8 @@ use std::mem;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use sized_rules_program::Type;
 use sized_rules_program::collections::Set;
+use sized_rules_program::{CollectVec, Type};
 use syn::Lifetime;
 
 use super::ownership::Holdings;
@@ -48,7 +48,7 @@ impl Emitter<'_> {
         let index = self.sections.iter().rposition(|section| section.label == label).expect("it is inside its section");
         let (needed, held) = self.sections[index].start.clone();
         let copied = after.values().filter(|&value| self.code[value].class == Class::Copy && !needed.has(value));
-        let mut variables: Vec<_> = copied.map(|value| self.name(value)).collect();
+        let mut variables = copied.map(|value| self.name(value)).collect_vec();
         variables.extend(self.hand_over(&held, after));
         let label = lifetime(label);
         self.write(quote!(break #label (#(#variables,)*);));
@@ -83,12 +83,12 @@ impl Emitter<'_> {
             let (name, ty) = (self.name(value), self.generator.param_type(self.id, &self.code[value].ty, lent));
             quote!(#name: #ty)
         });
-        let memos: Vec<_> = calls.iter().copied().map(memo).collect();
+        let memos = calls.iter().copied().map(memo).collect_vec();
         let memo_params = memos.iter().zip(&calls).map(|(name, &call)| {
             let ty = self.type_of(call);
             quote!(#name: &mut __rt::Option<#ty>)
         });
-        let params: Vec<_> = params.chain(memo_params).collect();
+        let params = params.chain(memo_params).collect_vec();
         let name = hidden(format_args!("part{}", self.parts.len()));
         self.parts.push(self.generator.helper(self.id, &name, &params, result, block));
         let turbofish = self.generator.own_types(self.id);

@@ -12,6 +12,7 @@
 
 use super::PAIR_COST;
 use crate::skeleton::{Pending, Skeleton};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
@@ -21,9 +22,9 @@ use sized_rules_program::limits::Limit;
 /// may be listed several times.
 pub(super) fn candidates(rules: &[Vec<Skeleton>], budget: &mut Budget) -> Bounded<Vec<(usize, usize)>> {
     let rows =
-        rules.iter().enumerate().map(|(rule, skeletons)| Row { rule, pending: skeletons.iter().rev().collect() });
+        rules.iter().enumerate().map(|(rule, skeletons)| Row { rule, pending: skeletons.iter().rev().collect_vec() });
     let mut search = Search { pairs: Vec::new(), budget };
-    search.within(&rows.collect::<Vec<_>>())?;
+    search.within(&rows.collect_vec())?;
     Ok(search.pairs)
 }
 

@@ -14,7 +14,7 @@
 use super::unify::Variable;
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Comparison, Primitive, Program, Type};
+use sized_rules_program::{CollectVec, Comparison, Primitive, Program, Type};
 use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -35,7 +35,7 @@ impl CriticalPair {
     /// Its instance with `value` for `variable`.
     pub fn with(&self, variable: &str, value: &Term) -> Self {
         let substitute = |term: &Term| term.substitute(&|name| (name == variable).then(|| value.clone()));
-        let guards = self.guards.iter().map(substitute).collect();
+        let guards = self.guards.iter().map(substitute).collect_vec();
         Self { call: substitute(&self.call), guards, results: self.results.each_ref().map(substitute) }
     }
 }
@@ -76,7 +76,7 @@ impl Joiner<'_, '_> {
     /// Normalizes each guard under the ones before it, and takes it apart into facts.
     fn assume(&self, guards: &[Term], fuel: &mut Fuel) -> Bounded<Premise> {
         let (mut assumptions, mut at_most) = (Vec::new(), Vec::new());
-        let mut pending: Vec<_> = guards.iter().rev().map(|guard| (guard.clone(), true)).collect();
+        let mut pending = guards.iter().rev().map(|guard| (guard.clone(), true)).collect_vec();
         while let Some((fact, value)) = pending.pop() {
             let fact = self.rewriter.normalize_by_steps(&fact, &assumptions, fuel)?;
             let truth = Term::leaf(Head::Bool(value));

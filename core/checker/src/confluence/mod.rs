@@ -27,7 +27,7 @@ use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::sort;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Definition, FunctionId, PatternKind, Program, Rule};
+use sized_rules_program::{CollectVec, Definition, FunctionId, PatternKind, Program, Rule};
 use sized_rules_rewrite::{Fuel, Rewriter, Term};
 use unify::{Detail, Unifier, Unifiers};
 
@@ -85,7 +85,7 @@ struct Confluence<'a, 'p> {
 
 impl<'p> Confluence<'_, 'p> {
     fn check(&mut self, oracle: &mut dyn Oracle) -> Bounded<()> {
-        let skeletons: Vec<_> = self.rules.iter().map(|rule| self.ranking.skeletons(&rule.patterns)).collect();
+        let skeletons = self.rules.iter().map(|rule| self.ranking.skeletons(&rule.patterns)).collect_vec();
         let mut pairs = index::candidates(&skeletons, &mut self.budget)?;
         for (index, rule) in self.rules.iter().enumerate() {
             if self.is_ambiguous(rule)? {
@@ -115,13 +115,13 @@ impl<'p> Confluence<'_, 'p> {
 
     /// Whether the rule has a `p | q` that binds variables, with alternatives that share a value.
     fn is_ambiguous(&mut self, rule: &'p Rule) -> Bounded<bool> {
-        let mut pending: Vec<_> = rule.patterns.iter().collect();
+        let mut pending = rule.patterns.iter().collect_vec();
         while let Some(pattern) = pending.pop() {
             if let PatternKind::Or(alternatives) = &pattern.kind
                 && pattern.binds()
             {
-                let skeletons: Vec<_> =
-                    alternatives.iter().map(|it| self.ranking.skeletons(std::slice::from_ref(it))).collect();
+                let skeletons =
+                    alternatives.iter().map(|it| self.ranking.skeletons(std::slice::from_ref(it))).collect_vec();
                 if !index::candidates(&skeletons, &mut self.budget)?.is_empty() {
                     return Ok(true);
                 }
@@ -162,7 +162,7 @@ impl<'p> Confluence<'_, 'p> {
             Term::from_expr(self.program, function, expr, &mut |local| unifier.bindings[side][&local].clone())
         };
         let rule = |side: usize| &self.rules[rules[side]];
-        let guards: Vec<_> = (0..2).filter_map(|side| Some(term(side, rule(side).guard.as_ref()?))).collect();
+        let guards = (0..2).filter_map(|side| Some(term(side, rule(side).guard.as_ref()?))).collect_vec();
         let results = [0, 1].map(|side| term(side, &rule(side).body));
         Limit::Confluence.spend(&mut self.budget, guards.iter().chain(&results).map(Term::size).sum())?;
         Ok(CriticalPair { call: Term::call(self.id, unifier.arguments.clone()), guards, results })

@@ -3,7 +3,7 @@
 use super::JOIN;
 use super::join::CriticalPair;
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Definition, FunctionId, Program, Rule};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Program, Rule};
 use sized_rules_rewrite::{Head, Term};
 
 /// The largest term that a message spells out.
@@ -25,7 +25,7 @@ impl Overlap {
     }
 
     pub fn diagnostic(&self, program: &Program, id: FunctionId, rules: &[Rule]) -> Diagnostic {
-        let used: Vec<_> = self.pair.results.iter().flat_map(Term::free_variables).collect();
+        let used = self.pair.results.iter().flat_map(Term::free_variables).collect_vec();
         // The unifier names a wildcard `_2`, `_3` and so on. The number is shown only if a result mentions it.
         let is_idle = |name: &str| name.starts_with('_') && !used.iter().any(|used| **used == *name);
         let call = self.pair.call.substitute(&|name| is_idle(name).then(|| Term::var("_")));

@@ -1,7 +1,7 @@
 //! What the check of coverage can find, and its wording.
 
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Function, Pattern, Program, Span};
+use sized_rules_program::{CollectVec, Function, Pattern, Program, Span};
 
 /// How many missing cases an error lists.
 pub(super) const SHOWN: usize = 3;
@@ -41,7 +41,7 @@ impl Finding {
                     Clauses::Rules => format!("`{}`", program.show_call_pattern(function, &case.patterns)),
                     Clauses::Arms | Clauses::Let => format!("`{}`", program.show_pattern(function, &case.patterns[0])),
                 };
-                let mut shown: Vec<_> = cases.iter().take(SHOWN).map(show).collect();
+                let mut shown = cases.iter().take(SHOWN).map(show).collect_vec();
                 let last = if cases.len() > SHOWN { "more".to_owned() } else { shown.remove(shown.len() - 1) };
                 let list = if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) };
                 let mut diagnostic = Diagnostic::new(span, format!("{} do not cover {list}", subject(*kind)));

@@ -14,7 +14,7 @@ use super::matrix::{Clause, Row, Split, Splitter};
 use crate::skeleton::{Ranked, Ranking};
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::interval::{Interval, Rank};
-use sized_rules_program::{Pattern, PatternKind, Span, Type};
+use sized_rules_program::{CollectVec, Pattern, PatternKind, Span, Type};
 use std::slice::Iter;
 
 /// How many rows the search may copy.
@@ -110,8 +110,8 @@ impl<'s> Search<'s, '_, '_> {
         // branches match.
         let is_wider = self.path.iter().any(|taken| matches!(taken, Taken::Untested(_, Ranked::Interned)));
         let mut candidates: Vec<_> = match is_wider && !rows.is_empty() {
-            true => (0..self.splitter.clauses.len()).collect(),
-            false => rows.iter().map(|row| row.clause).collect(),
+            true => (0..self.splitter.clauses.len()).collect_vec(),
+            false => rows.iter().map(|row| row.clause).collect_vec(),
         };
         self.splitter.spend(GAP_COST + candidates.len())?;
         candidates.dedup();
@@ -126,14 +126,14 @@ fn patterns(ranking: &Ranking, types: &[Type], path: &mut Iter<Taken>) -> Vec<Pa
         None | Some(Taken::Any) => unwritten(PatternKind::Wildcard, ty),
         Some(Taken::Tested(piece)) => piece_pattern(ranking, ty, *piece, path),
         Some(Taken::Untested(pieces, _)) => {
-            let mut all: Vec<_> = pieces.iter().map(|&it| piece_pattern(ranking, ty, it, &mut [].iter())).collect();
+            let mut all = pieces.iter().map(|&it| piece_pattern(ranking, ty, it, &mut [].iter())).collect_vec();
             match all.iter().position(|it| pieces.len() == 1 || matches!(it.kind, PatternKind::Wildcard)) {
                 Some(whole) => all.swap_remove(whole),
                 None => unwritten(PatternKind::Or(all), ty),
             }
         }
     };
-    types.iter().map(pattern).collect()
+    types.iter().map(pattern).collect_vec()
 }
 
 /// A pattern that matches all the values of a piece with the fields that `path` has taken, and as few others as it can.

@@ -9,7 +9,7 @@
 //! Each type is first taken to be empty, and is found to have a value once all the fields of some constructor do.
 
 use sized_rules_program::collections::Map;
-use sized_rules_program::{DataId, Program, Type};
+use sized_rules_program::{CollectVec, DataId, Program, Type};
 
 /// A data type, and for each of its type arguments whether it has a value.
 type Instance = (DataId, Vec<bool>);
@@ -63,7 +63,7 @@ impl<'p> Inhabited<'p> {
             Type::Tuple(parts) => parts.iter().all(|part| self.so_far(part, params)),
             Type::Data(id, arguments) => {
                 let instance: Instance =
-                    (*id, arguments.iter().map(|argument| self.so_far(argument, params)).collect());
+                    (*id, arguments.iter().map(|argument| self.so_far(argument, params)).collect_vec());
                 *self.known.entry(instance.clone()).or_insert_with(|| {
                     self.unsettled.push(instance);
                     false

@@ -11,11 +11,11 @@
 //! ```
 
 use crate::skeleton::{Pending, Ranking, Skeleton, Test};
-use sized_rules_program::Type;
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::sort;
 use sized_rules_program::interval::{self, Interval};
 use sized_rules_program::limits::Limit;
+use sized_rules_program::{CollectVec, Type};
 
 /// A rule's left side, or an arm's pattern.
 pub(super) struct Clause<'p> {
@@ -66,7 +66,7 @@ impl<'s> Splitter<'s, '_> {
     pub fn rows(&self) -> Vec<Row<'s>> {
         let mut rows = Vec::new();
         for (clause, Clause { skeletons, .. }) in self.clauses.iter().enumerate() {
-            rows.push(Row { clause, pending: skeletons.iter().rev().collect(), only_hides: false });
+            rows.push(Row { clause, pending: skeletons.iter().rev().collect_vec(), only_hides: false });
         }
         rows
     }
@@ -98,7 +98,7 @@ impl<'s> Splitter<'s, '_> {
         self.spend(entries.len())?;
 
         let pieces = ty.map_or_else(Vec::new, |ty| interval::cut(&self.ranking.domain(ty), &tests));
-        let mut tested: Vec<_> = pieces.iter().map(|&piece| (piece, Vec::new())).collect();
+        let mut tested = pieces.iter().map(|&piece| (piece, Vec::new())).collect_vec();
         for (entry, (test, _)) in entries.iter().enumerate() {
             let Some(test) = test else { continue };
             let passing = &mut tested[test.ranks.select(&pieces)];

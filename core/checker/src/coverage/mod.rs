@@ -23,7 +23,7 @@ use sized_rules_program::budget::GaveUp;
 use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
-    Arm, Definition, Expr, ExprKind, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
+    Arm, CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
 };
 use std::slice::from_ref;
 
@@ -81,12 +81,12 @@ impl<'p> Coverage<'p, '_> {
                 skeletons: self.ranking.skeletons(&rule.patterns),
                 conditional: rule.guard.is_some() || rule.patterns.iter().any(Pattern::repeats),
             };
-            let clauses: Vec<_> = rules.iter().map(clause).collect();
-            let columns: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();
+            let clauses = rules.iter().map(clause).collect_vec();
+            let columns = function.params().iter().map(|param| param.ty.clone()).collect_vec();
             let covers: &mut Covers = &mut |oracle, case, candidates| oracle.rules_cover(id, case, candidates);
             self.cover(function.span, Clauses::Rules, &columns, &clauses, covers);
         }
-        let spans: Vec<_> = rules.iter().map(|rule| rule.span).collect();
+        let spans = rules.iter().map(|rule| rule.span).collect_vec();
         let is_dead = &mut |index: usize| rules[index].guard.is_some() && self.oracle.never_fires(id, index);
         for span in dead_in_every_copy(&spans, is_dead) {
             self.findings.push((span, Finding::FalseGuard));
@@ -101,7 +101,7 @@ impl<'p> Coverage<'p, '_> {
             skeletons: self.ranking.skeletons(from_ref(&arm.pattern)),
             conditional: arm.guard.is_some(),
         };
-        let clauses: Vec<_> = arms.iter().map(clause).collect();
+        let clauses = arms.iter().map(clause).collect_vec();
         if !self.ranking.program[id].partial {
             let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
             // The front end gives the `match` of a `let` the span of its pattern.
@@ -113,7 +113,7 @@ impl<'p> Coverage<'p, '_> {
             self.cover(the_match.span, kind, from_ref(ty), &clauses, covers);
         }
         let reached = unreachable::reached(&self.ranking, &clauses);
-        let spans: Vec<_> = arms.iter().map(|arm| arm.pattern.span).collect();
+        let spans = arms.iter().map(|arm| arm.pattern.span).collect_vec();
         for span in dead_in_every_copy(&spans, &mut |index| !reached[index]) {
             self.findings.push((span, Finding::HiddenArm));
         }

@@ -22,7 +22,7 @@ use crate::sizes::{self, Guards, Precedence, Uncheckable, Unproved};
 use crate::{confluence, coverage};
 use closed_forms::Solve;
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{FunctionId, Program, SizeExpr};
+use sized_rules_program::{CollectVec, FunctionId, Program, SizeExpr};
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent.
 #[derive(Debug)]
@@ -109,7 +109,7 @@ impl<'a> Proof<'a> {
     pub fn conclude(self, solve: Solve) -> Result<Proved, Vec<Diagnostic>> {
         let Proof { problem, log, mut program, precedence, case_errors: mut errors, sizes_hold, warnings, .. } = self;
         let written = problem.written;
-        let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect();
+        let summaries = written.function_ids().map(|id| summary::summary(&program, &precedence, id)).collect_vec();
         errors.extend(make_preconditions_checkable(&mut program, log));
         if !sizes_hold || !errors.is_empty() || problem::is_faulty(written) {
             return Err(errors);
@@ -117,7 +117,7 @@ impl<'a> Proof<'a> {
 
         let replaceable = closed_forms::replaceable(&program, &precedence);
         let closed_form = |id: FunctionId| replaceable[id.0].then(|| closed_forms::of(&program, id, solve, log))?;
-        let closed_forms = written.function_ids().map(closed_form).collect();
+        let closed_forms = written.function_ids().map(closed_form).collect_vec();
 
         // From here on the definitions are the user's own, without copies and with or-patterns written out.
         if problem.is_compact || !problem.copied().is_empty() {

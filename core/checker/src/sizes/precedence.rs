@@ -4,7 +4,7 @@
 //! call inside a group needs a smaller measure.
 
 use sized_rules_program::graph;
-use sized_rules_program::{FunctionId, Program};
+use sized_rules_program::{CollectVec, FunctionId, Program};
 
 /// Functions that all call each other, directly or not; or one function that does not call itself.
 #[derive(Clone, Debug)]
@@ -33,8 +33,8 @@ pub struct Precedence {
 impl Precedence {
     /// The call graph of `program`.
     pub fn new(program: &Program) -> Self {
-        let callees: Vec<_> = program.function_ids().map(|id| program.callees(id)).collect();
-        let edges: Vec<Vec<usize>> = callees.iter().map(|ids| ids.iter().map(|id| id.0).collect()).collect();
+        let callees = program.function_ids().map(|id| program.callees(id)).collect_vec();
+        let edges: Vec<Vec<usize>> = callees.iter().map(|ids| ids.iter().map(|id| id.0).collect_vec()).collect_vec();
         let group_of = graph::component_of(&edges);
         let count = group_of.iter().max().map_or(0, |last| last + 1);
         let mut groups = vec![Group { functions: Vec::new(), recursive: false }; count];

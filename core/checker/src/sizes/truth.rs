@@ -11,6 +11,7 @@
 //! ```
 
 use super::approximation::Fact;
+use sized_rules_program::CollectVec;
 use sized_rules_solver::Formula;
 
 /// A truth value. A stuck one is given one of the two answers, and reveals nothing.
@@ -75,7 +76,7 @@ impl Truth {
 
     /// True as soon as any one is; false when all are.
     pub fn any(tests: &[Truth]) -> Truth {
-        Truth::all(&tests.iter().map(Truth::not).collect::<Vec<_>>()).not()
+        Truth::all(&tests.iter().map(Truth::not).collect_vec()).not()
     }
 
     /// This test and then `next`, which is looked at only once this one is true.

@@ -10,8 +10,8 @@
 use super::space::{self, Dimension};
 use super::syntax;
 use sized_rules_program::{
-    Function, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar, SizedType, Subject,
-    Type,
+    CollectVec, Function, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
+    SizedType, Subject, Type,
 };
 
 /// No more parts of one function's parameters than this get a name.
@@ -125,7 +125,7 @@ pub fn fresh(base: &str, is_taken: &dyn Fn(&String) -> bool) -> String {
 pub fn tidy(function: &mut Function, original: &Function) {
     let written = original.signature.as_ref().map(|signature| signature.variables.len());
     let Some(signature) = &mut function.signature else { return };
-    let mut used: Vec<bool> = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect();
+    let mut used: Vec<bool> = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect_vec();
     // `#[decreases(n)]` can mean the parameter `n` itself, and then needs no `Nat[n]` in a signature.
     let position = |var: SizeVar| {
         let position = syntax::param_named(&signature.arrow, var);

@@ -8,7 +8,7 @@
 //! ```
 
 use sized_rules_checker::sizes::{self, Derivation, Group, Path, ScopeId, Value};
-use sized_rules_program::{FunctionId, MeasureId, Program, SizeExpr, SizeIndex, SizedType, Subject, Type};
+use sized_rules_program::{CollectVec, FunctionId, MeasureId, Program, SizeExpr, SizeIndex, SizedType, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 use std::ops::Range;
 
@@ -80,18 +80,18 @@ impl Space {
         result: &Value<'p>,
     ) -> Vec<Linear> {
         derivation.bind_result(id, result, scope);
-        self.all().iter().map(|dimension| derivation.size_expr(&dimension.expr(), scope)).collect()
+        self.all().iter().map(|dimension| derivation.size_expr(&dimension.expr(), scope)).collect_vec()
     }
 }
 
 /// The inputs of each function of a group.
 pub fn inputs(program: &Program, group: &Group) -> Vec<Vec<Dimension>> {
-    group.functions.iter().map(|&id| Space::of(program, id).inputs).collect()
+    group.functions.iter().map(|&id| Space::of(program, id).inputs).collect_vec()
 }
 
 /// The positions of the dimensions to split into [cases](Dimension::cases): results first.
 pub fn discrete(space: &[Dimension]) -> Vec<usize> {
-    (0..space.len()).rev().filter(|&index| space[index].cases().is_some()).take(MOST_SPLITS).collect()
+    (0..space.len()).rev().filter(|&index| space[index].cases().is_some()).take(MOST_SPLITS).collect_vec()
 }
 
 /// `path`, with a fact such as `b == 0 || b == 1` for each [`discrete`] dimension, so that its cases stay apart.

@@ -11,7 +11,7 @@ use super::polyhedra::Polyhedron;
 use super::polyhedra::rows::{self, Row};
 use super::space::Dimension;
 use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{Arrow, Comparison, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span};
+use sized_rules_program::{Arrow, CollectVec, Comparison, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span};
 
 /// A function type with no `requires` and no `ensures`.
 pub fn arrow(params: Vec<SizedType>, result: SizedType) -> Arrow {
@@ -91,7 +91,7 @@ pub fn size(dimension: &Dimension) -> SizeExpr {
 
 /// A row as an expression over `space`.
 pub fn expr(row: &[i128], space: &[Dimension]) -> SizeExpr {
-    sum(row[1..].iter().copied().zip(space.iter().map(size)).collect(), row[0])
+    sum(row[1..].iter().copied().zip(space.iter().map(size)).collect_vec(), row[0])
 }
 
 /// Whether the ranges of the dimensions alone make `row` at least 0.
@@ -130,8 +130,8 @@ pub fn atom(row: &[i128], comparison: Comparison, space: &[Dimension]) -> SizeFo
     let row = if row[last] < 0 { rows::negated(&row) } else { row };
     // `out <= a - b` reads better than `out + b <= a`.
     let stays = |index: usize| index > 0 && row[index] > 0 && space[index - 1].is_result == space[last - 1].is_result;
-    let left: Row = (0..row.len()).map(|index| if stays(index) { row[index] } else { 0 }).collect();
-    let right: Row = left.iter().zip(&row).map(|(left, whole)| left - whole).collect();
+    let left: Row = (0..row.len()).map(|index| if stays(index) { row[index] } else { 0 }).collect_vec();
+    let right: Row = left.iter().zip(&row).map(|(left, whole)| left - whole).collect_vec();
     SizeFormula::Compare(expr(&left, space), comparison, expr(&right, space))
 }
 
@@ -139,7 +139,7 @@ pub fn atom(row: &[i128], comparison: Comparison, space: &[Dimension]) -> SizeFo
 pub fn formula(cases: &[Polyhedron], space: &[Dimension]) -> SizeFormula {
     let mut disjuncts = Vec::new();
     for Polyhedron { constraints, .. } in cases {
-        let mut atoms: Vec<_> = constraints.equalities.iter().map(|row| atom(row, Comparison::Eq, space)).collect();
+        let mut atoms = constraints.equalities.iter().map(|row| atom(row, Comparison::Eq, space)).collect_vec();
         for row in constraints.inequalities.iter().filter(|row| !is_obvious(row, space)) {
             atoms.push(atom(row, Comparison::Ge, space));
         }

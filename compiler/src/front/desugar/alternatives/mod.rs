@@ -31,7 +31,8 @@ use crate::front::typed::wildcard;
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    Arm, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Program, Rule, Span, Type,
+    Arm, CollectVec, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Program, Rule, Span,
+    Type,
 };
 
 /// Writes out the alternatives of one function.
@@ -54,7 +55,7 @@ impl Writer<'_> {
         let original = definition.clone();
         match definition {
             Definition::Rules(rules) => {
-                *rules = std::mem::take(rules).into_iter().flat_map(|it| self.rule(it)).collect()
+                *rules = std::mem::take(rules).into_iter().flat_map(|it| self.rule(it)).collect_vec()
             }
             Definition::Body(body) => self.expr(body),
             Definition::Trusted | Definition::Invalid => {}
@@ -112,7 +113,7 @@ impl Writer<'_> {
             Renaming { locals: self.locals, fresh: Map::new() }.rule(&mut copy);
             copy
         };
-        ways.into_iter().map(copy).collect()
+        ways.into_iter().map(copy).collect_vec()
     }
 }
 
@@ -137,7 +138,7 @@ struct Renaming<'a> {
 impl Renaming<'_> {
     fn rule(&mut self, rule: &mut Rule) {
         rule.patterns.iter_mut().for_each(|pattern| self.pattern(pattern));
-        let mut pending: Vec<&mut Expr> = rule.guard.iter_mut().chain([&mut rule.body]).collect();
+        let mut pending: Vec<&mut Expr> = rule.guard.iter_mut().chain([&mut rule.body]).collect_vec();
         while let Some(expr) = pending.pop() {
             match &mut expr.kind {
                 ExprKind::Local(local) | ExprKind::Apply(local, _) => *local = *self.fresh.get(local).unwrap_or(local),

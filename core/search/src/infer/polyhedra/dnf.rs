@@ -11,6 +11,7 @@
 use super::rows::Row;
 use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_solver::{Formula, Linear, Var};
@@ -93,7 +94,7 @@ fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
     let mut facts = Vec::new();
     query.path.facts().iter().for_each(|fact| facts.extend_from_slice(fact.conjuncts()));
     // Each fact, call and definition links its variables together.
-    let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect();
+    let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect_vec();
     links.extend(query.calls.iter().map(|call| variables(&call.sizes)));
     let (mut pending, mut seen) = ([variables(query.outputs), links.concat()].concat(), Set::new());
     while let Some(var) = pending.pop() {
@@ -105,7 +106,7 @@ fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
     let mut links_of: Map<Var, Vec<usize>> = Map::new();
     (0..links.len())
         .for_each(|index| links[index].iter().for_each(|var| links_of.entry(*var).or_default().push(index)));
-    let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect();
+    let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect_vec();
     let mut pending = variables(query.outputs);
     while let Some(var) = pending.pop() {
         for index in std::mem::take(links_of.entry(var).or_default()) {
@@ -114,7 +115,7 @@ fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
             }
         }
     }
-    facts.into_iter().zip(relevant).filter_map(|(fact, relevant)| relevant.then_some(fact)).collect()
+    facts.into_iter().zip(relevant).filter_map(|(fact, relevant)| relevant.then_some(fact)).collect_vec()
 }
 
 /// Each occurrence of a variable in `sizes`.
@@ -324,9 +325,9 @@ impl State {
     }
 
     fn finish(&self, query: &Query<'_>) -> Disjunct {
-        let resolve = |sizes: &[Linear]| sizes.iter().map(|size| self.resolve(size)).collect::<Vec<_>>();
+        let resolve = |sizes: &[Linear]| sizes.iter().map(|size| self.resolve(size)).collect_vec();
         let outputs = resolve(query.outputs);
-        let calls: Vec<_> = self.calls.iter().map(|&index| (index, resolve(&query.calls[index].sizes))).collect();
+        let calls = self.calls.iter().map(|&index| (index, resolve(&query.calls[index].sizes))).collect_vec();
         // A variable that is only bounded, and that nothing else mentions, would double the vertices for nothing.
         let joint = self.ranges.iter().map(|(form, _)| form).filter(|form| form.terms().len() > 1);
         let mut vars = Set::new();
@@ -344,11 +345,11 @@ impl State {
             constraints.inequalities.extend(range.low.map(|low| dense(&form.shifted(-low))));
             constraints.inequalities.extend(range.high.map(|high| dense(&form.times(-1).shifted(high))));
         }
-        let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect())).collect();
+        let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect_vec())).collect_vec();
         Disjunct {
             length: vars.len() + 1,
             constraints,
-            outputs: outputs.iter().map(dense).collect(),
+            outputs: outputs.iter().map(dense).collect_vec(),
             calls,
             is_approximate: !self.choices.is_empty(),
         }

@@ -13,6 +13,7 @@ pub mod simplex;
 pub mod unions;
 
 use rows::{Row, dot};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::{sort, sort_by};
 use sized_rules_solver::Formula;
@@ -77,7 +78,7 @@ impl Constraints {
         let mut inequalities = vec![rows::unit(length, 0)];
         inequalities.extend(self.inequalities.iter().map(|row| match rows::divisor(&row[1..]) {
             0 | 1 => row.clone(),
-            common => row.iter().map(|entry| entry.div_euclid(common)).collect(),
+            common => row.iter().map(|entry| entry.div_euclid(common)).collect_vec(),
         }));
         let (lines, rays) = dual(&self.equalities, &inequalities, length, budget)?;
         let found = Generators { lines, rays };
@@ -174,8 +175,7 @@ impl Generators {
     /// The projection on the variables in `range`, which counts from 0.
     pub fn project(&self, range: std::ops::Range<usize>, budget: &mut Budget) -> Bounded<Generators> {
         let length = self.vertex().map_or(0, Vec::len);
-        let kept: Vec<_> =
-            (range.start + 1..length.min(range.end + 1)).map(|index| rows::unit(length, index)).collect();
+        let kept = (range.start + 1..length.min(range.end + 1)).map(|index| rows::unit(length, index)).collect_vec();
         self.map(&kept, budget)
     }
 
@@ -210,7 +210,7 @@ fn dual(zero: &[Row], positive: &[Row], length: usize, budget: &mut Budget) -> B
     if positive.len() > MOST_ROWS {
         return Err(GaveUp);
     }
-    let mut lines: Vec<Row> = (0..length).map(|index| rows::unit(length, index)).collect();
+    let mut lines: Vec<Row> = (0..length).map(|index| rows::unit(length, index)).collect_vec();
     // Each ray, with the set of inequalities so far that are 0 along it.
     let mut rays: Vec<(Row, u128)> = Vec::new();
     for row in zero {
@@ -227,7 +227,7 @@ fn dual(zero: &[Row], positive: &[Row], length: usize, budget: &mut Budget) -> B
             rays = cut_rays(row, bit, rays, budget)?;
         }
     }
-    Ok((lines, rays.into_iter().map(|(ray, _)| ray).collect()))
+    Ok((lines, rays.into_iter().map(|(ray, _)| ray).collect_vec()))
 }
 
 /// If some line crosses the hyperplane of `row`: removes it, moves all else onto the hyperplane along it, and returns

@@ -7,6 +7,7 @@
 //! The solver's own simplex only finds some point. The least one matters here, since it is the measure that users read.
 
 use super::rows::{self, Row};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 
 /// A point, in homogeneous coordinates, at which every row is at least 0 and the weighted sum of the absolute values
@@ -16,10 +17,10 @@ pub fn least_solution(constraints: &[Row], weights: &[i128], budget: &mut Budget
     // dual method needs no first phase. A row reads `denominator * basic = constant + Σ entry * nonbasic`.
     let columns = 2 * weights.len();
     let expand = |row: &Row| [&row[..], &rows::negated(&row[1..]), &[1]].concat();
-    let mut tableau: Vec<Row> = constraints.iter().map(expand).collect();
+    let mut tableau: Vec<Row> = constraints.iter().map(expand).collect_vec();
     let mut cost: Row = [&[0], weights, weights, &[1]].concat();
-    let mut nonbasic: Vec<usize> = (0..columns).collect();
-    let mut basic: Vec<usize> = (columns..columns + tableau.len()).collect();
+    let mut nonbasic: Vec<usize> = (0..columns).collect_vec();
+    let mut basic: Vec<usize> = (columns..columns + tableau.len()).collect_vec();
     // Bland's rule, which never cycles.
     while let Some(leaving) =
         (0..tableau.len()).filter(|&index| tableau[index][0] < 0).min_by_key(|&index| basic[index])

@@ -16,12 +16,12 @@ use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Order, Program, SizeExpr};
+use sized_rules_program::{CollectVec, Order, Program, SizeExpr};
 
 /// Measures for the functions of a group that have none, in the shape of those that are written.
 pub fn complete(program: &Program, group: &Group) -> Bounded<Vec<Vec<SizeExpr>>> {
     let budget = &mut Limit::Inference.budget(BUDGET);
-    let written: Vec<_> = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect();
+    let written = group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect_vec();
     let shape = written.iter().flatten().next().ok_or(GaveUp)?;
     let length = shape.components.len();
     if written.iter().flatten().any(|other| other.order != Order::Lexicographic || other.components.len() != length) {
@@ -31,10 +31,10 @@ pub fn complete(program: &Program, group: &Group) -> Bounded<Vec<Vec<SizeExpr>>>
     let spaces = space::inputs(program, group);
     let sizes_of = |function: usize| match written[function] {
         Some(decreases) => decreases.components.clone(),
-        None => spaces[function].iter().map(Dimension::expr).collect(),
+        None => spaces[function].iter().map(Dimension::expr).collect_vec(),
     };
-    let sizes: Vec<_> = (0..spaces.len()).map(sizes_of).collect();
-    let widths: Vec<_> = sizes.iter().map(Vec::len).collect();
+    let sizes = (0..spaces.len()).map(sizes_of).collect_vec();
+    let widths = sizes.iter().map(Vec::len).collect_vec();
     let mut remaining = Vec::from_iter(transitions::of(program, group, &sizes, budget)?.transitions);
     let mut components = vec![Vec::new(); spaces.len()];
     for index in 0..length {

@@ -14,6 +14,7 @@
 use super::transitions::{self, Location, Transition};
 use crate::infer::polyhedra::rows::{self, Row, dot};
 use crate::infer::polyhedra::{Generators, simplex};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::{Map, sort};
 
@@ -41,7 +42,7 @@ impl Component {
         if !transition.points.satisfies(&before) {
             return Ok(Some(transition.clone()));
         }
-        let rays = transition.points.rays.iter().filter(|ray| matches!(dot(&fall, ray), Ok(0))).cloned().collect();
+        let rays = transition.points.rays.iter().filter(|ray| matches!(dot(&fall, ray), Ok(0))).cloned().collect_vec();
         let points = Generators { lines: transition.points.lines.clone(), rays };
         Ok((!points.is_empty()).then(|| Transition { points, ..transition.clone() }))
     }
@@ -144,5 +145,5 @@ impl Synthesis {
 /// The vertices and rays of a transition, with each line as two rays.
 fn directions(transition: &Transition) -> Vec<Row> {
     let Generators { lines, rays } = &transition.points;
-    [rays.clone(), lines.clone(), lines.iter().map(|line| rows::negated(line)).collect()].concat()
+    [rays.clone(), lines.clone(), lines.iter().map(|line| rows::negated(line)).collect_vec()].concat()
 }

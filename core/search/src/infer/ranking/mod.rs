@@ -23,7 +23,7 @@ use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Comparison, Program, SizeExpr, Span};
+use sized_rules_program::{CollectVec, Comparison, Program, SizeExpr, Span};
 use transitions::{Calls, Location, Transition};
 
 /// The budget for one search.
@@ -51,7 +51,7 @@ pub struct Ranking {
 pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
     let budget = &mut Limit::Inference.budget(BUDGET);
     let spaces = &space::inputs(program, group);
-    let sizes: Vec<_> = spaces.iter().map(|space| space.iter().map(Dimension::expr).collect()).collect();
+    let sizes = spaces.iter().map(|space| space.iter().map(Dimension::expr).collect_vec()).collect_vec();
     let (tests, components) = (vec![Vec::new(); spaces.len()], vec![Vec::new(); spaces.len()]);
     let mut search = Search { spaces, tests, remaining: Vec::new(), components };
     let Ok(Calls { transitions, sites, is_approximate }) = transitions::of(program, group, &sizes, budget) else {
@@ -64,7 +64,7 @@ pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
         search = search.clone().piecewise(budget).unwrap_or(search);
     }
     let unsolved =
-        (!search.is_done()).then(|| search.remaining.iter().map(|transition| sites[transition.site]).collect());
+        (!search.is_done()).then(|| search.remaining.iter().map(|transition| sites[transition.site]).collect_vec());
     if unsolved.is_some() {
         search.nearest_miss();
     }
@@ -88,7 +88,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Calls may leave the measure equal as long as they form no cycle.
     fn is_done(&self) -> bool {
-        let edges: Vec<_> = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect();
+        let edges = self.remaining.iter().map(|transition| (transition.from.0, transition.to.0)).collect_vec();
         !graph::on_cycle(&edges).contains(&true)
     }
 
@@ -159,10 +159,14 @@ impl Search<'_> {
 
     /// A component that deals with all transitions on cycles at once, or else with one, or else with part of one.
     fn synthesize(&self, cyclic: &[bool], budget: &mut Budget) -> Bounded<Option<Component>> {
-        let widths: Vec<_> = self.spaces.iter().map(Vec::len).collect();
+        let widths = self.spaces.iter().map(Vec::len).collect_vec();
         let synthesis = Synthesis::new(&self.remaining, &widths, budget)?;
-        let mut targets: Vec<&Transition> =
-            self.remaining.iter().zip(cyclic).filter_map(|(transition, cyclic)| cyclic.then_some(transition)).collect();
+        let mut targets: Vec<&Transition> = self
+            .remaining
+            .iter()
+            .zip(cyclic)
+            .filter_map(|(transition, cyclic)| cyclic.then_some(transition))
+            .collect_vec();
         targets.dedup_by(|later, earlier| {
             (&later.from, &later.to, &later.points) == (&earlier.from, &earlier.to, &earlier.points)
         });

@@ -13,7 +13,7 @@ use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::space::Dimension;
 use crate::infer::syntax;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::{SizeExpr, SizeFormula};
+use sized_rules_program::{CollectVec, SizeExpr, SizeFormula};
 
 const MOST_TESTS: usize = 3;
 const MOST_INVARIANTS: usize = 3;
@@ -77,7 +77,7 @@ impl Search<'_> {
     fn signs(&self) -> Vec<Vec<(usize, Row)>> {
         let [space] = self.spaces else { return Vec::new() };
         let signed = (0..space.len()).filter(|&index| space[index].range.0.is_none());
-        signed.take(MOST_TESTS).map(|index| vec![(0, rows::unit(space.len() + 1, index + 1))]).collect()
+        signed.take(MOST_TESTS).map(|index| vec![(0, rows::unit(space.len() + 1, index + 1))]).collect_vec()
     }
 
     /// Adds a component that is 1 for arguments that no remaining call passes, and 0 for the others. Every call from
@@ -104,8 +104,9 @@ impl Search<'_> {
     /// Tests to split by: that one size is greater than another, or is positive. Each applies to the sizes at the same
     /// places in every function.
     fn comparisons(&self) -> Vec<Vec<(usize, Row)>> {
-        let numbers = |space: &Vec<Dimension>| (1..=space.len()).filter(|index| !space[index - 1].is_truth()).collect();
-        let numbers: Vec<Vec<usize>> = self.spaces.iter().map(numbers).collect();
+        let numbers =
+            |space: &Vec<Dimension>| (1..=space.len()).filter(|index| !space[index - 1].is_truth()).collect_vec();
+        let numbers: Vec<Vec<usize>> = self.spaces.iter().map(numbers).collect_vec();
         // The test that a sum of `terms` is positive, in each function that has those sizes.
         let positive = |terms: &[(usize, i128)]| {
             let test = |(function, numbers): (usize, &Vec<usize>)| {
@@ -115,7 +116,7 @@ impl Search<'_> {
                 }
                 Some((function, row))
             };
-            numbers.iter().enumerate().filter_map(test).collect()
+            numbers.iter().enumerate().filter_map(test).collect_vec()
         };
         let (mut tests, count) = (Vec::new(), numbers.iter().map(Vec::len).max().unwrap_or(0).min(4));
         for first in 0..count {

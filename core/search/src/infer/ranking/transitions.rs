@@ -14,7 +14,7 @@ use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::Set;
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Program, SizeExpr, Span};
+use sized_rules_program::{CollectVec, Program, SizeExpr, Span};
 use sized_rules_solver::Linear;
 
 /// More calls get more budget, so that a long function is no harder than a short one.
@@ -50,7 +50,7 @@ pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mu
     let mut calls = Calls::default();
     for (from, &id) in group.functions.iter().enumerate() {
         let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
-        let before: Vec<_> = sizes[from].iter().map(|size| derivation.size_expr(size, derivation.scope())).collect();
+        let before = sizes[from].iter().map(|size| derivation.size_expr(size, derivation.scope())).collect_vec();
         for call in findings.calls {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));
             let to = group.functions.partition_point(|&other| other < call.callee);
@@ -75,7 +75,7 @@ pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mu
 pub fn cyclic(transitions: &[Transition]) -> Vec<bool> {
     let locations = locations(transitions);
     let index = |location: &Location| locations.partition_point(|other| *other < location);
-    on_cycle(&transitions.iter().map(|transition| (index(&transition.from), index(&transition.to))).collect::<Vec<_>>())
+    on_cycle(&transitions.iter().map(|transition| (index(&transition.from), index(&transition.to))).collect_vec())
 }
 
 /// The locations that the transitions leave or enter.
@@ -149,7 +149,7 @@ pub fn invariant(
         let arguments = transition.points.project(end - space.len()..end, budget)?;
         all.push((&transition.to, Polyhedron::new(arguments, budget)?));
     }
-    if let Ok(few) = unions::merge(all.iter().map(|(_, case)| case.clone()).collect(), space, 6, budget) {
+    if let Ok(few) = unions::merge(all.iter().map(|(_, case)| case.clone()).collect_vec(), space, 6, budget) {
         return Ok(few);
     }
     let mut hulls: Vec<(&Location, Polyhedron)> = Vec::new();
@@ -159,7 +159,7 @@ pub fn invariant(
             None => hulls.push((location, case)),
         }
     }
-    Ok(hulls.into_iter().map(|(_, case)| case).collect())
+    Ok(hulls.into_iter().map(|(_, case)| case).collect_vec())
 }
 
 /// The parts of the transitions that start inside the invariant of their function.
@@ -170,12 +170,12 @@ pub fn starting_in(
 ) -> Bounded<Vec<Transition>> {
     let mut kept = Vec::new();
     for transition in transitions {
-        let widen = |rows: &[Row]| rows.iter().map(|row| transition.before(row)).collect();
+        let widen = |rows: &[Row]| rows.iter().map(|row| transition.before(row)).collect_vec();
         let lift = |case: &Polyhedron| Constraints {
             equalities: widen(&case.constraints.equalities),
             inequalities: widen(&case.constraints.inequalities),
         };
-        let lifted: Vec<_> = invariants[transition.from.0].iter().map(lift).collect();
+        let lifted = invariants[transition.from.0].iter().map(lift).collect_vec();
         if lifted.iter().any(|case| case.admits(&transition.points)) {
             kept.push(transition.clone());
             continue;

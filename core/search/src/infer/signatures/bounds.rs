@@ -17,7 +17,8 @@ use crate::infer::space::{Dimension, has_size};
 use crate::infer::syntax;
 use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::{
-    Arrow, Comparison, DataId, Function, FunctionId, Program, Signature, SizeExpr, SizeIndex, SizedType, Span, Type,
+    Arrow, CollectVec, Comparison, DataId, Function, FunctionId, Program, Signature, SizeExpr, SizeIndex, SizedType,
+    Span, Type,
 };
 
 /// Proposals are told apart by spans that no source has, counting down from here.
@@ -101,7 +102,7 @@ impl<'a> Proposer<'a> {
             else {
                 continue;
             };
-            let params = types.iter().map(|ty| self.bounded(ty, Position::Passed, inputs, 0)).collect();
+            let params = types.iter().map(|ty| self.bounded(ty, Position::Passed, inputs, 0)).collect_vec();
             *sized = SizedType::Arrow(Box::new(syntax::arrow(params, SizedType::Any)));
         }
     }
@@ -123,7 +124,7 @@ impl<'a> Proposer<'a> {
         let mut sized = match (ty, self.program.product_fields(ty)) {
             _ if depth > 3 => return SizedType::Any,
             (_, Some(fields)) => {
-                SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, position, inputs, depth + 1)).collect())
+                SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, position, inputs, depth + 1)).collect_vec())
             }
             (Type::Data(id, arguments), _)
                 if !arguments.is_empty() && (position != Position::Passed || id.is_builtin()) =>
@@ -133,7 +134,7 @@ impl<'a> Proposer<'a> {
                     let is_error = (*id, index, position) == (DataId::RESULT, 1, Position::Nested);
                     self.bounded(ty, if is_error { Position::Error } else { position }, inputs, depth + 1)
                 };
-                SizedType::Arguments(arguments.iter().enumerate().map(argument).collect())
+                SizedType::Arguments(arguments.iter().enumerate().map(argument).collect_vec())
             }
             _ => SizedType::Any,
         };
@@ -212,14 +213,13 @@ pub fn join_brackets(sized: &mut SizedType) {
         SizedType::Any | SizedType::Indexed(..) => {}
     }
     let with = |wanted: Comparison| {
-        bounds.iter().filter(|(comparison, _)| *comparison == wanted).map(|(_, expr)| expr.clone()).collect::<Vec<_>>()
+        bounds.iter().filter(|(comparison, _)| *comparison == wanted).map(|(_, expr)| expr.clone()).collect_vec()
     };
     let exact = with(Comparison::Le).into_iter().find(|expr| with(Comparison::Ge).contains(expr));
     let strongest =
         [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge].into_iter().find_map(|comparison| {
             let all = with(comparison);
-            let mut exprs: Vec<_> =
-                all.iter().filter(|&expr| !all.contains(&predecessor(expr.clone()))).cloned().collect();
+            let mut exprs = all.iter().filter(|&expr| !all.contains(&predecessor(expr.clone()))).cloned().collect_vec();
             let join =
                 if matches!(comparison, Comparison::Lt | Comparison::Le) { SizeExpr::Min } else { SizeExpr::Max };
             Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))

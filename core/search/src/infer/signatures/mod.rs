@@ -23,8 +23,8 @@ use sized_rules_checker::sizes::Group;
 use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
-    Arrow, Claim, Comparison, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType,
-    Span, Subject,
+    Arrow, Claim, CollectVec, Comparison, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex,
+    SizedType, Span, Subject,
 };
 
 /// The budget for one attempt at the relations of a group, and how much more it gets for each function.
@@ -65,7 +65,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn signatures(&self) -> Vec<Signature> {
-        self.functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect()
+        self.functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect_vec()
     }
 
     fn install(&mut self, functions: &[FunctionId], signatures: Vec<Signature>) {
@@ -143,11 +143,11 @@ impl Search<'_> {
     fn measure_bounds(&mut self) {
         for measure in (0..self.program.measures.len()).map(MeasureId) {
             let before = self.signatures();
-            let mut claimed: Vec<_> = self.functions.iter().map(|&id| self.with_measure_bound(id, measure)).collect();
+            let mut claimed = self.functions.iter().map(|&id| self.with_measure_bound(id, measure)).collect_vec();
             while claimed.iter().any(Option::is_some) {
                 let signatures =
                     claimed.iter().zip(&before).map(|(claimed, before)| claimed.as_ref().unwrap_or(before).clone());
-                self.install(self.functions, signatures.collect());
+                self.install(self.functions, signatures.collect_vec());
                 let fails = |index: &usize| {
                     claimed[*index].is_some() && !self.refuted(&self.functions[*index..=*index]).is_empty()
                 };
@@ -161,7 +161,7 @@ impl Search<'_> {
     fn with_measure_bound(&self, id: FunctionId, measure: MeasureId) -> Option<Signature> {
         let (program, function) = (&*self.program, &self.program[id]);
         let inputs = Space::of(program, id).inputs.into_iter().filter(|dimension| dimension.measure == Some(measure));
-        let terms: Vec<_> = inputs.map(|dimension| (1, dimension.expr())).collect();
+        let terms = inputs.map(|dimension| (1, dimension.expr())).collect_vec();
         if terms.is_empty() || !program[measure].ty.generalizes(&function.result) {
             return None;
         }
@@ -174,7 +174,7 @@ impl Search<'_> {
         naming::name_result(program, function, &mut signature);
         let SizedType::Indexed(_, SizeIndex::Binds(result), _) = signature.arrow.result else { return None };
         let (result, sum) = (Subject::Variable(result), syntax::sum(terms, 0));
-        let mut claims: Vec<_> = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect();
+        let mut claims = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect_vec();
         claims.extend(bound.map(|(comparison, expr)| SizeFormula::Compare(SizeExpr::Size(result), comparison, expr)));
         claims.push(SizeFormula::Compare(SizeExpr::Measure(measure, result), Comparison::Le, sum));
         signature.arrow.ensures = Some(Claim { formula: SizeFormula::And(claims), span: PROPOSAL });
@@ -219,7 +219,10 @@ impl Search<'_> {
         let is_exact = coarse.as_ref().is_some_and(|coarse| coarse.iter().all(Relation::is_exact));
         let fine = if system.is_small() && !is_exact { solve(Partition::Fine, &hints).ok() } else { None };
         for solution in [fine, coarse].into_iter().flatten() {
-            self.install(&functions, solution.into_iter().zip(&blank).map(|(it, blank)| it.stated(blank)).collect());
+            self.install(
+                &functions,
+                solution.into_iter().zip(&blank).map(|(it, blank)| it.stated(blank)).collect_vec(),
+            );
             if self.refuted(self.functions).is_empty() {
                 return Ok(());
             }

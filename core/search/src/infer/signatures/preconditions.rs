@@ -17,7 +17,8 @@ use crate::infer::{Inference, naming, reachable, syntax};
 use sized_rules_checker::sizes::Precedence;
 use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span, Subject, Type,
+    Claim, CollectVec, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span,
+    Subject, Type,
 };
 
 /// Each round checks every caller again, so there may be no more callers than this.
@@ -38,7 +39,7 @@ pub fn preconditions(
     let mut candidates = around(written, precedence, failing);
     candidates.retain(|&id| !written[id].public && !exposed.contains(&id) && inference.lacks_signature(id));
     let calls_one = |id: &FunctionId| precedence.callees(*id).iter().any(|id| candidates.contains(id));
-    let callers: Vec<_> = written.function_ids().filter(calls_one).collect();
+    let callers = written.function_ids().filter(calls_one).collect_vec();
     if candidates.is_empty() || callers.len() > MOST_CALLERS {
         return Vec::new();
     }
@@ -64,7 +65,7 @@ pub fn preconditions(
         }
     }
     let stated = |&id: &FunctionId| Some((id, state(program[id].signature.clone()?, written[id].span)?));
-    candidates.iter().filter_map(stated).collect()
+    candidates.iter().filter_map(stated).collect_vec()
 }
 
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
@@ -79,7 +80,7 @@ fn around(program: &Program, precedence: &Precedence, failing: &[FunctionId]) ->
             found.extend(group.functions.iter().copied());
         }
     }
-    let public: Vec<_> = program.function_ids().filter(|&id| program[id].public).collect();
+    let public = program.function_ids().filter(|&id| program[id].public).collect_vec();
     let used = reachable(precedence, &public, &|_| true);
     found.retain(|id| used.contains(id));
     found

@@ -23,7 +23,7 @@ use crate::infer::space::{self, Dimension, Space};
 use sized_rules_checker::sizes::{Context, Derivation, Group, Path, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::sort_by;
-use sized_rules_program::{FunctionId, Program};
+use sized_rules_program::{CollectVec, FunctionId, Program};
 use sized_rules_solver::{Linear, Var};
 
 const MOST_ROUNDS: usize = 24;
@@ -117,7 +117,7 @@ impl<'a> System<'a> {
                 let path = space::split_into_cases(&exit.path, &spaces[function].all(), &outputs);
                 let query = Query { context: derivation.context(), path: &path, outputs: &outputs, calls: &calls };
                 for disjunct in dnf::disjuncts(&query, budget)? {
-                    let callees = disjunct.calls.iter().map(|(call, _)| callees[*call]).collect();
+                    let callees = disjunct.calls.iter().map(|(call, _)| callees[*call]).collect_vec();
                     clauses.push(Clause { function, disjunct, callees });
                 }
             }
@@ -142,9 +142,13 @@ impl<'a> System<'a> {
         hints: &[Vec<Row>],
         budget: &mut Budget,
     ) -> Bounded<Vec<Vec<Polyhedron>>> {
-        let thresholds =
-            self.spaces.iter().zip(hints).map(|(space, hints)| [thresholds(space), hints.clone()].concat()).collect();
-        let entries = self.spaces.iter().map(|_| Vec::new()).collect();
+        let thresholds = self
+            .spaces
+            .iter()
+            .zip(hints)
+            .map(|(space, hints)| [thresholds(space), hints.clone()].concat())
+            .collect_vec();
+        let entries = self.spaces.iter().map(|_| Vec::new()).collect_vec();
         let mut fixpoint = Fixpoint { system: self, partition, thresholds, entries, round: 0 };
         fixpoint.run(budget)?;
         let mut stuck = Vec::new();
@@ -157,7 +161,11 @@ impl<'a> System<'a> {
         if fixpoint.absorb(stuck, budget)? {
             fixpoint.run(budget)?;
         }
-        Ok(fixpoint.entries.into_iter().map(|entries| entries.into_iter().map(|entry| entry.case).collect()).collect())
+        Ok(fixpoint
+            .entries
+            .into_iter()
+            .map(|entries| entries.into_iter().map(|entry| entry.case).collect_vec())
+            .collect_vec())
     }
 }
 
@@ -202,7 +210,7 @@ impl Fixpoint<'_> {
                 code /= entries.len();
                 entry
             };
-            let chosen: Vec<&Entry> = clause.callees.iter().map(choose).collect();
+            let chosen: Vec<&Entry> = clause.callees.iter().map(choose).collect_vec();
             if chosen.iter().map(|entry| entry.round).max().unwrap_or(0) != self.round {
                 continue;
             }
@@ -223,7 +231,7 @@ impl Fixpoint<'_> {
     fn key(&self, function: usize, points: &Generators, origin: [usize; 3]) -> Key {
         let space = self.system.spaces[function].all();
         let value = |index: usize| points.vertex().map(|vertex| vertex[index + 1] / vertex[0]);
-        let discrete = space::discrete(&space).into_iter().filter_map(value).collect();
+        let discrete = space::discrete(&space).into_iter().filter_map(value).collect_vec();
         Key { discrete, origin: if self.partition == Partition::Fine { origin } else { [0; 3] } }
     }
 
@@ -269,7 +277,7 @@ impl Fixpoint<'_> {
     fn stuck_points(&self, function: usize, budget: &mut Budget) -> Bounded<Vec<Generators>> {
         let Space { inputs, outputs } = &self.system.spaces[function];
         let mut context = Context::default();
-        let mut sizes: Vec<Linear> = (0..inputs.len()).map(|_| Linear::var(context.fresh())).collect();
+        let mut sizes: Vec<Linear> = (0..inputs.len()).map(|_| Linear::var(context.fresh())).collect_vec();
         let mut path = Path::default().and(ranges(inputs).formula());
         for entry in &self.entries[function] {
             path = path.and(entry.case.domain(inputs.len(), budget)?.constraints.formula().negated());
@@ -296,7 +304,7 @@ impl Entry {
         let stable =
             self.case.constraints.inequalities.iter().chain(thresholds).filter(|row| hull.generators.satisfies(row));
         // Of the bounds on one form, only the tightest matters.
-        let mut inequalities: Vec<Row> = stable.cloned().collect();
+        let mut inequalities: Vec<Row> = stable.cloned().collect_vec();
         sort_by(&mut inequalities, &|left, right| (&left[1..], left[0]).cmp(&(&right[1..], right[0])));
         inequalities.dedup_by(|later, earlier| later[1..] == earlier[1..]);
         let widened = Constraints { equalities: hull.constraints.equalities.clone(), inequalities };
@@ -322,7 +330,7 @@ fn ranges(space: &[Dimension]) -> Constraints {
 /// other.
 fn thresholds(space: &Space) -> Vec<Row> {
     let all = space.all();
-    let numbers: Vec<usize> = (0..all.len()).filter(|&index| !all[index].is_truth()).collect();
+    let numbers: Vec<usize> = (0..all.len()).filter(|&index| !all[index].is_truth()).collect_vec();
     let (inputs, outputs) = numbers.split_at(numbers.partition_point(|&index| index < space.inputs.len()));
     let mut found = Vec::new();
     let mut compare = |greater: &[usize], lesser: &[usize]| {

@@ -14,8 +14,8 @@
 
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind, Program,
-    Span, Type,
+    CollectVec, ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind,
+    Program, Span, Type,
 };
 use sized_rules_solver::{Linear, Var};
 
@@ -168,7 +168,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
         });
         let (calls, exits) = Default::default();
         let mut this = Interpreter { program, scheme, growth, unknowns, atoms: FIRST_ATOM, projected, calls, exits };
-        let params: Vec<_> = program[id].params().iter().map(|param| this.atom(&param.ty)).collect();
+        let params = program[id].params().iter().map(|param| this.atom(&param.ty)).collect_vec();
         let mut start = Branch { params: params.clone(), ..Branch::default() };
         match &program[id].definition {
             Definition::Body(body) => {
@@ -178,7 +178,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                 this.exits = this.exits(body, start);
             }
             Definition::Rules(rules) => {
-                let params: Vec<_> = params.into_iter().map(Some).collect();
+                let params = params.into_iter().map(Some).collect_vec();
                 for rule in rules {
                     for branch in this.match_all(&rule.patterns, &params, &start) {
                         rule.guard.iter().for_each(|guard| drop(this.weigh(guard, &branch)));
@@ -205,7 +205,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             && *whole == branch.resolve(whole)
         {
             let types = self.program.product_fields(ty).unwrap_or_default();
-            let fields: Vec<_> = types.iter().map(|ty| self.atom(ty)).collect();
+            let fields = types.iter().map(|ty| self.atom(ty)).collect_vec();
             branch.equations.push((atom, fields.iter().fold(Linear::default(), |sum, field| sum.plus(field))));
             branch.fields.push((whole.clone(), fields));
         }
@@ -222,7 +222,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             }
             ExprKind::Match(scrutinee, arms) => {
                 let parts: Vec<_> = match &scrutinee.kind {
-                    ExprKind::Tuple(parts) => parts.iter().map(|part| self.weigh(part, &branch)).collect(),
+                    ExprKind::Tuple(parts) => parts.iter().map(|part| self.weigh(part, &branch)).collect_vec(),
                     _ => vec![self.weigh(scrutinee, &branch)],
                 };
                 let whole = [total(&parts)];
@@ -254,7 +254,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
 
     /// An upper bound on the weight of `expr`, if one is known.
     fn weigh(&mut self, expr: &'p Expr, branch: &Branch) -> Option<Linear> {
-        let mut each = |exprs: &'p [Expr]| exprs.iter().map(|expr| self.weigh(expr, branch)).collect::<Vec<_>>();
+        let mut each = |exprs: &'p [Expr]| exprs.iter().map(|expr| self.weigh(expr, branch)).collect_vec();
         let weight = match &expr.kind {
             ExprKind::Local(local) => branch.locals.get(local).cloned().flatten(),
             ExprKind::Literal(literal) => self.literal(literal, &expr.ty),
@@ -294,8 +294,8 @@ impl<'a, 'p> Interpreter<'a, 'p> {
     /// The weights of a call's arguments. In `map(|x| .., l)`, `x` is taken to be no heavier than `l`.
     fn arguments(&mut self, exprs: &'p [Expr], branch: &Branch) -> Vec<Option<Linear>> {
         let is_closure = |expr: &Expr| matches!(expr.kind, ExprKind::Closure(..));
-        let weights: Vec<_> =
-            exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, branch) }).collect();
+        let weights =
+            exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, branch) }).collect_vec();
         for expr in exprs {
             let (ExprKind::Closure(params, body), Type::Function(types, _)) = (&expr.kind, &expr.ty) else { continue };
             let mut inner = branch.clone();
@@ -313,7 +313,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             return Some(Linear::default());
         }
         let types = self.program.field_types(id, ty.arguments());
-        let factors: Vec<_> = (0..types.len()).map(|at| self.scheme.factor(self.program, id, at, &types[at])).collect();
+        let factors = (0..types.len()).map(|at| self.scheme.factor(self.program, id, at, &types[at])).collect_vec();
         // A product is taken apart by its fields, so it weighs just what they do.
         let own =
             if self.program[id.data].is_product() { Linear::default() } else { self.unknowns.var(Unknown::Weight(id)) };
@@ -372,10 +372,10 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                     PatternKind::Construct(id, _) => (branch, self.constructed(id, &pattern.ty, &weights)),
                     _ => (branch, total(&weights)),
                 };
-                ways.into_iter().map(whole).collect()
+                ways.into_iter().map(whole).collect_vec()
             }
             PatternKind::Or(cases) => {
-                cases.iter().take(MOST_ALTERNATIVES).flat_map(|case| self.pattern(case, branch.clone())).collect()
+                cases.iter().take(MOST_ALTERNATIVES).flat_map(|case| self.pattern(case, branch.clone())).collect_vec()
             }
             PatternKind::Literal(literal @ Literal::Numeral(_)) => vec![(branch, self.literal(literal, &pattern.ty))],
             _ => vec![(branch, Some(self.atom(&pattern.ty)))],

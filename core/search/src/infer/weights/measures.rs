@@ -10,7 +10,9 @@ use crate::infer::space::MOST_CASES;
 use crate::infer::{naming, syntax};
 use sized_rules_checker::sizes;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{ConstructorId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type};
+use sized_rules_program::{
+    CollectVec, ConstructorId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type,
+};
 
 const MOST_TYPES: usize = 32;
 
@@ -45,7 +47,7 @@ impl Weighting {
     /// `append` can then speak of the weight.
     fn generalized(&self, program: &Program, ty: &Type) -> Type {
         fn visit(ty: &Type, weighs: &dyn Fn(&Type) -> bool, count: &mut usize) -> Type {
-            let mut parts = || ty.arguments().iter().map(|ty| visit(ty, weighs, count)).collect();
+            let mut parts = || ty.arguments().iter().map(|ty| visit(ty, weighs, count)).collect_vec();
             match ty {
                 Type::Data(id, _) if weighs(ty) => Type::Data(*id, parts()),
                 Type::Tuple(_) if weighs(ty) => Type::Tuple(parts()),
@@ -96,7 +98,7 @@ fn field_terms(fields: &[Type], counts: impl Fn(usize, &Type) -> Option<(i128, M
     let term = |(index, field)| {
         counts(index, field).map(|(factor, measure)| (factor, SizeExpr::Measure(measure, Subject::Position(index))))
     };
-    fields.iter().enumerate().filter_map(term).collect()
+    fields.iter().enumerate().filter_map(term).collect_vec()
 }
 
 /// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the
@@ -132,7 +134,7 @@ fn interface<'a>(program: &'a Program, functions: &'a [FunctionId]) -> impl Iter
 fn variants(program: &Program, ty: &Type) -> Vec<(Option<ConstructorId>, Vec<Type>)> {
     match ty {
         Type::Data(id, arguments) => {
-            program.constructors(*id).map(|id| (Some(id), program.field_types(id, arguments))).collect()
+            program.constructors(*id).map(|id| (Some(id), program.field_types(id, arguments))).collect_vec()
         }
         _ => vec![(None, ty.arguments().to_vec())],
     }
@@ -146,8 +148,8 @@ pub fn number_variants(program: &mut Program, functions: &[FunctionId]) -> bool 
         interface(program, functions).filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None });
     for id in Set::from_iter(enums) {
         let (data, count) = (&program[id], program[id].constructors.len());
-        let equations: Vec<_> = (0..count as i128).map(SizeExpr::Constant).collect();
-        let ty = Type::Data(id, (0..data.generics.len()).map(Type::Param).collect());
+        let equations = (0..count as i128).map(SizeExpr::Constant).collect_vec();
+        let ty = Type::Data(id, (0..data.generics.len()).map(Type::Param).collect_vec());
         let is_new = program.measures_of(&ty).all(|measure| program[measure].equations != equations);
         // Where there are only two variants and one is recursive, the height tells them apart.
         if is_new && !(data.is_recursive() && count == 2) && (2..=MOST_CASES).contains(&count) {

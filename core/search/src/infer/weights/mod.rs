@@ -18,7 +18,7 @@ use measures::Weighting;
 use sized_rules_checker::sizes::{Group, Precedence};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Program, Span, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Program, Span, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;
@@ -35,7 +35,7 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut un
     let mut functions = group.functions.clone();
     let mut next = 0;
     while let Some(&id) = functions.get(next).filter(|_| functions.len() < group.functions.len() + MOST_HELPERS) {
-        let new: Vec<_> = precedence.callees(id).iter().filter(|callee| !functions.contains(callee)).collect();
+        let new = precedence.callees(id).iter().filter(|callee| !functions.contains(callee)).collect_vec();
         functions.extend(new);
         next += 1;
     }
@@ -67,7 +67,7 @@ pub fn node_count(program: &Program, group: &Group) -> Option<Weighting> {
     let is_tree =
         |&id: &DataId| program[id].is_recursive() && program.nat_shape(id).or(program.list_shape(id)).is_none();
     let root = roots(program, group).into_iter().find(is_tree)?;
-    let weights = constructors(program, &|id| !program[id].is_product()).into_iter().map(|id| (id, 1)).collect();
+    let weights = constructors(program, &|id| !program[id].is_product()).into_iter().map(|id| (id, 1)).collect_vec();
     Some(Weighting { scheme: Scheme { root: Some(root), exception: None, relative: false }, weights })
 }
 
@@ -140,7 +140,7 @@ impl<'p> Problem<'p> {
         for &id in functions.iter().filter(|&&id| scheme.weighs(program, &program[id].result)) {
             let source =
                 program[id].params().iter().position(|param| scheme.relative && param.ty == program[id].result);
-            growth[id.0] = Some((0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect());
+            growth[id.0] = Some((0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect_vec());
         }
         let mut problem =
             Problem { program, group, scheme, unknowns: Unknowns::default(), bounds: Vec::new(), calls: Vec::new() };
@@ -169,7 +169,7 @@ impl<'p> Problem<'p> {
         let exits = Interpreter::run(self.program, id, self.scheme, growth, &mut self.unknowns).exits;
         let Some(factors) = &mut growth[id.0] else { return true };
         for (branch, weight) in exits {
-            let params: Vec<_> = branch.params.iter().map(|param| Some(branch.resolve(param))).collect();
+            let params = branch.params.iter().map(|param| Some(branch.resolve(param))).collect_vec();
             let param_with = |test: &dyn Fn(Var) -> bool| {
                 params.iter().flatten().position(|param| param.terms().iter().any(|(var, _)| test(*var)))
             };
@@ -199,8 +199,8 @@ impl<'p> Problem<'p> {
     /// Weights under which all the `unsolved` calls get lighter, or if not `all`, some; and which ones do.
     fn solve(&mut self, unsolved: &[Span], all: bool) -> Option<(Weighting, Vec<Span>)> {
         let program = self.program;
-        let calls: Vec<_> = self.calls.iter().filter(|(_, call)| unsolved.contains(&call.span)).collect();
-        let cyclic = on_cycle(&calls.iter().map(|(caller, call)| (caller.0, call.callee.0)).collect::<Vec<_>>());
+        let calls = self.calls.iter().filter(|(_, call)| unsolved.contains(&call.span)).collect_vec();
+        let cyclic = on_cycle(&calls.iter().map(|(caller, call)| (caller.0, call.callee.0)).collect_vec());
         if !cyclic.contains(&true) {
             return None;
         }
@@ -210,8 +210,8 @@ impl<'p> Problem<'p> {
             self.scheme.weighs(program, &program[id].locals[index].ty)
                 && calls.iter().all(|(_, call)| call.callee != id || call.arguments[index].is_some())
         };
-        let countable = |&id: &FunctionId| (0..program[id].arity).filter(|&index| counts(id, index)).collect();
-        let countable: Vec<Vec<usize>> = self.group.functions.iter().map(countable).collect();
+        let countable = |&id: &FunctionId| (0..program[id].arity).filter(|&index| counts(id, index)).collect_vec();
+        let countable: Vec<Vec<usize>> = self.group.functions.iter().map(countable).collect_vec();
         let most = countable.iter().map(Vec::len).max().filter(|most| *most > 0)?;
         (1..1 << most.min(4)).rev().find_map(|subset: i128| {
             let mut measure = |id: FunctionId, weights: &[Option<Linear>]| {
@@ -222,13 +222,13 @@ impl<'p> Problem<'p> {
             };
             // By how much a call gets lighter.
             let margin = |(caller, call): &&(FunctionId, WeighedCall)| {
-                let params: Vec<_> = call.branch.params.iter().cloned().map(Some).collect();
+                let params = call.branch.params.iter().cloned().map(Some).collect_vec();
                 let fall = measure(*caller, &params)?.minus(&measure(call.callee, &call.arguments)?);
                 call.branch.at_least_zero(&fall).ok()
             };
             let margins = calls.iter().map(margin).collect::<Option<Vec<_>>>()?;
             let falls = margins.iter().zip(&cyclic).filter(|(_, cyclic)| **cyclic);
-            let falls: Vec<_> = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect();
+            let falls = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect_vec();
             let solve = |goal| least_model(&self.unknowns, &self.bounds, &margins, goal);
             let mut model = solve(if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) })?;
             // The sum of two solutions is one too. So each call that can get lighter at all can do so along with the
@@ -242,10 +242,10 @@ impl<'p> Problem<'p> {
             let weight = |(index, unknown): (u32, &Unknown)| {
                 if let Unknown::Weight(id) = unknown { Some((*id, model.value(Var(index)))) } else { None }
             };
-            let weights: Vec<_> =
-                (0..).zip(&self.unknowns.0).filter_map(weight).filter(|(_, weight)| *weight > 0).collect();
+            let weights =
+                (0..).zip(&self.unknowns.0).filter_map(weight).filter(|(_, weight)| *weight > 0).collect_vec();
             let solved = calls.iter().zip(&margins).filter(|(_, margin)| model.evaluate(margin) > Some(0));
-            Some((Weighting { scheme: self.scheme, weights }, solved.map(|((_, call), _)| call.span).collect()))
+            Some((Weighting { scheme: self.scheme, weights }, solved.map(|((_, call), _)| call.span).collect_vec()))
         })
     }
 }
@@ -280,6 +280,6 @@ fn least_model(
     }
     let weights = used.iter().filter(|var| matches!(unknowns.0[var.0 as usize], Unknown::Weight(_)));
     let total = weights.fold(Linear::default(), |sum, var| sum.plus(&Linear::var(*var)));
-    let constraints: Vec<_> = forms.into_iter().map(Formula::non_negative).chain([goal]).collect();
+    let constraints = forms.into_iter().map(Formula::non_negative).chain([goal]).collect_vec();
     solver::minimize(&constraints, &[total], &mut Budget::new(SOLVER_STEPS))
 }
