@@ -162,6 +162,16 @@ impl Function {
         &self.locals[..self.arity]
     }
 
+    /// Its simple type.
+    pub fn ty(&self) -> Type {
+        Type::Function(self.params().iter().map(|param| param.ty.clone()).collect(), Box::new(self.result.clone()))
+    }
+
+    /// Its sized type, if it has a signature.
+    pub fn arrow(&self) -> Option<&Arrow> {
+        self.signature.as_ref().map(|signature| &signature.arrow)
+    }
+
     /// Calls `visit` on every expression of the definition, parents first.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match &self.definition {

@@ -12,6 +12,11 @@ impl Type {
         }
     }
 
+    /// Whether the type parameter at `index` occurs in it.
+    pub fn mentions_param(&self, index: usize) -> bool {
+        self.mentions(&|ty| *ty == Type::Param(index))
+    }
+
     /// Whether `other` is this type with some types in place of its parameters, as `List<u8>` is for `List<T>`.
     /// Two occurrences of one parameter need not agree.
     pub fn generalizes(&self, other: &Type) -> bool {
@@ -37,6 +42,11 @@ impl Program {
         }
     }
 
+    /// The types of the parts of a tuple or a product, and the type arguments of anything else.
+    pub fn part_types(&self, ty: &Type) -> Vec<Type> {
+        self.product_fields(ty).unwrap_or_else(|| ty.arguments().to_vec())
+    }
+
     /// Whether `ty` names a type of the recursive family of `id`.
     pub fn mentions_family(&self, ty: &Type, id: DataId) -> bool {
         let family = self[id].family;
@@ -49,7 +59,7 @@ impl Program {
         let mut found = vec![ty.clone()];
         let mut next = 0;
         while let Some(outer) = found.get(next) {
-            for inner in self.product_fields(outer).unwrap_or_else(|| outer.arguments().to_vec()) {
+            for inner in self.part_types(outer) {
                 if !found.contains(&inner) {
                     found.push(inner);
                 }

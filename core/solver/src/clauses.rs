@@ -206,10 +206,10 @@ impl Clauses {
             return Err(GaveUp);
         }
         let (last, coefficient) = expr.terms()[expr.terms().len() - 1];
+        let sign = coefficient.signum();
         let column = match expr.terms() {
             [_] => last.0 as usize,
-            _ => self
-                .column_of(last, expr.combined(coefficient.signum(), &Linear::constant(bound), coefficient.signum()))?,
+            _ => self.column_of(last, expr.combined(sign, &Linear::constant(bound), sign))?,
         };
         Ok(Literal { side: 2 * column + usize::from(coefficient < 0), bound })
     }

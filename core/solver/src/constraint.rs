@@ -29,6 +29,9 @@ pub(crate) struct Constraint {
     pub sources: Sources,
 }
 
+/// A conjunction of constraints.
+pub(crate) type System = Vec<Constraint>;
+
 impl Constraint {
     pub fn zero(expr: Linear) -> Self {
         Self { expr, equation: true, sources: 0 }
@@ -69,9 +72,9 @@ impl Constraint {
     }
 }
 
-/// An equivalent conjunction in lowest terms, with one equation or at most two adjacent bounds on each linear form: `2x
-/// >= 1, x >= 0, x <= 1` becomes `x = 1`.
-pub(crate) fn tidy(constraints: Vec<Constraint>, budget: &mut Budget) -> Bounded<Outcome<Vec<Constraint>>> {
+/// An equivalent conjunction in lowest terms, with one equation or at most two adjacent bounds on each linear form:
+/// `2x >= 1, x >= 0, x <= 1` becomes `x = 1`.
+pub(crate) fn tidy(constraints: System, budget: &mut Budget) -> Bounded<Outcome<System>> {
     let mut bounds = Vec::with_capacity(constraints.len());
     for Constraint { expr, equation, sources } in constraints {
         budget.spend(40 + 4 * expr.terms().len())?;
@@ -117,8 +120,8 @@ pub(crate) fn best_equation(constraints: &[Constraint], eligible: &dyn Fn(Var) -
     candidates.min_by_key(|candidate| candidate.0).map(|(_, equation, var)| (equation.clone(), var))
 }
 
-/// Removes a variable by an equation. This loses only that its coefficient divides the rest of the equation: by `2x =
-/// y`, `x >= 1` becomes `y >= 2`, and it is lost that `y` is even.
+/// Removes a variable by an equation. This loses only that its coefficient divides the rest of the equation:
+/// by `2x = y`, `x >= 1` becomes `y >= 2`, and it is lost that `y` is even.
 pub(crate) fn cancel(constraints: &mut [Constraint], var: Var, equation: &Constraint) {
     for constraint in constraints.iter_mut().filter(|constraint| constraint.expr.coefficient(var) != 0) {
         constraint.expr = constraint.expr.cancelled(var, &equation.expr);
@@ -127,19 +130,14 @@ pub(crate) fn cancel(constraints: &mut [Constraint], var: Var, equation: &Constr
 }
 
 /// A step of Euclid's algorithm: a change of variable after which the equation's other eligible coefficients are
-/// smaller than that of `var`. Returns the shift, where the old `var` is the new one minus the shift. For `x` in `3x +
-/// 7y = 1` the shift is `2y`, which leaves `3x + y = 1`.
-pub(crate) fn reduce(
-    constraints: &mut [Constraint],
-    var: Var,
-    equation: &Linear,
-    eligible: &dyn Fn(Var) -> bool,
-) -> Linear {
+/// smaller than that of `var`. Returns the shift, where the old `var` is the new one minus the shift. For `x` in
+/// `3x + 7y = 1` the shift is `2y`, which leaves `3x + y = 1`.
+pub(crate) fn reduce(system: &mut [Constraint], var: Var, equation: &Linear, eligible: &dyn Fn(Var) -> bool) -> Linear {
     let divisor = equation.coefficient(var);
     let others = equation.terms().iter().filter(|term| term.0 != var && eligible(term.0));
-    let shift =
-        Linear::from_sorted(others.map(|term| (term.0, term.1 / divisor)).filter(|term| term.1 != 0).collect(), 0);
-    for constraint in constraints {
+    let quotients = others.map(|term| (term.0, term.1 / divisor));
+    let shift = Linear::from_sorted(quotients.filter(|term| term.1 != 0).collect(), 0);
+    for constraint in system {
         constraint.expr = constraint.expr.combined(1, &shift, -constraint.expr.coefficient(var));
     }
     shift
@@ -180,8 +178,8 @@ pub(crate) fn best_variable(constraints: &[Constraint], eligible: &dyn Fn(Var) -
 /// The inequalities that bound one variable.
 pub(crate) struct Bounds {
     pub var: Var,
-    pub lower: Vec<Constraint>,
-    pub upper: Vec<Constraint>,
+    pub lower: System,
+    pub upper: System,
 }
 
 /// What is left of some bounds without their variable.
@@ -195,7 +193,7 @@ pub(crate) enum Shadow {
 
 impl Bounds {
     /// Takes out the constraints on a variable that is in no equation.
-    pub fn extract(constraints: &mut Vec<Constraint>, var: Var) -> Self {
+    pub fn extract(constraints: &mut System, var: Var) -> Self {
         let bounds = constraints.extract_if(.., |constraint| constraint.expr.coefficient(var) != 0);
         let (lower, upper) = bounds.partition(|bound| bound.expr.coefficient(var) > 0);
         Self { var, lower, upper }
@@ -206,7 +204,7 @@ impl Bounds {
     }
 
     /// What each lower bound and each upper bound say together: `y <= x` and `x <= z` give `y <= z`.
-    pub fn shadow(&self, shadow: Shadow, budget: &mut Budget) -> Bounded<Vec<Constraint>> {
+    pub fn shadow(&self, shadow: Shadow, budget: &mut Budget) -> Bounded<System> {
         budget.spend(self.lower.len().saturating_mul(self.upper.len()).checked_mul(20).ok_or(GaveUp)?)?;
         let mut result = Vec::new();
         for lower in &self.lower {

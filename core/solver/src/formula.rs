@@ -38,18 +38,12 @@ impl Formula {
 
     /// `expr >= 0`.
     pub fn non_negative(expr: Linear) -> Self {
-        match expr.as_constant() {
-            Some(value) => Self::Constant(value >= 0),
-            None => Self::NonNegative(expr),
-        }
+        if let Some(value) = expr.as_constant() { Self::Constant(value >= 0) } else { Self::NonNegative(expr) }
     }
 
     /// `expr == 0`.
     pub fn zero(expr: Linear) -> Self {
-        match expr.as_constant() {
-            Some(value) => Self::Constant(value == 0),
-            None => Self::Zero(expr),
-        }
+        if let Some(value) = expr.as_constant() { Self::Constant(value == 0) } else { Self::Zero(expr) }
     }
 
     /// `divisor`, which must be positive, divides `expr`.
@@ -133,11 +127,6 @@ impl Formula {
         if vars.is_empty() || matches!(body, Self::Constant(_)) { body } else { Self::Exists(vars.into(), body.into()) }
     }
 
-    /// `∀vars. body`.
-    pub fn forall(vars: Vec<Var>, body: Self) -> Self {
-        if vars.is_empty() || matches!(body, Self::Constant(_)) { body } else { Self::Forall(vars.into(), body.into()) }
-    }
-
     /// The negation.
     pub fn negated(&self) -> Self {
         match self {
@@ -167,12 +156,14 @@ impl Formula {
         Self::or([self.negated(), conclusion])
     }
 
+    /// That the two have one truth value.
+    pub fn iff(&self, other: &Self) -> Self {
+        Self::or([Self::and([self.clone(), other.clone()]), Self::and([self.negated(), other.negated()])])
+    }
+
     /// The parts of a conjunction; any other formula is its own only part.
     pub fn conjuncts(&self) -> &[Self] {
-        match self {
-            Self::And(parts) => parts,
-            _ => std::slice::from_ref(self),
-        }
+        if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
     /// Visits each free occurrence of a variable.
@@ -243,5 +234,22 @@ impl Formula {
             Self::NotDivides(divisor, expr) => Self::divides(*divisor, &expr.substituted(image)).negated(),
             _ => unreachable!("quantifiers are removed before any substitution"),
         }
+    }
+}
+
+impl Linear {
+    /// `self >= low`.
+    pub fn at_least(&self, low: i128) -> Formula {
+        Formula::ge(self, &Linear::constant(low))
+    }
+
+    /// `self <= high`.
+    pub fn at_most(&self, high: i128) -> Formula {
+        Formula::le(self, &Linear::constant(high))
+    }
+
+    /// `self == value`.
+    pub fn equals(&self, value: i128) -> Formula {
+        Formula::eq(self, &Linear::constant(value))
     }
 }

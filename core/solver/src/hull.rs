@@ -11,7 +11,7 @@
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::{Set, sort_by_key};
 
-use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, source};
+use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, System, source};
 use crate::search::Search;
 use crate::variables::Fresh;
 use crate::{Formula, Linear, Var};
@@ -38,7 +38,7 @@ pub(crate) fn strengthen(formula: &Formula, budget: &mut Budget) -> Bounded<Form
 struct Hulls {
     fresh: Fresh,
     /// The constraints that hold where the current subformula stands.
-    context: Vec<Constraint>,
+    context: System,
     budget: Budget,
 }
 
@@ -66,14 +66,14 @@ impl Hulls {
     }
 
     /// Constraints that follow from the context and any one of the cases.
-    fn hull(&mut self, cases: &[Formula]) -> Bounded<Vec<Constraint>> {
-        let cases: Vec<Vec<Constraint>> = cases.iter().map(|case| constraints_of(case).collect()).collect();
+    fn hull(&mut self, cases: &[Formula]) -> Bounded<System> {
+        let cases: Vec<System> = cases.iter().map(|case| constraints_of(case).collect()).collect();
         let vars = variables(cases.iter().flatten());
         if cases.len() > MAX_CASES || !(2..=MAX_VARIABLES).contains(&vars.len()) {
             return Ok(Vec::new());
         }
         let context = self.nearby(&cases)?;
-        let mut hull: Option<Vec<Constraint>> = None;
+        let mut hull: Option<System> = None;
         for mut case in cases {
             case.extend_from_slice(&context);
             if let Some(case) = self.shadow(case, &|_| false)? {
@@ -91,10 +91,9 @@ impl Hulls {
     }
 
     /// A few of the simplest constraints that say something new. The rest would slow the simplex method for little gain.
-    fn simplest(&mut self, mut hull: Vec<Constraint>, context: Vec<Constraint>) -> Bounded<Vec<Constraint>> {
-        sort_by_key(&mut hull, |fact| {
-            (!fact.equation, fact.expr.terms().iter().map(|term| term.1.abs()).sum::<i128>())
-        });
+    fn simplest(&mut self, mut hull: System, context: System) -> Bounded<System> {
+        let weight = |expr: &Linear| expr.terms().iter().map(|term| term.1.abs()).sum::<i128>();
+        sort_by_key(&mut hull, |fact| (!fact.equation, weight(&fact.expr)));
         let mut known: Vec<Formula> = context.into_iter().map(Constraint::into_formula).collect();
         let mut kept = Vec::new();
         for fact in hull {
@@ -109,17 +108,17 @@ impl Hulls {
 
     /// The part of the context that defines the variables of the cases, followed from the newest back to where they
     /// meet. For `r = a || r = b` that may be `b = a - 1`, without which the hull could not say `r <= a`.
-    fn nearby(&mut self, cases: &[Vec<Constraint>]) -> Bounded<Vec<Constraint>> {
-        let relates = |constraint: &&Constraint| constraint.expr.terms().len() > 1;
-        let mut frontier = variables(cases.iter().flatten().filter(relates));
-        let mut found: Vec<Constraint> = Vec::new();
+    fn nearby(&mut self, cases: &[System]) -> Bounded<System> {
+        let mut frontier = variables(cases.iter().flatten().filter(|fact| fact.expr.terms().len() > 1));
+        let mut found: System = Vec::new();
         while let Some(var) = frontier.pop_last()
             && !frontier.is_empty()
             && found.len() < MAX_CONTEXT
         {
             self.budget.spend(2 * self.context.len())?;
-            let defining = self.context.iter().filter(relates).filter(|fact| newest(fact) == Some(var));
-            for fact in defining.take(MAX_CONTEXT - found.len()) {
+            let ends_with_var =
+                |fact: &&Constraint| matches!(fact.expr.terms(), [_, .., (newest, _)] if *newest == var);
+            for fact in self.context.iter().filter(ends_with_var).take(MAX_CONTEXT - found.len()) {
                 frontier.extend(fact.expr.terms().iter().map(|term| term.0).filter(|&other| other != var));
                 found.push(fact.clone());
             }
@@ -132,7 +131,7 @@ impl Hulls {
 
     /// The hull of two conjunctions. A point `x` of either is `y + (x - y)`, where `y` satisfies the first with its constants
     /// scaled by `weight`, `x - y` satisfies the second scaled by `1 - weight`, and the weight is 0 or 1.
-    fn join(&mut self, first: &[Constraint], second: &[Constraint]) -> Bounded<Option<Vec<Constraint>>> {
+    fn join(&mut self, first: &[Constraint], second: &[Constraint]) -> Bounded<Option<System>> {
         let vars: Vec<Var> = variables(first.iter().chain(second)).into_iter().collect();
         let copies: Vec<Var> = vars.iter().map(|_| self.fresh.var()).collect();
         let weight = Linear::var(self.fresh.var());
@@ -148,11 +147,7 @@ impl Hulls {
     }
 
     /// Consequences of the constraints that are free of the eligible variables, or nothing if they are contradictory.
-    fn shadow(
-        &mut self,
-        mut system: Vec<Constraint>,
-        eligible: &dyn Fn(Var) -> bool,
-    ) -> Bounded<Option<Vec<Constraint>>> {
+    fn shadow(&mut self, mut system: System, eligible: &dyn Fn(Var) -> bool) -> Bounded<Option<System>> {
         let mut eliminated = 0;
         loop {
             system.retain(|fact| {
@@ -187,8 +182,4 @@ fn constraints_of(formula: &Formula) -> impl Iterator<Item = Constraint> {
 
 fn variables<'a>(constraints: impl Iterator<Item = &'a Constraint>) -> Set<Var> {
     constraints.flat_map(|constraint| constraint.expr.terms()).map(|term| term.0).collect()
-}
-
-fn newest(constraint: &Constraint) -> Option<Var> {
-    constraint.expr.terms().last().map(|term| term.0)
 }

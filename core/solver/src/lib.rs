@@ -59,22 +59,16 @@ pub enum Verdict {
 
 /// Decides whether the hypotheses imply the goal.
 pub fn prove(hypotheses: &[Formula], goal: &Formula, budget: &mut Budget) -> Verdict {
-    match refute(hypotheses, goal, budget) {
+    if let Formula::Constant(true) = goal {
+        return Verdict::Valid;
+    }
+    // Negation recurses, so the goal's depth is checked first.
+    let surveyed = variables::survey(std::slice::from_ref(goal), budget);
+    match surveyed.and_then(|_| satisfy(&[hypotheses, &[goal.negated()]].concat(), budget)) {
         Ok(None) => Verdict::Valid,
         Ok(Some(model)) => Verdict::Refuted(model),
         Err(GaveUp) => Verdict::OutOfBudget,
     }
-}
-
-fn refute(hypotheses: &[Formula], goal: &Formula, budget: &mut Budget) -> Bounded<Option<Model>> {
-    if let Formula::Constant(true) = goal {
-        return Ok(None);
-    }
-    // Negation recurses, so the goal's depth is checked first.
-    variables::survey(std::slice::from_ref(goal), budget)?;
-    let mut formulas = hypotheses.to_vec();
-    formulas.push(goal.negated());
-    satisfy(&formulas, budget)
 }
 
 /// A model of the constraints in which the absolute values of the objectives are lexicographically smallest, or the best
@@ -83,10 +77,8 @@ pub fn minimize(constraints: &[Formula], objective: &[Linear], budget: &mut Budg
     let mut best = satisfy(constraints, budget).ok()??;
     let mut constraints = constraints.to_vec();
     for expr in objective {
-        match shrink(&mut constraints, expr, &mut best, budget) {
-            Ok(value) => constraints.push(Formula::eq(expr, &Linear::constant(value))),
-            Err(GaveUp) => break,
-        }
+        let Ok(value) = shrink(&mut constraints, expr, &mut best, budget) else { break };
+        constraints.push(expr.equals(value));
     }
     Some(best)
 }
@@ -94,8 +86,7 @@ pub fn minimize(constraints: &[Formula], objective: &[Linear], budget: &mut Budg
 /// Moves `best` to a model in which `expr` is nearest to 0, and returns its value there.
 fn shrink(constraints: &mut Vec<Formula>, expr: &Linear, best: &mut Model, budget: &mut Budget) -> Bounded<i128> {
     let mut try_range = |low: i128, high: i128, best: &mut Model| {
-        let range = [Formula::ge(expr, &Linear::constant(low)), Formula::le(expr, &Linear::constant(high))];
-        constraints.push(Formula::and(range));
+        constraints.push(Formula::and([expr.at_least(low), expr.at_most(high)]));
         let found = satisfy(constraints, budget);
         constraints.pop();
         Ok(found?.map(|model| *best = model).is_some())

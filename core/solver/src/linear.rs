@@ -20,6 +20,8 @@ pub struct Linear {
 pub(crate) const OVERFLOW: i128 = i128::MIN;
 
 impl Linear {
+    /// The constant 0.
+    pub const ZERO: Self = Self { terms: Vec::new(), constant: 0, overflowed: false };
     const OVERFLOWED: Self = Self { terms: Vec::new(), constant: 0, overflowed: true };
 
     /// A constant. `i128::MIN` counts as an overflow.
@@ -73,7 +75,7 @@ impl Linear {
 
     /// `factor * self`.
     pub fn times(&self, factor: i128) -> Self {
-        self.combined(factor, &Self::constant(0), 0)
+        self.combined(factor, &Self::ZERO, 0)
     }
 
     /// `self + amount`.
@@ -125,8 +127,8 @@ impl Linear {
         result
     }
 
-    /// A positive multiple of `self` plus the multiple of `other` that cancels `var`: `3x + y` by `2x - z` is `2y +
-    /// 3z`.
+    /// A positive multiple of `self` plus the multiple of `other` that cancels `var`:
+    /// `3x + y` by `2x - z` is `2y + 3z`.
     pub(crate) fn cancelled(&self, var: Var, other: &Self) -> Self {
         let (mine, theirs) = (self.coefficient(var), other.coefficient(var));
         self.combined(theirs.abs(), other, if theirs > 0 { -mine } else { mine })
@@ -184,10 +186,7 @@ pub(crate) fn position<T>(entries: &[(Var, T)], var: Var) -> Result<usize, usize
 
 /// A variable's number in a sorted list, 0 if it is absent.
 pub(crate) fn lookup(entries: &[(Var, i128)], var: Var) -> i128 {
-    match position(entries, var) {
-        Ok(index) => entries[index].1,
-        Err(_) => 0,
-    }
+    if let Ok(index) = position(entries, var) { entries[index].1 } else { 0 }
 }
 
 /// The sum, or [`OVERFLOW`] if it or an operand is out of range.

@@ -11,7 +11,7 @@
 //! splinters      y = 3x                what is left lies close to a bound, on a few planes that are each tried
 //! ```
 
-use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, Sources};
+use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, Sources, System};
 use crate::linear::{in_range, multiply};
 use crate::{Linear, Model, Var};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
@@ -26,11 +26,11 @@ enum Step {
 }
 
 /// A solution near 0, or some of the constraints that have none.
-pub(crate) fn solve(constraints: Vec<Constraint>, budget: &mut Budget) -> Bounded<Outcome<Model>> {
+pub(crate) fn solve(constraints: System, budget: &mut Budget) -> Bounded<Outcome<Model>> {
     solve_at(constraints, 0, budget)
 }
 
-fn solve_at(mut constraints: Vec<Constraint>, depth: usize, budget: &mut Budget) -> Bounded<Outcome<Model>> {
+fn solve_at(mut constraints: System, depth: usize, budget: &mut Budget) -> Bounded<Outcome<Model>> {
     if depth > MAX_DEPTH {
         return Err(GaveUp);
     }
@@ -80,10 +80,8 @@ fn solve_inexact(constraints: &[Constraint], var: Var, depth: usize, budget: &mu
     let mut rest = constraints.to_vec();
     let bounds = Bounds::extract(&mut rest, var);
     let mut blamed = bounds.all().fold(0, |sources, bound| sources | bound.sources);
-    let mut planes = [splinters(&bounds.lower, &bounds.upper, var)?, splinters(&bounds.upper, &bounds.lower, var)?]
-        .into_iter()
-        .min_by_key(|planes| count(planes))
-        .unwrap_or_default();
+    let sides = [splinters(&bounds.lower, &bounds.upper, var)?, splinters(&bounds.upper, &bounds.lower, var)?];
+    let mut planes = sides.into_iter().min_by_key(|planes| count(planes)).unwrap_or_default();
     let mut shadows = [Shadow::Real, Shadow::Dark].as_slice();
     if let Some((plane, sources)) = narrowest_slab(constraints).filter(|(plane, _)| plane.count <= count(&planes)) {
         (planes, blamed, shadows) = (vec![plane], sources, &[Shadow::Real]);
@@ -134,8 +132,8 @@ fn splinters<'a>(near: &'a [Constraint], far: &[Constraint], var: Var) -> Bounde
     planes.collect()
 }
 
-/// The fewest planes that fill the space between two opposite bounds, and so hold every solution: for `0 <= 3x - 2y <=
-/// 1`, those where `3x - 2y` is 0 and 1.
+/// The fewest planes that fill the space between two opposite bounds, and so hold every solution: for
+/// `0 <= 3x - 2y <= 1`, those where `3x - 2y` is 0 and 1.
 fn narrowest_slab(constraints: &[Constraint]) -> Option<(Planes<'_>, Sources)> {
     let slabs = constraints.windows(2).filter_map(|pair| {
         let width = pair[0].expr.plus(&pair[1].expr).as_constant()?;

@@ -10,7 +10,7 @@
 //! in the model x = 1, y = 0, z = 1      z >= 1
 //! ```
 
-use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow};
+use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, System};
 use crate::variables::Fresh;
 use crate::{Formula, Linear, Model, Var};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
@@ -18,7 +18,7 @@ use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 struct Projection {
     vars: Vec<Var>,
     model: Model,
-    constraints: Vec<Constraint>,
+    constraints: System,
     /// Conjuncts of the result.
     finished: Vec<Formula>,
 }

@@ -75,7 +75,7 @@ struct Block {
 impl Block {
     /// What stands for the block in the formula: that it is not denied.
     fn allowed(&self) -> Formula {
-        Formula::non_negative(Linear::var(self.denied).times(-1))
+        Linear::var(self.denied).at_most(0)
     }
 
     /// The model with the block's variables changed so that its body holds, if that can be done.

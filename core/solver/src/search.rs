@@ -15,8 +15,8 @@
 use crate::clauses::{Clause, Clauses};
 use crate::constraint::{Constraint, Outcome, source};
 use crate::trail::{Literal, MAX_BOUND, UNBOUNDED};
-use crate::{Formula, Model, Var, hull, omega};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use crate::{Formula, Model, hull, omega};
+use sized_rules_program::budget::{Bounded, Budget};
 
 /// The conflicts after which convex hulls are worth their cost.
 const CONFLICTS_BEFORE_HULLS: usize = 40;
@@ -157,14 +157,9 @@ impl Search {
             return weight(disjunct);
         }
         let clauses = column.clauses.iter().map(|&index| &self.problem.clauses[index]);
-        let implied =
-            clauses.filter(|clause| !clause.learned).filter_map(|clause| match clause.literals.split_last()? {
-                (&unless, literals) if unless == disjunct.negated() && self.breaks(values, literals) => {
-                    literals.first()
-                }
-                _ => None,
-            });
-        implied.map(|&literal| weight(literal)).sum()
+        let implied = clauses.filter(|clause| !clause.learned).filter_map(|clause| clause.literals.split_last());
+        let broken = implied.filter(|&(&unless, rest)| unless == disjunct.negated() && self.breaks(values, rest));
+        broken.filter_map(|(_, rest)| rest.first()).map(|&literal| weight(literal)).sum()
     }
 
     /// A bound that moves a variable with a fractional value toward 0.
@@ -186,11 +181,8 @@ impl Search {
         });
         match omega::solve(constraints.collect(), budget)? {
             Outcome::Feasible(model) => {
-                for (column, info) in self.problem.columns.iter().enumerate() {
-                    let value = match &info.form {
-                        Some(form) => model.evaluate(form).ok_or(GaveUp)?,
-                        None => model.value(Var(column as u32)),
-                    };
+                for column in 0..self.problem.columns.len() {
+                    let value = model.checked(&self.problem.expression(column))?;
                     (values[2 * column], values[2 * column + 1]) = (value, -value);
                 }
                 Ok(None)

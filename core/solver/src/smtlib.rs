@@ -2,18 +2,15 @@
 //!
 //! `x0 >= 1 ⊢ x0 >= 0` is written as `(assert (>= (+ x0 (- 1)) 0))` and `(assert (not (>= x0 0)))`.
 
-use std::fmt::{self, Display, Formatter};
-
-use crate::{Formula, Linear};
+use crate::{Formula, Linear, Var};
 
 /// A script that is `unsat` exactly if the hypotheses imply the goal. Variable `n` is called `xn`.
 ///
 /// An atom that has overflowed has no meaning, and is written as the proposition `overflow`.
 pub fn smtlib(hypotheses: &[Formula], goal: &Formula) -> String {
     let all = Formula::And(hypotheses.iter().chain([goal]).cloned().collect());
-    let mut assertions: String =
-        hypotheses.iter().map(|hypothesis| format!("(assert {})\n", Smt(hypothesis))).collect();
-    assertions += &format!("(assert (not {}))\n", Smt(goal));
+    let mut assertions: String = hypotheses.iter().map(|given| format!("(assert {})\n", formula(given))).collect();
+    assertions += &format!("(assert (not {}))\n", formula(goal));
     let mut script = String::from("(set-logic LIA)\n");
     if assertions.contains("overflow") {
         script += "(declare-const overflow Bool)\n";
@@ -22,62 +19,43 @@ pub fn smtlib(hypotheses: &[Formula], goal: &Formula) -> String {
     script + &assertions + "(check-sat)\n"
 }
 
-struct Smt<T>(T);
+fn number(value: i128) -> String {
+    if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
+}
 
-impl Display for Smt<i128> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        if self.0 < 0 { write!(f, "(- {})", self.0.unsigned_abs()) } else { write!(f, "{}", self.0) }
+/// An associative operator on any number of operands. `unit` is its value on none.
+fn applied(operator: &str, unit: &str, operands: Vec<String>) -> String {
+    match &operands[..] {
+        [] => unit.to_owned(),
+        [only] => only.clone(),
+        _ => format!("({operator} {})", operands.join(" ")),
     }
 }
 
-impl Display for Smt<&Linear> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let term = |&(var, coefficient): &(super::Var, i128)| match coefficient {
-            1 => format!("x{}", var.0),
-            _ => format!("(* {} x{})", Smt(coefficient), var.0),
-        };
-        let mut parts: Vec<String> = self.0.terms().iter().map(term).collect();
-        if parts.is_empty() || self.0.offset() != 0 {
-            parts.push(Smt(self.0.offset()).to_string());
-        }
-        if let [part] = parts.as_slice() { f.write_str(part) } else { write!(f, "(+ {})", parts.join(" ")) }
-    }
+fn sum(expr: &Linear) -> String {
+    let term = |&(Var(var), coefficient): &(Var, i128)| match coefficient {
+        1 => format!("x{var}"),
+        _ => format!("(* {} x{var})", number(coefficient)),
+    };
+    let constant = (expr.offset() != 0).then(|| number(expr.offset()));
+    applied("+", "0", expr.terms().iter().map(term).chain(constant).collect())
 }
 
-impl Display for Smt<&Formula> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        match self.0 {
-            Formula::Constant(value) => write!(f, "{value}"),
-            Formula::NonNegative(expr)
-            | Formula::Zero(expr)
-            | Formula::Divides(_, expr)
-            | Formula::NotDivides(_, expr)
-                if expr.overflowed() =>
-            {
-                f.write_str("overflow")
-            }
-            Formula::NonNegative(expr) => write!(f, "(>= {} 0)", Smt(expr)),
-            Formula::Zero(expr) => write!(f, "(= {} 0)", Smt(expr)),
-            Formula::Divides(divisor, expr) => write!(f, "(= (mod {} {divisor}) 0)", Smt(expr)),
-            Formula::NotDivides(divisor, expr) => write!(f, "(distinct (mod {} {divisor}) 0)", Smt(expr)),
-            Formula::And(parts) | Formula::Or(parts) => {
-                let conjunction = matches!(self.0, Formula::And(_));
-                match &**parts {
-                    [] => write!(f, "{conjunction}"),
-                    [part] => Smt(part).fmt(f),
-                    _ => {
-                        f.write_str(if conjunction { "(and" } else { "(or" })?;
-                        parts.iter().try_for_each(|part| write!(f, " {}", Smt(part)))?;
-                        f.write_str(")")
-                    }
-                }
-            }
-            Formula::Exists(vars, body) | Formula::Forall(vars, body) if vars.is_empty() => Smt(&**body).fmt(f),
-            Formula::Exists(vars, body) | Formula::Forall(vars, body) => {
-                let quantifier = if let Formula::Exists(..) = self.0 { "exists" } else { "forall" };
-                let binders: Vec<String> = vars.iter().map(|var| format!("(x{} Int)", var.0)).collect();
-                write!(f, "({quantifier} ({}) {})", binders.join(" "), Smt(&**body))
-            }
-        }
+fn formula(whole: &Formula) -> String {
+    let atom = |expr: &Linear, text: String| if expr.overflowed() { "overflow".to_owned() } else { text };
+    let quantified = |quantifier: &str, vars: &[Var], body: String| {
+        let binders: Vec<String> = vars.iter().map(|var| format!("(x{} Int)", var.0)).collect();
+        if vars.is_empty() { body } else { format!("({quantifier} ({}) {body})", binders.join(" ")) }
+    };
+    match whole {
+        Formula::Constant(value) => value.to_string(),
+        Formula::NonNegative(expr) => atom(expr, format!("(>= {} 0)", sum(expr))),
+        Formula::Zero(expr) => atom(expr, format!("(= {} 0)", sum(expr))),
+        Formula::Divides(divisor, expr) => atom(expr, format!("(= (mod {} {divisor}) 0)", sum(expr))),
+        Formula::NotDivides(divisor, expr) => atom(expr, format!("(distinct (mod {} {divisor}) 0)", sum(expr))),
+        Formula::And(parts) => applied("and", "true", parts.iter().map(formula).collect()),
+        Formula::Or(parts) => applied("or", "false", parts.iter().map(formula).collect()),
+        Formula::Exists(vars, body) => quantified("exists", vars, formula(body)),
+        Formula::Forall(vars, body) => quantified("forall", vars, formula(body)),
     }
 }

@@ -4,6 +4,7 @@
 //! Scale(2, Add(Size(a), Constant(1)))     2 * (a + 1)
 //! ```
 
+use sized_rules_program::Precedence::{And, Compare, Or, Postfix, Product, Sum};
 use sized_rules_program::{
     Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, Generic, MeasureId, Order, Precedence, Program,
     SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Traits, Type, is_keyword, show_tuple,
@@ -70,7 +71,7 @@ impl<'a> SizeNotation<'a> {
     /// The definition of a measure, as a `#[measure]` function.
     pub fn measure(program: &Program, id: MeasureId) -> String {
         let measure = &program[id];
-        let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions(&|ty| *ty == Type::Param(index))).collect();
+        let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions_param(index)).collect();
         let generic = |index: usize| Generic { name: format!("T{index}"), bounds: Traits::default() };
         let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
         let names: Vec<_> = params.iter().map(|&index| generics[index].name.as_str()).collect();
@@ -78,11 +79,8 @@ impl<'a> SizeNotation<'a> {
         let ty = program.show_type(&measure.ty, &generics);
         let mut text = format!("#[measure]\nfn {}{header}(value: {ty}) -> u64 {{\n    match value {{\n", measure.name);
         for (index, equation) in measure.equations.iter().enumerate() {
-            let variant = if let Type::Data(id, _) = measure.ty {
-                Some((&program[id], &program[id.constructor(index)]))
-            } else {
-                None
-            };
+            let data = if let Type::Data(id, _) = measure.ty { Some(&program[id]) } else { None };
+            let variant = data.map(|data| (data, &data.constructors[index]));
             let count = variant.map_or(measure.ty.arguments().len(), |(_, constructor)| constructor.fields.len());
             let mut positions = vec!["_".to_owned(); count];
             equation.for_each_subject(&mut |subject, _| {
@@ -123,10 +121,9 @@ impl<'a> SizeNotation<'a> {
                 format!("{}<{}>", self.program[*id].name, each(parts, types).join(", "))
             }
             (SizedType::Fields(parts), Type::Tuple(types)) => show_tuple(&each(parts, types)),
-            (SizedType::Fields(parts), Type::Data(id, arguments)) => applied(
-                &self.program[id.constructor(0)],
-                &each(parts, &self.program.field_types(id.constructor(0), arguments)),
-            ),
+            (SizedType::Fields(parts), Type::Data(id, _)) => {
+                applied(&self.program[id.constructor(0)], &each(parts, &self.program.part_types(ty)))
+            }
             (_, Type::Data(id, _)) => self.program[*id].name.clone(),
             (_, Type::Bool | Type::Int(_)) => self.program.show_type(ty, &[]),
             _ => "_".to_owned(),
@@ -156,32 +153,22 @@ impl<'a> SizeNotation<'a> {
     fn term(&self, expr: &SizeExpr) -> (String, Precedence) {
         let at = |expr: &SizeExpr, needed: Precedence| wrap(self.term(expr), needed);
         match expr {
-            SizeExpr::Constant(value) => (value.to_string(), Precedence::Postfix),
-            SizeExpr::Size(subject) => (self.subject(*subject), Precedence::Postfix),
+            SizeExpr::Constant(value) => (value.to_string(), Postfix),
+            SizeExpr::Size(subject) => (self.subject(*subject), Postfix),
             SizeExpr::Measure(id, subject) => {
-                (format!("{}({})", self.program[*id].name, self.subject(*subject)), Precedence::Postfix)
+                (format!("{}({})", self.program[*id].name, self.subject(*subject)), Postfix)
             }
-            SizeExpr::Add(left, right) => {
-                (format!("{} + {}", at(left, Precedence::Sum), at(right, Precedence::Product)), Precedence::Sum)
-            }
-            SizeExpr::Sub(left, right) => {
-                (format!("{} - {}", at(left, Precedence::Sum), at(right, Precedence::Product)), Precedence::Sum)
-            }
-            SizeExpr::Scale(-1, inner) => (format!("-{}", at(inner, Precedence::Postfix)), Precedence::Product),
-            SizeExpr::Scale(factor, inner) => {
-                (format!("{factor} * {}", at(inner, Precedence::Postfix)), Precedence::Product)
-            }
-            SizeExpr::Div(inner, divisor) => {
-                (format!("{} / {divisor}", at(inner, Precedence::Postfix)), Precedence::Product)
-            }
-            SizeExpr::Rem(inner, divisor) => {
-                (format!("{} % {divisor}", at(inner, Precedence::Postfix)), Precedence::Product)
-            }
-            SizeExpr::Max(exprs) => (format!("max({})", self.list(exprs)), Precedence::Postfix),
-            SizeExpr::Min(exprs) => (format!("min({})", self.list(exprs)), Precedence::Postfix),
+            SizeExpr::Add(left, right) => (format!("{} + {}", at(left, Sum), at(right, Product)), Sum),
+            SizeExpr::Sub(left, right) => (format!("{} - {}", at(left, Sum), at(right, Product)), Sum),
+            SizeExpr::Scale(-1, inner) => (format!("-{}", at(inner, Postfix)), Product),
+            SizeExpr::Scale(factor, inner) => (format!("{factor} * {}", at(inner, Postfix)), Product),
+            SizeExpr::Div(inner, divisor) => (format!("{} / {divisor}", at(inner, Postfix)), Product),
+            SizeExpr::Rem(inner, divisor) => (format!("{} % {divisor}", at(inner, Postfix)), Product),
+            SizeExpr::Max(exprs) => (format!("max({})", self.list(exprs)), Postfix),
+            SizeExpr::Min(exprs) => (format!("min({})", self.list(exprs)), Postfix),
             SizeExpr::If(test, then, otherwise) => {
                 let (test, then, otherwise) = (self.formula(test).0, self.expr(then), self.expr(otherwise));
-                (format!("if {test} {{ {then} }} else {{ {otherwise} }}"), Precedence::Sum)
+                (format!("if {test} {{ {then} }} else {{ {otherwise} }}"), Sum)
             }
         }
     }
@@ -192,30 +179,25 @@ impl<'a> SizeNotation<'a> {
         let join = |parts: &[SizeFormula], separator: &str, binding: Precedence| {
             let part = |part| match self.formula(part) {
                 (text, inner) if inner == binding => text,
-                other => wrap(other, Precedence::Compare),
+                other => wrap(other, Compare),
             };
             (parts.iter().map(part).collect::<Vec<_>>().join(separator), binding)
         };
         let quantified = |word: &str, vars: &[SizeVar], body: &SizeFormula| {
             let names: Vec<_> = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect();
-            (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Precedence::Postfix)
+            (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Postfix)
         };
         match formula {
-            SizeFormula::Constant(truth) => (truth.to_string(), Precedence::Postfix),
-            SizeFormula::Holds(subject) => (self.subject(*subject), Precedence::Postfix),
+            SizeFormula::Constant(truth) => (truth.to_string(), Postfix),
+            SizeFormula::Holds(subject) => (self.subject(*subject), Postfix),
             SizeFormula::Compare(left, comparison, right) => {
-                (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Precedence::Compare)
+                (format!("{} {} {}", self.expr(left), comparison.symbol(), self.expr(right)), Compare)
             }
-            SizeFormula::Not(inner) => (format!("!{}", at(inner, Precedence::Postfix)), Precedence::Postfix),
-            SizeFormula::And(parts) => join(parts, " && ", Precedence::And),
-            SizeFormula::Or(parts) => join(parts, " || ", Precedence::Or),
-            SizeFormula::Iff(left, right) => (
-                format!("{} == {}", at(left, Precedence::Postfix), at(right, Precedence::Postfix)),
-                Precedence::Compare,
-            ),
-            SizeFormula::Absent(var) => {
-                (format!("absent({})", self.subject(Subject::Variable(*var))), Precedence::Postfix)
-            }
+            SizeFormula::Not(inner) => (format!("!{}", at(inner, Postfix)), Postfix),
+            SizeFormula::And(parts) => join(parts, " && ", And),
+            SizeFormula::Or(parts) => join(parts, " || ", Or),
+            SizeFormula::Iff(left, right) => (format!("{} == {}", at(left, Postfix), at(right, Postfix)), Compare),
+            SizeFormula::Absent(var) => (format!("absent({})", self.subject(Subject::Variable(*var))), Postfix),
             SizeFormula::Exists(vars, body) => quantified("exists", vars, body),
             SizeFormula::Forall(vars, body) => quantified("forall", vars, body),
         }

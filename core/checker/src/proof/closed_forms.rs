@@ -105,10 +105,10 @@ pub type Solve = fn(&Program, FunctionId) -> Option<SizeIndex>;
 /// that are [numbers](is_number), with no measure or quantifier. A `bool` counts as 0 or 1.
 pub fn of(program: &Program, id: FunctionId, solve: Solve, log: &Log) -> Option<SizeExpr> {
     let function = &program[id];
-    let arrow = &function.signature.as_ref()?.arrow;
+    let arrow = function.arrow()?;
     let index = match &arrow.result {
         SizedType::Indexed(_, SizeIndex::Binds(_), _) => {
-            solve(program, id).filter(|index| follows(program, id, index, log))?
+            solve(program, id).filter(|index| Derivation::signature_implies(program, id, index, log))?
         }
         SizedType::Indexed(_, index, _) => index.clone(),
         _ => return None,
@@ -118,12 +118,10 @@ pub fn of(program: &Program, id: FunctionId, solve: Solve, log: &Log) -> Option<
         SizeIndex::Truth(test) => SizeExpr::If(test.into(), SizeExpr::Constant(1).into(), SizeExpr::Constant(0).into()),
         _ => return None,
     };
+    let binds = |sized: &_, var| matches!(sized, SizedType::Indexed(_, index, _) if *index == SizeIndex::Binds(var));
     let position = |subject: Subject| match subject {
         Subject::Position(position) => Some(position),
-        Subject::Variable(var) => arrow
-            .params
-            .iter()
-            .position(|sized| matches!(sized, SizedType::Indexed(_, index, _) if *index == SizeIndex::Binds(var))),
+        Subject::Variable(var) => arrow.params.iter().position(|sized| binds(sized, var)),
     };
     let mut is_arithmetic = true;
     SizeTerm::Expr(&mut expr).visit(&mut |term| match term {
@@ -138,12 +136,6 @@ pub fn of(program: &Program, id: FunctionId, solve: Solve, log: &Log) -> Option<
         _ => {}
     });
     is_arithmetic.then_some(expr)
-}
-
-/// Whether the signature of a function implies this bracket on its result.
-fn follows(program: &Program, id: FunctionId, index: &SizeIndex, log: &Log) -> bool {
-    let (mut derivation, result) = Derivation::of_signature(program, id, log);
-    derivation.has_type(&result, &SizedType::Indexed(Box::new(SizedType::Any), index.clone(), program[id].span))
 }
 
 /// The closed `forms` that hold on terms too. A function that computes with integers, or calls one that does, has none:

@@ -11,7 +11,7 @@
 //! as its original, so what is proved of the program with copies holds of the one without.
 
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Definition, Expr, ExprKind, Function, FunctionId, Pattern, PatternKind, Program, Type};
+use sized_rules_program::{Definition, ExprKind, Function, FunctionId, Pattern, Program, Type};
 
 const MOST_COPIES: usize = 64;
 
@@ -74,47 +74,30 @@ fn for_each_part(
     on_type: &mut dyn FnMut(&mut Type),
     on_call: &mut dyn FnMut(&mut FunctionId, &mut Vec<Type>),
 ) {
-    let (mut exprs, mut patterns): (Vec<&mut Expr>, Vec<&mut Pattern>) = Default::default();
+    let mut exprs = Vec::new();
     match definition {
         Definition::Rules(rules) => rules.iter_mut().for_each(|rule| {
-            patterns.extend(&mut rule.patterns);
+            rule.patterns.iter_mut().for_each(|pattern| for_each_type(pattern, on_type));
             exprs.extend(rule.guard.iter_mut().chain([&mut rule.body]));
         }),
         Definition::Body(body) => exprs.push(body),
         Definition::Trusted | Definition::Invalid => {}
     }
-    while let Some(Expr { kind, ty, .. }) = exprs.pop() {
-        on_type(ty);
-        match kind {
-            ExprKind::Local(_) | ExprKind::Literal(_) | ExprKind::Panic(_) => {}
-            ExprKind::Call(callee, types, arguments) => {
+    while let Some(expr) = exprs.pop() {
+        on_type(&mut expr.ty);
+        match &mut expr.kind {
+            ExprKind::Call(callee, types, _) => {
                 types.iter_mut().for_each(&mut *on_type);
                 on_call(callee, types);
-                exprs.extend(arguments);
             }
-            ExprKind::Construct(_, parts)
-            | ExprKind::Tuple(parts)
-            | ExprKind::Apply(_, parts)
-            | ExprKind::Primitive(_, parts) => exprs.extend(parts),
-            ExprKind::Field(inner, _) | ExprKind::Closure(_, inner) => exprs.push(inner),
-            ExprKind::Let(_, value, body) => exprs.extend([&mut **value, body]),
-            ExprKind::Match(scrutinee, arms) => {
-                exprs.push(scrutinee);
-                for arm in arms {
-                    patterns.push(&mut arm.pattern);
-                    exprs.extend(arm.guard.iter_mut().chain([&mut arm.body]));
-                }
-            }
+            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| for_each_type(&mut arm.pattern, on_type)),
+            _ => {}
         }
+        exprs.extend(expr.children_mut());
     }
-    while let Some(Pattern { kind, ty, .. }) = patterns.pop() {
-        on_type(ty);
-        match kind {
-            PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => {}
-            PatternKind::Bind(_, inner) => patterns.push(inner),
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
-                patterns.extend(parts)
-            }
-        }
-    }
+}
+
+fn for_each_type(pattern: &mut Pattern, on_type: &mut dyn FnMut(&mut Type)) {
+    on_type(&mut pattern.ty);
+    pattern.parts_mut().iter_mut().for_each(|part| for_each_type(part, on_type));
 }

@@ -18,7 +18,7 @@ pub use annotations::SizeNotation;
 pub use problem::Problem;
 
 use crate::prover::Log;
-use crate::sizes::{self, Guards, Precedence, Uncheckable, Unproved};
+use crate::sizes::{self, Guards, Precedence, Unproved};
 use crate::{confluence, coverage};
 use closed_forms::Solve;
 use sized_rules_program::diagnostic::Diagnostic;
@@ -136,30 +136,10 @@ fn make_preconditions_checkable(program: &mut Program, log: &Log) -> Vec<Diagnos
     for id in program.function_ids() {
         let function = &program[id];
         let Some(signature) = function.signature.as_ref().filter(|_| function.public) else { continue };
-        let (span, note) = match sizes::checkable(program, id, signature, log) {
-            Ok(plain) => {
-                program.functions[id.0].signature = Some(plain);
-                continue;
-            }
-            Err(Uncheckable::TooHard) => (
-                signature.span,
-                "the solver reached its limit on its `exists`, its `forall` and its sizes inside type arguments"
-                    .to_owned(),
-            ),
-            Err(Uncheckable::MeasureOfElements(var)) => {
-                let name = &signature.variables[var.0];
-                (
-                    signature.span,
-                    format!("a measure is of one value, but `{name}` stands for every element of a container"),
-                )
-            }
-            Err(Uncheckable::BoundOnElements(span, var)) => {
-                let name = &signature.variables[var.0];
-                (span, format!("this bounds every element by `{name}`, which may stand for no value at all"))
-            }
-        };
-        let message = format!("the precondition of `{}` cannot be checked at run time", function.name);
-        errors.push(Diagnostic::new(span, message).note(note).help("simplify it, or make the function private"));
+        match sizes::checkable(program, id, signature, log) {
+            Ok(plain) => program.functions[id.0].signature = Some(plain),
+            Err(error) => errors.push(error),
+        }
     }
     errors
 }

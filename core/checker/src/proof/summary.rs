@@ -6,7 +6,7 @@
 use super::SizeNotation;
 use crate::sizes::Precedence;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, FunctionId, MeasureId, Program, Subject};
+use sized_rules_program::{Definition, FunctionId, Measure, MeasureId, Program, Subject};
 
 /// Markdown for the end of the function's rustdoc.
 pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> String {
@@ -28,18 +28,13 @@ pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> St
 
     let mut pending: Vec<MeasureId> = Vec::new();
     let mut note = |_: Subject, measure: Option<MeasureId>| pending.extend(measure);
-    function.signature.iter().for_each(|signature| signature.arrow.for_each_subject(&mut note));
-    decreases
-        .iter()
-        .flat_map(|decreases| &decreases.components)
-        .for_each(|component| component.for_each_subject(&mut note));
+    function.arrow().iter().for_each(|arrow| arrow.for_each_subject(&mut note));
+    decreases.iter().flat_map(|decreases| &decreases.components).for_each(|size| size.for_each_subject(&mut note));
     let mut inferred = Set::new();
     while let Some(measure) = pending.pop() {
-        if program[measure].function.is_none() && inferred.insert(measure) {
-            program[measure]
-                .equations
-                .iter()
-                .for_each(|equation| equation.for_each_subject(&mut |_, inner| pending.extend(inner)));
+        let Measure { function, equations, .. } = &program[measure];
+        if function.is_none() && inferred.insert(measure) {
+            equations.iter().for_each(|equation| equation.for_each_subject(&mut |_, inner| pending.extend(inner)));
         }
     }
     let mut text = format!("{verdict}:\n\n```text\n{}\n```", lines.join("\n"));

@@ -37,17 +37,14 @@ impl Fact {
     /// Nothing is known.
     pub const NONE: Fact = Fact(Formula::TRUE);
 
-    /// The conjunction.
     pub fn all(facts: impl IntoIterator<Item = Fact>) -> Fact {
         Fact(Formula::and(facts.into_iter().map(|fact| fact.0)))
     }
 
-    /// The disjunction.
     pub fn any(facts: impl IntoIterator<Item = Fact>) -> Fact {
         Fact(Formula::or(facts.into_iter().map(|fact| fact.0)))
     }
 
-    /// This and `other`.
     pub fn and(self, other: impl Into<Fact>) -> Fact {
         Fact::all([self, other.into()])
     }

@@ -13,25 +13,23 @@ use super::approximation::Fact;
 use super::checker::{Checker, Exit, ObligationKind};
 use super::context::Existential;
 use super::subtyping::{Binding, Requirement};
-use super::value::{Callable, Env, Frame, Instance, Scope, ScopeId, Sizes, Value};
+use super::value::{Callable, Env, Frame, ScopeId, Sizes, Value};
 use sized_rules_program::{Arrow, Claim, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body, with what its variables stand for there.
-#[derive(Clone)]
 pub struct FunctionType<'p> {
+    /// The simple types of its parameters and its result, with the type parameters left open.
+    params: Vec<Type>,
+    result: Type,
     /// `None` says nothing about sizes.
-    pub arrow: Option<&'p Arrow>,
+    arrow: Option<&'p Arrow>,
     pub frame: Frame<'p>,
 }
 
 impl<'p> FunctionType<'p> {
     fn param(&self, index: usize) -> &'p SizedType {
         self.arrow.map_or(&SizedType::Any, |arrow| &arrow.params[index])
-    }
-
-    fn result(&self) -> &'p SizedType {
-        self.arrow.map_or(&SizedType::Any, |arrow| &arrow.result)
     }
 }
 
@@ -51,22 +49,18 @@ impl<'a, 'p> Site<'a, 'p> {
 }
 
 impl<'p> Checker<'p> {
-    /// A new use of `arrow`, which can see the variables of `outer`.
-    pub fn function_type(
-        &mut self,
-        arrow: Option<&'p Arrow>,
-        outer: Option<ScopeId>,
-        instance: Instance<'p>,
-    ) -> FunctionType<'p> {
-        let mut scope = outer.map_or_else(Scope::default, |outer| self.scopes[outer.0].clone());
+    /// A new use of `arrow`, whose simple type is `ty`. It has the type arguments of `outer`, and can see its variables.
+    pub fn function_type(&mut self, ty: Type, arrow: Option<&'p Arrow>, outer: Frame<'p>) -> FunctionType<'p> {
+        let Type::Function(params, result) = ty else { unreachable!("not the type of a function") };
+        let scope = self.inner_scope(outer.scope);
         if let Some(arrow) = arrow.filter(|_| !self.program.measures.is_empty()) {
             arrow.for_each_subject(&mut |subject, measure| {
                 if let (Subject::Variable(var), Some(measure)) = (subject, measure) {
-                    scope.measures.push((var, measure));
+                    self.scopes[scope.0].measures.push((var, measure));
                 }
             });
         }
-        FunctionType { arrow, frame: Frame { scope: self.scope(scope), instance } }
+        FunctionType { params, result: *result, arrow, frame: Frame { scope, ..outer } }
     }
 
     /// A `requires` or an `ensures`, if there is one.
@@ -76,18 +70,14 @@ impl<'p> Checker<'p> {
     }
 
     /// New parameters for a function of this type, and what the type lets it assume of them.
-    pub fn fresh_params<'t>(
-        &mut self,
-        fn_type: &FunctionType<'p>,
-        types: impl Iterator<Item = &'t Type>,
-    ) -> (Vec<Value<'p>>, Fact) {
+    pub fn fresh_params(&mut self, fn_type: &FunctionType<'p>) -> (Vec<Value<'p>>, Fact) {
         let scope = fn_type.frame.scope;
         let mut conditions = Vec::new();
         let describe = |(index, ty)| self.fresh_value(fn_type.param(index), ty, &fn_type.frame, &mut conditions, false);
-        let params: Vec<_> = types.enumerate().map(describe).collect();
+        let params: Vec<_> = fn_type.params.iter().enumerate().map(describe).collect();
         self.bind_params(fn_type, &params, Binding::Assumed);
         for (index, param) in params.iter().enumerate() {
-            conditions.extend(self.brackets(fn_type.param(index), param, scope).into_iter().map(Fact::from));
+            conditions.push(self.brackets(fn_type.param(index), param, scope).into());
         }
         let requires = self.claim(fn_type.arrow.and_then(|arrow| arrow.requires.as_ref()), scope);
         (params, Fact::all(conditions.into_iter().chain(requires.map(|requires| requires.formula.into()))))
@@ -101,79 +91,65 @@ impl<'p> Checker<'p> {
     }
 
     /// (↑∀elim), (↓∀elim) and (↑app): fixes the type's variables by the arguments, and requires what it asks of them.
-    pub fn pass_arguments<'t>(
-        &mut self,
-        fn_type: &FunctionType<'p>,
-        types: impl Iterator<Item = &'t Type>,
-        arguments: &[Value<'p>],
-        site: Site<'_, 'p>,
-    ) {
+    pub fn pass_arguments(&mut self, fn_type: &FunctionType<'p>, arguments: &[Value<'p>], site: Site<'_, 'p>) {
         let scope = fn_type.frame.scope;
         self.bind_params(fn_type, arguments, Binding::Checked);
         if !self.is_checking() {
             return;
         }
         let mut requirements = Vec::new();
-        for (index, (argument, ty)) in arguments.iter().zip(types).enumerate() {
-            if let Type::Function(params, result) = ty {
-                let expected =
-                    self.function_type(fn_type.param(index).arrow(), Some(scope), fn_type.frame.instance.clone());
-                self.check_function(argument, &expected, params, result, site);
+        for (index, (argument, ty)) in arguments.iter().zip(&fn_type.params).enumerate() {
+            if let Type::Function(..) = ty {
+                let expected = self.function_type(ty.clone(), fn_type.param(index).arrow(), fn_type.frame.clone());
+                self.check_function(argument, &expected, site);
             } else {
                 requirements.extend(self.requirements(fn_type.param(index), argument, scope));
             }
         }
         requirements.extend(self.claim(fn_type.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
         for requirement in requirements {
-            let claim = requirement.claim;
-            self.require(site, requirement.goal(), claim, None);
+            self.require(site, requirement.goal(), requirement.claim, None);
         }
     }
 
     /// A new result of a function of this type, with its variables, and what the type says of it.
-    fn any_result(&mut self, fn_type: &FunctionType<'p>, declared: &Type) -> ((Value<'p>, Fact), Existential) {
-        let scope = self.scope(self.scopes[fn_type.frame.scope.0].clone());
+    fn any_result(&mut self, fn_type: &FunctionType<'p>) -> ((Value<'p>, Fact), Existential) {
+        let scope = self.inner_scope(fn_type.frame.scope);
+        let sized = fn_type.arrow.map_or(&SizedType::Any, |arrow| &arrow.result);
         let frame = Frame { scope, instance: fn_type.frame.instance.clone() };
         self.existentially(|this| {
             let mut conditions = Vec::new();
-            let result = this.fresh_value(fn_type.result(), declared, &frame, &mut conditions, false);
-            this.bind(fn_type.result(), &result, scope, Binding::Assumed);
-            conditions.extend(this.brackets(fn_type.result(), &result, scope).into_iter().map(Fact::from));
+            let result = this.fresh_value(sized, &fn_type.result, &frame, &mut conditions, false);
+            this.bind(sized, &result, scope, Binding::Assumed);
+            conditions.push(this.brackets(sized, &result, scope).into());
             let ensures = this.claim(fn_type.arrow.and_then(|arrow| arrow.ensures.as_ref()), scope);
             (result, Fact::all(conditions.into_iter().chain(ensures.map(|ensures| ensures.formula.into()))))
         })
     }
 
     /// (↑∃elim): the result of a call whose arguments have been passed.
-    pub fn open_result(&mut self, fn_type: &FunctionType<'p>, declared: &Type) -> Value<'p> {
+    pub fn open_result(&mut self, fn_type: &FunctionType<'p>) -> Value<'p> {
         let first = self.context.variable_count();
-        let ((result, condition), bound) = self.any_result(fn_type, declared);
+        let ((result, condition), bound) = self.any_result(fn_type);
         self.context.open_existential(first.., &bound, condition);
         result
     }
 
     /// (↓∃intro) and (↓sub): requires that each exit has the result type.
     ///
-    /// On open terms that is owed only where the type has a member, since only there do callers assume it: `-> u32[<
-    /// n]` owes nothing if `n` is 0. A value that native code returns owes it always.
-    pub fn check_exits(
-        &mut self,
-        fn_type: &FunctionType<'p>,
-        declared: &Type,
-        exits: &[Exit<'p>],
-        kind: ObligationKind,
-    ) {
+    /// On open terms that is owed only where the type has a member, since only there do callers assume it:
+    /// `-> u32[< n]` owes nothing if `n` is 0. A value that native code returns owes it always.
+    pub fn check_exits(&mut self, fn_type: &FunctionType<'p>, exits: &[Exit<'p>], kind: ObligationKind) {
         let Some(arrow) = fn_type.arrow.filter(|arrow| arrow.constrains_result()) else { return };
-        let ((_, condition), bound) = self.any_result(fn_type, declared);
+        let ((_, condition), bound) = self.any_result(fn_type);
         let inhabited = self.context.domain(&bound, &condition).fact_or(Fact::NONE);
         for exit in exits {
             let owed = Fact::any([inhabited.clone(), exit.returns.clone().into()]);
+            let site = Site { kind, span: exit.span, env: &exit.env };
             self.at(exit.path.clone(), |this| {
                 for requirement in this.result_requirements(arrow, fn_type.frame.scope, &exit.value) {
-                    let claim = requirement.claim;
                     let owed = if requirement.element.is_some() { Fact::NONE } else { owed.clone() };
-                    let goal = requirement.goal().provided(owed);
-                    this.require(Site { kind, span: exit.span, env: &exit.env }, goal, claim, Some(&exit.value));
+                    this.require(site, requirement.goal().provided(owed), requirement.claim, Some(&exit.value));
                 }
             });
         }
@@ -181,44 +157,35 @@ impl<'p> Checker<'p> {
 
     /// What the result type and the `ensures` of `arrow` ask of one returned value.
     fn result_requirements(&mut self, arrow: &'p Arrow, outer: ScopeId, value: &Value<'p>) -> Vec<Requirement> {
-        let scope = self.scope(self.scopes[outer.0].clone());
+        let scope = self.inner_scope(outer);
         self.bind(&arrow.result, value, scope, Binding::Checked);
         let mut requirements = self.requirements(&arrow.result, value, scope);
         let ensures = self.claim(arrow.ensures.as_ref(), scope);
         let may_be_absent =
             arrow.result.has_index(|index, in_argument| in_argument && matches!(index, SizeIndex::Binds(_)))
                 && requirements.iter().all(|found| found.element.is_none());
-        let Some(claim) = ensures.as_ref().map(|ensures| ensures.claim).filter(|_| may_be_absent) else {
+        let Some(claim) = arrow.ensures.as_ref().filter(|_| may_be_absent) else {
             requirements.extend(ensures);
             return requirements;
         };
         // Under `-> Option<Nat[r]> ensures r < n`, the `r` of a `None` may take any value that makes the claim true.
         let (formula, bound) = self.existentially(|this| {
-            let frame = Frame { scope, instance: Instance::default() };
+            let frame = Frame { scope, ..Frame::default() };
             let stand_in = this.fresh_value(&arrow.result, &value.ty, &frame, &mut Vec::new(), false);
             this.bind(&arrow.result, &stand_in, scope, Binding::Assumed);
-            let mut all = this.brackets(&arrow.result, value, scope);
-            all.extend(this.claim(arrow.ensures.as_ref(), scope).map(|ensures| ensures.formula));
-            Formula::and(all)
+            Formula::and([this.brackets(&arrow.result, value, scope), this.size_formula(&claim.formula, scope)])
         });
-        vec![Requirement { formula: bound.close(formula), claim, element: None }]
+        vec![Requirement { formula: bound.close(formula), claim: claim.span, element: None }]
     }
 
     /// (↓∀intro) and (↓abs): checks a function value against a function type.
     ///
     /// The rewriter works under closures, on parameters that are stuck. So the body assumes what the type says of its
     /// parameters only where some sizes satisfy it.
-    pub fn check_function(
-        &mut self,
-        function: &Value<'p>,
-        expected: &FunctionType<'p>,
-        params: &[Type],
-        result: &Type,
-        site: Site<'_, 'p>,
-    ) {
+    pub fn check_function(&mut self, function: &Value<'p>, expected: &FunctionType<'p>, site: Site<'_, 'p>) {
         self.speculatively(|this| {
             let first = this.context.variable_count();
-            let ((arguments, condition), bound) = this.existentially(|this| this.fresh_params(expected, params.iter()));
+            let ((arguments, condition), bound) = this.existentially(|this| this.fresh_params(expected));
             this.context.open_existential(first.., &bound, condition);
             let exits = match this.sizes_of(function) {
                 Sizes::Function(Callable::Closure { params, body, env, checked: false }) => {
@@ -229,7 +196,7 @@ impl<'p> Checker<'p> {
                     vec![Exit::new(&this.context, value, site.span, site.env)]
                 }
             };
-            this.check_exits(expected, result, &exits, site.kind);
+            this.check_exits(expected, &exits, site.kind);
         });
     }
 }

@@ -5,7 +5,7 @@
 
 use super::arrows::Site;
 use super::checker::{Checker, Head, ObligationKind};
-use super::value::{Callable, Env, Frame, Instance, Sizes, Value};
+use super::value::{Callable, Env, Frame, Instance, ScopeId, Sizes, Value};
 use sized_rules_program::{Expr, FunctionId, SizedType, Type};
 use sized_rules_solver::Formula;
 
@@ -25,32 +25,33 @@ impl<'p> Checker<'p> {
         }
         let callee = &self.program[id];
         let instance = self.instantiate(callee, types, arguments);
-        let fn_type = self.function_type(callee.signature.as_ref().map(|signature| &signature.arrow), None, instance);
+        let fn_type = self.function_type(callee.ty(), callee.arrow(), Frame::new(instance));
         let site = Site { kind: ObligationKind::Precondition(id), span: expr.span, env };
-        self.pass_arguments(&fn_type, callee.params().iter().map(|param| &param.ty), arguments, site);
+        self.pass_arguments(&fn_type, arguments, site);
         let head = Head::Call(id, types.to_vec());
-        let result = self.shared(head, arguments, &expr.ty, |this| this.open_result(&fn_type, &callee.result));
+        let result = self.shared(head, arguments, &expr.ty, |this| this.open_result(&fn_type));
         self.note_call(id, expr, fn_type.frame.scope, &result, env);
         result
     }
 
     /// (↑app) for a function value.
     pub fn apply(&mut self, function: &Value<'p>, arguments: &[Value<'p>], site: Site<'_, 'p>) -> Value<'p> {
-        let (Sizes::Function(callable), Type::Function(types, result)) = (self.sizes_of(function), &function.ty) else {
+        let (Sizes::Function(callable), Type::Function(_, result)) = (self.sizes_of(function), &function.ty) else {
             return self.unknown(&function.ty);
         };
-        let fn_type = match callable {
-            Callable::Parameter(arrow, scope) => self.function_type(*arrow, Some(*scope), Instance::default()),
-            Callable::Closure { .. } => self.function_type(None, None, Instance::default()),
+        let (arrow, scope) = match callable {
+            Callable::Parameter(arrow, scope) => (*arrow, *scope),
+            Callable::Closure { .. } => (None, ScopeId::default()),
             Callable::Unknown => {
                 self.require(site, Formula::FALSE.into(), site.span, None);
                 return self.unknown(result);
             }
         };
-        self.pass_arguments(&fn_type, types.iter(), arguments, Site::own(site.span, site.env));
+        let fn_type = self.function_type(function.ty.clone(), arrow, Frame { scope, ..Frame::default() });
+        self.pass_arguments(&fn_type, arguments, Site::own(site.span, site.env));
         let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
         self.shared(Head::Apply, &term, result, |this| match callable {
-            Callable::Parameter(..) => this.open_result(&fn_type, result),
+            Callable::Parameter(..) => this.open_result(&fn_type),
             Callable::Closure { params, body, env, .. } if this.may_unfold() => {
                 this.unchecked(|this| this.infer(body, &env.with_all(params, arguments)))
             }

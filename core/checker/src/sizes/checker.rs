@@ -142,8 +142,8 @@ pub(super) struct Checker<'p> {
     pub scopes: Vec<Scope<'p>>,
     /// The numbers that stand for string literals.
     pub strings: Map<String, i128>,
-    task: Task<'p>,
-    /// `None` where code is walked only for its sizes. Only [`Checker::with_findings`] sets it.
+    pub task: Task<'p>,
+    /// `None` where code is walked only for its sizes. Only `check` and `unchecked` set it.
     findings: Option<Findings<'p>>,
     /// Functions are pure and terms confluent, so a term that is written twice has its sizes once.
     terms: Map<(Vec<Identity>, Head, Type), Value<'p>>,
@@ -189,7 +189,7 @@ impl<'p> Checker<'p> {
     /// A new `bool`. A large test gets a variable, so that tests built on each other stay small.
     pub fn boolean(&mut self, test: Truth) -> Value<'p> {
         if Limit::TestSize.is_reached(test.is_larger_than(LARGEST_TEST)) {
-            let bit = self.context.conditional(&test.holds, Linear::constant(1), Linear::constant(0));
+            let bit = self.context.conditional(&test.holds, Linear::constant(1), Linear::ZERO);
             return self.value(&Type::Bool, Sizes::from_bit(bit));
         }
         self.value(&Type::Bool, Sizes::Bool(test, Rc::default()))
@@ -203,7 +203,7 @@ impl<'p> Checker<'p> {
         ty: &Type,
         first: impl FnOnce(&mut Self) -> Value<'p>,
     ) -> Value<'p> {
-        let key = (identities(arguments), head, ty.clone());
+        let key = (arguments.iter().map(|argument| argument.identity).collect(), head, ty.clone());
         if let Some(value) = self.terms.get(&key) {
             return value.clone();
         }
@@ -223,31 +223,26 @@ impl<'p> Checker<'p> {
         !Limit::Unfolding.is_reached(self.unfoldings_left == 0)
     }
 
-    /// Stores a scope.
-    pub fn scope(&mut self, scope: Scope<'p>) -> ScopeId {
-        self.scopes.push(scope);
+    /// A new scope, which starts with all that `outer` has.
+    pub fn inner_scope(&mut self, outer: ScopeId) -> ScopeId {
+        self.scopes.push(self.scopes[outer.0].clone());
         ScopeId(self.scopes.len() - 1)
-    }
-
-    /// Runs `work`, with what it finds going to `findings`.
-    fn with_findings<T>(&mut self, findings: &mut Option<Findings<'p>>, work: impl FnOnce(&mut Self) -> T) -> T {
-        std::mem::swap(&mut self.findings, findings);
-        let result = work(self);
-        std::mem::swap(&mut self.findings, findings);
-        result
     }
 
     /// Checks the whole function. Gives the scope of its parameters and signature variables, and all that was found.
     pub fn check(&mut self) -> (ScopeId, Findings<'p>) {
-        let mut findings = Some(Findings::default());
-        let (scope, exits) = self.with_findings(&mut findings, Self::check_definition);
-        (scope, Findings { exits, ..findings.expect("the findings are handed back") })
+        self.findings = Some(Findings::default());
+        let (scope, exits) = self.check_definition();
+        (scope, Findings { exits, ..self.findings.take().expect("`unchecked` puts the findings back") })
     }
 
     /// Runs `work` on a closure's body for its result alone. The body is checked once, where the closure is written or
     /// passed: in `let f = |x| g(x); f(1) + f(2)` the call of `g` is found once, for any `x`, and not twice more.
     pub fn unchecked<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.with_findings(&mut None, |this| this.speculatively(work))
+        let findings = self.findings.take();
+        let result = self.speculatively(work);
+        self.findings = findings;
+        result
     }
 
     /// Whether the code at the current point is being checked, and not just walked for its sizes.
@@ -274,12 +269,7 @@ impl<'p> Checker<'p> {
         }
     }
 
-    /// Whether `expr` is the `match` of [`Task::Coverage`].
-    pub fn is_covering(&self, expr: &Expr) -> bool {
-        matches!(self.task, Task::Coverage(the_match) if std::ptr::eq(the_match, expr))
-    }
-
-    /// Notes that no arm of that `match` is taken where `all_fail` holds.
+    /// Notes that no arm of the `match` of [`Task::Coverage`] is taken where `all_fail` holds.
     pub fn note_miss(&mut self, all_fail: Formula, scrutinee: Value<'p>) {
         if let Some(findings) = &mut self.findings {
             // That the function goes on to return would prove any `match` covered, so only the code before it counts.
@@ -287,8 +277,4 @@ impl<'p> Checker<'p> {
             findings.misses.push((self.context.path().and(all_fail).and(gets_here), scrutinee));
         }
     }
-}
-
-fn identities(values: &[Value<'_>]) -> Vec<Identity> {
-    values.iter().map(|value| value.identity).collect()
 }

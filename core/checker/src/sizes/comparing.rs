@@ -8,10 +8,9 @@
 //! ```
 
 use super::checker::{Checker, Head};
-use super::merging::iff;
 use super::truth::Truth;
 use super::value::{Sizes, Value};
-use sized_rules_program::{Comparison, Program, Scalar, Traits, Type};
+use sized_rules_program::{Comparison, Generic, Program, Scalar, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The comparison of two numbers.
@@ -43,19 +42,16 @@ impl<'p> Checker<'p> {
     /// An order on data says nothing of sizes, but two tests on the same two values may exclude each other.
     fn order(&mut self, left: &Value<'p>, comparison: Comparison, right: &Value<'p>) -> Truth {
         let pair = sorted(left, right);
-        let generics: Vec<_> = self.program[self.function].generics.iter().map(|generic| generic.bounds).collect();
-        let is_total = is_totally_ordered(self.program, &left.ty, &generics);
-        let zero = Linear::constant(0);
+        let is_total = is_totally_ordered(self.program, &left.ty, &self.program[self.function].generics);
         let sign = self.shared(Head::Ordering, &pair, &left.ty, |this| {
             let equal = is_total.then(|| this.equal(left, right).holds);
-            let sign = this.context.defined(|sign| {
-                equal.map_or(Formula::TRUE, |equal| iff(&equal, &Formula::eq(&Linear::var(sign), &zero)))
-            });
+            let is_zero_if_equal = |sign| equal.map_or(Formula::TRUE, |equal| equal.iff(&Linear::var(sign).equals(0)));
+            let sign = this.context.defined(is_zero_if_equal);
             this.number(&left.ty, sign)
         });
         let sign = self.size(&sign).times(if pair[0].identity == left.identity { 1 } else { -1 });
         let comparable = if is_total { Formula::TRUE } else { self.flag_for(Head::Comparable, &pair) };
-        Truth::exact(Formula::and([comparable, compare(&sign, comparison, &zero)]))
+        Truth::exact(Formula::and([comparable, compare(&sign, comparison, &Linear::ZERO)]))
     }
 
     /// The truth of `left == right`. The rewriter makes it true only of closed values, which have their real sizes.
@@ -110,9 +106,9 @@ fn sorted<'p>(left: &Value<'p>, right: &Value<'p>) -> [Value<'p>; 2] {
     if left.identity <= right.identity { [left.clone(), right.clone()] } else { [right.clone(), left.clone()] }
 }
 
-fn is_totally_ordered(program: &Program, ty: &Type, generics: &[Traits]) -> bool {
+fn is_totally_ordered(program: &Program, ty: &Type, generics: &[Generic]) -> bool {
     !ty.mentions(&|inner| match inner {
-        Type::Param(index) => !generics[*index].ord,
+        Type::Param(index) => !generics[*index].bounds.ord,
         Type::Opaque(id) => !program[*id].traits.ord,
         Type::Data(id, _) => !program[*id].traits.ord,
         Type::Bool | Type::Int(_) | Type::Tuple(_) | Type::Function(..) => false,

@@ -8,18 +8,18 @@
 //!             max(l, r) = t - 1, or else all three are 0
 //! ```
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::approximation::Fact;
 use super::checker::{Checker, Head};
 use super::context::has_place;
-use super::layout::{Dimension, Layouts, is_in_family, part_types};
+use super::layout::{Dimension, Layouts, is_in_family};
 use super::measuring::{holds_part, part_of};
 use super::truth::Truth;
-use super::value::{Elements, EnumSizes, Frame, Inside, Instance, Sizes, Value};
+use super::value::{Elements, EnumSizes, Frame, Instance, Sizes, Value};
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{ConstructorId, DataId, IntType, Literal, Program, SizedType, Type};
+use sized_rules_program::{ConstructorId, DataId, Field, IntType, Literal, Program, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The measures of a greater numeral are not worked out.
@@ -51,21 +51,15 @@ impl<'p> Checker<'p> {
         let (recursive, place) = self.layouts.classes(id.data).of[id.index];
         let depths = self.depths(id, ty, &fields);
         let height = self.context.max(&depths).shifted(i128::from(recursive));
-        let sizes = self.equations(id, ty, &fields);
+        let dimensions = self.equations(id, ty, &fields);
         let elements = |param: usize| {
             let held = self.program[id].fields.iter().zip(&fields);
             let sets: Vec<_> = held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect();
             Elements::union(sets)
         };
-        EnumSizes {
-            height,
-            tag: Linear::constant(place as i128),
-            dimensions: sizes,
-            arguments: (0..ty.arguments().len()).map(elements).collect(),
-            unlinked: Cell::new(false),
-            built: Some(id.index),
-            expansions: RefCell::new(Map::from_iter([(id.index, (fields, Fact::NONE))])),
-        }
+        let (tag, arguments) = (Linear::constant(place as i128), (0..ty.arguments().len()).map(elements).collect());
+        let expansions = RefCell::new(Map::from_iter([(id.index, (fields, Fact::NONE))]));
+        EnumSizes { height, tag, dimensions, arguments, unlinked: false.into(), built: Some(id.index), expansions }
     }
 
     /// The heights of the recursive fields.
@@ -123,18 +117,16 @@ impl<'p> Checker<'p> {
     }
 
     /// Fields for a value, were it made by the constructor; and what it reveals if it is.
-    fn new_fields(&mut self, ty: &Type, sizes: &Rc<EnumSizes<'p>>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
+    fn new_fields(&mut self, ty: &Type, sizes: &EnumSizes<'p>, id: ConstructorId) -> (Vec<Value<'p>>, Fact) {
         let frame = Frame::new(Instance::new(ty.arguments().to_vec(), sizes.arguments.clone()));
         let first = self.context.variable_count();
         let mut conditions = Vec::new();
         let (fields, bound) = self.existentially(|this| {
-            let fields = this.program[id].fields.iter();
-            fields
-                .map(|field| this.fresh_value(&SizedType::Any, &field.ty, &frame, &mut conditions, false))
-                .collect::<Vec<_>>()
+            let declared = &this.program[id].fields;
+            let fresh = |field: &Field| this.fresh_value(&SizedType::Any, &field.ty, &frame, &mut conditions, false);
+            declared.iter().map(fresh).collect::<Vec<_>>()
         });
-        // The head of a `List<u32[< n]>` is below `n`. That can be so only if `n >= 1`, which the match therefore
-        // reveals.
+        // The head of a `List<u32[< n]>` is below `n`. That can be so only if `n >= 1`, which a match therefore reveals.
         let members = Fact::all(conditions);
         let inhabited = self.context.assume_if_satisfiable(&bound, &members).fact_or(members);
         let mut evidence = Vec::new();
@@ -142,14 +134,14 @@ impl<'p> Checker<'p> {
         // Whatever its height, a value can be given fields that agree with it, so that is a definition. If a field may
         // have to be absent, it is only evidence, like the equations of the other dimensions.
         let depths = self.depths(id, ty, &fields);
-        let (zero, below) = (Linear::constant(0), sizes.height.shifted(-1));
-        let mut grown = vec![Formula::ge(&below, &zero)];
+        let below = sizes.height.shifted(-1);
+        let mut grown = vec![below.at_least(0)];
         if depths.len() > 1 {
             grown.extend(depths.iter().map(|depth| Formula::le(depth, &below)));
         }
         grown.push(Formula::or(depths.iter().map(|depth| Formula::eq(depth, &below))));
         if depths.iter().any(|depth| depth.as_constant().is_none()) {
-            let flat = depths.iter().map(|depth| Formula::eq(depth, &zero)).chain([Formula::lt(&below, &zero)]);
+            let flat = depths.iter().map(|depth| depth.equals(0)).chain([below.at_most(-1)]);
             let agrees = Formula::or([Formula::and(grown), Formula::and(flat)]);
             if may_be_cut_off(self.program, id, &frame.instance) {
                 evidence.push(agrees);
@@ -159,24 +151,23 @@ impl<'p> Checker<'p> {
         }
 
         let equations = self.equations(id, ty, &fields);
-        evidence
-            .extend(self.dimensions(ty, sizes).iter().zip(&equations).map(|(size, value)| Formula::eq(size, value)));
+        let dimensions = self.dimensions(ty, sizes).iter().zip(&equations);
+        evidence.extend(dimensions.map(|(size, value)| Formula::eq(size, value)));
         (fields, inhabited.and(Formula::and(evidence)))
     }
 
     /// The values of a type parameter that `value` holds, where `declared` is its type with the parameters left open.
     pub fn values_of_param(&mut self, param: usize, declared: &Type, value: &Value<'p>) -> Elements<'p> {
-        let wanted = Type::Param(param);
-        if *declared == wanted {
+        if *declared == Type::Param(param) {
             return Elements::One(value.clone());
         }
-        if !declared.mentions(&|ty| *ty == wanted) {
+        if !declared.mentions_param(param) {
             return Elements::union([]);
         }
         if !self.may_unfold() {
             return Elements::Any;
         }
-        let types = part_types(self.program, declared);
+        let types = self.program.part_types(declared);
         // A struct that holds itself through a container would be unfolded without end.
         let is_cyclic = matches!(declared, Type::Data(id, _) if self.program[*id].family.is_some());
         let sets: Vec<_> = match self.sizes_of(value) {
@@ -202,18 +193,15 @@ impl<'p> Checker<'p> {
     /// Sizes for a part that is absent, as in `None`: the least ones, which keep every upper bound true.
     fn least(&mut self, ty: &Type) -> Value<'p> {
         let value = self.unknown(ty);
-        let zero = Linear::constant(0);
         let sizes = match self.sizes_of(&value) {
             _ if self.layouts.is_wide(ty) => return value,
-            Sizes::Number(_) => Sizes::Number(zero),
+            Sizes::Number(_) => Sizes::Number(Linear::ZERO),
             Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
             Sizes::Enum(_) => {
-                let mut sizes = EnumSizes::fresh(&mut self.context, &mut self.layouts, ty);
-                let dimensions = self.layouts.dimensions(ty);
-                sizes.dimensions =
-                    dimensions.iter().map(|dimension| Linear::constant(self.layouts.range(dimension).0)).collect();
-                sizes.arguments = vec![Elements::union([]); ty.arguments().len()];
-                Sizes::Enum(Rc::new(EnumSizes { height: zero, ..sizes }))
+                let fresh = self.layouts.fresh_enum(&mut self.context, ty);
+                let dimensions = self.layouts.ranges(ty).into_iter().map(|(low, _)| Linear::constant(low)).collect();
+                let arguments = vec![Elements::union([]); ty.arguments().len()];
+                Sizes::Enum(Rc::new(EnumSizes { height: Linear::ZERO, dimensions, arguments, ..fresh }))
             }
             _ => return value,
         };
@@ -222,47 +210,37 @@ impl<'p> Checker<'p> {
 
     /// A constant.
     pub fn literal(&mut self, literal: &Literal, ty: &Type) -> Value<'p> {
-        self.shared(Head::Literal(literal.clone()), &[], ty, |this| match (literal, ty) {
-            (Literal::Bool(truth), _) => this.value(ty, Sizes::from_bit(Linear::constant(i128::from(*truth)))),
-            // The upper half of `u128` is stored as a negative number.
-            (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) | (Literal::Int(HUGE..), _) => {
-                let size = this.context.within(1 << 100, None);
-                this.number(ty, size)
-            }
-            (Literal::Int(number), _) if *number <= -HUGE => {
-                let size = this.context.within(1 << 100, None).times(-1);
-                this.number(ty, size)
-            }
-            (Literal::Int(number), _) => this.number(ty, Linear::constant(*number)),
-            (Literal::Char(letter), _) => this.number(ty, Linear::constant(i128::from(u32::from(*letter)))),
-            (Literal::Text(text), _) => {
-                let next = this.strings.len() as i128;
-                let code = *this.strings.entry(text.clone()).or_insert(next);
-                this.number(ty, Linear::constant(code))
-            }
-            (Literal::Numeral(number), Type::Data(id, _)) => this.numeral(*number, *id, ty),
-            (Literal::Numeral(_) | Literal::Float(_), _) => this.unknown(ty),
+        self.shared(Head::Literal(literal.clone()), &[], ty, |this| {
+            let size = match (literal, ty) {
+                (Literal::Bool(truth), _) => return this.value(ty, Sizes::from_bit(Linear::constant((*truth).into()))),
+                (Literal::Numeral(number), Type::Data(id, _)) => return this.numeral(*number, *id, ty),
+                (Literal::Numeral(_) | Literal::Float(_), _) => return this.unknown(ty),
+                // The upper half of `u128` is stored as a negative number.
+                (Literal::Int(..0), Type::Int(IntType { signed: false, .. })) | (Literal::Int(HUGE..), _) => {
+                    this.context.within(1 << 100, None)
+                }
+                (Literal::Int(number), _) if *number <= -HUGE => this.context.within(1 << 100, None).times(-1),
+                (Literal::Int(number), _) => Linear::constant(*number),
+                (Literal::Char(letter), _) => Linear::constant(u32::from(*letter).into()),
+                (Literal::Text(text), _) => {
+                    let next = this.strings.len() as i128;
+                    Linear::constant(*this.strings.entry(text.clone()).or_insert(next))
+                }
+            };
+            this.number(ty, size)
         })
     }
 
     /// A constant of a nat-shaped type, such as `3` for `S(S(S(Z)))`.
     fn numeral(&mut self, number: u64, id: DataId, ty: &Type) -> Value<'p> {
         let unfolded = if self.layouts.dimensions(ty).is_empty() { 0 } else { LONGEST_MEASURED_NUMERAL };
-        match self.program.nat_shape(id) {
-            Some(chain) if number <= unfolded => {
-                let zero = self.construct(chain.end, ty, Vec::new());
-                (0..number).fold(zero, |value, _| self.construct(chain.link, ty, vec![value]))
-            }
-            _ => {
-                let arguments = vec![Elements::Any; ty.arguments().len()];
-                let sizes = EnumSizes {
-                    height: Linear::constant(number.into()),
-                    arguments,
-                    ..EnumSizes::fresh(&mut self.context, &mut self.layouts, ty)
-                };
-                self.value(ty, Sizes::Enum(Rc::new(sizes)))
-            }
+        if let Some(chain) = self.program.nat_shape(id).filter(|_| number <= unfolded) {
+            let zero = self.construct(chain.end, ty, Vec::new());
+            return (0..number).fold(zero, |value, _| self.construct(chain.link, ty, vec![value]));
         }
+        let (height, arguments) = (Linear::constant(number.into()), vec![Elements::Any; ty.arguments().len()]);
+        let sizes = EnumSizes { height, arguments, ..self.layouts.fresh_enum(&mut self.context, ty) };
+        self.value(ty, Sizes::Enum(Rc::new(sizes)))
     }
 }
 
@@ -273,7 +251,7 @@ fn is_made_by(layouts: &mut Layouts<'_>, sizes: &EnumSizes<'_>, id: ConstructorI
     }
     let classes = layouts.classes(id.data);
     let (recursive, place) = classes.of[id.index];
-    let grown = Formula::gt(&sizes.height, &Linear::constant(0));
+    let grown = sizes.height.at_least(1);
     let class = if recursive { grown } else { grown.negated() };
     Formula::and([class, has_place(&sizes.tag, place, classes.count[usize::from(recursive)])])
 }
@@ -289,7 +267,7 @@ fn may_be_cut_off(program: &Program, id: ConstructorId, instance: &Instance<'_>)
             _ if !instance.constrains(&ty) || !seen.insert(ty.clone()) => {}
             Type::Param(_) => return true,
             _ if is_in_family(program, &ty, id.data) => {}
-            _ => pending.extend(part_types(program, &ty)),
+            _ => pending.extend(program.part_types(&ty)),
         }
     }
     false
@@ -299,10 +277,10 @@ impl<'p> Elements<'p> {
     /// The values of a type parameter inside these, whose type is `declared` with the parameters left open.
     pub fn inside(self, param: usize, declared: &Type, ty: &Type) -> Elements<'p> {
         match self {
-            _ if !declared.mentions(&|inner| *inner == Type::Param(param)) => Elements::union([]),
+            _ if !declared.mentions_param(param) => Elements::union([]),
             _ if *declared == Type::Param(param) => self,
             Elements::Any => Elements::Any,
-            outer => Elements::Inside(Rc::new(Inside { outer, declared: declared.clone(), ty: ty.clone(), param })),
+            outer => Elements::Inside { outer: Rc::new(outer), declared: declared.clone(), ty: ty.clone(), param },
         }
     }
 }

@@ -47,12 +47,8 @@ impl Path {
 
     /// Its facts, outermost first.
     pub fn facts(&self) -> Vec<Formula> {
-        let mut facts = Vec::new();
-        let mut rest = self;
-        while let Some(link) = &rest.0 {
-            facts.push(link.0.clone());
-            rest = &link.1;
-        }
+        let links = std::iter::successors(self.0.as_deref(), |link| link.1.0.as_deref());
+        let mut facts: Vec<_> = links.map(|link| link.0.clone()).collect();
         facts.reverse();
         facts
     }
@@ -75,13 +71,13 @@ impl Existential {
 
 /// Size variables and what is known of them.
 pub struct Context {
-    prover: Prover,
+    pub(super) prover: Prover,
     definitions: Vec<Formula>,
     /// For each variable, the definitions that describe it.
     described_by: Vec<Vec<usize>>,
     /// The tests that lead to the current point. [`Checker::at`] sets it for a branch.
     path: Path,
-    /// Where new variables are noted. Only [`Checker::with_existential`] sets it.
+    /// Where new variables are noted. [`Checker::existentially`] sets it for one `∃`.
     existential: Option<Existential>,
     /// "The code at the current point runs natively, and returns": `false`, `true` or a free flag, as the [`Terms`]
     /// say. It is only ever replaced by a new free flag, which forgets what was known under it.
@@ -116,10 +112,6 @@ impl Context {
         &self.path
     }
 
-    pub(super) fn prover(&self) -> &Prover {
-        &self.prover
-    }
-
     /// That native code runs the current point, and returns.
     pub(super) fn returns(&self) -> &Formula {
         &self.returns
@@ -142,7 +134,7 @@ impl Context {
 
     /// A new truth value of which nothing is known.
     pub(super) fn flag(&mut self) -> Formula {
-        Formula::gt(&Linear::var(self.fresh()), &Linear::constant(0))
+        Linear::var(self.fresh()).at_least(1)
     }
 
     /// `count` new conditions, of which exactly one holds.
@@ -160,22 +152,16 @@ impl Context {
 
     /// A new variable in a range that is not empty.
     pub(super) fn within(&mut self, low: i128, high: Option<i128>) -> Linear {
-        self.defined(|var| {
-            let size = Linear::var(var);
-            let below = high.map_or(Formula::TRUE, |high| Formula::le(&size, &Linear::constant(high)));
-            Formula::and([Formula::ge(&size, &Linear::constant(low)), below])
-        })
+        let below = |var| high.map_or(Formula::TRUE, |high| Linear::var(var).at_most(high));
+        self.defined(|var| Formula::and([Linear::var(var).at_least(low), below(var)]))
     }
 
     /// The greatest of `sizes`, or 0 when there are none.
     pub(super) fn max(&mut self, sizes: &[Linear]) -> Linear {
-        match sizes {
-            [] => Linear::constant(0),
-            [only] => only.clone(),
-            _ => match sizes.iter().map(Linear::as_constant).collect::<Option<Vec<_>>>() {
-                Some(constants) => Linear::constant(constants.into_iter().max().unwrap_or(0)),
-                None => self.defined(|var| define::max(var, sizes)),
-            },
+        match (sizes, sizes.iter().map(Linear::as_constant).collect::<Option<Vec<_>>>()) {
+            ([only], _) => only.clone(),
+            (_, Some(constants)) => Linear::constant(constants.into_iter().max().unwrap_or(0)),
+            (_, None) => self.defined(|var| define::max(var, sizes)),
         }
     }
 
@@ -208,15 +194,12 @@ impl Context {
         if let Some(bound) = self.existential.as_mut().filter(|_| definition != Formula::TRUE) {
             bound.support.push(definition.clone());
         }
-        self.describe(&mut (vars.start..self.variable_count()).map(Var), definition);
+        self.assume(&(vars.start..self.variable_count()).map(Var).collect::<Vec<_>>(), definition.into());
     }
 
     /// Adds a fact that some values of `vars` satisfy, whatever the other variables are. No enclosing `∃` binds them.
     pub(super) fn assume(&mut self, vars: &[Var], fact: Fact) {
-        self.describe(&mut vars.iter().copied(), fact.hypothesis());
-    }
-
-    fn describe(&mut self, vars: &mut dyn Iterator<Item = Var>, definition: Formula) {
+        let definition = fact.hypothesis();
         if definition != Formula::TRUE {
             for var in vars {
                 self.described_by[var.0 as usize].push(self.definitions.len());
@@ -248,9 +231,8 @@ impl Context {
             return Domain::new(Some(Formula::TRUE));
         }
         let all = Formula::and(bound.support.iter().cloned().chain([condition.clone().hypothesis()]));
-        Domain::new(
-            self.prover.eliminate(Topic::SideCondition, &bound.vars, &all).map(|domain| self.simplified(domain)),
-        )
+        let eliminated = self.prover.eliminate(Topic::SideCondition, &bound.vars, &all);
+        Domain::new(eliminated.map(|domain| self.simplified(domain)))
     }
 
     /// The side condition of (∃elim) and (∀intro). A stuck term has every size, but it must have some size; so
@@ -331,34 +313,29 @@ impl Checker<'_> {
         result
     }
 
-    /// Runs `work`, with the variables that it makes going to `bound`.
-    fn with_existential<T>(&mut self, bound: &mut Option<Existential>, work: impl FnOnce(&mut Self) -> T) -> T {
-        std::mem::swap(&mut self.context.existential, bound);
-        let result = work(self);
-        std::mem::swap(&mut self.context.existential, bound);
-        result
-    }
-
     /// Runs `open` under an `∃` that binds the variables that it makes.
     pub fn existentially<T>(&mut self, open: impl FnOnce(&mut Self) -> T) -> (T, Existential) {
-        let mut bound = Some(Existential::default());
-        (self.with_existential(&mut bound, open), bound.unwrap_or_default())
+        let outer = self.context.existential.replace(Existential::default());
+        let result = open(self);
+        (result, std::mem::replace(&mut self.context.existential, outer).unwrap_or_default())
     }
 
     /// Runs `work`, whose variables belong to values that exist already. An argument gets its variable when first asked
     /// for, which may be inside `∃r. r < n`; and that `∃` must not bind `n`.
     pub fn outside_existential<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.with_existential(&mut None, work)
+        let outer = self.context.existential.take();
+        let result = work(self);
+        self.context.existential = outer;
+        result
     }
 }
 
 /// That `tag` picks the one at `place` out of `count` things. Every integer picks exactly one.
 pub fn has_place(tag: &Linear, place: usize, count: usize) -> Formula {
-    let here = Linear::constant(place as i128);
     match (place == 0, place + 1 == count) {
         (true, true) => Formula::TRUE,
-        (true, false) => Formula::le(tag, &here),
-        (false, true) => Formula::ge(tag, &here),
-        (false, false) => Formula::eq(tag, &here),
+        (true, false) => tag.at_most(place as i128),
+        (false, true) => tag.at_least(place as i128),
+        (false, false) => tag.equals(place as i128),
     }
 }

@@ -11,7 +11,7 @@ use super::precedence::Group;
 use super::subtyping::Binding;
 use super::value::{Scope, ScopeId, Value};
 use crate::prover::{Log, Topic};
-use sized_rules_program::{Decreases, FunctionId, MeasureId, Program, SizeExpr, SizedType};
+use sized_rules_program::{Decreases, FunctionId, MeasureId, Program, SizeExpr, SizeIndex};
 use sized_rules_solver::{Formula, Linear, Verdict};
 
 /// The solver's steps for all the obligations of one function: so many, and so many more for each.
@@ -41,8 +41,15 @@ impl<'p> Derivation<'p> {
     pub fn of_signature(program: &'p Program, id: FunctionId, log: &Log) -> (Self, Value<'p>) {
         let mut checker = Checker::new(program, id, Task::Sizes, Terms::Closed, log);
         let (fn_type, _) = checker.enter_function();
-        let result = checker.open_result(&fn_type, &program[id].result);
+        let result = checker.open_result(&fn_type);
         (Derivation { checker, scope: fn_type.frame.scope, steps: STEPS_PER_FUNCTION }, result)
+    }
+
+    /// Whether the signature of a function implies this bracket on what a native call returns.
+    pub(crate) fn signature_implies(program: &'p Program, id: FunctionId, bracket: &SizeIndex, log: &Log) -> bool {
+        let (mut call, result) = Self::of_signature(program, id, log);
+        let goal = call.checker.bracket(bracket, &result, call.scope);
+        call.decide(&call.context().path().clone(), &goal) == Verdict::Valid
     }
 
     /// The program.
@@ -93,15 +100,9 @@ impl<'p> Derivation<'p> {
 
     /// Lets the variables in the result type of `callee`, such as `r` in `-> Nat[r]`, stand for the parts of `result`.
     pub fn bind_result(&mut self, callee: FunctionId, result: &Value<'p>, scope: ScopeId) {
-        if let Some(signature) = &self.checker.program[callee].signature {
-            self.checker.bind(&signature.arrow.result, result, scope, Binding::Checked);
+        if let Some(arrow) = self.checker.program[callee].arrow() {
+            self.checker.bind(&arrow.result, result, scope, Binding::Checked);
         }
-    }
-
-    /// Whether the solver proves what the brackets of `sized` say of `value`.
-    pub(crate) fn has_type(&mut self, value: &Value<'p>, sized: &SizedType) -> bool {
-        let goal = Formula::and(self.checker.brackets(sized, value, self.scope));
-        self.decide(&self.context().path().clone(), &goal) == Verdict::Valid
     }
 
     /// Whether the solver proves an obligation.
@@ -115,6 +116,6 @@ impl<'p> Derivation<'p> {
             return Verdict::Valid;
         }
         let context = &self.checker.context;
-        context.prover().decide(Topic::Obligation, &context.hypotheses(path, goal), goal, &mut self.steps)
+        context.prover.decide(Topic::Obligation, &context.hypotheses(path, goal), goal, &mut self.steps)
     }
 }

@@ -5,10 +5,9 @@
 
 use super::checker::Checker;
 use super::comparing::compare;
-use super::merging::iff;
 use super::truth::Truth;
 use super::value::{ScopeId, Value};
-use sized_rules_program::{IntType, SizeExpr, SizeFormula, SizeVar, Subject, Type};
+use sized_rules_program::{IntType, SizeExpr, SizeFormula, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 
 const NATURAL: Type = Type::Int(IntType { signed: false, bits: None });
@@ -83,31 +82,23 @@ impl<'p> Checker<'p> {
                     let value = self.boolean(Truth::exact(formula));
                     self.truth(&value).holds
                 });
-                iff(&left, &right)
+                left.iff(&right)
             }
             SizeFormula::Absent(_) => self.context.flag(),
-            SizeFormula::Exists(vars, body) => self.exists(vars, scope, |this, scope| this.size_formula(body, scope)),
-            SizeFormula::Forall(vars, body) => {
-                self.exists(vars, scope, |this, scope| this.size_formula(body, scope).negated()).negated()
+            SizeFormula::Exists(vars, body) | SizeFormula::Forall(vars, body) => {
+                // `∀x. P` is `¬∃x. ¬P`.
+                let dual = |part: Formula| if let SizeFormula::Forall(..) = formula { part.negated() } else { part };
+                let (body, bound) = self.existentially(|this| {
+                    let inner = this.inner_scope(scope);
+                    for var in vars {
+                        let size = this.context.within(0, None);
+                        let value = this.number(&NATURAL, size);
+                        this.scopes[inner.0].variables.insert(var.0, value);
+                    }
+                    this.size_formula(body, inner)
+                });
+                dual(bound.close(dual(body)))
             }
         }
-    }
-
-    fn exists(
-        &mut self,
-        vars: &[SizeVar],
-        scope: ScopeId,
-        body: impl FnOnce(&mut Self, ScopeId) -> Formula,
-    ) -> Formula {
-        let (body, bound) = self.existentially(|this| {
-            let mut inner = this.scopes[scope.0].clone();
-            for var in vars {
-                let size = this.context.within(0, None);
-                inner.variables.insert(var.0, this.number(&NATURAL, size));
-            }
-            let inner = this.scope(inner);
-            body(this, inner)
-        });
-        bound.close(body)
     }
 }

@@ -27,10 +27,6 @@ struct GenericCall<'a, 'p> {
     sets: Vec<Option<Elements<'p>>>,
 }
 
-fn mentions(ty: &Type, param: usize) -> bool {
-    ty.mentions(&|inner| *inner == Type::Param(param))
-}
-
 impl<'p> GenericCall<'_, 'p> {
     fn instance(&self) -> Instance<'p> {
         Instance::new(self.types.to_vec(), self.sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect())
@@ -46,16 +42,15 @@ impl<'p> GenericCall<'_, 'p> {
 
     /// Whether a closure makes values of `param` from those of `source`.
     fn makes(&self, param: usize, source: usize) -> bool {
-        self.closures()
-            .any(|(_, inputs, output)| mentions(output, param) && inputs.iter().any(|ty| mentions(ty, source)))
+        let makers = self.closures().filter(|(_, _, output)| output.mentions_param(param));
+        makers.flat_map(|(_, inputs, _)| inputs).any(|ty| ty.mentions_param(source))
     }
 
     /// Whether a closure is given a function over `param`, as in `k: fn(fn(T) -> u8) -> u8`. It could hand any value to
     /// that.
     fn escapes(&self, param: usize) -> bool {
-        self.closures()
-            .flat_map(|(_, inputs, _)| inputs)
-            .any(|ty| matches!(ty, Type::Function(..)) && mentions(ty, param))
+        let mut inputs = self.closures().flat_map(|(_, inputs, _)| inputs);
+        inputs.any(|ty| matches!(ty, Type::Function(..)) && ty.mentions_param(param))
     }
 
     /// The values of `param` that the closures return.
@@ -90,12 +85,9 @@ impl<'p> Checker<'p> {
 
     /// The values of `param` in the arguments that are not functions.
     fn given(&mut self, call: &GenericCall<'_, 'p>, param: usize) -> Elements<'p> {
-        let mut sets = Vec::new();
-        for (local, argument) in call.callee.params().iter().zip(call.arguments) {
-            if !matches!(local.ty, Type::Function(..)) {
-                sets.push(self.values_of_param(param, &local.ty, argument));
-            }
-        }
+        let params = call.callee.params().iter().zip(call.arguments);
+        let data = params.filter(|(local, _)| !matches!(local.ty, Type::Function(..)));
+        let sets: Vec<_> = data.map(|(local, argument)| self.values_of_param(param, &local.ty, argument)).collect();
         Elements::union(sets)
     }
 

@@ -10,7 +10,7 @@
 
 use super::checker::{Checker, Task};
 use super::context::Terms;
-use super::matching::Mismatch;
+use super::matching::Miss;
 use super::value::{Env, Value};
 use crate::oracle::Oracle;
 use crate::prover::{Log, Topic};
@@ -53,23 +53,21 @@ impl<'p> Guards<'p> {
 
 fn is_impossible(Checker { context, .. }: &Checker<'_>, supposed: Formula) -> bool {
     let facts = context.hypotheses(&context.path().and(supposed), &Formula::FALSE);
-    context.prover().proves(Topic::Guards, &facts, &Formula::FALSE)
+    context.prover.proves(Topic::Guards, &facts, &Formula::FALSE)
 }
 
 impl Oracle for Guards<'_> {
     fn exclusive(&mut self, function: FunctionId, first: usize, second: usize) -> bool {
         let is_shown = self.refutes(function, Terms::Open, |checker, rules, params| {
-            Formula::and(
-                [first, second].map(|rule| checker.fires(&rules[rule], params, Mismatch::Ignored).0.when_true()),
-            )
+            Formula::and([first, second].map(|rule| checker.fires(&rules[rule], params, Miss::Ignored).0.when_true()))
         });
         self.answer(function, is_shown)
     }
 
     fn rules_cover(&mut self, function: FunctionId, case: &[Pattern], candidates: &[usize]) -> bool {
         let is_shown = self.refutes(function, Terms::Closed, |checker, rules, params| {
-            let in_case = checker.match_all(case, params, &mut Env::default(), Mismatch::Ignored).when_true();
-            let fails = |&rule: &usize| checker.fires(&rules[rule], params, Mismatch::Wanted).0.when_false();
+            let in_case = checker.match_all(case, params, &mut Env::default(), Miss::Ignored).when_true();
+            let fails = |&rule: &usize| checker.fires(&rules[rule], params, Miss::Wanted).0.when_false();
             Formula::and(candidates.iter().map(fails).chain([in_case]).collect::<Vec<_>>())
         });
         self.answer(function, is_shown)
@@ -81,7 +79,7 @@ impl Oracle for Guards<'_> {
         let is_shown = !misses.is_empty()
             && misses.into_iter().all(|(path, value)| {
                 checker.at(path, |checker| {
-                    let in_case = checker.match_pattern(case, &value, &mut Env::default(), Mismatch::Ignored);
+                    let in_case = checker.match_pattern(case, &value, &mut Env::default(), Miss::Ignored);
                     is_impossible(checker, in_case.when_true())
                 })
             });
@@ -90,7 +88,7 @@ impl Oracle for Guards<'_> {
 
     fn never_fires(&mut self, function: FunctionId, rule: usize) -> bool {
         self.refutes(function, Terms::Open, |checker, rules, params| {
-            checker.fires(&rules[rule], params, Mismatch::Ignored).0.when_true()
+            checker.fires(&rules[rule], params, Miss::Ignored).0.when_true()
         })
     }
 }

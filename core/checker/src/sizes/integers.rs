@@ -14,7 +14,6 @@
 
 use super::checker::{Checker, Head};
 use super::context::Context;
-use super::merging::iff;
 use super::truth::Truth;
 use super::value::Value;
 use sized_rules_program::{Arithmetic, IntType, Overflow, Primitive, Type};
@@ -35,11 +34,10 @@ impl<'p> Checker<'p> {
                 return this.boolean(test);
             };
             let sizes: Vec<_> = operands.iter().map(|operand| this.size(operand)).collect();
-            let source =
-                operands.first().and_then(|operand| if let Type::Int(int) = operand.ty { Some(int) } else { None });
-            let size = match (primitive, operands) {
-                (Primitive::Cast(_), [operand]) if operand.ty == Type::Bool => sizes[0].clone(),
-                (Primitive::Cast(_), _) => this.context.cast(&sizes[0], source, *int),
+            let size = match (primitive, operands.first().map(|operand| &operand.ty)) {
+                (Primitive::Cast(_), Some(Type::Bool)) => sizes[0].clone(),
+                (Primitive::Cast(_), Some(Type::Int(source))) => this.context.cast(&sizes[0], *source, *int),
+                (Primitive::Cast(_), _) => this.context.truncated(&sizes[0], *int),
                 _ => this.context.integer(primitive, &sizes, *int),
             };
             this.number(ty, size)
@@ -55,18 +53,10 @@ impl<'p> Checker<'p> {
             (Primitive::Not, [test]) => test.not(),
             (Primitive::BitAnd, _) => Truth::all(&tests),
             (Primitive::BitOr, _) => Truth::any(&tests),
-            (Primitive::BitXor, [left, right]) => Truth::exact(iff(&left.holds, &right.holds.negated())),
+            (Primitive::BitXor, [left, right]) => Truth::exact(left.holds.iff(&right.holds.negated())),
             _ => Truth::exact(self.context.flag()),
         }
     }
-}
-
-fn at_least(size: &Linear, low: i128) -> Formula {
-    Formula::ge(size, &Linear::constant(low))
-}
-
-fn equals(size: &Linear, value: i128) -> Formula {
-    Formula::eq(size, &Linear::constant(value))
 }
 
 fn between(low: &Linear, size: &Linear, high: &Linear) -> Formula {
@@ -84,12 +74,11 @@ impl Context {
     fn such_that<const N: usize>(&mut self, int: IntType, facts: impl FnOnce(&Linear) -> [Formula; N]) -> Linear {
         self.defined(|var| {
             let size = Linear::var(var);
-            Formula::and(facts(&size).into_iter().chain((!int.signed).then(|| at_least(&size, 0))))
+            Formula::and(facts(&size).into_iter().chain((!int.signed).then(|| size.at_least(0))))
         })
     }
 
     fn integer(&mut self, primitive: Primitive, operands: &[Linear], int: IntType) -> Linear {
-        let zero = Linear::constant(0);
         match (primitive, operands) {
             (Primitive::Arithmetic(operation, overflow), _) => self.arithmetic(operation, overflow, operands, int),
             (Primitive::Min, _) => self.min(operands),
@@ -99,12 +88,12 @@ impl Context {
             (Primitive::BitAnd, [a, b]) => match (low_mask(a), low_mask(b)) {
                 (Some(modulus), _) => b.minus(&self.quotient(b, modulus).times(modulus)),
                 (_, Some(modulus)) => a.minus(&self.quotient(a, modulus).times(modulus)),
-                _ => self.such_that(int, |r| [a, b].map(|x| at_least(x, 0).implies(between(&zero, r, x)))),
+                _ => self.such_that(int, |r| [a, b].map(|x| x.at_least(0).implies(between(&Linear::ZERO, r, x)))),
             },
             (Primitive::BitOr | Primitive::BitXor, [a, b]) => self.such_that(int, |r| {
                 let lows =
                     if primitive == Primitive::BitOr { [a.clone(), b.clone()] } else { [a.minus(b), b.minus(a)] };
-                lows.map(|low| Formula::and([at_least(a, 0), at_least(b, 0)]).implies(between(&low, r, &a.plus(b))))
+                lows.map(|low| Formula::and([a.at_least(0), b.at_least(0)]).implies(between(&low, r, &a.plus(b))))
             }),
             (Primitive::PointerMax, _) => self.such_that(int, |r| [Formula::ge(r, &sure_range(int).1)]),
             (Primitive::PointerMin, _) => self.such_that(int, |r| [Formula::le(r, &sure_range(int).0)]),
@@ -124,16 +113,15 @@ impl Context {
             (Arithmetic::Pow, [a, b]) => self.power(a, b, int),
             _ => return self.such_that(int, |_| []),
         };
-        let zero = Linear::constant(0);
         let (low, high) = sure_range(int);
         let underflows = !int.signed && matches!(operation, Arithmetic::Sub | Arithmetic::Neg);
         match overflow {
-            Overflow::Wrap => self.wrapped(&exact, between(&low, &exact, &high), int),
+            Overflow::Wrap => self.truncated(&exact, int),
             _ if underflows => {
                 let first = self.variable_count();
-                let size = self.max(&[exact.clone(), zero]);
+                let size = self.max(&[exact.clone(), Linear::ZERO]);
                 if overflow == Overflow::Panic {
-                    self.on_return(first.., at_least(&exact, 0));
+                    self.on_return(first.., exact.at_least(0));
                 }
                 size
             }
@@ -153,17 +141,18 @@ impl Context {
         if fits == Formula::TRUE {
             return exact.clone();
         }
-        self.such_that(int, |r| {
-            [
-                fits.implies(Formula::eq(r, exact)),
-                Formula::or([Formula::and([at_least(exact, 0), Formula::le(r, exact)]), at_least(&exact.times(-1), 1)]),
-            ]
-        })
+        let no_more = |r: &Linear| Formula::and([exact.at_least(0), Formula::le(r, exact)]);
+        self.such_that(int, |r| [fits.implies(Formula::eq(r, exact)), Formula::or([no_more(r), exact.at_most(-1)])])
     }
 
-    fn cast(&mut self, size: &Linear, source: Option<IntType>, target: IntType) -> Linear {
+    /// `exact` with its high bits lost, unless it is within the [`sure_range`].
+    fn truncated(&mut self, exact: &Linear, int: IntType) -> Linear {
+        let (low, high) = sure_range(int);
+        self.wrapped(exact, between(&low, exact, &high), int)
+    }
+
+    fn cast(&mut self, size: &Linear, source: IntType, target: IntType) -> Linear {
         let (low, high) = sure_range(target);
-        let Some(source) = source else { return self.wrapped(size, between(&low, size, &high), target) };
         let spare = match (source.bits, target.bits) {
             (None, None) => Some(0),
             (None, Some(_)) => None,
@@ -183,11 +172,11 @@ impl Context {
             _ => self.such_that(int, |r| {
                 [(a, b), (b, a)].map(|(x, y)| {
                     Formula::or([
-                        Formula::and([equals(x, 0), equals(r, 0)]),
-                        Formula::and([equals(x, 1), Formula::eq(r, y)]),
-                        Formula::and([at_least(x, 2), at_least(y, 0), Formula::ge(r, &y.times(2))]),
-                        Formula::and([at_least(x, 2), at_least(y, 0).negated(), Formula::le(r, &y.times(2))]),
-                        at_least(x, 0).negated(),
+                        Formula::and([x.equals(0), r.equals(0)]),
+                        Formula::and([x.equals(1), Formula::eq(r, y)]),
+                        Formula::and([x.at_least(2), y.at_least(0), Formula::ge(r, &y.times(2))]),
+                        Formula::and([x.at_least(2), y.at_least(0).negated(), Formula::le(r, &y.times(2))]),
+                        x.at_least(0).negated(),
                     ])
                 })
             }),
@@ -197,10 +186,10 @@ impl Context {
     fn power(&mut self, base: &Linear, exponent: &Linear, int: IntType) -> Linear {
         self.such_that(int, |r| {
             [
-                equals(exponent, 0).implies(equals(r, 1)),
-                Formula::and([at_least(base, 0), at_least(exponent, 1)]).implies(Formula::ge(r, base)),
-                equals(exponent, 1).implies(Formula::eq(r, base)),
-                at_least(base, 2).implies(Formula::gt(r, exponent)),
+                exponent.equals(0).implies(r.equals(1)),
+                Formula::and([base.at_least(0), exponent.at_least(1)]).implies(Formula::ge(r, base)),
+                exponent.equals(1).implies(Formula::eq(r, base)),
+                base.at_least(2).implies(Formula::gt(r, exponent)),
             ]
         })
     }
@@ -212,8 +201,7 @@ impl Context {
         }
         let [dividend, divisor] = [a, b].map(|x| self.max(&[x.clone(), x.times(-1)]));
         let magnitude = self.natural_division(operation, &dividend, &divisor);
-        let positive =
-            if operation == Arithmetic::Rem { at_least(a, 0) } else { iff(&at_least(a, 0), &at_least(b, 0)) };
+        let positive = if operation == Arithmetic::Rem { a.at_least(0) } else { a.at_least(0).iff(&b.at_least(0)) };
         self.conditional(&positive, magnitude.clone(), magnitude.times(-1))
     }
 
@@ -224,21 +212,21 @@ impl Context {
         }
         let first = self.variable_count();
         let result = self.such_that(IntType { signed: false, bits: None }, |r| {
-            let divides = [at_least(b, 1), Formula::le(b, a)];
+            let divides = [b.at_least(1), Formula::le(b, a)];
             let (small, large) = if operation == Arithmetic::Div {
-                let by_one = Formula::and([equals(b, 1), Formula::eq(r, a)]);
-                let by_more = Formula::and([at_least(b, 2), at_least(r, 1), Formula::le(&r.times(2), a)]);
-                (equals(r, 0), Formula::or([by_one, by_more]))
+                let by_one = Formula::and([b.equals(1), Formula::eq(r, a)]);
+                let by_more = Formula::and([b.at_least(2), r.at_least(1), Formula::le(&r.times(2), a)]);
+                (r.equals(0), Formula::or([by_one, by_more]))
             } else {
                 (Formula::eq(r, a), Formula::and([Formula::lt(r, b), Formula::le(r, &a.minus(b))]))
             };
             [Formula::or([
-                Formula::and([at_least(b, 1).negated(), equals(r, 0)]),
+                Formula::and([b.at_least(1).negated(), r.equals(0)]),
                 Formula::and([Formula::lt(a, b), small]),
                 Formula::and(divides.into_iter().chain([large])),
             ])]
         });
-        self.on_return(first.., at_least(b, 1));
+        self.on_return(first.., b.at_least(1));
         result
     }
 
@@ -248,20 +236,16 @@ impl Context {
         let width = Linear::constant(bits.min(WIDEST_SHIFT).into());
         let within_width = |least: i128| between(&Linear::constant(least), b, &width.shifted(-1));
         let factor = b.as_constant().filter(|_| within_width(0) == Formula::TRUE).map(|count| 1i128 << count);
-        let zero = Linear::constant(0);
         match (operation, factor) {
             (Arithmetic::Shr, Some(factor)) => self.quotient(a, factor),
             (Arithmetic::Shr, None) => self.such_that(int, |r| {
                 [
-                    at_least(a, 0).implies(between(&zero, r, a)),
-                    Formula::and([at_least(a, 0), within_width(1)]).implies(Formula::le(&r.times(2), a)),
-                    at_least(a, 0).negated().implies(between(a, r, &Linear::constant(-1))),
+                    a.at_least(0).implies(between(&Linear::ZERO, r, a)),
+                    Formula::and([a.at_least(0), within_width(1)]).implies(Formula::le(&r.times(2), a)),
+                    a.at_least(0).negated().implies(between(a, r, &Linear::constant(-1))),
                 ]
             }),
-            (_, Some(factor)) => {
-                let (exact, (low, high)) = (a.times(factor), sure_range(int));
-                self.wrapped(&exact, between(&low, &exact, &high), int)
-            }
+            (_, Some(factor)) => self.truncated(&a.times(factor), int),
             (_, None) => self.such_that(int, |_| []),
         }
     }

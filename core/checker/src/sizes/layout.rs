@@ -114,14 +114,13 @@ impl<'p> Layouts<'p> {
                 constructor.fields.iter().enumerate().all(|(position, field)| match &field.ty {
                     ty if *ty == param => counts(equation, *inner, position),
                     ty if *ty == own => counts(equation, measure, position),
-                    ty => !ty.mentions(&|ty| *ty == param),
+                    ty => !ty.mentions_param(argument),
                 })
             })
         };
         program.measures_of(&arguments[argument]).filter(is_bounded).collect()
     }
 
-    /// The classes of an enum's constructors.
     pub fn classes(&mut self, id: DataId) -> Rc<Classes> {
         let program = self.program;
         let classify = || {
@@ -144,12 +143,10 @@ impl<'p> Layouts<'p> {
     }
 
     fn width(&mut self, ty: &Type) -> usize {
-        let parts = match ty {
-            Type::Data(id, arguments) if id.is_builtin() => arguments.clone(),
-            _ => match self.program.product_fields(ty) {
-                Some(fields) => fields,
-                None => return 1,
-            },
+        let parts = match (ty, self.program.product_fields(ty)) {
+            (Type::Data(id, arguments), _) if id.is_builtin() => arguments.clone(),
+            (_, Some(fields)) => fields,
+            (_, None) => return 1,
         };
         if let Some(&known) = self.widths.get(ty) {
             return known;
@@ -159,9 +156,15 @@ impl<'p> Layouts<'p> {
         width
     }
 
-    /// Bounds on a dimension that every constructor keeps, given that its fields do.
-    pub fn range(&mut self, dimension: &Dimension) -> (i128, Option<i128>) {
-        let &Dimension::Measure(measure) = dimension else { return (0, None) };
+    /// The least value of each dimension of an enum type, and the greatest if there is one.
+    pub fn ranges(&mut self, ty: &Type) -> Vec<(i128, Option<i128>)> {
+        let dimensions = self.dimensions(ty);
+        let range = |dimension: &_| if let Dimension::Measure(id) = dimension { self.range(*id) } else { (0, None) };
+        dimensions.iter().map(range).collect()
+    }
+
+    /// Bounds on a measure that every constructor keeps, given that its fields do.
+    fn range(&mut self, measure: MeasureId) -> (i128, Option<i128>) {
         let program = self.program;
         let least = self.least.get_or_insert_with(|| least_measures(program));
         // A measure whose equations are all constants has an upper bound too. It needs one: `fn one(_: T) -> u32 { 1 }`
@@ -179,17 +182,12 @@ impl<'p> Layouts<'p> {
 
 /// Bounds that a measure has on every value, stuck ones included.
 pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
-    Layouts::new(program).range(&Dimension::Measure(measure))
+    Layouts::new(program).range(measure)
 }
 
 /// Whether `ty` is a recursive enum that is `family`, or is mutually recursive with it.
 pub fn is_in_family(program: &Program, ty: &Type, family: DataId) -> bool {
     matches!(ty, Type::Data(id, _) if program[*id].is_recursive() && program[*id].family == program[family].family)
-}
-
-/// The types of the fields of a tuple or a struct, and the type arguments of anything else.
-pub fn part_types(program: &Program, ty: &Type) -> Vec<Type> {
-    program.product_fields(ty).unwrap_or_else(|| ty.arguments().to_vec())
 }
 
 /// Whether an equation is at least `measure` of the field at `position`. No part of an equation is negative.

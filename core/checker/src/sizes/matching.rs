@@ -8,7 +8,7 @@
 //! }
 //! ```
 
-use super::checker::Checker;
+use super::checker::{Checker, Task};
 use super::truth::Truth;
 use super::value::{Env, Value};
 use sized_rules_program::collections::{Map, Set};
@@ -44,26 +44,20 @@ fn symbol(pattern: &Pattern, column: usize) -> Option<Symbol<'_>> {
 
 /// Whether the caller needs to know what a failed match reveals.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Mismatch {
+pub enum Miss {
     Ignored,
     Wanted,
 }
 
 impl<'p> Checker<'p> {
     /// Whether `value` matches `pattern`, whose variables are added to `env`.
-    pub fn match_pattern(
-        &mut self,
-        pattern: &Pattern,
-        value: &Value<'p>,
-        env: &mut Env<'p>,
-        mismatch: Mismatch,
-    ) -> Truth {
+    pub fn match_pattern(&mut self, pattern: &Pattern, value: &Value<'p>, env: &mut Env<'p>, miss: Miss) -> Truth {
         match &pattern.kind {
             PatternKind::Wildcard => Truth::exact(Formula::TRUE),
             // Figure 3, rule (1).
             PatternKind::Bind(local, inner) => {
                 *env = env.with(*local, value.clone());
-                self.match_pattern(inner, value, env, mismatch)
+                self.match_pattern(inner, value, env, miss)
             }
             PatternKind::Same(local) => match env.get(*local).cloned() {
                 Some(first) if *self.context.returns() == Formula::TRUE => self.equal(&first, value),
@@ -86,53 +80,42 @@ impl<'p> Checker<'p> {
             }
             PatternKind::Tuple(patterns) => {
                 let parts = self.parts(value);
-                self.match_all(patterns, parts, env, mismatch)
+                self.match_all(patterns, parts, env, miss)
             }
             PatternKind::Construct(id, patterns) => {
-                let (head, fields) = match mismatch {
-                    Mismatch::Ignored => self.expand(value, *id),
-                    Mismatch::Wanted => self.expand_or_refute(value, *id),
+                let (head, fields) = match miss {
+                    Miss::Ignored => self.expand(value, *id),
+                    Miss::Wanted => self.expand_or_refute(value, *id),
                 };
-                head.then(&self.match_all(patterns, &fields, env, mismatch))
+                head.then(&self.match_all(patterns, &fields, env, miss))
             }
-            PatternKind::Or(patterns) => self.match_any(patterns, value, env, mismatch),
+            PatternKind::Or(patterns) => self.match_any(patterns, value, env, miss),
         }
     }
 
     /// Whether each value matches its pattern.
-    pub fn match_all(
-        &mut self,
-        patterns: &[Pattern],
-        values: &[Value<'p>],
-        env: &mut Env<'p>,
-        mismatch: Mismatch,
-    ) -> Truth {
-        let tests =
-            patterns.iter().zip(values).map(|(pattern, value)| self.match_pattern(pattern, value, env, mismatch));
+    pub fn match_all(&mut self, patterns: &[Pattern], values: &[Value<'p>], env: &mut Env<'p>, miss: Miss) -> Truth {
+        let tests = patterns.iter().zip(values).map(|(pattern, value)| self.match_pattern(pattern, value, env, miss));
         Truth::all(&tests.collect::<Vec<_>>())
     }
 
     /// Whether `value` matches an or-pattern.
-    fn match_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, mismatch: Mismatch) -> Truth {
+    fn match_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, miss: Miss) -> Truth {
         let mut envs = vec![Env::default(); patterns.len()];
-        let tests: Vec<_> = patterns
-            .iter()
-            .zip(&mut envs)
-            .map(|(pattern, env)| self.match_pattern(pattern, value, env, mismatch))
-            .collect();
+        let test = |(pattern, env)| self.match_pattern(pattern, value, env, miss);
+        let tests: Vec<_> = patterns.iter().zip(&mut envs).map(test).collect();
         let any = Truth::any(&tests);
         let locals: Vec<LocalId> = envs.iter().take(1).flat_map(|env| env.iter().map(|(local, _)| local)).collect();
         if locals.is_empty() {
             return any;
         }
-        // The variables may come from any alternative that fits. On `(s, Some(1))` with `s` stuck, `(Some(x), _) | (_,
-        // Some(x))` binds `x` by the second, though the sizes of `s` may fit the first.
+        // The variables may come from any alternative that fits. On `(s, Some(1))` with `s` stuck,
+        // `(Some(x), _) | (_, Some(x))` binds `x` by the second, though the sizes of `s` may fit the first.
         let first = self.context.variable_count();
         let selectors = self.context.selectors(patterns.len());
         let selected = |fact: fn(&Truth) -> Formula| {
-            Formula::or(
-                selectors.iter().zip(&tests).map(|(selected, test)| Formula::and([selected.clone(), fact(test)])),
-            )
+            let cases = selectors.iter().zip(&tests);
+            Formula::or(cases.map(|(selected, test)| Formula::and([selected.clone(), fact(test)])))
         };
         let definition = any.holds.clone().implies(selected(|test| test.holds.clone()));
         self.context.define(first.., definition);
@@ -144,10 +127,9 @@ impl<'p> Checker<'p> {
             *env = env.with(local, value);
         }
         if any.is_exact() {
-            any
-        } else {
-            Truth::revealing(any.holds.clone(), selected(Truth::when_true), any.when_false())
+            return any;
         }
+        Truth::revealing(any.holds.clone(), selected(Truth::when_true), any.when_false())
     }
 
     /// Whether a guard passes, once `matched`. Like the paper's conditions, it is typed first and assumed afterwards.
@@ -168,7 +150,7 @@ impl<'p> Checker<'p> {
         // An arm for `Blue` need not be told that those for `Red` and `Green` failed. That keeps a long `match` linear.
         let mut by_symbol: Map<Option<Symbol<'p>>, Vec<Truth>> = Map::new();
         let mut branches = Vec::new();
-        let is_covering = self.is_covering(whole);
+        let is_covering = matches!(self.task, Task::Coverage(the_match) if std::ptr::eq(the_match, whole));
 
         for (index, arm) in arms.iter().enumerate() {
             let earlier = match symbol(&arm.pattern, column) {
@@ -179,8 +161,8 @@ impl<'p> Checker<'p> {
                 }
             };
             let mut env = env.clone();
-            let mismatch = if is_covering || index + 1 < arms.len() { Mismatch::Wanted } else { Mismatch::Ignored };
-            let matched = self.match_pattern(&arm.pattern, &value, &mut env, mismatch);
+            let miss = if is_covering || index + 1 < arms.len() { Miss::Wanted } else { Miss::Ignored };
+            let matched = self.match_pattern(&arm.pattern, &value, &mut env, miss);
             let fits = self.assuming(earlier.when_true(), |this| this.guarded(matched, arm.guard.as_ref(), &env));
             failed.push(fits.not());
             by_symbol.entry(symbol(&arm.pattern, column)).or_default().push(fits.not());

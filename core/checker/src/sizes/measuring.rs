@@ -8,13 +8,11 @@
 //! depth(f)            the same: what f adds to the height of Node(f), which is max(s, t) + 1
 //! ```
 
-use std::rc::Rc;
-
 use super::approximation::Fact;
 use super::checker::Checker;
-use super::layout::{Dimension, is_in_family, part_types};
+use super::layout::{Dimension, is_in_family};
 use super::truth::Truth;
-use super::value::{Callable, EnumSizes, Frame, Instance, Scope, Sizes, Value};
+use super::value::{Callable, EnumSizes, Frame, ScopeId, Sizes, Value};
 use sized_rules_program::{ConstructorId, DataId, MeasureId, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -38,8 +36,7 @@ impl<'p> Checker<'p> {
             return value.sizes.get_or_init(|| Sizes::Function(Callable::Unknown));
         }
         let sizes = self.outside_existential(|this| {
-            let frame = Frame::new(Instance::default());
-            this.fresh_sizes(&SizedType::Any, &value.ty, &frame, &mut Vec::new(), false)
+            this.fresh_sizes(&SizedType::Any, &value.ty, &Frame::default(), &mut Vec::new(), false)
         });
         value.sizes.get_or_init(|| sizes)
     }
@@ -50,10 +47,9 @@ impl<'p> Checker<'p> {
             Sizes::Number(size) => size.clone(),
             Sizes::Enum(sizes) => sizes.height.clone(),
             Sizes::Bool(test, bit) => {
-                let define = || self.context.conditional(&test.holds, Linear::constant(1), Linear::constant(0));
-                bit.get_or_init(define).clone()
+                bit.get_or_init(|| self.context.conditional(&test.holds, Linear::constant(1), Linear::ZERO)).clone()
             }
-            Sizes::Opaque | Sizes::Product(_) | Sizes::Sum(..) | Sizes::Function(_) => Linear::constant(0),
+            Sizes::Opaque | Sizes::Product(_) | Sizes::Sum(..) | Sizes::Function(_) => Linear::ZERO,
         }
     }
 
@@ -90,7 +86,8 @@ impl<'p> Checker<'p> {
 
     /// A measure of a constructor applied to `fields`.
     pub fn equation(&mut self, measure: MeasureId, constructor: usize, fields: &[Value<'p>]) -> Linear {
-        let scope = self.scope(Scope { positions: fields.to_vec(), ..Scope::default() });
+        let scope = self.inner_scope(ScopeId::default());
+        self.scopes[scope.0].positions = fields.to_vec();
         self.size_expr(&self.program[measure].equations[constructor], scope)
     }
 
@@ -104,7 +101,7 @@ impl<'p> Checker<'p> {
     }
 
     /// All dimensions of an enum's value.
-    pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v Rc<EnumSizes<'p>>) -> &'v [Linear] {
+    pub fn dimensions<'v>(&mut self, ty: &Type, sizes: &'v EnumSizes<'p>) -> &'v [Linear] {
         if sizes.unlinked.replace(false) {
             for (dimension, size) in self.layouts.dimensions(ty).iter().zip(&sizes.dimensions) {
                 if let Dimension::Tallest(held) = dimension
@@ -119,7 +116,7 @@ impl<'p> Checker<'p> {
 
     /// States that the greatest height that a container holds is 0, or that of one of its elements.
     fn link(&mut self, ty: &Type, container: &EnumSizes<'p>, held: &Type, tallest: &Linear) {
-        let mut cases = vec![Fact::from(Formula::eq(tallest, &Linear::constant(0)))];
+        let mut cases = vec![Fact::from(tallest.equals(0))];
         for (argument, elements) in ty.arguments().iter().zip(&container.arguments) {
             let (element, member) = self.open(elements, argument);
             let height = self.tallest(&element, held);
@@ -136,7 +133,7 @@ impl<'p> Checker<'p> {
             return self.size(value);
         }
         if !self.program.held_types(&value.ty).contains(held) {
-            return Linear::constant(0);
+            return Linear::ZERO;
         }
         match self.sizes_of(value) {
             Sizes::Enum(_) => self.dimension(value, &Dimension::Tallest(held.clone())),
@@ -160,7 +157,7 @@ impl<'p> Checker<'p> {
             let heights: Vec<_> = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect();
             return self.context.max(&heights);
         }
-        let types = part_types(program, declared);
+        let types = program.part_types(declared);
         self.over_parts(field, |this, index, part| {
             program.mentions_family(&types[index], family).then(|| this.depth(part, &types[index], family, arguments))
         })
@@ -178,7 +175,7 @@ impl<'p> Checker<'p> {
             let Some(found) = height(self, index, part) else { continue };
             heights.push(match self.sizes_of(value) {
                 Sizes::Sum(second, _) => {
-                    self.context.conditional(&holds_part(second, parts.len(), index), found, Linear::constant(0))
+                    self.context.conditional(&holds_part(second, parts.len(), index), found, Linear::ZERO)
                 }
                 _ => found,
             });

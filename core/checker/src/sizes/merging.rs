@@ -31,14 +31,6 @@ struct Merge<'a> {
     least: Vec<Formula>,
 }
 
-impl Merge<'_> {
-    fn equate(&mut self, merged: &Linear, sizes: &[Linear], measured: bool) {
-        for (equations, size) in self.equations.iter_mut().zip(sizes) {
-            (if measured { &mut equations.measured } else { &mut equations.plain }).push(Formula::eq(merged, size));
-        }
-    }
-}
-
 impl<'p> Checker<'p> {
     /// The value that is `values[i]` where `conditions[i]` holds. Exactly one condition must hold.
     pub fn select(&mut self, ty: &Type, conditions: &[Formula], values: &[Value<'p>]) -> Value<'p> {
@@ -60,15 +52,14 @@ impl<'p> Checker<'p> {
         let mut merge = Merge { alternatives, equations, least: Vec::new() };
         let first = self.context.variable_count();
         let merged = self.merge_sizes(ty, values, &mut merge);
-        let Merge { equations, least, .. } = merge;
         let mut cases = Vec::new();
         let mut native = Vec::new();
-        for (alternative, Equations { plain, measured }) in alternatives.iter().zip(equations) {
+        for (alternative, Equations { plain, measured }) in alternatives.iter().zip(merge.equations) {
             let mut measured = Formula::and(measured);
             if !alternative.is_exact() && measured != Formula::TRUE {
                 let decided = Formula::and([alternative.when_true(), measured]);
                 native.push(alternative.holds.clone().implies(decided.clone()));
-                measured = Formula::or([decided, Formula::and(least.iter().cloned())]);
+                measured = Formula::or([decided, Formula::and(merge.least.iter().cloned())]);
             }
             cases.push(Formula::and([alternative.holds.clone(), Formula::and(plain), measured]));
         }
@@ -90,9 +81,10 @@ impl<'p> Checker<'p> {
                 return self.boolean(Truth::chosen(merge.alternatives, &tests));
             }
             Sizes::Number(_) => {
-                let sizes: Vec<_> = values.iter().map(|value| self.size(value)).collect();
                 let merged = Linear::var(self.context.fresh());
-                merge.equate(&merged, &sizes, false);
+                for (equations, value) in merge.equations.iter_mut().zip(values) {
+                    equations.plain.push(Formula::eq(&merged, &self.size(value)));
+                }
                 Sizes::Number(merged)
             }
             Sizes::Product(_) => Sizes::Product(self.merge_parts(values, merge)),
@@ -100,17 +92,12 @@ impl<'p> Checker<'p> {
                 let second = self.context.flag();
                 for (equations, sizes) in merge.equations.iter_mut().zip(&all_sizes) {
                     if let Sizes::Sum(other, _) = sizes {
-                        equations.plain.push(iff(&second, other));
+                        equations.plain.push(second.iff(other));
                     }
                 }
                 Sizes::Sum(second, self.merge_parts(values, merge))
             }
-            Sizes::Enum(_) => {
-                let enums = all_sizes
-                    .iter()
-                    .filter_map(|sizes| if let Sizes::Enum(sizes) = sizes { Some(sizes) } else { None });
-                Sizes::Enum(Rc::new(self.merge_enums(ty, &enums.collect::<Vec<_>>(), merge)))
-            }
+            Sizes::Enum(_) => Sizes::Enum(Rc::new(self.merge_enums(ty, &all_sizes, merge))),
         };
         self.value(ty, sizes)
     }
@@ -124,25 +111,21 @@ impl<'p> Checker<'p> {
         (0..rows[0].len()).map(merge_column).collect()
     }
 
-    fn merge_enums(&mut self, ty: &Type, enums: &[&Rc<EnumSizes<'p>>], merge: &mut Merge<'_>) -> EnumSizes<'p> {
-        let rows: Vec<_> = enums.iter().map(|sizes| self.dimensions(ty, sizes)).collect();
-        let mut merged = EnumSizes::fresh(&mut self.context, &mut self.layouts, ty);
-        merge.equate(&merged.height, &enums.iter().map(|sizes| sizes.height.clone()).collect::<Vec<_>>(), false);
-        merge.equate(&merged.tag, &enums.iter().map(|sizes| sizes.tag.clone()).collect::<Vec<_>>(), false);
-        for (index, dimension) in self.layouts.dimensions(ty).iter().enumerate() {
-            merge.equate(
-                &merged.dimensions[index],
-                &rows.iter().map(|row| row[index].clone()).collect::<Vec<_>>(),
-                true,
-            );
-            merge
-                .least
-                .push(Formula::eq(&merged.dimensions[index], &Linear::constant(self.layouts.range(dimension).0)));
+    fn merge_enums(&mut self, ty: &Type, all_sizes: &[&Sizes<'p>], merge: &mut Merge<'_>) -> EnumSizes<'p> {
+        let enums =
+            all_sizes.iter().filter_map(|sizes| if let Sizes::Enum(sizes) = sizes { Some(sizes) } else { None });
+        let enums: Vec<_> = enums.map(|sizes| (sizes, self.dimensions(ty, sizes))).collect();
+        let mut merged = self.layouts.fresh_enum(&mut self.context, ty);
+        for (Equations { plain, measured }, (sizes, dimensions)) in merge.equations.iter_mut().zip(&enums) {
+            plain.extend([Formula::eq(&merged.height, &sizes.height), Formula::eq(&merged.tag, &sizes.tag)]);
+            measured.extend(merged.dimensions.iter().zip(*dimensions).map(|(merged, size)| Formula::eq(merged, size)));
         }
-        let elements = |index: usize| {
-            merge_elements(merge.alternatives, &enums.iter().map(|sizes| &sizes.arguments[index]).collect::<Vec<_>>())
-        };
-        merged.arguments = (0..ty.arguments().len()).map(elements).collect();
+        let ranges = merged.dimensions.iter().zip(self.layouts.ranges(ty));
+        merge.least.extend(ranges.map(|(size, (low, _))| size.equals(low)));
+        for index in 0..ty.arguments().len() {
+            let sets: Vec<_> = enums.iter().map(|(sizes, _)| &sizes.arguments[index]).collect();
+            merged.arguments.push(merge_elements(merge.alternatives, &sets));
+        }
         merged
     }
 }
@@ -179,9 +162,4 @@ fn merge_elements<'p>(alternatives: &[Truth], sets: &[&Elements<'p>]) -> Element
         }
     }
     Elements::union(merged)
-}
-
-/// That two formulas have one truth value.
-pub fn iff(left: &Formula, right: &Formula) -> Formula {
-    Formula::or([Formula::and([left.clone(), right.clone()]), Formula::and([left.negated(), right.negated()])])
 }

@@ -61,6 +61,6 @@ pub use derivation::Derivation;
 pub use guards::Guards;
 pub use layout::measure_range;
 pub use precedence::{Group, Precedence};
-pub use preconditions::{Uncheckable, checkable};
+pub use preconditions::checkable;
 pub use theorem::{Decrease, Unproved, check_group};
 pub use value::{Env, Scope, ScopeId, Typed, Value};

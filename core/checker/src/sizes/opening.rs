@@ -9,7 +9,6 @@
 //! the elements of Nil                      x                           false
 //! ```
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::approximation::Fact;
@@ -17,7 +16,7 @@ use super::checker::Checker;
 use super::context::Context;
 use super::layout::{Dimension, Layouts};
 use super::measuring::holds_part;
-use super::value::{Callable, Elements, EnumSizes, Frame, Instance, Sizes, Value};
+use super::value::{Callable, Elements, EnumSizes, Frame, Sizes, Value};
 use sized_rules_program::{SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
@@ -67,10 +66,8 @@ impl<'p> Checker<'p> {
         }
         let eager = eager && !self.layouts.is_wide(declared);
         if let Some(fields) = self.program.product_fields(declared) {
-            let parts = fields.iter().enumerate();
-            let parts =
-                parts.map(|(index, field)| self.fresh_value(sized.part(index), field, frame, conditions, eager));
-            return Sizes::Product(parts.collect());
+            let part = |(index, field)| self.fresh_value(sized.part(index), field, frame, conditions, eager);
+            return Sizes::Product(fields.iter().enumerate().map(part).collect());
         }
         match declared {
             Type::Bool => Sizes::from_bit(self.context.within(0, Some(1))),
@@ -80,58 +77,26 @@ impl<'p> Checker<'p> {
             Type::Opaque(_) | Type::Param(_) | Type::Tuple(_) => Sizes::Opaque,
             Type::Function(..) => Sizes::Function(Callable::Parameter(sized.arrow(), frame.scope)),
             Type::Data(id, arguments) if id.is_builtin() => {
-                let second = Formula::gt(&self.context.within(0, Some(1)), &Linear::constant(0));
+                let second = self.context.within(0, Some(1)).at_least(1);
                 let parts = arguments.iter().enumerate().map(|(index, argument)| {
                     let mut inner = Vec::new();
                     let part = self.fresh_value(sized.part(index), argument, frame, &mut inner, eager);
                     conditions.push(Fact::all(inner).provided(holds_part(&second, arguments.len(), index)));
                     part
                 });
-                let parts = parts.collect();
-                Sizes::Sum(second, parts)
+                Sizes::Sum(second.clone(), parts.collect())
             }
-            Type::Data(..) => Sizes::Enum(Rc::new(self.describe_enum(sized, declared, frame))),
+            Type::Data(..) => self.layouts.describe_enum(&mut self.context, sized, declared, frame),
         }
-    }
-
-    fn describe_enum(&mut self, sized: &'p SizedType, declared: &Type, frame: &Frame<'p>) -> EnumSizes<'p> {
-        let ty = frame.instance.ty(declared);
-        let mut described = EnumSizes::fresh(&mut self.context, &mut self.layouts, &ty);
-        let dimensions = self.layouts.dimensions(&ty);
-        for (index, argument) in declared.arguments().iter().enumerate() {
-            let sized = sized.part(index);
-            let (mut elements, is_free) = match argument {
-                _ if *sized == SizedType::Any && !frame.instance.constrains(argument) => (Elements::Any, true),
-                Type::Param(param) => (frame.instance.set(*param), false),
-                _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
-            };
-            // If nothing is known of the trees in a `List<Tree>`, each is said to be no taller than the list's tallest.
-            // If something is, as in `List<Tree[< n]>`, it is the other way round: the tallest is said to be one of
-            // them.
-            for (dimension, size) in dimensions.iter().zip(&described.dimensions) {
-                match dimension {
-                    Dimension::Tallest(_) if is_free => {
-                        elements = Elements::Below(Rc::new(elements), dimension.clone(), size.clone());
-                    }
-                    Dimension::Tallest(_) => described.unlinked.set(true),
-                    Dimension::Measure(measure) if is_free => {
-                        for inner in self.layouts.bounded_by(*measure, &ty, index) {
-                            elements = Elements::Below(Rc::new(elements), Dimension::Measure(inner), size.clone());
-                        }
-                    }
-                    Dimension::Measure(_) => {}
-                }
-            }
-            described.arguments.push(elements);
-        }
-        described
     }
 
     /// A new value of type `ty`, and what is true of it if it is a member of the set.
     pub fn open(&mut self, elements: &Elements<'p>, ty: &Type) -> (Value<'p>, Fact) {
         let elements = if self.may_unfold() { elements } else { &Elements::Any };
         match elements {
-            Elements::Any => (self.any_value(ty), Fact::NONE),
+            Elements::Any => {
+                (self.fresh_value(&SizedType::Any, ty, &Frame::default(), &mut Vec::new(), true), Fact::NONE)
+            }
             Elements::One(value) => (self.with_same_sizes(value), Fact::NONE),
             Elements::When(condition, inner) => {
                 let (value, member) = self.open(inner, ty);
@@ -142,13 +107,12 @@ impl<'p> Checker<'p> {
                 let selectors = self.context.selectors(sets.len());
                 let (values, members): (Vec<_>, Vec<_>) = sets.iter().map(|set| self.open(set, ty)).unzip();
                 let members = selectors.iter().zip(members).map(|(selected, member)| member.provided(selected.clone()));
-                let member = Fact::all(members);
-                (self.select(ty, &selectors, &values), member)
+                (self.select(ty, &selectors, &values), Fact::all(members))
             }
             Elements::Described(sized, declared, frame) => {
                 let mut conditions = Vec::new();
                 let value = self.fresh_value(sized, declared, frame, &mut conditions, true);
-                let brackets = Formula::and(self.brackets(sized, &value, frame.scope));
+                let brackets = self.brackets(sized, &value, frame.scope);
                 (value, Fact::all(conditions).and(brackets))
             }
             Elements::Below(inner, dimension, bound) => {
@@ -159,9 +123,9 @@ impl<'p> Checker<'p> {
                 };
                 (value, member.and(Formula::le(&size, bound)))
             }
-            Elements::Inside(inside) => {
-                let (outer, outer_member) = self.open(&inside.outer, &inside.ty);
-                let inner = self.values_of_param(inside.param, &inside.declared, &outer);
+            Elements::Inside { outer, declared, ty: outer_ty, param } => {
+                let (outer, outer_member) = self.open(outer, outer_ty);
+                let inner = self.values_of_param(*param, declared, &outer);
                 let (value, member) = self.open(&inner, ty);
                 (value, outer_member.and(member))
             }
@@ -170,12 +134,6 @@ impl<'p> Checker<'p> {
             }
             Elements::Inhabited(inner) => (self.witness(inner, ty), Fact::NONE),
         }
-    }
-
-    /// A new value of which nothing is known, with variables for all its parts.
-    fn any_value(&mut self, ty: &Type) -> Value<'p> {
-        let frame = Frame::new(Instance::default());
-        self.fresh_value(&SizedType::Any, ty, &frame, &mut Vec::new(), true)
     }
 
     /// A member of the set where it has one, and any value where it has none.
@@ -200,25 +158,57 @@ impl<'p> Checker<'p> {
     }
 }
 
-impl EnumSizes<'_> {
+impl<'p> Layouts<'p> {
     /// New variables for a value of an enum, whose `arguments` are left to fill in.
-    pub fn fresh(context: &mut Context, layouts: &mut Layouts<'_>, ty: &Type) -> Self {
-        let zero = Linear::constant(0);
-        let (mut height, mut tag) = (zero.clone(), zero);
+    pub fn fresh_enum(&mut self, context: &mut Context, ty: &Type) -> EnumSizes<'p> {
+        let mut sizes = EnumSizes::default();
         if let Type::Data(id, _) = ty {
-            if layouts.program[*id].is_recursive() {
-                height = context.within(0, None);
+            if self.program[*id].is_recursive() {
+                sizes.height = context.within(0, None);
             }
-            if layouts.classes(*id).count.iter().any(|&count| count > 1) {
-                tag = Linear::var(context.fresh());
+            if self.classes(*id).count.iter().any(|&count| count > 1) {
+                sizes.tag = Linear::var(context.fresh());
             }
         }
-        let dimensions = layouts.dimensions(ty);
-        let sizes = dimensions.iter().map(|dimension| {
-            let (low, high) = layouts.range(dimension);
-            context.within(low, high)
-        });
-        let (unlinked, expansions) = (Cell::new(false), RefCell::default());
-        EnumSizes { height, tag, dimensions: sizes.collect(), arguments: Vec::new(), unlinked, built: None, expansions }
+        sizes.dimensions = self.ranges(ty).into_iter().map(|(low, high)| context.within(low, high)).collect();
+        sizes
+    }
+
+    fn describe_enum(
+        &mut self,
+        context: &mut Context,
+        sized: &'p SizedType,
+        declared: &Type,
+        frame: &Frame<'p>,
+    ) -> Sizes<'p> {
+        let ty = frame.instance.ty(declared);
+        let mut described = self.fresh_enum(context, &ty);
+        let dimensions = self.dimensions(&ty);
+        for (index, argument) in declared.arguments().iter().enumerate() {
+            let sized = sized.part(index);
+            let (mut elements, is_free) = match argument {
+                _ if *sized == SizedType::Any && !frame.instance.constrains(argument) => (Elements::Any, true),
+                Type::Param(param) => (frame.instance.set(*param), false),
+                _ => (Elements::Described(sized, Rc::new(argument.clone()), frame.clone()), *sized == SizedType::Any),
+            };
+            // If nothing is known of the trees in a `List<Tree>`, each is said to be no taller than the list's tallest.
+            // If something is, as in `List<Tree[< n]>`, it is the other way round: the tallest is one of them.
+            for (dimension, size) in dimensions.iter().zip(&described.dimensions) {
+                match dimension {
+                    Dimension::Tallest(_) if is_free => {
+                        elements = Elements::Below(Rc::new(elements), dimension.clone(), size.clone());
+                    }
+                    Dimension::Tallest(_) => described.unlinked.set(true),
+                    Dimension::Measure(measure) if is_free => {
+                        for inner in self.bounded_by(*measure, &ty, index) {
+                            elements = Elements::Below(Rc::new(elements), Dimension::Measure(inner), size.clone());
+                        }
+                    }
+                    Dimension::Measure(_) => {}
+                }
+            }
+            described.arguments.push(elements);
+        }
+        Sizes::Enum(Rc::new(described))
     }
 }

@@ -39,7 +39,7 @@ pub fn does_not_grow(before: &[Linear], after: &[Linear]) -> Formula {
 
 fn lexicographic(before: &[Linear], after: &[Linear], tie: Formula) -> Formula {
     before.iter().zip(after).rev().fold(tie, |rest, (before, after)| {
-        let falls = Formula::and([Formula::lt(after, before), Formula::ge(before, &Linear::constant(0))]);
+        let falls = Formula::and([Formula::lt(after, before), before.at_least(0)]);
         Formula::or([falls, Formula::and([Formula::le(after, before), rest])])
     })
 }

@@ -11,9 +11,10 @@
 
 use super::checker::{Checker, Task};
 use super::context::{Path, Terms};
-use super::value::Instance;
+use super::value::Frame;
 use crate::prover::{Log, Topic};
 use sized_rules_program::collections::Set;
+use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
     Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
     SizedType, Span, Subject, Type,
@@ -23,15 +24,7 @@ use sized_rules_solver::{Formula, Linear, Var};
 /// Each optional variable doubles the check.
 const MOST_OPTIONAL: usize = 6;
 
-/// Why a precondition has no such form.
-pub enum Uncheckable {
-    /// Elimination is past the solver's budget.
-    TooHard,
-    /// A measure is taken of this variable, which stands for every element of a container.
-    MeasureOfElements(SizeVar),
-    /// This bracket bounds the elements of a container by an optional variable.
-    BoundOnElements(Span, SizeVar),
-}
+const TOO_HARD: &str = "the solver reached its limit on its `exists`, its `forall` and its sizes inside type arguments";
 
 /// How many values a bracket speaks of: in `Nat[a]`, in `Option<Nat[a]>` and in `List<Nat[a]>`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,8 +34,15 @@ enum Count {
     Any,
 }
 
+/// The inside of a bracket, where it was written, and how many values it speaks of.
+type Bracket<'s> = (&'s mut SizeIndex, Span, Count);
+
 /// A signature that asks the same of the arguments as `written`, and can be checked at run time.
-pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &Log) -> Result<Signature, Uncheckable> {
+pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &Log) -> Result<Signature, Diagnostic> {
+    let refusal = |span: Span, note: &str| {
+        let message = format!("the precondition of `{}` cannot be checked at run time", program[id].name);
+        Diagnostic::new(span, message).note(note).help("simplify it, or make the function private")
+    };
     let mut signature = written.clone();
     let Signature { variables, arrow, span } = &mut signature;
     let mut brackets = brackets(program, id, &mut arrow.params);
@@ -56,12 +56,14 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
             is_measured |= subject == Subject::Variable(var) && measure.is_some();
         });
         if is_measured && *count == Count::Any {
-            return Err(Uncheckable::MeasureOfElements(var));
+            let name = &variables[var.0];
+            let note = format!("a measure is of one value, but `{name}` stands for every element of a container");
+            return Err(refusal(*span, &note));
         }
     }
 
-    // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name: `u32[>
-    // a]` becomes `u32[_1]` with `_1 > a`.
+    // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name:
+    // `u32[> a]` becomes `u32[_1]` with `_1 > a`.
     let mut claims: Vec<_> = arrow.requires.iter().map(|claim| (None, claim.formula.clone())).collect();
     let mut plain = Vec::new();
     for (index, span, count) in &mut brackets {
@@ -81,7 +83,9 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
         };
         if *count == Count::Any && matches!(index, SizeIndex::Compares(comparison, _) if *comparison != Comparison::Eq)
         {
-            return Err(Uncheckable::BoundOnElements(*span, var));
+            let note =
+                format!("this bounds every element by `{}`, which may stand for no value at all", variables[var.0]);
+            return Err(refusal(*span, &note));
         }
         **index = SizeIndex::Binds(name);
         variables.push(format!("_{}", name.0));
@@ -113,8 +117,9 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
 
     let used: Set<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
     let optional: Vec<_> = optional.iter().copied().filter(|var| used.contains(var)).collect();
+    let too_hard = || refusal(written.span, TOO_HARD);
     if !is_done || optional.len() > MOST_OPTIONAL {
-        return Err(Uncheckable::TooHard);
+        return Err(too_hard());
     }
     if !claims.is_empty() {
         let formula = by_presence(&optional, &[], &|absent| {
@@ -123,17 +128,13 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
             let all = SizeFormula::And(claims.collect());
             if absent.is_empty() { Some(all) } else { eliminate(arrow, &all, absent) }
         });
-        arrow.requires = Some(Claim { formula: formula.ok_or(Uncheckable::TooHard)?, span: *span });
+        arrow.requires = Some(Claim { formula: formula.ok_or_else(too_hard)?, span: *span });
     }
     Ok(signature)
 }
 
 /// The brackets on a function's parameters, outside function types.
-fn brackets<'s>(
-    program: &Program,
-    id: FunctionId,
-    params: &'s mut [SizedType],
-) -> Vec<(&'s mut SizeIndex, Span, Count)> {
+fn brackets<'s>(program: &Program, id: FunctionId, params: &'s mut [SizedType]) -> Vec<Bracket<'s>> {
     let types = program[id].params().iter().map(|param| param.ty.clone());
     let mut pending: Vec<_> = params.iter_mut().zip(types).map(|(sized, ty)| (sized, ty, Count::One)).collect();
     let mut found = Vec::new();
@@ -187,9 +188,8 @@ fn eliminate<'p>(
     formula: &SizeFormula,
     absent: &[SizeVar],
 ) -> Option<SizeFormula> {
-    let function = &checker.program[checker.function];
-    let fn_type = checker.function_type(Some(arrow), None, Instance::default());
-    checker.fresh_params(&fn_type, function.params().iter().map(|param| &param.ty));
+    let fn_type = checker.function_type(checker.program[checker.function].ty(), Some(arrow), Frame::default());
+    checker.fresh_params(&fn_type);
     let scope = fn_type.frame.scope;
 
     let mut sizes: Vec<SizeExpr> = Vec::new();
@@ -212,7 +212,7 @@ fn eliminate<'p>(
     let whole = Formula::and(checker.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
     let others: Vec<_> =
         whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect();
-    written(&checker.context.prover().eliminate(Topic::Precondition, &others, &whole)?, &names)
+    written(&checker.context.prover.eliminate(Topic::Precondition, &others, &whole)?, &names)
 }
 
 /// A formula of the solver, in the syntax of signatures.
@@ -224,18 +224,15 @@ fn written(formula: &Formula, names: &[(Var, SizeExpr)]) -> Option<SizeFormula> 
             Some(SizeExpr::Add(Box::new(sum), Box::new(SizeExpr::Scale(*factor, Box::new(size)))))
         })
     };
+    let remainder = |linear, divisor: &i128| Some(SizeExpr::Rem(Box::new(expr(linear)?), *divisor));
     let against_zero = |expr, comparison| SizeFormula::Compare(expr, comparison, SizeExpr::Constant(0));
     let all = |parts: &[Formula]| parts.iter().map(|part| written(part, names)).collect::<Option<Vec<_>>>();
     Some(match formula {
         Formula::Constant(truth) => SizeFormula::Constant(*truth),
         Formula::NonNegative(linear) => against_zero(expr(linear)?, Comparison::Ge),
         Formula::Zero(linear) => against_zero(expr(linear)?, Comparison::Eq),
-        Formula::Divides(divisor, linear) => {
-            against_zero(SizeExpr::Rem(Box::new(expr(linear)?), *divisor), Comparison::Eq)
-        }
-        Formula::NotDivides(divisor, linear) => {
-            against_zero(SizeExpr::Rem(Box::new(expr(linear)?), *divisor), Comparison::Ne)
-        }
+        Formula::Divides(divisor, linear) => against_zero(remainder(linear, divisor)?, Comparison::Eq),
+        Formula::NotDivides(divisor, linear) => against_zero(remainder(linear, divisor)?, Comparison::Ne),
         Formula::And(parts) => SizeFormula::And(all(parts)?),
         Formula::Or(parts) => SizeFormula::Or(all(parts)?),
         Formula::Exists(..) | Formula::Forall(..) => return None,

@@ -14,7 +14,6 @@ use super::approximation::{Fact, Goal};
 use super::checker::Checker;
 use super::comparing::compare;
 use super::measuring::holds_part;
-use super::merging::iff;
 use super::value::{Elements, ScopeId, Sizes, Value};
 use sized_rules_program::{SizeIndex, SizedType, Span, Subject};
 use sized_rules_solver::Formula;
@@ -30,8 +29,8 @@ pub struct Requirement {
 
 impl Requirement {
     /// What must be shown for it to be met.
-    pub fn goal(self) -> Goal {
-        Goal::from(self.formula).provided(self.element.unwrap_or(Fact::NONE))
+    pub fn goal(&self) -> Goal {
+        Goal::from(self.formula.clone()).provided(self.element.clone().unwrap_or(Fact::NONE))
     }
 }
 
@@ -75,8 +74,8 @@ impl<'p> Checker<'p> {
     }
 
     /// What `sized` says of the sizes of `value` itself, leaving aside the elements of its containers.
-    pub fn brackets(&mut self, sized: &SizedType, value: &Value<'p>, scope: ScopeId) -> Vec<Formula> {
-        self.constraints(sized, value, scope, false).into_iter().map(|requirement| requirement.formula).collect()
+    pub fn brackets(&mut self, sized: &SizedType, value: &Value<'p>, scope: ScopeId) -> Formula {
+        Formula::and(self.constraints(sized, value, scope, false).into_iter().map(|requirement| requirement.formula))
     }
 
     /// All that `sized` asks of `value`, once its variables are bound.
@@ -89,7 +88,7 @@ impl<'p> Checker<'p> {
         let inner = match sized {
             SizedType::Any | SizedType::Arrow(_) => return Vec::new(),
             SizedType::Indexed(inner, index, claim) => {
-                let formula = self.index(index, value, scope);
+                let formula = self.bracket(index, value, scope);
                 let mut found = self.constraints(inner, value, scope, deep);
                 found.push(Requirement { formula, claim: *claim, element: None });
                 return found;
@@ -102,8 +101,8 @@ impl<'p> Checker<'p> {
                 Sizes::Product(parts) => (parts[index].clone(), Formula::TRUE, None),
                 Sizes::Sum(second, parts) => (parts[index].clone(), holds_part(second, parts.len(), index), None),
                 Sizes::Enum(sizes) if deep => {
-                    let (element, member) = self
-                        .outside_existential(|this| this.open(&sizes.arguments[index], &value.ty.arguments()[index]));
+                    let ty = &value.ty.arguments()[index];
+                    let (element, member) = self.outside_existential(|this| this.open(&sizes.arguments[index], ty));
                     (element, Formula::TRUE, Some(member))
                 }
                 _ => continue,
@@ -118,7 +117,7 @@ impl<'p> Checker<'p> {
     }
 
     /// The constraint of one bracket. A second `[a]` says that its value has the sizes of the first.
-    fn index(&mut self, index: &SizeIndex, value: &Value<'p>, scope: ScopeId) -> Formula {
+    pub fn bracket(&mut self, index: &SizeIndex, value: &Value<'p>, scope: ScopeId) -> Formula {
         match index {
             SizeIndex::Binds(var) => {
                 let named = self.subject(Subject::Variable(*var), scope);
@@ -126,7 +125,7 @@ impl<'p> Checker<'p> {
                     return Formula::TRUE;
                 }
                 let mut same = vec![Formula::eq(&self.size(&named), &self.size(value))];
-                for measure in self.scopes[scope.0].measured(*var) {
+                for (_, measure) in self.scopes[scope.0].measures.clone().into_iter().filter(|(of, _)| of == var) {
                     same.push(Formula::eq(&self.measure(&named, measure), &self.measure(value, measure)));
                 }
                 Formula::and(same)
@@ -134,7 +133,7 @@ impl<'p> Checker<'p> {
             SizeIndex::Compares(comparison, expr) => {
                 compare(&self.size(value), *comparison, &self.size_expr(expr, scope))
             }
-            SizeIndex::Truth(formula) => iff(&self.truth(value).holds, &self.size_formula(formula, scope)),
+            SizeIndex::Truth(formula) => self.truth(value).holds.iff(&self.size_formula(formula, scope)),
         }
     }
 }

@@ -17,7 +17,7 @@ use super::order;
 use super::precedence::Group;
 use crate::prover::Log;
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{Decreases, Definition, FunctionId, Program, Span};
+use sized_rules_program::{Definition, FunctionId, Program, Span};
 use sized_rules_solver::{Formula, Linear, Verdict};
 
 /// More failures than this in one function are not worth their time.
@@ -55,11 +55,9 @@ pub fn check_group<'p>(
     log: &Log,
     report: Option<&mut dyn FnMut(Unproved<'_, 'p>)>,
 ) -> bool {
-    let mut functions = Vec::new();
-    for &id in group.functions.iter().filter(|&&id| has_obligations(program, id, group)) {
-        let checker = Checker::new(program, id, Task::Termination(group.recursion()), Terms::Both, log);
-        functions.push(Derivation::of(checker));
-    }
+    let owing = group.functions.iter().filter(|&&id| has_obligations(program, id, group));
+    let checker = |&id| Checker::new(program, id, Task::Termination(group.recursion()), Terms::Both, log);
+    let mut functions: Vec<_> = owing.map(checker).map(Derivation::of).collect();
     let mut check = GroupCheck { program, report, failures: Vec::new() };
     for (derivation, findings) in &mut functions {
         check.signatures(derivation, std::mem::take(&mut findings.obligations));
@@ -72,7 +70,7 @@ pub fn check_group<'p>(
 
 /// Whether a function may have anything to prove.
 fn has_obligations(program: &Program, id: FunctionId, group: &Group) -> bool {
-    let arrow = |id: FunctionId| program[id].signature.as_ref().map(|signature| &signature.arrow);
+    let arrow = |id: FunctionId| program[id].arrow();
     // A measure's equations recur only on fields, and its signature is those equations.
     let is_checked = !matches!(program[id].definition, Definition::Trusted | Definition::Invalid)
         && program.measure_computed_by(id).is_none();
@@ -118,23 +116,15 @@ impl<'p> GroupCheck<'_, '_, 'p> {
         }
     }
 
-    /// The measures of a group, if they can be compared with each other.
-    fn measures(&mut self, group: &Group) -> Option<Vec<&'p Decreases>> {
+    /// The measures must have one shape. No call may let them grow, and those that keep them level may form no cycle.
+    fn termination(&mut self, group: &Group, functions: &mut [(Derivation<'p>, Findings<'p>)]) {
         let program = self.program;
-        let shape =
-            |id: FunctionId| program[id].decreases.as_ref().map(|measure| (measure.order, measure.components.len()));
+        let shape = |id: FunctionId| program[id].decreases.as_ref().map(|it| (it.order, it.components.len()));
         let first = group.functions[0];
         if let Some(&function) = group.functions.iter().find(|&&id| shape(id).is_none() || shape(id) != shape(first)) {
-            self.fail(Unproved::Comparable(function));
-            return None;
+            return self.fail(Unproved::Comparable(function));
         }
-        group.functions.iter().map(|&id| program[id].decreases.as_ref()).collect()
-    }
-
-    /// No call may let the measure grow, and those that do not make it fall may form no cycle.
-    fn termination(&mut self, group: &Group, functions: &mut [(Derivation<'p>, Findings<'p>)]) {
-        let Some(measures) = self.measures(group) else { return };
-        let measure_of = |id: FunctionId| measures[group.functions.partition_point(|&other| other < id)];
+        let measure_of = |id: FunctionId| program[id].decreases.as_ref().expect("each function has a shape");
         let failures_before = self.failures.len();
         let (mut level_calls, mut level_edges) = (Vec::new(), Vec::new());
         for (position, (derivation, findings)) in functions.iter_mut().enumerate() {

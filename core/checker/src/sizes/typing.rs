@@ -10,11 +10,13 @@
 //! infer    a new r, defined by (n > 0 && r = max(n - 1, 0)) || (n <= 0 && r = 7)
 //! ```
 
+use std::rc::Rc;
+
 use super::arrows::{FunctionType, Site};
 use super::checker::{Checker, Exit, Head, ObligationKind, PrefixForm};
-use super::matching::Mismatch;
+use super::matching::Miss;
 use super::truth::Truth;
-use super::value::{Callable, Env, Instance, ScopeId, Sizes, Value};
+use super::value::{Callable, Env, Frame, ScopeId, Sizes, Typed, Value};
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, LocalId, Rule, Type};
 use sized_rules_solver::Formula;
 
@@ -23,12 +25,8 @@ impl<'p> Checker<'p> {
     /// Every call proves that, so it needs no side condition.
     pub fn enter_function(&mut self) -> (FunctionType<'p>, Vec<Value<'p>>) {
         let function = &self.program[self.function];
-        let fn_type = self.function_type(
-            function.signature.as_ref().map(|signature| &signature.arrow),
-            None,
-            Instance::default(),
-        );
-        let (params, precondition) = self.fresh_params(&fn_type, function.params().iter().map(|param| &param.ty));
+        let fn_type = self.function_type(function.ty(), function.arrow(), Frame::default());
+        let (params, precondition) = self.fresh_params(&fn_type);
         self.context.assume_precondition(precondition);
         (fn_type, params)
     }
@@ -45,14 +43,14 @@ impl<'p> Checker<'p> {
             }
             Definition::Trusted | Definition::Invalid => Vec::new(),
         };
-        self.check_exits(&fn_type, &function.result, &exits, ObligationKind::Signature);
+        self.check_exits(&fn_type, &exits, ObligationKind::Signature);
         (fn_type.frame.scope, exits)
     }
 
     /// Whether a rule fires on `params`, and its variables.
-    pub fn fires(&mut self, rule: &'p Rule, params: &[Value<'p>], mismatch: Mismatch) -> (Truth, Env<'p>) {
+    pub fn fires(&mut self, rule: &'p Rule, params: &[Value<'p>], miss: Miss) -> (Truth, Env<'p>) {
         let mut env = Env::default();
-        let matched = self.match_all(&rule.patterns, params, &mut env, mismatch);
+        let matched = self.match_all(&rule.patterns, params, &mut env, miss);
         (self.guarded(matched, rule.guard.as_ref(), &env), env)
     }
 
@@ -60,7 +58,7 @@ impl<'p> Checker<'p> {
     fn rule_exits(&mut self, rule: &'p Rule, params: &[Value<'p>]) -> Vec<Exit<'p>> {
         self.forget_terms();
         self.speculatively(|this| {
-            let (fires, env) = this.fires(rule, params, Mismatch::Ignored);
+            let (fires, env) = this.fires(rule, params, Miss::Ignored);
             this.assuming(fires.when_true(), |this| this.exits(&rule.body, &env))
         })
     }
@@ -75,9 +73,8 @@ impl<'p> Checker<'p> {
             }
             // (↓if), with each branch knowing its test.
             ExprKind::Match(scrutinee, arms) => {
-                let branches = self.branches(expr, scrutinee, arms, env).into_iter();
-                branches
-                    .flat_map(|arm| self.assuming(arm.taken.when_true(), |this| this.exits(arm.body, &arm.env)))
+                let arms = self.branches(expr, scrutinee, arms, env).into_iter();
+                arms.flat_map(|arm| self.assuming(arm.taken.when_true(), |this| this.exits(arm.body, &arm.env)))
                     .collect()
             }
             // A panic returns nothing, and as a stuck term it has every type that has a member.
@@ -130,12 +127,10 @@ impl<'p> Checker<'p> {
             }
             // A closure that is not an argument is checked on all values: it is rewritten even if it is never called.
             ExprKind::Closure(params, body) => {
-                if let Type::Function(types, result) = ty
-                    && self.is_checking()
-                {
+                if self.is_checking() {
                     let closure = self.closure(ty, params, body, env, false);
-                    let anything = self.function_type(None, None, Instance::default());
-                    self.check_function(&closure, &anything, types, result, Site::own(expr.span, env));
+                    let anything = self.function_type(ty.clone(), None, Frame::default());
+                    self.check_function(&closure, &anything, Site::own(expr.span, env));
                 }
                 self.closure(ty, params, body, env, true)
             }
@@ -165,18 +160,14 @@ impl<'p> Checker<'p> {
     /// `!all(|y| y > k, l)` exclude each other.
     fn closure(&mut self, ty: &Type, params: &'p [LocalId], body: &'p Expr, env: &Env<'p>, checked: bool) -> Value<'p> {
         let closure = self.value(ty, Sizes::Function(Callable::Closure { params, body, env: env.clone(), checked }));
-        match prefix_form(params, body, env) {
-            Some((heads, captured)) => {
-                let first = self.shared(Head::Closure(heads), &captured, ty, |_| closure.clone());
-                closure.with_identity_of(&first)
-            }
-            None => closure,
-        }
+        let Some((heads, captured)) = prefix_form(params, body, env) else { return closure };
+        let identity = self.shared(Head::Closure(heads), &captured, ty, |_| closure.clone()).identity;
+        Rc::new(Typed { identity, ty: ty.clone(), sizes: closure.sizes.clone() })
     }
 
-    /// The value of a `match` that is not in tail position. If no arm returns, as in `match o { Some(x) => x, None =>
-    /// panic!() }` on `None`, the term is stuck, and it is given the sizes of the first arm. To assume instead that
-    /// some arm returns would tell the code that follows that `o` is `Some`.
+    /// The value of a `match` that is not in tail position. If no arm returns, the term is stuck, and it is given the
+    /// sizes of the first arm. To assume instead that some arm of `match o { Some(x) => x, None => panic!() }` returns
+    /// would tell the code that follows that `o` is `Some`.
     fn infer_match(&mut self, expr: &'p Expr, scrutinee: &'p Expr, arms: &'p [Arm], env: &Env<'p>) -> Value<'p> {
         let mut alternatives = Vec::new();
         let mut values = Vec::new();
@@ -203,28 +194,25 @@ impl<'p> Checker<'p> {
 
 /// A closure's body in prefix order and the values that it captures, unless it binds variables of its own.
 fn prefix_form<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(PrefixForm, Vec<Value<'p>>)> {
-    let mut heads = Some(Vec::new());
-    let mut captured = Vec::new();
+    let (mut heads, mut captured) = (Vec::new(), Vec::new());
     body.walk(&mut |expr| {
-        let mut variable = |local: &LocalId| {
-            captured.extend(env.get(*local).cloned());
-            Head::Variable(params.iter().position(|param| param == local))
-        };
-        let spelt = match &expr.kind {
-            ExprKind::Local(local) => Some(vec![variable(local)]),
-            ExprKind::Apply(local, _) => Some(vec![Head::Apply, variable(local)]),
-            ExprKind::Literal(literal) => Some(vec![Head::Literal(literal.clone())]),
-            ExprKind::Construct(id, _) => Some(vec![Head::Construct(*id)]),
-            ExprKind::Tuple(_) => Some(vec![Head::Tuple]),
-            ExprKind::Field(_, index) => Some(vec![Head::Field(*index)]),
-            ExprKind::Call(id, types, _) => Some(vec![Head::Call(*id, types.clone())]),
-            ExprKind::Primitive(primitive, _) => Some(vec![Head::Primitive(*primitive)]),
+        let mut write = |head: Option<Head>| heads.push(head.map(|head| (head, expr.ty.clone())));
+        if let ExprKind::Apply(..) = expr.kind {
+            write(Some(Head::Apply));
+        }
+        write(match &expr.kind {
+            ExprKind::Local(local) | ExprKind::Apply(local, _) => {
+                captured.extend(env.get(*local).cloned());
+                Some(Head::Variable(params.iter().position(|param| param == local)))
+            }
+            ExprKind::Literal(literal) => Some(Head::Literal(literal.clone())),
+            ExprKind::Construct(id, _) => Some(Head::Construct(*id)),
+            ExprKind::Tuple(_) => Some(Head::Tuple),
+            ExprKind::Field(_, index) => Some(Head::Field(*index)),
+            ExprKind::Call(id, types, _) => Some(Head::Call(*id, types.clone())),
+            ExprKind::Primitive(primitive, _) => Some(Head::Primitive(*primitive)),
             ExprKind::Closure(..) | ExprKind::Let(..) | ExprKind::Match(..) | ExprKind::Panic(_) => None,
-        };
-        heads = heads.take().zip(spelt).map(|(mut heads, spelt)| {
-            heads.extend(spelt.into_iter().map(|head| (head, expr.ty.clone())));
-            heads
         });
     });
-    Some((heads?, captured))
+    Some((heads.into_iter().collect::<Option<_>>()?, captured))
 }

@@ -44,11 +44,6 @@ impl<'p> Typed<'p> {
     pub fn fields(&self) -> &[Value<'p>] {
         if let Some(Sizes::Product(fields)) = self.sizes.get() { fields } else { &[] }
     }
-
-    /// This value, known to be the same term as `other`.
-    pub(super) fn with_identity_of(&self, other: &Typed<'p>) -> Value<'p> {
-        Rc::new(Typed { identity: other.identity, ty: self.ty.clone(), sizes: self.sizes.clone() })
-    }
 }
 
 /// The sizes of a value, by the kind of its type.
@@ -74,11 +69,12 @@ pub enum Sizes<'p> {
 impl Sizes<'_> {
     /// The `bool` that a 0 or a 1 stands for.
     pub fn from_bit(bit: Linear) -> Self {
-        Sizes::Bool(Truth::exact(Formula::gt(&bit, &Linear::constant(0))), Rc::new(OnceCell::from(bit)))
+        Sizes::Bool(Truth::exact(bit.at_least(1)), Rc::new(OnceCell::from(bit)))
     }
 }
 
 /// The sizes of a value of an enum.
+#[derive(Default)]
 pub struct EnumSizes<'p> {
     /// The paper's size.
     pub height: Linear,
@@ -123,21 +119,13 @@ pub enum Elements<'p> {
     Described(&'p SizedType, Rc<Type>, Frame<'p>),
     /// Those of the set whose size in this dimension is at most the bound.
     Below(Rc<Elements<'p>>, Dimension, Linear),
-    /// The values of a type parameter inside those of another set, such as the `T`s of a `List<(T, u8)>`.
-    Inside(Rc<Inside<'p>>),
+    /// The values of the type parameter `param` inside the members of `outer`, such as the `T`s of a `List<(T, u8)>`.
+    /// The type of those members is `declared` with the parameters left open, and `ty` with them filled in.
+    Inside { outer: Rc<Elements<'p>>, declared: Type, ty: Type, param: usize },
     /// What a function returns on the arguments that these types describe.
     Image(Value<'p>, &'p [Type], Instance<'p>),
     /// The set where it has a member, and a wider one where it has none.
     Inhabited(Rc<Elements<'p>>),
-}
-
-/// The values of the type parameter `param` inside the members of `outer`, whose type is `declared` with the
-/// parameters left open, and `ty` with them filled in.
-pub struct Inside<'p> {
-    pub outer: Elements<'p>,
-    pub declared: Type,
-    pub ty: Type,
-    pub param: usize,
 }
 
 /// The address of a set. Two sets with one origin are clones of each other. It must not decide any order.
@@ -157,12 +145,11 @@ impl<'p> Elements<'p> {
                 Some(Rc::as_ptr(inner).cast())
             }
             Elements::Described(_, declared, _) => Some(Rc::as_ptr(declared).cast()),
-            Elements::Inside(inside) => Some(Rc::as_ptr(inside).cast()),
+            Elements::Inside { outer, .. } => Some(Rc::as_ptr(outer).cast()),
             Elements::Any | Elements::Union(_) | Elements::Image(..) => None,
         }
     }
 
-    /// The union of `sets`.
     pub fn union(sets: impl IntoIterator<Item = Elements<'p>>) -> Elements<'p> {
         let mut members = Vec::new();
         for set in sets {
@@ -222,7 +209,7 @@ impl<'p> Instance<'p> {
 }
 
 /// An index into the checker's [`Scope`]s. The first is always empty.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct ScopeId(pub(super) usize);
 
 /// What the names in size expressions stand for: `a` in `Nat[a]`, or the parameter `n` in `#[decreases(n)]`.
@@ -236,15 +223,8 @@ pub struct Scope<'p> {
     pub(super) measures: Vec<(SizeVar, MeasureId)>,
 }
 
-impl Scope<'_> {
-    /// The measures that the signature takes of `var`.
-    pub(super) fn measured(&self, var: SizeVar) -> Vec<MeasureId> {
-        self.measures.iter().filter(|(measured, _)| *measured == var).map(|(_, measure)| *measure).collect()
-    }
-}
-
 /// One use of a signature: its size variables and its type parameters.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Frame<'p> {
     pub scope: ScopeId,
     pub instance: Instance<'p>,
@@ -277,15 +257,7 @@ impl<'p> Env<'p> {
         std::iter::successors(self.0.as_deref(), |link| link.2.0.as_deref()).map(|link| (link.0, &link.1))
     }
 
-    /// The value of a variable.
     pub(super) fn get(&self, local: LocalId) -> Option<&Value<'p>> {
-        let mut rest = self;
-        while let Some(link) = &rest.0 {
-            if link.0 == local {
-                return Some(&link.1);
-            }
-            rest = &link.2;
-        }
-        None
+        self.iter().find(|(other, _)| *other == local).map(|(_, value)| value)
     }
 }

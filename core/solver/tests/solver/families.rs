@@ -213,7 +213,7 @@ fn depth_never_overflows_the_stack() {
     assert!(!Facts::default().proves(&nested(295)));
     assert!(Facts::default().proves(&Formula::exists(vec![Var(0)], nested(295))));
     let alternating = (0..290).fold(Formula::gt(&x, &number(0)), |inner, _| {
-        Formula::forall(vec![Var(1)], Formula::exists(vec![Var(0)], inner))
+        Formula::Forall([Var(1)].into(), Formula::exists(vec![Var(0)], inner).into())
     });
     assert!(Facts::default().proves(&alternating));
     assert_eq!(prove(&[], &nested(1000), &mut Budget::new(STEPS)), Verdict::OutOfBudget);

@@ -63,7 +63,7 @@ impl Generator {
             let body = self.formula(depth, quantifiers - 1);
             return match self.below(2) {
                 0 => Formula::exists(vec![var], Formula::and([range, body])),
-                _ => Formula::forall(vec![var], range.implies(body)),
+                _ => Formula::Forall([var].into(), range.implies(body).into()),
             };
         }
         if depth == 0 || self.below(6) == 0 {
