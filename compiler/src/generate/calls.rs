@@ -20,8 +20,8 @@ pub const INLINE_SIZE: usize = 160;
 /// In a cycle of tail calls among more functions than this, a callee is inlined, but not its callees in turn.
 const SMALL_CYCLE: usize = 8;
 
-/// `rustc` gives up at 128 instances of a generic function that each lead to the next, as `map::<A>` does to `map::<B>` if
-/// the closure `A` calls `map`. A module with no more closures than this is far from that.
+/// `rustc` gives up at 128 instances of a generic function that each lead to the next, as `map::<A>` does to `map::<B>`
+/// if the closure `A` calls `map`. A module with no more closures than this is far from that.
 const FEW_CLOSURES: usize = 32;
 
 /// The call graph of a program.
@@ -126,9 +126,9 @@ impl Calls {
         self.functions[function.0].reaches_trusted
     }
 
-    /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value, such as `balance` in a
-    /// tree's `insert`, can then reuse the caller's cells. A tail call (`looping`) of a partner in mutual recursion becomes
-    /// part of a loop. `depth` calls have been inlined around this one.
+    /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value, such as `balance` in
+    /// a tree's `insert`, can then reuse the caller's cells. A tail call (`looping`) of a partner in mutual recursion
+    /// becomes part of a loop. `depth` calls have been inlined around this one.
     pub fn inlining_cost(
         &self,
         names: &Names,
@@ -169,13 +169,14 @@ fn parameter_names(function: &Function) -> Set<LocalId> {
         .collect()
 }
 
-/// The field of a constructor that is computed last, such as `map(r)` in `Cons(f(x), map(r))`. A loop can build the cell
-/// first, and fill that field in its next turn.
+/// The field of a constructor that is computed last, such as `map(r)` in `Cons(f(x), map(r))`. A loop can build the
+/// cell first, and fill that field in its next turn.
 pub fn last_computed(fields: &[Expr]) -> Option<usize> {
     fields.iter().rposition(|field| !matches!(field.kind, ExprKind::Local(_) | ExprKind::Literal(_)))
 }
 
-/// The functions that `function` calls in tail position, where the [last field](last_computed) of a constructor counts as one.
+/// The functions that `function` calls in tail position, where the [last field](last_computed) of a constructor counts
+/// as one.
 fn tail_callees(function: &Function) -> Vec<usize> {
     let mut pending: Vec<&Expr> = match &function.definition {
         Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect_vec(),

@@ -136,8 +136,8 @@ impl Declaration<'_> {
         format_ident!("{}View", self.data.name)
     }
 
-    /// The view, and the inherent items. `build` makes the `raw` of a constructor from its fields, and `view` is the body of
-    /// the method of that name.
+    /// The view, and the inherent items. `build` makes the `raw` of a constructor from its fields, and `view` is the
+    /// body of the method of that name.
     fn interface(&self, build: &dyn Fn(ConstructorId, &[Ident]) -> TokenStream, view: TokenStream) -> TokenStream {
         let Header { attrs, vis, ident } = &self.item.header;
         let constructors = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
@@ -248,7 +248,8 @@ impl Declaration<'_> {
             let (variant, types) = (names.variant(id), self.field_types(id));
             quote!(#variant(#(#types),*))
         });
-        // A cell is dropped by dropping its other fields, and going on with the last of its own type. So lists need no stack.
+        // A cell is dropped by dropping its other fields, and going on with the last of its own type. So lists need no
+        // stack.
         let links = cells().filter_map(|id| {
             let mut fields = self.field_names(id);
             let pattern = names.node(id, &fields);
@@ -284,23 +285,13 @@ impl Declaration<'_> {
     }
 
     fn handle_traits(&self) -> TokenStream {
-        let clone = quote!(
-            #[inline]
-            fn clone(&self) -> Self {
-                Self { raw: __rt::Clone::clone(&self.raw) }
-            }
-        );
+        let copy = quote!(Self { raw: __rt::Clone::clone(&self.raw) });
+        let clone = quote!(#[inline] fn clone(&self) -> Self { #copy });
         let mut items = self.implement(quote!(__rt::Clone), quote!(), clone);
         let mut derive = |name: TokenStream, body| items.extend(self.implement(name.clone(), name, body));
 
-        derive(
-            quote!(__rt::Debug),
-            quote!(
-                fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted {
-                    __rt::debug(&Self::view(self), __f)
-                }
-            ),
-        );
+        let print = quote!(__rt::debug(&Self::view(self), __f));
+        derive(quote!(__rt::Debug), quote!(fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted { #print }));
         // Two handles on one cell are equal without a look inside, but only under `Eq`: a NaN differs from itself.
         let shortcut = (self.traits.eq && self.generics.is_empty()).then(|| quote!(self.raw.is(&__other.raw) ||));
         let equal = quote!(#shortcut __rt::deep(|| Self::view(self) == Self::view(__other)));

@@ -29,8 +29,9 @@ pub fn consume(names: &Names, id: FunctionId, borrowed: &dyn Fn(usize) -> bool) 
     quote!(if false { __rt::drop((#(#owned,)*)); __rt::unreachable() })
 }
 
-/// One of the user's own items, as it stands in the outline of a refused module. The outline has no function bodies, so an
-/// import that only a body uses would be reported as unused. It gets the one `#[allow]` that is ours: that build fails anyway.
+/// One of the user's own items, as it stands in the outline of a refused module. The outline has no function bodies, so
+/// an import that only a body uses would be reported as unused. It gets the one `#[allow]` that is ours: that build
+/// fails anyway.
 pub fn in_outline(item: &TokenStream) -> TokenStream {
     let is_import = item.clone().into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "use"));
     let allow = is_import.then(|| quote!(#[allow(unused_imports)]));

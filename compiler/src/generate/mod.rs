@@ -9,10 +9,10 @@
 //!                                             }
 //! ```
 //!
-//! [`data`] declares the types. Each function becomes [`code`], which [`emit`] writes as safe Rust over the run-time
-//! support in `sized_rules::__private`, and [`function`] gives it the interface that the user declared.
+//! `data` declares the types. Each function becomes `code`, which `emit` writes as safe Rust over the run-time
+//! support in `sized_rules::__private`, and `function` gives it the interface that the user declared.
 //!
-//! The examples in this folder leave out the paths that [`names`] puts before each name, and what [`lints`] adds.
+//! The examples in this folder leave out the paths that `names` puts before each name, and what `lints` adds.
 
 mod arithmetic;
 mod calls;
@@ -113,8 +113,8 @@ impl Generator<'_> {
     }
 }
 
-/// The arithmetic that replaces a function's definition, if one is proved equal to it. A definition without calls is kept,
-/// since it takes constant time already.
+/// The arithmetic that replaces a function's definition, if one is proved equal to it. A definition without calls is
+/// kept, since it takes constant time already.
 fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
     let (function, form, mut calls) = (&proved.program()[id], proved.closed_form(id)?, false);
     function.walk(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));

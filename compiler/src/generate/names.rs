@@ -142,8 +142,8 @@ impl<'a> Names<'a> {
         if let Type::Data(id, _) = *ty { (self.layout(id) == Layout::Handle).then_some(id) } else { None }
     }
 
-    /// Whether an imported type lies in the cell of this handle itself, and not behind another handle. It may have interior
-    /// mutability, and then `rustc` refuses a `const { &cell }`.
+    /// Whether an imported type lies in the cell of this handle itself, and not behind another handle. It may have
+    /// interior mutability, and then `rustc` refuses a `const { &cell }`.
     pub fn cell_holds_import(&self, handle: &Type) -> bool {
         let foreign = &self.module.surface.foreign;
         let (mut pending, mut seen) = (vec![handle.clone()], Set::new());
@@ -163,7 +163,8 @@ impl<'a> Names<'a> {
         false
     }
 
-    /// `__rt::callee("f", arguments)`, for a `callee` that may panic. The panic has the name and line of `f`, which is `within`.
+    /// `__rt::callee("f", arguments)`, for a `callee` that may panic. The panic has the name and line of `f`, which is
+    /// `within`.
     pub fn fallible(&self, within: FunctionId, callee: &str, arguments: TokenStream) -> TokenStream {
         let (name, span) = (&self.program[within].name, self.item(within).header.ident.span());
         let callee = Ident::new(callee, span);

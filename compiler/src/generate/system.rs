@@ -84,9 +84,9 @@ fn reach(names: &Names, id: FunctionId) -> TokenStream {
     keep_alive(names, id, &types, &vec![hidden("Any"); types.len()])
 }
 
-/// The arm by which the rewriter runs a trusted function, with terms for its type parameters. A term cannot hold a native
-/// closure, so there is no arm for a function with a parameter such as `impl Fn(&dyn Fn())`. Nor is there for one that takes
-/// or returns a tuple too wide to convert.
+/// The arm by which the rewriter runs a trusted function, with terms for its type parameters. A term cannot hold a
+/// native closure, so there is no arm for a function with a parameter such as `impl Fn(&dyn Fn())`. Nor is there for
+/// one that takes or returns a tuple too wide to convert.
 fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let function = &names.program[id];
     let is_wide = |ty: &Type| matches!(ty, Type::Tuple(parts) if parts.len() > MAX_TUPLE);
@@ -179,9 +179,9 @@ fn constructors(names: &Names, data: DataId) -> TokenStream {
     )
 }
 
-/// The conversions for opaque types. An import may be another name for `u64`, say, or for an earlier import, and a second
-/// impl for one type would be an error. The macro cannot see that, so it has `rustc` find out, by `Probe`. The impl for an
-/// alias then gets a const argument of its own, and is never used.
+/// The conversions for opaque types. An import may be another name for `u64`, say, or for an earlier import, and a
+/// second impl for one type would be an error. The macro cannot see that, so it has `rustc` find out, by `Probe`. The
+/// impl for an alias then gets a const argument of its own, and is never used.
 fn imports(names: &Names) -> TokenStream {
     let opaques = &names.program.opaques;
     let ty = |index: usize| names.module.surface.opaque(OpaqueId(index));

@@ -62,7 +62,8 @@ impl Traversals {
             Traversal::All => matches!(ty, Type::Param(_)),
             Traversal::Height => matches!(ty, Type::Data(other, _) if names.program[*other].family == data.family),
         };
-        // The test for a target, as a `&dyn Fn(&_) -> bool`. For a height it always passes, and notes the greatest in `__most`.
+        // The test for a target, as a `&dyn Fn(&_) -> bool`. For a height it always passes, and notes the greatest in
+        // `__most`.
         let test = |ty: &Type| match ty {
             Type::Data(member, _) => {
                 let height = self.height(names, *member, &quote!(__item));

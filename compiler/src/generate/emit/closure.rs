@@ -1,5 +1,5 @@
-//! The Rust for closures. A variable holds a reference to one, so it is `Copy`. What it captures gets a name of its own,
-//! and is borrowed unless it is `Copy`.
+//! The Rust for closures. A variable holds a reference to one, so it is `Copy`. What it captures gets a name of its
+//! own, and is borrowed unless it is `Copy`.
 //!
 //! ```text
 //! |x| x ^ n   =>   let v1 = &{ let (v2,) = (n,); move |v3: u64| -> u64 { let v4 = v3 ^ v2; return v4; } };
@@ -48,10 +48,10 @@ impl Emitter<'_> {
         self.limit_type_depth(*value, depths.into_iter().max().unwrap_or(0) + 1);
     }
 
-    /// Writes a call that never runs, to keep `rustc` within its recursion limit. That limit counts the instances of one
-    /// generic function on a chain of calls, and `apply(|x| apply(|x| .., x), x)` has an instance of `apply` for each
-    /// closure. This call has `rustc` reach the closure first through a `__call` of its own, which is on no such chain.
-    /// The helpers are `#[inline(never)]`, since the optimiser would otherwise remove the call before that.
+    /// Writes a call that never runs, to keep `rustc` within its recursion limit. That limit counts the instances of
+    /// one generic function on a chain of calls, and `apply(|x| apply(|x| .., x), x)` has an instance of `apply` for
+    /// each closure. This call has `rustc` reach the closure first through a `__call` of its own, which is on no such
+    /// chain. The helpers are `#[inline(never)]`, since the optimiser would otherwise remove the call before that.
     fn instantiate(&mut self, closure: &Closure) {
         let (name, types) = (self.name(closure.value), numbered(closure.params.len()));
         self.write(quote! {

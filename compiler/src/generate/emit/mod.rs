@@ -78,8 +78,8 @@ struct Emitter<'a> {
     openings: usize,
     /// The sections around this point, innermost last.
     sections: Vec<Section>,
-    /// Set once a section has reached its end, and so must leave the innermost case of a switch: the label to break to, and
-    /// what every such section still holds.
+    /// Set once a section has reached its end, and so must leave the innermost case of a switch: the label to break to,
+    /// and what every such section still holds.
     fall: Option<(syn::Lifetime, Holdings)>,
     /// The functions for the blocks that are set apart.
     parts: Vec<TokenStream>,
@@ -98,7 +98,7 @@ enum Exit {
     Break {
         label: syn::Lifetime,
         /// The holdings that every path so far has kept.
-        kept: Holdings,
+        kept: Box<Holdings>,
         is_taken: bool,
     },
 }
@@ -252,14 +252,14 @@ impl Emitter<'_> {
 
     /// The expression for what a block yields.
     fn choice(&mut self, body: &Block, after: &Live) -> TokenStream {
-        let exit = Exit::Break { label: self.label(), kept: self.held.clone(), is_taken: false };
+        let exit = Exit::Break { label: self.label(), kept: Box::new(self.held.clone()), is_taken: false };
         let outer = mem::replace(&mut self.exit, exit);
         self.pin_until_yield(after);
         let block = self.nested(|this| _ = this.block(body));
         let Exit::Break { label, kept, is_taken } = mem::replace(&mut self.exit, outer) else {
             unreachable!("each block puts its exit back")
         };
-        self.held = kept;
+        self.held = *kept;
         // If it can only panic, `rustc` must not see that, or it would warn of the code that follows.
         if is_taken { quote!(#label: { #block }) } else { quote!(if true { #block } else { __rt::never() }) }
     }
@@ -364,7 +364,8 @@ fn next_turn(param: ValueId) -> Ident {
     hidden(format_args!("p{}", param.0))
 }
 
-/// The `&mut Option` that holds the result of a call if it has been made, so that a later rule need not repeat a guard's call.
+/// The `&mut Option` that holds the result of a call if it has been made, so that a later rule need not repeat a
+/// guard's call.
 fn memo(call: ValueId) -> Ident {
     hidden(format_args!("m{}", call.0))
 }

@@ -142,8 +142,8 @@ impl Emitter<'_> {
         lent.iter().for_each(|part| _ = self.held.places.remove(part));
 
         let (name, fields) = (self.name(value), self.code.fields(value, shape));
-        // In `Node(k, l, r) => Node(k, f(l), r)` the `k` is read again, although it was copied out. The optimiser then sees
-        // that it is written back unchanged.
+        // In `Node(k, l, r) => Node(k, f(l), r)` the `k` is read again, although it was copied out. The optimiser then
+        // sees that it is written back unchanged.
         let updates = live.needs(Need::Update(value));
         let is_kept =
             |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
