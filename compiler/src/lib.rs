@@ -43,19 +43,16 @@ fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>, prove
     let directory = obligations::directory();
     let log = if directory.is_some() { Log::recording() } else { Log::OFF };
     let proof = prove(&module.program, &log);
-    if let Some(Err(message)) =
-        directory.map(|directory| obligations::write(&directory, &module.program.name, &log.take()))
-    {
+    if let Some(Err(message)) = directory.map(|path| obligations::write(&path, &module.program.name, &log.take())) {
         errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
     }
     match proof {
         Ok(proved) if errors.is_empty() => {
-            return [generate::evaluator(module, &proved), report::warnings(proved.warnings(), &module.spans)]
-                .into_iter()
-                .collect();
+            let warnings = report::warnings(proved.warnings(), &module.spans);
+            return TokenStream::from_iter([generate::evaluator(module, &proved), warnings]);
         }
         Ok(_) => {}
         Err(failures) => errors.extend(failures.iter().map(|failure| front::render(failure, &module.spans))),
     }
-    [report::errors(errors), generate::outline(module)].into_iter().collect()
+    TokenStream::from_iter([report::errors(errors), generate::outline(module)])
 }

@@ -24,7 +24,7 @@ pub fn errors(mut errors: Vec<syn::Error>) -> TokenStream {
 pub fn warnings(warnings: &[Diagnostic], spans: &Spans) -> TokenStream {
     let warning = |diagnostic: &Diagnostic| {
         let text = front::render(diagnostic, spans).to_string();
-        let usage = quote_spanned!(spans.start(diagnostic.span)=> sized_rules_warning!());
+        let usage = quote_spanned!(spans.place(diagnostic.span).start=> sized_rules_warning!());
         quote! {
             const _: () = {
                 #[deprecated(note = #text)]

@@ -4,12 +4,10 @@
 //! the whole of a new stack at once, so its size follows the module. Each figure here is at least twice the most that
 //! was measured, unoptimised, on x86-64.
 
-use std::{mem, slice};
-
+use crate::front::STACK_BYTES;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use sized_rules_program::{Definition, Expr, ExprKind, Function, Pattern, Program};
-
-use crate::front::STACK_BYTES;
+use std::{mem, slice};
 
 /// For the recursion that has a limit of its own, such as the solver's and the search for a loop.
 const BASE: usize = 8 << 20;
@@ -29,9 +27,9 @@ pub fn with_room_for_patterns<R>(program: &Program, job: impl FnOnce() -> R) -> 
     let for_function = |function: &Function| {
         let mut columns = 0;
         let tests = match &function.definition {
-            Definition::Rules(rules) => most(
-                rules.iter().map(|rule| tests_in_row(&rule.patterns, rule.guard.as_ref(), &rule.body, &mut columns)),
-            ),
+            Definition::Rules(rules) => {
+                most(rules.iter().map(|it| tests_in_row(&it.patterns, it.guard.as_ref(), &it.body, &mut columns)))
+            }
             Definition::Body(body) => tests_in(body, &mut columns),
             Definition::Trusted | Definition::Invalid => 0,
         };
@@ -71,19 +69,21 @@ fn tests_in_row(patterns: &[Pattern], guard: Option<&Expr>, body: &Expr, all: &m
 /// No pass recurses from one arm, rule, field or item into the next. So the levels are at most the tokens of the longest
 /// item, where a `match` counts as its longest arm. Constants and aliases come on top, as they expand inside each other.
 pub fn for_source(tokens: &TokenStream) -> usize {
-    let (mut groups, mut total, mut expanding) = (vec![Runs::new(tokens.clone(), Holds::Module)], 0, 0);
+    let mut groups = vec![(tokens.clone().into_iter(), Runs::default())];
+    let (mut total, mut expanding) = (0, 0);
     loop {
-        let runs = groups.last_mut().expect("it returns when the last group ends");
-        if let Some(token) = runs.tokens.next() {
+        let (tokens, runs) = groups.last_mut().expect("it returns when the last group ends");
+        if let Some(token) = tokens.next() {
             total += 1;
-            let inner = runs.read(&token, &mut expanding);
-            groups.extend(inner);
+            if let Some((inside, holds)) = runs.read(&token, &mut expanding) {
+                groups.push((inside.into_iter(), Runs { holds, ..Runs::default() }));
+            }
             continue;
         }
         let (holds, levels) = (runs.holds, runs.longest.max(runs.current));
         groups.pop();
         match groups.last_mut() {
-            Some(outer) => outer.add_group(holds, levels),
+            Some((_, outer)) => outer.add_group(holds, levels),
             // The limits on nesting refuse a module that would take more.
             None => return BASE + (levels + expanding).saturating_mul(PER_LEVEL).min(STACK_BYTES) + total * PER_TOKEN,
         }
@@ -91,8 +91,9 @@ pub fn for_source(tokens: &TokenStream) -> usize {
 }
 
 /// What stands inside a pair of brackets.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Holds {
+    #[default]
     Module,
     Items,
     /// The variants of an enum, or the fields of a struct.
@@ -102,17 +103,18 @@ enum Holds {
 }
 
 /// The kind of the item that is being read.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Item {
     Data,
     /// A constant or an alias.
     Expanding,
+    #[default]
     Other,
 }
 
 /// The inside of one pair of brackets, cut into runs of tokens that do not nest in each other.
+#[derive(Default)]
 struct Runs {
-    tokens: proc_macro2::token_stream::IntoIter,
     holds: Holds,
     item: Item,
     /// The levels of the longest run so far, and of the one that is being read.
@@ -126,27 +128,11 @@ struct Runs {
 }
 
 impl Runs {
-    fn new(tokens: TokenStream, holds: Holds) -> Self {
-        Self {
-            tokens: tokens.into_iter(),
-            holds,
-            item: Item::Other,
-            longest: 0,
-            current: 0,
-            open: 0,
-            last: None,
-            follows_braces: false,
-        }
-    }
-
     /// Reads a token, and gives the inside of a group. The levels of a finished constant or alias go to `expanding`.
-    fn read(&mut self, token: &TokenTree, expanding: &mut usize) -> Option<Self> {
+    fn read(&mut self, token: &TokenTree, expanding: &mut usize) -> Option<(TokenStream, Holds)> {
         let last = self.last.take();
-        if mem::take(&mut self.follows_braces)
-            && self.holds == Holds::Items
-            && self.item != Item::Expanding
-            && starts_item(token)
-        {
+        let may_start_item = mem::take(&mut self.follows_braces) && self.holds == Holds::Items;
+        if may_start_item && self.item != Item::Expanding && starts_item(token) {
             self.cut();
         }
         match token {
@@ -158,7 +144,7 @@ impl Runs {
                     (Holds::Items, Delimiter::Brace, Item::Data) if self.open == 0 => Holds::Members,
                     _ => Holds::Other,
                 };
-                return Some(Self::new(group.stream(), holds));
+                return Some((group.stream(), holds));
             }
             TokenTree::Ident(word) => {
                 self.current += 1;
@@ -189,7 +175,6 @@ impl Runs {
         None
     }
 
-    /// Adds a group that has been read.
     fn add_group(&mut self, holds: Holds, levels: usize) {
         let levels = self.current + BRACKET_LEVELS + levels;
         if holds == Holds::Attribute { self.longest = self.longest.max(levels) } else { self.current = levels }

@@ -16,11 +16,9 @@ pub enum Error {
     FollowOn,
 }
 
-/// The outcome of reading a piece of source.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// A bare headline.
     pub fn new(place: impl Into<Place>, message: impl Into<String>) -> Self {
         Self::Found(place.into(), message.into())
     }
@@ -74,10 +72,14 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// Records an error.
     pub fn report(&mut self, error: Error) {
         self.failures += 1;
         self.found.extend(error.into_syn());
+    }
+
+    /// Records an error with a help line.
+    pub fn refuse(&mut self, place: impl Into<Place>, message: impl Into<String>, help: &str) {
+        self.report(Error::new(place, message).help(help));
     }
 
     /// The value, or nothing once the error is recorded.
@@ -117,10 +119,18 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// The error for a list of the wrong length: "`f` takes 2 arguments, but 1 was given".
-pub fn wrong_count(place: impl Into<Place>, name: &str, noun: &str, wanted: usize, given: usize) -> Error {
+/// Demands that a list has the right length: "`f` takes 2 arguments, but 1 was given".
+pub fn check_count(place: Place, name: &str, noun: &str, wanted: usize, given: usize) -> Result<()> {
+    if given == wanted {
+        return Ok(());
+    }
     let verb = if given == 1 { "was" } else { "were" };
-    Error::new(place, format!("`{name}` takes {}, but {given} {verb} given", count(wanted, noun)))
+    Err(Error::new(place, format!("`{name}` takes {}, but {given} {verb} given", count(wanted, noun))))
+}
+
+/// An error with a help line, in the one form that can leave a parser of `syn`.
+pub fn parse_error(span: proc_macro2::Span, message: &str, help: &str) -> syn::Error {
+    syn::Error::new(span, format!("{message}\nhelp: {help}"))
 }
 
 /// The error for something that the language leaves out. `what` ends in "is" or "are".

@@ -35,7 +35,6 @@ impl Depth {
         Ok(())
     }
 
-    /// Leaves the level that was last entered.
     pub fn leave(&mut self) {
         self.levels -= 1;
     }
@@ -50,7 +49,6 @@ pub fn too_deep(place: impl Into<Place>, owner: &str) -> Error {
         .help("move a part of it into a function of its own")
 }
 
-/// The error for a type with too many parts.
 pub fn too_large(place: Place, what: &str) -> Error {
     Error::new(place, format!("{what} has more than {MAX_PARTS} parts")).help("give a part of it a name, as a struct")
 }

@@ -20,8 +20,8 @@ mod declarations;
 mod desugar;
 mod error;
 mod limits;
-pub mod lints;
-pub mod module;
+pub(crate) mod lints;
+pub(crate) mod module;
 mod names;
 mod spans;
 mod suggest;
@@ -32,7 +32,7 @@ mod typing;
 pub use error::render;
 pub use limits::STACK_BYTES;
 pub use module::Module;
-pub use spans::{Place, Spans};
+pub use spans::Spans;
 
 use error::Errors;
 use proc_macro2::TokenStream;
@@ -50,7 +50,7 @@ fn run_stages(options: TokenStream, item: TokenStream, errors: &mut Errors) -> O
     let names = names::resolve(&source, errors);
     let mut declared = declarations::collect(&source, &names, &mut spans, errors);
     let (typed, constants) = typing::module(&names, &mut declared, desugar::constant, &mut spans, errors);
-    let program = desugar::module(typed, &spans, errors);
+    let program = desugar::module(declared.program().clone(), typed, &spans, errors);
     let program = annotations::read(program, &names, &mut declared, &constants, &mut spans, errors);
 
     // After this error no outline is given: its signatures would hold that type too, and keep `rustc` busy for minutes.
@@ -58,6 +58,7 @@ fn run_stages(options: TokenStream, item: TokenStream, errors: &mut Errors) -> O
     for attrs in [&source.header.attrs, &source.inner_attrs] {
         syntax::attributes::apply_lints(attrs, Span::default(), &mut spans);
     }
-    let surface = declared.into_surface(&source, &names, &constants, errors);
-    Some(Module { program, options: source.options, spans, surface })
+    let surface = declared.into_surface(&names, &constants, errors);
+    let syntax::Source { options, header, inner_attrs, .. } = source;
+    Some(Module { program, options, header, inner_attrs, spans, surface })
 }

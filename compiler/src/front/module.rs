@@ -1,9 +1,9 @@
 //! What the front end hands on: the typed program, and the user's own tokens for the generator to emit again.
 
 use super::spans::Spans;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Group, Ident, TokenStream};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, FunctionId, OpaqueId, Program};
+use sized_rules_program::{DataId, OpaqueId, Program};
 use sized_rules_rewrite::image::Abbreviations;
 use syn::{Attribute, Visibility};
 
@@ -16,6 +16,10 @@ pub struct Module {
     pub program: Program,
     /// The arguments of `#[sized_rules(..)]`.
     pub options: Options,
+    /// The start of the `mod` item, with its outer attributes.
+    pub header: Header,
+    /// Its inner attributes.
+    pub inner_attrs: Vec<Attribute>,
     /// Where the program's spans point.
     pub spans: Spans,
     /// How it was written.
@@ -30,11 +34,8 @@ pub struct Options {
 }
 
 /// What the program leaves out, and the generated module must have.
+#[derive(Default)]
 pub struct Surface {
-    /// The module itself. Its `attrs` are the outer ones.
-    pub module: Header,
-    /// The module's inner attributes.
-    pub inner_attrs: Vec<Attribute>,
     /// One entry for each of [`Program::data`] after `Option` and `Result`. See [`Surface::data`].
     pub data: Vec<DataItem>,
     /// One entry for each of [`Program::functions`].
@@ -60,12 +61,6 @@ impl Surface {
         self.data.get(id.0.checked_sub(DataId::RESULT.0 + 1)?)
     }
 
-    /// The declaration of a function.
-    pub fn function(&self, id: FunctionId) -> &FunctionItem {
-        &self.functions[id.0]
-    }
-
-    /// An opaque type, as it can be written inside the module.
     pub fn opaque(&self, id: OpaqueId) -> &TokenStream {
         &self.opaques[id.0]
     }
@@ -76,7 +71,6 @@ impl Surface {
 pub struct Header {
     /// The attributes that pass through: docs, lints and hints such as `must_use`. Never a `derive`.
     pub attrs: Vec<Attribute>,
-    /// Its visibility.
     pub vis: Visibility,
     /// Its name, with any `r#`.
     pub ident: Ident,
@@ -84,42 +78,24 @@ pub struct Header {
 
 /// An enum or a struct.
 pub struct DataItem {
-    /// Its attributes, visibility and name.
     pub header: Header,
-    /// Its type parameters.
     pub generics: Vec<Ident>,
     /// One entry for each constructor. A struct has one, with the struct's name and no attributes.
     pub variants: Vec<VariantItem>,
 }
 
-/// A variant.
+/// A variant. It and its fields have only the attributes that pass through.
 pub struct VariantItem {
-    /// The attributes that pass through.
     pub attrs: Vec<Attribute>,
-    /// Its name.
     pub ident: Ident,
-    /// One entry for each field.
-    pub fields: Vec<FieldItem>,
+    pub fields: Vec<syn::Field>,
 }
 
-/// A field.
-pub struct FieldItem {
-    /// The attributes that pass through.
-    pub attrs: Vec<Attribute>,
-    /// Its visibility, which only a struct's field has.
-    pub vis: Visibility,
-    /// Its name, unless it is positional.
-    pub ident: Option<Ident>,
-}
-
-/// A function.
 pub struct FunctionItem {
-    /// Its attributes, visibility and name.
     pub header: Header,
-    /// Its type parameters.
     pub generics: Vec<Ident>,
     /// A name for each parameter, all different. One is made up where the user wrote `_` or another pattern.
     pub params: Vec<Ident>,
-    /// A `#[trusted]` function as it was written, with only the attributes that pass through.
-    pub trusted: Option<syn::ItemFn>,
+    /// The signature and the body of a `#[trusted]` function, as they were written.
+    pub trusted: Option<(syn::Signature, Group)>,
 }

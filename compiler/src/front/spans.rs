@@ -1,14 +1,13 @@
 //! Places in the source. The program knows no tokens, so its spans are indices into a table of places.
 
 use sized_rules_program::Span;
+use sized_rules_program::collections::Set;
 use std::ops::Range;
 
 /// The first and last token of a piece of source. A stable compiler cannot join the two into one span.
 #[derive(Clone, Copy)]
 pub struct Place {
-    /// The first token.
     pub start: proc_macro2::Span,
-    /// The last token.
     pub end: proc_macro2::Span,
 }
 
@@ -23,11 +22,13 @@ pub struct Spans {
     places: Vec<Place>,
     /// The runs of spans that lie under an `#[allow(unreachable_patterns)]`.
     quiet: Vec<Range<Span>>,
+    /// The range patterns that were written `a..b`. `rustc` orders alternatives by the spelling of their ranges.
+    pub(super) half_open: Set<Span>,
 }
 
 impl Default for Spans {
     fn default() -> Self {
-        Self { places: vec![proc_macro2::Span::call_site().into()], quiet: Vec::new() }
+        Self { places: vec![proc_macro2::Span::call_site().into()], quiet: Vec::new(), half_open: Set::new() }
     }
 }
 
@@ -57,10 +58,5 @@ impl Spans {
     /// The tokens that `span` covers.
     pub fn place(&self, span: Span) -> Place {
         self.places[span.0 as usize]
-    }
-
-    /// The first token that `span` covers.
-    pub fn start(&self, span: Span) -> proc_macro2::Span {
-        self.place(span).start
     }
 }

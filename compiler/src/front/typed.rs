@@ -13,20 +13,9 @@
 //! What depends on a declaration is spelled out: a constant is its value, `S` as an argument is `|x| S(x)`, and
 //! `Point { y: 0, ..p }` has all its fields in order. Patterns are already those of the program.
 
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    ConstructorId, Expr, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Program, Span, Type,
+    ConstructorId, Expr, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Span, Type,
 };
-
-/// A whole module.
-pub struct Module {
-    /// Its types, and its functions with their parameters but no definitions.
-    pub declared: Program,
-    /// One entry for each function.
-    pub functions: Vec<Function>,
-    /// The range patterns that were written `a..b`. `rustc` orders alternatives by the spelling of their ranges.
-    pub half_open: Set<Span>,
-}
 
 /// The definition of a function.
 pub struct Function {
@@ -37,7 +26,6 @@ pub struct Function {
     pub faulty: bool,
 }
 
-/// How a function is defined.
 #[derive(Clone, Copy)]
 pub enum Form {
     Body,
@@ -56,7 +44,6 @@ pub struct Clause {
     pub span: Span,
 }
 
-/// An expression.
 pub struct TypedExpr {
     pub kind: Kind,
     pub ty: Type,
@@ -76,7 +63,6 @@ pub enum Exit {
     Returns,
 }
 
-/// The forms of expression.
 pub enum Kind {
     Local(LocalId),
     Literal(Literal),
@@ -89,20 +75,14 @@ pub enum Kind {
     Block(Vec<Statement>, Box<TypedExpr>),
     Match(Box<TypedExpr>, Vec<Arm>),
     Return(Box<TypedExpr>),
-    /// A form that is short for a `match`.
-    Branch(Box<Branch>),
-}
-
-/// The forms that test a value, other than `match`.
-#[expect(clippy::large_enum_variant, reason = "it is always boxed")]
-pub enum Branch {
+    // The rest are short for a `match`.
     /// `if test { .. } else { .. }`
-    If(Test, TypedExpr, Option<TypedExpr>),
+    If(Box<Test>, Box<TypedExpr>, Option<Box<TypedExpr>>),
     /// `matches!(value, pattern if guard)`
-    Matches(Test),
-    And(TypedExpr, TypedExpr),
-    Or(TypedExpr, TypedExpr),
-    Try(Try),
+    Matches(Box<Test>),
+    And(Box<TypedExpr>, Box<TypedExpr>),
+    Or(Box<TypedExpr>, Box<TypedExpr>),
+    Try(Box<Try>),
 }
 
 /// `operand?`
@@ -153,28 +133,21 @@ impl TypedExpr {
             Kind::Panic(_) => (Exit::Panics, true),
             Kind::Return(_) => (Exit::Returns, true),
             // In `f(panic!(), x)` the panic can stay where it is written: nothing in the other operands relies on it.
-            Kind::Strict(_, operands) => {
-                (if operands.iter().any(Self::returns) { Exit::Returns } else { Exit::Never }, false)
-            }
+            Kind::Strict(_, operands) if operands.iter().any(Self::returns) => (Exit::Returns, false),
+            Kind::Strict(..) => (Exit::Never, false),
             Kind::Block(statements, tail) => {
-                let parts =
-                    statements.iter().flat_map(|statement| statement.otherwise.iter().chain([&statement.value]));
+                let parts = statements.iter().flat_map(|it| it.otherwise.iter().chain([&it.value]));
                 (parts.map(|part| part.exit).fold(tail.exit, Exit::max), tail.diverges)
             }
             Kind::Match(scrutinee, arms) => (
                 arms.iter().map(|arm| arm.body.exit).fold(scrutinee.exit, Exit::max),
                 arms.iter().all(|arm| arm.body.diverges),
             ),
-            Kind::Branch(branch) => match &**branch {
-                Branch::If(test, yes, Some(no)) => {
-                    (test.value.exit.max(yes.exit).max(no.exit), yes.diverges && no.diverges)
-                }
-                Branch::If(Test { value: left, .. }, right, None)
-                | Branch::And(left, right)
-                | Branch::Or(left, right) => (left.exit.max(right.exit), false),
-                Branch::Matches(test) => (test.value.exit, false),
-                Branch::Try(_) => (Exit::Returns, false),
-            },
+            Kind::If(test, yes, Some(no)) => (test.value.exit.max(yes.exit).max(no.exit), yes.diverges && no.diverges),
+            Kind::If(test, yes, None) => (test.value.exit.max(yes.exit), false),
+            Kind::Matches(test) => (test.value.exit, false),
+            Kind::And(left, right) | Kind::Or(left, right) => (left.exit.max(right.exit), false),
+            Kind::Try(_) => (Exit::Returns, false),
         };
         Self { kind, ty, span, exit, diverges }
     }
@@ -245,15 +218,13 @@ impl Kind {
                 }
                 exprs.push(scrutinee);
             }
-            Self::Branch(branch) => match &mut **branch {
-                Branch::If(test, yes, no) => {
-                    push(&mut test.value, &mut test.guards, test.pattern.as_mut());
-                    push(yes, no.as_mut_slice(), None);
-                }
-                Branch::Matches(test) => push(&mut test.value, &mut test.guards, test.pattern.as_mut()),
-                Branch::And(left, right) | Branch::Or(left, right) => push(left, std::slice::from_mut(right), None),
-                Branch::Try(attempt) => exprs.push(&mut attempt.operand),
-            },
+            Self::If(test, yes, no) => {
+                push(&mut test.value, &mut test.guards, test.pattern.as_mut());
+                exprs.extend([yes].into_iter().chain(no).map(Box::as_mut));
+            }
+            Self::Matches(test) => push(&mut test.value, &mut test.guards, test.pattern.as_mut()),
+            Self::And(left, right) | Self::Or(left, right) => exprs.extend([&mut **left, right]),
+            Self::Try(attempt) => exprs.push(&mut attempt.operand),
         }
     }
 }
@@ -261,7 +232,6 @@ impl Kind {
 /// The message of `unreachable!()`.
 pub const UNREACHABLE: &str = "internal error: entered unreachable code";
 
-/// The pattern `_`.
 pub fn wildcard(ty: &Type, span: Span) -> Pattern {
     Pattern { kind: PatternKind::Wildcard, ty: ty.clone(), span }
 }

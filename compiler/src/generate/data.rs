@@ -25,7 +25,7 @@ use syn::ext::IdentExt;
 use super::lints;
 use super::names::{Layout, Names, angled, derived, mention, numbered, trait_paths};
 use crate::front::lints::as_used;
-use crate::front::module::{DataItem, FieldItem, Header};
+use crate::front::module::{DataItem, Header};
 
 /// Every item for one data type.
 pub fn declare(names: &Names, id: DataId) -> TokenStream {
@@ -70,7 +70,7 @@ impl Declaration<'_> {
     }
 
     /// The fields of a constructor, each as `declare` makes it from its source and its type.
-    fn fields(&self, id: ConstructorId, declare: &dyn Fn(&FieldItem, TokenStream) -> TokenStream) -> TokenStream {
+    fn fields(&self, id: ConstructorId, declare: &dyn Fn(&syn::Field, TokenStream) -> TokenStream) -> TokenStream {
         let fields = self.item.variants[id.index].fields.iter().zip(self.field_types(id));
         let fields = fields.map(|(field, ty)| declare(field, ty));
         match self.names.program[id].style {
@@ -81,7 +81,7 @@ impl Declaration<'_> {
     }
 
     fn written_fields(&self, id: ConstructorId) -> TokenStream {
-        self.fields(id, &|FieldItem { attrs, vis, ident }, ty| {
+        self.fields(id, &|syn::Field { attrs, vis, ident, .. }, ty| {
             let ident = ident.iter();
             quote!(#(#attrs)* #vis #(#ident:)* #ty)
         })
@@ -90,7 +90,7 @@ impl Declaration<'_> {
     /// The variants of the view, with `prefix` before the type of each field.
     fn view_variants(&self, prefix: &TokenStream) -> TokenStream {
         let variants = self.constructors().zip(&self.item.variants).map(|(id, variant)| {
-            let fields = self.fields(id, &|FieldItem { attrs, ident, .. }, ty| {
+            let fields = self.fields(id, &|syn::Field { attrs, ident, .. }, ty| {
                 let (attrs, ident) = (lints::documented(attrs), ident.iter().map(derived));
                 quote!(#attrs #(#ident:)* #prefix #ty)
             });

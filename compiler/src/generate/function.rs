@@ -131,10 +131,7 @@ impl Generator<'_> {
         let inner = |name: &Ident| {
             let (params, body) = match &source.trusted {
                 // The braces decide the edition by which the last expression drops its temporaries.
-                Some(trusted) => {
-                    let (span, statements) = (trusted.block.brace_token.span.join(), &trusted.block.stmts);
-                    (self.trusted_params(id, trusted), braces(span, quote!(#(#statements)*)))
-                }
+                Some((signature, body)) => (self.trusted_params(id, signature), braces(body.span(), body.stream())),
                 None => {
                     let consume = lints::consume(names, id, &|index| self.borrowing.of(id)[index]);
                     (self.inner_params(id), braces(name.span(), quote!(#consume #body)))
@@ -207,7 +204,7 @@ impl Generator<'_> {
         if borrowed { quote!(__Lent<'_, #ty>) } else { ty }
     }
 
-    fn trusted_params(&self, id: FunctionId, trusted: &syn::ItemFn) -> Vec<TokenStream> {
+    fn trusted_params(&self, id: FunctionId, signature: &syn::Signature) -> Vec<TokenStream> {
         let generics = &self.names.item(id).generics;
         let declare = |(input, param): (&syn::FnArg, &Local)| match input {
             syn::FnArg::Typed(syn::PatType { pat, .. }) => {
@@ -216,7 +213,7 @@ impl Generator<'_> {
             }
             syn::FnArg::Receiver(_) => unreachable!("the front end refuses `self`"),
         };
-        trusted.sig.inputs.iter().zip(self.names.program[id].params()).map(declare).collect_vec()
+        signature.inputs.iter().zip(self.names.program[id].params()).map(declare).collect_vec()
     }
 
     /// A [`keep_alive`] for each function that the user's source calls and `code` does not, because of a wrapper, of

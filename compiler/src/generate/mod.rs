@@ -123,8 +123,7 @@ fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
 
 /// The module, with its imports and types, around its other items.
 fn enclose(names: &Names, verbatim: Vec<TokenStream>, items: TokenStream) -> TokenStream {
-    let surface = &names.module.surface;
-    let (Header { attrs, vis, ident }, inner_attrs) = (&surface.module, &surface.inner_attrs);
+    let Module { header: Header { attrs, vis, ident }, inner_attrs, .. } = names.module;
     let (deprecations, verbatim) = (&names.deprecations, verbatim.into_iter().chain(names.aliases()));
     let data = (0..names.program.data.len()).map(|id| data::declare(names, DataId(id)));
     quote! {

@@ -125,7 +125,7 @@ impl<'a> Names<'a> {
 
     /// A function as the user wrote it.
     pub fn item(&self, id: FunctionId) -> &'a FunctionItem {
-        self.module.surface.function(id)
+        &self.module.surface.functions[id.0]
     }
 
     /// The names of a function's parameters.

@@ -10,12 +10,16 @@
 
 use crate::front::error::{Error, Errors, Result};
 use crate::front::limits::MAX_PARTS;
-use crate::front::spans::Spans;
+use crate::front::spans::{Place, Spans};
 use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Arithmetic, Arm, CollectVec, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal,
-    Local, LocalId, Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
+    Arithmetic, CollectVec, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local,
+    LocalId, Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
 };
+
+const ADD: Primitive = Primitive::Arithmetic(Arithmetic::Add, Overflow::Panic);
+const MUL: Primitive = Primitive::Arithmetic(Arithmetic::Mul, Overflow::Panic);
+const TOO_LONG: &str = "has an equation that is too long";
 
 /// Enters a measure for each of these functions. After an error there are no measures, and the functions are invalid.
 pub fn define(program: &mut Program, functions: Vec<FunctionId>, spans: &Spans, errors: &mut Errors) {
@@ -24,24 +28,19 @@ pub fn define(program: &mut Program, functions: Vec<FunctionId>, spans: &Spans, 
         let ty = function.params().first().map_or(Type::Bool, |param| param.ty.clone());
         program.measures.push(Measure { name: function.name.clone(), ty, equations: Vec::new(), function: Some(id) });
     }
-    let mut failed = false;
+    let before = errors.failures();
     for (index, &id) in functions.iter().enumerate() {
-        let equations = equations(&program[id], program, spans);
-        match errors.recover(equations) {
-            Some(equations) => program.measures[index].equations = equations,
-            None => failed = true,
-        }
+        program.measures[index].equations = errors.recover(equations(&program[id], program, spans)).unwrap_or_default();
     }
-    if !failed && let Some(measure) = too_long_unfolded(program) {
-        let Function { name, span, .. } = &program[functions[measure]];
-        let message = format!("the measure `{name}` has an equation that is too long");
-        errors.report(
-            Error::new(spans.place(*span), message).note("the measures of structs and tuples in it are unfolded"),
-        );
-        failed = true;
+    if errors.failures() == before
+        && let Some(measure) = too_long_unfolded(program)
+    {
+        let function = &program[functions[measure]];
+        let error = refusal(function, spans.place(function.span), TOO_LONG);
+        errors.report(error.note("the measures of structs and tuples in it are unfolded"));
     }
     // Measures refer to each other by position, so one cannot be left out alone.
-    if failed {
+    if errors.failures() != before {
         program.measures.clear();
         for id in functions {
             program.functions[id.0].definition = Definition::Invalid;
@@ -79,11 +78,8 @@ fn equations(function: &Function, program: &Program, spans: &Spans) -> Result<Ve
         _ => Vec::new(),
     };
     if constructors.is_empty() || !is_unsigned(&function.result) {
-        let message = format!(
-            "the measure `{}` must take one enum, struct or tuple, and give an unsigned integer",
-            function.name
-        );
-        return Err(Error::new(spans.place(function.span), message));
+        let problem = "must take one enum, struct or tuple, and give an unsigned integer";
+        return Err(refusal(function, spans.place(function.span), problem));
     }
     let equation = |constructor| {
         let variables = Map::from_iter([(LocalId(0), Binding::Whole)]);
@@ -129,10 +125,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn number(&mut self, expr: &'a Expr) -> Result<SizeExpr> {
-        self.fuel = self
-            .fuel
-            .checked_sub(1)
-            .ok_or_else(|| self.error(self.function.span, "has an equation that is too long"))?;
+        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| self.error(self.function.span, TOO_LONG))?;
         let expr = match self.binding(expr) {
             Binding::Field(index) if is_unsigned(&expr.ty) => return Ok(SizeExpr::Size(Subject::Position(index))),
             Binding::Computed(expr) if is_unsigned(&expr.ty) => expr,
@@ -149,44 +142,34 @@ impl<'a> Evaluator<'a> {
                 self.number(body)
             }
             ExprKind::Match(scrutinee, arms) if matches!(self.binding(scrutinee), Binding::Whole) => {
-                self.first_arm(arms, expr.span)
+                for arm in arms {
+                    if self.matches(&arm.pattern)? {
+                        return self.case(arm.guard.as_ref(), &arm.body);
+                    }
+                }
+                Err(self.no_equation(expr.span))
             }
             ExprKind::Call(callee, _, arguments) => {
                 match (self.program.measure_computed_by(*callee), arguments.first().map(|it| self.binding(it))) {
-                    (Some(measure), Some(Binding::Field(index))) => {
-                        Ok(SizeExpr::Measure(measure, Subject::Position(index)))
-                    }
+                    (Some(id), Some(Binding::Field(index))) => Ok(SizeExpr::Measure(id, Subject::Position(index))),
                     _ => Err(self.not_linear(expr.span)),
                 }
             }
             ExprKind::Primitive(Primitive::Cast(target), operands) if widens(&operands[0].ty, *target) => {
                 self.number(&operands[0])
             }
-            ExprKind::Primitive(
-                primitive
-                @ (Primitive::Max | Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Mul, Overflow::Panic)),
-                operands,
-            ) => match (primitive, self.number(&operands[0])?, self.number(&operands[1])?) {
-                (Primitive::Max, left, right) => Ok(SizeExpr::Max(vec![left, right])),
-                (Primitive::Arithmetic(Arithmetic::Add, _), left, right) => {
-                    Ok(SizeExpr::Add(Box::new(left), Box::new(right)))
+            ExprKind::Primitive(primitive @ (Primitive::Max | ADD | MUL), operands) => {
+                match (*primitive, self.number(&operands[0])?, self.number(&operands[1])?) {
+                    (Primitive::Max, left, right) => Ok(SizeExpr::Max(vec![left, right])),
+                    (ADD, left, right) => Ok(SizeExpr::Add(Box::new(left), Box::new(right))),
+                    (_, SizeExpr::Constant(factor), other) | (_, other, SizeExpr::Constant(factor)) => {
+                        Ok(SizeExpr::Scale(factor, Box::new(other)))
+                    }
+                    _ => Err(self.not_linear(expr.span)),
                 }
-                (_, SizeExpr::Constant(factor), other) | (_, other, SizeExpr::Constant(factor)) => {
-                    Ok(SizeExpr::Scale(factor, Box::new(other)))
-                }
-                _ => Err(self.not_linear(expr.span)),
-            },
+            }
             _ => Err(self.not_linear(expr.span)),
         }
-    }
-
-    fn first_arm(&mut self, arms: &'a [Arm], span: Span) -> Result<SizeExpr> {
-        for arm in arms {
-            if self.matches(&arm.pattern)? {
-                return self.case(arm.guard.as_ref(), &arm.body);
-            }
-        }
-        Err(self.no_equation(span))
     }
 
     /// Rules have no order, so a second one for the same constructor could fire too.
@@ -204,10 +187,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn case(&mut self, guard: Option<&Expr>, body: &'a Expr) -> Result<SizeExpr> {
-        match guard {
-            Some(guard) => Err(self.not_one_equation(guard.span)),
-            None => self.number(body),
-        }
+        if let Some(guard) = guard { Err(self.not_one_equation(guard.span)) } else { self.number(body) }
     }
 
     fn matches(&mut self, pattern: &Pattern) -> Result<bool> {
@@ -217,11 +197,9 @@ impl<'a> Evaluator<'a> {
                 self.variables.insert(*local, Binding::Whole);
                 self.matches(inner)
             }
-            PatternKind::Or(alternatives) => alternatives
-                .iter()
-                .map(|it| self.matches(it))
-                .find(|outcome| !matches!(outcome, Ok(false)))
-                .unwrap_or(Ok(false)),
+            PatternKind::Or(alternatives) => {
+                alternatives.iter().try_fold(false, |met, it| Ok(met || self.matches(it)?))
+            }
             PatternKind::Construct(id, _) if Some(*id) != self.constructor => Ok(false),
             PatternKind::Construct(_, fields) | PatternKind::Tuple(fields) => {
                 for (index, field) in fields.iter().enumerate() {
@@ -243,7 +221,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn error(&self, span: Span, problem: &str) -> Error {
-        Error::new(self.spans.place(span), format!("the measure `{}` {problem}", self.function.name))
+        refusal(self.function, self.spans.place(span), problem)
     }
 
     fn no_equation(&self, span: Span) -> Error {
@@ -261,6 +239,10 @@ impl<'a> Evaluator<'a> {
         self.error(span, "must have one equation for each constructor")
             .help("match each constructor once and each field with a variable or `_`, and use no guard")
     }
+}
+
+fn refusal(measure: &Function, place: Place, problem: &str) -> Error {
+    Error::new(place, format!("the measure `{}` {problem}", measure.name))
 }
 
 fn is_unsigned(ty: &Type) -> bool {

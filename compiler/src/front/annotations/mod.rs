@@ -3,17 +3,16 @@
 //! It follows desugaring because a signature may name a measure, whose equations are read from a desugared definition.
 
 mod measure;
-mod resolver;
 mod signature;
 mod sizes;
 mod written;
 
 use crate::front::declarations::Declarations;
 use crate::front::error::Errors;
+use crate::front::limits::Depth;
 use crate::front::names::Names;
-use crate::front::spans::Spans;
-use resolver::{Resolver, Scope};
-use sized_rules_program::{CollectVec, Definition, Expr, Program};
+use crate::front::spans::{Place, Spans};
+use sized_rules_program::{CollectVec, Definition, Expr, Function, Local, Program, SizeVar, Type};
 
 /// Adds the measures and the annotations. A function whose annotation has an error becomes `Definition::Invalid`.
 pub fn read(
@@ -28,13 +27,8 @@ pub fn read(
     measure::define(&mut program, measures, spans, errors);
     for (index, named) in names.functions.iter().enumerate() {
         let (function, before) = (&program.functions[index], errors.failures());
-        if function
-            .params()
-            .iter()
-            .map(|param| &param.ty)
-            .chain([&function.result])
-            .any(|ty| declared.mentions_unknown(ty))
-        {
+        let is_lost = |ty| declared.mentions_unknown(ty);
+        if function.params().iter().any(|param| is_lost(&param.ty)) || is_lost(&function.result) {
             continue;
         }
         let scope = Scope::default();
@@ -49,4 +43,60 @@ pub fn read(
     // A wrong type in a signature may be an opaque one that nothing else names.
     program.opaques.clone_from(&declared.program().opaques);
     program
+}
+
+/// Reads the annotations of one function.
+struct Resolver<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    names: &'a Names<'a>,
+    declared: &'a mut Declarations,
+    constants: &'a [Option<Expr>],
+    spans: &'a mut Spans,
+    errors: &'a mut Errors,
+    scope: Scope<'a>,
+}
+
+/// What a size can name at one point of an annotation.
+#[derive(Default)]
+struct Scope<'a> {
+    /// All variables so far, which a [`SizeVar`] indexes.
+    variables: Vec<Variable>,
+    /// Those in scope, innermost last.
+    visible: Vec<SizeVar>,
+    /// The function's parameters, which only `#[decreases]` can name.
+    params: &'a [Local],
+    depth: Depth,
+}
+
+/// A variable of the signature.
+struct Variable {
+    name: String,
+    /// The type of the value that it names. A quantified variable has none.
+    ty: Option<Type>,
+    /// In how many brackets it stands alone.
+    brackets: usize,
+    /// A place where it stands under a measure.
+    measured: Option<Place>,
+}
+
+impl Resolver<'_> {
+    /// A type as it reads in this function.
+    fn show(&self, ty: &Type) -> String {
+        self.program.show_type(ty, &self.function.generics)
+    }
+}
+
+impl Scope<'_> {
+    /// Brings a new variable into scope.
+    fn bind(&mut self, name: String, ty: Option<Type>) -> SizeVar {
+        let variable = SizeVar(self.variables.len());
+        self.variables.push(Variable { name, ty, brackets: 0, measured: None });
+        self.visible.push(variable);
+        variable
+    }
+
+    fn find(&self, name: &str) -> Option<SizeVar> {
+        self.visible.iter().rev().copied().find(|variable| self.variables[variable.0].name == name)
+    }
 }

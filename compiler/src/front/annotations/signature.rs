@@ -9,9 +9,9 @@
 //!         '- binds `a`
 //! ```
 
-use super::resolver::{Resolver, Variable};
 use super::sizes::lone_ident;
 use super::written::{Bracket, Written, WrittenArrow};
+use super::{Resolver, Variable};
 use crate::front::error::{Error, Result};
 use crate::front::names::ValueName;
 use crate::front::syntax::{Annotations, place};
@@ -23,7 +23,6 @@ use syn::punctuated::Punctuated;
 use syn::{Expr, MetaList, Token};
 
 impl Resolver<'_> {
-    /// Reads the function's `#[sig]` and `#[decreases]`.
     pub fn annotations(&mut self, source: &Annotations) -> Result<(Option<Signature>, Option<Decreases>)> {
         let signature = source.sig.as_ref().map(|sig| self.signature(sig)).transpose()?;
         Ok((signature, source.decreases.as_ref().map(|decreases| self.decreases(decreases)).transpose()?))
@@ -32,7 +31,7 @@ impl Resolver<'_> {
     /// Reads a `#[sig]`. The variables of its parameters stay in scope, for `#[decreases]`.
     fn signature(&mut self, source: &MetaList) -> Result<Signature> {
         let function = self.function;
-        let params: Vec<Type> = function.params().iter().map(|param| param.ty.clone()).collect_vec();
+        let params = function.params().iter().map(|param| param.ty.clone()).collect_vec();
         let written = source.parse_args_with(|input: ParseStream| {
             let written = self.parse_arrow(input, &params, &function.result)?;
             input.parse::<Option<Token![,]>>().map(|_| written)
@@ -133,7 +132,6 @@ impl Resolver<'_> {
     /// The names of the variables. It refuses `fn(E[a], E[a]) ensures w(a) > 0`: the two values share only a size, so
     /// `w(a)` could mean either.
     fn variable_names(&self) -> Result<Vec<String>> {
-        let mut names = Vec::new();
         for Variable { name, brackets, measured, .. } in &self.scope.variables {
             if let (2.., Some(place)) = (brackets, measured) {
                 let message = format!("`{name}` is under a measure, so it must stand alone in exactly one bracket");
@@ -141,20 +139,16 @@ impl Resolver<'_> {
                     .note("values of equal size can have different measures")
                     .help("give each value a variable of its own, and relate them with `requires` or `ensures`"));
             }
-            names.push(name.clone());
         }
-        Ok(names)
+        Ok(self.scope.variables.iter().map(|variable| variable.name.clone()).collect_vec())
     }
 
     fn decreases(&mut self, source: &MetaList) -> Result<Decreases> {
         let place = place::of(source);
         let written = source.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated)?;
+        let is_multiset = |func| written.len() == 1 && lone_ident(func).is_some_and(|name| name == "multiset");
         let (order, written) = match written.first() {
-            Some(Expr::Call(call))
-                if written.len() == 1 && lone_ident(&call.func).is_some_and(|name| name == "multiset") =>
-            {
-                (Order::Multiset, &call.args)
-            }
+            Some(Expr::Call(call)) if is_multiset(&call.func) => (Order::Multiset, &call.args),
             _ => (Order::Lexicographic, &written),
         };
         if written.is_empty() {

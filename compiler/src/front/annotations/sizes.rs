@@ -6,14 +6,14 @@
 //! a * a                   refused: "a size must be linear"
 //! ```
 
-use super::resolver::Resolver;
+use super::Resolver;
 use crate::front::error::{Error, Result};
 use crate::front::names::ValueName;
 use crate::front::spans::Place;
 use crate::front::syntax::{self, name, place, unbracketed};
 use Sorted::{Formula, Number};
 use sized_rules_program::{Comparison, Definition, ExprKind, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type};
-use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
+use syn::{BinOp, Expr, ExprUnary, Lit, Pat, Stmt, UnOp};
 
 /// An expression with its sort.
 enum Sorted {
@@ -56,10 +56,8 @@ impl Resolver<'_> {
                 Ok(Number(SizeExpr::Constant(number.base10_parse().map_err(|_| too_large(source))?)))
             }
             Expr::Path(_) => self.named(source),
-            Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => Ok(Formula(not(self.formula(expr)?))),
-            Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => {
-                scale(-1, self.number(expr)?, source).map(Number)
-            }
+            Expr::Unary(ExprUnary { op: UnOp::Not(_), expr, .. }) => Ok(Formula(not(self.formula(expr)?))),
+            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => scale(-1, self.number(expr)?, source).map(Number),
             Expr::Binary(binary) => self.binary(binary, source),
             Expr::Call(call) => self.call(call),
             Expr::If(syn::ExprIf { cond, then_branch, else_branch: Some((_, otherwise)), .. }) => {
@@ -86,12 +84,8 @@ impl Resolver<'_> {
             }));
         }
         match binary.op {
-            BinOp::And(_) => {
-                return Ok(Formula(SizeFormula::And(vec![self.formula(left)?, self.formula(right)?])));
-            }
-            BinOp::Or(_) => {
-                return Ok(Formula(SizeFormula::Or(vec![self.formula(left)?, self.formula(right)?])));
-            }
+            BinOp::And(_) => return Ok(Formula(SizeFormula::And(vec![self.formula(left)?, self.formula(right)?]))),
+            BinOp::Or(_) => return Ok(Formula(SizeFormula::Or(vec![self.formula(left)?, self.formula(right)?]))),
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {}
             _ => return Err(not_a_size(source).help(GRAMMAR)),
         }
@@ -150,7 +144,9 @@ impl Resolver<'_> {
         if let Some(index) = self.scope.params.iter().position(|param| param.name == name) {
             return Ok((Subject::Position(index), Some(self.scope.params[index].ty.clone())));
         }
-        let help = self.errors.did_you_mean(&name, self.scope.names()).unwrap_or_else(|| match self.scope.params {
+        let variables = self.scope.visible.iter().map(|it| &*self.scope.variables[it.0].name);
+        let names = variables.chain(self.scope.params.iter().map(|it| &*it.name));
+        let help = self.errors.did_you_mean(&name, names).unwrap_or_else(|| match self.scope.params {
             [] => format!(
                 "a variable is bound by standing alone in a bracket, as in `List[{name}]`; one that the result binds \
                  is known only in the result and in `ensures`"
@@ -176,12 +172,10 @@ impl Resolver<'_> {
     fn call(&mut self, call: &syn::ExprCall) -> Result<Sorted> {
         let place = place::of(call);
         let function = lone_ident(&call.func).ok_or_else(|| not_a_size(&call.func).help(GRAMMAR))?;
-        let own = match self.names.values.get(&function) {
-            Some(ValueName::Function(id)) => Some((*id, self.program.measure_computed_by(*id))),
-            _ => None,
-        };
-        match (&*function, own, &Vec::from_iter(call.args.iter().map(unbracketed))[..]) {
-            (_, Some((_, Some(measure))), [argument]) => {
+        let own = if let Some(ValueName::Function(id)) = self.names.values.get(&function) { Some(*id) } else { None };
+        let measure = own.and_then(|id| self.program.measure_computed_by(id));
+        match (&*function, measure, &Vec::from_iter(call.args.iter().map(unbracketed))[..]) {
+            (_, Some(measure), [argument]) => {
                 let (subject, ty) = self.subject(argument)?;
                 let wanted = &self.program[measure].ty;
                 if !ty.as_ref().is_some_and(|ty| wanted.generalizes(ty)) {
@@ -211,10 +205,10 @@ impl Resolver<'_> {
                 let quantify = if function == "exists" { SizeFormula::Exists } else { SizeFormula::Forall };
                 Ok(Formula(quantify(variables, body)))
             }
-            (_, Some((id, None)), _) if matches!(self.program[id].definition, Definition::Invalid) => {
+            (_, None, _) if own.is_some_and(|id| matches!(self.program[id].definition, Definition::Invalid)) => {
                 Err(Error::FollowOn)
             }
-            (_, Some((_, None)), _) => Err(Error::new(place, format!("`{function}` is not a measure"))
+            (_, None, _) if own.is_some() => Err(Error::new(place, format!("`{function}` is not a measure"))
                 .help("only a function marked `#[measure]` can stand in a size")),
             _ if own.is_some() || BUILT_IN.contains(&&*function) => Err(not_a_size(call).help(GRAMMAR)),
             _ => {

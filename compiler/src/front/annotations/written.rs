@@ -5,9 +5,9 @@
 //! Pair<Nat[a]>           Fields([Indexed(Any, [a]), Indexed(Any, [a])]), after `struct Pair<T>(T, T);`
 //! ```
 
-use super::resolver::Resolver;
+use super::Resolver;
 use crate::front::declarations::TypeReader;
-use crate::front::error::count;
+use crate::front::error::{count, parse_error};
 use crate::front::limits::MAX_PARTS;
 use crate::front::names::TypeName;
 use crate::front::syntax::{self, name, place};
@@ -53,7 +53,7 @@ impl Resolver<'_> {
     /// A `sig`, for a function of this type.
     pub fn parse_arrow(&mut self, input: ParseStream, params: &[Type], result: &Type) -> Result<WrittenArrow> {
         const FORM: &str = "a signature is written `fn(List[a], _) -> List[<= a]`";
-        let form = |error: Error| refusal(error.span(), &error.to_string(), FORM);
+        let form = |error: Error| parse_error(error.span(), &error.to_string(), FORM);
         input.parse::<Token![fn]>().map_err(form)?;
         let params = self.parenthesized(input, params, "the function", "parameter")?;
         let result = if *result == Type::Tuple(Vec::new()) && !input.peek(Token![->]) {
@@ -65,9 +65,8 @@ impl Resolver<'_> {
         let requires = input.parse::<Option<keyword::requires>>()?.map(|_| input.parse()).transpose()?;
         let ensures = input.parse::<Option<keyword::ensures>>()?.map(|_| input.parse()).transpose()?;
         if !input.is_empty() && !input.peek(Token![,]) {
-            return Err(input.error(
-                "expected the end of the signature\nhelp: after the result come one `requires` and then one `ensures`",
-            ));
+            let help = "after the result come one `requires` and then one `ensures`";
+            return Err(parse_error(input.span(), "expected the end of the signature", help));
         }
         Ok(WrittenArrow { params, result, requires, ensures })
     }
@@ -109,7 +108,7 @@ impl Resolver<'_> {
                 }
                 _ => "brackets go on a `bool`, an integer, an enum or a struct",
             };
-            return Err(refusal(span, &format!("`{}` has no size", self.show(ty)), help));
+            return Err(parse_error(span, &format!("`{}` has no size", self.show(ty)), help));
         }
         let bracket =
             Bracket { comparison: leading_comparison(&content)?, index: content.parse()?, ty: ty.clone(), span };
@@ -120,16 +119,13 @@ impl Resolver<'_> {
         let ident: Ident = input.parse()?;
         let written = name(&ident);
         let is_alias = matches!(self.names.type_name(&written), Some(TypeName::Alias(_)));
+        let has_fields = |input: ParseStream| input.peek(token::Paren) || input.peek(token::Brace);
         let agrees = match (self.names.type_name(&written), ty) {
             (_, Type::Param(index)) if self.function.generics[*index].name == written => true,
-            (Some(TypeName::Alias(index)), _) => {
-                self.declared.alias(index).is_some_and(|(_, alias)| alias.generalizes(ty))
-            }
+            (Some(TypeName::Alias(index)), _) => self.declared.alias(index).is_some_and(|(_, it)| it.generalizes(ty)),
             (_, Type::Data(id, _)) => {
                 let data = &self.program[*id];
-                data.name == written
-                    || (input.peek(token::Paren) || input.peek(token::Brace))
-                        && data.constructors.iter().any(|it| it.name == written)
+                data.name == written || has_fields(input) && data.constructors.iter().any(|it| it.name == written)
             }
             _ => self.show(ty) == written,
         };
@@ -141,21 +137,17 @@ impl Resolver<'_> {
         if input.peek(Token![<]) {
             if is_alias {
                 let help = format!("write `{}<..>`", self.program[*id].name);
-                return Err(input.error(format!("an alias cannot take arguments in a signature\nhelp: {help}")));
+                return Err(parse_error(input.span(), "an alias cannot take arguments in a signature", &help));
             }
             input.parse::<Token![<]>()?;
             let what = format!("`{written}`");
-            let parts =
-                self.list(input, arguments, &|input| input.peek(Token![>]), &what, "type argument", ident.span())?;
+            let parts = self.list(input, arguments, &|it| it.peek(Token![>]), &what, "type argument", ident.span())?;
             input.parse::<Token![>]>()?;
             let problem = "holds itself or is too large, so its type arguments cannot have sizes";
-            let error = || refusal(ident.span(), &format!("{what} {problem}"), "name its fields instead");
+            let error = || parse_error(ident.span(), &format!("{what} {problem}"), "name its fields instead");
             return self.applied(*id, parts, &mut { MAX_PARTS }).ok_or_else(error);
         }
-        if input.peek(token::Paren) || input.peek(token::Brace) {
-            return self.fields(input, *id, arguments).map(Written::Fields);
-        }
-        Ok(Written::Any)
+        if has_fields(input) { self.fields(input, *id, arguments).map(Written::Fields) } else { Ok(Written::Any) }
     }
 
     /// A data type with sized arguments. A product has the sizes of its fields, so the arguments move into those.
@@ -186,28 +178,23 @@ impl Resolver<'_> {
     fn fields(&mut self, input: ParseStream, id: DataId, arguments: &[Type]) -> Result<Vec<Written>> {
         let owner = &self.program[id].name;
         if !self.program[id].is_product() {
-            let help = if id.is_builtin() {
-                format!("write `{owner}<..>`")
-            } else {
-                "state a `#[measure]` of it instead".to_owned()
-            };
-            return Err(input.error(format!(
-                "a signature can name fields only of a struct or a plain enum with one variant\nhelp: {help}"
-            )));
+            let help =
+                if id.is_builtin() { &format!("write `{owner}<..>`") } else { "state a `#[measure]` of it instead" };
+            let message = "a signature can name fields only of a struct or a plain enum with one variant";
+            return Err(parse_error(input.span(), message, help));
         }
         let constructor = &self.program[id.constructor(0)];
         let types = self.program.field_types(id.constructor(0), arguments);
         if input.peek(token::Paren) {
             if constructor.style == FieldStyle::Named {
-                return Err(
-                    input.error(format!("`{owner}` has named fields\nhelp: write `{owner} {{ field: .., .. }}`"))
-                );
+                let help = format!("write `{owner} {{ field: .., .. }}`");
+                return Err(parse_error(input.span(), &format!("`{owner}` has named fields"), &help));
             }
             return self.parenthesized(input, &types, &format!("`{owner}`"), "field");
         }
         let content;
         let span = syn::braced!(content in input).span.join();
-        let mut parts: Vec<Option<Written>> = types.iter().map(|_| None).collect_vec();
+        let mut parts = types.iter().map(|_| None).collect_vec();
         while !content.is_empty() && !content.peek(Token![..]) {
             let member: syn::Member = content.parse()?;
             let (field, at) = (syntax::member_name(&member), place::of(&member).start);
@@ -226,7 +213,7 @@ impl Resolver<'_> {
         {
             let field = &constructor.fields[index].name;
             let message = format!("`{owner}` is missing the field `{field}`");
-            return Err(refusal(span, &message, "end with `..` to leave fields out"));
+            return Err(parse_error(span, &message, "end with `..` to leave fields out"));
         }
         Ok(parts.into_iter().map(|part| part.unwrap_or(Written::Any)).collect_vec())
     }
@@ -264,11 +251,6 @@ impl Resolver<'_> {
         let ty = self.show(ty);
         Error::new(span, format!("the signature does not agree with the function's type: expected `{ty}` or `_`"))
     }
-}
-
-/// An error with a help line, in the one form that can leave a parser of `syn`.
-fn refusal(span: Span, message: &str, help: &str) -> Error {
-    Error::new(span, format!("{message}\nhelp: {help}"))
 }
 
 fn leading_comparison(input: ParseStream) -> Result<Option<Comparison>> {

@@ -1,6 +1,6 @@
 //! The types of functions.
 
-use super::table::Declarations;
+use super::Declarations;
 use super::types::TypeReader;
 use crate::front::error::{Error, Errors};
 use crate::front::module::FunctionItem;
@@ -13,16 +13,10 @@ use sized_rules_program::{CollectVec, Definition, Function, Local, Type};
 use syn::Pat;
 
 /// Enters a function with its type, so that any other can call it.
-pub fn declare(
-    named: &NamedFunction,
-    names: &Names,
-    declared: &mut Declarations,
-    spans: &mut Spans,
-    errors: &mut Errors,
-) {
-    let (source, before) = (named.source, errors.failures());
+pub fn declare(index: usize, names: &Names, declared: &mut Declarations, spans: &mut Spans, errors: &mut Errors) {
+    let (NamedFunction { source, faulty, .. }, before) = (&names.functions[index], errors.failures());
     let (function_name, public) = (name(&source.header.ident), is_public(&source.header.vis));
-    let (generics, generic_idents) = names.generics(&source.generics, errors);
+    let (generics, idents) = names.generics(&source.generics, errors);
     let check_type = |ty: &Type, written: &dyn ToTokens, declared: &mut Declarations, errors: &mut Errors| {
         errors.recover(declared.demand_bounds(ty, &generics, &|| place::of(written)));
         if public {
@@ -33,7 +27,7 @@ pub fn declare(
         }
     };
 
-    let patterns: Vec<&Pat> = source.params.iter().map(|param| &*param.pat).collect_vec();
+    let patterns = source.params.iter().map(|param| &*param.pat).collect_vec();
     let (mut locals, mut params) = (Vec::new(), Vec::new());
     for (param, name) in source.params.iter().zip(names.of_parameters(&patterns, errors)) {
         let ty = TypeReader::new(names, declared, &generics, errors).any(&param.ty);
@@ -65,6 +59,6 @@ pub fn declare(
         compact: None,
     });
     let trusted = if let Body::Trusted(item) = &source.body { Some((**item).clone()) } else { None };
-    declared.functions.push(FunctionItem { header: source.header.clone(), generics: generic_idents, params, trusted });
-    declared.faulty.push(named.faulty || errors.failures() != before);
+    declared.surface.functions.push(FunctionItem { header: source.header.clone(), generics: idents, params, trusted });
+    declared.faulty.push(*faulty || errors.failures() != before);
 }

@@ -1,6 +1,6 @@
 //! The types that are carried without being looked into, each entered in the program when first met.
 
-use super::table::Declarations;
+use super::Declarations;
 use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_program::{Opaque, OpaqueId, Scalar, Traits, Type};
@@ -22,18 +22,16 @@ impl Declarations {
     /// The stand-in for a type that has an error. It agrees with every type.
     pub fn unknown_type(&mut self) -> Type {
         let id = self.opaque("{unknown}", Traits::ALL, &|| quote!(__Unknown));
-        self.unknown = Some(id);
+        self.surface.unknown = Some(id);
         Type::Opaque(id)
     }
 
-    /// Whether a type is the stand-in.
     pub fn is_unknown(&self, ty: &Type) -> bool {
-        matches!(ty, Type::Opaque(id) if self.unknown == Some(*id))
+        matches!(ty, Type::Opaque(id) if self.surface.unknown == Some(*id))
     }
 
-    /// Whether a type holds the stand-in.
     pub fn mentions_unknown(&self, ty: &Type) -> bool {
-        self.unknown.is_some() && ty.mentions(&|ty| self.is_unknown(ty))
+        self.surface.unknown.is_some() && ty.mentions(&|ty| self.is_unknown(ty))
     }
 
     /// The opaque type of this name.
@@ -41,8 +39,8 @@ impl Declarations {
         let known = self.program.opaques.iter().position(|opaque| opaque.name == name && opaque.traits == traits);
         if known.is_none() {
             self.program.opaques.push(Opaque { name: name.to_owned(), traits, scalar: None });
-            self.opaques.push(tokens());
+            self.surface.opaques.push(tokens());
         }
-        OpaqueId(known.unwrap_or(self.opaques.len() - 1))
+        OpaqueId(known.unwrap_or(self.surface.opaques.len() - 1))
     }
 }

@@ -7,7 +7,7 @@
 //! enum N<T> { A(T), B(N<(T, T)>) }                         irregular: it holds ever larger types
 //! ```
 
-use super::table::Declarations;
+use super::Declarations;
 use crate::front::error::{Error, Errors};
 use crate::front::limits::MAX_PARTS;
 use crate::front::syntax::place;
@@ -22,7 +22,6 @@ pub struct FieldSite<'a> {
 }
 
 impl FieldSite<'_> {
-    /// The type of the field.
     pub fn ty<'p>(&self, program: &'p Program) -> &'p Type {
         &program[self.constructor].fields[self.index].ty
     }
@@ -110,7 +109,7 @@ fn find_families(program: &mut Program) {
 fn refuse_irregular(declared: &mut Declarations, sites: &[FieldSite], errors: &mut Errors) {
     for site in sites {
         let owner = &declared.program[site.constructor.data];
-        let own: Vec<Type> = (0..owner.generics.len()).map(Type::Param).collect_vec();
+        let own = (0..owner.generics.len()).map(Type::Param).collect_vec();
         let mut irregular = None;
         reach(site.ty(&declared.program), &|_, _| true, &mut |ty| {
             if let Type::Data(id, arguments) = ty

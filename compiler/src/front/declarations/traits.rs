@@ -3,7 +3,7 @@
 //! `(u8, List<T>)` has `Ord` if `List` derives it and `T` has the bound. Of an imported type only `rustc` knows, so the
 //! question becomes an assertion in the generated module.
 
-use super::table::Declarations;
+use super::Declarations;
 use crate::front::error::{Error, Result};
 use crate::front::module::MAX_TUPLE;
 use crate::front::names::traits::Trait;
@@ -12,13 +12,8 @@ use quote::{format_ident, quote, quote_spanned};
 use sized_rules_program::{Generic, OpaqueId, Type};
 
 impl Declarations {
-    /// Whether a type without parameters has a trait, without asking `rustc`.
-    pub(super) fn is_known_to_have(&self, ty: &Type, wanted: Trait) -> bool {
-        !ty.mentions(&|part| !self.has_itself(part, wanted, &[]))
-    }
-
     /// Whether a type has a trait when the types inside it do.
-    fn has_itself(&self, ty: &Type, wanted: Trait, generics: &[Generic]) -> bool {
+    pub(super) fn has_itself(&self, ty: &Type, wanted: Trait, generics: &[Generic]) -> bool {
         match ty {
             Type::Bool | Type::Int(_) => true,
             Type::Tuple(parts) => parts.len() <= MAX_TUPLE || wanted == Trait::Copy,
@@ -36,7 +31,7 @@ impl Declarations {
         }
         let (shown, name) = (self.program.show_type(ty, generics), wanted.name());
         let help = match ty {
-            Type::Opaque(id) if self.foreign.contains_key(id) => {
+            Type::Opaque(id) if self.surface.foreign.contains(id) => {
                 self.confirm(*id, wanted.path(), place);
                 return Ok(());
             }
@@ -63,6 +58,7 @@ impl Declarations {
 
     /// Notes that only `rustc` knows the traits of a type, and has it confirm those that every type needs.
     pub(super) fn declare_foreign(&mut self, id: OpaqueId, place: Place) {
+        self.surface.foreign.insert(id);
         for path in [("clone", "Clone"), Trait::Debug.path(), Trait::PartialEq.path()] {
             self.confirm(id, path, place);
         }
@@ -70,14 +66,14 @@ impl Declarations {
 
     /// Emits an assertion, so that a missing trait is reported at the user's own source.
     fn confirm(&mut self, id: OpaqueId, (module, name): (&str, &'static str), place: Place) {
-        if self.foreign.entry(id).or_default().insert(name) {
+        if self.confirmed.insert((id, name)) {
             let (module, name) = (format_ident!("{module}"), format_ident!("{name}"));
-            let ty = self.opaques[id.0].clone().into_iter().map(|mut token| {
+            let ty = self.surface.opaque(id).clone().into_iter().map(|mut token| {
                 token.set_span(token.span().located_at(place.start));
                 token
             });
             let call = quote_spanned!(place.start=> __used_in_rules::<#(#ty)*>());
-            self.verbatim.push(quote! {
+            self.surface.verbatim.push(quote! {
                 const _: () = {
                     const fn __used_in_rules<T: ::core::#module::#name>() {}
                     #call

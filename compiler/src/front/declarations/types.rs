@@ -6,14 +6,13 @@
 //! Vec<T>                 refused: the checker could not see the size of the `T` inside
 //! ```
 
-use super::table::{Alias, Declarations};
-use crate::front::error::{Error, Errors, Result, misplaced_function, unsupported, wrong_count};
+use super::Declarations;
+use crate::front::error::{Error, Errors, Result, check_count, misplaced_function, unsupported};
 use crate::front::limits::{MAX_PARTS, too_large};
 use crate::front::names::traits::Trait;
 use crate::front::names::{Names, TypeName};
 use crate::front::spans::Place;
 use crate::front::syntax::{attributes, is_public, local_segments, name, path_text, place};
-use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use sized_rules_program::{CollectVec, Generic, IntType, Scalar, Type};
 use syn::{GenericArgument, PathArguments, ReturnType, TypeParamBound};
@@ -30,11 +29,10 @@ pub struct TypeReader<'a> {
     generics: &'a [Generic],
     errors: &'a mut Errors,
     /// Makes the type that a `_` stands for, where one may be written.
-    hole: Option<&'a mut dyn FnMut() -> Type>,
+    pub hole: Option<&'a mut dyn FnMut() -> Type>,
 }
 
 impl<'a> TypeReader<'a> {
-    /// A reader for the types of an item.
     pub fn new(
         names: &'a Names,
         declared: &'a mut Declarations,
@@ -42,11 +40,6 @@ impl<'a> TypeReader<'a> {
         errors: &'a mut Errors,
     ) -> Self {
         Self { names, declared, generics, errors, hole: None }
-    }
-
-    /// Lets `_` stand for a type to be inferred.
-    pub fn with_holes(self, hole: &'a mut dyn FnMut() -> Type) -> Self {
-        Self { hole: Some(hole), ..self }
     }
 
     /// The type of a parameter or of a `let`, which may be a function. On an error it is the stand-in.
@@ -78,9 +71,7 @@ impl<'a> TypeReader<'a> {
         let arguments = match source {
             PathArguments::None => return Ok(Vec::new()),
             PathArguments::AngleBracketed(list) => &list.args,
-            PathArguments::Parenthesized(_) => {
-                return Err(Error::new(place::of(source), "expected type arguments in `<..>`"));
-            }
+            _ => return Err(Error::new(place::of(source), "expected type arguments in `<..>`")),
         };
         let argument = |argument: &GenericArgument| match argument {
             GenericArgument::Type(ty) => Ok(self.value(ty, "a type argument")),
@@ -150,39 +141,35 @@ impl<'a> TypeReader<'a> {
         };
         let arguments = self.arguments(&segment.arguments)?;
         let name = name(&segment.ident);
+        let check_arity = |arity| check_count(place, &name, "type argument", arity, arguments.len());
         if let Some(index) = self.generics.iter().position(|generic| generic.name == name) {
-            return check_arity(place, &name, 0, &arguments).map(|()| Type::Param(index));
+            return check_arity(0).map(|()| Type::Param(index));
         }
-        let meaning = match (self.names.type_name(&name), &*name) {
-            (Some(meaning), _) => meaning,
-            (None, "Vec") => {
-                check_arity(place, &name, 1, &arguments)?;
-                return self.opaque(quote!(::std::vec::Vec), segment, &arguments);
-            }
-            (None, "Box") => {
-                self.errors.report(no_box(place, &name));
-                return arguments.into_iter().next().ok_or(Error::FollowOn);
-            }
-            (None, _) => {
-                let ty = self.primitive(&name).ok_or_else(|| self.not_found(place, &name))?;
-                return check_arity(place, &name, 0, &arguments).map(|()| ty);
-            }
-        };
-        match meaning {
-            TypeName::Data(id) => {
-                check_arity(place, &name, self.declared.program[id].generics.len(), &arguments)?;
+        match self.names.type_name(&name) {
+            Some(TypeName::Data(id)) => {
+                check_arity(self.declared.program[id].generics.len())?;
                 Ok(Type::Data(id, arguments))
             }
-            TypeName::Alias(index) => {
+            Some(TypeName::Alias(index)) => {
                 let (arity, ty) = self.alias(index, place, &name)?;
-                check_arity(place, &name, arity, &arguments)?;
+                check_arity(arity)?;
                 let ty = ty.instantiate(&arguments);
                 if count_parts(&ty) > MAX_PARTS { Err(too_large(place, "this type")) } else { Ok(ty) }
             }
-            TypeName::Import(index) => {
-                self.opaque(self.names.imports[index].ident.to_token_stream(), segment, &arguments)
+            Some(TypeName::Import(index)) => self.opaque(&self.names.imports[index].ident, segment, &arguments),
+            Some(TypeName::Invalid) => Err(Error::FollowOn),
+            None if name == "Vec" => {
+                check_arity(1)?;
+                self.opaque(&quote!(::std::vec::Vec), segment, &arguments)
             }
-            TypeName::Invalid => Err(Error::FollowOn),
+            None if name == "Box" => {
+                self.errors.report(no_box(place, &name));
+                arguments.into_iter().next().ok_or(Error::FollowOn)
+            }
+            None => {
+                let ty = self.primitive(&name).ok_or_else(|| self.not_found(place, &name))?;
+                check_arity(0).map(|()| ty)
+            }
         }
     }
 
@@ -198,7 +185,7 @@ impl<'a> TypeReader<'a> {
         self.declared.depth.enter(place, name)?;
         self.resolve_alias(index);
         self.declared.depth.leave();
-        self.declared.alias(index).map(|(arity, ty)| (arity, ty.clone())).ok_or_else(|| {
+        self.declared.alias(index).ok_or_else(|| {
             Error::new(place, format!("the alias `{name}` is defined in terms of itself"))
                 .help("write an `enum`, which may be recursive")
         })
@@ -207,13 +194,15 @@ impl<'a> TypeReader<'a> {
     /// Reads the right side of an alias, unless that has begun already.
     pub(super) fn resolve_alias(&mut self, index: usize) {
         let Self { names, declared, errors, .. } = self;
-        let state @ Alias::Pending = &mut declared.aliases[index] else { return };
-        *state = Alias::Resolving;
+        if declared.aliases.contains_key(&index) {
+            return;
+        }
+        declared.aliases.insert(index, None);
         let (item, before) = (names.aliases[index], errors.failures());
         let (generics, _) = names.generics(&item.generics, errors);
         let ty = TypeReader::new(names, declared, &generics, errors).any(&item.ty);
         if let syn::Type::ImplTrait(_) = *item.ty {
-            errors.report(Error::new(place::of(&item.ty), "an alias cannot use `impl`").help("write `fn(A) -> B`"));
+            errors.refuse(place::of(&item.ty), "an alias cannot use `impl`", "write `fn(A) -> B`");
         }
         if is_public(&item.vis) {
             declared.check_public(&ty, &item.ty, &name(&item.ident), errors);
@@ -222,11 +211,11 @@ impl<'a> TypeReader<'a> {
             let (ident, arguments) = (&item.ident, generics.iter().map(|_| quote!(())));
             declared.pass_on(quote!(#item), quote!(let _: #ident<#(#arguments),*>;));
         }
-        declared.aliases[index] = Alias::Resolved(generics.len(), ty);
+        declared.aliases.insert(index, Some((generics.len(), ty)));
     }
 
     /// `Vec` or an imported type. It is never looked into, so it cannot hold what has a size or is generic.
-    fn opaque(&mut self, head: TokenStream, segment: &syn::PathSegment, arguments: &[Type]) -> Result<Type> {
+    fn opaque(&mut self, head: &dyn ToTokens, segment: &syn::PathSegment, arguments: &[Type]) -> Result<Type> {
         let (place, name) = (place::of(segment), name(&segment.ident));
         if arguments.iter().any(|ty| self.declared.mentions_unknown(ty)) {
             return Err(Error::FollowOn);
@@ -237,23 +226,19 @@ impl<'a> TypeReader<'a> {
                 return Err(no_box(place, &name));
             }
             let own = self.declared.program.show_type(own, self.generics);
-            return Err(Error::new(place, format!("`{name}` cannot hold `{own}`"))
-                .note(format!(
-                    "`{name}` is opaque to the checker, so it cannot hold the module's types or type parameters"
-                ))
-                .help(LIST_HELP));
+            let why =
+                format!("`{name}` is opaque to the checker, so it cannot hold the module's types or type parameters");
+            return Err(Error::new(place, format!("`{name}` cannot hold `{own}`")).note(why).help(LIST_HELP));
         }
-        let shown: Vec<String> = arguments.iter().map(|ty| self.declared.program.show_type(ty, &[])).collect_vec();
+        let shown = arguments.iter().map(|ty| self.declared.program.show_type(ty, &[])).collect_vec();
         let full_name = if shown.is_empty() { name.clone() } else { format!("{name}<{}>", shown.join(", ")) };
-        let written = &segment.arguments;
-        let is_import = self.names.types.contains_key(&name);
-        let known = |wanted: Trait| match is_import {
+        let (written, is_import) = (&segment.arguments, self.names.types.contains_key(&name));
+        let traits = Trait::those(|wanted| match is_import {
             true => matches!(wanted, Trait::Debug | Trait::PartialEq),
-            false => wanted != Trait::Copy && self.declared.is_known_to_have(&arguments[0], wanted),
-        };
-        let traits = Trait::those(known);
+            false => wanted != Trait::Copy && !arguments[0].mentions(&|it| !self.declared.has_itself(it, wanted, &[])),
+        });
         let id = self.declared.opaque(&full_name, traits, &|| quote!(#head #written));
-        let is_foreign = |ty: &Type| matches!(ty, Type::Opaque(id) if self.declared.foreign.contains_key(id));
+        let is_foreign = |ty: &Type| matches!(ty, Type::Opaque(id) if self.declared.surface.foreign.contains(id));
         if is_import || arguments[0].mentions(&is_foreign) {
             self.declared.declare_foreign(id, place);
         }
@@ -279,14 +264,6 @@ pub const LIST_HELP: &str = "declare a list in the module: `enum List<T> { Nil, 
 fn no_box(place: Place, name: &str) -> Error {
     Error::new(place, format!("a rule module needs no `{name}`"))
         .help(format!("write the type without the `{name}`: a recursive enum is already a shared handle"))
-}
-
-fn check_arity(place: Place, name: &str, arity: usize, arguments: &[Type]) -> Result<()> {
-    if arity == arguments.len() {
-        Ok(())
-    } else {
-        Err(wrong_count(place, name, "type argument", arity, arguments.len()))
-    }
 }
 
 fn count_parts(ty: &Type) -> usize {

@@ -8,25 +8,23 @@
 //! | `a && b` | `match a { true => b, false => false }` |
 //! | `r?` | `match r { Ok(x) => x, Err(e) => return Err(e) }` |
 
-use crate::front::typed::{Arm, Branch, Kind, Operation, Test, Try, TypedExpr, binding, wildcard};
+use crate::front::typed::{Arm, Kind, Operation, Test, Try, TypedExpr, binding, wildcard};
 use sized_rules_program::collections::Set;
 use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Span, Type};
 
-/// Turns the outermost form of `expr` into a `match`, if it is a [`Branch`]. The pattern of an `if let` is noted in
+/// Turns the outermost form of `expr` into a `match`, if it is short for one. The pattern of an `if let` is noted in
 /// `if_lets`, since it does not try another alternative when the condition after it fails.
 pub fn to_match(expr: &mut TypedExpr, if_lets: &mut Set<Span>) {
     let span = expr.span;
     expr.kind = match std::mem::replace(&mut expr.kind, Kind::Panic(String::new())) {
-        Kind::Branch(branch) => match *branch {
-            Branch::If(test, yes, no) => {
-                if_lets.extend(test.pattern.as_ref().map(|pattern| pattern.span));
-                choose(test, yes, no.unwrap_or_else(|| TypedExpr::unit(span)), span)
-            }
-            Branch::Matches(test) => choose(test, truth(true, span), truth(false, span), span),
-            Branch::And(left, right) => on_bool(left, right, truth(false, span)),
-            Branch::Or(left, right) => on_bool(left, truth(true, span), right),
-            Branch::Try(attempt) => question_mark(attempt, span),
-        },
+        Kind::If(test, yes, no) => {
+            if_lets.extend(test.pattern.as_ref().map(|pattern| pattern.span));
+            choose(*test, *yes, no.map_or_else(|| TypedExpr::unit(span), |no| *no), span)
+        }
+        Kind::Matches(test) => choose(*test, truth(true, span), truth(false, span), span),
+        Kind::And(left, right) => on_bool(*left, *right, truth(false, span)),
+        Kind::Or(left, right) => on_bool(*left, truth(true, span), *right),
+        Kind::Try(attempt) => question_mark(*attempt, span),
         other => other,
     };
 }
@@ -34,8 +32,8 @@ pub fn to_match(expr: &mut TypedExpr, if_lets: &mut Set<Span>) {
 fn choose(Test { value, pattern, guards }: Test, yes: TypedExpr, no: TypedExpr, span: Span) -> Kind {
     let Some(pattern) = pattern else { return on_bool(value, yes, no) };
     let both = |left, right| TypedExpr::new(on_bool(left, right, truth(false, span)), Type::Bool, span);
-    let arms =
-        vec![Arm { pattern, guard: guards.into_iter().reduce(both), body: yes }, arm(wildcard(&value.ty, span), no)];
+    let guard = guards.into_iter().reduce(both);
+    let arms = vec![Arm { pattern, guard, body: yes }, arm(wildcard(&value.ty, span), no)];
     Kind::Match(Box::new(value), arms)
 }
 

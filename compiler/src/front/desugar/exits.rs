@@ -24,17 +24,20 @@
 use crate::front::error::{Errors, misplaced_function};
 use crate::front::spans::Spans;
 use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr, UNREACHABLE};
+use sized_rules_program::collections::Set;
 use sized_rules_program::{
     Arm, ConstructorId, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Span, Type,
 };
 
-/// Desugars the clauses of one function, which hold no [`Kind::Branch`].
+/// Desugars the clauses of one function.
 pub struct Desugarer<'a> {
     pub program: &'a Program,
     pub spans: &'a Spans,
     pub errors: &'a mut Errors,
     /// The function's variables.
-    pub locals: &'a mut Vec<Local>,
+    pub locals: Vec<Local>,
+    /// The patterns of its `if let`s.
+    pub if_lets: Set<Span>,
 }
 
 /// What happens to the value of an expression: its continuation.
@@ -59,11 +62,8 @@ struct Answer {
 impl Answer {
     /// A value that goes on, under the tag `Ok`, or one that is returned, under `Err`.
     fn give(&self, tag: ConstructorId, value: Expr) -> Expr {
-        if !self.tagged {
-            return value;
-        }
         let span = value.span;
-        self.expr(ExprKind::Construct(tag, vec![value]), span)
+        if self.tagged { self.expr(ExprKind::Construct(tag, vec![value]), span) } else { value }
     }
 
     fn expr(&self, kind: ExprKind, span: Span) -> Expr {
@@ -160,15 +160,14 @@ impl Desugarer<'_> {
             }
             Kind::Strict(operation, mut operands) => {
                 // `f(a, b?, c)` becomes `{ let x = a; let y = b?; f(x, y, c) }`, which keeps the order of evaluation.
-                let later =
-                    operands.split_off(operands.iter().rposition(TypedExpr::returns).map_or(0, |last| last + 1));
+                let later = operands.split_off(operands.iter().rposition(TypedExpr::returns).map_or(0, |it| it + 1));
                 let (statements, mut named): (Vec<_>, Vec<_>) = operands.into_iter().map(|it| self.name(it)).unzip();
                 named.extend(later);
                 let rest = TypedExpr::new(Kind::Strict(operation, named), expr.ty, span);
                 self.flow(rest.after(statements, span), next, answer)
             }
             Kind::Local(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Closure(..) => self.flow(expr, next, answer),
-            Kind::Branch(_) => unreachable!("every branch is a `match` by now"),
+            _ => unreachable!("every branch is a `match` by now"),
         }
     }
 
@@ -196,15 +195,10 @@ impl Desugarer<'_> {
         };
         let (went_on, value) = self.temporary(ty, span);
         let (left, result) = self.temporary(answer.returned.clone(), span);
-        let exit = if returns {
-            answer.give(ConstructorId::ERR, result)
-        } else {
-            answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span)
-        };
-        let arms = vec![
-            arm(ConstructorId::OK, went_on, self.resume(value, next, answer)),
-            arm(ConstructorId::ERR, left, exit),
-        ];
+        let unreachable = answer.expr(ExprKind::Panic(UNREACHABLE.to_owned()), span);
+        let exit = if returns { answer.give(ConstructorId::ERR, result) } else { unreachable };
+        let rest = self.resume(value, next, answer);
+        let arms = vec![arm(ConstructorId::OK, went_on, rest), arm(ConstructorId::ERR, left, exit)];
         answer.expr(ExprKind::Match(Box::new(outcome), arms), span)
     }
 
@@ -239,13 +233,9 @@ impl Desugarer<'_> {
     /// rewriter would be stuck if the value were a variable.
     fn only_projects(&self, pattern: &Pattern) -> bool {
         match &pattern.kind {
-            PatternKind::Wildcard => true,
-            PatternKind::Bind(_, inner) => self.only_projects(inner),
-            PatternKind::Construct(id, _) if !self.program[id.data].is_product() => false,
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
-                parts.iter().all(|it| self.only_projects(it))
-            }
             PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::Or(_) => false,
+            PatternKind::Construct(id, _) if !self.program[id.data].is_product() => false,
+            _ => pattern.parts().iter().all(|part| self.only_projects(part)),
         }
     }
 
@@ -286,7 +276,7 @@ impl Desugarer<'_> {
         (typed::binding(local, &ty, span), Expr { kind: ExprKind::Local(local), ty, span })
     }
 
-    fn local(&mut self, ty: Type, span: Span) -> LocalId {
+    pub fn local(&mut self, ty: Type, span: Span) -> LocalId {
         self.locals.push(Local { name: String::new(), ty, span });
         LocalId(self.locals.len() - 1)
     }

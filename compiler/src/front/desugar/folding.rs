@@ -9,8 +9,10 @@ use crate::front::error::{Error, Result};
 use crate::front::limits::MAX_PARTS;
 use crate::front::spans::Spans;
 use sized_rules_program::collections::Map;
-use sized_rules_program::{Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Type};
+use sized_rules_program::{Arm, Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Type};
 use sized_rules_rewrite::{self as rewrite, Head};
+
+const TOO_COMPLEX: &str = "a constant can hold only literals, constructors, operators, `if` and other constants";
 
 /// The value of a constant's expression.
 pub fn fold(expr: Expr, spans: &Spans) -> Result<Expr> {
@@ -28,14 +30,10 @@ impl Folder<'_> {
     fn fold(&mut self, expr: Expr) -> Result<Expr> {
         let Expr { kind, ty, span } = expr;
         let place = self.spans.place(span);
-        let error = |message: &str| Error::new(place, message);
-        let too_complex =
-            || error("a constant can hold only literals, constructors, operators, `if` and other constants");
-        let as_function = "write a function without parameters";
-        self.fuel = self
-            .fuel
-            .checked_sub(1)
-            .ok_or_else(|| error(&format!("this constant has more than {MAX_PARTS} parts")).help(as_function))?;
+        let as_function = |message: &str| Error::new(place, message).help("write a function without parameters");
+        let too_large = || as_function(&format!("this constant has more than {MAX_PARTS} parts"));
+        let too_complex = || Error::new(place, TOO_COMPLEX);
+        self.fuel = self.fuel.checked_sub(1).ok_or_else(too_large)?;
         let mut all = |parts: Vec<Expr>| parts.into_iter().map(|part| self.fold(part)).collect::<Result<Vec<_>>>();
         let kind = match kind {
             ExprKind::Literal(_) => kind,
@@ -53,39 +51,22 @@ impl Folder<'_> {
                 _ => return Err(too_complex()),
             },
             ExprKind::Match(test, arms) => {
-                let ExprKind::Literal(test) = self.fold(*test)?.kind else {
-                    return Err(too_complex().help(as_function));
-                };
-                let arm = arms
-                    .into_iter()
-                    .find(|arm| !matches!(&arm.pattern.kind, PatternKind::Literal(other) if *other != test));
-                let arm = arm.filter(|arm| {
-                    arm.guard.is_none() && matches!(arm.pattern.kind, PatternKind::Literal(_) | PatternKind::Wildcard)
-                });
-                return self.fold(arm.ok_or_else(|| too_complex().help(as_function))?.body);
+                let ExprKind::Literal(test) = self.fold(*test)?.kind else { return Err(as_function(TOO_COMPLEX)) };
+                let fails = |arm: &Arm| matches!(&arm.pattern.kind, PatternKind::Literal(other) if *other != test);
+                let is_plain = |arm: &Arm| matches!(arm.pattern.kind, PatternKind::Literal(_) | PatternKind::Wildcard);
+                let arm = arms.into_iter().find(|arm| !fails(arm)).filter(|arm| arm.guard.is_none() && is_plain(arm));
+                return self.fold(arm.ok_or_else(|| as_function(TOO_COMPLEX))?.body);
             }
-            ExprKind::Primitive(primitive, operands) => {
-                let operands = all(operands)?;
-                match evaluate(primitive, &operands) {
-                    Outcome::Value(literal) => ExprKind::Literal(literal),
-                    Outcome::Unknown => ExprKind::Primitive(primitive, operands),
-                    Outcome::Panics => return Err(error("this constant overflows or divides by zero")),
-                }
-            }
-            _ => return Err(too_complex().help(as_function)),
+            ExprKind::Primitive(primitive, operands) => evaluate(primitive, all(operands)?)
+                .ok_or_else(|| Error::new(place, "this constant overflows or divides by zero"))?,
+            _ => return Err(as_function(TOO_COMPLEX)),
         };
         Ok(Expr { kind, ty, span })
     }
 }
 
-enum Outcome {
-    Value(Literal),
-    Panics,
-    /// It is left to run time.
-    Unknown,
-}
-
-fn evaluate(primitive: Primitive, operands: &[Expr]) -> Outcome {
+/// The value of an operation, or the operation itself if that is left to run time. Nothing if it panics.
+fn evaluate(primitive: Primitive, operands: Vec<Expr>) -> Option<ExprKind> {
     let head = |operand: &Expr| match (&operand.kind, &operand.ty) {
         (ExprKind::Literal(Literal::Int(bits)), Type::Int(int)) => Some(Head::Int(Some(*int), *bits)),
         (ExprKind::Literal(Literal::Bool(value)), _) => Some(Head::Bool(*value)),
@@ -93,15 +74,15 @@ fn evaluate(primitive: Primitive, operands: &[Expr]) -> Outcome {
         _ => None,
     };
     let Some(heads) = operands.iter().map(head).collect::<Option<Vec<_>>>().filter(|heads| !heads.is_empty()) else {
-        return Outcome::Unknown;
+        return Some(ExprKind::Primitive(primitive, operands));
     };
     // A result that overflows only on a narrow target is kept: `rustc` refuses the literal there.
     let [wide, narrow] = [64, 32].map(|width| rewrite::compute(width, primitive, heads.first(), heads.get(1)));
     match wide {
-        _ if narrow.is_some() && narrow != wide => Outcome::Unknown,
-        Some(Head::Int(_, bits)) => Outcome::Value(Literal::Int(bits)),
-        Some(Head::Bool(value)) => Outcome::Value(Literal::Bool(value)),
-        _ if matches!(primitive, Primitive::Compare(_)) => Outcome::Unknown,
-        _ => Outcome::Panics,
+        _ if narrow.is_some() && narrow != wide => Some(ExprKind::Primitive(primitive, operands)),
+        Some(Head::Int(_, bits)) => Some(ExprKind::Literal(Literal::Int(bits))),
+        Some(Head::Bool(value)) => Some(ExprKind::Literal(Literal::Bool(value))),
+        _ if matches!(primitive, Primitive::Compare(_)) => Some(ExprKind::Primitive(primitive, operands)),
+        _ => None,
     }
 }

@@ -19,30 +19,25 @@ use crate::front::error::Errors;
 use crate::front::limits::{self, MAX_DEPTH};
 use crate::front::spans::Spans;
 use crate::front::typed::{self, Clause, Form, Kind, Operation};
-use alternatives::Writer;
 use exits::Desugarer;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, Expr, Function, PatternKind, Program, Rule, Span};
+use sized_rules_program::{CollectVec, Definition, Expr, Function, PatternKind, Program, Rule, Span};
 
-/// The program of a module, without annotations. A function with an error stays `Definition::Invalid`.
-pub fn module(module: typed::Module, spans: &Spans, errors: &mut Errors) -> Program {
-    let mut program = module.declared;
-    for (index, typed) in module.functions.into_iter().enumerate() {
-        let Function { name, span, arity, locals, .. } = &program.functions[index];
-        let (before, mut locals, mut if_lets) = (errors.failures(), locals.clone(), Set::new());
-        let mut desugarer = Desugarer { program: &program, spans, errors, locals: &mut locals };
-        let mut rules = Vec::new();
-        for clause in typed.clauses {
-            rules.push(rule(clause, (name, *span), *arity, &mut if_lets, &mut desugarer));
-        }
+/// Gives the `functions` of `program` their definitions. A function with an error stays `Definition::Invalid`.
+pub fn module(mut program: Program, functions: Vec<typed::Function>, spans: &Spans, errors: &mut Errors) -> Program {
+    for (index, typed) in functions.into_iter().enumerate() {
+        let (Function { name, span, arity, locals, .. }, before) = (&program.functions[index], errors.failures());
+        let mut desugarer = Desugarer { program: &program, spans, errors, locals: locals.clone(), if_lets: Set::new() };
+        let clauses = typed.clauses.into_iter();
+        let mut rules = clauses.map(|clause| rule(clause, name, *span, *arity, &mut desugarer)).collect_vec();
         let mut definition = match typed.form {
-            _ if typed.faulty || errors.failures() != before => continue,
+            _ if typed.faulty || desugarer.errors.failures() != before => continue,
             Form::Body => Definition::Body(rules.remove(0).body),
             Form::Rules => Definition::Rules(rules),
             Form::Trusted => Definition::Trusted,
         };
-        let writer = Writer { program: &program, half_open: &module.half_open, if_lets: &if_lets, locals: &mut locals };
-        if let Some(compact) = errors.recover(writer.write_out(&mut definition, name, spans)) {
+        let (compact, locals) = (desugarer.write_out(&mut definition, name), desugarer.locals);
+        if let Some(compact) = errors.recover(compact) {
             let function = &mut program.functions[index];
             (function.definition, function.compact, function.locals) = (definition, compact, locals);
         }
@@ -54,26 +49,20 @@ pub fn module(module: typed::Module, spans: &Spans, errors: &mut Errors) -> Prog
 /// The value of the constant `name`: constructors and literals, but for arithmetic that depends on the width of
 /// `usize`.
 pub fn constant(clause: Clause, name: &str, program: &Program, spans: &Spans, errors: &mut Errors) -> Option<Expr> {
-    let (before, owner) = (errors.failures(), (name, clause.span));
-    let mut desugarer = Desugarer { program, spans, errors, locals: &mut Vec::new() };
-    let value = rule(clause, owner, 0, &mut Set::new(), &mut desugarer).body;
+    let (before, span) = (errors.failures(), clause.span);
+    let mut desugarer = Desugarer { program, spans, errors, locals: Vec::new(), if_lets: Set::new() };
+    let value = rule(clause, name, span, 0, &mut desugarer).body;
     if errors.failures() == before { errors.recover(folding::fold(value, spans)) } else { None }
 }
 
 /// Desugars a clause of `owner`, which has `arity` parameters. Its variables go after those of the clauses before it.
-fn rule(
-    mut clause: Clause,
-    (owner, owner_span): (&str, Span),
-    arity: usize,
-    if_lets: &mut Set<Span>,
-    desugarer: &mut Desugarer,
-) -> Rule {
+fn rule(mut clause: Clause, owner: &str, owner_span: Span, arity: usize, desugarer: &mut Desugarer) -> Rule {
     // Only a body uses the parameters, and it is the only clause of its function, so they are never shifted.
     let shift = desugarer.locals.len() - arity;
     desugarer.locals.extend(clause.locals.drain(arity..));
     clause.visit(
         &mut |expr| {
-            branches::to_match(expr, if_lets);
+            branches::to_match(expr, &mut desugarer.if_lets);
             match &mut expr.kind {
                 Kind::Local(local) | Kind::Strict(Operation::Apply(local), _) => local.0 += shift,
                 Kind::Closure(params, _) => params.iter_mut().for_each(|param| param.0 += shift),

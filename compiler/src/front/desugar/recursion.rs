@@ -1,6 +1,6 @@
 //! Refuses polymorphic recursion. `fn f<T>(x: T) { f((x, x)) }` would need native code for `T`, `(T, T)`, and so on.
 
-use crate::front::error::{Error, Errors};
+use crate::front::error::Errors;
 use crate::front::spans::Spans;
 use sized_rules_program::{Definition, ExprKind, FunctionId, Program, Type, graph};
 
@@ -34,8 +34,7 @@ pub fn refuse_polymorphic(program: &mut Program, spans: &Spans, errors: &mut Err
             let (name, param) = (&program[callee].name, &program[callee].generics[index].name);
             let ty = program.show_type(ty, &program[caller].generics);
             let message = format!("polymorphic recursion: this call of `{name}` has `{param} = {ty}`");
-            let error = Error::new(spans.place(span), message);
-            errors.report(error.help("a recursive call must pass its type parameters on unchanged"));
+            errors.refuse(spans.place(span), message, "a recursive call must pass its type parameters on unchanged");
             program.functions[caller.0].definition = Definition::Invalid;
         }
     }

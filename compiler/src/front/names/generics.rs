@@ -11,18 +11,16 @@ use syn::{GenericParam, WherePredicate};
 impl Names<'_> {
     /// The type parameters of an item, and their names as written.
     pub fn generics(&self, source: &syn::Generics, errors: &mut Errors) -> (Vec<Generic>, Vec<Ident>) {
-        let mut generics: Vec<Generic> = Vec::new();
-        let mut idents = Vec::new();
+        let (mut generics, mut idents) = (Vec::new(), Vec::new());
         for param in &source.params {
             let GenericParam::Type(param) = param else {
-                let error = Error::new(place::of(param), "only types can be generic parameters in a rule module");
-                errors.report(error.help("take values by value, and pass a number as an argument"));
+                let help = "take values by value, and pass a number as an argument";
+                errors.refuse(place::of(param), "only types can be generic parameters in a rule module", help);
                 continue;
             };
             attributes::pass_through(&param.attrs, errors);
             if let Some((_, default)) = &param.default {
-                let error = Error::new(place::of(default), "a type parameter cannot have a default");
-                errors.report(error.help("write an alias"));
+                errors.refuse(place::of(default), "a type parameter cannot have a default", "write an alias");
             }
             let taken = idents.contains(&param.ident);
             admit(&param.ident, taken, errors);
@@ -33,7 +31,7 @@ impl Names<'_> {
             // parameter.
             if let Some(TypeName::Import(_) | TypeName::Alias(_)) = self.types.get(&name(&param.ident)) {
                 let message = format!("the type parameter `{}` hides an import or an alias", param.ident);
-                errors.report(Error::new(param.ident.span(), message).help("rename one of them"));
+                errors.refuse(param.ident.span(), message, "rename one of them");
             }
             let mut bounds = Traits::default();
             param.bounds.iter().for_each(|bound| add_bound(&mut bounds, bound, errors));

@@ -1,52 +1,48 @@
 //! `use` items. Checked code can use an import only as an opaque type; trusted code can use it as it likes.
 
 use super::table::{Import, Names, TypeName};
-use crate::front::error::{Error, Errors, Result};
+use crate::front::error::Errors;
 use crate::front::syntax::name;
 use proc_macro2::Ident;
 use quote::ToTokens;
-use syn::{ItemUse, UseTree};
+use syn::{ItemUse, UseName, UseTree};
 
 /// Enters the names of a `use`. The module's own items must be declared already.
 pub fn declare(names: &mut Names, item: &ItemUse, errors: &mut Errors) {
     let before = errors.failures();
-    let declared = declare_tree(names, &item.tree, None, item.leading_colon.is_none(), errors);
-    errors.recover(declared);
+    // The parts of the tree that are left, the next one last, each with the name before it in its path.
+    let mut pending: Vec<(&UseTree, Option<&Ident>)> = vec![(&item.tree, None)];
+    while let Some((tree, parent)) = pending.pop() {
+        let is_relative = parent.is_none() && item.leading_colon.is_none();
+        match tree {
+            UseTree::Path(path) if is_relative && leads_inside(names, &path.ident) => {
+                let help = "remove this `use`: the module's items and variants are in scope already";
+                return errors.refuse(path.ident.span(), "a rule module cannot import from itself", help);
+            }
+            UseTree::Glob(glob) => {
+                let help = "name each type, as in `use super::{A, B};`";
+                return errors.refuse(glob.star_token.span, "a rule module cannot hold a glob import", help);
+            }
+            UseTree::Path(path) => pending.push((&path.tree, Some(&path.ident))),
+            UseTree::Group(group) => pending.extend(group.items.iter().rev().map(|tree| (tree, parent))),
+            UseTree::Name(UseName { ident }) => {
+                import(names, ident, parent.filter(|_| ident == "self").unwrap_or(ident), errors);
+            }
+            UseTree::Rename(leaf) => import(names, &leaf.ident, &leaf.rename, errors),
+        }
+    }
     if errors.failures() == before {
         names.uses.push(item.to_token_stream());
     }
 }
 
-/// `relative` says that `tree` is the start of the path, where `self::f` or `List::Nil` would lead back into the
-/// module.
-fn declare_tree(
-    names: &mut Names,
-    tree: &UseTree,
-    parent: Option<&Ident>,
-    relative: bool,
-    errors: &mut Errors,
-) -> Result<()> {
-    let (original, ident) = match tree {
-        UseTree::Path(path) => {
-            let is_own = matches!(names.types.get(&name(&path.ident)), Some(TypeName::Data(_) | TypeName::Alias(_)));
-            if relative && (path.ident == "self" || is_own) {
-                return Err(Error::new(path.ident.span(), "a rule module cannot import from itself")
-                    .help("remove this `use`: the module's items and variants are in scope already"));
-            }
-            return declare_tree(names, &path.tree, Some(&path.ident), false, errors);
-        }
-        UseTree::Group(group) => {
-            return group.items.iter().try_for_each(|tree| declare_tree(names, tree, parent, relative, errors));
-        }
-        UseTree::Glob(glob) => {
-            return Err(Error::new(glob.star_token.span, "a rule module cannot hold a glob import")
-                .help("name each type, as in `use super::{A, B};`"));
-        }
-        UseTree::Name(leaf) => (&leaf.ident, parent.filter(|_| leaf.ident == "self").unwrap_or(&leaf.ident)),
-        UseTree::Rename(leaf) => (&leaf.ident, &leaf.rename),
-    };
+/// Whether a path that starts with `first` leads back into the module, as `self::f` and `List::Nil` do.
+fn leads_inside(names: &Names, first: &Ident) -> bool {
+    first == "self" || matches!(names.types.get(&name(first)), Some(TypeName::Data(_) | TypeName::Alias(_)))
+}
+
+fn import(names: &mut Names, original: &Ident, ident: &Ident, errors: &mut Errors) {
     if ident != "_" && names.declare_type(ident, TypeName::Import(names.imports.len()), errors) {
         names.imports.push(Import { ident: ident.clone(), original: name(original) });
     }
-    Ok(())
 }

@@ -43,7 +43,6 @@ pub enum ValueName {
     Invalid,
 }
 
-/// An enum or a struct.
 pub struct NamedData<'a> {
     pub id: DataId,
     pub source: &'a syntax::Data,
@@ -130,12 +129,11 @@ pub fn admit(ident: &Ident, taken: bool, errors: &mut Errors) -> bool {
     if taken {
         errors.report(defined_twice(ident));
     } else if reserved {
-        errors.report(Error::new(ident.span(), "names that start with `__` are kept for generated code").help(RENAME));
+        errors.refuse(ident.span(), "names that start with `__` are kept for generated code", RENAME);
     }
     !taken && !reserved
 }
 
-/// The error for a second definition of a name.
 pub fn defined_twice(ident: &Ident) -> Error {
     Error::new(ident.span(), format!("the name `{ident}` is defined more than once"))
 }

@@ -18,24 +18,25 @@ pub enum Trait {
     Copy,
 }
 
-impl Trait {
-    const ALL: [Self; 7] =
-        [Self::Debug, Self::PartialEq, Self::Eq, Self::PartialOrd, Self::Ord, Self::Hash, Self::Copy];
+/// Where a set of traits says whether it has one of them.
+type Flag = fn(&mut Traits) -> &mut bool;
 
-    /// The module of `core` that holds it, and its name.
+/// Each trait in the order of the enum, with the module of `core` that holds it and its name.
+const TABLE: [(Trait, (&str, &str), Flag); 7] = [
+    (Trait::Debug, ("fmt", "Debug"), |it| &mut it.debug),
+    (Trait::PartialEq, ("cmp", "PartialEq"), |it| &mut it.partial_eq),
+    (Trait::Eq, ("cmp", "Eq"), |it| &mut it.eq),
+    (Trait::PartialOrd, ("cmp", "PartialOrd"), |it| &mut it.partial_ord),
+    (Trait::Ord, ("cmp", "Ord"), |it| &mut it.ord),
+    (Trait::Hash, ("hash", "Hash"), |it| &mut it.hash),
+    (Trait::Copy, ("marker", "Copy"), |it| &mut it.copy),
+];
+
+impl Trait {
     pub fn path(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Debug => ("fmt", "Debug"),
-            Self::PartialEq => ("cmp", "PartialEq"),
-            Self::Eq => ("cmp", "Eq"),
-            Self::PartialOrd => ("cmp", "PartialOrd"),
-            Self::Ord => ("cmp", "Ord"),
-            Self::Hash => ("hash", "Hash"),
-            Self::Copy => ("marker", "Copy"),
-        }
+        TABLE[self as usize].1
     }
 
-    /// Its name.
     pub fn name(self) -> &'static str {
         self.path().1
     }
@@ -49,32 +50,23 @@ impl Trait {
         }
     }
 
-    fn flag(self, traits: &mut Traits) -> &mut bool {
-        match self {
-            Self::Debug => &mut traits.debug,
-            Self::PartialEq => &mut traits.partial_eq,
-            Self::Eq => &mut traits.eq,
-            Self::PartialOrd => &mut traits.partial_ord,
-            Self::Ord => &mut traits.ord,
-            Self::Hash => &mut traits.hash,
-            Self::Copy => &mut traits.copy,
-        }
+    pub fn flag(self, traits: &mut Traits) -> &mut bool {
+        TABLE[self as usize].2(traits)
     }
 
-    /// Whether it is one of `traits`.
     pub fn is_in(self, mut traits: Traits) -> bool {
         *self.flag(&mut traits)
     }
 
     /// The members of `traits`, each before those that it implies.
     pub fn each(traits: Traits) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().rev().filter(move |it| it.is_in(traits))
+        TABLE.iter().rev().map(|row| row.0).filter(move |it| it.is_in(traits))
     }
 
     /// The set of the traits that pass `test`.
     pub fn those(test: impl Fn(Self) -> bool) -> Traits {
         let mut traits = Traits::default();
-        Self::ALL.into_iter().for_each(|it| *it.flag(&mut traits) = test(it));
+        TABLE.iter().for_each(|&(it, _, flag)| *flag(&mut traits) = test(it));
         traits
     }
 
@@ -84,11 +76,8 @@ impl Trait {
         if !last.arguments.is_none() || path.segments.len() > 1 && first.ident != "std" && first.ident != "core" {
             return None;
         }
-        if last.ident == "Clone" {
-            Some(None)
-        } else {
-            Self::ALL.into_iter().find(|it| last.ident == it.name()).map(Some)
-        }
+        let found = TABLE.iter().map(|row| row.0).find(|it| last.ident == it.name());
+        (found.is_some() || last.ident == "Clone").then_some(found)
     }
 }
 
@@ -98,26 +87,22 @@ pub fn add_bound(bounds: &mut Traits, source: &TypeParamBound, errors: &mut Erro
         TypeParamBound::Trait(bound) if bound.maybe.is_none() => Some(&bound.path),
         _ => None,
     };
+    let mut refuse = |help| errors.refuse(place::of(source), "this bound is not supported in a rule module", help);
     match path.and_then(Trait::read) {
         Some(None) => {}
         Some(Some(bound)) if !matches!(bound, Trait::Hash | Trait::Copy) => {
             bound.supertraits().iter().chain([&bound]).for_each(|it| *it.flag(bounds) = true);
         }
-        _ => {
-            let is_function =
-                path.and_then(|path| path.segments.last()).is_some_and(|last| last.ident.to_string().starts_with("Fn"));
-            let help = match is_function {
-                true => "give the parameter the type `impl Fn(A) -> B`",
-                false => "the bounds are `PartialEq`, `Eq`, `PartialOrd`, `Ord`, `Clone` and `Debug`",
-            };
-            errors.report(Error::new(place::of(source), "this bound is not supported in a rule module").help(help));
+        _ if path.and_then(|path| path.segments.last()).is_some_and(|it| it.ident.to_string().starts_with("Fn")) => {
+            refuse("give the parameter the type `impl Fn(A) -> B`");
         }
+        _ => refuse("the bounds are `PartialEq`, `Eq`, `PartialOrd`, `Ord`, `Clone` and `Debug`"),
     }
 }
 
 /// The traits of a data type that derives `paths`, and the place of each one that was asked for.
 pub fn derived(paths: &[syn::Path], errors: &mut Errors) -> (Traits, Vec<(Trait, Place)>) {
-    let mut asked = Vec::new();
+    let (mut traits, mut asked) = (Traits { debug: true, partial_eq: true, ..Traits::default() }, Vec::new());
     for path in paths {
         match Trait::read(path) {
             Some(None | Some(Trait::Debug | Trait::PartialEq)) => {}
@@ -129,14 +114,12 @@ pub fn derived(paths: &[syn::Path], errors: &mut Errors) -> (Traits, Vec<(Trait,
             ),
         }
     }
-    let mut traits =
-        Trait::those(|it| matches!(it, Trait::Debug | Trait::PartialEq) || asked.iter().any(|(found, _)| *found == it));
+    asked.iter().for_each(|(found, _)| *found.flag(&mut traits) = true);
     for (found, place) in &asked {
         for needed in found.supertraits() {
             if !std::mem::replace(needed.flag(&mut traits), true) {
                 let (found, needed) = (found.name(), needed.name());
-                let error = Error::new(*place, format!("`{found}` needs `{needed}`"));
-                errors.report(error.help(format!("derive `{needed}` too")));
+                errors.refuse(*place, format!("`{found}` needs `{needed}`"), &format!("derive `{needed}` too"));
             }
         }
     }

@@ -9,7 +9,6 @@ use super::table::{Names, TypeName, ValueName};
 use crate::front::error::{Error, Errors};
 use crate::front::syntax::{self, Body, is_punct, name};
 use proc_macro2::TokenTree;
-use quote::ToTokens;
 use sized_rules_program::FunctionId;
 use sized_rules_program::collections::Set;
 
@@ -20,7 +19,7 @@ const HELP: &str = "pass the result in as an argument; if this is another thing 
 /// local `use` can hide one.
 pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut Errors) -> bool {
     let Body::Trusted(item) = &source.body else { return false };
-    let body = item.block.to_token_stream();
+    let (function, body) = (&source.header.ident, item.1.stream());
     let is_trusted = |id: FunctionId| names.functions[id.0].source.annotations.trusted;
     let mut defines_macros = false;
     syntax::walk_tokens(body.clone(), &mut |token, _| {
@@ -44,11 +43,10 @@ pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut
             matches!(name, "system" | "__System")
                 || matches!(names.values.get(name), Some(ValueName::Function(id)) if !is_trusted(*id))
         };
-        let checked = [&written].into_iter().chain(imported).find(is_checked).cloned();
-        if let Some(checked) = checked
+        if let Some(checked) = [&written].into_iter().chain(imported).find(is_checked)
             && reported.insert(checked.clone())
         {
-            let text = format!("the `#[trusted]` function `{}` names the checked function `{checked}`", item.sig.ident);
+            let text = format!("the `#[trusted]` function `{function}` names the checked function `{checked}`");
             errors.report(Error::new(ident.span(), text).note(WHY).help(HELP));
         }
     });

@@ -18,30 +18,23 @@ const OURS: [&str; 5] = ["sig", "decreases", "partial", "trusted", "measure"];
 /// The attributes of a function: ours, and those that pass through.
 pub fn of_function(attrs: Vec<Attribute>, errors: &mut Errors) -> (Annotations, Vec<Attribute>) {
     let mut found = Annotations::default();
-    let mut others = Vec::new();
-    for attr in attrs {
-        let name = attr.path().get_ident().map(ToString::to_string).unwrap_or_default();
+    let is_ours = |attr: &Attribute| OURS.iter().any(|name| attr.path().is_ident(name));
+    let (ours, others): (Vec<_>, Vec<_>) = attrs.into_iter().partition(is_ours);
+    for attr in ours {
+        let name = path_text(attr.path());
         let error = |problem: &str| Error::new(place::of(&attr), format!("`#[{name}]` {problem}"));
-        let repeated = match (&*name, &attr.meta) {
-            ("sig", Meta::List(list)) => found.sig.replace(list.clone()).is_some(),
-            ("decreases", Meta::List(list)) => found.decreases.replace(list.clone()).is_some(),
-            ("partial", Meta::Path(_)) => std::mem::replace(&mut found.partial, true),
-            ("trusted", Meta::Path(_)) => std::mem::replace(&mut found.trusted, true),
-            ("measure", Meta::Path(_)) => std::mem::replace(&mut found.measure, true),
+        let is_repeated = match (&*name, &attr.meta) {
+            ("sig", Meta::List(list)) => Ok(found.sig.replace(list.clone()).is_some()),
+            ("decreases", Meta::List(list)) => Ok(found.decreases.replace(list.clone()).is_some()),
+            ("partial", Meta::Path(_)) => Ok(std::mem::replace(&mut found.partial, true)),
+            ("trusted", Meta::Path(_)) => Ok(std::mem::replace(&mut found.trusted, true)),
+            ("measure", Meta::Path(_)) => Ok(std::mem::replace(&mut found.measure, true)),
             ("sig" | "decreases", _) => {
-                errors.report(error("takes its argument in parentheses").help(format!("write `#[{name}(..)]`")));
-                continue;
+                Err(error("takes its argument in parentheses").help(format!("write `#[{name}(..)]`")))
             }
-            ("partial" | "trusted" | "measure", _) => {
-                errors.report(error("takes no arguments"));
-                continue;
-            }
-            _ => {
-                others.push(attr);
-                continue;
-            }
+            _ => Err(error("takes no arguments")),
         };
-        if repeated {
+        if errors.recover(is_repeated) == Some(true) {
             errors.report(error("is given twice"));
         }
     }
@@ -89,23 +82,23 @@ fn admit(path: &syn::Path, errors: &mut Errors) -> bool {
     if name.split_once("::").is_some_and(|(tool, _)| TOOLS.contains(&tool)) {
         return false;
     }
-    let error = |message: String| Error::new(place::of_path(path), message);
+    let error = |problem: &str| Error::new(place::of_path(path), format!("`#[{name}]` {problem}"));
     errors.report(match &*name {
-        "cfg" | "cfg_attr" => error(format!("`#[{name}]` is not supported inside a rule module"))
+        "cfg" | "cfg_attr" => error("is not supported inside a rule module")
             .note("the checker must see exactly the code that is compiled")
             .help("put the `#[cfg]` on the whole module"),
-        "derive" => error("`#[derive]` goes on an enum or a struct".to_owned()),
-        "test" => {
-            error("`#[test]` is not supported in a rule module".to_owned()).help("put the tests outside the module")
+        "derive" => error("goes on an enum or a struct"),
+        "test" => error("is not supported in a rule module").help("put the tests outside the module"),
+        "requires" | "ensures" => {
+            Error::new(place::of_path(path), format!("`{name}` is a part of `#[sig]`, not an attribute"))
+                .help("write it like `#[sig(fn(i64[n]) -> i64[r] requires n >= 0 ensures r <= n)]`")
         }
-        "requires" | "ensures" => error(format!("`{name}` is a part of `#[sig]`, not an attribute"))
-            .help("write it like `#[sig(fn(i64[n]) -> i64[r] requires n >= 0 ensures r <= n)]`"),
-        _ if OURS.contains(&&*name) => error(format!("`#[{name}]` goes on a function's declaration")),
-        _ => error(format!("`#[{name}]` is not supported in a rule module")).help(
-            errors.did_you_mean(&name, OURS.into_iter().chain(INERT).chain(["derive"])).unwrap_or_else(|| {
-                "remove it: doc comments and lint attributes pass through, but macros do not".to_owned()
-            }),
-        ),
+        _ if OURS.contains(&&*name) => error("goes on a function's declaration"),
+        _ => {
+            let nearest = errors.did_you_mean(&name, OURS.into_iter().chain(INERT).chain(["derive"]));
+            let remove = "remove it: doc comments and lint attributes pass through, but macros do not";
+            error("is not supported in a rule module").help(nearest.as_deref().unwrap_or(remove))
+        }
     });
     false
 }

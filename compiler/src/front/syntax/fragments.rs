@@ -16,11 +16,11 @@
 //! taken apart.
 
 use super::tokens::is_punct;
-use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree};
-use quote::ToTokens;
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
 use sized_rules_program::CollectVec;
 use syn::parse::Parser;
-use syn::{Expr, MacroDelimiter, Pat, PathArguments, Type, UnOp};
+use syn::{Expr, MacroDelimiter, Pat, PathArguments, UnOp};
 
 /// The tokens without invisible delimiters, but for those in the bodies of functions.
 pub fn in_items(tokens: TokenStream) -> TokenStream {
@@ -34,7 +34,7 @@ pub fn in_body(tokens: TokenStream) -> TokenStream {
 
 /// What stands between one pair of delimiters, rewritten. Nothing if it holds no fragment.
 fn rewrite(tokens: TokenStream, delimiter: Delimiter) -> Option<TokenStream> {
-    let tokens: Vec<TokenTree> = tokens.into_iter().collect_vec();
+    let tokens = tokens.into_iter().collect_vec();
     let holds_arms = tokens.windows(2).any(|pair| is_punct(pair.first(), '=') && is_punct(pair.last(), '>'));
     let (mut written, mut changed, mut in_signature) = (Vec::<TokenTree>::new(), false, false);
     for (index, token) in tokens.iter().enumerate() {
@@ -93,9 +93,8 @@ struct Position<'a> {
 impl Position<'_> {
     /// The tokens that stand for a fragment here. `rustc` does not say what kind it is, so that is told from its form.
     fn paste(&self, fragment: TokenStream, original: &Group) -> TokenStream {
-        let mut semicolon = Punct::new(';', Spacing::Alone);
-        semicolon.set_span(original.span());
-        let statement = || fragment.clone().into_iter().chain([semicolon.clone().into()]).collect();
+        let semicolon = syn::Token![;](original.span());
+        let statement = || quote!(#fragment #semicolon);
         let bracketed = || enclose(Delimiter::Parenthesis, fragment.clone(), original).into();
         if fragment.clone().into_iter().any(|token| is_word(Some(&token), "let"))
             && matches!(syn::parse2(statement()), Ok(syn::Stmt::Local(_)))
@@ -106,17 +105,13 @@ impl Position<'_> {
         if is_word(self.before, "as") && is_punct(self.after.first(), '<') {
             return bracketed();
         }
+        let is_or_pattern = || matches!(Pat::parse_multi_with_leading_vert.parse2(fragment.clone()), Ok(Pat::Or(_)));
         match syn::parse2::<Expr>(fragment.clone()) {
             Ok(expr) if self.ends_statement(&expr) => statement(),
             Ok(expr) if !self.is_alone && self.may_come_apart(&expr) => bracketed(),
             Ok(_) => fragment,
-            Err(_) => {
-                match (Pat::parse_multi_with_leading_vert.parse2(fragment.clone()), syn::parse2(fragment.clone())) {
-                    (Ok(Pat::Or(_)), _) if !self.is_alone => bracketed(),
-                    (_, Ok(Type::Path(path))) => with_turbofish(path),
-                    _ => fragment,
-                }
-            }
+            Err(_) if !self.is_alone && is_or_pattern() => bracketed(),
+            Err(_) => syn::parse2(fragment.clone()).map_or(fragment, with_turbofish),
         }
     }
 

@@ -8,7 +8,6 @@ use proc_macro2::{Delimiter, Group, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Block, FnArg, Signature, Token, Visibility, token};
 
-/// Whether a function comes next.
 pub fn comes_next(input: ParseStream) -> syn::Result<bool> {
     let ahead = input.fork();
     ahead.call(Attribute::parse_outer)?;
@@ -24,7 +23,7 @@ pub fn parse(input: ParseStream, errors: &mut Errors) -> syn::Result<Function> {
     let header = Header { attrs, vis, ident: sig.ident.clone() };
     let body = match braces(input)? {
         None => Body::Absent,
-        Some(group) if annotations.trusted => Body::Trusted(Box::new(trusted(&header, &sig, &group))),
+        Some(group) if annotations.trusted => Body::Trusted(Box::new((sig.clone(), group))),
         Some(group) => block(&group, errors).map_or(Body::Malformed, Body::Block),
     };
     check_form(&sig, &annotations, &body, errors);
@@ -55,17 +54,6 @@ fn block(body: &Group, errors: &mut Errors) -> Option<Block> {
     attributes::check_nested(tokens.clone(), errors);
     let stmts = errors.recover(Block::parse_within.parse2(tokens).map_err(Error::from))?;
     Some(Block { brace_token: token::Brace { span: body.delim_span() }, stmts })
-}
-
-fn trusted(header: &Header, sig: &Signature, body: &Group) -> syn::ItemFn {
-    let stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(body.stream()), None)];
-    syn::ItemFn {
-        attrs: header.attrs.clone(),
-        vis: header.vis.clone(),
-        modifiers: syn::FnModifiers::default(),
-        sig: sig.clone(),
-        block: Box::new(Block { brace_token: token::Brace { span: body.delim_span() }, stmts }),
-    }
 }
 
 /// Refuses the qualifiers that the language leaves out, and attributes that do not go together.

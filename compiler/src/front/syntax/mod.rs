@@ -22,7 +22,7 @@ pub use rules::parse_guard;
 pub use tokens::*;
 pub use tree::*;
 
-use crate::front::error::{Error, Errors};
+use crate::front::error::{Error, Errors, parse_error};
 use crate::front::module::{Header, Options};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -34,22 +34,20 @@ use syn::{Attribute, Token, token};
 pub fn parse(options: TokenStream, item: TokenStream, errors: &mut Errors) -> Option<Source> {
     errors.recover(nesting::check(&item))?;
     let parser = |input: ParseStream| module(options, input, errors);
-    let source = parser.parse2(fragments::in_items(item)).map_err(Error::from).and_then(|source| source);
+    let source = parser.parse2(fragments::in_items(item)).map_err(Error::from);
     if source.is_err() {
         *errors = Errors::default();
     }
     errors.recover(source)
 }
 
-fn module(options: TokenStream, input: ParseStream, errors: &mut Errors) -> syn::Result<Result<Source, Error>> {
+fn module(options: TokenStream, input: ParseStream, errors: &mut Errors) -> syn::Result<Source> {
     let options = parse_options(options, errors);
     let attrs = attributes::pass_through(&input.call(Attribute::parse_outer)?, errors);
     let vis = input.parse()?;
     if !(input.peek(Token![mod]) && input.peek3(token::Brace)) {
-        let found = input.span();
-        input.parse::<TokenStream>()?;
-        return Ok(Err(Error::new(found, "`#[sized_rules]` goes on an inline module")
-            .help("put the types and functions inside `#[sized_rules] mod name { .. }`")));
+        let help = "put the types and functions inside `#[sized_rules] mod name { .. }`";
+        return Err(parse_error(input.span(), "`#[sized_rules]` goes on an inline module", help));
     }
     input.parse::<Token![mod]>()?;
     let header = Header { attrs, vis, ident: input.parse()? };
@@ -64,7 +62,7 @@ fn module(options: TokenStream, input: ParseStream, errors: &mut Errors) -> syn:
             add_item(content.parse()?, &mut items, errors);
         }
     }
-    Ok(Ok(Source { options, header, inner_attrs, items }))
+    Ok(Source { options, header, inner_attrs, items })
 }
 
 fn parse_options(tokens: TokenStream, errors: &mut Errors) -> Options {
@@ -74,8 +72,7 @@ fn parse_options(tokens: TokenStream, errors: &mut Errors) -> Options {
             TokenTree::Ident(ident) if ident == "sync" => options.sync = true,
             TokenTree::Punct(punct) if punct.as_char() == ',' => {}
             _ => {
-                let error = Error::new(token.span(), format!("unknown option `{token}`"));
-                errors.report(error.help("the only option is `sync`"));
+                errors.refuse(token.span(), format!("unknown option `{token}`"), "the only option is `sync`");
                 break;
             }
         }
@@ -86,11 +83,13 @@ fn parse_options(tokens: TokenStream, errors: &mut Errors) -> Options {
 fn add_item(item: syn::Item, items: &mut Vec<Item>, errors: &mut Errors) {
     match item {
         syn::Item::Enum(syn::ItemEnum { attrs, vis, ident, generics, variants, .. }) => {
-            items.push(data(Header { attrs, vis, ident }, generics, false, Vec::from_iter(variants), errors));
+            let (header, variants) = (Header { attrs, vis, ident }, Vec::from_iter(variants));
+            items.push(data(Data { header, derives: Vec::new(), generics, is_struct: false, variants }, errors));
         }
         syn::Item::Struct(syn::ItemStruct { attrs, vis, ident, generics, fields, .. }) => {
-            let only = syn::Variant { attrs: Vec::new(), ident: ident.clone(), fields, discriminant: None };
-            items.push(data(Header { attrs, vis, ident }, generics, true, vec![only], errors));
+            let variants = vec![syn::Variant { attrs: Vec::new(), ident: ident.clone(), fields, discriminant: None }];
+            let header = Header { attrs, vis, ident };
+            items.push(data(Data { header, derives: Vec::new(), generics, is_struct: true, variants }, errors));
         }
         syn::Item::Use(item) => {
             items.push(Item::Use(syn::ItemUse { attrs: attributes::pass_through(&item.attrs, errors), ..item }));
@@ -111,20 +110,15 @@ fn add_item(item: syn::Item, items: &mut Vec<Item>, errors: &mut Errors) {
     }
 }
 
-fn data(
-    mut header: Header,
-    generics: syn::Generics,
-    is_struct: bool,
-    mut variants: Vec<syn::Variant>,
-    errors: &mut Errors,
-) -> Item {
-    let mut derives = Vec::new();
+/// Moves the `derive`s of a type out of its attributes, and checks the other attributes.
+fn data(mut data: Data, errors: &mut Errors) -> Item {
+    let Data { header, derives, variants, .. } = &mut data;
     for attr in header.attrs.extract_if(.., |attr| attr.path().is_ident("derive")) {
         let paths = attr.parse_args_with(Punctuated::<syn::Path, Token![,]>::parse_terminated);
         derives.extend(errors.recover(paths.map_err(Error::from)).unwrap_or_default());
     }
     header.attrs = attributes::pass_through(&header.attrs, errors);
-    for variant in &mut variants {
+    for variant in variants {
         variant.attrs = attributes::pass_through(&variant.attrs, errors);
         if let Some((_, value)) = &variant.discriminant {
             let error = Error::new(place::of(value), "a variant cannot have a discriminant in a rule module");
@@ -137,32 +131,24 @@ fn data(
             }
         }
     }
-    Item::Data(Data { header, derives, generics, is_struct, variants })
+    Item::Data(data)
 }
 
 /// Reports an item that the language leaves out, and gives the name that it would have defined.
 fn refuse<'a>(item: &'a syn::Item, errors: &mut Errors) -> Option<&'a Ident> {
     use syn::Item::*;
     const OUTSIDE: &str = "move it out of the module";
+    const FREE_FUNCTION: &str = "write a free function here, or move the `impl` out of the module";
+    const WRITE_OUT: &str = "write out the items, since the checker cannot see what a macro expands to";
     let (place, what, help, ident) = match item {
-        Impl(item) => (
-            item.impl_token.span.into(),
-            "an `impl` block",
-            "write a free function here, or move the `impl` out of the module",
-            None,
-        ),
+        Impl(item) => (item.impl_token.span.into(), "an `impl` block", FREE_FUNCTION, None),
         Static(item) => (item.static_token.span.into(), "a `static`", "write a `const`", Some(&item.ident)),
         Mod(item) => (item.mod_token.span.into(), "another module", OUTSIDE, Some(&item.ident)),
         Trait(item) => (item.trait_token.span.into(), "a trait", OUTSIDE, Some(&item.ident)),
         Union(item) => (item.union_token.span.into(), "a `union`", "write an `enum`", Some(&item.ident)),
-        Macro(item) => (
-            place::of_path(&item.mac.path),
-            "a macro other than `rules!`",
-            "write out the items, since the checker cannot see what a macro expands to",
-            None,
-        ),
+        Macro(item) => (place::of_path(&item.mac.path), "a macro other than `rules!`", WRITE_OUT, None),
         _ => (place::of(item), "this kind of item", OUTSIDE, None),
     };
-    errors.report(Error::new(place, format!("a rule module cannot hold {what}")).help(help));
+    errors.refuse(place, format!("a rule module cannot hold {what}"), help);
     ident
 }

@@ -86,7 +86,6 @@ fn end(mut expr: &Expr) -> Span {
     }
 }
 
-/// The place of a pattern.
 pub fn of_pattern(pattern: &Pat) -> Place {
     match pattern {
         Pat::Ident(inner) => match &inner.subpat {

@@ -1,19 +1,25 @@
 //! The rules in a `rules!`.
 
 use super::attributes;
-use super::tokens::name;
+use super::tokens::{is_punct, name};
 use super::tree::{Item, Rule};
-use crate::front::error::Errors;
+use crate::front::error::{Errors, parse_error};
 use crate::front::spans::Place;
-use proc_macro2::{Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::ToTokens;
 use sized_rules_program::CollectVec;
 use syn::parse::{ParseStream, Parser};
-use syn::punctuated::Punctuated;
 use syn::{Attribute, Expr, Pat, Token, token};
 
 /// Adds an item for each rule in the inside of a `rules!`.
 pub fn parse(tokens: TokenStream, items: &mut Vec<Item>, errors: &mut Errors) {
-    for tokens in split(tokens) {
+    let ends_rule = |token: &TokenTree| is_punct(Some(token), ';');
+    let mut tokens = Vec::from_iter(tokens);
+    if let Some(last) = tokens.last().filter(|last| !ends_rule(last)) {
+        tokens.extend(Token![;](last.span()).into_token_stream());
+    }
+    // Each is parsed by itself, so that one malformed rule does not hide the others.
+    for tokens in tokens.split_inclusive(ends_rule) {
         let (before, stream) = (errors.failures(), TokenStream::from_iter(tokens.iter().cloned()));
         attributes::check_nested(stream.clone(), errors);
         items.push(match parse_rule(stream, errors.failures() != before) {
@@ -27,30 +33,10 @@ pub fn parse(tokens: TokenStream, items: &mut Vec<Item>, errors: &mut Errors) {
     }
 }
 
-/// Cuts the inside of a `rules!` after each `;`, so that one malformed rule does not hide the others.
-fn split(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
-    let mut rules = Vec::new();
-    let mut current = Vec::new();
-    for token in tokens {
-        let ends = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == ';');
-        current.push(token);
-        if ends {
-            rules.push(std::mem::take(&mut current));
-        }
-    }
-    if let Some(last) = current.last() {
-        let mut end = Punct::new(';', Spacing::Alone);
-        end.set_span(last.span());
-        current.push(end.into());
-        rules.push(current);
-    }
-    rules
-}
-
 /// Parses one rule, with its `;`.
 fn parse_rule(tokens: TokenStream, faulty: bool) -> syn::Result<Rule> {
     const FORM: &str = "a rule is written `f(patterns) => result;` or `f(patterns) if guard => result;`";
-    let expected = |at: Span, what: &str| syn::Error::new(at, format!("expected {what}\nhelp: {FORM}"));
+    let expected = |at: Span, what: &str| parse_error(at, &format!("expected {what}"), FORM);
     let parser = |input: ParseStream| {
         let attrs = input.call(Attribute::parse_outer)?;
         if !(input.peek(syn::Ident) && input.peek2(token::Paren)) {
@@ -59,8 +45,7 @@ fn parse_rule(tokens: TokenStream, faulty: bool) -> syn::Result<Rule> {
         let head: Ident = input.parse()?;
         let content;
         let place = Place { start: head.span(), end: syn::parenthesized!(content in input).span.close() };
-        let patterns =
-            Punctuated::<Pat, Token![,]>::parse_terminated_with(&content, Pat::parse_multi_with_leading_vert)?;
+        let patterns = content.parse_terminated(Pat::parse_multi_with_leading_vert, Token![,])?;
         let guard = parse_guard(input)?;
         input.parse::<Token![=>]>().map_err(|error| expected(error.span(), "`=>`"))?;
         let body = input.parse()?;

@@ -1,7 +1,8 @@
 //! Small questions about tokens and `syn` trees, which every stage that reads them asks.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use sized_rules_program::{CollectVec, Comparison};
+use quote::ToTokens;
+use sized_rules_program::{CollectVec, Comparison, Notation, Primitive, Row};
 use syn::{BinOp, Expr, Member, Visibility};
 
 /// A name without its `r#`.
@@ -41,17 +42,15 @@ pub fn is_public(vis: &Visibility) -> bool {
     }
 }
 
-/// The comparison that an operator stands for.
+/// The meaning of a binary operator that evaluates both sides.
+pub fn operator(op: &BinOp) -> Option<Primitive> {
+    let spelling = op.to_token_stream().to_string();
+    let is_spelled = |row: &Row| matches!(row.notation, Notation::Infix(_)) && row.spelling == spelling;
+    Primitive::ALL.iter().copied().find(|it| is_spelled(it.row()))
+}
+
 pub fn comparison(op: &BinOp) -> Option<Comparison> {
-    Some(match op {
-        BinOp::Eq(_) => Comparison::Eq,
-        BinOp::Ne(_) => Comparison::Ne,
-        BinOp::Lt(_) => Comparison::Lt,
-        BinOp::Le(_) => Comparison::Le,
-        BinOp::Gt(_) => Comparison::Gt,
-        BinOp::Ge(_) => Comparison::Ge,
-        _ => return None,
-    })
+    if let Primitive::Compare(comparison) = operator(op)? { Some(comparison) } else { None }
 }
 
 /// Calls `visit` on each token at any depth, with the two tokens before it in its group, the nearer first.
@@ -74,7 +73,6 @@ pub fn unbracketed(mut expr: &Expr) -> &Expr {
     expr
 }
 
-/// Whether the token is this punctuation mark.
 pub fn is_punct(token: Option<&TokenTree>, mark: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == mark)
 }

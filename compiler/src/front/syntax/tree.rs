@@ -2,7 +2,7 @@
 
 use crate::front::module::{Header, Options};
 use crate::front::spans::Place;
-use proc_macro2::Ident;
+use proc_macro2::{Group, Ident};
 use syn::{Attribute, Expr, MetaList, Pat, PatType};
 
 /// The module under the attribute. Its items hold only the attributes that pass through to `rustc`.
@@ -13,7 +13,6 @@ pub struct Source {
     pub items: Vec<Item>,
 }
 
-/// An item of the module.
 pub enum Item {
     Data(Data),
     Function(Box<Function>),
@@ -38,7 +37,6 @@ pub struct Data {
     pub variants: Vec<syn::Variant>,
 }
 
-/// A function.
 pub struct Function {
     pub header: Header,
     pub annotations: Annotations,
@@ -65,8 +63,8 @@ pub enum Body {
     /// A `;`. The function is defined by rules.
     Absent,
     Block(syn::Block),
-    /// The whole of a `#[trusted]` function, as `rustc` will compile it. Its body is not parsed.
-    Trusted(Box<syn::ItemFn>),
+    /// The signature and the body of a `#[trusted]` function, as `rustc` will compile them. The body is not parsed.
+    Trusted(Box<(syn::Signature, Group)>),
     /// A block that could not be parsed.
     Malformed,
 }

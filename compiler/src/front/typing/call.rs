@@ -3,10 +3,10 @@
 use super::constants;
 use super::paths::{Named, Usage};
 use super::typer::Typer;
-use crate::front::error::{Error, Result, unsupported, wrong_count};
+use crate::front::error::{Error, Result, check_count, unsupported};
 use crate::front::syntax::{place, unbracketed};
-use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::{CollectVec, FieldStyle, Literal, LocalId, Scalar, Span, Type};
+use crate::front::typed::{Kind, Operation, TypedExpr};
+use sized_rules_program::{CollectVec, FieldStyle, Function, Literal, LocalId, Scalar, Span, Type};
 use syn::{Expr, Lit, Pat, ReturnType};
 
 /// Something that can be called, with its type.
@@ -19,8 +19,8 @@ struct Callee {
 
 impl Typer<'_> {
     /// A path that is not called. A function or a constructor with fields becomes a closure: `S` is `|x| S(x)`.
-    pub(super) fn value(&mut self, source: &syn::ExprPath, expected: &Type, span: Span) -> Result<TypedExpr> {
-        let callee = match self.resolve(source.qself.as_ref(), &source.path, Usage::Value, span)? {
+    pub fn value(&mut self, source: &syn::ExprPath, expected: &Type, span: Span) -> Result<TypedExpr> {
+        let callee = match self.resolve(&source.qself, &source.path, Usage::Value, span)? {
             Named::Local(local) => {
                 return self.typed(Kind::Local(local), self.locals[local.0].ty.clone(), expected, span);
             }
@@ -35,7 +35,7 @@ impl Typer<'_> {
             }
             named => self.callee(named, 0, span)?,
         };
-        let params: Vec<LocalId> = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect_vec();
+        let params = callee.params.iter().map(|ty| self.add_local(String::new(), ty, span)).collect_vec();
         let arguments = params.iter().map(|param| self.variable(*param)).collect_vec();
         let body = TypedExpr::new(Kind::Strict(callee.operation, arguments), callee.result.clone(), span);
         let ty = Type::Function(callee.params, Box::new(callee.result));
@@ -48,20 +48,14 @@ impl Typer<'_> {
         let program = self.declared.program();
         match named {
             Named::Function(id, arguments) => {
-                let function = &program[id];
-                Ok(Callee {
-                    name: function.name.clone(),
-                    params: function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect_vec(),
-                    result: function.result.instantiate(&arguments),
-                    operation: Operation::Call(id, arguments),
-                })
+                let Function { name, result, .. } = &program[id];
+                let params = program[id].params().iter().map(|param| param.ty.instantiate(&arguments)).collect_vec();
+                let result = result.instantiate(&arguments);
+                Ok(Callee { name: name.clone(), operation: Operation::Call(id, arguments), params, result })
             }
             Named::Constructor(id, arguments) => {
-                let name = program[id].name.clone();
-                if program[id].style != FieldStyle::Positional {
-                    return Err(self.wrong_style(id, place));
-                }
-                let params = program.field_types(id, &arguments);
+                self.check_style(id, FieldStyle::Positional, place)?;
+                let (name, params) = (program[id].name.clone(), program.field_types(id, &arguments));
                 Ok(Callee { name, operation: Operation::Construct(id), params, result: Type::Data(id.data, arguments) })
             }
             Named::Method(int, method) => {
@@ -88,7 +82,7 @@ impl Typer<'_> {
         }
     }
 
-    pub(super) fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn call(&mut self, source: &syn::ExprCall, expected: &Type, span: Span) -> Result<TypedExpr> {
         let mut statements = Vec::new();
         let named = match unbracketed(&source.func) {
             Expr::Path(path) => {
@@ -96,32 +90,29 @@ impl Typer<'_> {
                     return self.string(source, method == "new", expected, span);
                 }
                 let span = self.spans.add(place::of_path(&path.path));
-                self.resolve(path.qself.as_ref(), &path.path, Usage::Call, span)
+                self.resolve(&path.qself, &path.path, Usage::Call, span)
             }
             other => {
                 let function = self.infer(other);
                 Ok(Named::Local(self.hoist(function, &mut statements)))
             }
         };
-        let written: Vec<&Expr> = source.args.iter().collect_vec();
+        let written = source.args.iter().collect_vec();
         let callee = named.and_then(|named| self.callee(named, written.len(), span)).and_then(|callee| {
-            if callee.params.len() == written.len() {
-                return Ok(callee);
-            }
-            Err(wrong_count(self.spans.place(span), &callee.name, "argument", callee.params.len(), written.len()))
+            check_count(self.spans.place(span), &callee.name, "argument", callee.params.len(), written.len())?;
+            Ok(callee)
         });
         let callee = callee.map_err(|error| self.skip_arguments(error, &written))?;
         // A clash is reported after the arguments, so that `Some(true)` is found to be `Option<bool>` and not
         // `Option<_>`.
         self.unify(&callee.result, expected);
         let arguments = self.arguments(&written, &callee.params);
-        Ok(self
-            .typed(Kind::Strict(callee.operation, arguments), callee.result, expected, span)?
-            .after(statements, span))
+        let call = self.typed(Kind::Strict(callee.operation, arguments), callee.result, expected, span)?;
+        Ok(call.after(statements, span))
     }
 
     /// Reports a call that cannot be made, and looks for independent errors in its arguments.
-    pub(super) fn skip_arguments(&mut self, error: Error, written: &[&Expr]) -> Error {
+    pub fn skip_arguments(&mut self, error: Error, written: &[&Expr]) -> Error {
         self.errors.report(error);
         for argument in written {
             self.infer(argument);
@@ -130,7 +121,7 @@ impl Typer<'_> {
     }
 
     /// Closures are checked last, as Rust does, so that the other arguments give their parameters types.
-    pub(super) fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<TypedExpr> {
+    pub fn arguments(&mut self, written: &[&Expr], params: &[Type]) -> Vec<TypedExpr> {
         let mut arguments = Vec::with_capacity(written.len());
         for (argument, ty) in written.iter().zip(params) {
             let is_closure = matches!(unbracketed(argument), Expr::Closure(_));
@@ -155,17 +146,11 @@ impl Typer<'_> {
         self.typed(Kind::Literal(Literal::Text(text)), ty, expected, span)
     }
 
-    pub(super) fn closure(&mut self, source: &syn::ExprClosure, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn closure(&mut self, source: &syn::ExprClosure, expected: &Type, span: Span) -> Result<TypedExpr> {
         if source.asyncness.is_some() || source.constness.is_some() || source.lifetimes.is_some() {
             return Err(unsupported(self.spans.place(span), "this kind of closure is", "write a plain `|x| ..`"));
         }
-        let mut patterns = Vec::new();
-        let mut params = Vec::new();
-        for input in &source.inputs {
-            let (pattern, ty) = self.annotated(input);
-            patterns.push(pattern);
-            params.push(ty);
-        }
+        let (patterns, params): (Vec<_>, Vec<_>) = source.inputs.iter().map(|input| self.annotated(input)).unzip();
         let result = match source.output {
             ReturnType::Default => self.fresh(),
             ReturnType::Type(..) => self.read_types(|reader| reader.result(&source.output)),
@@ -175,8 +160,7 @@ impl Typer<'_> {
 
         let outer = std::mem::replace(&mut self.returned, result.clone());
         let kind = self.scoped(|this| {
-            let mut locals = Vec::new();
-            let mut statements: Vec<Statement> = Vec::new();
+            let (mut locals, mut statements) = (Vec::new(), Vec::new());
             let names = this.names.of_parameters(&patterns, this.errors);
             for ((pattern, ty), name) in patterns.iter().zip(&params).zip(names) {
                 let span = this.spans.add(place::of_pattern(pattern));
@@ -190,7 +174,7 @@ impl Typer<'_> {
     }
 
     /// The pattern and the type of `pattern` or `pattern: Type`.
-    pub(super) fn annotated<'s>(&mut self, source: &'s Pat) -> (&'s Pat, Type) {
+    pub fn annotated<'s>(&mut self, source: &'s Pat) -> (&'s Pat, Type) {
         match source {
             Pat::Type(typed) => (&typed.pat, self.read_types(|reader| reader.any(&typed.ty))),
             _ => (source, self.fresh()),

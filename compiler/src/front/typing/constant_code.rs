@@ -41,17 +41,15 @@ pub fn tokens(program: &Program, value: &Expr) -> Option<TokenStream> {
                 FieldStyle::Named => quote!(#path { #(#names: #values),* }),
             }
         }
-        ExprKind::Primitive(..) => operation(program, value)?,
+        // An operation that was left to `rustc`, since its result depends on the width of `usize`. Each step of it is a
+        // statement, as `rustc` cannot read an expression as deep as ours may be.
+        ExprKind::Primitive(..) => {
+            let mut steps = Vec::new();
+            let result = step(program, value, &mut steps)?;
+            quote!({ #(#steps)* #result })
+        }
         _ => return None,
     })
-}
-
-/// An operation that was left to `rustc`, since its result depends on the width of `usize`. Each step of it is a
-/// statement, as `rustc` cannot read an expression as deep as ours may be.
-fn operation(program: &Program, value: &Expr) -> Option<TokenStream> {
-    let mut steps = Vec::new();
-    let result = step(program, value, &mut steps)?;
-    Some(quote!({ #(#steps)* #result }))
 }
 
 /// Adds the statements for a value, and gives the variable that holds it.

@@ -8,7 +8,7 @@ use crate::front::spans::{Place, Spans};
 use crate::front::syntax::{is_public, name, place};
 use crate::front::typed::Clause;
 use quote::quote;
-use sized_rules_program::{Expr, ExprKind, Program, Span};
+use sized_rules_program::{Expr, Program, Span};
 
 /// Computes the value of the constant with this clause and name, or reports why it has none.
 pub type Evaluate = fn(Clause, &str, &Program, &Spans, &mut Errors) -> Option<Expr>;
@@ -24,7 +24,7 @@ pub enum Constant {
 
 impl Typer<'_> {
     /// The value of the constant `name`, for a use at `place`.
-    pub(super) fn constant(&mut self, index: usize, place: Place, name: &str) -> Result<Expr> {
+    pub fn constant(&mut self, index: usize, place: Place, name: &str) -> Result<Expr> {
         if let Constant::Computing = self.shared.constants[index] {
             return Err(Error::new(place, format!("the constant `{name}` is defined in terms of itself")));
         }
@@ -32,7 +32,7 @@ impl Typer<'_> {
     }
 
     /// The value of a constant, unless it has an error.
-    pub(super) fn computed(&mut self, index: usize) -> Option<&Expr> {
+    pub fn computed(&mut self, index: usize) -> Option<&Expr> {
         if let Constant::Pending = self.shared.constants[index] {
             self.shared.constants[index] = Constant::Computing;
             self.shared.constants[index] = Constant::Computed(self.compute(self.names.constants[index]));
@@ -57,8 +57,7 @@ impl Typer<'_> {
             self.declared.pass_on(quote!(#(#attrs)* #vis const #ident: #written = #tokens;), quote!(let _ = &#ident;));
         } else if is_public(vis) {
             let message = format!("the constant `{name}` cannot be public, since Rust cannot build it at compile time");
-            let error = Error::new(place::of(&written), message);
-            self.errors.report(error.help("remove `pub`, or write a function without parameters"));
+            self.errors.refuse(place::of(&written), message, "remove `pub`, or write a function without parameters");
         }
         Some(value)
     }
@@ -79,7 +78,5 @@ fn with_static_lifetime(written: &syn::Type) -> syn::Type {
 /// Moves a constant's value to the place where it is used.
 pub fn place_at(value: &mut Expr, span: Span) {
     value.span = span;
-    if let ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::Primitive(_, parts) = &mut value.kind {
-        parts.iter_mut().for_each(|part| place_at(part, span));
-    }
+    value.children_mut().into_iter().for_each(|part| place_at(part, span));
 }

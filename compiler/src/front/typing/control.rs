@@ -3,17 +3,18 @@
 use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::syntax::{self, attributes, name, path_text, place};
-use crate::front::typed::{Arm, Branch, Kind, Statement, Test, Try, TypedExpr, UNREACHABLE, wildcard};
+use crate::front::typed::{Arm, Kind, Statement, Test, Try, TypedExpr, UNREACHABLE, wildcard};
 use sized_rules_program::{CollectVec, Span, Type};
 use syn::parse::ParseStream;
-use syn::{BinOp, Expr, Pat, Stmt, Token};
+use syn::{BinOp, Expr, Item, ItemConst, ItemFn, Pat, Signature, Stmt, Token};
 
+const UNIT: Type = Type::Tuple(Vec::new());
 const ASSERT_HELP: &str = "write `if !condition { panic!(\"..\") }`, or state a `requires` in the `#[sig]`";
 const MACRO_HELP: &str =
     "the macros are `matches!`, `panic!`, `unreachable!` and `todo!`: use any other in a `#[trusted]` function";
 
 impl Typer<'_> {
-    pub(super) fn block(&mut self, block: &syn::Block, expected: &Type) -> TypedExpr {
+    pub fn block(&mut self, block: &syn::Block, expected: &Type) -> TypedExpr {
         let span = self.spans.add(block.brace_token.span.join());
         self.scoped(|this| {
             let mut statements = Vec::new();
@@ -25,19 +26,7 @@ impl Typer<'_> {
                         continue;
                     }
                     Stmt::Item(item) => {
-                        if let syn::Item::Fn(syn::ItemFn { sig: syn::Signature { ident, .. }, .. })
-                        | syn::Item::Const(syn::ItemConst { ident, .. }) = item
-                        {
-                            let local = this.lost_variable(name(ident));
-                            this.scope.push(local);
-                        }
-                        let help = match item {
-                            syn::Item::Use(_) => {
-                                "the module's variants are in scope already; import anything else in the module"
-                            }
-                            _ => "move it to the module",
-                        };
-                        this.errors.report(unsupported(place::of(item).start, "an item inside a function is", help));
+                        this.refuse_item(item);
                         continue;
                     }
                     // A `;` with nothing before it.
@@ -51,7 +40,7 @@ impl Typer<'_> {
                 if is_last && !semicolon {
                     return this.check(expr, expected).after(statements, span);
                 }
-                let value = if semicolon { this.infer(expr) } else { this.check(expr, &unit()) };
+                let value = if semicolon { this.infer(expr) } else { this.check(expr, &UNIT) };
                 statements.push(Statement { pattern: wildcard(&value.ty, value.span), value, otherwise: None });
             }
             // `{ a; return b; c; }` has any type, like `{ a; return b }`. The `c` has been checked, and is dropped.
@@ -59,13 +48,26 @@ impl Typer<'_> {
             if let Some(last) = exit.and_then(|exit| statements.drain(exit..).next()) {
                 return TypedExpr::new(Kind::Block(statements, Box::new(last.value)), expected.clone(), span);
             }
-            if let Err(error) = this.expect(block.brace_token.span.close().into(), &unit(), expected) {
+            if let Err(error) = this.expect(block.brace_token.span.close().into(), &UNIT, expected) {
                 let ends_in_semicolon = matches!(block.stmts.last(), Some(Stmt::Expr(_, Some(_))));
-                this.errors
-                    .report(error.maybe_help(ends_in_semicolon.then_some("remove the last `;` to give that value")));
+                let help = ends_in_semicolon.then_some("remove the last `;` to give that value");
+                this.errors.report(error.maybe_help(help));
             }
             TypedExpr::unit(span).after(statements, span)
         })
+    }
+
+    /// The name of a refused function or constant is bound all the same, so that its uses add no errors.
+    fn refuse_item(&mut self, item: &Item) {
+        if let Item::Fn(ItemFn { sig: Signature { ident, .. }, .. }) | Item::Const(ItemConst { ident, .. }) = item {
+            let local = self.lost_variable(name(ident));
+            self.scope.push(local);
+        }
+        let help = match item {
+            Item::Use(_) => "the module's variants are in scope already; import anything else in the module",
+            _ => "move it to the module",
+        };
+        self.errors.report(unsupported(place::of(item).start, "an item inside a function is", help));
     }
 
     fn let_statement(&mut self, source: &syn::Local) -> Statement {
@@ -80,16 +82,16 @@ impl Typer<'_> {
         let otherwise = init.diverge.as_ref().map(|(keyword, block)| {
             let otherwise = self.infer(block);
             if !otherwise.diverges {
-                let error = Error::new(keyword.span, "the `else` of a `let` must not give a value");
-                self.errors.report(error.help("end it with `return` or `panic!`"));
+                let help = "end it with `return` or `panic!`";
+                self.errors.refuse(keyword.span, "the `else` of a `let` must not give a value", help);
             }
             otherwise
         });
         Statement { pattern: self.pattern(pattern, &ty), value, otherwise }
     }
 
-    pub(super) fn if_else(&mut self, source: &syn::ExprIf, expected: &Type, span: Span) -> Result<TypedExpr> {
-        let ty = if source.else_branch.is_some() { expected } else { &unit() };
+    pub fn if_else(&mut self, source: &syn::ExprIf, expected: &Type, span: Span) -> Result<TypedExpr> {
+        let ty = if source.else_branch.is_some() { expected } else { &UNIT };
         let mut conditions = Vec::new();
         let mut first = &*source.cond;
         while let Expr::Binary(syn::ExprBinary { op: BinOp::And(_), left, right, .. }) = first {
@@ -104,12 +106,11 @@ impl Typer<'_> {
             };
             (test, this.block(&source.then_branch, ty))
         });
-        let no = source.else_branch.as_ref().map(|(_, no)| self.check(no, ty));
+        let no = source.else_branch.as_ref().map(|(_, no)| Box::new(self.check(no, ty)));
         if no.is_none() {
-            self.expect(self.spans.place(span), ty, expected)
-                .map_err(|error| error.help("this `if` needs an `else`"))?;
+            self.expect(self.spans.place(span), ty, expected).map_err(|it| it.help("this `if` needs an `else`"))?;
         }
-        Ok(TypedExpr::new(Kind::Branch(Box::new(Branch::If(test, yes, no))), ty.clone(), span))
+        Ok(TypedExpr::new(Kind::If(Box::new(test), Box::new(yes), no), ty.clone(), span))
     }
 
     /// `let pattern = value && guard && ..`. Its variables stay in scope.
@@ -119,7 +120,7 @@ impl Typer<'_> {
         Test { value, pattern, guards: guards.iter().map(|guard| self.guard(guard)).collect_vec() }
     }
 
-    pub(super) fn match_arms(&mut self, source: &syn::ExprMatch, expected: &Type, span: Span) -> TypedExpr {
+    pub fn match_arms(&mut self, source: &syn::ExprMatch, expected: &Type, span: Span) -> TypedExpr {
         let scrutinee = self.infer(&source.expr);
         let mut arms = Vec::with_capacity(source.arms.len());
         for arm in &source.arms {
@@ -138,7 +139,7 @@ impl Typer<'_> {
         TypedExpr::new(Kind::Match(Box::new(scrutinee), arms), expected.clone(), span)
     }
 
-    pub(super) fn guard(&mut self, source: &Expr) -> TypedExpr {
+    pub fn guard(&mut self, source: &Expr) -> TypedExpr {
         let before = self.errors.failures();
         let guard = self.check(source, &Type::Bool);
         if guard.returns() && self.errors.failures() == before {
@@ -148,16 +149,16 @@ impl Typer<'_> {
         guard
     }
 
-    pub(super) fn return_value(&mut self, source: &syn::ExprReturn, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn return_value(&mut self, source: &syn::ExprReturn, expected: &Type, span: Span) -> Result<TypedExpr> {
         let returned = self.returned.clone();
         let value = match &source.expr {
             Some(value) => self.check(value, &returned),
-            None => self.expect(source.return_token.span.into(), &unit(), &returned).map(|()| TypedExpr::unit(span))?,
+            None => self.expect(source.return_token.span.into(), &UNIT, &returned).map(|()| TypedExpr::unit(span))?,
         };
         Ok(TypedExpr::new(Kind::Return(Box::new(value)), expected.clone(), span))
     }
 
-    pub(super) fn question_mark(&mut self, source: &syn::ExprTry, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn question_mark(&mut self, source: &syn::ExprTry, expected: &Type, span: Span) -> Result<TypedExpr> {
         let operand = self.infer(&source.expr);
         let place = self.spans.place(span);
         let (id, mut arguments) = match self.known(&operand.ty, place)? {
@@ -177,10 +178,10 @@ impl Typer<'_> {
                 .help("use `match` or `let .. else` to say what to return: `?` converts nothing"));
         }
         let locals = (self.add_local(String::new(), &ty, span), error);
-        self.typed(Kind::Branch(Box::new(Branch::Try(Try { operand, locals, returned: early }))), ty, expected, span)
+        self.typed(Kind::Try(Box::new(Try { operand, locals, returned: early })), ty, expected, span)
     }
 
-    pub(super) fn macro_call(&mut self, source: &syn::Macro, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn macro_call(&mut self, source: &syn::Macro, expected: &Type, span: Span) -> Result<TypedExpr> {
         let name = path_text(&source.path);
         let plain = match &*name {
             "matches" => return self.matches(source, expected, span),
@@ -212,7 +213,7 @@ impl Typer<'_> {
             input.parse::<Option<Token![,]>>().map(|_| parts)
         })?;
         let test = self.scoped(|this| this.test(&scrutinee, &pattern, guard.as_ref().as_slice()));
-        self.typed(Kind::Branch(Box::new(Branch::Matches(test))), Type::Bool, expected, span)
+        self.typed(Kind::Matches(Box::new(test)), Type::Bool, expected, span)
     }
 }
 
@@ -225,8 +226,4 @@ fn panic_message(source: &syn::Macro) -> Option<String> {
     let text = literal.ok()?.value();
     let formats = text.replace("{{", "").replace("}}", "").contains(['{', '}']);
     (!formats).then(|| text.replace("{{", "{").replace("}}", "}"))
-}
-
-fn unit() -> Type {
-    Type::Tuple(Vec::new())
 }

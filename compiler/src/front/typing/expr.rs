@@ -6,12 +6,12 @@ use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::spans::Place;
 use crate::front::syntax::{member_name, place};
 use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::{CollectVec, ConstructorId, LocalId, Span, Type};
-use syn::{Expr, Member, UnOp};
+use sized_rules_program::{CollectVec, Constructor, ConstructorId, LocalId, Span, Type};
+use syn::{Expr, Lit, Member, UnOp};
 
 impl Typer<'_> {
     /// Checks an expression against a type. An error is recorded, and a stand-in comes back.
-    pub(super) fn check(&mut self, expr: &Expr, expected: &Type) -> TypedExpr {
+    pub fn check(&mut self, expr: &Expr, expected: &Type) -> TypedExpr {
         let place = place::of_expr(expr);
         let span = self.spans.add(place);
         let checked = self.shared.depth.enter(place, self.owner.name).and_then(|()| {
@@ -26,13 +26,13 @@ impl Typer<'_> {
     }
 
     /// Checks an expression of which nothing is expected.
-    pub(super) fn infer(&mut self, expr: &Expr) -> TypedExpr {
+    pub fn infer(&mut self, expr: &Expr) -> TypedExpr {
         let ty = self.fresh();
         self.check(expr, &ty)
     }
 
     /// The expression, once its type agrees with the expected one.
-    pub(super) fn typed(&mut self, kind: Kind, ty: Type, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn typed(&mut self, kind: Kind, ty: Type, expected: &Type, span: Span) -> Result<TypedExpr> {
         self.expect(self.spans.place(span), &ty, expected)?;
         Ok(TypedExpr::new(kind, ty, span))
     }
@@ -67,19 +67,13 @@ impl Typer<'_> {
         }
     }
 
-    pub(super) fn literal_expr(
-        &mut self,
-        source: &syn::Lit,
-        negated: bool,
-        expected: &Type,
-        span: Span,
-    ) -> Result<TypedExpr> {
+    pub fn literal_expr(&mut self, source: &Lit, negated: bool, expected: &Type, span: Span) -> Result<TypedExpr> {
         let (literal, ty) = self.literal(source, negated, span)?;
         self.typed(Kind::Literal(literal), ty, expected, span)
     }
 
     fn tuple(&mut self, tuple: &syn::ExprTuple, expected: &Type, span: Span) -> Result<TypedExpr> {
-        let types: Vec<Type> = tuple.elems.iter().map(|_| self.fresh()).collect_vec();
+        let types = tuple.elems.iter().map(|_| self.fresh()).collect_vec();
         let ty = Type::Tuple(types.clone());
         self.unify(&ty, expected);
         let parts = tuple.elems.iter().zip(&types).map(|(part, ty)| self.check(part, ty)).collect_vec();
@@ -87,7 +81,7 @@ impl Typer<'_> {
     }
 
     /// The position of a constructor's field.
-    pub(super) fn field_index(&self, id: ConstructorId, member: &Member) -> Result<usize> {
+    pub fn field_index(&self, id: ConstructorId, member: &Member) -> Result<usize> {
         let (constructor, wanted) = (&self.program()[id], member_name(member));
         constructor.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {
             let names = || constructor.fields.iter().map(|field| &*field.name);
@@ -97,15 +91,9 @@ impl Typer<'_> {
         })
     }
 
-    /// The position of each field that is written between braces. Unless `partial`, none may be missing.
-    pub(super) fn field_indices(
-        &self,
-        id: ConstructorId,
-        members: &[&Member],
-        partial: bool,
-        span: Span,
-    ) -> Result<Vec<usize>> {
-        let constructor = &self.program()[id];
+    /// The position of each field that is written between braces. Without a `..` for the `rest`, none may be missing.
+    pub fn field_indices(&self, id: ConstructorId, members: &[&Member], rest: bool, span: Span) -> Result<Vec<usize>> {
+        let Constructor { name, fields, .. } = &self.program()[id];
         let mut indices = Vec::new();
         for member in members {
             let index = self.field_index(id, member)?;
@@ -115,34 +103,30 @@ impl Typer<'_> {
             }
             indices.push(index);
         }
-        if partial || indices.len() == constructor.fields.len() {
+        let is_missing = |index: &usize| !rest && !indices.contains(index);
+        let missing = (0..fields.len()).filter(is_missing).map(|index| &*fields[index].name).collect_vec();
+        if missing.is_empty() {
             return Ok(indices);
         }
-        let fields = constructor.fields.iter().enumerate();
-        let missing: Vec<&str> =
-            fields.filter(|(index, _)| !indices.contains(index)).map(|(_, field)| &*field.name).collect_vec();
-        let message =
-            format!("`{}` is missing {}: `{}`", constructor.name, count(missing.len(), "field"), missing.join("`, `"));
+        let message = format!("`{name}` is missing {}: `{}`", count(missing.len(), "field"), missing.join("`, `"));
         Err(Error::new(self.spans.place(span), message))
     }
 
     fn struct_literal(&mut self, source: &syn::ExprStruct, expected: &Type, span: Span) -> Result<TypedExpr> {
         let place = place::of_path(&source.path);
-        let Named::Constructor(id, arguments) =
-            self.resolve(source.qself.as_ref(), &source.path, Usage::Braces, span)?
-        else {
+        let Named::Constructor(id, arguments) = self.resolve(&source.qself, &source.path, Usage::Braces, span)? else {
             return Err(Error::new(place, "expected a struct or a variant"));
         };
         if source.rest.is_some() && !self.program()[id.data].is_struct {
             return Err(Error::new(place, "`..base` works on a struct only").help("name every field of the variant"));
         }
-        let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect_vec();
+        let members = source.fields.iter().map(|field| &field.member).collect_vec();
         let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
         let types = self.program().field_types(id, &arguments);
         let ty = Type::Data(id.data, arguments);
         self.unify(&ty, expected);
 
-        let mut values: Vec<TypedExpr> =
+        let mut values =
             source.fields.iter().zip(&indices).map(|(it, index)| self.check(&it.expr, &types[*index])).collect_vec();
         let base = source.rest.as_ref().map(|base| self.check(base, &ty));
         let mut statements = Vec::new();
@@ -151,7 +135,7 @@ impl Typer<'_> {
             let locals = Vec::from_iter(values.into_iter().map(|value| self.hoist(value, &mut statements)));
             values = locals.into_iter().map(|local| self.variable(local)).collect_vec();
         }
-        let mut fields: Vec<Option<TypedExpr>> = types.iter().map(|_| None).collect_vec();
+        let mut fields = types.iter().map(|_| None).collect_vec();
         indices.into_iter().zip(values).for_each(|(index, value)| fields[index] = Some(value));
         if let Some(base) = base {
             let local = self.hoist(base, &mut statements);
@@ -165,7 +149,7 @@ impl Typer<'_> {
     }
 
     /// Evaluates `value` in a new statement, and gives the variable that then holds it.
-    pub(super) fn hoist(&mut self, value: TypedExpr, statements: &mut Vec<Statement>) -> LocalId {
+    pub fn hoist(&mut self, value: TypedExpr, statements: &mut Vec<Statement>) -> LocalId {
         let local = self.add_local(String::new(), &value.ty, value.span);
         statements.push(Statement::binding(local, value));
         local
@@ -206,29 +190,23 @@ fn refuse(expr: &Expr) -> Error {
     const RECURSE: &str = "write a recursive function: a tail call is compiled to a loop";
     const BY_VALUE: &str = "use the value itself: a variable can be used any number of times";
     const TRUSTED: &str = "move this code into a `#[trusted]` function, whose body is not checked";
+    const RETURN: &str = "move the block into a function, and use `return`";
+    const LIST: &str = "use a tuple, or a list declared in the module";
+    const COMPARE: &str = "compare with its ends, or write `matches!(x, a..=b)`";
+    const IF_LET: &str = "write `if let pattern = value`, with any other conditions after it, or nest two `if`s";
     let place = place::of(expr);
     match expr {
         Expr::While(inner) => unsupported(inner.while_token.span, "a `while` loop is", RECURSE),
         Expr::ForLoop(inner) => unsupported(inner.for_token.span, "a `for` loop is", RECURSE),
         Expr::Loop(inner) => unsupported(inner.loop_token.span, "a `loop` is", RECURSE),
-        Expr::Break(_) | Expr::Continue(_) | Expr::Block(_) => unsupported(
-            place.start,
-            "labels, `break` and `continue` are",
-            "move the block into a function, and use `return`",
-        ),
+        Expr::Break(_) | Expr::Continue(_) | Expr::Block(_) => {
+            unsupported(place.start, "labels, `break` and `continue` are", RETURN)
+        }
         Expr::Assign(_) => no_mutation(place, "assignment is"),
         Expr::Reference(_) | Expr::RawAddr(_) | Expr::Unary(_) => unsupported(place, "references are", BY_VALUE),
-        Expr::Array(_) | Expr::Repeat(_) | Expr::Index(_) => {
-            unsupported(place, "arrays and indexing are", "use a tuple, or a list declared in the module")
-        }
-        Expr::Range(_) => {
-            unsupported(place, "a range as a value is", "compare with its ends, or write `matches!(x, a..=b)`")
-        }
-        Expr::Let(_) => unsupported(
-            place,
-            "`let` in this position is",
-            "write `if let pattern = value`, with any other conditions after it, or nest two `if`s",
-        ),
+        Expr::Array(_) | Expr::Repeat(_) | Expr::Index(_) => unsupported(place, "arrays and indexing are", LIST),
+        Expr::Range(_) => unsupported(place, "a range as a value is", COMPARE),
+        Expr::Let(_) => unsupported(place, "`let` in this position is", IF_LET),
         Expr::Unsafe(inner) => unsupported(inner.unsafe_token.span, "`unsafe` is", TRUSTED),
         Expr::Infer(_) => {
             Error::new(place, "`_` is a pattern, and has no value").help("give the value a name on the left side")

@@ -3,8 +3,7 @@
 use super::needs::Need;
 use super::typer::Typer;
 use super::unify::Class;
-use crate::front::error::{Error, Result};
-use crate::front::spans::Place;
+use crate::front::error::{Error, Result, unsupported};
 use sized_rules_program::{Exact, IntType, Literal, Operands, Scalar, Span, Type};
 use syn::Lit;
 
@@ -14,18 +13,9 @@ pub fn bounds(int: IntType) -> (Exact, Exact) {
     Exact::bounds(IntType { bits: int.bits.or(Some(64)), ..int })
 }
 
-/// Demands that a number is a value of `ty`, an integer type or a nat-shaped one.
-pub fn check_range(number: Exact, ty: &Type, shown: &str, place: Place) -> Result<()> {
-    let (min, max) = bounds(if let Type::Int(int) = ty { *int } else { IntType { signed: false, bits: Some(64) } });
-    if (min..=max).contains(&number) {
-        return Ok(());
-    }
-    Err(Error::new(place, format!("literal out of range for {shown}")).note(format!("its range is `{min}..={max}`")))
-}
-
 impl Typer<'_> {
     /// A literal, after a `-` if `negated`, and its type.
-    pub(super) fn literal(&mut self, source: &Lit, negated: bool, span: Span) -> Result<(Literal, Type)> {
+    pub fn literal(&mut self, source: &Lit, negated: bool, span: Span) -> Result<(Literal, Type)> {
         let place = self.spans.place(span);
         let suffix = source.suffix();
         let bad_suffix = || Error::new(place, format!("invalid suffix `{suffix}` on a literal"));
@@ -36,9 +26,8 @@ impl Typer<'_> {
             }
             Lit::Int(number) => {
                 let digits = number.base10_digits();
-                let magnitude = digits.trim_start_matches('-').parse();
-                let magnitude =
-                    magnitude.map_err(|_| Error::new(place, "this integer literal is too large for any type"))?;
+                let too_large = |_| Error::new(place, "this integer literal is too large for any type");
+                let magnitude = digits.trim_start_matches('-').parse().map_err(too_large)?;
                 let integer = Exact::new(negated != digits.starts_with('-'), magnitude);
                 let ty = match suffix {
                     "" => self.unifier.fresh(Class::NUMBER),
@@ -53,8 +42,8 @@ impl Typer<'_> {
             Lit::Char(value) => (Literal::Char(value.value()), self.declared.scalar(Scalar::Char)),
             Lit::Str(value) => (Literal::Text(value.value()), self.unifier.fresh(Class::TEXT)),
             _ => {
-                return Err(Error::new(place, "this kind of literal is not supported in a rule module")
-                    .help("return the value from a `#[trusted]` function"));
+                let help = "return the value from a `#[trusted]` function";
+                return Err(unsupported(place, "this kind of literal is", help));
             }
         };
         if negated {

@@ -27,7 +27,7 @@ mod typer;
 mod unify;
 
 use crate::front::declarations::Declarations;
-use crate::front::error::{Errors, wrong_count};
+use crate::front::error::{Errors, check_count};
 use crate::front::names::Names;
 use crate::front::spans::Spans;
 use crate::front::syntax::{self, Body, attributes};
@@ -36,7 +36,7 @@ use constants::{Constant, Evaluate};
 use sized_rules_program::{CollectVec, Expr, Function, FunctionId, LocalId, Span, Type};
 use typer::{Owner, Shared, Typer};
 
-/// The typed tree of a module, and the value of each constant that has no error.
+/// The typed tree of each function, and the value of each constant that has no error.
 ///
 /// A constant may be a pattern or the end of a range, so its value is needed here already. `evaluate` computes it.
 pub fn module(
@@ -45,14 +45,13 @@ pub fn module(
     evaluate: Evaluate,
     spans: &mut Spans,
     errors: &mut Errors,
-) -> (typed::Module, Vec<Option<Expr>>) {
+) -> (Vec<typed::Function>, Vec<Option<Expr>>) {
     let constants = vec![Constant::Pending; names.constants.len()];
-    let mut shared = Shared { constants, evaluate, depth: Default::default(), half_open: Default::default() };
+    let mut shared = Shared { constants, evaluate, depth: Default::default() };
     let nothing = Owner { name: "", span: Span::default(), generics: &[], params: &[], result: &Type::Bool };
     let mut top = Typer::new(nothing, names, declared, &mut shared, spans, errors);
     let functions = top.program().function_ids().map(|id| top.function(id)).collect_vec();
-    let constants = (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect_vec();
-    (typed::Module { declared: declared.program().clone(), functions, half_open: shared.half_open }, constants)
+    (functions, (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect_vec())
 }
 
 impl Typer<'_> {
@@ -60,27 +59,18 @@ impl Typer<'_> {
         let (named, before, first) = (&self.names.functions[id.0], self.errors.failures(), self.spans.upcoming());
         let Function { name, span, generics, locals, result, .. } = &self.program()[id].clone();
         let owner = Owner { name, span: *span, generics, params: locals, result };
-        let mut clauses = Vec::new();
-        let form = match &named.source.body {
-            _ if named.source.annotations.trusted => Form::Trusted,
-            Body::Block(block) => {
-                clauses.extend(self.start(owner).body(&named.source.params, block));
-                Form::Body
-            }
-            Body::Absent | Body::Malformed | Body::Trusted(_) => {
-                clauses.extend(named.rules.iter().filter_map(|rule| self.start(owner).rule(rule)));
-                Form::Rules
-            }
+        let (form, clauses) = match &named.source.body {
+            _ if named.source.annotations.trusted => (Form::Trusted, Vec::new()),
+            Body::Block(block) => (Form::Body, Vec::from_iter(self.start(owner).body(&named.source.params, block))),
+            _ => (Form::Rules, named.rules.iter().filter_map(|rule| self.start(owner).rule(rule)).collect_vec()),
         };
         attributes::apply_lints(&named.source.header.attrs, first, self.spans);
-        typed::Function { form, clauses, faulty: self.declared.is_faulty(id) || self.errors.failures() != before }
+        typed::Function { form, clauses, faulty: self.declared.faulty[id.0] || self.errors.failures() != before }
     }
 
     fn body(mut self, params: &[syn::PatType], block: &syn::Block) -> Option<Clause> {
-        let mut statements = Vec::new();
-        for (index, param) in params.iter().enumerate() {
-            statements.extend(self.parameter(LocalId(index), &param.pat));
-        }
+        let params = params.iter().enumerate();
+        let statements = params.filter_map(|(index, param)| self.parameter(LocalId(index), &param.pat)).collect_vec();
         let body = self.block(block, self.owner.result);
         let span = body.span;
         self.finish(Vec::new(), None, body.after(statements, span), span)
@@ -88,10 +78,7 @@ impl Typer<'_> {
 
     fn rule(mut self, rule: &syntax::Rule) -> Option<Clause> {
         let Owner { name, params, result, .. } = self.owner;
-        if rule.patterns.len() != params.len() {
-            self.errors.report(wrong_count(rule.place, name, "argument", params.len(), rule.patterns.len()));
-            return None;
-        }
+        self.errors.recover(check_count(rule.place, name, "argument", params.len(), rule.patterns.len()))?;
         let span = self.spans.add(rule.place);
         let patterns = self.left_side(&rule.patterns, params);
         let guard = rule.guard.as_ref().map(|guard| self.guard(guard));

@@ -2,13 +2,14 @@
 //!
 //! In `let n = 1; f(-n)` the `-` needs a signed type, and only the call of `f` says which type `n` has.
 
-use super::literal::check_range;
+use super::literal::bounds;
 use super::typer::Typer;
+use crate::front::declarations::field_types;
 use crate::front::error::{Error, Result, misplaced_function};
 use crate::front::names::traits::Trait;
 use crate::front::spans::Place;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Exact, Operands, Scalar, Span, Traits, Type};
+use sized_rules_program::{Exact, IntType, Operands, Scalar, Span, Traits, Type};
 
 /// What must hold of a type.
 pub enum Need {
@@ -29,12 +30,12 @@ pub enum Need {
 }
 
 impl Typer<'_> {
-    pub(super) fn need(&mut self, span: Span, ty: &Type, need: Need) {
+    pub fn need(&mut self, span: Span, ty: &Type, need: Need) {
         self.needs.push((span, ty.clone(), need));
     }
 
     /// Fixes the remaining variables and judges each need.
-    pub(super) fn settle(&mut self) {
+    pub fn settle(&mut self) {
         let mut needs = std::mem::take(&mut self.needs);
         if self.has_failed() {
             // In `misspelt(3_000_000_000)` the error is why the type is still open, so the default `i32` is not to
@@ -81,12 +82,21 @@ impl Typer<'_> {
             (Need::Argument(bounds), _) => {
                 Trait::each(*bounds).try_for_each(|wanted| self.declared.demand(ty, wanted, generics, place))
             }
-            (Need::Holds(literal), _) => check_range(*literal, ty, &self.show(ty), place),
+            (Need::Holds(number), _) => {
+                // The numerals of a nat-shaped type are those of `u64`.
+                let int = if let Type::Int(int) = *ty { int } else { IntType { signed: false, bits: Some(64) } };
+                let (min, max) = bounds(int);
+                if (min..=max).contains(number) {
+                    return Ok(());
+                }
+                let error = Error::new(place, format!("literal out of range for {}", self.show(ty)));
+                Err(error.note(format!("its range is `{min}..={max}`")))
+            }
             (Need::Finite(single), _) if single.is_infinite() && self.program().is_scalar(ty, Scalar::F32) => {
                 Err(Error::new(place, "literal out of range for `f32`"))
             }
             (Need::Finite(_), _) => Ok(()),
-            (Need::Comparable(name), _) => match self.incomparable_part(ty, &mut Set::new()) {
+            (Need::Comparable(name), _) => match self.incomparable_part(ty) {
                 None => Ok(()),
                 Some(part) => {
                     Err(Error::new(place, format!("`{name}` cannot be repeated, since it holds {}", self.show(&part)))
@@ -97,17 +107,16 @@ impl Typer<'_> {
         }
     }
 
-    fn incomparable_part(&self, ty: &Type, seen: &mut Set<usize>) -> Option<Type> {
+    fn incomparable_part(&self, ty: &Type) -> Option<Type> {
         // A field's own type parameters are covered by the type arguments, which are visited too.
-        let mut pending = vec![(ty, true)];
+        let (mut pending, mut seen) = (vec![(ty, true)], Set::new());
         while let Some((ty, outermost)) = pending.pop() {
             match ty {
                 Type::Param(_) if !outermost => {}
                 Type::Opaque(_) if self.declared.is_unknown(ty) => {}
                 Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return Some(ty.clone()),
                 Type::Data(id, _) if seen.insert(id.0) => {
-                    let fields = self.program()[*id].constructors.iter().flat_map(|constructor| &constructor.fields);
-                    pending.extend(fields.map(|field| (&field.ty, false)));
+                    pending.extend(field_types(&self.program()[*id]).map(|field| (field, false)));
                 }
                 _ => {}
             }

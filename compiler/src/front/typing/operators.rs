@@ -3,36 +3,15 @@
 use super::expr::no_mutation;
 use super::needs::Need;
 use super::typer::Typer;
-use crate::front::error::{Error, Result, unsupported, wrong_count};
+use crate::front::error::{Error, Result, check_count, unsupported};
 use crate::front::names::traits::Trait;
-use crate::front::syntax::{comparison, place, unbracketed};
-use crate::front::typed::{Branch, Kind, Operation, TypedExpr};
+use crate::front::syntax::{operator, place, unbracketed};
+use crate::front::typed::{Kind, Operation, TypedExpr};
 use sized_rules_program::{
     Arithmetic, CollectVec, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Scalar,
     Second, Span, Type,
 };
 use syn::{BinOp, Expr, Lit, UnOp};
-
-fn checked(operation: Arithmetic) -> Primitive {
-    Primitive::Arithmetic(operation, Overflow::Panic)
-}
-
-/// The meaning of a binary operator that evaluates both sides.
-fn binary(op: &BinOp) -> Option<Primitive> {
-    Some(match op {
-        BinOp::Add(_) => checked(Arithmetic::Add),
-        BinOp::Sub(_) => checked(Arithmetic::Sub),
-        BinOp::Mul(_) => checked(Arithmetic::Mul),
-        BinOp::Div(_) => checked(Arithmetic::Div),
-        BinOp::Rem(_) => checked(Arithmetic::Rem),
-        BinOp::Shl(_) => checked(Arithmetic::Shl),
-        BinOp::Shr(_) => checked(Arithmetic::Shr),
-        BinOp::BitAnd(_) => Primitive::BitAnd,
-        BinOp::BitOr(_) => Primitive::BitOr,
-        BinOp::BitXor(_) => Primitive::BitXor,
-        _ => Primitive::Compare(comparison(op)?),
-    })
-}
 
 /// What a primitive asks of the type of its first operand.
 fn first_operand(primitive: Primitive) -> Need {
@@ -60,10 +39,10 @@ fn takes_type_of_cast(operand: &TypedExpr) -> bool {
 }
 
 impl Typer<'_> {
-    pub(super) fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn unary(&mut self, source: &syn::ExprUnary, expected: &Type, span: Span) -> Result<TypedExpr> {
         let primitive = match (&source.op, unbracketed(&source.expr)) {
             (UnOp::Neg(_), Expr::Lit(literal)) => return self.literal_expr(&literal.lit, true, expected, span),
-            (UnOp::Neg(_), _) => checked(Arithmetic::Neg),
+            (UnOp::Neg(_), _) => Primitive::Arithmetic(Arithmetic::Neg, Overflow::Panic),
             _ => Primitive::Not,
         };
         let operand = self.infer(&source.expr);
@@ -72,13 +51,13 @@ impl Typer<'_> {
         self.typed(Kind::Strict(Operation::Primitive(primitive), vec![operand]), ty, expected, span)
     }
 
-    pub(super) fn binary(&mut self, source: &syn::ExprBinary, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn binary(&mut self, source: &syn::ExprBinary, expected: &Type, span: Span) -> Result<TypedExpr> {
         if let BinOp::And(_) | BinOp::Or(_) = source.op {
             let (left, right) = (self.check(&source.left, &Type::Bool), self.check(&source.right, &Type::Bool));
-            let branch = if let BinOp::And(_) = source.op { Branch::And(left, right) } else { Branch::Or(left, right) };
-            return self.typed(Kind::Branch(Box::new(branch)), Type::Bool, expected, span);
+            let kind = if let BinOp::And(_) = source.op { Kind::And } else { Kind::Or };
+            return self.typed(kind(Box::new(left), Box::new(right)), Type::Bool, expected, span);
         }
-        let primitive = binary(&source.op).ok_or_else(|| no_mutation(self.spans.place(span), "assignment is"))?;
+        let primitive = operator(&source.op).ok_or_else(|| no_mutation(self.spans.place(span), "assignment is"))?;
         let left = self.infer(&source.left);
         let ty = left.ty.clone();
         let right = if primitive.row().second == Some(Second::Distance) {
@@ -93,7 +72,7 @@ impl Typer<'_> {
         self.typed(Kind::Strict(Operation::Primitive(primitive), vec![left, right]), result, expected, span)
     }
 
-    pub(super) fn cast(&mut self, source: &syn::ExprCast, expected: &Type, span: Span) -> Result<TypedExpr> {
+    pub fn cast(&mut self, source: &syn::ExprCast, expected: &Type, span: Span) -> Result<TypedExpr> {
         let target = self.read_types(|reader| reader.any(&source.ty));
         let operand = self.infer(&source.expr);
         self.expect(self.spans.place(span), &target, expected)?;
@@ -110,14 +89,13 @@ impl Typer<'_> {
     }
 
     /// The types of a method's operands, the receiver first, and of its result.
-    pub(super) fn method_type(&mut self, method: Primitive, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
+    pub fn method_type(&mut self, method: Primitive, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
         self.need(span, receiver, first_operand(method));
-        let mut operands = vec![receiver.clone()];
-        match method.row().second {
-            Some(Second::Same) => operands.push(receiver.clone()),
-            Some(Second::U32 | Second::Distance) => operands.push(Type::Int(IntType::U32)),
-            None => {}
-        }
+        let operands = match method.row().second {
+            None => vec![receiver.clone()],
+            Some(Second::Same) => vec![receiver.clone(), receiver.clone()],
+            Some(Second::U32 | Second::Distance) => vec![receiver.clone(), Type::Int(IntType::U32)],
+        };
         Ok((operands, self.result_type(method, receiver, span)?))
     }
 
@@ -134,23 +112,16 @@ impl Typer<'_> {
         })
     }
 
-    pub(super) fn method_call(
-        &mut self,
-        source: &syn::ExprMethodCall,
-        expected: &Type,
-        span: Span,
-    ) -> Result<TypedExpr> {
+    pub fn method_call(&mut self, source: &syn::ExprMethodCall, expected: &Type, span: Span) -> Result<TypedExpr> {
         let name = source.method.to_string();
-        let written: Vec<&Expr> = source.args.iter().collect_vec();
+        let written = source.args.iter().collect_vec();
         if let Some(turbofish) = &source.turbofish {
             return Err(Error::new(place::of(turbofish), format!("`{name}` takes no type arguments here")));
         }
         match (&*name, unbracketed(&source.receiver)) {
-            ("clone", receiver) if written.is_empty() => return Ok(self.check(receiver, expected)),
-            ("into", receiver @ Expr::Lit(_)) if written.is_empty() => return Ok(self.check(receiver, expected)),
-            ("to_string" | "to_owned", receiver @ Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. }))
-                if written.is_empty() =>
-            {
+            _ if !written.is_empty() => {}
+            ("clone", receiver) | ("into", receiver @ Expr::Lit(_)) => return Ok(self.check(receiver, expected)),
+            ("to_string" | "to_owned", receiver @ Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. })) => {
                 let string = self.declared.scalar(Scalar::String);
                 self.expect(self.spans.place(span), &string, expected)?;
                 return Ok(self.check(receiver, &string));
@@ -164,10 +135,8 @@ impl Typer<'_> {
             return Err(if is_first { self.no_method(source, &receiver.ty) } else { Error::FollowOn });
         };
         let (params, result) = self.method_type(method, &receiver.ty, span)?;
-        if params.len() != written.len() + 1 {
-            let error = wrong_count(source.method.span(), &name, "argument", params.len() - 1, written.len());
-            return Err(self.skip_arguments(error, &written));
-        }
+        check_count(source.method.span().into(), &name, "argument", params.len() - 1, written.len())
+            .map_err(|error| self.skip_arguments(error, &written))?;
         let operands = [receiver].into_iter().chain(self.arguments(&written, &params[1..])).collect_vec();
         self.typed(Kind::Strict(Operation::Primitive(method), operands), result, expected, span)
     }

@@ -5,7 +5,7 @@ use super::needs::Need;
 use super::typer::Typer;
 use super::unify::Class;
 use crate::front::declarations::LIST_HELP;
-use crate::front::error::{Error, Result, wrong_count};
+use crate::front::error::{Error, Result, check_count};
 use crate::front::names::{TypeName, ValueName};
 use crate::front::spans::Place;
 use crate::front::syntax::{local_segments, name, place};
@@ -37,13 +37,7 @@ pub enum Usage {
 }
 
 impl Typer<'_> {
-    pub(super) fn resolve(
-        &mut self,
-        qself: Option<&syn::QSelf>,
-        path: &Path,
-        usage: Usage,
-        span: Span,
-    ) -> Result<Named> {
+    pub fn resolve(&mut self, qself: &Option<syn::QSelf>, path: &Path, usage: Usage, span: Span) -> Result<Named> {
         let place = place::of_path(path);
         if let Some(syn::QSelf { ty, position: 0, .. }) = qself
             && let [member] = Vec::from_iter(&path.segments)[..]
@@ -51,8 +45,7 @@ impl Typer<'_> {
         {
             let owner = self.read_types(|reader| reader.any(ty));
             if let Type::Data(id, arguments) = &owner {
-                let generics = self.program()[*id].generics.clone();
-                self.demand_arguments(arguments, &generics, span);
+                self.demand_arguments(arguments, &self.program()[*id].generics.clone(), span);
             }
             let shown = self.show(&owner).replace('`', "");
             return self.member_of(owner, &shown, &name(&member.ident), span, place);
@@ -62,13 +55,12 @@ impl Typer<'_> {
                 let name = name(&segment.ident);
                 let sees_variables = matches!(usage, Usage::Value | Usage::Call) && path.get_ident().is_some();
                 if sees_variables
-                    && let Some(local) = self.find_variable(&name)
+                    && let Some(local) = self.find_variable(&self.scope, &name)
                     && (usage == Usage::Value || self.may_be_called(local) || !self.names.values.contains_key(&name))
                 {
                     return Ok(Named::Local(local));
                 }
-                let found = self.item(&name, &segment.arguments, usage, span)?;
-                found.ok_or_else(|| self.not_found(&name, usage, place))
+                self.item(&name, &segment.arguments, usage, span)?.ok_or_else(|| self.not_found(&name, usage, place))
             }
             [owner, member] if qself.is_none() => self.member(owner, member, span, place),
             _ => {
@@ -78,8 +70,9 @@ impl Typer<'_> {
         }
     }
 
-    fn find_variable(&self, name: &str) -> Option<LocalId> {
-        self.scope.iter().rev().copied().find(|local| self.locals[local.0].name == name)
+    /// The last of `among` that has this name.
+    pub fn find_variable(&self, among: &[LocalId], name: &str) -> Option<LocalId> {
+        among.iter().rev().copied().find(|local| self.locals[local.0].name == name)
     }
 
     /// A variable that cannot be a function does not hide a function from a call: `len(rest)` works beside a
@@ -90,27 +83,19 @@ impl Typer<'_> {
     }
 
     /// The item or constructor with this bare name.
-    pub(super) fn item(
-        &mut self,
-        name: &str,
-        arguments: &PathArguments,
-        usage: Usage,
-        span: Span,
-    ) -> Result<Option<Named>> {
+    pub fn item(&mut self, name: &str, arguments: &PathArguments, usage: Usage, span: Span) -> Result<Option<Named>> {
         let place = self.spans.place(span);
         let value = self.names.values.get(name).copied().filter(|_| usage != Usage::Braces);
-        let constructor = match value {
+        match value {
             Some(ValueName::Invalid) => return Err(Error::FollowOn),
-            Some(ValueName::Constant(index)) => {
-                return self.constant(index, place, name).map(|it| Some(Named::Constant(it)));
-            }
+            Some(ValueName::Constant(index)) => return Ok(Some(Named::Constant(self.constant(index, place, name)?))),
             Some(ValueName::Function(id)) if usage != Usage::Pattern => {
                 let generics = self.program()[id].generics.clone();
                 return Ok(Some(Named::Function(id, self.instance(name, &generics, arguments, span)?)));
             }
-            _ => self.constructor(name, usage, place)?,
-        };
-        if let Some(id) = constructor {
+            _ => {}
+        }
+        if let Some(id) = self.constructor(name, usage, place)? {
             let generics = self.program()[id.data].generics.clone();
             return Ok(Some(Named::Constructor(id, self.instance(name, &generics, arguments, span)?)));
         }
@@ -140,10 +125,9 @@ impl Typer<'_> {
             (&[id], _) if usage == Usage::Braces || program[id].style != FieldStyle::Named => Ok(Some(id)),
             (_, &[only]) => Ok(Some(only)),
             _ => {
-                let paths: Vec<String> =
-                    variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect_vec();
-                Err(Error::new(place, format!("`{name}` is a variant of more than one enum"))
-                    .help(format!("write {}", paths.join(" or "))))
+                let paths = variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect_vec();
+                let help = format!("write {}", paths.join(" or "));
+                Err(Error::new(place, format!("`{name}` is a variant of more than one enum")).help(help))
             }
         }
     }
@@ -152,26 +136,23 @@ impl Typer<'_> {
     fn member(&mut self, owner: &PathSegment, member: &PathSegment, span: Span, place: Place) -> Result<Named> {
         let (owner_name, member_name) = (name(&owner.ident), name(&member.ident));
         let arguments = if owner.arguments.is_none() { &member.arguments } else { &owner.arguments };
-        let ty = match self.names.type_name(&owner_name) {
-            Some(TypeName::Data(id)) => {
+        let outside = |help| outside(place, &format!("`{owner_name}::{member_name}`"), help);
+        let is_capitalised = member_name.starts_with(char::is_uppercase);
+        let ty = match (self.names.type_name(&owner_name), IntType::named(&owner_name)) {
+            (Some(TypeName::Data(id)), _) => {
                 let generics = self.program()[id].generics.clone();
                 Type::Data(id, self.instance(&owner_name, &generics, arguments, span)?)
             }
-            Some(TypeName::Alias(index)) => self.alias(index, &owner_name, arguments, span)?,
-            Some(TypeName::Invalid) => return Err(Error::FollowOn),
-            Some(TypeName::Import(_)) => {
-                let help = if member_name.starts_with(char::is_uppercase) { OPAQUE_HELP } else { TRUSTED_HELP };
-                return Err(outside(place, &format!("`{owner_name}::{member_name}`"), help));
+            (Some(TypeName::Alias(index)), _) => self.alias(index, &owner_name, arguments, span)?,
+            (Some(TypeName::Invalid), _) => return Err(Error::FollowOn),
+            (Some(TypeName::Import(_)), _) if is_capitalised => return Err(outside(OPAQUE_HELP)),
+            (Some(TypeName::Import(_)), _) => return Err(outside(TRUSTED_HELP)),
+            (None, Some(int)) => Type::Int(int),
+            (None, None) => {
+                let nearest = self.errors.did_you_mean(&owner_name, self.names.types.keys().map(String::as_str));
+                let error = Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"));
+                return Err(nearest.map_or_else(|| outside(TRUSTED_HELP), |help| error.help(help)));
             }
-            None => Type::Int(IntType::named(&owner_name).ok_or_else(|| {
-                match self.errors.did_you_mean(&owner_name, self.names.types.keys().map(String::as_str)) {
-                    Some(help) => {
-                        Error::new(owner.ident.span(), format!("cannot find type `{owner_name}` in this module"))
-                            .help(help)
-                    }
-                    None => outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP),
-                }
-            })?),
         };
         self.member_of(ty, &owner_name, &member_name, span, place)
     }
@@ -187,19 +168,12 @@ impl Typer<'_> {
             },
             Type::Data(id, arguments) => {
                 let data = &self.program()[id];
-                let own = self
-                    .names
-                    .constructors
-                    .get(member_name)
-                    .and_then(|all| all.iter().find(|it| it.data == id).copied());
-                let builtin = || self.program().constructors(id).find(|it| self.program()[*it].name == member_name);
-                own.or_else(builtin).filter(|_| !data.is_struct).map(|it| Named::Constructor(it, arguments)).ok_or_else(
-                    || {
-                        let help = self.errors.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
-                        Error::new(place, format!("`{}` has no variant named `{member_name}`", data.name))
-                            .maybe_help(help)
-                    },
-                )
+                let all = self.names.constructors.get(member_name).into_iter().flatten().chain(&ConstructorId::PRELUDE);
+                let variant = all.copied().find(|it| it.data == id && self.program()[*it].name == member_name);
+                variant.filter(|_| !data.is_struct).map(|it| Named::Constructor(it, arguments)).ok_or_else(|| {
+                    let help = self.errors.did_you_mean(member_name, data.constructors.iter().map(|it| &*it.name));
+                    Error::new(place, format!("`{}` has no variant named `{member_name}`", data.name)).maybe_help(help)
+                })
             }
             _ if self.declared.is_unknown(&ty) => Err(Error::FollowOn),
             _ => Err(outside(place, &format!("`{owner_name}::{member_name}`"), TRUSTED_HELP)),
@@ -207,22 +181,19 @@ impl Typer<'_> {
     }
 
     fn alias(&mut self, index: usize, name: &str, arguments: &PathArguments, span: Span) -> Result<Type> {
-        let (arity, ty) = self.declared.alias(index).map(|(arity, ty)| (arity, ty.clone())).ok_or(Error::FollowOn)?;
+        let (arity, ty) = self.declared.alias(index).ok_or(Error::FollowOn)?;
         let generics = vec![Generic { name: String::new(), bounds: Default::default() }; arity];
         Ok(ty.instantiate(&self.instance(name, &generics, arguments, span)?))
     }
 
     /// The type arguments of one use of a generic item.
     fn instance(&mut self, name: &str, generics: &[Generic], written: &PathArguments, span: Span) -> Result<Vec<Type>> {
-        if generics.is_empty() && written.is_none() {
-            return Ok(Vec::new());
-        }
-        let arguments = match written {
-            PathArguments::None => generics.iter().map(|_| self.fresh()).collect_vec(),
-            _ => self.read_types(|reader| reader.arguments(written))?,
-        };
-        if arguments.len() != generics.len() {
-            return Err(wrong_count(place::of(written), name, "type argument", generics.len(), arguments.len()));
+        let mut arguments = Vec::new();
+        if written.is_none() {
+            arguments.resize_with(generics.len(), || self.fresh());
+        } else {
+            arguments = self.read_types(|reader| reader.arguments(written))?;
+            check_count(place::of(written), name, "type argument", generics.len(), arguments.len())?;
         }
         self.demand_arguments(&arguments, generics, span);
         Ok(arguments)
@@ -234,7 +205,7 @@ impl Typer<'_> {
         }
     }
 
-    pub(super) fn not_found(&self, name: &str, usage: Usage, place: Place) -> Error {
+    pub fn not_found(&self, name: &str, usage: Usage, place: Place) -> Error {
         let names = self.names;
         let in_expression = matches!(usage, Usage::Value | Usage::Call);
         match (names.types.get(name), names.values.get(name)) {
@@ -249,10 +220,8 @@ impl Typer<'_> {
         let variables = self.scope.iter().rev().map(|local| &*self.locals[local.0].name).filter(|_| in_expression);
         let values = names.values.iter().filter(|(_, it)| in_expression || matches!(it, ValueName::Constant(_)));
         let items = names.constructors.keys().chain(values.map(|(name, _)| name)).map(String::as_str);
-        let nearest = self.errors.did_you_mean(
-            name,
-            variables.chain(items).chain(ConstructorId::PRELUDE.map(|id| &*self.program()[id].name)),
-        );
+        let prelude = ConstructorId::PRELUDE.map(|id| &*self.program()[id].name);
+        let nearest = self.errors.did_you_mean(name, variables.chain(items).chain(prelude));
         let (noun, advice) = match usage {
             _ if names.types.contains_key(name) => {
                 ("constructor", Some(format!("`{name}` is a type: name one of its constructors")))

@@ -12,14 +12,22 @@ use proc_macro2::TokenTree;
 use quote::ToTokens;
 use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
-    CollectVec, ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind, Span, Type,
+    CollectVec, Constructor, ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind,
+    Span, Type,
 };
 use syn::punctuated::Punctuated;
-use syn::{Member, Pat, PathArguments, Token};
+use syn::{Pat, PathArguments, Token};
+
+pub const COMPARE_HELP: &str = "match a variable here, and compare it in a guard";
+
+type Patterns = Punctuated<Pat, Token![,]>;
+
+/// A constructor, and the types of its fields.
+type Head = (ConstructorId, Vec<Type>);
 
 /// The variables of the pattern being read.
 #[derive(Default)]
-struct Bindings {
+pub struct Bindings {
     /// Whether a variable may occur again, as it may in a rule.
     may_repeat: bool,
     bound: Vec<LocalId>,
@@ -31,107 +39,101 @@ struct Bindings {
 
 impl Typer<'_> {
     /// Checks a pattern against a type, and brings its variables into scope.
-    pub(super) fn pattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
-        let mut bindings = Bindings::default();
-        let pattern = self.subpattern(source, expected, &mut bindings);
-        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
+    pub fn pattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
+        let pattern = self.subpattern(source, expected);
+        self.bind_all();
         pattern
     }
 
     /// As `pattern`, for the arguments of a rule.
-    pub(super) fn left_side(&mut self, sources: &[Pat], params: &[Local]) -> Vec<Pattern> {
-        let mut bindings = Bindings { may_repeat: true, ..Bindings::default() };
-        let patterns = sources
-            .iter()
-            .zip(params)
-            .map(|(source, param)| self.subpattern(source, &param.ty, &mut bindings))
-            .collect_vec();
-        self.scope.extend(bindings.bound.into_iter().chain(bindings.lost));
+    pub fn left_side(&mut self, sources: &[Pat], params: &[Local]) -> Vec<Pattern> {
+        self.bindings.may_repeat = true;
+        let patterns =
+            sources.iter().zip(params).map(|(source, param)| self.subpattern(source, &param.ty)).collect_vec();
+        self.bind_all();
         patterns
     }
 
-    fn subpattern(&mut self, source: &Pat, expected: &Type, bindings: &mut Bindings) -> Pattern {
+    fn bind_all(&mut self) {
+        let Bindings { bound, lost, .. } = std::mem::take(&mut self.bindings);
+        self.scope.extend(bound.into_iter().chain(lost));
+    }
+
+    fn subpattern(&mut self, source: &Pat, expected: &Type) -> Pattern {
         let place = place::of_pattern(source);
         let span = self.spans.add(place);
         let kind = self.shared.depth.enter(place, self.owner.name).and_then(|()| {
-            let kind = self.pattern_form(source, expected, span, bindings);
+            let kind = self.pattern_form(source, expected, span);
             self.shared.depth.leave();
             kind
         });
         let kind = kind.unwrap_or_else(|error| {
             self.give_up(error, expected);
-            self.bind_lost(source, bindings);
+            self.bind_lost(source);
             PatternKind::Wildcard
         });
         Pattern { kind, ty: expected.clone(), span }
     }
 
     /// Binds the variables of a pattern that has an error.
-    fn bind_lost(&mut self, source: &Pat, bindings: &mut Bindings) {
+    fn bind_lost(&mut self, source: &Pat) {
         syntax::walk_tokens(source.to_token_stream(), &mut |token, _| {
             if let TokenTree::Ident(ident) = token
                 && self.names.is_variable(&name(ident))
             {
-                bindings.lost.push(self.lost_variable(name(ident)));
+                let local = self.lost_variable(name(ident));
+                self.bindings.lost.push(local);
             }
         });
     }
 
-    fn pattern_form(
-        &mut self,
-        source: &Pat,
-        expected: &Type,
-        span: Span,
-        bindings: &mut Bindings,
-    ) -> Result<PatternKind> {
+    fn pattern_form(&mut self, source: &Pat, expected: &Type, span: Span) -> Result<PatternKind> {
         let place = self.spans.place(span);
         match source {
             Pat::Wild(_) => Ok(PatternKind::Wildcard),
-            Pat::Paren(inner) if !matches!(*inner.pat, Pat::Rest(_)) => {
-                Ok(self.subpattern(&inner.pat, expected, bindings).kind)
-            }
-            Pat::Ident(ident) => self.name_pattern(ident, expected, span, bindings),
+            Pat::Paren(inner) if !matches!(*inner.pat, Pat::Rest(_)) => Ok(self.subpattern(&inner.pat, expected).kind),
+            Pat::Ident(ident) => self.name_pattern(ident, expected, span),
             Pat::Lit(literal) => {
                 let (literal, ty) = self.literal(&literal.lit, false, span)?;
                 self.expect(place, &ty, expected)?;
                 literal_pattern(literal, place)
             }
             Pat::Path(path) => {
-                let named = self.resolve(path.qself.as_ref(), &path.path, Usage::Pattern, span)?;
+                let named = self.resolve(&path.qself, &path.path, Usage::Pattern, span)?;
                 self.constant_pattern(named, expected, span)
             }
             Pat::Range(range) => self.range(range, expected, span),
-            Pat::Or(alternatives) => self.alternatives(alternatives, expected, bindings),
+            Pat::Or(alternatives) => self.alternatives(alternatives, expected),
             Pat::Tuple(tuple) => {
                 let width = match &*self.unifier.head(expected) {
                     _ if !tuple.elems.iter().any(|part| matches!(part, Pat::Rest(_))) => tuple.elems.len(),
                     Type::Tuple(parts) => parts.len(),
                     _ => self.known(expected, place).map(|_| tuple.elems.len() - 1)?,
                 };
-                let types: Vec<Type> = (0..width).map(|_| self.fresh()).collect_vec();
+                let types = (0..width).map(|_| self.fresh()).collect_vec();
                 self.expect(place, &Type::Tuple(types.clone()), expected)?;
-                self.parts(&tuple.elems, &types, "the tuple", span, bindings).map(PatternKind::Tuple)
+                self.parts(&tuple.elems, &types, "the tuple", span).map(PatternKind::Tuple)
             }
             Pat::TupleStruct(source) => {
-                let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Pattern, expected, span)?;
-                if self.program()[id].style != FieldStyle::Positional {
-                    return Err(self.wrong_style(id, place));
-                }
+                let named = self.resolve(&source.qself, &source.path, Usage::Pattern, span)?;
+                let (id, types) = self.head(named, &source.path, expected, place)?;
+                self.check_style(id, FieldStyle::Positional, place)?;
                 let what = format!("`{}`", self.program()[id].name);
-                Ok(PatternKind::Construct(id, self.parts(&source.elems, &types, &what, span, bindings)?))
+                Ok(PatternKind::Construct(id, self.parts(&source.elems, &types, &what, span)?))
             }
             Pat::Struct(source) => {
-                let (id, types) = self.head(source.qself.as_ref(), &source.path, Usage::Braces, expected, span)?;
-                let members: Vec<&Member> = source.fields.iter().map(|field| &field.member).collect_vec();
+                let named = self.resolve(&source.qself, &source.path, Usage::Braces, span)?;
+                let (id, types) = self.head(named, &source.path, expected, place)?;
+                let members = source.fields.iter().map(|field| &field.member).collect_vec();
                 let indices = self.field_indices(id, &members, source.rest.is_some(), span)?;
-                let mut fields: Vec<Pattern> = types.iter().map(|ty| wildcard(ty, span)).collect_vec();
+                let mut fields = types.iter().map(|ty| wildcard(ty, span)).collect_vec();
                 let mut written = indices.into_iter().zip(&source.fields).collect_vec();
-                if bindings.may_repeat {
+                if self.bindings.may_repeat {
                     // In `Point { y: a, x: a }` the field `x` must bind `a`, since later passes meet it first.
                     sort_by_key(&mut written, |(index, _)| *index);
                 }
                 for (index, field) in written {
-                    fields[index] = self.subpattern(&field.pat, &types[index], bindings);
+                    fields[index] = self.subpattern(&field.pat, &types[index]);
                 }
                 Ok(PatternKind::Construct(id, fields))
             }
@@ -147,17 +149,9 @@ impl Typer<'_> {
         }
     }
 
-    /// The constructor at the head of a pattern, and the types of its fields.
-    fn head(
-        &mut self,
-        qself: Option<&syn::QSelf>,
-        path: &syn::Path,
-        usage: Usage,
-        expected: &Type,
-        span: Span,
-    ) -> Result<(ConstructorId, Vec<Type>)> {
-        let place = self.spans.place(span);
-        let Named::Constructor(id, arguments) = self.resolve(qself, path, usage, span)? else {
+    /// The constructor that `path` has `named` at the head of a pattern.
+    fn head(&mut self, named: Named, path: &syn::Path, expected: &Type, place: Place) -> Result<Head> {
+        let Named::Constructor(id, arguments) = named else {
             return Err(Error::new(place::of_path(path), "expected a constructor"));
         };
         let types = self.program().field_types(id, &arguments);
@@ -165,30 +159,23 @@ impl Typer<'_> {
         Ok((id, types))
     }
 
-    /// The error for a constructor written in another form than it was declared in.
-    pub(super) fn wrong_style(&self, id: ConstructorId, place: Place) -> Error {
-        let constructor = &self.program()[id];
-        let name = &constructor.name;
+    /// Demands that a constructor is written in the form that it was declared in.
+    pub fn check_style(&self, id: ConstructorId, written: FieldStyle, place: Place) -> Result<()> {
+        let constructor @ Constructor { name, .. } = &self.program()[id];
         let (has, form) = match constructor.style {
+            declared if declared == written => return Ok(()),
             FieldStyle::Unit => ("no fields".to_owned(), name.clone()),
             FieldStyle::Positional => (count(constructor.fields.len(), "field"), format!("{name}(..)")),
             FieldStyle::Named => {
-                let fields: Vec<&str> = constructor.fields.iter().map(|field| &*field.name).collect_vec();
+                let fields = constructor.fields.iter().map(|field| &*field.name).collect_vec();
                 ("named fields".to_owned(), format!("{name} {{ {} }}", fields.join(", ")))
             }
         };
-        Error::new(place, format!("`{name}` has {has}")).help(format!("write `{form}`"))
+        Err(Error::new(place, format!("`{name}` has {has}")).help(format!("write `{form}`")))
     }
 
     /// The patterns between parentheses, with a `..` spelled out.
-    fn parts(
-        &mut self,
-        written: &Punctuated<Pat, Token![,]>,
-        types: &[Type],
-        what: &str,
-        span: Span,
-        bindings: &mut Bindings,
-    ) -> Result<Vec<Pattern>> {
+    fn parts(&mut self, written: &Patterns, types: &[Type], what: &str, span: Span) -> Result<Vec<Pattern>> {
         let rest = written.iter().position(|part| matches!(part, Pat::Rest(_)));
         let given = written.len() - usize::from(rest.is_some());
         if given > types.len() || given < types.len() && rest.is_none() {
@@ -200,19 +187,13 @@ impl Typer<'_> {
             if Some(index) == rest {
                 parts.extend(types[index..index + types.len() - given].iter().map(|ty| wildcard(ty, span)));
             } else {
-                parts.push(self.subpattern(part, &types[parts.len()], bindings));
+                parts.push(self.subpattern(part, &types[parts.len()]));
             }
         }
         Ok(parts)
     }
 
-    fn name_pattern(
-        &mut self,
-        source: &syn::PatIdent,
-        expected: &Type,
-        span: Span,
-        bindings: &mut Bindings,
-    ) -> Result<PatternKind> {
+    fn name_pattern(&mut self, source: &syn::PatIdent, expected: &Type, span: Span) -> Result<PatternKind> {
         let (name, place) = (name(&source.ident), Place::from(source.ident.span()));
         if let Some(keyword) = &source.mutability {
             self.errors.report(no_mutation(keyword.span, "`mut` is"));
@@ -228,13 +209,13 @@ impl Typer<'_> {
             let named = named.ok_or_else(|| self.not_found(&name, Usage::Pattern, place))?;
             return self.constant_pattern(named, expected, span);
         }
-        let find = |among: &[LocalId]| among.iter().rev().copied().find(|local| self.locals[local.0].name == name);
-        let (earlier, shared) = (find(&bindings.bound), find(&bindings.shared));
+        let earlier = self.find_variable(&self.bindings.bound, &name);
+        let shared = self.find_variable(&self.bindings.shared, &name);
         if let Some(local) = earlier.or(shared) {
             self.expect(place, &self.variable(local).ty, expected)?;
         }
         if let Some(local) = earlier {
-            if !bindings.may_repeat || source.subpat.is_some() {
+            if !self.bindings.may_repeat || source.subpat.is_some() {
                 return Err(Error::new(place, format!("`{name}` is bound more than once in this pattern"))
                     .help(format!("use two variables and a guard, as in `if {name} == {name}2`")));
             }
@@ -246,40 +227,39 @@ impl Typer<'_> {
             self.add_local(name.clone(), expected, span)
         });
         // It is bound only after its own subpattern: `x @ S(x)` has no meaning as a test for identity.
-        let outer = bindings.bound.len();
+        let outer = self.bindings.bound.len();
         let inner = match &source.subpat {
-            Some((_, inner)) => self.subpattern(inner, expected, bindings),
+            Some((_, inner)) => self.subpattern(inner, expected),
             None => wildcard(expected, span),
         };
-        if bindings.bound[outer..].iter().any(|inner| self.locals[inner.0].name == name) {
+        if self.bindings.bound[outer..].iter().any(|inner| self.locals[inner.0].name == name) {
             return Err(Error::new(place, format!("`{name}` is bound again inside its own pattern")));
         }
-        bindings.bound.push(local);
+        self.bindings.bound.push(local);
         Ok(PatternKind::Bind(local, Box::new(inner)))
     }
 
-    fn alternatives(&mut self, source: &syn::PatOr, expected: &Type, bindings: &mut Bindings) -> Result<PatternKind> {
-        let (outer, outer_shared, before) = (bindings.bound.len(), bindings.shared.len(), self.errors.failures());
-        let mut first: Option<Vec<LocalId>> = None;
-        let mut alternatives = Vec::with_capacity(source.cases.len());
+    fn alternatives(&mut self, source: &syn::PatOr, expected: &Type) -> Result<PatternKind> {
+        let (outer, outer_shared, before) =
+            (self.bindings.bound.len(), self.bindings.shared.len(), self.errors.failures());
+        let (mut alternatives, mut all) = (Vec::new(), Vec::new());
         for case in &source.cases {
-            alternatives.push(self.subpattern(case, expected, bindings));
-            let bound = bindings.bound.split_off(outer);
-            let Some(first) = &mut first else {
-                bindings.shared.extend(&bound);
-                first = Some(bound);
-                continue;
-            };
-            let odd = first.iter().chain(&bound).find(|local| !(first.contains(local) && bound.contains(local)));
+            alternatives.push(self.subpattern(case, expected));
+            let bound = self.bindings.bound.split_off(outer);
+            if alternatives.len() == 1 {
+                self.bindings.shared.extend(&bound);
+                all.extend(&bound);
+            }
+            let extra = bound.iter().copied().filter(|local| !all.contains(local)).collect_vec();
+            let odd = all.iter().find(|local| !bound.contains(local)).or(extra.first());
             if let Some(odd) = odd.filter(|_| self.errors.failures() == before) {
                 let message = format!("`{}` is not bound in every alternative", self.locals[odd.0].name);
                 self.errors.report(Error::new(place::of_pattern(case), message));
             }
-            let extra: Vec<LocalId> = bound.into_iter().filter(|local| !first.contains(local)).collect_vec();
-            first.extend(extra);
+            all.extend(extra);
         }
-        bindings.shared.truncate(outer_shared);
-        bindings.bound.extend(first.unwrap_or_default());
+        self.bindings.shared.truncate(outer_shared);
+        self.bindings.bound.extend(all);
         Ok(if alternatives.len() == 1 { alternatives.remove(0).kind } else { PatternKind::Or(alternatives) })
     }
 
@@ -287,10 +267,8 @@ impl Typer<'_> {
     fn constant_pattern(&mut self, named: Named, expected: &Type, span: Span) -> Result<PatternKind> {
         let place = self.spans.place(span);
         match named {
-            Named::Constructor(id, _) if self.program()[id].style != FieldStyle::Unit => {
-                Err(self.wrong_style(id, place))
-            }
             Named::Constructor(id, arguments) => {
+                self.check_style(id, FieldStyle::Unit, place)?;
                 self.expect(place, &Type::Data(id.data, arguments), expected)?;
                 Ok(PatternKind::Construct(id, Vec::new()))
             }
@@ -298,9 +276,7 @@ impl Typer<'_> {
                 self.expect(place, &value.ty, expected)?;
                 Ok(value_pattern(value, span, place)?.kind)
             }
-            Named::Local(_) | Named::Function(..) | Named::Method(..) => {
-                Err(Error::new(place, "expected a constructor or a constant"))
-            }
+            _ => Err(Error::new(place, "expected a constructor or a constant")),
         }
     }
 }
@@ -308,8 +284,7 @@ impl Typer<'_> {
 fn literal_pattern(literal: Literal, place: Place) -> Result<PatternKind> {
     // `0.0` and `-0.0` are different literals that match the same values, which would hide an overlap.
     if let Literal::Float(_) = literal {
-        let help = "match a variable here, and compare it in a guard";
-        return Err(unsupported(place, "a floating-point pattern is", help));
+        return Err(unsupported(place, "a floating-point pattern is", COMPARE_HELP));
     }
     Ok(PatternKind::Literal(literal))
 }
@@ -322,8 +297,8 @@ fn value_pattern(value: Expr, span: Span, place: Place) -> Result<Pattern> {
         ExprKind::Construct(id, fields) => PatternKind::Construct(id, all(fields)?),
         ExprKind::Tuple(parts) => PatternKind::Tuple(all(parts)?),
         _ => {
-            return Err(Error::new(place, "this constant depends on the width of `usize`, so it cannot be a pattern")
-                .help("match a variable here, and compare it in a guard"));
+            let message = "this constant depends on the width of `usize`, so it cannot be a pattern";
+            return Err(Error::new(place, message).help(COMPARE_HELP));
         }
     };
     Ok(Pattern { kind, ty: value.ty, span })

@@ -2,6 +2,7 @@
 
 use super::literal::bounds;
 use super::needs::Need;
+use super::pattern::COMPARE_HELP;
 use super::typer::Typer;
 use crate::front::error::{Error, Result};
 use crate::front::typed::Kind;
@@ -9,19 +10,16 @@ use sized_rules_program::{Expr, ExprKind, Literal, Operands, PatternKind, Primit
 use syn::RangeLimits;
 
 impl Typer<'_> {
-    pub(super) fn range(&mut self, source: &syn::PatRange, expected: &Type, span: Span) -> Result<PatternKind> {
+    pub fn range(&mut self, source: &syn::PatRange, expected: &Type, span: Span) -> Result<PatternKind> {
         let place = self.spans.place(span);
         let inclusive = matches!(source.limits, RangeLimits::Closed(_));
         let low = self.range_end(source.start.as_deref(), Primitive::PointerMin, expected)?;
         if !inclusive && source.end.is_some() {
-            self.shared.half_open.insert(span);
+            self.spans.half_open.insert(span);
         }
         let own_bound = if inclusive { Primitive::PointerMax } else { Primitive::PointerMin };
         let high = self.range_end(source.end.as_deref(), own_bound, expected)?;
-        let int = match &*self.unifier.head(expected) {
-            Type::Int(int) => Some(*int),
-            _ => None,
-        };
+        let int = if let Type::Int(int) = *self.unifier.head(expected) { Some(int) } else { None };
         let empty = || Error::new(place, "this range is empty");
         let is_char = [&low, &high].iter().any(|end| matches!(end, Some(Literal::Char(_))));
         if !is_char {
@@ -62,11 +60,10 @@ impl Typer<'_> {
             _ if self.errors.failures() != before => Err(Error::FollowOn),
             Kind::Literal(literal) | Kind::Constant(Expr { kind: ExprKind::Literal(literal), .. }) => Ok(Some(literal)),
             Kind::Constant(Expr { kind: ExprKind::Primitive(bound, _), .. }) if bound == own_bound => Ok(None),
-            _ => Err(Error::new(
-                self.spans.place(end.span),
-                "an end of a range must be a number or a `char` that is the same on every target",
-            )
-            .help("match a variable here, and compare it in a guard")),
+            _ => {
+                let message = "an end of a range must be a number or a `char` that is the same on every target";
+                Err(Error::new(self.spans.place(end.span), message).help(COMPARE_HELP))
+            }
         }
     }
 }

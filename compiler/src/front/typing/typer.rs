@@ -2,14 +2,15 @@
 
 use super::constants::{Constant, Evaluate};
 use super::needs::Need;
+use super::pattern::Bindings;
 use super::unify::{Class, Unifier};
 use crate::front::declarations::{Declarations, TypeReader};
 use crate::front::error::{Error, Errors, Result};
 use crate::front::limits::{Depth, too_large};
 use crate::front::names::Names;
 use crate::front::spans::{Place, Spans};
-use crate::front::typed::{Branch, Clause, Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::collections::{Map, Set};
+use crate::front::typed::{Clause, Kind, Operation, Statement, TypedExpr};
+use sized_rules_program::collections::Map;
 use sized_rules_program::{Generic, Literal, Local, LocalId, Pattern, PatternKind, Program, Scalar, Span, Type};
 
 /// The function or constant that a clause belongs to.
@@ -28,8 +29,6 @@ pub struct Shared {
     pub evaluate: Evaluate,
     /// It counts across clauses, since a constant is typed in the middle of the first one that uses it.
     pub depth: Depth,
-    /// The range patterns that were written `a..b`.
-    pub half_open: Set<Span>,
 }
 
 /// Types one clause.
@@ -47,6 +46,7 @@ pub struct Typer<'a> {
     pub locals: Vec<Local>,
     /// The variables in scope, innermost last.
     pub scope: Vec<LocalId>,
+    pub bindings: Bindings,
     /// The type that a `return` must give here.
     pub returned: Type,
     pub needs: Vec<(Span, Type, Need)>,
@@ -68,6 +68,7 @@ impl<'a> Typer<'a> {
             unifier: Unifier::new(owner.generics.len()),
             locals: owner.params.to_vec(),
             scope: Vec::new(),
+            bindings: Bindings::default(),
             returned: owner.result.clone(),
             needs: Vec::new(),
             singles: Map::new(),
@@ -106,11 +107,7 @@ impl<'a> Typer<'a> {
                     Kind::Strict(Operation::Call(_, types), _) => {
                         types.iter_mut().for_each(|ty| *ty = self.unifier.resolve(ty));
                     }
-                    Kind::Branch(branch) => {
-                        if let Branch::Try(attempt) = &mut **branch {
-                            attempt.returned = self.unifier.resolve(&attempt.returned);
-                        }
-                    }
+                    Kind::Try(attempt) => attempt.returned = self.unifier.resolve(&attempt.returned),
                     _ => {}
                 }
             };
@@ -144,12 +141,10 @@ impl<'a> Typer<'a> {
         }
     }
 
-    /// Whether there has been an error in this clause.
     pub fn has_failed(&self) -> bool {
         self.errors.failures() != self.first_failure
     }
 
-    /// The module's data types and function types.
     pub fn program(&self) -> &Program {
         self.declared.program()
     }
@@ -198,9 +193,10 @@ impl<'a> Typer<'a> {
 
     /// Reads written types, in which each `_` is a new variable.
     pub fn read_types<T>(&mut self, read: impl FnOnce(&mut TypeReader) -> T) -> T {
-        let unifier = &mut self.unifier;
-        let reader = TypeReader::new(self.names, self.declared, self.owner.generics, self.errors);
-        read(&mut reader.with_holes(&mut || unifier.fresh(Class::ANY)))
+        let hole = &mut || self.unifier.fresh(Class::ANY);
+        let mut reader = TypeReader::new(self.names, self.declared, self.owner.generics, self.errors);
+        reader.hole = Some(hole);
+        read(&mut reader)
     }
 
     pub fn unify(&mut self, left: &Type, right: &Type) -> bool {
@@ -228,9 +224,8 @@ impl<'a> Typer<'a> {
             (found, expected) if holds(found, expected) || holds(expected, found) => {
                 Some("a type cannot contain itself, unless it is a recursive enum".to_owned())
             }
-            (Type::Function(..), _) if !matches!(expected_now, Type::Function(..)) => {
-                Some("give it its arguments".to_owned())
-            }
+            (Type::Function(..), Type::Function(..)) => None,
+            (Type::Function(..), _) => Some("give it its arguments".to_owned()),
             _ => None,
         };
         Error::new(place, format!("mismatched types: expected {}, found {}", self.show(expected), self.show(found)))

@@ -32,7 +32,6 @@ impl Unifier {
         Self { rigid, graph: unify::Unifier::new(OccursCheck::Eager { max_parts: MAX_PARTS as u64 }) }
     }
 
-    /// A new variable.
     pub fn fresh(&mut self, class: Class) -> Type {
         Type::Param(self.rigid + self.graph.add(class, None).0)
     }
@@ -120,10 +119,7 @@ impl Unifier {
             Some(Scalar::Str | Scalar::String) => Class::TEXT,
             _ => kind.class(declared.program()),
         };
-        let mut parts = Vec::new();
-        for part in ty.parts() {
-            parts.push(self.add(declared, part));
-        }
+        let parts = ty.parts().map(|part| self.add(declared, part)).collect_vec();
         self.graph.add(class, Some((kind, parts)))
     }
 

@@ -13,9 +13,7 @@ use sized_rules_program::{Definition, Expr, ExprKind, Pattern, PatternKind, Span
 pub fn check(definition: &Definition, name: &str, spans: &Spans) -> Result<bool> {
     let mut count = Count::default();
     let expanded = match definition {
-        Definition::Rules(rules) => {
-            sum(rules.iter().map(|rule| count.row(&rule.patterns, rule.guard.as_ref(), &rule.body)))
-        }
+        Definition::Rules(rules) => sum(rules.iter().map(|it| count.row(&it.patterns, it.guard.as_ref(), &it.body))),
         Definition::Body(body) => count.expr(body),
         Definition::Trusted | Definition::Invalid => 0,
     };
@@ -67,13 +65,11 @@ impl Count {
     fn ways(&mut self, pattern: &Pattern) -> usize {
         self.written += 1;
         match &pattern.kind {
-            PatternKind::Bind(_, inner) => self.ways(inner),
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => self.product(parts),
             PatternKind::Or(alternatives) => {
                 let ways = sum(alternatives.iter().map(|alternative| self.ways(alternative)));
                 if pattern.binds() { ways } else { 1 }
             }
-            PatternKind::Wildcard | PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => 1,
+            _ => self.product(pattern.parts()),
         }
     }
 }

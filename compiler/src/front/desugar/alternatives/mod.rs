@@ -25,38 +25,26 @@
 
 mod limit;
 
+use super::exits::Desugarer;
 use crate::front::error::Result;
-use crate::front::spans::Spans;
 use crate::front::typed::wildcard;
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice};
-use sized_rules_program::collections::{Map, Set};
+use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Arm, CollectVec, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Program, Rule, Span,
-    Type,
+    Arm, CollectVec, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Type,
 };
+use std::mem::take;
 
-/// Writes out the alternatives of one function.
-pub struct Writer<'a> {
-    pub program: &'a Program,
-    /// The range patterns that exclude their end, which bears on the order.
-    pub half_open: &'a Set<Span>,
-    /// The patterns of `if let`s.
-    pub if_lets: &'a Set<Span>,
-    pub locals: &'a mut Vec<Local>,
-}
-
-impl Writer<'_> {
+impl Desugarer<'_> {
     /// Establishes the contract of [`PatternKind::Or`] in the definition of the function `name`. If that changes it,
     /// the original comes back.
-    pub fn write_out(mut self, definition: &mut Definition, name: &str, spans: &Spans) -> Result<Option<Definition>> {
-        if !limit::check(definition, name, spans)? {
+    pub fn write_out(&mut self, definition: &mut Definition, name: &str) -> Result<Option<Definition>> {
+        if !limit::check(definition, name, self.spans)? {
             return Ok(None);
         }
         let original = definition.clone();
         match definition {
-            Definition::Rules(rules) => {
-                *rules = std::mem::take(rules).into_iter().flat_map(|it| self.rule(it)).collect_vec()
-            }
+            Definition::Rules(rules) => *rules = take(rules).into_iter().flat_map(|it| self.rule(it)).collect_vec(),
             Definition::Body(body) => self.expr(body),
             Definition::Trusted | Definition::Invalid => {}
         }
@@ -79,8 +67,8 @@ impl Writer<'_> {
             return;
         }
         let patterns = Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())));
-        let order = Order::of(self.program, &patterns, self.half_open);
-        for arm in std::mem::take(arms) {
+        let order = Order::of(self.program, &patterns, &self.spans.half_open);
+        for arm in take(arms) {
             if arm.guard.is_none() {
                 arms.push(arm);
                 continue;
@@ -102,15 +90,13 @@ impl Writer<'_> {
         if !rule.patterns.iter().any(has_choice) {
             return vec![rule];
         }
-        let new_variable = &mut |pattern: &Pattern| {
-            self.locals.push(Local { name: String::new(), ty: pattern.ty.clone(), span: pattern.span });
-            LocalId(self.locals.len() - 1)
-        };
-        let ways = Ways { program: self.program, order, commits, new_variable }.of(rule.patterns);
+        let program = self.program;
+        let new_variable = &mut |pattern: &Pattern| self.local(pattern.ty.clone(), pattern.span);
+        let ways = Ways { program, order, commits, new_variable }.of(rule.patterns);
         let copy = |Way { patterns, exclusions }| {
             let guard = rule.guard.clone().map(|guard| exclusions.into_iter().rfold(guard, unless_matches));
             let mut copy = Rule { patterns, guard, body: rule.body.clone(), span: rule.span };
-            Renaming { locals: self.locals, fresh: Map::new() }.rule(&mut copy);
+            Renaming { locals: &mut self.locals, fresh: Map::new() }.rule(&mut copy);
             copy
         };
         ways.into_iter().map(copy).collect_vec()
@@ -138,7 +124,7 @@ struct Renaming<'a> {
 impl Renaming<'_> {
     fn rule(&mut self, rule: &mut Rule) {
         rule.patterns.iter_mut().for_each(|pattern| self.pattern(pattern));
-        let mut pending: Vec<&mut Expr> = rule.guard.iter_mut().chain([&mut rule.body]).collect_vec();
+        let mut pending = rule.guard.iter_mut().chain([&mut rule.body]).collect_vec();
         while let Some(expr) = pending.pop() {
             match &mut expr.kind {
                 ExprKind::Local(local) | ExprKind::Apply(local, _) => *local = *self.fresh.get(local).unwrap_or(local),
