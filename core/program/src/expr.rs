@@ -194,6 +194,12 @@ impl Pattern {
         }
     }
 
+    /// Calls `visit` on this pattern and on all inside it, parents first.
+    pub fn walk(&self, visit: &mut dyn FnMut(&PatternKind)) {
+        visit(&self.kind);
+        self.parts().iter().for_each(|part| part.walk(visit));
+    }
+
     /// Whether `test` holds of it or of a pattern inside it.
     fn contains(&self, test: fn(&PatternKind) -> bool) -> bool {
         test(&self.kind) || self.parts().iter().any(|part| part.contains(test))

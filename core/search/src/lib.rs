@@ -16,6 +16,7 @@
 mod explain;
 mod infer;
 pub mod loops;
+mod notation;
 
 use explain::SizeError;
 use infer::{Inference, Precondition};

@@ -63,6 +63,11 @@ impl Linear {
         lookup(&self.terms, var)
     }
 
+    /// The terms whose coefficient is positive: `2x` for `2x - y + 1`.
+    pub fn positive_terms(&self) -> Self {
+        Self::from_sorted(self.terms.iter().copied().filter(|term| term.1 > 0).collect(), 0)
+    }
+
     /// `self + other`.
     pub fn plus(&self, other: &Self) -> Self {
         self.combined(1, other, 1)

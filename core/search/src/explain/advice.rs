@@ -44,9 +44,8 @@ fn changed_opaque(program: &Program, function: &Function, expr: &Expr) -> Option
 
 /// `if next == current { .. }`.
 fn test_for_change(program: &Program, expr: &Expr) -> Option<String> {
-    let ExprKind::Primitive(Primitive::Compare(Comparison::Eq | Comparison::Ne), operands) = &expr.kind else {
-        return None;
-    };
+    use Comparison::{Eq, Ne};
+    let ExprKind::Primitive(Primitive::Compare(Eq | Ne), operands) = &expr.kind else { return None };
     let is_tree =
         |ty: &Type| matches!(ty, Type::Data(id, _) if program[*id].is_recursive() && program.nat_shape(*id).is_none());
     operands.iter().all(|operand| is_tree(&operand.ty) && !matches!(operand.kind, ExprKind::Construct(..))).then(|| {
@@ -61,14 +60,13 @@ fn whole_list_passed(program: &Program, function: &Function, expr: &Expr, helper
     program.list_shape(*data).filter(|_| !function[list].name.is_empty())?;
     let mut helper = None;
     for arm in arms {
-        arm.body.walk(&mut |expr| match &expr.kind {
-            ExprKind::Call(callee, _, arguments)
-                if helpers.contains(callee)
-                    && arguments.iter().any(|it| matches!(it.kind, ExprKind::Local(local) if local == list)) =>
+        arm.body.walk(&mut |expr| {
+            if let ExprKind::Call(callee, _, arguments) = &expr.kind
+                && helpers.contains(callee)
+                && arguments.iter().any(|it| matches!(it.kind, ExprKind::Local(local) if local == list))
             {
                 helper = Some(&program[*callee].name);
             }
-            _ => {}
         });
     }
     let (helper, list) = (helper?, &function[list].name);

@@ -1,11 +1,12 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 
-use super::counterexample::{self, Counterexample};
+use super::{advice, counterexample};
+use crate::infer::has_size;
 use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
-use sized_rules_program::collections::{Map, sort};
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Expr, ExprKind, FunctionId, LocalId, Order, Pattern, PatternKind, Program, Span, Type};
+use sized_rules_program::{Expr, ExprKind, FunctionId, LocalId, Order, PatternKind, Program, Span};
 
 /// An obligation that was not proved.
 pub struct SizeError {
@@ -13,10 +14,9 @@ pub struct SizeError {
     pub function: FunctionId,
     /// The code that fails it.
     pub span: Span,
-    /// What was asked.
     pub cause: Cause,
-    /// Sizes that break it. `None` when the solver ran out of steps.
-    pub evidence: Option<Counterexample>,
+    /// Notes on the sizes that break it. `None` when the solver ran out of steps.
+    evidence: Option<Vec<String>>,
 }
 
 /// The kinds of obligation.
@@ -40,14 +40,14 @@ impl SizeError {
                     ObligationKind::Signature => Cause::Signature { claim },
                     ObligationKind::Precondition(callee) => Cause::Precondition { callee, claim },
                 };
-                let evidence = counterexample::find(derivation, verdict, &path, &goal, &env, result, &[]);
+                let evidence = counterexample::notes(derivation, verdict, &path, &goal, &env, result, &[]);
                 SizeError { function: derivation.function(), span, cause, evidence }
             }
             Unproved::Decrease(derivation, Decrease { call, measures, goal, verdict }) => {
-                let function = derivation.function();
-                let cause =
-                    Cause::Termination { callee: call.callee, helpers: helpers_of(program, function, call.expr) };
-                let evidence = counterexample::find(derivation, verdict, &call.path, &goal, &call.env, None, &measures);
+                let (function, callee) = (derivation.function(), call.callee);
+                let cause = Cause::Termination { callee, helpers: helpers_of(program, function, call.expr) };
+                let evidence =
+                    counterexample::notes(derivation, verdict, &call.path, &goal, &call.env, None, &measures);
                 SizeError { function, span: call.expr.span, cause, evidence }
             }
             Unproved::Comparable(function) => {
@@ -65,14 +65,10 @@ impl SizeError {
     /// The message. `written` is the program as the user gave it, and `program` has the inferred annotations too.
     pub fn diagnostic(&self, program: &Program, written: &Program) -> Diagnostic {
         let name = &program[self.function].name;
-        let signature = |id: FunctionId| SizeNotation::new(program, &program[id]).signature().unwrap_or_default();
-        let measure = |id: FunctionId| {
-            program[id]
-                .decreases
-                .as_ref()
-                .map(|measure| SizeNotation::new(program, &program[id]).decreases(measure))
-                .unwrap_or_default()
-        };
+        let notation = |id: FunctionId| SizeNotation::new(program, &program[id]);
+        let signature = |id| notation(id).signature().unwrap_or_default();
+        let measure = |id: FunctionId| program[id].decreases.as_ref().map(|it| notation(id).decreases(it));
+        let own = measure(self.function).unwrap_or_default();
         let mut diagnostic = match &self.cause {
             Cause::Signature { claim } => Diagnostic::new(self.span, format!("cannot prove the signature of `{name}`"))
                 .note(format!("it claims `{}`", signature(self.function)))
@@ -85,14 +81,13 @@ impl SizeError {
             Cause::UnevenMeasures { other } => return self.uneven_measures(program, *other),
             Cause::Termination { callee, .. } => {
                 let mut note = match &written[self.function].decreases {
-                    Some(_) => format!("its measure is `{}`", measure(self.function)),
-                    None if measure(self.function) == "0" => {
-                        "no size of its parameters gets smaller at every call".to_owned()
-                    }
-                    None => format!("no measure was found; the closest is `{}`", measure(self.function)),
+                    Some(_) => format!("its measure is `{own}`"),
+                    None if own == "0" => "no size of its parameters gets smaller at every call".to_owned(),
+                    None => format!("no measure was found; the closest is `{own}`"),
                 };
-                if *callee != self.function && measure(self.function) != "0" {
-                    note += &format!(", and that of `{}` is `{}`", program[*callee].name, measure(*callee));
+                if *callee != self.function && own != "0" {
+                    let theirs = measure(*callee).unwrap_or_default();
+                    note += &format!(", and that of `{}` is `{theirs}`", program[*callee].name);
                 }
                 Diagnostic::new(self.span, format!("cannot prove that `{name}` terminates")).note(note)
             }
@@ -102,9 +97,8 @@ impl SizeError {
                 "split `{name}` into smaller functions, each with a `#[sig]`, or simplify its annotations"
             ));
         };
-        let is_constant = matches!(self.cause, Cause::Termination { .. }) && measure(self.function) == "0";
-        if !is_constant {
-            diagnostic.notes.extend(evidence.notes());
+        if !(self.is_about_termination() && own == "0") {
+            diagnostic.notes.extend_from_slice(evidence);
         }
         if let Cause::Termination { helpers, .. } = &self.cause {
             for &helper in helpers {
@@ -116,27 +110,23 @@ impl SizeError {
                     _ => format!("nothing is known of the size of what `{name}` returns"),
                 });
             }
+            diagnostic.help = advice::on_termination(written, &written[self.function], self.span, helpers);
         }
         let is_shown = |name: &&str| diagnostic.notes.iter().any(|note| note.contains(&format!("{name}(")));
         let inferred = program.measures.iter().filter(|measure| measure.function.is_none());
-        let inferred: Vec<_> = inferred.map(|measure| &*measure.name).filter(is_shown).collect();
-        if !inferred.is_empty() {
-            diagnostic
-                .notes
-                .push(format!("inferred, as a sum of weights on constructors: `{}`", inferred.join("`, `")));
+        match inferred.map(|measure| &*measure.name).filter(is_shown).collect::<Vec<_>>().join("`, `") {
+            names if names.is_empty() => diagnostic,
+            names => diagnostic.note(format!("inferred, as a sum of weights on constructors: `{names}`")),
         }
-        diagnostic
     }
 
     fn uneven_measures(&self, program: &Program, other: FunctionId) -> Diagnostic {
         let shape = |id: FunctionId| {
-            let shape = match &program[id].decreases {
+            let shape = match program[id].decreases.as_ref().map(|measure| (measure.order, measure.components.len())) {
                 None => "no measure".to_owned(),
-                Some(measure) if measure.order == Order::Multiset => {
-                    format!("a multiset of {}", measure.components.len())
-                }
-                Some(measure) if measure.components.len() == 1 => "1 component".to_owned(),
-                Some(measure) => format!("{} components", measure.components.len()),
+                Some((Order::Multiset, count)) => format!("a multiset of {count}"),
+                Some((_, 1)) => "1 component".to_owned(),
+                Some((_, count)) => format!("{count} components"),
             };
             format!("`{}` has {shape}", program[id].name)
         };
@@ -151,42 +141,24 @@ fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<Funct
     let mut sources: Map<LocalId, &Expr> = Map::new();
     program[function].walk(&mut |expr| match &expr.kind {
         ExprKind::Let(local, value, _) => drop(sources.insert(*local, value)),
-        ExprKind::Match(scrutinee, arms) => arms.iter().for_each(|arm| trace(&arm.pattern, scrutinee, &mut sources)),
+        ExprKind::Match(scrutinee, arms) => arms.iter().for_each(|arm| {
+            arm.pattern.walk(&mut |kind| {
+                if let PatternKind::Bind(local, _) = kind {
+                    sources.insert(*local, scrutinee);
+                }
+            })
+        }),
         _ => {}
     });
-    let mut helpers = Vec::new();
-    let mut pending = call.children();
+    let is_sized = |id: FunctionId| program.held_types(&program[id].result).iter().any(|ty| has_size(program, ty));
+    let (mut helpers, mut pending) = (Set::new(), call.children());
     while let Some(expr) = pending.pop() {
         match &expr.kind {
             ExprKind::Local(local) => pending.extend(sources.remove(local)),
-            ExprKind::Call(id, ..) if !helpers.contains(id) && has_size(program, &program[*id].result) => {
-                helpers.push(*id)
-            }
+            ExprKind::Call(id, ..) if is_sized(*id) => _ = helpers.insert(*id),
             _ => {}
         }
         pending.extend(expr.children());
     }
-    sort(&mut helpers);
-    helpers.truncate(3);
-    helpers
-}
-
-fn has_size(program: &Program, ty: &Type) -> bool {
-    program.held_types(ty).iter().any(|ty| match ty {
-        Type::Data(id, _) => program[*id].is_recursive(),
-        ty => matches!(ty, Type::Bool | Type::Int(_)),
-    })
-}
-
-fn trace<'a>(pattern: &Pattern, source: &'a Expr, sources: &mut Map<LocalId, &'a Expr>) {
-    match &pattern.kind {
-        PatternKind::Bind(local, inner) => {
-            sources.insert(*local, source);
-            trace(inner, source, sources);
-        }
-        PatternKind::Construct(_, inner) | PatternKind::Tuple(inner) | PatternKind::Or(inner) => {
-            inner.iter().for_each(|pattern| trace(pattern, source, sources));
-        }
-        _ => {}
-    }
+    helpers.into_iter().take(3).collect()
 }

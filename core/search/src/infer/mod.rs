@@ -24,6 +24,7 @@ mod weights;
 
 pub use signatures::closed_forms::solve_for_result;
 pub use signatures::preconditions::{Precondition, preconditions};
+pub use space::has_size;
 
 use ranking::{Effort, Ranking};
 use sized_rules_checker::proof::closed_forms;

@@ -8,11 +8,12 @@
 //! 4      4, -4, 127, -128                            lists of four
 //! ```
 
-use super::machine::{Heap, Object, ValueId};
+use super::machine::{Heap, Object, ValueId, Values};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    Definition, ExprKind, Function, FunctionId, IntType, Literal, Pattern, PatternKind, Program, Scalar, Type,
+    Definition, ExprKind, Function, FunctionId, IntType, Literal, PatternKind, Program, Scalar, Type,
 };
+use std::mem::discriminant;
 use std::rc::Rc;
 
 /// The greatest size of an input.
@@ -42,26 +43,25 @@ pub struct Constants(Set<Literal>);
 
 impl Constants {
     pub fn of(program: &Program, functions: &[FunctionId]) -> Self {
-        let mut constants = Self::default();
+        let (mut found, mut patterns) = (Set::new(), Vec::new());
         for function in functions.iter().map(|&id| &program[id]) {
             if let Definition::Rules(rules) = &function.definition {
-                rules.iter().flat_map(|rule| &rule.patterns).for_each(|pattern| constants.collect(pattern));
+                patterns.extend(rules.iter().flat_map(|rule| &rule.patterns));
             }
             function.walk(&mut |expr| match &expr.kind {
-                ExprKind::Literal(literal) => _ = constants.0.insert(literal.clone()),
-                ExprKind::Match(_, arms) => arms.iter().for_each(|arm| constants.collect(&arm.pattern)),
+                ExprKind::Literal(literal) => _ = found.insert(literal.clone()),
+                ExprKind::Match(_, arms) => patterns.extend(arms.iter().map(|arm| &arm.pattern)),
                 _ => {}
             });
         }
-        constants
-    }
-
-    fn collect(&mut self, pattern: &Pattern) {
-        match &pattern.kind {
-            PatternKind::Literal(literal) => _ = self.0.insert(literal.clone()),
-            PatternKind::Range(low, high) => self.0.extend(low.iter().chain(high).cloned()),
-            _ => pattern.parts().iter().for_each(|part| self.collect(part)),
+        for pattern in patterns {
+            pattern.walk(&mut |kind| match kind {
+                PatternKind::Literal(literal) => _ = found.insert(literal.clone()),
+                PatternKind::Range(low, high) => found.extend(low.iter().chain(high).cloned()),
+                _ => {}
+            });
         }
+        Self(found)
     }
 
     /// A few numbers in the source that are not next to zero, each with its neighbours.
@@ -97,9 +97,13 @@ impl Constants {
             }
             Type::Data(..) => numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect(),
             Type::Opaque(id) => {
-                let Some(plain) = heap.program[*id].scalar.map(plain_literal) else { return Vec::new() };
-                let is_other =
-                    |it: &&Literal| std::mem::discriminant(*it) == std::mem::discriminant(&plain) && **it != plain;
+                let plain = match heap.program[*id].scalar {
+                    Some(Scalar::Char) => Literal::Char('a'),
+                    Some(Scalar::F32 | Scalar::F64) => Literal::Float(0),
+                    Some(Scalar::Str | Scalar::String) => Literal::Text(String::new()),
+                    None => return Vec::new(),
+                };
+                let is_other = |it: &&Literal| discriminant(*it) == discriminant(&plain) && **it != plain;
                 match size {
                     0 => vec![plain],
                     1 => self.0.iter().filter(is_other).take(CONSTANTS).cloned().collect(),
@@ -112,15 +116,6 @@ impl Constants {
     }
 }
 
-/// The simplest constant of a type.
-fn plain_literal(scalar: Scalar) -> Literal {
-    match scalar {
-        Scalar::Char => Literal::Char('a'),
-        Scalar::F32 | Scalar::F64 => Literal::Float(0),
-        Scalar::Str | Scalar::String => Literal::Text(String::new()),
-    }
-}
-
 /// Lists of arguments, or of fields.
 type Lists = Rc<[Vec<ValueId>]>;
 
@@ -128,7 +123,7 @@ type Lists = Rc<[Vec<ValueId>]>;
 /// from zero.
 pub struct Inputs {
     pub constants: Constants,
-    values: Map<(Type, usize), Rc<[ValueId]>>,
+    values: Map<(Type, usize), Values>,
     lists: Map<(Vec<Type>, usize), Lists>,
     /// How many more values may be made, beyond one of each type and size.
     allowance: usize,
@@ -161,7 +156,7 @@ impl Inputs {
         self.lists.entry(key).or_insert(lists.into()).clone()
     }
 
-    fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Rc<[ValueId]> {
+    fn values(&mut self, heap: &mut Heap, ty: &Type, size: usize) -> Values {
         let key = (ty.clone(), size);
         if let Some(known) = self.values.get(&key) {
             return known.clone();
@@ -170,18 +165,16 @@ impl Inputs {
         let mut values = Vec::new();
         match ty {
             Type::Tuple(parts) => {
-                for parts in self.lists(heap, parts, size).iter() {
-                    values.push(heap.add(Object::Tuple(parts[..].into())));
-                }
+                let lists = self.lists(heap, parts, size);
+                values.extend(lists.iter().map(|parts| heap.add(Object::Tuple(parts[..].into()))));
             }
             Type::Data(data, arguments) if heap.nat(ty).is_none() => {
                 for id in program.constructors(*data) {
                     let types = program.field_types(id, arguments);
                     let own = usize::from(!types.is_empty() && program[*data].is_recursive());
                     let Some(rest) = size.checked_sub(own) else { continue };
-                    for fields in self.lists(heap, &types, rest).iter() {
-                        values.extend(heap.construct(id, fields.clone()));
-                    }
+                    let lists = self.lists(heap, &types, rest);
+                    values.extend(lists.iter().filter_map(|fields| heap.construct(id, fields.clone())));
                 }
             }
             Type::Function(params, result) => {
@@ -190,12 +183,10 @@ impl Inputs {
                 let results = self.values(heap, result, size);
                 values.extend(results.iter().map(|result| heap.add(Object::Constant(params.len(), *result))));
             }
-            Type::Opaque(id) if size == 0 && program[*id].scalar.is_none() => {
-                values.push(heap.add(Object::Rigid("_")));
-            }
+            Type::Opaque(id) if size == 0 && program[*id].scalar.is_none() => values.push(heap.add(Object::Rigid("_"))),
             _ => {
                 let literals = self.constants.literals(heap, ty, size);
-                values.extend(literals.into_iter().map(|literal| heap.add(Object::Literal(literal, ty.clone()))));
+                values.extend(literals.into_iter().map(|literal| heap.literal(literal, ty)));
             }
         }
         self.values.entry(key).or_insert(values.into()).clone()

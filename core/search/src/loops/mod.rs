@@ -22,7 +22,8 @@ use std::cmp::Reverse;
 
 use inputs::{Constants, Inputs};
 use machine::{Call, Heap, Stop};
-use recurrence::{Precision, Prover};
+use recurrence::Precision::{self, Parity, Plain, Signs};
+use recurrence::Prover;
 use run::Run;
 use sized_rules_program::budget::Budget;
 use sized_rules_program::{FunctionId, Program};
@@ -63,13 +64,8 @@ impl<'p> Finder<'p> {
 
     /// A loop through the functions of `group`, which are sorted. One that native code runs into is preferred.
     pub fn find(&mut self, group: &[FunctionId]) -> Option<Loop> {
-        let mut search = Search {
-            heap: Heap::new(self.program),
-            group,
-            inputs: Inputs::new(Constants::of(self.program, group)),
-            divisor: 1 + self.costly,
-            narrowed: None,
-        };
+        let (heap, inputs) = (Heap::new(self.program), Inputs::new(Constants::of(self.program, group)));
+        let mut search = Search { heap, group, inputs, divisor: 1 + self.costly, narrowed: None };
         let found = search.run_inputs().or_else(|| search.narrow().cloned());
         self.costly += u64::from(found.as_ref().is_none_or(|found| !found.extent.is_native()));
         found
@@ -89,8 +85,7 @@ struct Search<'p> {
 impl Search<'_> {
     /// Runs small inputs, smallest first, and looks into those that do not end.
     fn run_inputs(&mut self) -> Option<Loop> {
-        let mut prover = Prover::new(&self.inputs.constants, PATHS / self.divisor);
-        prover.steps.add(SOLVER / self.divisor);
+        let mut prover = Prover::new(&self.inputs.constants, PATHS / self.divisor, SOLVER / self.divisor);
         let (mut fuel, mut unfinished) = (Budget::new(ALL_RUNS / self.divisor), Vec::new());
         'sizes: for size in 0..=inputs::LARGEST {
             for call in self.calls(size) {
@@ -101,7 +96,7 @@ impl Search<'_> {
                     Err(Stop::Repeats) => return run.repetition(&self.heap),
                     Err(Stop::OutOfFuel) => {
                         let by_narrowing = self.narrow().filter(|found| found.extent.is_native()).cloned();
-                        let found = by_narrowing.or_else(|| self.recurrent_set(&mut prover, &run, Precision::Plain));
+                        let found = by_narrowing.or_else(|| self.recurrent_set(&mut prover, &run, Plain));
                         if found.is_some() {
                             return found;
                         }
@@ -117,10 +112,7 @@ impl Search<'_> {
         let long = run::run(&mut self.heap, self.group, unfinished.first()?.stack[0].clone(), LONG_RUN / self.divisor);
         let repeats = long.repetition(&self.heap);
         prover.steps.add(SOLVER / self.divisor);
-        let finer = |run| {
-            self.recurrent_set(&mut prover, run, Precision::Parity)
-                .or_else(|| self.recurrent_set(&mut prover, run, Precision::Signs))
-        };
+        let finer = |run| [Parity, Signs].into_iter().find_map(|it| self.recurrent_set(&mut prover, run, it));
         repeats.or_else(|| unfinished.iter().take(RETRIED).find_map(finer))
     }
 
@@ -145,18 +137,12 @@ impl Search<'_> {
     fn recurrent_set(&mut self, prover: &mut Prover, run: &Run, precision: Precision) -> Option<Loop> {
         let mut calls_of = vec![Vec::new(); self.group.len()];
         for (depth, call) in run.stack.iter().enumerate() {
-            if let Ok(function) = self.group.binary_search(&call.function) {
-                calls_of[function].push(depth);
-            }
+            self.group.binary_search(&call.function).into_iter().for_each(|function| calls_of[function].push(depth));
         }
         calls_of.retain(|depths| depths.len() > 1);
         let depths = calls_of.iter().max_by_key(|depths| (depths.len(), Reverse(depths[0])))?;
-        if prover.steps.remaining() == 0 {
-            return None;
-        }
-        let found = prover.prove(&mut self.heap, &run.stack[depths[0]], precision)?;
-        let extent = if found.may_overflow { Extent::UntilOverflow } else { Extent::Native };
+        let (reason, extent) = prover.prove(&mut self.heap, &run.stack[depths[0]], precision)?;
         let two_rounds = &run.stack[..=*depths.get(2).unwrap_or(&depths[1])];
-        Some(Loop::new(&self.heap, two_rounds, Reason::Invariant(found.condition), extent))
+        Some(Loop::new(&self.heap, two_rounds, reason, extent))
     }
 }

@@ -29,20 +29,17 @@ const ROUNDS: u64 = 2;
 
 /// The loop that takes the fewest choices.
 pub fn search(heap: &mut Heap, group: &[FunctionId], constants: &Constants, steps: u64) -> Option<Loop> {
-    let (mut budget, mut sites) = (Budget::new(steps), Sites { group, known: Map::new() });
+    let (mut budget, mut sites) = (Budget::new(steps), Map::new());
     let mut scripts: VecDeque<_> = group.iter().map(|function| (*function, Vec::new())).collect();
     let mark = heap.mark();
     while let Some((function, script)) = scripts.pop_front().filter(|_| budget.remaining() > 0) {
-        let strategy = Lazy { sites: &mut sites, constants, route: Vec::new(), replay: None, seen: Seen::default() };
+        let (route, replay, under_closure, has_precondition) = Default::default();
+        let strategy = Lazy { group, constants, sites: &mut sites, route, replay, under_closure, has_precondition };
         let mut machine = Machine::new(heap, strategy, FUEL, script.clone());
-        let outcome = machine.attempt(function);
+        let outcome = machine.attempt(function, &mut budget);
         budget.charge(FUEL.saturating_sub(machine.fuel.remaining()) + 10);
         match outcome {
-            Ok(cycle) => {
-                if let Some(found) = cycle.classify(heap, group, &mut budget) {
-                    return Some(found);
-                }
-            }
+            Ok(found) => return Some(found),
             Err(Stop::Choose(ways)) if (scripts.len() as u64) < budget.remaining() / 10 => {
                 (0..ways).for_each(|way| scripts.push_back((function, [&script[..], &[way]].concat())));
             }
@@ -53,90 +50,40 @@ pub fn search(heap: &mut Heap, group: &[FunctionId], constants: &Constants, step
     None
 }
 
-/// A cycle that has been replayed on an input.
-struct Cycle {
-    /// The pattern that leads to an instance of itself.
-    pattern: String,
-    /// The calls of the first round, from the input to its successor.
-    calls: Vec<Call>,
-    /// Whether the input has no free variable.
-    closed: bool,
-    seen: Seen,
-}
-
-/// What the way round a cycle has passed.
-#[derive(Clone, Copy, Default)]
-struct Seen {
-    /// The body of a closure that nothing had called.
-    closure: bool,
-    /// A public function with a precondition.
-    precondition: bool,
-}
-
-impl Cycle {
-    /// Runs the input as native code would, to say where the loop shows.
-    fn classify(self, heap: &mut Heap, group: &[FunctionId], budget: &mut Budget) -> Option<Loop> {
-        let extent = if self.closed {
-            let mut input = self.calls[0].clone();
-            input.arguments = heap.rebuilt(&input.arguments, &mut Map::new());
-            let run = run::run(heap, group, input, SHORT_RUN);
-            budget.charge(run.fuel_used);
-            match &run.outcome {
-                Err(Stop::Repeats) => return run.repetition(heap),
-                _ if self.seen.closure => Extent::UnderClosure,
-                Err(Stop::Stuck(cause)) => Extent::stuck(heap, cause),
-                Ok(_) => Extent::OtherRules,
-                Err(_) => Extent::NativeOrPanic { arithmetic: run.arithmetic },
-            }
-        } else {
-            Extent::OpenTerms
-        };
-        // The rewriter applies a function with a precondition only to closed values, so it may stop where native code
-        // does.
-        (extent.is_native() || !self.seen.precondition)
-            .then(|| Loop::new(heap, &self.calls, Reason::Instance(self.pattern), extent))
-    }
-}
-
-/// Knows which expressions may lead to a call of the group.
-struct Sites<'g> {
-    group: &'g [FunctionId],
-    known: Map<*const Expr, bool>,
-}
-
-impl Sites<'_> {
-    /// Whether the expression itself is worth following. A function outside the group gets back only by a closure.
-    fn is_site(&self, expr: &Expr) -> bool {
-        match &expr.kind {
-            ExprKind::Call(function, _, arguments) => {
-                self.group.binary_search(function).is_ok()
-                    || arguments.iter().any(|it| matches!(it.ty, Type::Function(..)))
-            }
-            kind => matches!(kind, ExprKind::Apply(..)),
-        }
-    }
-
-    fn any_in(&mut self, expr: &Expr) -> bool {
-        if let Some(known) = self.known.get(&std::ptr::from_ref(expr)) {
-            return *known;
-        }
-        let found = self.is_site(expr) || expr.children().into_iter().any(|child| self.any_in(child));
-        self.known.insert(expr, found);
-        found
-    }
-}
-
-struct Lazy<'s, 'g> {
-    sites: &'s mut Sites<'g>,
+struct Lazy<'s> {
+    group: &'s [FunctionId],
     constants: &'s Constants,
+    /// The answers of [`Lazy::has_site`] so far.
+    sites: &'s mut Map<*const Expr, bool>,
     /// The choices of rule and of call so far. The script has those too, among the choices that refine unknowns.
     route: Vec<usize>,
     /// In a replay, the choices of the route that are left.
     replay: Option<std::vec::IntoIter<usize>>,
-    seen: Seen,
+    /// Whether the way has passed the body of a closure that nothing had called.
+    under_closure: bool,
+    /// Whether it has passed a public function with a precondition.
+    has_precondition: bool,
 }
 
-impl<'p> Strategy<'p> for Lazy<'_, '_> {
+impl Lazy<'_> {
+    /// Whether the expression is a call that may lead to the group. Any other function gets back only by a closure.
+    fn is_site(&self, expr: &Expr) -> bool {
+        let ExprKind::Call(function, _, arguments) = &expr.kind else {
+            return matches!(expr.kind, ExprKind::Apply(..));
+        };
+        self.group.binary_search(function).is_ok() || arguments.iter().any(|it| matches!(it.ty, Type::Function(..)))
+    }
+
+    fn has_site(&mut self, expr: &Expr) -> bool {
+        if let Some(known) = self.sites.get(&std::ptr::from_ref(expr)) {
+            return *known;
+        }
+        let found = self.is_site(expr) || expr.children().into_iter().any(|child| self.has_site(child));
+        *self.sites.entry(expr).or_insert(found)
+    }
+}
+
+impl<'p> Strategy<'p> for Lazy<'_> {
     const LAZY: bool = true;
 
     fn call(machine: &mut Machine<'_, 'p, Self>, call: Call, _: &Type) -> Outcome<ValueId> {
@@ -170,7 +117,7 @@ impl<'p> Strategy<'p> for Lazy<'_, '_> {
         let Object::Unknown(ty, _) = machine.heap.get(unknown).clone() else { return Ok(None) };
         match low {
             Some(low) if *low != Literal::Numeral(0) && machine.choose(2)? == 0 => {
-                let low = machine.heap.add(Object::Literal(low.clone(), ty));
+                let low = machine.heap.literal(low.clone(), &ty);
                 machine.heap.refine(unknown, low);
             }
             _ => machine.guess(unknown)?,
@@ -179,9 +126,9 @@ impl<'p> Strategy<'p> for Lazy<'_, '_> {
     }
 }
 
-impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
-    /// Follows the script from a call of `function` on unknowns.
-    fn attempt(&mut self, function: FunctionId) -> Outcome<Cycle> {
+impl<'p> Machine<'_, 'p, Lazy<'_>> {
+    /// Follows the script from a call of `function` on unknowns. The run that says where a loop shows spends `budget`.
+    fn attempt(&mut self, function: FunctionId, budget: &mut Budget) -> Outcome<Loop> {
         let declared = &self.heap.program[function];
         let unknowns = inputs::parameter_types(declared).iter().map(|ty| self.heap.unknown(ty)).collect();
         let start = Call::new(declared.span, function, unknowns);
@@ -195,7 +142,24 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
             return Err(Stop::Abandoned);
         }
         let calls = self.replay(start, length)?;
-        Ok(Cycle { pattern, calls, closed, seen: self.strategy.seen })
+        let mut extent = Extent::OpenTerms;
+        if closed {
+            let input = Call { arguments: self.heap.rebuilt(&calls[0].arguments, &mut Map::new()), ..calls[0] };
+            let run = run::run(self.heap, self.strategy.group, input, SHORT_RUN);
+            budget.charge(run.fuel_used);
+            extent = match &run.outcome {
+                Err(Stop::Repeats) => return run.repetition(self.heap).ok_or(Stop::Abandoned),
+                _ if self.strategy.under_closure => Extent::UnderClosure,
+                Err(Stop::Stuck(cause)) => Extent::stuck(self.heap, cause),
+                Ok(_) => Extent::OtherRules,
+                Err(_) => Extent::NativeOrPanic { arithmetic: run.arithmetic },
+            };
+        }
+        // The rewriter applies a function with a precondition only to closed values, so it may stop where a run does.
+        if self.strategy.has_precondition && !extent.is_native() {
+            return Err(Stop::Abandoned);
+        }
+        Ok(Loop::new(self.heap, &calls, Reason::Instance(pattern), extent))
     }
 
     /// Goes from call to call until one is an instance of `start`, and gives the number of steps.
@@ -249,8 +213,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     }
 
     fn note_precondition(&mut self, call: &Call) {
-        let function = &self.heap.program[call.function];
-        self.strategy.seen.precondition |= self.heap.program.checks_precondition(function);
+        self.strategy.has_precondition |= self.heap.program.checks_precondition(&self.heap.program[call.function]);
     }
 
     /// Applies some rule to a call, and gives its guard or its right side.
@@ -263,7 +226,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
         };
         let index = self.pick(rules.len())?;
         let rule = &rules[index];
-        if !rule.guard.iter().chain([&rule.body]).any(|expr| self.strategy.sites.any_in(expr)) {
+        if !rule.guard.iter().chain([&rule.body]).any(|expr| self.strategy.has_site(expr)) {
             return Err(Stop::Abandoned);
         }
         call.rule = Some(index);
@@ -274,7 +237,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     /// Goes into the guard, or through it to the body. `None` if the guard fails.
     fn past_guard(&mut self, guard: Option<&'p Expr>, body: &'p Expr, scope: Scope) -> Outcome<Option<&'p Expr>> {
         match guard {
-            Some(guard) if self.strategy.sites.any_in(guard) && self.pick(2)? == 0 => Ok(Some(guard)),
+            Some(guard) if self.strategy.has_site(guard) && self.pick(2)? == 0 => Ok(Some(guard)),
             _ => Ok(self.passes(guard, scope)?.then_some(body)),
         }
     }
@@ -283,14 +246,13 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     fn next_call(&mut self, mut expr: &'p Expr, mut scope: Scope) -> Outcome<Call> {
         loop {
             self.tick()?;
-            // The call is in a part that is always evaluated, as the `a` of `match a { .. }`, or else comes after
-            // those.
+            // The call is in a part that is always evaluated, as the `a` of `match a { .. }`, or comes after those.
             let (mut operands, goes_on) = match &expr.kind {
                 ExprKind::Let(_, first, _) | ExprKind::Match(first, _) => (vec![&**first], true),
                 ExprKind::Closure(..) => (Vec::new(), true),
-                _ => (expr.children(), self.strategy.sites.is_site(expr)),
+                _ => (expr.children(), self.strategy.is_site(expr)),
             };
-            operands.retain(|operand| self.strategy.sites.any_in(operand));
+            operands.retain(|operand| self.strategy.has_site(operand));
             let own = usize::from(goes_on);
             if let Some(operand) = self.pick(own + operands.len())?.checked_sub(own) {
                 expr = operands[operand];
@@ -305,7 +267,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
                     (expr, scope) = self.enter_closure(self.local(scope, *local), &arguments)?;
                 }
                 ExprKind::Closure(params, body) => {
-                    self.strategy.seen.closure = true;
+                    self.strategy.under_closure = true;
                     for param in params {
                         let rigid = self.heap.add(Object::Rigid(&self.heap.program[scope.function][*param].name));
                         self.heap.bind(&mut scope, *param, rigid);
@@ -339,36 +301,35 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
     /// Whether `values` rewrite to an instance of `patterns`, whatever the unknowns are.
     fn is_instance(&mut self, values: &[ValueId], patterns: &[ValueId]) -> bool {
         self.frozen = true;
-        let (kept, mut images) = (self.fuel.remaining() / 2, Map::new());
         // An argument that diverges must not take all the fuel.
+        let kept = self.fuel.remaining() / 2;
         self.fuel.charge(kept);
-        let mut pending: Vec<_> = values.iter().copied().zip(patterns.iter().copied()).rev().collect();
-        let mut fits = || {
-            while let Some((value, pattern)) = pending.pop() {
-                self.tick()?;
-                let fits = match self.heap.get(pattern).clone() {
-                    Object::Unknown(..) => {
-                        let image = *images.entry(self.heap.resolve(pattern)).or_insert(value);
-                        self.same(image, value)?
-                    }
-                    Object::Literal(literal, _) => self.within(value, (Some(&literal), Some(&literal)))?,
-                    object => {
-                        let constructor = if let Object::Construct(id, _) = object { Some(id) } else { None };
-                        let fields = self.fields(value, constructor, false)?;
-                        let patterns = self.heap.parts(pattern).iter().copied();
-                        fields.map(|fields| pending.extend(fields.iter().copied().zip(patterns))).is_some()
-                    }
-                };
-                if !fits {
-                    return Ok(false);
-                }
-            }
-            Outcome::Ok(true)
-        };
-        let fits = fits().unwrap_or(false);
+        let fits = self.is_match(values, patterns).unwrap_or(false);
         self.frozen = false;
         self.fuel.add(kept);
         fits
+    }
+
+    fn is_match(&mut self, values: &[ValueId], patterns: &[ValueId]) -> Outcome<bool> {
+        let mut pending: Vec<_> = values.iter().copied().zip(patterns.iter().copied()).rev().collect();
+        let mut images = Map::new();
+        while let Some((value, pattern)) = pending.pop() {
+            self.tick()?;
+            let fits = match self.heap.get(pattern).clone() {
+                Object::Unknown(..) => self.same(*images.entry(self.heap.resolve(pattern)).or_insert(value), value)?,
+                Object::Literal(literal, _) => self.within(value, (Some(&literal), Some(&literal)))?,
+                object => {
+                    let constructor = if let Object::Construct(id, _) = object { Some(id) } else { None };
+                    let Some(fields) = self.fields(value, constructor, false)? else { return Ok(false) };
+                    pending.extend(fields.iter().copied().zip(self.heap.parts(pattern).iter().copied()));
+                    true
+                }
+            };
+            if !fits {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Evaluates values in full, and refines each unknown in them to a closed value.
@@ -390,7 +351,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_, '_>> {
             let mut literals = Vec::new();
             (0..4).for_each(|size| literals.append(&mut self.strategy.constants.literals(self.heap, &ty, size)));
             let literal = literals.swap_remove(self.choose(literals.len())?);
-            let literal = self.heap.add(Object::Literal(literal, ty));
+            let literal = self.heap.literal(literal, &ty);
             self.heap.refine(value, literal);
         }
         Ok(())

@@ -10,11 +10,7 @@ const SHOWN: usize = 4;
 /// Evidence that a function does not terminate.
 #[derive(Clone, Debug)]
 pub struct Loop {
-    /// The function that is called again and again.
-    pub function: FunctionId,
-    /// A call of it on the cycle.
-    pub span: Span,
-    /// The calls from the input to the end of a round.
+    /// The calls from the input to the end of a round, where the next round starts.
     chain: Vec<Link>,
     /// Why the rounds never end.
     pub reason: Reason,
@@ -25,6 +21,7 @@ pub struct Loop {
 #[derive(Clone, Debug)]
 struct Link {
     call: String,
+    site: Span,
     function: FunctionId,
     rule: Option<usize>,
 }
@@ -75,21 +72,18 @@ impl Extent {
     }
 
     /// Whether native code fails to return, too.
-    pub fn is_native(&self) -> bool {
+    pub(super) fn is_native(&self) -> bool {
         matches!(self, Self::Native | Self::NativeOrPanic { .. } | Self::UntilOverflow)
     }
 }
 
 impl Loop {
-    /// `calls` ends with a call that starts a new round.
     pub(super) fn new(heap: &Heap, calls: &[Call], reason: Reason, extent: Extent) -> Self {
-        let link = |call: &Call| Link {
-            call: heap.show_call(call.function, &call.arguments),
-            function: call.function,
-            rule: call.rule,
-        };
-        let last = calls.last().expect("a cycle has a call");
-        Self { function: last.function, span: last.site, chain: calls.iter().map(link).collect(), reason, extent }
+        let mut chain = Vec::new();
+        for &Call { site, function, ref arguments, rule } in calls {
+            chain.push(Link { call: heap.show_call(function, arguments), site, function, rule });
+        }
+        Self { chain, reason, extent }
     }
 
     /// The call that the loop starts from.
@@ -99,41 +93,38 @@ impl Loop {
 
     /// The error that shows the loop.
     pub fn diagnostic(&self, program: &Program) -> Diagnostic {
-        let name = &program[self.function].name;
-        let (input, chain) = (self.input(), self.show_chain(program));
+        let last = self.chain.last().expect("a cycle has a call");
+        let (name, input, chain) = (&program[last.function].name, self.input(), self.show_chain(program));
         let exception = if self.extent == Extent::UntilOverflow { ", unless by overflowing" } else { "" };
         let claim = match &self.reason {
-            Reason::Repeats if self.chain.last().is_some_and(|last| last.call == input) => {
-                "leads back to the same call"
-            }
+            Reason::Repeats if last.call == input => "leads back to the same call",
             Reason::Repeats => "leads to a call that repeats",
             Reason::Instance(_) | Reason::Invariant(_) => "starts an endless chain of calls",
         };
-        let diagnostic = Diagnostic::new(self.span, format!("`{name}` does not terminate{exception}"))
-            .note(format!("`{input}` {claim}:{chain}"));
-        let diagnostic = match &self.reason {
-            Reason::Repeats => diagnostic,
-            Reason::Instance(pattern) => {
-                diagnostic.note(format!("every call of the form `{pattern}` leads to another"))
-            }
-            Reason::Invariant(condition) if condition == "true" => {
-                diagnostic.note(format!("no call of `{name}` reaches a result"))
-            }
-            Reason::Invariant(condition) => diagnostic.note(format!(
-                "the condition `{condition}` holds again at each new call of `{name}`, and rules out a result"
+        let reason = match &self.reason {
+            Reason::Repeats => None,
+            Reason::Instance(pattern) => Some(format!("every call of the form `{pattern}` leads to another")),
+            Reason::Invariant(holds) if holds == "true" => Some(format!("no call of `{name}` reaches a result")),
+            Reason::Invariant(holds) => Some(format!(
+                "the condition `{holds}` holds again at each new call of `{name}`, and rules out a result"
             )),
         };
-        match &self.extent {
-            Extent::Native | Extent::UntilOverflow | Extent::NativeOrPanic { arithmetic: false } => diagnostic,
-            Extent::NativeOrPanic { arithmetic: true } => diagnostic.note("in native code an overflow may end the chain, with a panic"),
-            Extent::StuckTerms(cause) => diagnostic.note(format!(
+        let mut diagnostic = Diagnostic::new(last.site, format!("`{name}` does not terminate{exception}"))
+            .note(format!("`{input}` {claim}:{chain}"));
+        diagnostic.notes.extend(reason);
+        let extent = match &self.extent {
+            Extent::NativeOrPanic { arithmetic: true } => "in native code an overflow may end the chain, with a panic",
+            Extent::StuckTerms(cause) => &format!(
                 "this loop is on stuck terms: native code panics since {cause}, but rewriting carries the stuck term along"
-            )),
-            Extent::UnderClosure => diagnostic
-                .note("this loop is on open terms: rewriting goes into a closure's body, even if nothing calls it"),
-            Extent::OtherRules => diagnostic.note("native code returns on this input, but rewriting may pick these rules"),
-            Extent::OpenTerms => diagnostic.note("this loop is on open terms: `x` is a free variable"),
-        }
+            ),
+            Extent::UnderClosure => {
+                "this loop is on open terms: rewriting goes into a closure's body, even if nothing calls it"
+            }
+            Extent::OtherRules => "native code returns on this input, but rewriting may pick these rules",
+            Extent::OpenTerms => "this loop is on open terms: `x` is a free variable",
+            Extent::Native | Extent::UntilOverflow | Extent::NativeOrPanic { arithmetic: false } => return diagnostic,
+        };
+        diagnostic.note(extent)
     }
 
     fn show_chain(&self, program: &Program) -> String {

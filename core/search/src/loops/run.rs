@@ -22,8 +22,8 @@ pub struct Run {
 impl Run {
     /// The loop, if the run ended at a call that repeats.
     pub fn repetition(&self, heap: &Heap) -> Option<Loop> {
-        matches!(self.outcome, Err(Stop::Repeats))
-            .then(|| Loop::new(heap, &self.stack, Reason::Repeats, Extent::Native))
+        let Err(Stop::Repeats) = self.outcome else { return None };
+        Some(Loop::new(heap, &self.stack, Reason::Repeats, Extent::Native))
     }
 }
 
@@ -51,9 +51,8 @@ impl<'p> Strategy<'p> for Strict<'_> {
         let result = machine.unfold(&call, |strict, rule| {
             strict.stack.last_mut().expect("the call is on the stack").rule = Some(rule);
         })?;
-        let strict = &mut machine.strategy;
-        strict.stack.pop();
-        strict.waiting.truncate(waiting);
+        machine.strategy.stack.pop();
+        machine.strategy.waiting.truncate(waiting);
         Ok(result)
     }
 
@@ -71,17 +70,16 @@ impl Machine<'_, '_, Strict<'_>> {
             let fingerprint = self.heap.fingerprint(call.function.0, &call.arguments);
             for index in 0..self.strategy.waiting.len() {
                 let (other, place) = self.strategy.waiting[index];
-                if other == fingerprint && self.is_repeat(call, place)? {
+                if other == fingerprint
+                    && let Call { function, arguments, .. } = self.strategy.stack[place].clone()
+                    && function == call.function
+                    && self.all_same(&arguments, &call.arguments)?
+                {
                     return Err(Stop::Repeats);
                 }
             }
             self.strategy.waiting.push((fingerprint, self.strategy.stack.len() - 1));
         }
         Ok(())
-    }
-
-    fn is_repeat(&mut self, call: &Call, place: usize) -> Outcome<bool> {
-        let earlier = self.strategy.stack[place].clone();
-        Ok(earlier.function == call.function && self.all_same(&earlier.arguments, &call.arguments)?)
     }
 }

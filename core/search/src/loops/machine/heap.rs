@@ -8,12 +8,14 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ValueId(usize);
 
+pub type Values = Rc<[ValueId]>;
+
 #[derive(Clone)]
 pub enum Object<'p> {
     Literal(Literal, Type),
     /// `S(x)` is one only if `x` was no numeral when it was built: `S(2)` is the literal `3`.
-    Construct(ConstructorId, Rc<[ValueId]>),
-    Tuple(Rc<[ValueId]>),
+    Construct(ConstructorId, Values),
+    Tuple(Values),
     /// A closure expression, and what it captured.
     Closure(&'p Expr, Scope),
     /// A made-up closure with this many parameters, which returns the argument at an index.
@@ -93,9 +95,8 @@ impl<'p> Heap<'p> {
     /// A number that is the same for equal lists of closed values under the same head.
     pub fn fingerprint(&self, head: usize, values: &[ValueId]) -> u64 {
         let mut sum = head as u64 + 1;
-        for value in values {
-            sum =
-                (sum.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23) ^ self.fingerprints[value.0]).wrapping_add(1);
+        for ValueId(index) in values {
+            sum = (sum.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23) ^ self.fingerprints[*index]).wrapping_add(1);
         }
         sum
     }
@@ -104,8 +105,8 @@ impl<'p> Heap<'p> {
         self.add(Object::Unknown(ty.clone(), None))
     }
 
-    pub fn bool(&mut self, value: bool) -> ValueId {
-        self.add(Object::Literal(Literal::Bool(value), Type::Bool))
+    pub fn literal(&mut self, literal: Literal, ty: &Type) -> ValueId {
+        self.add(Object::Literal(literal, ty.clone()))
     }
 
     pub fn numeral(&mut self, data: DataId, value: u64) -> ValueId {
@@ -114,16 +115,12 @@ impl<'p> Heap<'p> {
 
     /// A constructor with its fields, or `None` for a successor past the greatest numeral.
     pub fn construct(&mut self, id: ConstructorId, fields: Vec<ValueId>) -> Option<ValueId> {
-        if self.nats[id.data.0].is_some() {
-            match fields.first().map(|field| self.get(*field)) {
-                None => return Some(self.numeral(id.data, 0)),
-                Some(&Object::Literal(Literal::Numeral(n), _)) => {
-                    return Some(self.numeral(id.data, n.checked_add(1)?));
-                }
-                Some(_) => {}
-            }
-        }
-        Some(self.add(Object::Construct(id, fields.into())))
+        let is_nat = self.nats[id.data.0].is_some();
+        Some(match fields.first().map(|field| self.get(*field)) {
+            None if is_nat => self.numeral(id.data, 0),
+            Some(&Object::Literal(Literal::Numeral(n), _)) if is_nat => self.numeral(id.data, n.checked_add(1)?),
+            _ => self.add(Object::Construct(id, fields.into())),
+        })
     }
 
     /// Values that were refined piece by piece, built again as a run would have built them: `S(?)` with `? = 0` becomes
@@ -168,6 +165,16 @@ impl<'p> Heap<'p> {
     /// What a value is. Never an alias.
     pub fn get(&self, value: ValueId) -> &Object<'p> {
         &self.objects[self.resolve(value).0]
+    }
+
+    /// The number that a constant stands for, if it fits.
+    pub fn number(&self, value: ValueId) -> Option<i128> {
+        match *self.get(value) {
+            Object::Literal(Literal::Bool(value), _) => Some(value.into()),
+            Object::Literal(Literal::Int(bits), Type::Int(int)) if bits >= 0 || int.signed => Some(bits),
+            Object::Literal(Literal::Numeral(value), _) => Some(value.into()),
+            _ => None,
+        }
     }
 
     /// The fields of a constructor or the parts of a tuple. Other values have none.

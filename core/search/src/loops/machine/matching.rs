@@ -3,11 +3,16 @@
 //! Against `Cons(Z, _)`, an unknown list is split into `Nil` and `Cons(?, ?)`, and then that head into `Z` and `S(?)`.
 //! The tail stays unknown.
 
-use super::{Interval, Machine, Object, Outcome, Scope, Stop, Strategy, ValueId};
-use sized_rules_program::{ConstructorId, IntType, Literal, Pattern, PatternKind, Type};
-use std::rc::Rc;
+use super::{Call, Interval, Machine, Object, Outcome, Scope, Stop, Strategy, ValueId, Values};
+use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Rule, Type};
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
+    /// The scope of a rule's guard and right side, if its left side matches.
+    pub fn try_rule(&mut self, call: &Call, rule: &'p Rule, wanted: bool) -> Outcome<Option<Scope>> {
+        let mut scope = Scope::empty(call.function);
+        Ok(self.all_match(&rule.patterns, &call.arguments, &mut scope, wanted)?.then_some(scope))
+    }
+
     /// Whether a value matches. If a match is `wanted`, an unknown gets the pattern's constructor and no other.
     pub fn matches(&mut self, pattern: &'p Pattern, value: ValueId, scope: &mut Scope, wanted: bool) -> Outcome<bool> {
         self.tick()?;
@@ -55,36 +60,25 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         Ok(found)
     }
 
-    /// The fields of a value that has this constructor, or the parts of a tuple.
-    pub fn fields(
-        &mut self,
-        value: ValueId,
-        constructor: Option<ConstructorId>,
-        wanted: bool,
-    ) -> Outcome<Option<Rc<[ValueId]>>> {
+    /// The fields of a value that has the constructor `id`, or the parts of a tuple.
+    pub fn fields(&mut self, value: ValueId, id: Option<ConstructorId>, wanted: bool) -> Outcome<Option<Values>> {
         let value = self.force(value)?;
-        self.split(value, if wanted { constructor } else { None })?;
-        match (self.heap.get(value), constructor) {
-            (Object::Construct(id, _), Some(other)) if id.index != other.index => Ok(None),
+        self.split(value, if wanted { id } else { None })?;
+        match (self.heap.get(value), id) {
+            (Object::Construct(own, _), Some(id)) if own.index != id.index => Ok(None),
             (Object::Construct(_, parts) | Object::Tuple(parts), _) => Ok(Some(parts.clone())),
             (&Object::Literal(Literal::Numeral(n), _), Some(id)) => Ok(match self.heap.program[id].fields.len() {
-                0 if n == 0 => Some(Rc::from([])),
-                1 if n > 0 => Some(Rc::from([self.heap.numeral(id.data, n - 1)])),
+                0 if n == 0 => Some([].into()),
+                1 if n > 0 => Some([self.heap.numeral(id.data, n - 1)].into()),
                 _ => None,
             }),
             _ => Err(Stop::Abandoned),
         }
     }
 
-    pub fn all_match(
-        &mut self,
-        patterns: &'p [Pattern],
-        values: &[ValueId],
-        scope: &mut Scope,
-        wanted: bool,
-    ) -> Outcome<bool> {
-        for index in 0..patterns.len() {
-            if !self.matches(&patterns[index], values[index], scope, wanted)? {
+    fn all_match(&mut self, row: &'p [Pattern], values: &[ValueId], scope: &mut Scope, wanted: bool) -> Outcome<bool> {
+        for index in 0..row.len() {
+            if !self.matches(&row[index], values[index], scope, wanted)? {
                 return Ok(false);
             }
         }
@@ -99,17 +93,16 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
             value = self.force(value)?;
             match self.heap.get(value) {
                 Object::Literal(literal, ty) => {
-                    return Ok(low.is_none_or(|low| at_most(&low, literal, ty))
-                        && high.is_none_or(|high| at_most(literal, &high, ty)));
+                    let compare = |end: Literal| (literal.rank(ty), literal).cmp(&(end.rank(ty), &end));
+                    return Ok(low.is_none_or(|it| compare(it).is_ge()) && high.is_none_or(|it| compare(it).is_le()));
                 }
                 // `S(x)` is in `2..=5` if `x` is in `1..=4`.
                 Object::Construct(_, fields) => {
-                    for end in [&mut low, &mut high] {
-                        *end = match end {
-                            Some(Literal::Numeral(n)) => n.checked_sub(1).map(Literal::Numeral),
-                            _ => None,
-                        };
-                    }
+                    let lower = |end| match end {
+                        Some(Literal::Numeral(n)) => n.checked_sub(1).map(Literal::Numeral),
+                        _ => None,
+                    };
+                    (low, high) = (lower(low), lower(high));
                     if high.is_none() && interval.1.is_some() {
                         return Ok(false);
                     }
@@ -134,17 +127,15 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
             _ if self.frozen => return Err(Stop::Abandoned),
             Type::Bool => {
                 let truth = self.choose(2)? == 1;
-                self.heap.bool(truth)
+                self.heap.literal(Literal::Bool(truth), &ty)
             }
             Type::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.heap.unknown(part)).collect();
                 self.heap.add(Object::Tuple(parts))
             }
             Type::Data(data, arguments) => {
-                let id = match only {
-                    Some(id) => id,
-                    None => data.constructor(self.choose(program[*data].constructors.len())?),
-                };
+                let count = program[*data].constructors.len();
+                let id = if let Some(id) = only { id } else { data.constructor(self.choose(count)?) };
                 let fields = program.field_types(id, arguments).iter().map(|field| self.heap.unknown(field)).collect();
                 self.heap.construct(id, fields).ok_or(Stop::Abandoned)?
             }
@@ -152,15 +143,5 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         };
         self.heap.refine(value, refined);
         Ok(())
-    }
-}
-
-/// Whether one constant is at most another of the same type.
-fn at_most(low: &Literal, high: &Literal, ty: &Type) -> bool {
-    match (low, high, ty) {
-        (Literal::Int(low), Literal::Int(high), Type::Int(IntType { signed: false, .. })) => {
-            low.cast_unsigned() <= high.cast_unsigned()
-        }
-        _ => low <= high,
     }
 }

@@ -16,8 +16,7 @@ mod matching;
 mod operations;
 mod terms;
 
-pub use heap::{Heap, Object, Scope, ValueId};
-pub use terms::number;
+pub use heap::{Heap, Object, Scope, ValueId, Values};
 
 use sized_rules_program::budget::Budget;
 use sized_rules_program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Rule, Span, Type};
@@ -120,8 +119,7 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
     /// One of `ways` ways to go on.
     pub fn choose(&mut self, ways: usize) -> Outcome<usize> {
         match ways {
-            _ if self.frozen => Err(Stop::Abandoned),
-            0 => Err(Stop::Abandoned),
+            _ if self.frozen || ways == 0 => Err(Stop::Abandoned),
             1 => Ok(0),
             _ => self.script.next().ok_or(Stop::Choose(ways)),
         }
@@ -163,7 +161,7 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
     /// Apart from [`Self::eval`] to keep its recursive frames small.
     fn eval_other(&mut self, expr: &'p Expr, mut scope: Scope) -> Outcome<ValueId> {
         match &expr.kind {
-            ExprKind::Literal(literal) => Ok(self.heap.add(Object::Literal(literal.clone(), expr.ty.clone()))),
+            ExprKind::Literal(literal) => Ok(self.heap.literal(literal.clone(), &expr.ty)),
             ExprKind::Construct(id, fields) => {
                 let fields = self.operands(fields, scope)?;
                 self.heap.construct(*id, fields).ok_or(Stop::Stuck(Cause::Overflow(scope.function)))
@@ -187,13 +185,10 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
                 self.heap.bind(&mut scope, *local, value);
                 self.eval(body, scope)
             }
-            ExprKind::Primitive(primitive, operands) => {
-                let ty = &operands.first().unwrap_or(expr).ty;
+            &ExprKind::Primitive(primitive, ref operands) => {
+                let (ty, function) = (&operands.first().unwrap_or(expr).ty, scope.function);
                 let operands = &self.operands(operands, scope)?;
-                S::primitive(
-                    self,
-                    &Operation { primitive: *primitive, operands, ty, result: &expr.ty, function: scope.function },
-                )
+                S::primitive(self, &Operation { primitive, operands, ty, result: &expr.ty, function })
             }
             ExprKind::Panic(_) => Err(Stop::Stuck(Cause::Panic(scope.function))),
             ExprKind::Local(_) | ExprKind::Call(..) | ExprKind::Match(..) => self.eval(expr, scope),
@@ -247,22 +242,18 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
 
     /// The body of a closure, and its scope for these arguments.
     pub fn enter_closure(&mut self, closure: ValueId, arguments: &[ValueId]) -> Outcome<(&'p Expr, Scope)> {
-        let Object::Closure(Expr { kind: ExprKind::Closure(params, body), .. }, mut scope) = *self.heap.get(closure)
-        else {
-            return Err(Stop::Abandoned);
-        };
+        let Object::Closure(expr, mut scope) = *self.heap.get(closure) else { return Err(Stop::Abandoned) };
+        let ExprKind::Closure(params, body) = &expr.kind else { return Err(Stop::Abandoned) };
         params.iter().zip(arguments).for_each(|(param, value)| self.heap.bind(&mut scope, *param, *value));
         Ok((body, scope))
     }
 
-    /// Whether there is no guard, or it holds.
+    /// Whether there is no guard, or it holds. A failure is not relied on if the scope is [ambiguous](Scope::ambiguous).
     pub fn passes(&mut self, guard: Option<&'p Expr>, scope: Scope) -> Outcome<bool> {
         let Some(guard) = guard else { return Ok(true) };
         let value = self.eval(guard, scope)?;
         self.split(value, None)?;
         match self.heap.get(value) {
-            // If the guard of `(n, _) | (_, n) if n == 1` fails, native code tries the other binding, which this
-            // cannot.
             Object::Literal(Literal::Bool(value), _) if *value || !scope.ambiguous => Ok(*value),
             _ => Err(Stop::Abandoned),
         }
@@ -271,16 +262,8 @@ impl<'h, 'p, S: Strategy<'p>> Machine<'h, 'p, S> {
     /// The scope of a function's body.
     pub fn parameters(&mut self, call: &Call) -> Scope {
         let mut scope = Scope::empty(call.function);
-        for (index, value) in call.arguments.iter().enumerate() {
-            self.heap.bind(&mut scope, LocalId(index), *value);
-        }
+        (0..).zip(&call.arguments).for_each(|(index, value)| self.heap.bind(&mut scope, LocalId(index), *value));
         scope
-    }
-
-    /// The scope of a rule's guard and right side, if its left side matches. See [`Self::matches`] for `wanted`.
-    pub fn try_rule(&mut self, call: &Call, rule: &'p Rule, wanted: bool) -> Outcome<Option<Scope>> {
-        let mut scope = Scope::empty(call.function);
-        Ok(self.all_match(&rule.patterns, &call.arguments, &mut scope, wanted)?.then_some(scope))
     }
 
     /// Evaluates a call by its body, or by the first rule that fits. `trying` is told of each rule that matches.

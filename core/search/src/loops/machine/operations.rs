@@ -1,8 +1,8 @@
 //! Primitives, and the identity of values.
 
-use super::{Cause, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId, terms};
+use super::{Cause, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
 use sized_rules_program::{ExprKind, IntType, Literal, Type};
-use sized_rules_rewrite::{self as rewrite, Term};
+use sized_rules_rewrite::{self as rewrite, Head, Term};
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     /// The result of a primitive, if the operands are known well enough.
@@ -12,13 +12,14 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
         let result = rewrite::apply_primitive(self.heap.program, step.primitive, &operands);
         // With `usize`, having no result may only mean that it depends on the width.
         let is_portable = |ty: &Type| !matches!(ty, Type::Int(IntType { bits: None, .. }));
-        match result.as_ref().and_then(terms::literal) {
-            Some(literal) => Ok(self.heap.add(Object::Literal(literal, step.result.clone()))),
-            None if operands.iter().all(Term::is_value) && is_portable(step.ty) && is_portable(step.result) => {
-                let by_zero = step.primitive.row().divides && terms::literal(&operands[1]) == Some(Literal::Int(0));
+        match result.as_ref().map(Term::head) {
+            Some(&Head::Bool(value)) => Ok(self.heap.literal(Literal::Bool(value), step.result)),
+            Some(&Head::Int(_, bits)) => Ok(self.heap.literal(Literal::Int(bits), step.result)),
+            _ if operands.iter().all(Term::is_value) && is_portable(step.ty) && is_portable(step.result) => {
+                let by_zero = step.primitive.row().divides && matches!(operands[1].head(), Head::Int(_, 0));
                 Err(Stop::Stuck(if by_zero { Cause::DivisionByZero } else { Cause::Overflow }(step.function)))
             }
-            None => Err(Stop::Abandoned),
+            _ => Err(Stop::Abandoned),
         }
     }
 

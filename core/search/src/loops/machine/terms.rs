@@ -1,7 +1,7 @@
 //! Hands values to the rewriter, which knows how to print them, to compute with them and to check preconditions.
 
 use super::{Heap, Object, Scope, ValueId};
-use sized_rules_program::{Expr, Function, FunctionId, Literal, SizedType, Type};
+use sized_rules_program::{Expr, Function, FunctionId, SizedType};
 use sized_rules_rewrite::{self as rewrite, Fuel, Head, Names, Term};
 
 /// How many nodes of one argument are shown.
@@ -35,33 +35,15 @@ impl Heap<'_> {
     pub fn meets_precondition(&self, function: &Function, arguments: &[ValueId]) -> bool {
         let Some(signature) = &function.signature else { return true };
         // A made-up closure such as `|x| x` may break what the signature asks of its result, and nothing checks that.
-        let promises = |sized: &SizedType| matches!(sized, SizedType::Arrow(arrow) if arrow.ensures.is_some() || arrow.result != SizedType::Any);
+        let mut closures = signature.arrow.params.iter().filter_map(SizedType::arrow);
         let is_met = || {
             let arguments: Vec<_> = arguments.iter().map(|argument| self.term(*argument)).collect();
             let is_whole = |term: &Term| !term.free_variables().iter().any(|name| &**name == CUT);
             arguments.iter().all(is_whole)
                 && rewrite::meets_precondition(self.program, function, &arguments, &mut Fuel::new(100)) == Ok(true)
         };
-        !signature.arrow.params.iter().any(promises) && (!self.program.has_precondition(function) || is_met())
-    }
-}
-
-/// The constant that a term is, if it is a `bool` or an integer.
-pub fn literal(term: &Term) -> Option<Literal> {
-    match *term.head() {
-        Head::Bool(value) => Some(Literal::Bool(value)),
-        Head::Int(_, bits) => Some(Literal::Int(bits)),
-        _ => None,
-    }
-}
-
-/// The number that a constant stands for, if it fits.
-pub fn number(literal: &Literal, ty: &Type) -> Option<i128> {
-    match *literal {
-        Literal::Bool(value) => Some(value.into()),
-        Literal::Int(bits) => (bits >= 0 || matches!(ty, Type::Int(int) if int.signed)).then_some(bits),
-        Literal::Numeral(value) => Some(value.into()),
-        _ => None,
+        closures.all(|arrow| arrow.ensures.is_none() && arrow.result == SizedType::Any)
+            && (!self.program.has_precondition(function) || is_met())
     }
 }
 

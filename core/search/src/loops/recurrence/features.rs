@@ -6,7 +6,7 @@
 //! encoded for Cons(false, ?t)           1 + len(t)     1 + count(false in t)
 //! ```
 
-use crate::loops::machine::{self, Heap, Object, ValueId};
+use crate::loops::machine::{Heap, Object, ValueId};
 use sized_rules_program::collections::{Map, Set, sort_by_key};
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Program, Type};
 use sized_rules_solver::{Formula, Linear, Var};
@@ -48,13 +48,12 @@ impl Kind {
     /// What holds of every number of this kind.
     pub fn range(self, program: &Program, number: &Linear) -> Formula {
         let most = match self {
-            Kind::Integer { signed: true } => return Formula::Constant(true),
-            Kind::Truth => Some(1),
-            Kind::Tag(data) => Some(program[data].constructors.len() as i128 - 1),
-            _ => None,
+            Kind::Integer { signed: true } => return Formula::TRUE,
+            Kind::Truth => 1,
+            Kind::Tag(data) => program[data].constructors.len() as i128 - 1,
+            _ => return Formula::non_negative(number.clone()),
         };
-        let below = most.map(|most| Formula::le(number, &Linear::constant(most)));
-        Formula::and(below.into_iter().chain([Formula::non_negative(number.clone())]))
+        Formula::and([Formula::le(number, &Linear::constant(most)), Formula::non_negative(number.clone())])
     }
 
     /// The kind that gives the whole value of a type.
@@ -75,8 +74,8 @@ pub struct Feature {
     pub position: usize,
     /// Which part of that value. Under another constructor than the path's, the feature is 0.
     path: Vec<Step>,
-    /// The same path, as field accesses.
-    pub suffix: String,
+    /// That part as the user would write it, such as `pair.0`.
+    pub place: String,
     pub kind: Kind,
 }
 
@@ -94,18 +93,18 @@ impl Interfaces {
     pub fn of(&mut self, heap: &Heap, id: FunctionId) -> Rc<Interface> {
         let function = &heap.program[id];
         let make = || {
-            let params: Vec<_> = function.params().iter().map(|param| &param.ty).collect();
-            Rc::new(Interface { arguments: of_types(heap, &params), result: of_types(heap, &[&function.result]) })
+            let arguments = of_values(heap, function.params().iter().map(|it| (&*it.name, &it.ty)).collect());
+            Rc::new(Interface { arguments, result: of_values(heap, vec![("", &function.result)]) })
         };
         self.0.entry(id).or_insert_with(make).clone()
     }
 }
 
-/// The features of a list of values with these types: counts last, and otherwise the outermost first.
-fn of_types(heap: &Heap, types: &[&Type]) -> Vec<Feature> {
+/// The features of a list of values with these names and types: counts last, and otherwise the outermost first.
+fn of_values(heap: &Heap, values: Vec<(&str, &Type)>) -> Vec<Feature> {
     let mut features = Vec::new();
-    for (position, ty) in types.iter().enumerate() {
-        let whole = Feature { position, path: Vec::new(), suffix: String::new(), kind: Kind::Truth };
+    for (position, (name, ty)) in values.into_iter().enumerate() {
+        let whole = Feature { position, path: Vec::new(), place: name.to_owned(), kind: Kind::Truth };
         collect(heap, ty, &whole, &mut features);
     }
     sort_by_key(&mut features, |it| (matches!(it.kind, Kind::Count(_) | Kind::Falsehoods), it.path.len()));
@@ -113,10 +112,10 @@ fn of_types(heap: &Heap, types: &[&Type]) -> Vec<Feature> {
     features
 }
 
-/// Adds the features of the part of a value that is at `place`.
-fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>) {
+/// Adds the features of the same part of a value that `part` is about.
+fn collect(heap: &Heap, ty: &Type, part: &Feature, features: &mut Vec<Feature>) {
     let program = heap.program;
-    let mut add = |kind| features.push(Feature { kind, ..place.clone() });
+    let mut add = |kind| features.push(Feature { kind, ..part.clone() });
     let mut parts = Vec::new();
     match (ty, Kind::of_number(heap, ty)) {
         (_, Some(kind)) => add(kind),
@@ -131,13 +130,12 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
                 add(Kind::Tag(*data));
             }
             if program[*data].is_recursive() {
-                let Contents { bools, mut data } = contents(program, ty);
+                let (bools, mut data) = contents(program, ty);
                 if bools {
                     add(Kind::Falsehoods);
                 }
-                data.retain(|&id| {
-                    program[id].constructors.len() > 1 && program.nat_shape(id).or(program.list_shape(id)).is_none()
-                });
+                let is_chain = |id| program.nat_shape(id).or(program.list_shape(id)).is_some();
+                data.retain(|&id| program[id].constructors.len() > 1 && !is_chain(id));
                 data.iter().flat_map(|&id| program.constructors(id)).take(MOST).for_each(|id| add(Kind::Count(id)));
             } else {
                 for id in program.constructors(*data).take(MOST) {
@@ -148,39 +146,33 @@ fn collect(heap: &Heap, ty: &Type, place: &Feature, features: &mut Vec<Feature>)
         }
         _ => {}
     }
-    for (step, name, ty) in parts.into_iter().take(MOST).filter(|_| place.path.len() < DEEPEST) {
-        let (path, suffix) = ([&place.path[..], &[step]].concat(), format!("{}.{name}", place.suffix));
-        collect(heap, &ty, &Feature { path, suffix, ..*place }, features);
+    for (step, name, ty) in parts.into_iter().take(MOST).filter(|_| part.path.len() < DEEPEST) {
+        let (path, place) = ([&part.path[..], &[step]].concat(), format!("{}.{name}", part.place));
+        collect(heap, &ty, &Feature { path, place, ..*part }, features);
     }
 }
 
-/// What may occur in a value, at any depth.
-#[derive(Default)]
-struct Contents {
-    bools: bool,
-    data: Set<DataId>,
-}
-
-fn contents(program: &Program, ty: &Type) -> Contents {
-    let (mut found, mut pending) = (Contents::default(), vec![ty]);
+/// Whether a `bool` may occur in a value, at any depth, and which data types may.
+fn contents(program: &Program, ty: &Type) -> (bool, Set<DataId>) {
+    let (mut bools, mut data, mut pending) = (false, Set::new(), vec![ty]);
     while let Some(ty) = pending.pop() {
         pending.extend(ty.arguments());
-        found.bools |= *ty == Type::Bool;
+        bools |= *ty == Type::Bool;
         if let Type::Data(id, _) = ty
-            && found.data.insert(*id)
+            && data.insert(*id)
         {
             program[*id].constructors.iter().flat_map(|it| &it.fields).for_each(|field| pending.push(&field.ty));
         }
     }
-    found
+    (bools, data)
 }
 
 /// Whether the number can be other than 0 for a value of this type.
 fn may_count(program: &Program, ty: &Type, kind: Kind) -> bool {
     let is_generic = || ty.mentions(&|ty| matches!(ty, Type::Param(_)));
     match kind {
-        Kind::Count(id) => is_generic() || contents(program, ty).data.contains(&id.data),
-        Kind::Falsehoods => is_generic() || contents(program, ty).bools,
+        Kind::Count(id) => is_generic() || contents(program, ty).1.contains(&id.data),
+        Kind::Falsehoods => is_generic() || contents(program, ty).0,
         _ => true,
     }
 }
@@ -228,10 +220,7 @@ impl Encoder {
                     constant += i128::from(!fields.is_empty());
                     pending.extend(fields.last());
                 }
-                (Object::Literal(literal @ (Literal::Bool(_) | Literal::Int(_) | Literal::Numeral(_)), ty), _) => {
-                    constant += machine::number(literal, ty)?;
-                }
-                _ => return None,
+                _ => constant += heap.number(value)?,
             }
         }
         None

@@ -24,6 +24,7 @@ pub use region::Precision;
 
 use super::inputs::Constants;
 use super::machine::{Call, Heap, ValueId};
+use super::{Extent, Reason};
 use features::{Encoder, Feature, Interfaces};
 use paths::{Path, PathCall};
 use region::{Region, Role};
@@ -39,14 +40,6 @@ const ATTEMPT: u64 = 3_000_000;
 /// The steps that a question is charged for being written down, for each formula in it.
 const QUESTION: u64 = 500;
 
-/// A condition under which a function diverges.
-pub struct RecurrentSet {
-    /// In the syntax of expressions, over the names of the parameters.
-    pub condition: String,
-    /// Whether it treats integers as unbounded, so that an overflow may end the run.
-    pub may_overflow: bool,
-}
-
 /// Keeps what the attempts on one group share.
 pub struct Prover {
     interfaces: Interfaces,
@@ -60,19 +53,19 @@ pub struct Prover {
 }
 
 impl Prover {
-    pub fn new(constants: &Constants, fuel: u64) -> Self {
+    pub fn new(constants: &Constants, fuel: u64, steps: u64) -> Self {
         let near = constants.numbers().into_iter().filter(|number| number.unsigned_abs() >> 100 == 0);
         let thresholds: Set<_> = near.flat_map(|number| [number, -number]).collect();
-        let (interfaces, paths) = Default::default();
-        Self { interfaces, paths, thresholds: thresholds[..].into(), fuel: Budget::new(fuel), steps: Budget::new(0) }
+        let (fuel, steps) = (Budget::new(fuel), Budget::new(steps));
+        Self { interfaces: Interfaces::default(), paths: Map::new(), thresholds: thresholds[..].into(), fuel, steps }
     }
 
     /// Tries to show that `call` diverges.
-    pub fn prove(&mut self, heap: &mut Heap, call: &Call, precision: Precision) -> Option<RecurrentSet> {
+    pub fn prove(&mut self, heap: &mut Heap, call: &Call, precision: Precision) -> Option<(Reason, Extent)> {
         let features = &self.interfaces.of(heap, call.function).arguments;
         let start = Context { function: call.function, site: None, counter: None };
         let mut attempt = |ignored: &[bool]| {
-            let steps = self.steps.remaining().min(ATTEMPT);
+            let steps = Some(self.steps.remaining().min(ATTEMPT)).filter(|steps| *steps > 0)?;
             let (regions, budget) = (Map::new(), Budget::new(steps));
             let mut attempt = Attempt { prover: self, heap, precision, start, ignored, regions, budget };
             let found = attempt.run(&call.arguments);
@@ -90,7 +83,8 @@ impl Prover {
             }
         }
         let (region, may_overflow) = best;
-        Some(RecurrentSet { condition: condition::show(heap.program, call.function, features, &region), may_overflow })
+        let extent = if may_overflow { Extent::UntilOverflow } else { Extent::Native };
+        Some((Reason::Invariant(condition::show(heap.program, features, &region)), extent))
     }
 }
 
@@ -129,25 +123,18 @@ impl Attempt<'_, '_> {
     /// The arguments on which the start diverges, and whether an overflow may come first.
     fn run(&mut self, arguments: &[ValueId]) -> Option<(Region, bool)> {
         let interface = self.prover.interfaces.of(self.heap, self.start.function);
-        self.include(
-            &[],
-            self.start,
-            Side::Entry,
-            &Encoder::default().all(self.heap, &interface.arguments, arguments)?,
-        )?;
+        let point = Encoder::default().all(self.heap, &interface.arguments, arguments)?;
+        self.include(&[], self.start, Side::Entry, &point)?;
         // For each path, the versions of its regions when it was last found to keep them.
         let mut checked = Map::new();
         loop {
             let (mut is_stable, mut may_overflow) = (true, false);
-            let mut entered = Vec::new();
-            for ((context, side), region) in &self.regions {
-                entered.extend((*side == Side::Entry && region.version > 0).then_some(*context));
-            }
-            for context in entered {
+            let entered = self.regions.iter().filter(|((_, side), region)| *side == Side::Entry && region.version > 0);
+            for context in entered.map(|((context, _), _)| *context).collect::<Vec<_>>() {
                 for (index, path) in self.paths(context.function)?.iter().enumerate() {
                     let exit = |call| self.region(self.callee(context, path, call), Side::Exit).version;
-                    let version =
-                        path.calls.iter().map(exit).sum::<usize>() + self.region(context, Side::Entry).version;
+                    let exits: usize = path.calls.iter().map(exit).sum();
+                    let version = exits + self.region(context, Side::Entry).version;
                     if checked.insert((context, index), version) != Some(version) {
                         self.follow(context, path)?;
                         is_stable = false;
@@ -177,12 +164,10 @@ impl Attempt<'_, '_> {
     fn region(&mut self, context: Context, side: Side) -> &mut Region {
         self.regions.entry((context, side)).or_insert_with(|| {
             let interface = self.prover.interfaces.of(self.heap, context.function);
-            let role =
-                |feature: &Feature, otherwise| if feature.kind.is_discrete() { Role::Discrete } else { otherwise };
+            let role = |it: &Feature, otherwise| if it.kind.is_discrete() { Role::Discrete } else { otherwise };
             let argument = |(index, feature)| match index {
                 _ if context == self.start && self.ignored[index] => Role::Ignored,
-                _ if context.counter == Some(index) => role(feature, Role::Counter),
-                _ => role(feature, Role::Argument),
+                _ => role(feature, if context.counter == Some(index) { Role::Counter } else { Role::Argument }),
             };
             let mut roles: Vec<_> = interface.arguments.iter().enumerate().map(argument).collect();
             if side == Side::Exit {
@@ -205,13 +190,13 @@ impl Attempt<'_, '_> {
             Some(result) if context != self.start => {
                 self.include(&known, context, Side::Exit, &[&path.arguments[..], result].concat())
             }
-            _ => (self.ask(&known, &Formula::Constant(false)) == Verdict::Valid).then_some(()),
+            _ => (self.ask(&known, &Formula::FALSE) == Verdict::Valid).then_some(()),
         }
     }
 
     /// Grows a region until it holds the point wherever `known` does.
     fn include(&mut self, known: &[Formula], context: Context, side: Side, point: &[Linear]) -> Option<()> {
-        while !known.contains(&Formula::Constant(false)) {
+        while !known.contains(&Formula::FALSE) {
             let goal = self.region(context, side).contains(point);
             let model = match self.ask(known, &goal) {
                 Verdict::Valid => break,
@@ -228,7 +213,7 @@ impl Attempt<'_, '_> {
         self.budget.charge(QUESTION * known.len() as u64);
         match self.budget.remaining() {
             0 => Verdict::OutOfBudget,
-            _ if known.contains(&Formula::Constant(false)) => Verdict::Valid,
+            _ if known.contains(&Formula::FALSE) => Verdict::Valid,
             _ => solver::prove(known, goal, &mut self.budget),
         }
     }

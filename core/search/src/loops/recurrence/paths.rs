@@ -11,10 +11,10 @@
 //! hold every real run and maybe more. Integers are mathematical, and a path that relies on that is marked.
 
 use super::features::{Encoder, Interfaces, Kind};
-use crate::loops::machine::{self, Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
+use crate::loops::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
 use sized_rules_checker::sizes::compare;
 use sized_rules_program::budget::Budget;
-use sized_rules_program::{Arithmetic, Comparison, FunctionId, Literal, Overflow, Primitive, Span, Type};
+use sized_rules_program::{Arithmetic, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The fuel for all the paths of one function.
@@ -117,7 +117,7 @@ impl<'p> Strategy<'p> for Symbolic {
         match (machine.compute(step), step.primitive, step.operands) {
             (Err(Stop::Abandoned), Primitive::Compare(comparison), &[left, right]) => {
                 let holds = machine.relates(left, comparison, right, step.ty)?;
-                Ok(machine.heap.bool(holds))
+                Ok(machine.heap.literal(Literal::Bool(holds), step.result))
             }
             (Err(Stop::Abandoned), ..) => machine.arithmetic(step),
             (outcome, ..) => outcome,
@@ -132,11 +132,9 @@ impl<'p> Strategy<'p> for Symbolic {
         let Object::Unknown(ty, _) = machine.heap.get(unknown).clone() else { return Ok(None) };
         let Some(kind) = Kind::of_number(machine.heap, &ty) else { return Ok(Some(machine.choose(2)? == 0)) };
         for (end, comparison) in [(low, Comparison::Ge), (high, Comparison::Le)] {
-            if let Some(end) = end {
-                let end = machine.heap.add(Object::Literal(end.clone(), ty.clone()));
-                if !machine.test(kind, unknown, comparison, end)? {
-                    return Ok(Some(false));
-                }
+            let Some(end) = end.map(|end| machine.heap.literal(end.clone(), &ty)) else { continue };
+            if !machine.test(kind, unknown, comparison, end)? {
+                return Ok(Some(false));
             }
         }
         Ok(Some(true))
@@ -164,11 +162,10 @@ impl Machine<'_, '_, Symbolic> {
     }
 
     fn relates(&mut self, left: ValueId, comparison: Comparison, right: ValueId, ty: &Type) -> Outcome<bool> {
+        // `derive` ranks variants as they are declared, so in `enum Nat { S(Nat), Z }` zero is the greatest.
+        let is_reversed = self.heap.nat(ty).is_some_and(|nat| nat.end.index == 1);
         match (comparison, Kind::of_number(self.heap, ty)) {
-            // `derive` ranks variants as they are declared, so in `enum Nat { S(Nat), Z }` zero is the greatest.
-            (_, Some(kind)) if self.heap.nat(ty).is_some_and(|nat| nat.end.index == 1) => {
-                self.test(kind, right, comparison, left)
-            }
+            (_, Some(kind)) if is_reversed => self.test(kind, right, comparison, left),
             (_, Some(kind)) => self.test(kind, left, comparison, right),
             (Comparison::Eq, None) => self.equal(left, right),
             (Comparison::Ne, None) => Ok(!self.equal(left, right)?),
@@ -185,10 +182,9 @@ impl Machine<'_, '_, Symbolic> {
                 Object::Literal(_, ty) | Object::Unknown(ty, _) => Kind::of_number(self.heap, ty),
                 _ => None,
             });
+            let is_large = |data: &Data| data.family.is_some() || data.constructors.len() > 4;
             let is_open = |value| match self.heap.get(value) {
-                Object::Unknown(Type::Data(id, _), _) => {
-                    self.heap.program[*id].family.is_some() || self.heap.program[*id].constructors.len() > 4
-                }
+                Object::Unknown(Type::Data(id, _), _) => is_large(&self.heap.program[*id]),
                 Object::Unknown(ty, _) => !matches!(ty, Type::Bool | Type::Tuple(_)),
                 _ => false,
             };
@@ -202,9 +198,7 @@ impl Machine<'_, '_, Symbolic> {
                     match (self.heap.get(left), self.heap.get(right)) {
                         (Object::Construct(one, _), Object::Construct(other, _)) => one == other,
                         (Object::Tuple(_), _) => true,
-                        (Object::Literal(Literal::Bool(one), _), Object::Literal(Literal::Bool(other), _)) => {
-                            one == other
-                        }
+                        (Object::Literal(one, Type::Bool), Object::Literal(other, _)) => one == other,
                         _ => self.choose(2)? == 0,
                     }
                 }
@@ -220,11 +214,7 @@ impl Machine<'_, '_, Symbolic> {
         use Arithmetic::{Add, Div, Mul, Neg, Rem, Sub};
         let kind = Kind::of_number(self.heap, step.result).ok_or(Stop::Abandoned)?;
         let result = self.heap.unknown(step.result);
-        let constant = |value: ValueId| match self.heap.get(value) {
-            Object::Literal(literal, ty) => machine::number(literal, ty),
-            _ => None,
-        };
-        let constants: Vec<_> = step.operands.iter().copied().map(constant).collect();
+        let constants: Vec<_> = step.operands.iter().map(|operand| self.heap.number(*operand)).collect();
         let mut terms = match (step.primitive, step.operands, &constants[..]) {
             (Primitive::Arithmetic(Add, Overflow::Panic), &[a, b], _) => vec![(1, a), (1, b)],
             (Primitive::Arithmetic(Sub, Overflow::Panic), &[a, b], _) => {

@@ -123,24 +123,17 @@ impl Disjunct {
         let heeded = || (0..point.len()).filter(|index| roles[*index] != Role::Ignored);
         let equations = heeded().map(|index| Linear::var(Var(index as u32)).shifted(-point[index])).collect();
         let numbers: Vec<_> = heeded().filter(|index| roles[*index] != Role::Discrete).collect();
-        let mut bounds = Vec::new();
-        let mut bound = |terms| bounds.push(Bound { terms, least: i128::MAX });
-        for &i in &numbers {
-            bound([(1, i), (0, i)]);
-            bound([(-1, i), (0, i)]);
-        }
+        let mut forms: Vec<_> = numbers.iter().flat_map(|&i| [[(1, i), (0, i)], [(-1, i), (0, i)]]).collect();
         for &i in &numbers {
             for &j in numbers.iter().filter(|&&j| j != i) {
-                bound([(1, i), (-1, j)]);
-                if i < j {
-                    bound([(1, i), (1, j)]);
-                }
+                forms.push([(1, i), (-1, j)]);
+                forms.extend((i < j).then_some([(1, i), (1, j)]));
                 if precision == Precision::Signs {
-                    bound([(1, i), (-2, j)]);
-                    bound([(2, i), (-1, j)]);
+                    forms.extend([[(1, i), (-2, j)], [(2, i), (-1, j)]]);
                 }
             }
         }
+        let bounds = forms.into_iter().map(|terms| Bound { terms, least: i128::MAX }).collect();
         let moduli = roles.iter().map(|role| i128::from(*role == Role::Ignored)).collect();
         Self { first: point.to_vec(), equations, moduli, bounds }
     }
@@ -149,10 +142,7 @@ impl Disjunct {
         // The first equation that the point breaks is dropped, and the others are combined with it so that they hold.
         let mut pivot: Option<(Linear, i128)> = None;
         for equation in std::mem::take(&mut self.equations) {
-            let mut terms = equation.terms().iter();
-            let error = terms.try_fold(equation.offset(), |sum, (var, factor)| {
-                sum.checked_add(factor.checked_mul(point[var.0 as usize])?)
-            })?;
+            let error = equation.substituted(&mut |var| Some(Linear::constant(point[var.0 as usize]))).as_constant()?;
             match &pivot {
                 _ if error == 0 => self.equations.push(equation),
                 None => pivot = Some((equation, error)),
@@ -184,10 +174,8 @@ impl Disjunct {
     }
 
     fn conditions(&self, point: &[Linear]) -> Vec<Formula> {
-        let mut conditions = Vec::new();
-        for equation in &self.equations {
-            conditions.push(Formula::zero(equation.substituted(&mut |var| Some(point[var.0 as usize].clone()))));
-        }
+        let at_point = |equation: &Linear| equation.substituted(&mut |var| Some(point[var.0 as usize].clone()));
+        let mut conditions: Vec<_> = self.equations.iter().map(at_point).map(Formula::zero).collect();
         for bound in self.bounds.iter().filter(|bound| !self.is_implied(bound)) {
             let [(a, i), (b, j)] = bound.terms;
             conditions.push(Formula::non_negative(point[i].times(a).plus(&point[j].times(b)).shifted(-bound.least)));
