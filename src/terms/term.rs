@@ -2,7 +2,7 @@
 
 use super::{Raw, System};
 use sized_rules_program::{Notation, Program};
-use sized_rules_rewrite::{Head, Step};
+use sized_rules_rewrite::{Fuel, Head, Step};
 use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
@@ -107,7 +107,7 @@ impl Term {
             (Head::Closure(_), [body]) => {
                 let names = raw.binder_names(program);
                 let variables: Vec<_> = names.iter().map(|name| Raw::var(name)).collect();
-                TermView::Closure(names, term(&body.instantiate(&variables)))
+                TermView::Closure(names, term(&Fuel::unlimited(|fuel| body.instantiate(&variables, fuel))))
             }
             (Head::Field(name), [whole]) => TermView::Field(term(whole), name),
             (Head::Primitive(primitive), operands) if primitive.row().notation != Notation::Bound => {

@@ -1,6 +1,7 @@
 use crate::{Constant, FIRST, random, text, with_program};
 use sized_rules_checker::confluence;
-use sized_rules_rewrite::{Rewriter, Term};
+use sized_rules_program::{Definition, Rule};
+use sized_rules_rewrite::{Fuel, Rewriter, Term};
 
 const HELPERS: &str = "
     fn plus(x: Nat, y: Nat) -> Nat;
@@ -170,10 +171,18 @@ fn overlaps_agree_with_enumeration() {
         let items =
             format!("fn f(x: {a}, y: {b}) -> u8; rules! {{ {} }}", (0..count).map(&mut rule).collect::<String>());
         with_program(&items, |program| {
-            let rewriter = Rewriter::new(program);
+            let Definition::Rules(rules) = &program[FIRST].definition else { panic!("{items}") };
+            let with_only = |rule: &Rule| {
+                let mut program = program.clone();
+                program.functions[FIRST.0].definition = Definition::Rules(vec![rule.clone()]);
+                program
+            };
+            let programs: Vec<_> = rules.iter().map(with_only).collect();
+            let rewriters: Vec<_> = programs.iter().map(Rewriter::new).collect();
             let is_ambiguous = |arguments: &Vec<Term>| {
-                let fire = |rule| rewriter.apply_rule(FIRST, rule, arguments);
-                let results: Vec<_> = (0..count).filter_map(fire).collect();
+                let call = Term::call(FIRST, arguments.clone());
+                let fire = |rewriter: &Rewriter| Fuel::unlimited(|fuel| rewriter.normalize_by_steps(&call, &[], fuel));
+                let results: Vec<_> = rewriters.iter().map(fire).filter(Term::is_value).collect();
                 results.iter().any(|result| *result != results[0])
             };
             let is_refused = !confluence::check(program, &mut Constant::default()).is_empty();

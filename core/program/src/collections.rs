@@ -8,6 +8,8 @@
 //! greater keys. Unoptimised, that beats a B-tree up to tens of thousands of keys, which is as many as a module has
 //! parts.
 
+#![expect(missing_docs, reason = "the standard library documents the rest")]
+
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::iter::Zip;
@@ -19,7 +21,6 @@ use std::{mem, slice, vec};
 pub struct Set<T>(Vec<T>);
 
 impl<T> Set<T> {
-    /// The empty set.
     pub const fn new() -> Self {
         Self(Vec::new())
     }
@@ -44,7 +45,6 @@ impl<T> Set<T> {
 }
 
 impl<T: Ord> Set<T> {
-    /// Whether it has this element.
     pub fn contains<Q: Ord + ?Sized>(&self, element: &Q) -> bool
     where
         T: Borrow<Q>,
@@ -52,26 +52,22 @@ impl<T: Ord> Set<T> {
         self.search(element).is_ok()
     }
 
-    /// Adds an element, and says whether it is new.
     pub fn insert(&mut self, element: T) -> bool {
         let Err(position) = self.search(&element) else { return false };
         self.0.insert(position, element);
         true
     }
 
-    /// Takes an element out, and says whether it was there.
     pub fn remove(&mut self, element: &T) -> bool {
         let Ok(position) = self.search(element) else { return false };
         self.0.remove(position);
         true
     }
 
-    /// Takes out the elements that fail a test.
     pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
         self.0.retain(keep);
     }
 
-    /// Takes the greatest element out.
     pub fn pop_last(&mut self) -> Option<T> {
         self.0.pop()
     }
@@ -134,37 +130,30 @@ pub struct Map<K, V> {
 }
 
 impl<K, V> Map<K, V> {
-    /// The empty map.
     pub const fn new() -> Self {
         Self { keys: Set::new(), values: Vec::new() }
     }
 
-    /// The number of keys.
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
-    /// Whether it has no key.
     pub fn is_empty(&self) -> bool {
         self.values.is_empty()
     }
 
-    /// The keys in ascending order.
     pub fn keys(&self) -> slice::Iter<'_, K> {
         self.keys.iter()
     }
 
-    /// The values in the order of their keys.
     pub fn values(&self) -> slice::Iter<'_, V> {
         self.values.iter()
     }
 
-    /// The same, by value.
     pub fn into_values(self) -> vec::IntoIter<V> {
         self.values.into_iter()
     }
 
-    /// Each key with its value.
     pub fn iter(&self) -> Pairs<'_, K, V> {
         self.keys().zip(self.values())
     }
@@ -174,7 +163,6 @@ impl<K, V> Map<K, V> {
 pub type Pairs<'a, K, V> = Zip<slice::Iter<'a, K>, slice::Iter<'a, V>>;
 
 impl<K: Ord, V> Map<K, V> {
-    /// Whether it has this key.
     pub fn contains_key<Q: Ord + ?Sized>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
@@ -182,19 +170,12 @@ impl<K: Ord, V> Map<K, V> {
         self.keys.contains(key)
     }
 
-    /// The value of a key.
     pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
     {
         let Ok(position) = self.keys.search(key) else { return None };
         Some(&self.values.as_slice()[position])
-    }
-
-    /// The same, to change it.
-    pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
-        let Ok(position) = self.keys.search(key) else { return None };
-        Some(&mut self.values.as_mut_slice()[position])
     }
 
     /// The pairs whose key is at least `first`.
@@ -209,7 +190,6 @@ impl<K: Ord, V> Map<K, V> {
         Some((&self.keys[position], &self.values[position]))
     }
 
-    /// Sets the value of a key, and gives the one that it had.
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
         match self.keys.search(&key) {
             Ok(position) => Some(mem::replace(&mut self.values.as_mut_slice()[position], value)),
@@ -221,14 +201,12 @@ impl<K: Ord, V> Map<K, V> {
         }
     }
 
-    /// Takes a key out, and gives its value.
     pub fn remove(&mut self, key: &K) -> Option<V> {
         let Ok(position) = self.keys.search(key) else { return None };
         self.keys.0.remove(position);
         Some(self.values.remove(position))
     }
 
-    /// The place of a key, which may have no value yet.
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
         Entry { map: self, key }
     }
@@ -241,7 +219,6 @@ pub struct Entry<'a, K, V> {
 }
 
 impl<'a, K: Ord, V> Entry<'a, K, V> {
-    /// The key's value. If it has none, it gets one from `make`.
     pub fn or_insert_with(self, make: impl FnOnce() -> V) -> &'a mut V {
         let Self { map: Map { keys, values }, key } = self;
         let found @ (Ok(position) | Err(position)) = keys.search(&key);
@@ -252,12 +229,10 @@ impl<'a, K: Ord, V> Entry<'a, K, V> {
         &mut values.as_mut_slice()[position]
     }
 
-    /// The key's value. If it has none, it gets `value`.
     pub fn or_insert(self, value: V) -> &'a mut V {
         self.or_insert_with(|| value)
     }
 
-    /// The key's value. If it has none, it gets the default.
     pub fn or_default(self) -> &'a mut V
     where
         V: Default,
@@ -314,7 +289,6 @@ impl<'a, K, V> IntoIterator for &'a Map<K, V> {
     }
 }
 
-/// Sorts in ascending order.
 pub fn sort<T: Ord>(items: &mut [T]) {
     sort_by(items, &T::cmp);
 }

@@ -17,25 +17,22 @@ pub struct Diagnostic {
     pub related: Option<(Span, String)>,
 }
 
+#[expect(missing_docs, reason = "each sets the fields of its name")]
 impl Diagnostic {
-    /// A bare headline.
     pub fn new(span: Span, message: impl Into<String>) -> Self {
         Self { span, message: message.into(), notes: Vec::new(), help: None, related: None }
     }
 
-    /// Adds a note.
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
     }
 
-    /// Sets the help line.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
-    /// Sets the second place.
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
         self.related = Some((span, label.into()));
         self

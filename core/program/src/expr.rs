@@ -8,25 +8,21 @@ pub struct LocalId(pub usize);
 
 /// An expression. Native code evaluates it strictly.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "they are what their names say")]
 pub struct Expr {
-    /// What it is.
     pub kind: ExprKind,
-    /// Its type.
     pub ty: Type,
-    /// Where it was written.
     pub span: Span,
 }
 
 /// The forms of expression.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum ExprKind {
-    /// A variable.
     Local(LocalId),
-    /// A constant.
     Literal(Literal),
     /// A constructor with all its fields, in the order of their declaration.
     Construct(ConstructorId, Vec<Expr>),
-    /// A tuple.
     Tuple(Vec<Expr>),
     /// A part of a tuple, or a field of a struct.
     Field(Box<Expr>, usize),
@@ -40,7 +36,6 @@ pub enum ExprKind {
     Let(LocalId, Box<Expr>, Box<Expr>),
     /// The first arm that fits. An `if` has the two arms `true` and `false`, in that order.
     Match(Box<Expr>, Vec<Arm>),
-    /// A built-in operation.
     Primitive(Primitive, Vec<Expr>),
     /// `panic!`, `unreachable!` or `todo!`, with the whole message.
     Panic(String),
@@ -48,25 +43,23 @@ pub enum ExprKind {
 
 /// An arm of a `match`.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Arm {
     /// Its pattern, which holds no [`PatternKind::Same`].
     pub pattern: Pattern,
-    /// Its guard.
     pub guard: Option<Expr>,
-    /// Its value.
     pub body: Expr,
 }
 
 /// A constant. Its expression or pattern has the type, which tells `1u8` from `1i64`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum Literal {
-    /// A `bool`.
     Bool(bool),
     /// A machine integer. A `u128` is stored by its bits, so one above `i128::MAX` is negative here.
     Int(i128),
     /// A value of a [nat-shaped](crate::Chain) type: 2 stands for `S(S(Z))`.
     Numeral(u64),
-    /// A `char`.
     Char(char),
     /// A `&'static str` or a `String`.
     Text(String),
@@ -76,31 +69,28 @@ pub enum Literal {
 
 /// A pattern.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Pattern {
-    /// What it is.
     pub kind: PatternKind,
     /// The type of what it matches.
     pub ty: Type,
-    /// Where it was written.
     pub span: Span,
 }
 
 /// The forms of pattern.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum PatternKind {
-    /// `_`.
     Wildcard,
     /// `x @ p`. A plain variable is `x @ _`.
     Bind(LocalId, Box<Pattern>),
     /// A repeated variable in a rule's left side, as the second `x` of `eq(x, x)`. It matches a term identical to `x`.
     Same(LocalId),
-    /// A constant.
     Literal(Literal),
     /// The integers or `char`s between two inclusive ends. A missing end is the type's own bound.
     Range(Option<Literal>, Option<Literal>),
     /// A constructor with all its fields, in the order of their declaration.
     Construct(ConstructorId, Vec<Pattern>),
-    /// A tuple.
     Tuple(Vec<Pattern>),
     /// `p | q`. All alternatives bind the same variables.
     ///

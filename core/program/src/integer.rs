@@ -31,8 +31,8 @@ impl From<bool> for Exact {
 }
 
 // An operation gives `None` if it divides by zero, or if its result is too large even for this type.
+#[expect(missing_docs, reason = "the rest are what their names say")]
 impl Exact {
-    /// The number with this sign and absolute value.
     #[inline]
     pub fn new(negative: bool, magnitude: u128) -> Self {
         Self { negative: negative && magnitude != 0, magnitude }
@@ -66,7 +66,6 @@ impl Exact {
         self.to_u64()?.try_into().ok()
     }
 
-    /// Whether it is below zero.
     #[inline]
     pub fn is_negative(self) -> bool {
         self.negative
@@ -88,7 +87,6 @@ impl Exact {
         Self::new(false, self.magnitude)
     }
 
-    /// The sum.
     #[inline]
     pub fn plus(self, other: Self) -> Option<Self> {
         if self.negative == other.negative {
@@ -98,13 +96,11 @@ impl Exact {
         Some(Self::new(negative, self.magnitude.abs_diff(other.magnitude)))
     }
 
-    /// The difference.
     #[inline]
     pub fn minus(self, other: Self) -> Option<Self> {
         self.plus(other.negated())
     }
 
-    /// The product.
     #[inline]
     pub fn times(self, other: Self) -> Option<Self> {
         Some(Self::new(self.negative != other.negative, self.magnitude.checked_mul(other.magnitude)?))

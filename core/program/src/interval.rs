@@ -74,11 +74,11 @@ pub struct Interval {
     pub high: Rank,
 }
 
+#[expect(missing_docs, reason = "the rest are what their names say")]
 impl Interval {
     /// Every rank.
     pub const ALL: Self = Self { low: 0, high: Rank::MAX };
 
-    /// One rank.
     pub fn only(rank: Rank) -> Self {
         Self { low: rank, high: rank }
     }
@@ -113,22 +113,18 @@ impl Interval {
         }
     }
 
-    /// Whether it holds no rank.
     pub fn is_empty(self) -> bool {
         self.low > self.high
     }
 
-    /// Whether it holds exactly one rank.
     pub fn is_single(self) -> bool {
         self.low == self.high
     }
 
-    /// The ranks that both hold.
     pub fn intersection(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
-    /// Whether both hold some rank.
     pub fn overlaps(self, other: Self) -> bool {
         !self.intersection(other).is_empty()
     }

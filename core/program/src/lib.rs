@@ -10,15 +10,6 @@
 //! match n > 10 { true => map(xs, |x| double(x)), false => xs }
 //! ```
 //!
-//! | what | where |
-//! | --- | --- |
-//! | functions, expressions and patterns | [`Function`], [`Expr`], [`Pattern`] |
-//! | simple types, declared and built in | [`Type`], [`Data`], [`Scalar`] |
-//! | the table of built-in operations | [`Primitive`], over [`Exact`] integers |
-//! | size annotations | [`Signature`], [`Decreases`], [`Measure`] |
-//! | algorithms that a module and a term both need | [`unify`], [`alternatives`], [`interval`] |
-//! | what any pass may use | [`budget`], [`limits`], [`diagnostic`], [`graph`], [`collections`] |
-//!
 //! # Invariants
 //!
 //! - A program is well typed, and each id in it is in range. The front end sees to that, and no pass checks it again.
@@ -84,6 +75,7 @@ pub struct Program {
 
 /// A function, however it is defined.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Function {
     /// Its name, without any `r#`.
     pub name: String,
@@ -91,21 +83,16 @@ pub struct Function {
     pub span: Span,
     /// Whether code outside the module can call it.
     pub public: bool,
-    /// Whether it is `#[partial]`.
     pub partial: bool,
     /// Its type parameters, which [`Type::Param`] indexes.
     pub generics: Vec<Generic>,
     /// How many parameters it takes. They are the first entries of `locals`.
     pub arity: usize,
-    /// Its result type.
     pub result: Type,
     /// Every variable that it binds. Each is bound in one place, or once in each alternative, as in `A(x) | B(x)`.
     pub locals: Vec<Local>,
-    /// Its `#[sig]`.
     pub signature: Option<Signature>,
-    /// Its `#[decreases]`.
     pub decreases: Option<Decreases>,
-    /// What it computes.
     pub definition: Definition,
     /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size
     /// checker alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
@@ -114,12 +101,11 @@ pub struct Function {
 
 /// A variable of a function.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Local {
     /// Its name. Empty when the front end made the variable up.
     pub name: String,
-    /// Its type.
     pub ty: Type,
-    /// Where it is bound.
     pub span: Span,
 }
 
@@ -138,12 +124,10 @@ pub enum Definition {
 
 /// `f(patterns) if guard => body`.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Rule {
-    /// One pattern for each parameter.
     pub patterns: Vec<Pattern>,
-    /// The condition.
     pub guard: Option<Expr>,
-    /// The right side.
     pub body: Expr,
     /// The place of the left side.
     pub span: Span,

@@ -64,7 +64,7 @@ impl Limit {
     /// One use of the limit: whether it is `reached`, or a test has this use fail.
     pub fn is_reached(self, reached: bool) -> bool {
         let fails = TRIAL.with_borrow_mut(|trial| {
-            let Some(Trial { failure, uses }) = trial else { return false };
+            let Some((failure, uses)) = trial else { return false };
             let count = uses.entry(self).or_default();
             *count += 1;
             failure.as_ref().is_some_and(|failure| failure.limit == self && failure.uses.contains(&(*count - 1)))
@@ -75,28 +75,23 @@ impl Limit {
 
 /// Some uses of a limit, counted from 0, at which it is taken to be reached.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "they are named above")]
 pub struct Failure {
-    /// The limit.
     pub limit: Limit,
-    /// The uses.
     pub uses: Range<usize>,
 }
 
 /// How often each limit was used.
 pub type Uses = Map<Limit, usize>;
 
-struct Trial {
-    failure: Option<Failure>,
-    uses: Uses,
-}
-
 thread_local! {
-    static TRIAL: RefCell<Option<Trial>> = const { RefCell::new(None) };
+    /// While [`failing`] runs: its failure, and the uses so far.
+    static TRIAL: RefCell<Option<(Option<Failure>, Uses)>> = const { RefCell::new(None) };
 }
 
 /// Runs `work` with a limit that fails, and counts the uses of all limits. For tests.
 pub fn failing<T>(failure: Option<Failure>, work: impl FnOnce() -> T) -> (T, Uses) {
-    TRIAL.set(Some(Trial { failure, uses: Uses::new() }));
+    TRIAL.set(Some((failure, Uses::new())));
     let result = work();
-    (result, TRIAL.take().map(|trial| trial.uses).unwrap_or_default())
+    (result, TRIAL.take().map(|(_, uses)| uses).unwrap_or_default())
 }

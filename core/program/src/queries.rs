@@ -3,35 +3,6 @@
 use crate::collections::sort;
 use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type};
 
-impl Type {
-    /// The parts of a tuple, or the type arguments of a data type.
-    pub fn arguments(&self) -> &[Type] {
-        match self {
-            Type::Tuple(inner) | Type::Data(_, inner) => inner,
-            _ => &[],
-        }
-    }
-
-    /// Whether the type parameter at `index` occurs in it.
-    pub fn mentions_param(&self, index: usize) -> bool {
-        self.mentions(&|ty| *ty == Type::Param(index))
-    }
-
-    /// Whether `other` is this type with some types in place of its parameters, as `List<u8>` is for `List<T>`.
-    /// Two occurrences of one parameter need not agree.
-    pub fn generalizes(&self, other: &Type) -> bool {
-        let all = |left: &[Type], right: &[Type]| {
-            left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.generalizes(right))
-        };
-        match (self, other) {
-            (Type::Param(_), _) => true,
-            (Type::Tuple(left), Type::Tuple(right)) => all(left, right),
-            (Type::Data(id, left), Type::Data(other_id, right)) => id == other_id && all(left, right),
-            _ => self == other,
-        }
-    }
-}
-
 impl Program {
     /// The types of the parts, if `ty` is a tuple or a [product](super::Data::is_product).
     pub fn product_fields(&self, ty: &Type) -> Option<Vec<Type>> {

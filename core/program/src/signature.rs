@@ -18,12 +18,11 @@ pub struct MeasureId(pub usize);
 
 /// A `#[sig]`. Its shape agrees with the function's simple type.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Signature {
     /// The name of each variable. Each is bound once: by a [`SizeIndex::Binds`], or by an `exists` or a `forall`.
     pub variables: Vec<String>,
-    /// The function's sized type.
     pub arrow: Arrow,
-    /// Where it was written.
     pub span: Span,
 }
 
@@ -32,23 +31,19 @@ pub struct Signature {
 /// A variable bound in `params` is in scope in the whole arrow, so `fn(Nat[< b], Nat[b])` is allowed. One bound in
 /// `result` is in scope in `result` and `ensures`. One bound by an arrow among the `params` is local to that arrow.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "they are named above")]
 pub struct Arrow {
-    /// One type for each parameter.
     pub params: Vec<SizedType>,
-    /// The result's type.
     pub result: SizedType,
-    /// The precondition.
     pub requires: Option<Claim>,
-    /// The postcondition.
     pub ensures: Option<Claim>,
 }
 
 /// A formula, and where it was written.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "they are what their names say")]
 pub struct Claim {
-    /// What is claimed.
     pub formula: SizeFormula,
-    /// Where.
     pub span: Span,
 }
 
@@ -89,14 +84,13 @@ pub enum Subject {
 
 /// A linear expression over sizes, on the mathematical integers.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum SizeExpr {
-    /// A number.
     Constant(i128),
     /// The size of a value. A `bool` counts as 0 or 1.
     Size(Subject),
     /// A measure of a value.
     Measure(MeasureId, Subject),
-    /// A sum.
     Add(Box<SizeExpr>, Box<SizeExpr>),
     /// A difference, not truncated.
     Sub(Box<SizeExpr>, Box<SizeExpr>),
@@ -110,24 +104,19 @@ pub enum SizeExpr {
     Max(Vec<SizeExpr>),
     /// The least of one or more.
     Min(Vec<SizeExpr>),
-    /// A conditional.
     If(Box<SizeFormula>, Box<SizeExpr>, Box<SizeExpr>),
 }
 
 /// A formula of Presburger arithmetic over sizes.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum SizeFormula {
-    /// `true` or `false`.
     Constant(bool),
     /// The truth of a `bool` value.
     Holds(Subject),
-    /// A comparison.
     Compare(SizeExpr, Comparison, SizeExpr),
-    /// A negation.
     Not(Box<SizeFormula>),
-    /// A conjunction.
     And(Vec<SizeFormula>),
-    /// A disjunction.
     Or(Vec<SizeFormula>),
     /// `==` on formulas.
     Iff(Box<SizeFormula>, Box<SizeFormula>),
@@ -143,15 +132,13 @@ pub enum SizeFormula {
 
 /// A `#[decreases]`, over the parameters and the variables that the signature binds in them.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Decreases {
-    /// How the components compare.
     pub order: Order,
-    /// The components.
     pub components: Vec<SizeExpr>,
     /// The names of the signature's variables, and then of those that an `exists` or a `forall` in a component binds.
     /// An inferred `#[decreases]` binds none, and leaves this empty.
     pub variables: Vec<String>,
-    /// Where it was written.
     pub span: Span,
 }
 

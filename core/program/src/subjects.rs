@@ -73,43 +73,14 @@ impl Arrow {
 impl SizeExpr {
     /// Calls `visit` on each subject that it uses, with the measure that is taken of it.
     pub fn for_each_subject(&self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
-        match self {
-            SizeExpr::Constant(_) => {}
-            SizeExpr::Size(subject) => visit(*subject, None),
-            SizeExpr::Measure(measure, subject) => visit(*subject, Some(*measure)),
-            SizeExpr::Add(left, right) | SizeExpr::Sub(left, right) => {
-                [left, right].into_iter().for_each(|expr| expr.for_each_subject(visit));
-            }
-            SizeExpr::Scale(_, inner) | SizeExpr::Div(inner, _) | SizeExpr::Rem(inner, _) => {
-                inner.for_each_subject(visit)
-            }
-            SizeExpr::Max(exprs) | SizeExpr::Min(exprs) => exprs.iter().for_each(|expr| expr.for_each_subject(visit)),
-            SizeExpr::If(test, then, otherwise) => {
-                test.for_each_subject(visit);
-                [then, otherwise].into_iter().for_each(|expr| expr.for_each_subject(visit));
-            }
-        }
+        SizeTerm::Expr(&mut self.clone()).for_each_subject(visit);
     }
 }
 
 impl SizeFormula {
-    /// Calls `visit` on each subject that it uses, with the measure that is taken of it.
+    /// As [`SizeExpr::for_each_subject`].
     pub fn for_each_subject(&self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
-        match self {
-            SizeFormula::Constant(_) => {}
-            SizeFormula::Holds(subject) => visit(*subject, None),
-            SizeFormula::Absent(var) => visit(Subject::Variable(*var), None),
-            SizeFormula::Compare(left, _, right) => {
-                [left, right].into_iter().for_each(|expr| expr.for_each_subject(visit))
-            }
-            SizeFormula::Not(inner) | SizeFormula::Exists(_, inner) | SizeFormula::Forall(_, inner) => {
-                inner.for_each_subject(visit);
-            }
-            SizeFormula::And(parts) | SizeFormula::Or(parts) => {
-                parts.iter().for_each(|part| part.for_each_subject(visit))
-            }
-            SizeFormula::Iff(left, right) => [left, right].into_iter().for_each(|part| part.for_each_subject(visit)),
-        }
+        SizeTerm::Formula(&mut self.clone()).for_each_subject(visit);
     }
 }
 
@@ -121,24 +92,36 @@ pub enum SizeTerm<'a> {
 }
 
 impl SizeTerm<'_> {
-    /// Calls `change` on this term, and then on each term inside what it has become.
+    /// Calls `change` on this term, and then on each term inside what it has become, from the left.
     pub fn visit(self, change: &mut dyn FnMut(&mut SizeTerm<'_>)) {
         use {SizeExpr as E, SizeFormula as F, SizeTerm::Expr, SizeTerm::Formula};
         let mut pending = vec![self];
         while let Some(mut term) = pending.pop() {
             change(&mut term);
-            match term {
-                Expr(E::Constant(_) | E::Size(_) | E::Measure(..))
-                | Formula(F::Constant(_) | F::Holds(_) | F::Absent(_)) => {}
-                Expr(E::Add(left, right) | E::Sub(left, right)) => pending.extend([Expr(left), Expr(right)]),
-                Expr(E::Scale(_, inner) | E::Div(inner, _) | E::Rem(inner, _)) => pending.push(Expr(inner)),
-                Expr(E::Max(exprs) | E::Min(exprs)) => pending.extend(exprs.iter_mut().map(Expr)),
-                Expr(E::If(test, then, otherwise)) => pending.extend([Formula(test), Expr(then), Expr(otherwise)]),
-                Formula(F::Compare(left, _, right)) => pending.extend([Expr(left), Expr(right)]),
-                Formula(F::Not(inner) | F::Exists(_, inner) | F::Forall(_, inner)) => pending.push(Formula(inner)),
-                Formula(F::And(parts) | F::Or(parts)) => pending.extend(parts.iter_mut().map(Formula)),
-                Formula(F::Iff(left, right)) => pending.extend([Formula(left), Formula(right)]),
-            }
+            let inside = match term {
+                Expr(E::Constant(_) | E::Size(_) | E::Measure(..)) => continue,
+                Formula(F::Constant(_) | F::Holds(_) | F::Absent(_)) => continue,
+                Expr(E::Add(left, right) | E::Sub(left, right)) => vec![Expr(left), Expr(right)],
+                Expr(E::Scale(_, inner) | E::Div(inner, _) | E::Rem(inner, _)) => vec![Expr(inner)],
+                Expr(E::Max(exprs) | E::Min(exprs)) => exprs.iter_mut().map(Expr).collect(),
+                Expr(E::If(test, then, otherwise)) => vec![Formula(test), Expr(then), Expr(otherwise)],
+                Formula(F::Compare(left, _, right)) => vec![Expr(left), Expr(right)],
+                Formula(F::Not(inner) | F::Exists(_, inner) | F::Forall(_, inner)) => vec![Formula(inner)],
+                Formula(F::And(parts) | F::Or(parts)) => parts.iter_mut().map(Formula).collect(),
+                Formula(F::Iff(left, right)) => vec![Formula(left), Formula(right)],
+            };
+            pending.extend(inside.into_iter().rev());
         }
+    }
+
+    fn for_each_subject(self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
+        self.visit(&mut |term| match term {
+            SizeTerm::Expr(SizeExpr::Size(subject)) | SizeTerm::Formula(SizeFormula::Holds(subject)) => {
+                visit(*subject, None)
+            }
+            SizeTerm::Expr(SizeExpr::Measure(measure, subject)) => visit(*subject, Some(*measure)),
+            SizeTerm::Formula(SizeFormula::Absent(var)) => visit(Subject::Variable(*var), None),
+            _ => {}
+        });
     }
 }

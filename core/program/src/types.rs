@@ -29,18 +29,15 @@ pub struct OpaqueId(pub usize);
 
 /// A simple type: one without sizes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum Type {
-    /// `bool`.
     Bool,
-    /// A machine integer.
     Int(IntType),
-    /// A tuple, or `()`.
     Tuple(Vec<Type>),
     /// An enum or struct, with its type arguments.
     Data(DataId, Vec<Type>),
     /// A type parameter of the enclosing function or data type.
     Param(usize),
-    /// A type that is carried without being looked into.
     Opaque(OpaqueId),
     /// A function, by its parameters and result. Only a parameter or a `let` has such a type.
     Function(Vec<Type>, Box<Type>),
@@ -69,14 +66,35 @@ impl Type {
         list.iter().chain(last)
     }
 
+    /// The parts of a tuple, or the type arguments of a data type.
+    pub fn arguments(&self) -> &[Type] {
+        match self {
+            Type::Tuple(inner) | Type::Data(_, inner) => inner,
+            _ => &[],
+        }
+    }
+
+    /// Whether the type parameter at `index` occurs in it.
+    pub fn mentions_param(&self, index: usize) -> bool {
+        self.mentions(&|ty| *ty == Type::Param(index))
+    }
+
+    /// Whether `other` is this type with some types in place of its parameters, as `List<u8>` is for `List<T>`.
+    /// Two occurrences of one parameter need not agree.
+    pub fn generalizes(&self, other: &Type) -> bool {
+        let (left, right) = (self.arguments(), other.arguments());
+        let all = || left.len() == right.len() && left.iter().zip(right).all(|(left, right)| left.generalizes(right));
+        match (self, other) {
+            (Type::Param(_), _) => true,
+            (Type::Tuple(_), Type::Tuple(_)) => all(),
+            (Type::Data(id, _), Type::Data(other_id, _)) => id == other_id && all(),
+            _ => self == other,
+        }
+    }
+
     /// Whether `test` holds of this type or of one written inside it.
     pub fn mentions(&self, test: &dyn Fn(&Type) -> bool) -> bool {
-        test(self)
-            || match self {
-                Type::Tuple(inner) | Type::Data(_, inner) => inner.iter().any(|ty| ty.mentions(test)),
-                Type::Function(params, result) => params.iter().any(|ty| ty.mentions(test)) || result.mentions(test),
-                Type::Bool | Type::Int(_) | Type::Param(_) | Type::Opaque(_) => false,
-            }
+        test(self) || self.parts().any(|part| part.mentions(test))
     }
 }
 
@@ -162,14 +180,13 @@ impl Opaque {
 
 /// An enum or a struct.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Data {
     /// Its name, without any `r#`.
     pub name: String,
     /// The place of its name.
     pub span: Span,
-    /// Whether it was declared as a struct.
     pub is_struct: bool,
-    /// Its type parameters.
     pub generics: Vec<Generic>,
     /// The traits that it has when its type arguments do.
     pub traits: Traits,
@@ -182,14 +199,13 @@ pub struct Data {
 
 /// A variant.
 #[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Constructor {
     /// Its name, without any `r#`.
     pub name: String,
     /// The place of its name.
     pub span: Span,
-    /// How its fields are written.
     pub style: FieldStyle,
-    /// Its fields in order.
     pub fields: Vec<Field>,
 }
 

@@ -25,30 +25,26 @@ pub struct Image {
 
 /// The items that a [`Program`] holds only in expanded form.
 #[derive(Default)]
+#[expect(missing_docs, reason = "they are what their names say")]
 pub struct Abbreviations {
-    /// The `const` items.
     pub constants: Vec<Constant>,
-    /// The `type` items.
     pub aliases: Vec<Alias>,
 }
 
 /// A `const` item.
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Constant {
-    /// Its name.
     pub name: String,
-    /// Its type.
     pub ty: Type,
     /// Its value, unless it is private: constructors, literals, and arithmetic that depends on the width of `usize`.
     pub value: Option<Expr>,
 }
 
-/// A `type` item.
+/// `type name<..> = ty;`, with `arity` parameters.
+#[expect(missing_docs, reason = "they are named above")]
 pub struct Alias {
-    /// Its name.
     pub name: String,
-    /// How many parameters it has.
     pub arity: usize,
-    /// What it stands for, over those.
     pub ty: Type,
 }
 
@@ -64,21 +60,13 @@ impl Image {
 
     /// Reads what [`Image::encode`] wrote, and panics on anything else. It recurses on the depth of expressions.
     pub fn decode(mut bytes: &[u8]) -> Self {
-        Self {
-            program: Codec::read(&mut bytes),
-            closed_forms: Codec::read(&mut bytes),
-            abbreviations: Codec::read(&mut bytes),
-        }
+        Self::read(&mut bytes)
     }
 }
 
 trait Codec {
     fn write(&self, out: &mut Vec<u8>);
     fn read(input: &mut &[u8]) -> Self;
-}
-
-fn read_byte(input: &mut &[u8]) -> u8 {
-    *input.split_off_first().expect("the image is whole")
 }
 
 /// Seven bits a byte, the lowest first.
@@ -93,7 +81,7 @@ impl Codec for u128 {
     }
 
     fn read(input: &mut &[u8]) -> Self {
-        let byte = u128::from(read_byte(input));
+        let byte = u128::from(*input.split_off_first().expect("the image is whole"));
         if byte < 128 { byte } else { (byte - 128) | (Self::read(input) << 7) }
     }
 }
@@ -120,6 +108,16 @@ numbers! {
     u64: number => number as u64;
     usize: number => number as usize;
     i128: number => number as i128;
+    Arithmetic: number => operation(number);
+}
+
+/// Found by way of the table, so that a new operation needs no line here.
+fn operation(number: u128) -> Arithmetic {
+    let found = Primitive::ALL.iter().find_map(|primitive| match *primitive {
+        Primitive::Arithmetic(operation, _) if operation as u128 == number => Some(operation),
+        _ => None,
+    });
+    found.expect("each operation has a row")
 }
 
 impl Codec for String {
@@ -160,7 +158,7 @@ impl<T: Codec> Codec for Option<T> {
     }
 
     fn read(input: &mut &[u8]) -> Self {
-        if read_byte(input) == 0 { None } else { Some(T::read(input)) }
+        if bool::read(input) { Some(T::read(input)) } else { None }
     }
 }
 
@@ -218,6 +216,7 @@ structs! {
     Arrow { params, result, requires, ensures }
     Claim { formula, span }
     Measure { name, ty, equations, function }
+    Image { program, closed_forms, abbreviations }
     Abbreviations { constants, aliases }
     Constant { name, ty, value }
     Alias { name, arity, ty }
@@ -239,7 +238,7 @@ macro_rules! enums {
             }
 
             fn read(input: &mut &[u8]) -> Self {
-                match [$(Tag::$variant),*][usize::from(read_byte(input))] {$(
+                match [$(Tag::$variant),*][usize::read(input)] {$(
                     Tag::$variant => {
                         $($(let $field = Codec::read(input);)*)?
                         Self::$variant $(($($field),*))?
@@ -274,22 +273,6 @@ enums! {
     }
     SizeFormula {
         Constant(a), Holds(a), Compare(a, b, c), Not(a), And(a), Or(a), Iff(a, b), Exists(a, b), Forall(a, b), Absent(a)
-    }
-}
-
-/// Read by way of the table, so that a new operation needs no line here.
-impl Codec for Arithmetic {
-    fn write(&self, out: &mut Vec<u8>) {
-        out.push(*self as u8);
-    }
-
-    fn read(input: &mut &[u8]) -> Self {
-        let byte = read_byte(input);
-        let found = Primitive::ALL.iter().find_map(|primitive| match *primitive {
-            Primitive::Arithmetic(operation, _) if operation as u8 == byte => Some(operation),
-            _ => None,
-        });
-        found.expect("each operation has a row")
     }
 }
 

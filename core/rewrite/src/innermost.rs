@@ -93,7 +93,7 @@ impl Normalizer<'_> {
         match task {
             Task::Visit(term, waiting) => self.visit(term, waiting)?,
             Task::Contract(term) => {
-                self.results.extend_from_slice(&term.children()[operands(&term).len()..]);
+                self.results.extend_from_slice(&term.children()[term.operands().len()..]);
                 let term = term.rebuilt(&mut self.results);
                 if !matches!(term.head(), Head::Call(..)) {
                     self.contract(term, 0)?;
@@ -148,10 +148,10 @@ impl Normalizer<'_> {
                 let levels = self.opened..self.opened + names.0.len();
                 self.opened = levels.end;
                 let params: Vec<_> = levels.map(|level| Term::var(&format!("#{level}"))).collect();
-                let body = term.children()[0].instantiate_on(&params, self.fuel)?;
+                let body = term.children()[0].instantiate(&params, self.fuel)?;
                 self.visit_all(&[body], false, Task::Close(term));
             }
-            _ => self.visit_all(operands(&term), false, Task::Contract(term.clone())),
+            _ => self.visit_all(term.operands(), false, Task::Contract(term.clone())),
         }
         Ok(())
     }
@@ -197,14 +197,14 @@ impl Normalizer<'_> {
             // A guard that calls its own function again makes no step, so it must pay for its task.
             self.fuel.work(Fuel::GUARD)?;
         }
-        let guard = guard.build_on(self.fuel)?;
+        let guard = guard.build(self.fuel)?;
         self.visit_all(&[guard], false, Task::Guarded(term, redex));
         Ok(())
     }
 
     fn fire(&mut self, reduct: Reduct) -> Bounded<()> {
         self.fuel.step()?;
-        self.tasks.push(Task::Visit(reduct.build_on(self.fuel)?, false));
+        self.tasks.push(Task::Visit(reduct.build(self.fuel)?, false));
         Ok(())
     }
 
@@ -246,11 +246,6 @@ impl Normalizer<'_> {
     fn pop(&mut self) -> Term {
         self.results.pop().expect("each visit leaves a result")
     }
-}
-
-/// The children that are normalized before a step at the root: all but the body of a `let` and the arms of a `match`.
-fn operands(term: &Term) -> &[Term] {
-    if let Head::Let | Head::Match = term.head() { &term.children()[..1] } else { term.children() }
 }
 
 fn may_repeat(call: &Term) -> bool {

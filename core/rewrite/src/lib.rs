@@ -8,15 +8,6 @@
 //! plus(n, 2)     is stuck: no rule matches, though one would for each value of n
 //! ```
 //!
-//! | what | where |
-//! | --- | --- |
-//! | terms: storage, comparison, substitution | `term` |
-//! | a program's rules as terms, and their index | `lower`, `index` |
-//! | the rewrite relation, one step at a time | `step`, on `pattern`, `primitive` and `precondition` |
-//! | choosing steps, for a trace and for the proof of confluence | `strategy`, `innermost` |
-//! | the fast way to a normal form | `machine` |
-//! | a term as text, and a program as bytes | `print`, [`image`] |
-//!
 //! # The relation
 //!
 //! The termination proof is about exactly this relation:
@@ -65,7 +56,7 @@ pub use strategy::{Step, Strategy};
 pub use term::{AddressMap, Head, Names, Payload, Site, Term};
 
 use lower::Clause;
-use machine::{Code, Machine};
+use machine::Code;
 use sized_rules_program::budget::Bounded;
 use sized_rules_program::{Definition, Function, FunctionId, Primitive, Program, SizeExpr};
 use std::cell::OnceCell;
@@ -127,11 +118,6 @@ impl<'p> Rewriter<'p> {
     /// `plus`, `normalize` computes a call on constants by that and not by the rules.
     pub fn hosted(program: &'p Program, closed_forms: &'p [Option<SizeExpr>], host: &'p dyn Host) -> Self {
         Self { pointer_widths: &[usize::BITS], closed_forms, host: Some(host), ..Self::new(program) }
-    }
-
-    /// The normal form of `term`, by the machine.
-    pub fn normalize(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Term> {
-        Machine::normalize(self, fuel, term)
     }
 
     #[inline]

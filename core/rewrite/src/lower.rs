@@ -7,6 +7,7 @@
 //! body        Successor(Call(plus, Bound(1), Bound(0)))
 //! ```
 
+use crate::Fuel;
 use crate::repeats::Repeats;
 use crate::term::{Head, Names, Site, Term};
 use sized_rules_program::collections::Map;
@@ -16,8 +17,6 @@ use sized_rules_program::{
 
 /// A rule. Its guard and body are under a binder for the patterns' variables.
 pub(crate) struct Clause {
-    /// The position of the rule among those of its function. `None` for a body.
-    pub rule: Option<usize>,
     pub patterns: Vec<Term>,
     pub variables: usize,
     pub guard: Option<Term>,
@@ -28,27 +27,23 @@ impl Clause {
     /// A function's definition. A body counts as one rule whose patterns are variables.
     pub fn all(program: &Program, function: &Function) -> Vec<Self> {
         let mut lowering = Lowering::new(program, function);
-        let mut clauses = Vec::new();
         match &function.definition {
             Definition::Rules(rules) => {
                 rules.iter().flat_map(|rule| &rule.guard).for_each(|guard| lowering.calls.add_guard(guard));
-                for (index, rule) in rules.iter().enumerate() {
+                let clauses = rules.iter().map(|rule| {
                     let mut locals = Vec::new();
                     let patterns = rule.patterns.iter().map(|pattern| lowering.pattern(pattern, &mut locals)).collect();
-                    let (guard, body) = lowering.right_side(&locals, rule.guard.as_ref(), &rule.body);
-                    clauses.push(Clause { rule: Some(index), patterns, variables: locals.len(), guard, body });
-                }
+                    lowering.clause(patterns, &locals, rule.guard.as_ref(), &rule.body)
+                });
+                clauses.collect()
             }
             Definition::Body(body) => {
                 let locals: Vec<_> = (0..function.arity).map(LocalId).collect();
                 let variable = |local: &LocalId| Term::new(Head::Bind(local.0), vec![Term::leaf(Head::Wildcard)]);
-                let (guard, body) = lowering.right_side(&locals, None, body);
-                let patterns = locals.iter().map(variable).collect();
-                clauses.push(Clause { rule: None, patterns, variables: locals.len(), guard, body });
+                vec![lowering.clause(locals.iter().map(variable).collect(), &locals, None, body)]
             }
-            Definition::Trusted | Definition::Invalid => {}
+            Definition::Trusted | Definition::Invalid => Vec::new(),
         }
-        clauses
     }
 }
 
@@ -65,7 +60,7 @@ impl Term {
         let term = lowering.expr(expr);
         let mut values: Vec<_> = lowering.outer.into_iter().map(value).collect();
         values.reverse();
-        term.instantiate(&values)
+        Fuel::unlimited(|fuel| term.instantiate(&values, fuel))
     }
 
     /// The term for a pattern, with `constant(p)` for each literal and range `p`. Adds the pattern's variables to
@@ -120,11 +115,11 @@ impl<'a> Lowering<'a> {
         Self { program, function, levels: Map::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
     }
 
-    fn right_side(&mut self, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> (Option<Term>, Term) {
+    fn clause(&mut self, patterns: Vec<Term>, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> Clause {
         self.depth = 0;
         self.bind(locals);
         self.calls.set_body(body);
-        (guard.map(|guard| self.expr(guard)), self.expr(body))
+        Clause { patterns, variables: locals.len(), guard: guard.map(|guard| self.expr(guard)), body: self.expr(body) }
     }
 
     fn bind(&mut self, locals: &[LocalId]) -> Names {
@@ -143,7 +138,6 @@ impl<'a> Lowering<'a> {
         Term::leaf(Head::Bound((self.depth - level - 1) as usize))
     }
 
-    /// Adds the pattern's variables to `locals`, whose positions number them.
     fn pattern(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Term {
         Term::pattern(self.program, pattern, locals, &|constant| {
             let leaf = |literal: &Literal| Term::leaf(Head::literal(literal, &constant.ty));
@@ -201,11 +195,9 @@ impl<'a> Lowering<'a> {
                 node(Head::Field(name.into()), 0, std::slice::from_ref(whole));
             }
             ExprKind::Call(callee, _, arguments) => {
-                let site = Site {
-                    proved: self.program.checks_precondition(&self.program[*callee]),
-                    repeated: self.calls.is_repeated(*callee, expr),
-                };
-                node(Head::Call(*callee, site), 0, arguments);
+                let proved = self.program.checks_precondition(&self.program[*callee]);
+                let repeated = self.calls.is_repeated(*callee, expr);
+                node(Head::Call(*callee, Site { proved, repeated }), 0, arguments);
             }
             ExprKind::Apply(local, arguments) => {
                 terms.push(self.variable(*local));

@@ -108,9 +108,7 @@ impl Measurer<'_> {
             return Some(size_of_constant(term).unwrap_or(0.into()));
         };
         let program = self.program;
-        let family = program[id].family;
-        let in_family =
-            |ty: &Type| matches!(ty, Type::Data(id, _) if family.is_some() && program[*id].family == family);
+        let is_kin = |other: DataId| program[other].is_recursive() && program[other].family == program[id].family;
         // With its own parameters for arguments, the lists inside a `List<List<T>>` do not count toward its height.
         let generic = Type::Data(id, (0..arguments.len()).map(Type::Param).collect());
         // Each part comes twice: before its fields, and then with the place where their heights start.
@@ -119,14 +117,14 @@ impl Measurer<'_> {
             self.fuel.visit(1).ok()?;
             let key = term.is_shared().then(|| (id, term.address(), ty.clone()));
             if let Some(start) = start {
-                let counts = in_family(&ty) && matches!(ty, Type::Data(id, _) if program[id].is_recursive());
+                let counts = matches!(ty, Type::Data(other, _) if is_kin(other));
                 let height = heights.drain(start..).max().map_or(0, |tallest| tallest + i128::from(counts));
                 self.heights.extend(key.map(|key| (key, height)));
                 heights.push(height);
             } else if let Some(&height) = key.and_then(|key| self.heights.get(&key)) {
                 heights.push(height);
             } else {
-                let recursive = self.fields(term, &ty).filter(|(_, ty)| ty.mentions(&in_family));
+                let recursive = self.fields(term, &ty).filter(|(_, ty)| program.mentions_family(ty, id));
                 pending.push((term, ty, Some(heights.len())));
                 pending.extend(recursive.map(|(field, ty)| (field, ty, None)));
             }

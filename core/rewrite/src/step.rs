@@ -14,8 +14,8 @@ use crate::lower::Clause;
 use crate::pattern::{self, Fit};
 use crate::term::{Head, Term};
 use crate::{Call, Fuel, Rewriter, primitive};
-use sized_rules_program::FunctionId;
 use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Definition, FunctionId};
 use std::slice::from_ref;
 
 /// A function's rules as terms, with their index.
@@ -37,17 +37,10 @@ pub(crate) enum Reduct {
 }
 
 impl Reduct {
-    pub fn build(&self) -> Term {
+    pub fn build(&self, fuel: &mut Fuel) -> Bounded<Term> {
         match self {
-            Self::Ready(term) => term.clone(),
-            Self::Instance(body, values) => body.instantiate(values),
-        }
-    }
-
-    pub fn build_on(self, fuel: &mut Fuel) -> Bounded<Term> {
-        match self {
-            Self::Ready(term) => Ok(term),
-            Self::Instance(body, values) => body.instantiate_on(&values, fuel),
+            Self::Ready(term) => Ok(term.clone()),
+            Self::Instance(body, values) => body.instantiate(values, fuel),
         }
     }
 }
@@ -113,13 +106,6 @@ impl Rewriter<'_> {
         })
     }
 
-    /// The right side of the rule at position `rule`, if its patterns match. Neither its guard nor a precondition is
-    /// looked at.
-    pub fn apply_rule(&self, function: FunctionId, rule: usize, arguments: &[Term]) -> Option<Term> {
-        let redex = Fuel::unlimited(|fuel| self.first_rule(function, rule, arguments, fuel))?;
-        (redex.reason == Reason::Rule(function, rule)).then(|| redex.reduct.build())
-    }
-
     fn first_rule(&self, id: FunctionId, first: usize, arguments: &[Term], fuel: &mut Fuel) -> Bounded<Option<Redex>> {
         let Rules(clauses, index) = self.entries[id.0].rules.get_or_init(|| {
             let clauses = Clause::all(self.program, &self.program[id]);
@@ -128,10 +114,11 @@ impl Rewriter<'_> {
         });
         let candidates = index.candidates(arguments);
         for &position in &candidates[candidates.partition_point(|&position| position < first)..] {
-            let Clause { rule, patterns, variables, guard, body } = &clauses[position];
+            let Clause { patterns, variables, guard, body } = &clauses[position];
             let mut bindings = vec![None; *variables];
             if pattern::fit(patterns, arguments, &mut bindings, fuel)? == Fit::Match {
-                let reason = rule.map_or(Reason::Body(id), |rule| Reason::Rule(id, rule));
+                let is_body = matches!(self.program[id].definition, Definition::Body(_));
+                let reason = if is_body { Reason::Body(id) } else { Reason::Rule(id, position) };
                 return Ok(Some(Redex::instance(reason, guard.as_ref(), body, bindings)));
             }
         }

@@ -10,7 +10,6 @@ use crate::step::{Reason, Redex, Reduct};
 use crate::term::{Head, Term, Visited};
 use crate::{Fuel, Rewriter};
 use sized_rules_program::budget::Bounded;
-use std::ops::ControlFlow;
 use std::rc::Rc;
 
 /// Which redex to rewrite. Both take the leftmost of their kind.
@@ -43,7 +42,7 @@ impl Step {
 
     /// The whole term after this step, given the one before.
     pub fn apply(&self, term: &Term) -> Term {
-        term.replace(&self.position(), self.reduct.build())
+        term.replace(&self.position(), Fuel::unlimited(|fuel| self.reduct.build(fuel)))
     }
 }
 
@@ -62,31 +61,16 @@ impl Drop for Path {
 impl Rewriter<'_> {
     /// The step that `strategy` takes, unless the term is normal.
     pub fn step(&self, term: &Term, strategy: Strategy, fuel: &mut Fuel) -> Bounded<Option<Step>> {
-        let mut first = None;
-        self.search(term, strategy, fuel, &mut |step| {
-            first = Some(step);
-            ControlFlow::Break(())
-        })?;
-        Ok(first)
+        Ok(self.search(term, strategy, 1, fuel)?.pop())
     }
 
     /// A step for each redex, outermost first. Where several rules fit, it takes the first.
     pub fn redexes(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Vec<Step>> {
-        let mut steps = Vec::new();
-        self.search(term, Strategy::Outermost, fuel, &mut |step| {
-            steps.push(step);
-            ControlFlow::Continue(())
-        })?;
-        Ok(steps)
+        self.search(term, Strategy::Outermost, usize::MAX, fuel)
     }
 
-    fn search(
-        &self,
-        term: &Term,
-        strategy: Strategy,
-        fuel: &mut Fuel,
-        found: &mut dyn FnMut(Step) -> ControlFlow<()>,
-    ) -> Bounded<()> {
+    /// The steps for the first `wanted` redexes.
+    fn search(&self, term: &Term, strategy: Strategy, wanted: usize, fuel: &mut Fuel) -> Bounded<Vec<Step>> {
         struct Visit<'t> {
             term: &'t Term,
             /// Whether it is in an arm, and outside the values captured there.
@@ -94,12 +78,12 @@ impl Rewriter<'_> {
             /// How many redexes were found before it.
             redexes: usize,
         }
-        let (mut path, mut position, mut redexes) = (vec![Visit { term, waiting: false, redexes: 0 }], Vec::new(), 0);
+        let mut path = vec![Visit { term, waiting: false, redexes: 0 }];
+        let (mut steps, mut position, mut child) = (Vec::new(), Vec::new(), 0);
         // The path to each of the first few terms of `path`: as far down as a step has needed them.
         let mut links = vec![Path::default()];
         // The shared parts of waiting arms that hold no redex. Any other such part is marked as normal.
         let mut searched = Visited::default();
-        let mut child = 0;
         while let Some(&Visit { term, waiting, redexes: before }) = path.last() {
             fuel.work(1)?;
             let settled =
@@ -115,23 +99,23 @@ impl Rewriter<'_> {
                 && child == turn
                 && let Some(Redex { reason, reduct, .. }) = self.contract(term, fuel)?
             {
-                redexes += 1;
                 fuel.step()?;
                 for &index in &position[links.len() - 1..] {
                     links.push(Path(Some(Rc::new((links[links.len() - 1].clone(), index)))));
                 }
-                if found(Step { reason, path: links[position.len()].clone(), reduct }).is_break() {
+                steps.push(Step { reason, path: links[position.len()].clone(), reduct });
+                if steps.len() == wanted {
                     break;
                 }
             }
             if let Some(inner) = children.get(child) {
                 let waiting = matches!(inner.head(), Head::Arm(_)) || waiting && !matches!(term.head(), Head::Captured);
-                path.push(Visit { term: inner, waiting, redexes });
+                path.push(Visit { term: inner, waiting, redexes: steps.len() });
                 position.push(std::mem::take(&mut child));
             } else {
-                if active && redexes == before {
+                if active && steps.len() == before {
                     term.mark_normal();
-                } else if !settled && redexes == before && term.is_worth_a_memo() {
+                } else if !settled && steps.len() == before && term.is_worth_a_memo() {
                     searched.insert((term.address(), 0));
                 }
                 path.pop();
@@ -139,7 +123,7 @@ impl Rewriter<'_> {
                 child = position.pop().map_or(0, |index| index + 1);
             }
         }
-        Ok(())
+        Ok(steps)
     }
 
     /// The first step at the root of `term` whose guard holds.
@@ -149,7 +133,7 @@ impl Rewriter<'_> {
             && let Some(redex) = self.redex(term, first, fuel)?
         {
             let Some(guard) = &redex.guard else { return Ok(Some(redex)) };
-            match self.normalize(&guard.build(), fuel)?.as_bool() {
+            match self.normalize(&Fuel::unlimited(|fuel| guard.build(fuel)), fuel)?.as_bool() {
                 Some(true) => return Ok(Some(redex)),
                 value => next = redex.reason.next_after(value),
             }

@@ -11,12 +11,11 @@
 //! The front end writes out guarded arms and rules with this, and so does the parser of terms.
 
 mod order;
-mod values;
 
 pub use order::Order;
-pub use values::may_overlap;
 
-use super::{LocalId, Pattern, PatternKind, Program, Span};
+use crate::interval::Interval;
+use crate::{LocalId, Pattern, PatternKind, Program, Span};
 
 /// One way of binding the variables of an arm or a rule.
 #[derive(Clone)]
@@ -67,7 +66,7 @@ impl Ways<'_> {
         for (index, alternative) in alternatives.iter().enumerate() {
             let (mut way, mut chosen) = (way.clone(), alternative.clone());
             let earlier = if self.commits { &alternatives[..index] } else { &[] };
-            let rivals: Vec<&Pattern> = earlier.iter().filter(|it| values::may_overlap(it, alternative)).collect();
+            let rivals: Vec<&Pattern> = earlier.iter().filter(|it| may_overlap(it, alternative)).collect();
             if !rivals.is_empty() {
                 let (ty, span) = (alternative.ty.clone(), alternative.span);
                 let local = (self.new_variable)(alternative);
@@ -80,7 +79,7 @@ impl Ways<'_> {
             }
             *choice_at(&mut way.patterns, next) = chosen;
             self.complete(way, found);
-            if self.commits && values::is_irrefutable(self.program, alternative) {
+            if self.commits && is_irrefutable(self.program, alternative) {
                 break;
             }
         }
@@ -117,4 +116,28 @@ fn without_variables(pattern: &Pattern) -> Pattern {
     let mut pattern = pattern.clone();
     erase(&mut pattern);
     pattern
+}
+
+/// Whether some value may match both. `false` is certain.
+pub fn may_overlap(left: &Pattern, right: &Pattern) -> bool {
+    let all_parts = || left.parts().iter().zip(right.parts()).all(|(left, right)| may_overlap(left, right));
+    match (&left.kind, &right.kind) {
+        (PatternKind::Bind(..) | PatternKind::Or(_), _) => left.parts().iter().any(|part| may_overlap(part, right)),
+        (_, PatternKind::Bind(..) | PatternKind::Or(_)) => may_overlap(right, left),
+        (PatternKind::Construct(one, _), PatternKind::Construct(other, _)) => one == other && all_parts(),
+        (PatternKind::Tuple(_), PatternKind::Tuple(_)) => all_parts(),
+        (PatternKind::Literal(one), PatternKind::Literal(other)) => one == other,
+        _ => Interval::of(left).zip(Interval::of(right)).is_none_or(|(left, right)| left.overlaps(right)),
+    }
+}
+
+/// Whether it matches every value. `true` is certain.
+fn is_irrefutable(program: &Program, pattern: &Pattern) -> bool {
+    let mut parts = pattern.parts().iter().map(|part| is_irrefutable(program, part));
+    match &pattern.kind {
+        PatternKind::Wildcard | PatternKind::Bind(..) | PatternKind::Tuple(_) => parts.all(|it| it),
+        PatternKind::Construct(id, _) => program[id.data].is_product() && parts.all(|it| it),
+        PatternKind::Or(_) => parts.any(|it| it),
+        PatternKind::Same(_) | PatternKind::Literal(_) | PatternKind::Range(..) => false,
+    }
 }

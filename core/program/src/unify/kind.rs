@@ -4,12 +4,10 @@ use crate::{DataId, IntType, Program, Scalar, Type, show_tuple};
 
 /// A type constructor: a type without its parts. That of `List<u8>` is `Data(List)`.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum Kind<Name> {
-    /// `bool`.
     Bool,
-    /// A machine integer.
     Int(IntType),
-    /// A tuple of any length.
     Tuple,
     /// An enum or a struct. Its parts are its type arguments.
     Data(DataId),

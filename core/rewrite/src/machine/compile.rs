@@ -24,7 +24,7 @@ const LARGEST_SEARCHED: usize = 512;
 /// A function, ready to be called.
 pub(crate) struct Code {
     pub(super) function: FunctionId,
-    pub(super) clauses: Vec<(Clause, Prologue)>,
+    pub(super) clauses: Vec<(Prologue, Clause)>,
     pub(super) decision: Decision,
     /// Blocks in postfix order, each of which pushes one value and ends in [`Instruction::End`].
     pub(super) instructions: Vec<Instruction>,
@@ -70,8 +70,8 @@ pub(super) enum Instruction {
     Build(Head, usize),
     Call(FunctionId, Site, usize),
     Primitive(Primitive, usize),
-    /// Bind the last value, and run this block.
-    Let(usize),
+    /// Bind the last value as this `let` does, and run the block of its body.
+    Let(Term, usize),
     /// Decide this `match` on the last value. Each arm's body has a block.
     Match(Term, Vec<usize>),
     /// Hand this term to the walk.
@@ -81,13 +81,9 @@ pub(super) enum Instruction {
 
 impl Code {
     pub fn new(function: FunctionId, clauses: Vec<Clause>) -> Self {
-        let decision = Decision::new(&clauses);
-        let mut instructions = Vec::new();
-        let compile = |clause: Clause| {
-            let prologue = prologue(&clause, &mut instructions);
-            (clause, prologue)
-        };
-        Self { function, clauses: clauses.into_iter().map(compile).collect(), decision, instructions }
+        let (decision, mut instructions) = (Decision::new(&clauses), Vec::new());
+        let clauses = clauses.into_iter().map(|clause| (prologue(&clause, &mut instructions), clause)).collect();
+        Self { function, clauses, decision, instructions }
     }
 }
 
@@ -107,7 +103,7 @@ fn prologue(clause: &Clause, instructions: &mut Vec<Instruction>) -> Prologue {
     for instruction in &instructions[start..] {
         match instruction {
             Instruction::Copy(index) | Instruction::Move(index) => drop(read.insert(*index)),
-            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => all_read = true,
+            Instruction::Let(..) | Instruction::Match(..) | Instruction::Walk(_) => all_read = true,
             _ => {}
         }
     }
@@ -209,7 +205,7 @@ impl<'a> Compiler<'a> {
         while let Some((body, user, ends_scope)) = self.pending.pop() {
             let start = self.block(body, ends_scope, &[]);
             match &mut self.instructions[user] {
-                Instruction::Let(block) => *block = start,
+                Instruction::Let(_, block) => *block = start,
                 Instruction::Match(_, blocks) => blocks.push(start),
                 _ => unreachable!("nothing else has blocks"),
             }
@@ -219,7 +215,7 @@ impl<'a> Compiler<'a> {
 
     fn block(&mut self, root: &'a Term, ends_scope: bool, parts: &[(Term, Vec<usize>)]) -> usize {
         let start = self.instructions.len();
-        let (mut tasks, mut walked) = (vec![(root, false)], Vec::new());
+        let mut tasks = vec![(root, false)];
         while let Some((term, entered)) = tasks.pop() {
             let (children, here) = (term.children(), self.instructions.len());
             let is_last = ends_scope && tasks.is_empty();
@@ -232,16 +228,15 @@ impl<'a> Compiler<'a> {
                         self.instructions.push(Instruction::Copy(self.variables + part));
                         continue;
                     }
-                    let operands = if let Head::Let | Head::Match = term.head() { &children[..1] } else { children };
                     tasks.push((term, true));
-                    tasks.extend(operands.iter().rev().map(|operand| (operand, false)));
+                    tasks.extend(term.operands().iter().rev().map(|operand| (operand, false)));
                     continue;
                 }
                 Head::Call(function, site) => Instruction::Call(function, site, children.len()),
                 Head::Primitive(primitive) => Instruction::Primitive(primitive, children.len()),
                 Head::Let => {
                     self.pending.push((&children[1].children()[0], here, is_last));
-                    Instruction::Let(0)
+                    Instruction::Let(term.clone(), 0)
                 }
                 Head::Match => {
                     self.pending.extend(children[1..].iter().rev().map(|arm| (arm.arm_parts().2, here, is_last)));
@@ -250,37 +245,33 @@ impl<'a> Compiler<'a> {
                 Head::Construct(id) => Instruction::Construct(id, children.len()),
                 ref head => Instruction::Build(head.clone(), children.len()),
             };
-            match instruction {
-                Instruction::Let(_) | Instruction::Match(..) => walked.push(&children[1..]),
-                Instruction::Walk(_) => walked.push(slice::from_ref(term)),
-                _ => {}
-            }
             self.instructions.push(instruction);
         }
         if ends_scope {
-            move_last_uses(&mut self.instructions[start..], walked);
+            move_last_uses(&mut self.instructions[start..]);
         }
         self.instructions.push(Instruction::End);
         start
     }
 }
 
-/// Turns the last `Copy` of each variable into a `Move`. A `Let`, a `Match` or a `Walk` reads variables too, and
-/// `walked` has the terms in which each of those does.
-fn move_last_uses(block: &mut [Instruction], mut walked: Vec<&[Term]>) {
+/// Turns the last `Copy` of each variable into a `Move`. A `Let`, a `Match` or a `Walk` reads variables too.
+fn move_last_uses(block: &mut [Instruction]) {
     let mut read_later = Set::new();
     for instruction in block.iter_mut().rev() {
-        match *instruction {
-            Instruction::Copy(index) if read_later.insert(index) => *instruction = Instruction::Move(index),
-            Instruction::Let(_) | Instruction::Match(..) | Instruction::Walk(_) => {
-                let terms = walked.pop().expect("each such instruction has its terms");
-                if terms.iter().map(Term::size).sum::<usize>() > LARGEST_SEARCHED {
-                    return;
-                }
-                add_loose_variables(terms, &mut read_later);
+        let terms = match &*instruction {
+            &Instruction::Copy(index) if read_later.insert(index) => {
+                *instruction = Instruction::Move(index);
+                continue;
             }
-            _ => {}
+            Instruction::Let(term, _) | Instruction::Match(term, _) => &term.children()[1..],
+            Instruction::Walk(term) => slice::from_ref(term),
+            _ => continue,
+        };
+        if terms.iter().map(Term::size).sum::<usize>() > LARGEST_SEARCHED {
+            return;
         }
+        add_loose_variables(terms, &mut read_later);
     }
 }
 

@@ -57,7 +57,7 @@ impl<'a> Machine<'a> {
                     self.come_back(code, next);
                     self.call(*function, *site, *count)?
                 }
-                Instruction::Let(body) => {
+                Instruction::Let(_, body) => {
                     self.come_back(code, next);
                     self.bind_last()?;
                     Next::Run(code, *body)
@@ -147,7 +147,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub(super) fn try_rules(&mut self, code: &'a Code, clauses: &'a [usize], site: Site) -> Outcome<'a> {
         for (tried, &index) in clauses.iter().enumerate() {
-            let (clause, prologue) = &code.clauses[index];
+            let (prologue, clause) = &code.clauses[index];
             if let Some(bindings) = &prologue.bindings {
                 let start = self.environment.len();
                 (0..bindings.count).for_each(|_| self.environment.push(None));
@@ -170,7 +170,7 @@ impl<'a> Machine<'a> {
     /// Moves the arguments into the environment, and goes to the right side of a clause that has matched.
     #[inline(always)]
     pub(super) fn fire(&mut self, code: &'a Code, clause: usize) -> Outcome<'a> {
-        let (_, prologue) = &code.clauses[clause];
+        let (prologue, _) = &code.clauses[clause];
         self.fuel.step()?;
         let entries = &mut self.environment[self.scope.environment..];
         for usage in &prologue.uses {

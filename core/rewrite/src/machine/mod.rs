@@ -32,7 +32,7 @@ use sized_rules_program::Primitive;
 use sized_rules_program::budget::Bounded;
 use std::iter;
 
-pub(crate) struct Machine<'a> {
+struct Machine<'a> {
     rewriter: &'a Rewriter<'a>,
     fuel: &'a mut Fuel,
     /// What remains to be done, the next thing last.
@@ -106,10 +106,11 @@ enum Next<'a> {
 
 type Outcome<'a> = Bounded<Next<'a>>;
 
-impl<'a> Machine<'a> {
-    pub fn normalize(rewriter: &'a Rewriter<'a>, fuel: &'a mut Fuel, term: &Term) -> Bounded<Term> {
+impl Rewriter<'_> {
+    /// The normal form of `term`, by the machine.
+    pub fn normalize(&self, term: &Term, fuel: &mut Fuel) -> Bounded<Term> {
         let mut machine = Machine {
-            rewriter,
+            rewriter: self,
             fuel,
             frames: Vec::new(),
             values: Vec::new(),
@@ -120,11 +121,12 @@ impl<'a> Machine<'a> {
             spares: Spares::default(),
             memo: Memo::default(),
         };
-        machine.run(term.clone())?;
-        Ok(machine.pop())
+        machine.run(term.clone())
     }
+}
 
-    fn run(&mut self, term: Term) -> Bounded<()> {
+impl<'a> Machine<'a> {
+    fn run(&mut self, term: Term) -> Bounded<Term> {
         let mut next = Next::Walk(term);
         loop {
             next = match next {
@@ -133,7 +135,7 @@ impl<'a> Machine<'a> {
                 Next::Walk(term) => self.walk(term, 0, Mode::Rewrite, self.root())?,
                 Next::Resume => match self.frames.pop() {
                     Some(frame) => self.resume(frame)?,
-                    None => return Ok(()),
+                    None => return Ok(self.pop()),
                 },
             };
         }

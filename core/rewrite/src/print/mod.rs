@@ -314,11 +314,8 @@ impl<'a> Printer<'a> {
         for (index, arm) in term.children()[1..].iter().enumerate() {
             let (names, (pattern, guard, body)) = (arm.head().binders(), arm.arm_parts());
             self.pieces.push(Piece::Bind(names));
-            self.child(
-                if index > 0 { ", " } else { " " },
-                pattern,
-                Context { variables: names.len(), ..Context::FREE },
-            );
+            let in_pattern = Context { variables: names.len(), ..Context::FREE };
+            self.child(if index > 0 { ", " } else { " " }, pattern, in_pattern);
             if let Some(guard) = guard {
                 self.child(" if ", guard, Context::FREE);
             }

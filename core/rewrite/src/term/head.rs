@@ -10,21 +10,19 @@ use std::rc::Rc;
 #[derive(Clone, Debug, PartialEq)]
 // A plain tag is quicker to test than one hidden in a field.
 #[repr(u8)]
+#[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum Head {
     /// A free variable.
     Var(Rc<str>),
     /// A bound variable, by the number of variables that were bound after it.
     Bound(usize),
-    /// A `bool`.
     Bool(bool),
     /// An integer, stored as in [`Literal::Int`]. One whose type nothing fixes has none, and equals that number in any
     /// type.
     Int(Option<IntType>, i128),
     /// A closed value of a nat-shaped type, zero included.
     Numeral(DataId, u64),
-    /// A `char`.
     Char(char),
-    /// A string.
     Text(Rc<str>),
     /// A float, by the bits of the `f64`.
     Float(u64),
@@ -141,19 +139,8 @@ impl Head {
     #[inline]
     pub fn is_data(&self) -> bool {
         use Head::{Bool, Char, Construct, Float, Int, Numeral, Opaque, Successor, Text, Tuple};
-        matches!(
-            self,
-            Bool(_)
-                | Int(..)
-                | Numeral(..)
-                | Char(_)
-                | Text(_)
-                | Float(_)
-                | Opaque(_)
-                | Successor(_)
-                | Construct(_)
-                | Tuple
-        )
+        matches!(self, Construct(_) | Successor(_) | Tuple)
+            || matches!(self, Bool(_) | Int(..) | Numeral(..) | Char(_) | Text(_) | Float(_) | Opaque(_))
     }
 
     /// The variables that it binds in its children.

@@ -99,6 +99,12 @@ impl Term {
         self.0.children.as_slice()
     }
 
+    /// The children that are normalized before a step at the root: all but the body of a `let` and the arms of a
+    /// `match`.
+    pub(crate) fn operands(&self) -> &[Term] {
+        if let Head::Let | Head::Match = self.head() { &self.children()[..1] } else { self.children() }
+    }
+
     /// Its constructor and fields, if it starts with one. A numeral is taken apart too.
     pub fn as_constructor(&self, program: &Program) -> Option<(ConstructorId, Vec<Term>)> {
         match *self.head() {

@@ -106,17 +106,12 @@ impl TermNode {
             match head {
                 Head::Var(_) => summary.contents |= FREE_VARIABLE,
                 Head::Bound(index) => summary.loose = index as u32 + 1,
-                Head::Captured => {
-                    summary.contents |= CAPTURE | CAPTURE_OUTSIDE_ARMS;
-                    summary.normal.set(false);
-                }
-                Head::Arm(_) => {
-                    summary.contents &= !CAPTURE_OUTSIDE_ARMS;
-                    summary.normal.set(false);
-                }
-                Head::Closure(_) | Head::Panic(_) => {}
-                _ => summary.normal.set(false),
+                Head::Captured => summary.contents |= CAPTURE | CAPTURE_OUTSIDE_ARMS,
+                Head::Arm(_) => summary.contents &= !CAPTURE_OUTSIDE_ARMS,
+                _ => {}
             }
+            let is_inert = matches!(head, Head::Var(_) | Head::Bound(_) | Head::Closure(_) | Head::Panic(_));
+            *summary.normal.get_mut() &= is_inert;
         }
         Self { summary, head, children }
     }

@@ -130,14 +130,9 @@ impl Term {
         })
     }
 
-    /// The body of a binder, with `values` in place of the variables that the binder binds.
-    pub fn instantiate(&self, values: &[Term]) -> Term {
-        Fuel::unlimited(|fuel| self.instantiate_on(values, fuel))
-    }
-
-    /// As [`Term::instantiate`], paid for with `fuel`. The constructors outside arms and binders count as work, but for
-    /// as many as a small right side has: the step pays for those.
-    pub(crate) fn instantiate_on(&self, values: &[Term], fuel: &mut Fuel) -> Bounded<Term> {
+    /// The body of a binder, with `values` in place of the variables that the binder binds. The constructors outside
+    /// arms and binders count as work, but for as many as a small right side has: the step pays for those.
+    pub fn instantiate(&self, values: &[Term], fuel: &mut Fuel) -> Bounded<Term> {
         let built = Cell::new(0_usize);
         let instance = self.transform(&|term, place| match *term.head() {
             Head::Bound(index) if index >= place.depth => Some(match values.iter().rev().nth(index - place.depth) {
