@@ -25,7 +25,7 @@ use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::Precedence;
 use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{FunctionId, Program};
+use sized_rules_program::{CollectVec, FunctionId, Program};
 
 /// Proves a program, or gives every independent reason why not.
 pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
@@ -98,7 +98,7 @@ impl<'a> Attempt<'a> {
         while !proof.case_errors().is_empty() && inference.summarize(&proof.undecided_guards) {
             proof = Proof::new(problem, inference.program(), log);
         }
-        let mut size_errors: Vec<_> = precedence.groups.iter().map(|_| Vec::new()).collect();
+        let mut size_errors = precedence.groups.iter().map(|_| Vec::new()).collect_vec();
         proof.check_sizes(&mut |program, position, unproved| {
             size_errors[position].push(SizeError::new(program, &precedence.groups[position], unproved));
         });

@@ -1,5 +1,6 @@
 //! Conjunctions of linear constraints, and the steps of variable elimination that every user of them shares.
 
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::Map;
 use std::cmp::Ordering;
@@ -136,7 +137,7 @@ pub(crate) fn reduce(system: &mut [Constraint], var: Var, equation: &Linear, eli
     let divisor = equation.coefficient(var);
     let others = equation.terms().iter().filter(|term| term.0 != var && eligible(term.0));
     let quotients = others.map(|term| (term.0, term.1 / divisor));
-    let shift = Linear::from_sorted(quotients.filter(|term| term.1 != 0).collect(), 0);
+    let shift = Linear::from_sorted(quotients.filter(|term| term.1 != 0).collect_vec(), 0);
     for constraint in system {
         constraint.expr = constraint.expr.combined(1, &shift, -constraint.expr.coefficient(var));
     }

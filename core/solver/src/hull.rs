@@ -8,6 +8,7 @@
 //! y = x - 1 || y = x      becomes      x - 1 <= y && y <= x && (y = x - 1 || y = x)
 //! ```
 
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::collections::{Set, sort_by_key};
 
@@ -67,7 +68,7 @@ impl Hulls {
 
     /// Constraints that follow from the context and any one of the cases.
     fn hull(&mut self, cases: &[Formula]) -> Bounded<System> {
-        let cases: Vec<System> = cases.iter().map(|case| constraints_of(case).collect()).collect();
+        let cases: Vec<System> = cases.iter().map(|case| constraints_of(case).collect_vec()).collect_vec();
         let vars = variables(cases.iter().flatten());
         if cases.len() > MAX_CASES || !(2..=MAX_VARIABLES).contains(&vars.len()) {
             return Ok(Vec::new());
@@ -94,7 +95,7 @@ impl Hulls {
     fn simplest(&mut self, mut hull: System, context: System) -> Bounded<System> {
         let weight = |expr: &Linear| expr.terms().iter().map(|term| term.1.abs()).sum::<i128>();
         sort_by_key(&mut hull, |fact| (!fact.equation, weight(&fact.expr)));
-        let mut known: Vec<Formula> = context.into_iter().map(Constraint::into_formula).collect();
+        let mut known: Vec<Formula> = context.into_iter().map(Constraint::into_formula).collect_vec();
         let mut kept = Vec::new();
         for fact in hull {
             let formula = fact.clone().into_formula();
@@ -132,8 +133,8 @@ impl Hulls {
     /// The hull of two conjunctions. A point `x` of either is `y + (x - y)`, where `y` satisfies the first with its constants
     /// scaled by `weight`, `x - y` satisfies the second scaled by `1 - weight`, and the weight is 0 or 1.
     fn join(&mut self, first: &[Constraint], second: &[Constraint]) -> Bounded<Option<System>> {
-        let vars: Vec<Var> = variables(first.iter().chain(second)).into_iter().collect();
-        let copies: Vec<Var> = vars.iter().map(|_| self.fresh.var()).collect();
+        let vars: Vec<Var> = variables(first.iter().chain(second)).into_iter().collect_vec();
+        let copies: Vec<Var> = vars.iter().map(|_| self.fresh.var()).collect_vec();
         let weight = Linear::var(self.fresh.var());
         let scaled = |expr: &Linear| {
             let copy = expr.substituted(&mut |var| Some(Linear::var(copies[vars.binary_search(&var).ok()?])));

@@ -2,6 +2,7 @@
 //!
 //! These are the solver's inner loops, and they run unoptimised inside the macro: hence indices rather than iterators.
 
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, GaveUp};
 
 /// A variable that ranges over the integers.
@@ -65,7 +66,7 @@ impl Linear {
 
     /// The terms whose coefficient is positive: `2x` for `2x - y + 1`.
     pub fn positive_terms(&self) -> Self {
-        Self::from_sorted(self.terms.iter().copied().filter(|term| term.1 > 0).collect(), 0)
+        Self::from_sorted(self.terms.iter().copied().filter(|term| term.1 > 0).collect_vec(), 0)
     }
 
     /// `self + other`.
@@ -164,7 +165,7 @@ impl Linear {
     /// The expression with a function applied to each coefficient and to the constant.
     pub(crate) fn mapped(&self, function: &dyn Fn(i128) -> i128) -> Self {
         let terms = self.terms.iter().map(|&(var, factor)| (var, function(factor))).filter(|term| term.1 != 0);
-        Self { terms: terms.collect(), constant: function(self.constant), overflowed: self.overflowed }
+        Self { terms: terms.collect_vec(), constant: function(self.constant), overflowed: self.overflowed }
     }
 
     pub(crate) fn checked(self) -> Bounded<Self> {

@@ -18,6 +18,7 @@ use crate::project::project;
 use crate::search::Search;
 use crate::variables::{Fresh, survey};
 use crate::{Formula, Linear, Model, Var};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 
 /// A model of all the formulas, if they have one.
@@ -205,7 +206,11 @@ impl<'a> Remover<'a> {
                 _ => break,
             }
         }
-        Ok(constraints.into_iter().map(Constraint::into_formula).chain(others.conjuncts().iter().cloned()).collect())
+        Ok(constraints
+            .into_iter()
+            .map(Constraint::into_formula)
+            .chain(others.conjuncts().iter().cloned())
+            .collect_vec())
     }
 
     /// `∃vars. body` as the disjunction of its projections.
@@ -243,5 +248,5 @@ fn components(vars: &[Var], conjuncts: Vec<Formula>, budget: &mut Budget) -> Bou
         parts.push(conjunct);
         groups.push((joined, parts));
     }
-    Ok(groups.into_iter().map(|(vars, parts)| (vars, Formula::and(parts))).collect())
+    Ok(groups.into_iter().map(|(vars, parts)| (vars, Formula::and(parts))).collect_vec())
 }

@@ -16,6 +16,7 @@ use crate::clauses::{Clause, Clauses};
 use crate::constraint::{Constraint, Outcome, source};
 use crate::trail::{Literal, MAX_BOUND, UNBOUNDED};
 use crate::{Formula, Model, hull, omega};
+use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget};
 
 /// The conflicts after which convex hulls are worth their cost.
@@ -179,7 +180,7 @@ impl Search {
             let expr = self.problem.expression(side / 2).times(if side % 2 == 0 { 1 } else { -1 }).shifted(-bound);
             Constraint { expr, equation: false, sources: source(index) }
         });
-        match omega::solve(constraints.collect(), budget)? {
+        match omega::solve(constraints.collect_vec(), budget)? {
             Outcome::Feasible(model) => {
                 for column in 0..self.problem.columns.len() {
                     let value = model.checked(&self.problem.expression(column))?;
@@ -189,7 +190,7 @@ impl Search {
             }
             Outcome::Infeasible(sources) => {
                 let used = bounds.enumerate().filter(|(index, _)| sources & source(*index) != 0);
-                Ok(Some(used.map(|(_, literal)| literal).collect()))
+                Ok(Some(used.map(|(_, literal)| literal).collect_vec()))
             }
         }
     }
@@ -241,7 +242,9 @@ impl Search {
             }
             i += 1;
         }
-        let Some(literal) = open else { return Ok(Some(literals.iter().map(|literal| literal.negated()).collect())) };
+        let Some(literal) = open else {
+            return Ok(Some(literals.iter().map(|literal| literal.negated()).collect_vec()));
+        };
         self.problem.trail.push(literal, Some(index));
         Ok(None)
     }
@@ -271,7 +274,7 @@ impl Search {
             if level < entry.level {
                 let refuted = entry.literal.negated();
                 let others = causes.iter().rev().map(|&cause| trail.entries[cause].literal.negated());
-                let literals = std::iter::once(refuted).chain(others).collect();
+                let literals = std::iter::once(refuted).chain(others).collect_vec();
                 self.backtrack(level);
                 // Propagation visits a new clause first, and so records the refutation.
                 self.problem.add_clause(Clause { literals, learned: true });

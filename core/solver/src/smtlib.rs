@@ -2,6 +2,8 @@
 //!
 //! `x0 >= 1 ⊢ x0 >= 0` is written as `(assert (>= (+ x0 (- 1)) 0))` and `(assert (not (>= x0 0)))`.
 
+use sized_rules_program::CollectVec;
+
 use crate::{Formula, Linear, Var};
 
 /// A script that is `unsat` exactly if the hypotheses imply the goal. Variable `n` is called `xn`.
@@ -38,13 +40,13 @@ fn sum(expr: &Linear) -> String {
         _ => format!("(* {} x{var})", number(coefficient)),
     };
     let constant = (expr.offset() != 0).then(|| number(expr.offset()));
-    applied("+", "0", expr.terms().iter().map(term).chain(constant).collect())
+    applied("+", "0", expr.terms().iter().map(term).chain(constant).collect_vec())
 }
 
 fn formula(whole: &Formula) -> String {
     let atom = |expr: &Linear, text: String| if expr.overflowed() { "overflow".to_owned() } else { text };
     let quantified = |quantifier: &str, vars: &[Var], body: String| {
-        let binders: Vec<String> = vars.iter().map(|var| format!("(x{} Int)", var.0)).collect();
+        let binders: Vec<String> = vars.iter().map(|var| format!("(x{} Int)", var.0)).collect_vec();
         if vars.is_empty() { body } else { format!("({quantifier} ({}) {body})", binders.join(" ")) }
     };
     match whole {
@@ -53,8 +55,8 @@ fn formula(whole: &Formula) -> String {
         Formula::Zero(expr) => atom(expr, format!("(= {} 0)", sum(expr))),
         Formula::Divides(divisor, expr) => atom(expr, format!("(= (mod {} {divisor}) 0)", sum(expr))),
         Formula::NotDivides(divisor, expr) => atom(expr, format!("(distinct (mod {} {divisor}) 0)", sum(expr))),
-        Formula::And(parts) => applied("and", "true", parts.iter().map(formula).collect()),
-        Formula::Or(parts) => applied("or", "false", parts.iter().map(formula).collect()),
+        Formula::And(parts) => applied("and", "true", parts.iter().map(formula).collect_vec()),
+        Formula::Or(parts) => applied("or", "false", parts.iter().map(formula).collect_vec()),
         Formula::Exists(vars, body) => quantified("exists", vars, formula(body)),
         Formula::Forall(vars, body) => quantified("forall", vars, formula(body)),
     }

@@ -6,8 +6,8 @@
 
 use sized_rules_program::Precedence::{And, Compare, Or, Postfix, Product, Sum};
 use sized_rules_program::{
-    Arrow, Comparison, Constructor, Decreases, FieldStyle, Function, Generic, MeasureId, Order, Precedence, Program,
-    SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Traits, Type, is_keyword, show_tuple,
+    Arrow, CollectVec, Comparison, Constructor, Decreases, FieldStyle, Function, Generic, MeasureId, Order, Precedence,
+    Program, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Subject, Traits, Type, is_keyword, show_tuple,
 };
 
 /// Prints the annotations of one function.
@@ -36,7 +36,7 @@ fn applied(constructor: &Constructor, parts: &[String]) -> String {
     match constructor.style {
         FieldStyle::Unit => name,
         FieldStyle::Positional => format!("{name}({})", parts.join(", ")),
-        FieldStyle::Named => format!("{name} {{ {} }}", named.collect::<Vec<_>>().join(", ")),
+        FieldStyle::Named => format!("{name} {{ {} }}", named.collect_vec().join(", ")),
     }
 }
 
@@ -44,14 +44,14 @@ impl<'a> SizeNotation<'a> {
     /// The notation in which `function`'s variables and parameters have their names.
     pub fn new(program: &'a Program, function: &'a Function) -> Self {
         let variables = function.signature.as_ref().map_or(&[][..], |signature| &signature.variables);
-        let positions = function.params().iter().map(|param| escaped(&param.name)).collect();
+        let positions = function.params().iter().map(|param| escaped(&param.name)).collect_vec();
         SizeNotation { program, function: Some(function), variables, positions }
     }
 
     /// The inside of the function's `#[sig(..)]`, if it has one.
     pub fn signature(&self) -> Option<String> {
         let function = self.function?;
-        let params: Vec<_> = function.params().iter().map(|param| param.ty.clone()).collect();
+        let params = function.params().iter().map(|param| param.ty.clone()).collect_vec();
         Some(self.arrow(&function.signature.as_ref()?.arrow, &params, &function.result))
     }
 
@@ -71,10 +71,10 @@ impl<'a> SizeNotation<'a> {
     /// The definition of a measure, as a `#[measure]` function.
     pub fn measure(program: &Program, id: MeasureId) -> String {
         let measure = &program[id];
-        let params: Vec<_> = (0..256).filter(|&index| measure.ty.mentions_param(index)).collect();
+        let params = (0..256).filter(|&index| measure.ty.mentions_param(index)).collect_vec();
         let generic = |index: usize| Generic { name: format!("T{index}"), bounds: Traits::default() };
-        let generics: Vec<_> = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect();
-        let names: Vec<_> = params.iter().map(|&index| generics[index].name.as_str()).collect();
+        let generics = (0..params.last().map_or(0, |last| last + 1)).map(generic).collect_vec();
+        let names = params.iter().map(|&index| generics[index].name.as_str()).collect_vec();
         let header = if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
         let ty = program.show_type(&measure.ty, &generics);
         let mut text = format!("#[measure]\nfn {}{header}(value: {ty}) -> u64 {{\n    match value {{\n", measure.name);
@@ -100,7 +100,7 @@ impl<'a> SizeNotation<'a> {
     }
 
     fn arrow(&self, arrow: &Arrow, params: &[Type], result: &Type) -> String {
-        let params: Vec<_> = arrow.params.iter().zip(params).map(|(sized, ty)| self.sized(sized, ty)).collect();
+        let params = arrow.params.iter().zip(params).map(|(sized, ty)| self.sized(sized, ty)).collect_vec();
         let mut text = format!("fn({}) -> {}", params.join(", "), self.sized(&arrow.result, result));
         for (keyword, claim) in [("requires", &arrow.requires), ("ensures", &arrow.ensures)] {
             if let Some(claim) = claim {
@@ -112,7 +112,7 @@ impl<'a> SizeNotation<'a> {
 
     fn sized(&self, sized: &SizedType, ty: &Type) -> String {
         let each = |parts: &[SizedType], types: &[Type]| -> Vec<String> {
-            parts.iter().zip(types).map(|(part, ty)| self.sized(part, ty)).collect()
+            parts.iter().zip(types).map(|(part, ty)| self.sized(part, ty)).collect_vec()
         };
         match (sized, ty) {
             (SizedType::Indexed(inner, index, _), _) => format!("{}[{}]", self.sized(inner, ty), self.index(index)),
@@ -147,7 +147,7 @@ impl<'a> SizeNotation<'a> {
     }
 
     fn list(&self, exprs: &[SizeExpr]) -> String {
-        exprs.iter().map(|expr| self.expr(expr)).collect::<Vec<_>>().join(", ")
+        exprs.iter().map(|expr| self.expr(expr)).collect_vec().join(", ")
     }
 
     fn term(&self, expr: &SizeExpr) -> (String, Precedence) {
@@ -181,10 +181,10 @@ impl<'a> SizeNotation<'a> {
                 (text, inner) if inner == binding => text,
                 other => wrap(other, Compare),
             };
-            (parts.iter().map(part).collect::<Vec<_>>().join(separator), binding)
+            (parts.iter().map(part).collect_vec().join(separator), binding)
         };
         let quantified = |word: &str, vars: &[SizeVar], body: &SizeFormula| {
-            let names: Vec<_> = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect();
+            let names = vars.iter().map(|var| self.subject(Subject::Variable(*var))).collect_vec();
             (format!("{word}(|{}| {})", names.join(", "), self.formula(body).0), Postfix)
         };
         match formula {

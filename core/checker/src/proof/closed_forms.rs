@@ -9,8 +9,8 @@ use crate::prover::Log;
 use crate::sizes::{Derivation, Precedence};
 use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Arithmetic, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive, Program,
-    SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
+    Arithmetic, CollectVec, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive,
+    Program, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
 };
 
 /// Whether a value of this type *is* its size.
@@ -40,7 +40,7 @@ pub fn replaceable(program: &Program, precedence: &Precedence) -> Vec<bool> {
             && !may_panic
             && sums.iter().all(is_part_of_result)
     };
-    program.function_ids().map(is_replaceable).collect()
+    program.function_ids().map(is_replaceable).collect_vec()
 }
 
 /// What some functions, and those that they call, do that arithmetic on sizes would not.

@@ -11,7 +11,7 @@
 //! as its original, so what is proved of the program with copies holds of the one without.
 
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Definition, ExprKind, Function, FunctionId, Pattern, Program, Type};
+use sized_rules_program::{CollectVec, Definition, ExprKind, Function, FunctionId, Pattern, Program, Type};
 
 const MOST_COPIES: usize = 64;
 
@@ -24,7 +24,7 @@ pub fn instantiate(written: &Program, roots: &Set<FunctionId>) -> Option<(Progra
     let (mut program, mut seen, mut copies) = (written.clone(), roots.clone(), Map::new());
     // Each function still to visit, with the user's function whose type parameters it has. The copy of `append` that
     // `flatten<U>` calls at `List<U>` is generic in that `U`, and so are the copies that it calls in turn.
-    let mut pending: Vec<_> = roots.iter().map(|&id| (id, id)).collect();
+    let mut pending = roots.iter().map(|&id| (id, id)).collect_vec();
     while let Some((caller, owner)) = pending.pop() {
         let mut definition = std::mem::replace(&mut program.functions[caller.0].definition, Definition::Invalid);
         for_each_part(&mut definition, &mut |_| {}, &mut |callee, types| {
@@ -42,7 +42,7 @@ pub fn instantiate(written: &Program, roots: &Set<FunctionId>) -> Option<(Progra
                 pending.push((id, owner));
                 id
             });
-            *types = (0..generics.len()).map(Type::Param).collect();
+            *types = (0..generics.len()).map(Type::Param).collect_vec();
         });
         program.functions[caller.0].definition = definition;
     }

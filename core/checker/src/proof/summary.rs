@@ -6,7 +6,7 @@
 use super::SizeNotation;
 use crate::sizes::Precedence;
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, FunctionId, Measure, MeasureId, Program, Subject};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Measure, MeasureId, Program, Subject};
 
 /// Markdown for the end of the function's rustdoc.
 pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> String {
@@ -20,7 +20,7 @@ pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> St
         _ => "Proved to terminate, with no recursion",
     };
     let decreases = function.decreases.as_ref().filter(|_| is_recursive);
-    let mut lines: Vec<_> = notation.signature().map(|signature| format!("#[sig({signature})]")).into_iter().collect();
+    let mut lines = notation.signature().map(|signature| format!("#[sig({signature})]")).into_iter().collect_vec();
     lines.extend(decreases.map(|decreases| format!("#[decreases({})]", notation.decreases(decreases))));
     if lines.is_empty() {
         return format!("{verdict}.");

@@ -14,7 +14,7 @@ use super::checker::{Checker, Exit, ObligationKind};
 use super::context::Existential;
 use super::subtyping::{Binding, Requirement};
 use super::value::{Callable, Env, Frame, ScopeId, Sizes, Value};
-use sized_rules_program::{Arrow, Claim, SizeIndex, SizedType, Span, Subject, Type};
+use sized_rules_program::{Arrow, Claim, CollectVec, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body, with what its variables stand for there.
@@ -74,7 +74,7 @@ impl<'p> Checker<'p> {
         let scope = fn_type.frame.scope;
         let mut conditions = Vec::new();
         let describe = |(index, ty)| self.fresh_value(fn_type.param(index), ty, &fn_type.frame, &mut conditions, false);
-        let params: Vec<_> = fn_type.params.iter().enumerate().map(describe).collect();
+        let params = fn_type.params.iter().enumerate().map(describe).collect_vec();
         self.bind_params(fn_type, &params, Binding::Assumed);
         for (index, param) in params.iter().enumerate() {
             conditions.push(self.brackets(fn_type.param(index), param, scope).into());

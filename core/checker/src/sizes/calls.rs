@@ -6,7 +6,7 @@
 use super::arrows::Site;
 use super::checker::{Checker, Head, ObligationKind};
 use super::value::{Callable, Env, Frame, Instance, ScopeId, Sizes, Value};
-use sized_rules_program::{Expr, FunctionId, SizedType, Type};
+use sized_rules_program::{CollectVec, Expr, FunctionId, SizedType, Type};
 use sized_rules_solver::Formula;
 
 impl<'p> Checker<'p> {
@@ -49,7 +49,7 @@ impl<'p> Checker<'p> {
         };
         let fn_type = self.function_type(function.ty.clone(), arrow, Frame { scope, ..Frame::default() });
         self.pass_arguments(&fn_type, arguments, Site::own(site.span, site.env));
-        let term: Vec<_> = [function].into_iter().chain(arguments).cloned().collect();
+        let term = [function].into_iter().chain(arguments).cloned().collect_vec();
         self.shared(Head::Apply, &term, result, |this| match callable {
             Callable::Parameter(..) => this.open_result(&fn_type),
             Callable::Closure { params, body, env, .. } if this.may_unfold() => {
@@ -67,7 +67,7 @@ impl<'p> Checker<'p> {
         let frame = Frame::new(instance.clone());
         // The sets are inhabited, so they put no condition on the arguments.
         let describe = |param| self.fresh_value(&SizedType::Any, param, &frame, &mut Vec::new(), false);
-        let arguments: Vec<_> = params.iter().map(describe).collect();
+        let arguments = params.iter().map(describe).collect_vec();
         let span = self.program[self.function].span;
         let value = self.unchecked(|this| this.apply(function, &arguments, Site::own(span, &Env::default())));
         self.with_same_sizes(&value)

@@ -12,7 +12,7 @@ use super::value::{Env, Identity, Scope, ScopeId, Sizes, Typed, Value};
 use crate::prover::{Log, Prover};
 use sized_rules_program::collections::Map;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{ConstructorId, Expr, FunctionId, Literal, Primitive, Program, Span, Type};
+use sized_rules_program::{CollectVec, ConstructorId, Expr, FunctionId, Literal, Primitive, Program, Span, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// How many closure bodies and sets of elements one function may unfold. Past that, nothing is known of them.
@@ -203,7 +203,7 @@ impl<'p> Checker<'p> {
         ty: &Type,
         first: impl FnOnce(&mut Self) -> Value<'p>,
     ) -> Value<'p> {
-        let key = (arguments.iter().map(|argument| argument.identity).collect(), head, ty.clone());
+        let key = (arguments.iter().map(|argument| argument.identity).collect_vec(), head, ty.clone());
         if let Some(value) = self.terms.get(&key) {
             return value.clone();
         }

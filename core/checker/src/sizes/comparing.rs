@@ -10,7 +10,7 @@
 use super::checker::{Checker, Head};
 use super::truth::Truth;
 use super::value::{Sizes, Value};
-use sized_rules_program::{Comparison, Generic, Program, Scalar, Type};
+use sized_rules_program::{CollectVec, Comparison, Generic, Program, Scalar, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The comparison of two numbers.
@@ -70,7 +70,7 @@ impl<'p> Checker<'p> {
                         (self.expand(left, constructor), self.expand(right, constructor));
                     Truth::all(&[is_left, is_right]).then(&self.all_equal(&lefts, &rights)).holds
                 });
-                Truth::exact(Formula::or(both.collect::<Vec<_>>()))
+                Truth::exact(Formula::or(both.collect_vec()))
             }
             (Sizes::Enum(lefts), Sizes::Enum(rights), Type::Data(id, _)) => {
                 if let Some(index) = lefts.built.or(rights.built).filter(|_| self.may_unfold()) {
@@ -92,7 +92,7 @@ impl<'p> Checker<'p> {
     }
 
     fn all_equal(&mut self, lefts: &[Value<'p>], rights: &[Value<'p>]) -> Truth {
-        Truth::all(&lefts.iter().zip(rights).map(|(left, right)| self.equal(left, right)).collect::<Vec<_>>())
+        Truth::all(&lefts.iter().zip(rights).map(|(left, right)| self.equal(left, right)).collect_vec())
     }
 
     /// An unknown truth value that is the same each time it is asked for.

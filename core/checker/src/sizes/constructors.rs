@@ -19,7 +19,7 @@ use super::measuring::{holds_part, part_of};
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Frame, Instance, Sizes, Value};
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{ConstructorId, DataId, Field, IntType, Literal, Program, SizedType, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, Field, IntType, Literal, Program, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The measures of a greater numeral are not worked out.
@@ -37,7 +37,7 @@ impl<'p> Checker<'p> {
                     Some(part) if part == index => fields[0].clone(),
                     _ => this.least(argument),
                 };
-                Sizes::Sum(Formula::Constant(id.index == 1), ty.arguments().iter().enumerate().map(held).collect())
+                Sizes::Sum(Formula::Constant(id.index == 1), ty.arguments().iter().enumerate().map(held).collect_vec())
             } else if this.program[id.data].is_product() {
                 Sizes::Product(fields)
             } else {
@@ -54,10 +54,10 @@ impl<'p> Checker<'p> {
         let dimensions = self.equations(id, ty, &fields);
         let elements = |param: usize| {
             let held = self.program[id].fields.iter().zip(&fields);
-            let sets: Vec<_> = held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect();
+            let sets = held.map(|(field, value)| self.values_of_param(param, &field.ty, value)).collect_vec();
             Elements::union(sets)
         };
-        let (tag, arguments) = (Linear::constant(place as i128), (0..ty.arguments().len()).map(elements).collect());
+        let (tag, arguments) = (Linear::constant(place as i128), (0..ty.arguments().len()).map(elements).collect_vec());
         let expansions = RefCell::new(Map::from_iter([(id.index, (fields, Fact::NONE))]));
         EnumSizes { height, tag, dimensions, arguments, unlinked: false.into(), built: Some(id.index), expansions }
     }
@@ -67,7 +67,7 @@ impl<'p> Checker<'p> {
         let program = self.program;
         let recursive =
             program[id].fields.iter().zip(fields).filter(|(field, _)| program.mentions_family(&field.ty, id.data));
-        recursive.map(|(field, value)| self.depth(value, &field.ty, id.data, ty.arguments())).collect()
+        recursive.map(|(field, value)| self.depth(value, &field.ty, id.data, ty.arguments())).collect_vec()
     }
 
     /// Each dimension of a constructor applied to `fields`.
@@ -76,11 +76,11 @@ impl<'p> Checker<'p> {
         let equation = |dimension: &Dimension| match dimension {
             Dimension::Measure(measure) => self.equation(*measure, id.index, fields),
             Dimension::Tallest(held) => {
-                let heights: Vec<_> = fields.iter().map(|field| self.tallest(field, held)).collect();
+                let heights = fields.iter().map(|field| self.tallest(field, held)).collect_vec();
                 self.context.max(&heights)
             }
         };
-        dimensions.iter().map(equation).collect()
+        dimensions.iter().map(equation).collect_vec()
     }
 
     /// Figure 3, rules (2) and (3): whether `value` is made by the constructor, and the fields that it has if so.
@@ -89,7 +89,7 @@ impl<'p> Checker<'p> {
             Sizes::Enum(sizes) => sizes,
             Sizes::Sum(second, parts) => {
                 let holds = if id.index == 1 { second.clone() } else { second.negated() };
-                return (Truth::exact(holds), part_of(id).map(|part| parts[part].clone()).into_iter().collect());
+                return (Truth::exact(holds), part_of(id).map(|part| parts[part].clone()).into_iter().collect_vec());
             }
             _ => return (Truth::exact(Formula::TRUE), self.parts(value).to_vec()),
         };
@@ -112,7 +112,7 @@ impl<'p> Checker<'p> {
             return (test, fields);
         }
         let others = self.program.constructors(id.data).filter(|other| *other != id);
-        let when_false = Formula::or(others.map(|other| self.expand(value, other).0.when_true()).collect::<Vec<_>>());
+        let when_false = Formula::or(others.map(|other| self.expand(value, other).0.when_true()).collect_vec());
         (Truth::revealing(test.holds.clone(), test.when_true(), when_false), fields)
     }
 
@@ -124,7 +124,7 @@ impl<'p> Checker<'p> {
         let (fields, bound) = self.existentially(|this| {
             let declared = &this.program[id].fields;
             let fresh = |field: &Field| this.fresh_value(&SizedType::Any, &field.ty, &frame, &mut conditions, false);
-            declared.iter().map(fresh).collect::<Vec<_>>()
+            declared.iter().map(fresh).collect_vec()
         });
         // The head of a `List<u32[< n]>` is below `n`. That can be so only if `n >= 1`, which a match therefore reveals.
         let members = Fact::all(conditions);
@@ -173,17 +173,17 @@ impl<'p> Checker<'p> {
         let sets: Vec<_> = match self.sizes_of(value) {
             Sizes::Product(_) if is_cyclic => return Elements::Any,
             Sizes::Product(parts) => {
-                types.iter().zip(parts).map(|(ty, part)| self.values_of_param(param, ty, part)).collect()
+                types.iter().zip(parts).map(|(ty, part)| self.values_of_param(param, ty, part)).collect_vec()
             }
             Sizes::Sum(second, parts) => {
                 let held = |(index, part)| {
                     self.values_of_param(param, &types[index], part).when(&holds_part(second, parts.len(), index))
                 };
-                parts.iter().enumerate().map(held).collect()
+                parts.iter().enumerate().map(held).collect_vec()
             }
             Sizes::Enum(sizes) => {
                 let arguments = types.iter().zip(value.ty.arguments()).zip(&sizes.arguments);
-                arguments.map(|((declared, ty), outer)| outer.clone().inside(param, declared, ty)).collect()
+                arguments.map(|((declared, ty), outer)| outer.clone().inside(param, declared, ty)).collect_vec()
             }
             _ => return Elements::Any,
         };
@@ -196,10 +196,11 @@ impl<'p> Checker<'p> {
         let sizes = match self.sizes_of(&value) {
             _ if self.layouts.is_wide(ty) => return value,
             Sizes::Number(_) => Sizes::Number(Linear::ZERO),
-            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.least(&part.ty)).collect()),
+            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.least(&part.ty)).collect_vec()),
             Sizes::Enum(_) => {
                 let fresh = self.layouts.fresh_enum(&mut self.context, ty);
-                let dimensions = self.layouts.ranges(ty).into_iter().map(|(low, _)| Linear::constant(low)).collect();
+                let dimensions =
+                    self.layouts.ranges(ty).into_iter().map(|(low, _)| Linear::constant(low)).collect_vec();
                 let arguments = vec![Elements::union([]); ty.arguments().len()];
                 Sizes::Enum(Rc::new(EnumSizes { height: Linear::ZERO, dimensions, arguments, ..fresh }))
             }
@@ -260,7 +261,7 @@ fn is_made_by(layouts: &mut Layouts<'_>, sizes: &EnumSizes<'_>, id: ConstructorI
 /// Chain<T>)>)` at `T = u32[< 0]` the `Option` must be `None`, so no field can be as high as we like.
 fn may_be_cut_off(program: &Program, id: ConstructorId, instance: &Instance<'_>) -> bool {
     let is_recursive = |ty: &Type| program.mentions_family(ty, id.data);
-    let mut pending: Vec<_> = program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect();
+    let mut pending = program[id].fields.iter().map(|field| field.ty.clone()).filter(is_recursive).collect_vec();
     let mut seen = Set::new();
     while let Some(ty) = pending.pop() {
         match &ty {

@@ -20,6 +20,7 @@ use std::rc::Rc;
 use super::approximation::{Domain, Fact, Goal};
 use super::checker::Checker;
 use crate::prover::{Prover, Topic};
+use sized_rules_program::CollectVec;
 use sized_rules_program::collections::Set;
 use sized_rules_solver::{Formula, Linear, Var, define};
 
@@ -48,7 +49,7 @@ impl Path {
     /// Its facts, outermost first.
     pub fn facts(&self) -> Vec<Formula> {
         let links = std::iter::successors(self.0.as_deref(), |link| link.1.0.as_deref());
-        let mut facts: Vec<_> = links.map(|link| link.0.clone()).collect();
+        let mut facts = links.map(|link| link.0.clone()).collect_vec();
         facts.reverse();
         facts
     }
@@ -140,7 +141,7 @@ impl Context {
     /// `count` new conditions, of which exactly one holds.
     pub(super) fn selectors(&mut self, count: usize) -> Vec<Formula> {
         let tag = Linear::var(self.fresh());
-        (0..count).map(|index| has_place(&tag, index, count)).collect()
+        (0..count).map(|index| has_place(&tag, index, count)).collect_vec()
     }
 
     /// A new variable with a definition, which must be satisfiable whatever the other variables are.
@@ -167,7 +168,7 @@ impl Context {
 
     /// The least of one or more `sizes`.
     pub(super) fn min(&mut self, sizes: &[Linear]) -> Linear {
-        let negated: Vec<_> = sizes.iter().map(|size| size.times(-1)).collect();
+        let negated = sizes.iter().map(|size| size.times(-1)).collect_vec();
         self.max(&negated).times(-1)
     }
 
@@ -194,7 +195,7 @@ impl Context {
         if let Some(bound) = self.existential.as_mut().filter(|_| definition != Formula::TRUE) {
             bound.support.push(definition.clone());
         }
-        self.assume(&(vars.start..self.variable_count()).map(Var).collect::<Vec<_>>(), definition.into());
+        self.assume(&(vars.start..self.variable_count()).map(Var).collect_vec(), definition.into());
     }
 
     /// Adds a fact that some values of `vars` satisfy, whatever the other variables are. No enclosing `∃` binds them.

@@ -11,7 +11,7 @@ use super::precedence::Group;
 use super::subtyping::Binding;
 use super::value::{Scope, ScopeId, Value};
 use crate::prover::{Log, Topic};
-use sized_rules_program::{Decreases, FunctionId, MeasureId, Program, SizeExpr, SizeIndex};
+use sized_rules_program::{CollectVec, Decreases, FunctionId, MeasureId, Program, SizeExpr, SizeIndex};
 use sized_rules_solver::{Formula, Linear, Verdict};
 
 /// The solver's steps for all the obligations of one function: so many, and so many more for each.
@@ -94,7 +94,7 @@ impl<'p> Derivation<'p> {
 
     /// The components of a `#[decreases]`, in the order in which they are compared.
     pub fn components(&mut self, decreases: &Decreases, scope: ScopeId) -> Vec<Linear> {
-        let sizes = decreases.components.iter().map(|component| self.size_expr(component, scope)).collect();
+        let sizes = decreases.components.iter().map(|component| self.size_expr(component, scope)).collect_vec();
         order::arranged(&mut self.checker.context, decreases.order, sizes)
     }
 

@@ -7,7 +7,7 @@ use super::checker::Checker;
 use super::comparing::compare;
 use super::truth::Truth;
 use super::value::{ScopeId, Value};
-use sized_rules_program::{IntType, SizeExpr, SizeFormula, Subject, Type};
+use sized_rules_program::{CollectVec, IntType, SizeExpr, SizeFormula, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 
 const NATURAL: Type = Type::Int(IntType { signed: false, bits: None });
@@ -47,7 +47,7 @@ impl<'p> Checker<'p> {
                 dividend.minus(&self.context.quotient(&dividend, *divisor).times(*divisor))
             }
             SizeExpr::Max(exprs) | SizeExpr::Min(exprs) => {
-                let sizes: Vec<_> = exprs.iter().map(|expr| self.size_expr(expr, scope)).collect();
+                let sizes = exprs.iter().map(|expr| self.size_expr(expr, scope)).collect_vec();
                 if matches!(expr, SizeExpr::Max(_)) { self.context.max(&sizes) } else { self.context.min(&sizes) }
             }
             SizeExpr::If(test, then, otherwise) => {
@@ -60,8 +60,7 @@ impl<'p> Checker<'p> {
 
     /// The truth of a formula over sizes.
     pub fn size_formula(&mut self, formula: &SizeFormula, scope: ScopeId) -> Formula {
-        let mut all =
-            |parts: &[SizeFormula]| parts.iter().map(|part| self.size_formula(part, scope)).collect::<Vec<_>>();
+        let mut all = |parts: &[SizeFormula]| parts.iter().map(|part| self.size_formula(part, scope)).collect_vec();
         match formula {
             SizeFormula::And(parts) => Formula::and(all(parts)),
             SizeFormula::Or(parts) => Formula::or(all(parts)),

@@ -16,7 +16,7 @@ use super::approximation::Goal;
 use super::checker::Checker;
 use super::layout::Dimension;
 use super::value::{Elements, Instance, Value};
-use sized_rules_program::{Function, Type};
+use sized_rules_program::{CollectVec, Function, Type};
 use sized_rules_solver::Formula;
 
 /// A call, and the sets that have been settled for it so far.
@@ -29,7 +29,10 @@ struct GenericCall<'a, 'p> {
 
 impl<'p> GenericCall<'_, 'p> {
     fn instance(&self) -> Instance<'p> {
-        Instance::new(self.types.to_vec(), self.sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect())
+        Instance::new(
+            self.types.to_vec(),
+            self.sets.iter().map(|set| set.clone().unwrap_or(Elements::Any)).collect_vec(),
+        )
     }
 
     /// The closures: each with the types that the callee gives its parameters and its result.
@@ -87,7 +90,7 @@ impl<'p> Checker<'p> {
     fn given(&mut self, call: &GenericCall<'_, 'p>, param: usize) -> Elements<'p> {
         let params = call.callee.params().iter().zip(call.arguments);
         let data = params.filter(|(local, _)| !matches!(local.ty, Type::Function(..)));
-        let sets: Vec<_> = data.map(|(local, argument)| self.values_of_param(param, &local.ty, argument)).collect();
+        let sets = data.map(|(local, argument)| self.values_of_param(param, &local.ty, argument)).collect_vec();
         Elements::union(sets)
     }
 

@@ -14,7 +14,7 @@ use super::matching::Miss;
 use super::value::{Env, Value};
 use crate::oracle::Oracle;
 use crate::prover::{Log, Topic};
-use sized_rules_program::{Definition, Expr, FunctionId, Pattern, Program, Rule};
+use sized_rules_program::{CollectVec, Definition, Expr, FunctionId, Pattern, Program, Rule};
 use sized_rules_solver::Formula;
 
 /// Answers from the signatures of a program.
@@ -68,7 +68,7 @@ impl Oracle for Guards<'_> {
         let is_shown = self.refutes(function, Terms::Closed, |checker, rules, params| {
             let in_case = checker.match_all(case, params, &mut Env::default(), Miss::Ignored).when_true();
             let fails = |&rule: &usize| checker.fires(&rules[rule], params, Miss::Wanted).0.when_false();
-            Formula::and(candidates.iter().map(fails).chain([in_case]).collect::<Vec<_>>())
+            Formula::and(candidates.iter().map(fails).chain([in_case]).collect_vec())
         });
         self.answer(function, is_shown)
     }

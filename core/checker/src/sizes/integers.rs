@@ -16,7 +16,7 @@ use super::checker::{Checker, Head};
 use super::context::Context;
 use super::truth::Truth;
 use super::value::Value;
-use sized_rules_program::{Arithmetic, IntType, Overflow, Primitive, Type};
+use sized_rules_program::{Arithmetic, CollectVec, IntType, Overflow, Primitive, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The narrowest `usize` that Rust has.
@@ -33,7 +33,7 @@ impl<'p> Checker<'p> {
                 let test = this.logic(primitive, operands);
                 return this.boolean(test);
             };
-            let sizes: Vec<_> = operands.iter().map(|operand| this.size(operand)).collect();
+            let sizes = operands.iter().map(|operand| this.size(operand)).collect_vec();
             let size = match (primitive, operands.first().map(|operand| &operand.ty)) {
                 (Primitive::Cast(_), Some(Type::Bool)) => sizes[0].clone(),
                 (Primitive::Cast(_), Some(Type::Int(source))) => this.context.cast(&sizes[0], *source, *int),
@@ -48,7 +48,7 @@ impl<'p> Checker<'p> {
         if let (Primitive::Compare(comparison), [left, right]) = (primitive, operands) {
             return self.comparison(left, comparison, right);
         }
-        let tests: Vec<_> = operands.iter().map(|operand| self.truth(operand)).collect();
+        let tests = operands.iter().map(|operand| self.truth(operand)).collect_vec();
         match (primitive, &tests[..]) {
             (Primitive::Not, [test]) => test.not(),
             (Primitive::BitAnd, _) => Truth::all(&tests),

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
+use sized_rules_program::{CollectVec, Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
 
 /// A product with more parts than this is not followed through branches.
 const WIDEST_PRODUCT: usize = 64;
@@ -58,7 +58,7 @@ impl<'p> Layouts<'p> {
         if let Some(known) = self.dimensions.get(ty) {
             return known.clone();
         }
-        let mut found: Vec<_> = self.program.measures_of(ty).map(Dimension::Measure).collect();
+        let mut found = self.program.measures_of(ty).map(Dimension::Measure).collect_vec();
         for held in self.program.held_types(ty) {
             // In `struct S(Rose<S>)` a rose lies inside the labels of another, and adds nothing to that one's height.
             let labels_itself = || held.arguments().iter().any(|label| self.program.held_types(label).contains(&held));
@@ -85,7 +85,7 @@ impl<'p> Layouts<'p> {
     pub fn holds_only_in_arguments(&self, ty: &Type, held: &Type) -> bool {
         let (program, arguments) = (self.program, ty.arguments());
         let Type::Data(id, _) = ty else { return false };
-        let mut pending = vec![Type::Data(*id, (0..arguments.len()).map(Type::Param).collect())];
+        let mut pending = vec![Type::Data(*id, (0..arguments.len()).map(Type::Param).collect_vec())];
         let mut seen = Set::new();
         while let Some(declared) = pending.pop() {
             let actual = declared.instantiate(arguments);
@@ -108,7 +108,7 @@ impl<'p> Layouts<'p> {
     pub fn bounded_by(&self, measure: MeasureId, ty: &Type, argument: usize) -> Vec<MeasureId> {
         let (program, param) = (self.program, Type::Param(argument));
         let Type::Data(id, arguments) = ty else { return Vec::new() };
-        let own = Type::Data(*id, (0..arguments.len()).map(Type::Param).collect());
+        let own = Type::Data(*id, (0..arguments.len()).map(Type::Param).collect_vec());
         let is_bounded = |inner: &MeasureId| {
             program[*id].constructors.iter().zip(&program[measure].equations).all(|(constructor, equation)| {
                 constructor.fields.iter().enumerate().all(|(position, field)| match &field.ty {
@@ -118,7 +118,7 @@ impl<'p> Layouts<'p> {
                 })
             })
         };
-        program.measures_of(&arguments[argument]).filter(is_bounded).collect()
+        program.measures_of(&arguments[argument]).filter(is_bounded).collect_vec()
     }
 
     pub fn classes(&mut self, id: DataId) -> Rc<Classes> {
@@ -130,7 +130,7 @@ impl<'p> Layouts<'p> {
                 count[usize::from(recursive)] += 1;
                 (recursive, count[usize::from(recursive)] - 1)
             };
-            let of = program[id].constructors.iter().map(place).collect();
+            let of = program[id].constructors.iter().map(place).collect_vec();
             Rc::new(Classes { of, count })
         };
         self.classes.entry(id).or_insert_with(classify).clone()
@@ -160,7 +160,7 @@ impl<'p> Layouts<'p> {
     pub fn ranges(&mut self, ty: &Type) -> Vec<(i128, Option<i128>)> {
         let dimensions = self.dimensions(ty);
         let range = |dimension: &_| if let Dimension::Measure(id) = dimension { self.range(*id) } else { (0, None) };
-        dimensions.iter().map(range).collect()
+        dimensions.iter().map(range).collect_vec()
     }
 
     /// Bounds on a measure that every constructor keeps, given that its fields do.

@@ -12,7 +12,7 @@ use super::checker::{Checker, Task};
 use super::truth::Truth;
 use super::value::{Env, Value};
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Arm, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
+use sized_rules_program::{Arm, CollectVec, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
 use sized_rules_solver::Formula;
 
 /// An arm, with what is known inside it.
@@ -96,16 +96,16 @@ impl<'p> Checker<'p> {
     /// Whether each value matches its pattern.
     pub fn match_all(&mut self, patterns: &[Pattern], values: &[Value<'p>], env: &mut Env<'p>, miss: Miss) -> Truth {
         let tests = patterns.iter().zip(values).map(|(pattern, value)| self.match_pattern(pattern, value, env, miss));
-        Truth::all(&tests.collect::<Vec<_>>())
+        Truth::all(&tests.collect_vec())
     }
 
     /// Whether `value` matches an or-pattern.
     fn match_any(&mut self, patterns: &[Pattern], value: &Value<'p>, env: &mut Env<'p>, miss: Miss) -> Truth {
         let mut envs = vec![Env::default(); patterns.len()];
         let test = |(pattern, env)| self.match_pattern(pattern, value, env, miss);
-        let tests: Vec<_> = patterns.iter().zip(&mut envs).map(test).collect();
+        let tests = patterns.iter().zip(&mut envs).map(test).collect_vec();
         let any = Truth::any(&tests);
-        let locals: Vec<LocalId> = envs.iter().take(1).flat_map(|env| env.iter().map(|(local, _)| local)).collect();
+        let locals: Vec<LocalId> = envs.iter().take(1).flat_map(|env| env.iter().map(|(local, _)| local)).collect_vec();
         if locals.is_empty() {
             return any;
         }
@@ -120,7 +120,7 @@ impl<'p> Checker<'p> {
         let definition = any.holds.clone().implies(selected(|test| test.holds.clone()));
         self.context.define(first.., definition);
         for local in locals {
-            let values: Vec<_> = envs.iter().filter_map(|env| env.get(local).cloned()).collect();
+            let values = envs.iter().filter_map(|env| env.get(local).cloned()).collect_vec();
             // A function cannot be merged, and need not be: no data holds one, so each alternative binds the same.
             let is_function = matches!(values[0].ty, Type::Function(..));
             let value = if is_function { value.clone() } else { self.select(&values[0].ty, &selectors, &values) };
@@ -157,7 +157,7 @@ impl<'p> Checker<'p> {
                 None => Truth::all(&failed),
                 own => {
                     let rivals = [None, own].into_iter().flat_map(|key| by_symbol.get(&key)).flatten();
-                    Truth::all(&rivals.cloned().collect::<Vec<_>>())
+                    Truth::all(&rivals.cloned().collect_vec())
                 }
             };
             let mut env = env.clone();

@@ -13,7 +13,7 @@ use super::checker::Checker;
 use super::layout::{Dimension, is_in_family};
 use super::truth::Truth;
 use super::value::{Callable, EnumSizes, Frame, ScopeId, Sizes, Value};
-use sized_rules_program::{ConstructorId, DataId, MeasureId, SizedType, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, MeasureId, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// Which part of an `Option` or a `Result` a constructor holds.
@@ -154,7 +154,7 @@ impl<'p> Checker<'p> {
         }
         if let Sizes::Enum(_) = self.sizes_of(field) {
             let members = program.held_types(declared).into_iter().filter(is_member);
-            let heights: Vec<_> = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect();
+            let heights = members.map(|member| self.tallest(field, &member.instantiate(arguments))).collect_vec();
             return self.context.max(&heights);
         }
         let types = program.part_types(declared);

@@ -11,8 +11,8 @@ use std::rc::Rc;
 use super::checker::Checker;
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Origin, Sizes, Value};
-use sized_rules_program::Type;
 use sized_rules_program::collections::{Map, Set};
+use sized_rules_program::{CollectVec, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The equations between a merged value and one alternative.
@@ -34,7 +34,7 @@ struct Merge<'a> {
 impl<'p> Checker<'p> {
     /// The value that is `values[i]` where `conditions[i]` holds. Exactly one condition must hold.
     pub fn select(&mut self, ty: &Type, conditions: &[Formula], values: &[Value<'p>]) -> Value<'p> {
-        self.merge(ty, &conditions.iter().cloned().map(Truth::exact).collect::<Vec<_>>(), values)
+        self.merge(ty, &conditions.iter().cloned().map(Truth::exact).collect_vec(), values)
     }
 
     /// The value that is `values[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
@@ -48,7 +48,7 @@ impl<'p> Checker<'p> {
         {
             return self.with_same_sizes(only);
         }
-        let equations = values.iter().map(|_| Equations::default()).collect();
+        let equations = values.iter().map(|_| Equations::default()).collect_vec();
         let mut merge = Merge { alternatives, equations, least: Vec::new() };
         let first = self.context.variable_count();
         let merged = self.merge_sizes(ty, values, &mut merge);
@@ -73,11 +73,11 @@ impl<'p> Checker<'p> {
         if self.layouts.is_wide(ty) {
             return self.unknown(ty);
         }
-        let all_sizes: Vec<&Sizes<'p>> = values.iter().map(|value| self.sizes_of(value)).collect();
+        let all_sizes: Vec<&Sizes<'p>> = values.iter().map(|value| self.sizes_of(value)).collect_vec();
         let sizes = match all_sizes[0] {
             Sizes::Opaque | Sizes::Function(_) => return self.unknown(ty),
             Sizes::Bool(..) => {
-                let tests: Vec<_> = values.iter().map(|value| self.truth(value)).collect();
+                let tests = values.iter().map(|value| self.truth(value)).collect_vec();
                 return self.boolean(Truth::chosen(merge.alternatives, &tests));
             }
             Sizes::Number(_) => {
@@ -103,18 +103,18 @@ impl<'p> Checker<'p> {
     }
 
     fn merge_parts(&mut self, values: &[Value<'p>], merge: &mut Merge<'_>) -> Vec<Value<'p>> {
-        let rows: Vec<_> = values.iter().map(|value| self.parts(value)).collect();
+        let rows = values.iter().map(|value| self.parts(value)).collect_vec();
         let merge_column = |index: usize| {
-            let column: Vec<_> = rows.iter().map(|row| row[index].clone()).collect();
+            let column = rows.iter().map(|row| row[index].clone()).collect_vec();
             self.merge_sizes(&column[0].ty, &column, merge)
         };
-        (0..rows[0].len()).map(merge_column).collect()
+        (0..rows[0].len()).map(merge_column).collect_vec()
     }
 
     fn merge_enums(&mut self, ty: &Type, all_sizes: &[&Sizes<'p>], merge: &mut Merge<'_>) -> EnumSizes<'p> {
         let enums =
             all_sizes.iter().filter_map(|sizes| if let Sizes::Enum(sizes) = sizes { Some(sizes) } else { None });
-        let enums: Vec<_> = enums.map(|sizes| (sizes, self.dimensions(ty, sizes))).collect();
+        let enums = enums.map(|sizes| (sizes, self.dimensions(ty, sizes))).collect_vec();
         let mut merged = self.layouts.fresh_enum(&mut self.context, ty);
         for (Equations { plain, measured }, (sizes, dimensions)) in merge.equations.iter_mut().zip(&enums) {
             plain.extend([Formula::eq(&merged.height, &sizes.height), Formula::eq(&merged.tag, &sizes.tag)]);
@@ -123,7 +123,7 @@ impl<'p> Checker<'p> {
         let ranges = merged.dimensions.iter().zip(self.layouts.ranges(ty));
         merge.least.extend(ranges.map(|(size, (low, _))| size.equals(low)));
         for index in 0..ty.arguments().len() {
-            let sets: Vec<_> = enums.iter().map(|(sizes, _)| &sizes.arguments[index]).collect();
+            let sets = enums.iter().map(|(sizes, _)| &sizes.arguments[index]).collect_vec();
             merged.arguments.push(merge_elements(merge.alternatives, &sets));
         }
         merged

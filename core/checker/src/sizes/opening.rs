@@ -17,7 +17,7 @@ use super::context::Context;
 use super::layout::{Dimension, Layouts};
 use super::measuring::holds_part;
 use super::value::{Callable, Elements, EnumSizes, Frame, Sizes, Value};
-use sized_rules_program::{SizedType, Type};
+use sized_rules_program::{CollectVec, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 impl<'p> Checker<'p> {
@@ -67,7 +67,7 @@ impl<'p> Checker<'p> {
         let eager = eager && !self.layouts.is_wide(declared);
         if let Some(fields) = self.program.product_fields(declared) {
             let part = |(index, field)| self.fresh_value(sized.part(index), field, frame, conditions, eager);
-            return Sizes::Product(fields.iter().enumerate().map(part).collect());
+            return Sizes::Product(fields.iter().enumerate().map(part).collect_vec());
         }
         match declared {
             Type::Bool => Sizes::from_bit(self.context.within(0, Some(1))),
@@ -84,7 +84,7 @@ impl<'p> Checker<'p> {
                     conditions.push(Fact::all(inner).provided(holds_part(&second, arguments.len(), index)));
                     part
                 });
-                Sizes::Sum(second.clone(), parts.collect())
+                Sizes::Sum(second.clone(), parts.collect_vec())
             }
             Type::Data(..) => self.layouts.describe_enum(&mut self.context, sized, declared, frame),
         }
@@ -151,7 +151,7 @@ impl<'p> Checker<'p> {
     pub fn with_same_sizes(&mut self, value: &Value<'p>) -> Value<'p> {
         let sizes = match self.sizes_of(value) {
             Sizes::Product(_) if self.layouts.is_wide(&value.ty) => return self.unknown(&value.ty),
-            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.with_same_sizes(part)).collect()),
+            Sizes::Product(parts) => Sizes::Product(parts.iter().map(|part| self.with_same_sizes(part)).collect_vec()),
             sizes => sizes.clone(),
         };
         self.value(&value.ty, sizes)
@@ -170,7 +170,7 @@ impl<'p> Layouts<'p> {
                 sizes.tag = Linear::var(context.fresh());
             }
         }
-        sizes.dimensions = self.ranges(ty).into_iter().map(|(low, high)| context.within(low, high)).collect();
+        sizes.dimensions = self.ranges(ty).into_iter().map(|(low, high)| context.within(low, high)).collect_vec();
         sizes
     }
 

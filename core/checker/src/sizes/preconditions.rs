@@ -16,8 +16,8 @@ use crate::prover::{Log, Topic};
 use sized_rules_program::collections::Set;
 use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
-    Arrow, Claim, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
-    SizedType, Span, Subject, Type,
+    Arrow, Claim, CollectVec, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm,
+    SizeVar, SizedType, Span, Subject, Type,
 };
 use sized_rules_solver::{Formula, Linear, Var};
 
@@ -64,7 +64,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
 
     // A bracket that speaks of an optional variable becomes a name for its value, and a claim about that name:
     // `u32[> a]` becomes `u32[_1]` with `_1 > a`.
-    let mut claims: Vec<_> = arrow.requires.iter().map(|claim| (None, claim.formula.clone())).collect();
+    let mut claims = arrow.requires.iter().map(|claim| (None, claim.formula.clone())).collect_vec();
     let mut plain = Vec::new();
     for (index, span, count) in &mut brackets {
         let name = SizeVar(variables.len());
@@ -116,7 +116,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
     claims.iter_mut().for_each(|(_, claim)| without_quantifiers(SizeTerm::Formula(claim), arrow));
 
     let used: Set<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
-    let optional: Vec<_> = optional.iter().copied().filter(|var| used.contains(var)).collect();
+    let optional = optional.iter().copied().filter(|var| used.contains(var)).collect_vec();
     let too_hard = || refusal(written.span, TOO_HARD);
     if !is_done || optional.len() > MOST_OPTIONAL {
         return Err(too_hard());
@@ -125,7 +125,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
         let formula = by_presence(&optional, &[], &|absent| {
             let applies = |name: &Option<SizeVar>| name.is_none_or(|name| !absent.contains(&name));
             let claims = claims.iter().filter(|(name, _)| applies(name)).map(|(_, claim)| claim.clone());
-            let all = SizeFormula::And(claims.collect());
+            let all = SizeFormula::And(claims.collect_vec());
             if absent.is_empty() { Some(all) } else { eliminate(arrow, &all, absent) }
         });
         arrow.requires = Some(Claim { formula: formula.ok_or_else(too_hard)?, span: *span });
@@ -136,7 +136,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
 /// The brackets on a function's parameters, outside function types.
 fn brackets<'s>(program: &Program, id: FunctionId, params: &'s mut [SizedType]) -> Vec<Bracket<'s>> {
     let types = program[id].params().iter().map(|param| param.ty.clone());
-    let mut pending: Vec<_> = params.iter_mut().zip(types).map(|(sized, ty)| (sized, ty, Count::One)).collect();
+    let mut pending = params.iter_mut().zip(types).map(|(sized, ty)| (sized, ty, Count::One)).collect_vec();
     let mut found = Vec::new();
     while let Some((sized, ty, count)) = pending.pop() {
         let (parts, types, count) = match sized {
@@ -210,8 +210,7 @@ fn eliminate<'p>(
     }
     let whole = Formula::and(facts);
     let whole = Formula::and(checker.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
-    let others: Vec<_> =
-        whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect();
+    let others = whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect_vec();
     written(&checker.context.prover.eliminate(Topic::Precondition, &others, &whole)?, &names)
 }
 

@@ -17,7 +17,7 @@ use super::order;
 use super::precedence::Group;
 use crate::prover::Log;
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{Definition, FunctionId, Program, Span};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Program, Span};
 use sized_rules_solver::{Formula, Linear, Verdict};
 
 /// More failures than this in one function are not worth their time.
@@ -57,7 +57,7 @@ pub fn check_group<'p>(
 ) -> bool {
     let owing = group.functions.iter().filter(|&&id| has_obligations(program, id, group));
     let checker = |&id| Checker::new(program, id, Task::Termination(group.recursion()), Terms::Both, log);
-    let mut functions: Vec<_> = owing.map(checker).map(Derivation::of).collect();
+    let mut functions = owing.map(checker).map(Derivation::of).collect_vec();
     let mut check = GroupCheck { program, report, failures: Vec::new() };
     for (derivation, findings) in &mut functions {
         check.signatures(derivation, std::mem::take(&mut findings.obligations));

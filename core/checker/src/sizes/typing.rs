@@ -17,7 +17,7 @@ use super::checker::{Checker, Exit, Head, ObligationKind, PrefixForm};
 use super::matching::Miss;
 use super::truth::Truth;
 use super::value::{Callable, Env, Frame, ScopeId, Sizes, Typed, Value};
-use sized_rules_program::{Arm, Definition, Expr, ExprKind, LocalId, Rule, Type};
+use sized_rules_program::{Arm, CollectVec, Definition, Expr, ExprKind, LocalId, Rule, Type};
 use sized_rules_solver::Formula;
 
 impl<'p> Checker<'p> {
@@ -36,9 +36,9 @@ impl<'p> Checker<'p> {
         let (fn_type, params) = self.enter_function();
         let function = &self.program[self.function];
         let exits = match &function.definition {
-            Definition::Rules(rules) => rules.iter().flat_map(|rule| self.rule_exits(rule, &params)).collect(),
+            Definition::Rules(rules) => rules.iter().flat_map(|rule| self.rule_exits(rule, &params)).collect_vec(),
             Definition::Body(body) => {
-                let locals: Vec<_> = (0..function.arity).map(LocalId).collect();
+                let locals = (0..function.arity).map(LocalId).collect_vec();
                 self.exits(body, &Env::default().with_all(&locals, &params))
             }
             Definition::Trusted | Definition::Invalid => Vec::new(),
@@ -75,7 +75,7 @@ impl<'p> Checker<'p> {
             ExprKind::Match(scrutinee, arms) => {
                 let arms = self.branches(expr, scrutinee, arms, env).into_iter();
                 arms.flat_map(|arm| self.assuming(arm.taken.when_true(), |this| this.exits(arm.body, &arm.env)))
-                    .collect()
+                    .collect_vec()
             }
             // A panic returns nothing, and as a stuck term it has every type that has a member.
             ExprKind::Panic(_) => Vec::new(),
@@ -140,7 +140,7 @@ impl<'p> Checker<'p> {
     }
 
     fn infer_all(&mut self, exprs: &'p [Expr], env: &Env<'p>) -> Vec<Value<'p>> {
-        exprs.iter().map(|expr| self.infer(expr, env)).collect()
+        exprs.iter().map(|expr| self.infer(expr, env)).collect_vec()
     }
 
     fn local(&mut self, local: LocalId, env: &Env<'p>) -> Value<'p> {
@@ -153,7 +153,7 @@ impl<'p> Checker<'p> {
             ExprKind::Closure(params, body) => self.closure(&expr.ty, params, body, env, false),
             _ => self.infer(expr, env),
         };
-        exprs.iter().map(argument).collect()
+        exprs.iter().map(argument).collect_vec()
     }
 
     /// A closure. Two with the same body over the same values are the same term, so the guards `all(|x| x > k, l)` and

@@ -10,9 +10,9 @@
 
 use crate::notation::{Names, show_comparison, show_sum};
 use sized_rules_checker::sizes::{Derivation, Env, Path, Value};
-use sized_rules_program::Type;
 use sized_rules_program::budget::Budget;
 use sized_rules_program::collections::Set;
+use sized_rules_program::{CollectVec, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var, Verdict};
 
 const MINIMIZING_STEPS: u64 = 2_000_000;
@@ -62,14 +62,14 @@ pub fn notes<'p>(
     named.truncate(MOST_SHOWN);
     returned.truncate(MOST_SHOWN);
 
-    let objective: Vec<_> = named.iter().map(|named| &named.size).chain(measures.iter().flatten()).cloned().collect();
+    let objective = named.iter().map(|named| &named.size).chain(measures.iter().flatten()).cloned().collect_vec();
     let model = solver::minimize(&facts, &objective, &mut Budget::new(MINIMIZING_STEPS)).unwrap_or(found);
     let when = if named.is_empty() { String::new() } else { format!(" when {}", show_values(&named, &model)) };
     let find = |var: Var| named.iter().find(|named| named.size == Linear::var(var));
     let names = |var| Some(find(var)?.name.clone());
     let show =
         |fact: &Formula| show_atom(fact, &names, &|var| find(var).is_some_and(|it| it.reading == Reading::Truth));
-    let mut known: Vec<_> = path.facts().iter().flat_map(Formula::conjuncts).filter_map(show).collect();
+    let mut known = path.facts().iter().flat_map(Formula::conjuncts).filter_map(show).collect_vec();
     known.dedup();
     known.truncate(MOST_SHOWN);
     let mut notes = Vec::from_iter((!known.is_empty()).then(|| format!("known here: `{}`", known.join(" && "))));
@@ -99,7 +99,7 @@ pub fn notes<'p>(
 fn names<'p>(derivation: &mut Derivation<'p>, env: &Env<'p>) -> Vec<Named> {
     let function = &derivation.program()[derivation.function()];
     let scope = derivation.subjects().clone();
-    let mut values: Vec<_> = env.iter().map(|(local, value)| (function[local].name.as_str(), value)).collect();
+    let mut values = env.iter().map(|(local, value)| (function[local].name.as_str(), value)).collect_vec();
     values.extend(function.params().iter().map(|param| param.name.as_str()).zip(&scope.positions).rev());
     if let Some(signature) = &function.signature {
         values.extend(scope.variables.iter().map(|(&var, value)| (signature.variables[var].as_str(), value)).rev());
@@ -148,11 +148,11 @@ fn show_values(named: &[Named], model: &Model) -> String {
         (Reading::Height, height) => format!("{name} has size {height}"),
         (Reading::Truth, bit) => format!("{name} = {}", bit > 0),
     };
-    named.iter().map(show).collect::<Vec<_>>().join(", ")
+    named.iter().map(show).collect_vec().join(", ")
 }
 
 fn show_measure(components: &[i128]) -> String {
-    let text = components.iter().map(i128::to_string).collect::<Vec<_>>().join(", ");
+    let text = components.iter().map(i128::to_string).collect_vec().join(", ");
     if components.len() == 1 { text } else { format!("({text})") }
 }
 

@@ -19,7 +19,7 @@ use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Precedence};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Definition, FunctionId, Program, Subject};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Program, Subject};
 
 /// Looking for a cure costs a second inference, so only this many groups get one.
 const MOST_CURES: usize = 4;
@@ -77,7 +77,7 @@ fn suspects(written: &Program, precedence: &Precedence, group: &[FunctionId], er
     let own = matches!(error.cause, Cause::Signature { .. }).then_some(error.function);
     let functions = helpers.iter().copied().filter(|id| !group.contains(id)).chain(own).filter(can_infer).take(3);
     let measures = error.is_about_termination() && group.iter().any(|&id| written[id].decreases.is_some());
-    measures.then_some(None).into_iter().chain(functions.map(Some)).collect()
+    measures.then_some(None).into_iter().chain(functions.map(Some)).collect_vec()
 }
 
 /// What to write in place of the `suspect`, if the group at `position` is then proved.

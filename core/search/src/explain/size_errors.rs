@@ -6,7 +6,7 @@ use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Expr, ExprKind, FunctionId, LocalId, Order, PatternKind, Program, Span};
+use sized_rules_program::{CollectVec, Expr, ExprKind, FunctionId, LocalId, Order, PatternKind, Program, Span};
 
 /// An obligation that was not proved.
 pub struct SizeError {
@@ -114,7 +114,7 @@ impl SizeError {
         }
         let is_shown = |name: &&str| diagnostic.notes.iter().any(|note| note.contains(&format!("{name}(")));
         let inferred = program.measures.iter().filter(|measure| measure.function.is_none());
-        match inferred.map(|measure| &*measure.name).filter(is_shown).collect::<Vec<_>>().join("`, `") {
+        match inferred.map(|measure| &*measure.name).filter(is_shown).collect_vec().join("`, `") {
             names if names.is_empty() => diagnostic,
             names => diagnostic.note(format!("inferred, as a sum of weights on constructors: `{names}`")),
         }
@@ -160,5 +160,5 @@ fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<Funct
         }
         pending.extend(expr.children());
     }
-    helpers.into_iter().take(3).collect()
+    helpers.into_iter().take(3).collect_vec()
 }

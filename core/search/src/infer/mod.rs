@@ -31,7 +31,7 @@ use sized_rules_checker::proof::closed_forms;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Group, Precedence};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
+use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
 use weights::measures;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
@@ -102,7 +102,7 @@ impl<'a> Inference<'a> {
     /// `Nat[x + y]` does for `plus`.
     fn summarize_if_exact(&mut self, position: usize) {
         let functions = &self.precedence.groups[position].functions;
-        let before: Vec<_> = functions.iter().map(|&id| self.program[id].signature.clone()).collect();
+        let before = functions.iter().map(|&id| self.program[id].signature.clone()).collect_vec();
         self.summarize(functions);
         let has_closed_form = |&id: &FunctionId| {
             self.replaceable[id.0] && closed_forms::of(&self.program, id, solve_for_result, &Log::OFF).is_some()
@@ -131,7 +131,7 @@ impl<'a> Inference<'a> {
 
     fn infer_signatures(&mut self, position: usize) {
         let group = &self.precedence.groups[position];
-        let open: Vec<_> = group.functions.iter().copied().filter(|&id| self.lacks_signature(id)).collect();
+        let open = group.functions.iter().copied().filter(|&id| self.lacks_signature(id)).collect_vec();
         signatures::infer(&mut self.program, group, &open);
     }
 
@@ -202,7 +202,7 @@ impl<'a> Inference<'a> {
             // The solver copes with more cases than can be listed as polyhedra, so it is asked about each single size.
             let spaces = space::inputs(&self.program, group);
             for index in 0..spaces.iter().map(Vec::len).min().unwrap_or(0).min(MOST_GUESSES) {
-                self.set_measures(group, spaces.iter().map(|space| vec![syntax::size(&space[index])]).collect());
+                self.set_measures(group, spaces.iter().map(|space| vec![syntax::size(&space[index])]).collect_vec());
                 if self.holds(group) {
                     return Ok(());
                 }

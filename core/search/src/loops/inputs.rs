@@ -11,7 +11,7 @@
 use super::machine::{Heap, Object, ValueId, Values};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    Definition, ExprKind, Function, FunctionId, IntType, Literal, PatternKind, Program, Scalar, Type,
+    CollectVec, Definition, ExprKind, Function, FunctionId, IntType, Literal, PatternKind, Program, Scalar, Type,
 };
 use std::mem::discriminant;
 use std::rc::Rc;
@@ -34,7 +34,7 @@ const ELEMENT: Type = Type::Int(IntType { signed: true, bits: Some(32) });
 /// The types of a function's parameters, with [`ELEMENT`] for each type parameter.
 pub fn parameter_types(function: &Function) -> Vec<Type> {
     let arguments = vec![ELEMENT; function.generics.len()];
-    function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect()
+    function.params().iter().map(|param| param.ty.instantiate(&arguments)).collect_vec()
 }
 
 /// The constants written in some functions, where their behaviour is likely to change.
@@ -93,9 +93,11 @@ impl Constants {
                 if size == CONSTANT_SIZE + 1 && int.bits.is_some() {
                     numbers.extend([greatest].into_iter().chain(int.signed.then_some(least)));
                 }
-                numbers.into_iter().filter(|number| (least..=greatest).contains(number)).map(Literal::Int).collect()
+                numbers.into_iter().filter(|number| (least..=greatest).contains(number)).map(Literal::Int).collect_vec()
             }
-            Type::Data(..) => numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect(),
+            Type::Data(..) => {
+                numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect_vec()
+            }
             Type::Opaque(id) => {
                 let plain = match heap.program[*id].scalar {
                     Some(Scalar::Char) => Literal::Char('a'),
@@ -106,7 +108,7 @@ impl Constants {
                 let is_other = |it: &&Literal| discriminant(*it) == discriminant(&plain) && **it != plain;
                 match size {
                     0 => vec![plain],
-                    1 => self.0.iter().filter(is_other).take(CONSTANTS).cloned().collect(),
+                    1 => self.0.iter().filter(is_other).take(CONSTANTS).cloned().collect_vec(),
                     2 if plain == Literal::Float(0) => vec![Literal::Float(f64::NAN.to_bits())],
                     _ => Vec::new(),
                 }

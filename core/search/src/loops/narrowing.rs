@@ -18,7 +18,7 @@ use super::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, 
 use super::{Extent, Loop, Reason, SHORT_RUN, run};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::collections::Map;
-use sized_rules_program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, Type};
+use sized_rules_program::{Arm, CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, Type};
 use std::collections::VecDeque;
 
 /// The fuel for one way through the choices.
@@ -130,7 +130,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_>> {
     /// Follows the script from a call of `function` on unknowns. The run that says where a loop shows spends `budget`.
     fn attempt(&mut self, function: FunctionId, budget: &mut Budget) -> Outcome<Loop> {
         let declared = &self.heap.program[function];
-        let unknowns = inputs::parameter_types(declared).iter().map(|ty| self.heap.unknown(ty)).collect();
+        let unknowns = inputs::parameter_types(declared).iter().map(|ty| self.heap.unknown(ty)).collect_vec();
         let start = Call::new(declared.span, function, unknowns);
         let length = self.find_instance(&start)?;
         let pattern = self.heap.show_call(function, &start.arguments);
@@ -311,7 +311,7 @@ impl<'p> Machine<'_, 'p, Lazy<'_>> {
     }
 
     fn is_match(&mut self, values: &[ValueId], patterns: &[ValueId]) -> Outcome<bool> {
-        let mut pending: Vec<_> = values.iter().copied().zip(patterns.iter().copied()).rev().collect();
+        let mut pending = values.iter().copied().zip(patterns.iter().copied()).rev().collect_vec();
         let mut images = Map::new();
         while let Some((value, pattern)) = pending.pop() {
             self.tick()?;

@@ -1,7 +1,9 @@
 //! The values that the machine computes with: closed ones, unknowns, and thunks.
 
 use sized_rules_program::collections::Map;
-use sized_rules_program::{Chain, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Program, Type};
+use sized_rules_program::{
+    Chain, CollectVec, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Program, Type,
+};
 use std::rc::Rc;
 
 /// An index into a [`Heap`].
@@ -64,7 +66,7 @@ pub struct Heap<'p> {
 
 impl<'p> Heap<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let nats = (0..program.data.len()).map(|index| program.nat_shape(DataId(index))).collect();
+        let nats = (0..program.data.len()).map(|index| program.nat_shape(DataId(index))).collect_vec();
         Self { program, nats, objects: Vec::new(), fingerprints: Vec::new(), bindings: Vec::new() }
     }
 
@@ -139,7 +141,7 @@ impl<'p> Heap<'p> {
             };
             *done.entry(value).or_insert(built)
         };
-        values.iter().map(&mut rebuild).collect()
+        values.iter().map(&mut rebuild).collect_vec()
     }
 
     /// The constructors of a nat-shaped type.

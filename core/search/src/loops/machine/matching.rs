@@ -4,7 +4,7 @@
 //! The tail stays unknown.
 
 use super::{Call, Interval, Machine, Object, Outcome, Scope, Stop, Strategy, ValueId, Values};
-use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Rule, Type};
+use sized_rules_program::{CollectVec, ConstructorId, Literal, Pattern, PatternKind, Rule, Type};
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     /// The scope of a rule's guard and right side, if its left side matches.
@@ -136,7 +136,8 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
             Type::Data(data, arguments) => {
                 let count = program[*data].constructors.len();
                 let id = if let Some(id) = only { id } else { data.constructor(self.choose(count)?) };
-                let fields = program.field_types(id, arguments).iter().map(|field| self.heap.unknown(field)).collect();
+                let fields =
+                    program.field_types(id, arguments).iter().map(|field| self.heap.unknown(field)).collect_vec();
                 self.heap.construct(id, fields).ok_or(Stop::Abandoned)?
             }
             _ => return Ok(()),

@@ -1,13 +1,13 @@
 //! Primitives, and the identity of values.
 
 use super::{Cause, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
-use sized_rules_program::{ExprKind, IntType, Literal, Type};
+use sized_rules_program::{CollectVec, ExprKind, IntType, Literal, Type};
 use sized_rules_rewrite::{self as rewrite, Head, Term};
 
 impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
     /// The result of a primitive, if the operands are known well enough.
     pub fn compute(&mut self, step: &Operation) -> Outcome<ValueId> {
-        let operands: Vec<_> = step.operands.iter().map(|operand| self.heap.term(*operand)).collect();
+        let operands = step.operands.iter().map(|operand| self.heap.term(*operand)).collect_vec();
         self.fuel.charge(operands.iter().map(|operand| 2 * operand.size() as u64).sum());
         let result = rewrite::apply_primitive(self.heap.program, step.primitive, &operands);
         // With `usize`, having no result may only mean that it depends on the width.
@@ -29,7 +29,7 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
 
     /// Whether two lists are identical as they stand. Of values that are evaluated in full, the answer is exact.
     pub fn all_same(&mut self, left: &[ValueId], right: &[ValueId]) -> Outcome<bool> {
-        let mut pending: Vec<_> = left.iter().copied().zip(right.iter().copied()).collect();
+        let mut pending = left.iter().copied().zip(right.iter().copied()).collect_vec();
         while let Some((left, right)) = pending.pop() {
             self.tick()?;
             let heap = &*self.heap;

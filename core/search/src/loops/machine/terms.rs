@@ -1,7 +1,7 @@
 //! Hands values to the rewriter, which knows how to print them, to compute with them and to check preconditions.
 
 use super::{Heap, Object, Scope, ValueId};
-use sized_rules_program::{Expr, Function, FunctionId, SizedType};
+use sized_rules_program::{CollectVec, Expr, Function, FunctionId, SizedType};
 use sized_rules_rewrite::{self as rewrite, Fuel, Head, Names, Term};
 
 /// How many nodes of one argument are shown.
@@ -28,7 +28,7 @@ impl Heap<'_> {
 
     pub fn show_call(&self, function: FunctionId, arguments: &[ValueId]) -> String {
         let term = |argument: &ValueId| Converter { heap: self, room: SHOWN }.value(*argument);
-        Term::call(function, arguments.iter().map(term).collect()).display(self.program).to_string()
+        Term::call(function, arguments.iter().map(term).collect_vec()).display(self.program).to_string()
     }
 
     /// Whether closed arguments are known to meet a function's precondition. A loop from others is no fault.
@@ -37,7 +37,7 @@ impl Heap<'_> {
         // A made-up closure such as `|x| x` may break what the signature asks of its result, and nothing checks that.
         let mut closures = signature.arrow.params.iter().filter_map(SizedType::arrow);
         let is_met = || {
-            let arguments: Vec<_> = arguments.iter().map(|argument| self.term(*argument)).collect();
+            let arguments = arguments.iter().map(|argument| self.term(*argument)).collect_vec();
             let is_whole = |term: &Term| !term.free_variables().iter().any(|name| &**name == CUT);
             arguments.iter().all(is_whole)
                 && rewrite::meets_precondition(self.program, function, &arguments, &mut Fuel::new(100)) == Ok(true)
@@ -63,7 +63,7 @@ impl Converter<'_, '_> {
         if let Some(least @ 5..) = heap.lower_bound(value) {
             return Term::var(&format!("{least}.."));
         }
-        let parts = heap.parts(value).iter().map(|part| self.value(*part)).collect();
+        let parts = heap.parts(value).iter().map(|part| self.value(*part)).collect_vec();
         let closure = |arity: usize, used: Option<usize>, body| {
             let names = (0..arity).map(|index| if Some(index) == used { "x" } else { "_" }.into()).collect();
             Term::new(Head::Closure(Names(names)), vec![body])

@@ -3,8 +3,8 @@
 use super::features::{Feature, Kind};
 use super::region::{self, Region};
 use crate::notation::{show_comparison, show_sum};
-use sized_rules_program::Program;
 use sized_rules_program::budget::Budget;
+use sized_rules_program::{CollectVec, Program};
 use sized_rules_solver::{self as solver, Formula, Linear, Var, Verdict};
 
 /// The solver's steps for dropping the conditions that the others imply.
@@ -34,10 +34,10 @@ pub fn show(program: &Program, features: &[Feature], region: &Region) -> String 
         disjuncts.push(conditions);
     }
     let show_disjunct = |conditions: &Vec<Formula>| {
-        let shown: Vec<_> = conditions.iter().filter_map(|it| show_condition(program, features, it)).collect();
+        let shown = conditions.iter().filter_map(|it| show_condition(program, features, it)).collect_vec();
         if shown.is_empty() { "true".to_owned() } else { shown.join(" && ") }
     };
-    disjuncts.iter().map(show_disjunct).collect::<Vec<_>>().join(" || ")
+    disjuncts.iter().map(show_disjunct).collect_vec().join(" || ")
 }
 
 fn show_condition(program: &Program, features: &[Feature], condition: &Formula) -> Option<String> {

@@ -8,7 +8,7 @@
 
 use crate::loops::machine::{Heap, Object, ValueId};
 use sized_rules_program::collections::{Map, Set, sort_by_key};
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Literal, Program, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Literal, Program, Type};
 use sized_rules_solver::{Formula, Linear, Var};
 use std::rc::Rc;
 
@@ -93,7 +93,7 @@ impl Interfaces {
     pub fn of(&mut self, heap: &Heap, id: FunctionId) -> Rc<Interface> {
         let function = &heap.program[id];
         let make = || {
-            let arguments = of_values(heap, function.params().iter().map(|it| (&*it.name, &it.ty)).collect());
+            let arguments = of_values(heap, function.params().iter().map(|it| (&*it.name, &it.ty)).collect_vec());
             Rc::new(Interface { arguments, result: of_values(heap, vec![("", &function.result)]) })
         };
         self.0.entry(id).or_insert_with(make).clone()

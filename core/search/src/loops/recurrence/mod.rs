@@ -30,7 +30,7 @@ use paths::{Path, PathCall};
 use region::{Region, Role};
 use sized_rules_program::budget::Budget;
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{FunctionId, Span};
+use sized_rules_program::{CollectVec, FunctionId, Span};
 use sized_rules_solver::{self as solver, Formula, Linear, Verdict};
 use std::rc::Rc;
 
@@ -130,7 +130,7 @@ impl Attempt<'_, '_> {
         loop {
             let (mut is_stable, mut may_overflow) = (true, false);
             let entered = self.regions.iter().filter(|((_, side), region)| *side == Side::Entry && region.version > 0);
-            for context in entered.map(|((context, _), _)| *context).collect::<Vec<_>>() {
+            for context in entered.map(|((context, _), _)| *context).collect_vec() {
                 for (index, path) in self.paths(context.function)?.iter().enumerate() {
                     let exit = |call| self.region(self.callee(context, path, call), Side::Exit).version;
                     let exits: usize = path.calls.iter().map(exit).sum();
@@ -169,7 +169,7 @@ impl Attempt<'_, '_> {
                 _ if context == self.start && self.ignored[index] => Role::Ignored,
                 _ => role(feature, if context.counter == Some(index) { Role::Counter } else { Role::Argument }),
             };
-            let mut roles: Vec<_> = interface.arguments.iter().enumerate().map(argument).collect();
+            let mut roles = interface.arguments.iter().enumerate().map(argument).collect_vec();
             if side == Side::Exit {
                 roles.extend(interface.result.iter().map(|feature| role(feature, Role::Result)));
             }

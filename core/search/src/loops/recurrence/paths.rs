@@ -14,7 +14,9 @@ use super::features::{Encoder, Interfaces, Kind};
 use crate::loops::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
 use sized_rules_checker::sizes::compare;
 use sized_rules_program::budget::Budget;
-use sized_rules_program::{Arithmetic, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type};
+use sized_rules_program::{
+    Arithmetic, CollectVec, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type,
+};
 use sized_rules_solver::{Formula, Linear};
 
 /// The fuel for all the paths of one function.
@@ -43,7 +45,7 @@ pub fn of(heap: &mut Heap, interfaces: &mut Interfaces, id: FunctionId, budget: 
     let mark = heap.mark();
     while let Some(script) = scripts.pop() {
         let declared = &heap.program[id];
-        let unknowns = declared.params().iter().map(|param| heap.unknown(&param.ty)).collect();
+        let unknowns = declared.params().iter().map(|param| heap.unknown(&param.ty)).collect_vec();
         let call = Call::new(declared.span, id, unknowns);
         let mut machine = Machine::new(heap, Symbolic::default(), fuel, script.clone());
         let outcome = machine.unfold(&call, |_, _| ());
@@ -214,7 +216,7 @@ impl Machine<'_, '_, Symbolic> {
         use Arithmetic::{Add, Div, Mul, Neg, Rem, Sub};
         let kind = Kind::of_number(self.heap, step.result).ok_or(Stop::Abandoned)?;
         let result = self.heap.unknown(step.result);
-        let constants: Vec<_> = step.operands.iter().map(|operand| self.heap.number(*operand)).collect();
+        let constants = step.operands.iter().map(|operand| self.heap.number(*operand)).collect_vec();
         let mut terms = match (step.primitive, step.operands, &constants[..]) {
             (Primitive::Arithmetic(Add, Overflow::Panic), &[a, b], _) => vec![(1, a), (1, b)],
             (Primitive::Arithmetic(Sub, Overflow::Panic), &[a, b], _) => {

@@ -11,6 +11,7 @@
 //! that is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two
 //! coordinates that are rounded out to thresholds.
 
+use sized_rules_program::CollectVec;
 use sized_rules_program::collections::Map;
 use sized_rules_solver::{Formula, Linear, Var, gcd};
 use std::rc::Rc;
@@ -73,9 +74,9 @@ impl Region {
 
     fn key(&self, point: &[i128]) -> Vec<i128> {
         let with = |role| point.iter().zip(&self.roles).filter(move |(_, it)| **it == role).map(|(value, _)| *value);
-        let mut key: Vec<_> = with(Role::Discrete).collect();
+        let mut key = with(Role::Discrete).collect_vec();
         key.extend(with(Role::Counter).map(|value| value.clamp(-1, SMALL + 1)));
-        let arguments: Vec<_> = with(Role::Argument).take(3).collect();
+        let arguments = with(Role::Argument).take(3).collect_vec();
         match self.precision {
             Precision::Plain => {}
             Precision::Signs => {
@@ -100,7 +101,7 @@ impl Region {
 
 /// The point whose coordinate `i` is `Var(i)`.
 pub fn identity(dimension: usize) -> Vec<Linear> {
-    (0..dimension).map(|index| Linear::var(Var(index as u32))).collect()
+    (0..dimension).map(|index| Linear::var(Var(index as u32))).collect_vec()
 }
 
 /// `sum of factor * coordinate >= least`. A bound on one coordinate has 0 for its second factor.
@@ -121,9 +122,9 @@ struct Disjunct {
 impl Disjunct {
     fn at(point: &[i128], roles: &[Role], precision: Precision) -> Self {
         let heeded = || (0..point.len()).filter(|index| roles[*index] != Role::Ignored);
-        let equations = heeded().map(|index| Linear::var(Var(index as u32)).shifted(-point[index])).collect();
-        let numbers: Vec<_> = heeded().filter(|index| roles[*index] != Role::Discrete).collect();
-        let mut forms: Vec<_> = numbers.iter().flat_map(|&i| [[(1, i), (0, i)], [(-1, i), (0, i)]]).collect();
+        let equations = heeded().map(|index| Linear::var(Var(index as u32)).shifted(-point[index])).collect_vec();
+        let numbers = heeded().filter(|index| roles[*index] != Role::Discrete).collect_vec();
+        let mut forms = numbers.iter().flat_map(|&i| [[(1, i), (0, i)], [(-1, i), (0, i)]]).collect_vec();
         for &i in &numbers {
             for &j in numbers.iter().filter(|&&j| j != i) {
                 forms.push([(1, i), (-1, j)]);
@@ -133,8 +134,8 @@ impl Disjunct {
                 }
             }
         }
-        let bounds = forms.into_iter().map(|terms| Bound { terms, least: i128::MAX }).collect();
-        let moduli = roles.iter().map(|role| i128::from(*role == Role::Ignored)).collect();
+        let bounds = forms.into_iter().map(|terms| Bound { terms, least: i128::MAX }).collect_vec();
+        let moduli = roles.iter().map(|role| i128::from(*role == Role::Ignored)).collect_vec();
         Self { first: point.to_vec(), equations, moduli, bounds }
     }
 
@@ -175,7 +176,7 @@ impl Disjunct {
 
     fn conditions(&self, point: &[Linear]) -> Vec<Formula> {
         let at_point = |equation: &Linear| equation.substituted(&mut |var| Some(point[var.0 as usize].clone()));
-        let mut conditions: Vec<_> = self.equations.iter().map(at_point).map(Formula::zero).collect();
+        let mut conditions = self.equations.iter().map(at_point).map(Formula::zero).collect_vec();
         for bound in self.bounds.iter().filter(|bound| !self.is_implied(bound)) {
             let [(a, i), (b, j)] = bound.terms;
             conditions.push(Formula::non_negative(point[i].times(a).plus(&point[j].times(b)).shifted(-bound.least)));
