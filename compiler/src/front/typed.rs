@@ -17,7 +17,6 @@ use sized_rules_program::{
     ConstructorId, Expr, FunctionId, Literal, Local, LocalId, Pattern, PatternKind, Primitive, Span, Type,
 };
 
-/// The definition of a function.
 pub struct Function {
     pub form: Form,
     /// Its body or its rules, but for those with a type error.
@@ -152,7 +151,6 @@ impl TypedExpr {
         Self { kind, ty, span, exit, diverges }
     }
 
-    /// `()`
     pub fn unit(span: Span) -> Self {
         Self::new(Kind::Strict(Operation::Tuple, Vec::new()), Type::Tuple(Vec::new()), span)
     }

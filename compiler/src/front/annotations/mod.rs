@@ -69,7 +69,6 @@ struct Scope<'a> {
     depth: Depth,
 }
 
-/// A variable of the signature.
 struct Variable {
     name: String,
     /// The type of the value that it names. A quantified variable has none.

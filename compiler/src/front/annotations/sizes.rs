@@ -15,7 +15,6 @@ use Sorted::{Formula, Number};
 use sized_rules_program::{Comparison, Definition, ExprKind, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type};
 use syn::{BinOp, Expr, ExprUnary, Lit, Pat, Stmt, UnOp};
 
-/// An expression with its sort.
 enum Sorted {
     Number(SizeExpr),
     Formula(SizeFormula),

@@ -21,6 +21,8 @@ mod keyword {
     syn::custom_keyword!(ensures);
 }
 
+type Peek = fn(ParseStream) -> bool;
+
 /// A sized type, with its brackets as written.
 #[derive(Clone)]
 pub enum Written {
@@ -141,7 +143,8 @@ impl Resolver<'_> {
             }
             input.parse::<Token![<]>()?;
             let what = format!("`{written}`");
-            let parts = self.list(input, arguments, &|it| it.peek(Token![>]), &what, "type argument", ident.span())?;
+            let has = format!("{what} has {}", count(arguments.len(), "type argument"));
+            let parts = self.list(input, arguments, |input| input.peek(Token![>]), &has, ident.span())?;
             input.parse::<Token![>]>()?;
             let problem = "holds itself or is too large, so its type arguments cannot have sizes";
             let error = || parse_error(ident.span(), &format!("{what} {problem}"), "name its fields instead");
@@ -221,22 +224,12 @@ impl Resolver<'_> {
     fn parenthesized(&mut self, input: ParseStream, types: &[Type], what: &str, noun: &str) -> Result<Vec<Written>> {
         let content;
         let span = syn::parenthesized!(content in input).span.join();
-        self.list(&content, types, &|input| input.is_empty(), what, noun, span)
+        self.list(&content, types, |input| input.is_empty(), &format!("{what} has {}", count(types.len(), noun)), span)
     }
 
-    /// One sized type for each of `types`, between commas.
-    fn list(
-        &mut self,
-        input: ParseStream,
-        types: &[Type],
-        ends: &dyn Fn(ParseStream) -> bool,
-        what: &str,
-        noun: &str,
-        span: Span,
-    ) -> Result<Vec<Written>> {
-        let wrong_count = |given: &str| {
-            Error::new(span, format!("{what} has {}, but the signature gives {given}", count(types.len(), noun)))
-        };
+    /// One sized type for each of `types`, between commas. `has` says how many those are, for the error.
+    fn list(&mut self, input: ParseStream, types: &[Type], ends: Peek, has: &str, span: Span) -> Result<Vec<Written>> {
+        let wrong_count = |given: &str| Error::new(span, format!("{has}, but the signature gives {given}"));
         let mut parts = Vec::new();
         while !ends(input) {
             parts.push(self.parse_type(input, types.get(parts.len()).ok_or_else(|| wrong_count("more"))?)?);

@@ -65,11 +65,7 @@ fn reach<'t>(ty: &'t Type, enters: &dyn Fn(DataId, usize) -> bool, visit: &mut d
 /// The data types that `reach` meets in a type.
 fn reached_data(ty: &Type, enters: &dyn Fn(DataId, usize) -> bool) -> Vec<usize> {
     let mut found = Vec::new();
-    reach(ty, enters, &mut |ty| {
-        if let Type::Data(id, _) = ty {
-            found.push(id.0);
-        }
-    });
+    reach(ty, enters, &mut |ty| found.extend(if let Type::Data(id, _) = ty { Some(id.0) } else { None }));
     found
 }
 

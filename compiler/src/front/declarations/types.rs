@@ -58,7 +58,6 @@ impl<'a> TypeReader<'a> {
         self.declared.unknown_type()
     }
 
-    /// The result type of a function.
     pub fn result(&mut self, source: &ReturnType) -> Type {
         match source {
             ReturnType::Default => Type::Tuple(Vec::new()),

@@ -121,8 +121,8 @@ fn data(mut data: Data, errors: &mut Errors) -> Item {
     for variant in variants {
         variant.attrs = attributes::pass_through(&variant.attrs, errors);
         if let Some((_, value)) = &variant.discriminant {
-            let error = Error::new(place::of(value), "a variant cannot have a discriminant in a rule module");
-            errors.report(error.help("write a function from the enum to the number"));
+            let help = "write a function from the enum to the number";
+            errors.refuse(place::of(value), "a variant cannot have a discriminant in a rule module", help);
         }
         for field in &mut variant.fields {
             field.attrs = attributes::pass_through(&field.attrs, errors);

@@ -55,7 +55,6 @@ fn parse_rule(tokens: TokenStream, faulty: bool) -> syn::Result<Rule> {
     parser.parse2(tokens)
 }
 
-/// Parses `if guard`, when it is there.
 pub fn parse_guard(input: ParseStream) -> syn::Result<Option<Expr>> {
     input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()
 }

@@ -28,16 +28,16 @@ impl Typer<'_> {
         if let Constant::Computing = self.shared.constants[index] {
             return Err(Error::new(place, format!("the constant `{name}` is defined in terms of itself")));
         }
-        self.computed(index).cloned().ok_or(Error::FollowOn)
+        self.computed(index).ok_or(Error::FollowOn)
     }
 
     /// The value of a constant, unless it has an error.
-    pub fn computed(&mut self, index: usize) -> Option<&Expr> {
+    pub fn computed(&mut self, index: usize) -> Option<Expr> {
         if let Constant::Pending = self.shared.constants[index] {
             self.shared.constants[index] = Constant::Computing;
             self.shared.constants[index] = Constant::Computed(self.compute(self.names.constants[index]));
         }
-        if let Constant::Computed(value) = &self.shared.constants[index] { value.as_ref() } else { None }
+        if let Constant::Computed(value) = &self.shared.constants[index] { value.clone() } else { None }
     }
 
     fn compute(&mut self, item: &syn::ItemConst) -> Option<Expr> {

@@ -80,7 +80,6 @@ impl Typer<'_> {
         self.typed(Kind::Strict(Operation::Tuple, parts), ty, expected, span)
     }
 
-    /// The position of a constructor's field.
     pub fn field_index(&self, id: ConstructorId, member: &Member) -> Result<usize> {
         let (constructor, wanted) = (&self.program()[id], member_name(member));
         constructor.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {

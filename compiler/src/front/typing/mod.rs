@@ -22,7 +22,6 @@ mod needs;
 mod operators;
 mod paths;
 mod pattern;
-mod range;
 mod typer;
 mod unify;
 
@@ -51,7 +50,7 @@ pub fn module(
     let nothing = Owner { name: "", span: Span::default(), generics: &[], params: &[], result: &Type::Bool };
     let mut top = Typer::new(nothing, names, declared, &mut shared, spans, errors);
     let functions = top.program().function_ids().map(|id| top.function(id)).collect_vec();
-    (functions, (0..names.constants.len()).map(|index| top.computed(index).cloned()).collect_vec())
+    (functions, (0..names.constants.len()).map(|index| top.computed(index)).collect_vec())
 }
 
 impl Typer<'_> {
