@@ -20,7 +20,7 @@ impl Fuel {
     pub const UNLIMITED: Self = Self::of(u64::MAX, u64::MAX, u64::MAX);
     /// Enough to compare small terms.
     pub(crate) const GLANCE: Self = Self::of(0, 0, 4 * SMALL as u64);
-    /// The work that entering a guard counts as.
+    /// The work that entering a guard counts as. It pays for the frames of a guard that calls its own function.
     pub(crate) const GUARD: usize = 8;
 
     const fn of(steps: u64, work: u64, visits: u64) -> Self {

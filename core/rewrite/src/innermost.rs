@@ -194,7 +194,6 @@ impl Normalizer<'_> {
         let Some(mut redex) = self.rewriter.redex(&term, first, self.fuel)? else { return self.leave(term) };
         let Some(guard) = redex.guard.take() else { return self.fire(redex.reduct) };
         if let Reason::Rule(..) = redex.reason {
-            // A guard that calls its own function again makes no step, so it must pay for its task.
             self.fuel.work(Fuel::GUARD)?;
         }
         let guard = guard.build(self.fuel)?;

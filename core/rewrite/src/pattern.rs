@@ -18,7 +18,6 @@ pub(crate) enum Fit {
     Clash,
     /// It depends on a part that is not a constructor yet.
     Unknown,
-    /// The term matches.
     Match,
 }
 

@@ -21,24 +21,18 @@ use std::cmp::Ordering;
 
 /// A built-in operation, with Rust's meaning. Overflow and division by zero panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[expect(missing_docs, reason = "the table below says what the rest are")]
 pub enum Primitive {
     /// Two values of any one type that has the trait.
     Compare(Comparison),
     /// Arithmetic on integers. Only the pairs in [`Primitive::ALL`] exist: there is no `saturating_rem`.
     Arithmetic(Arithmetic, Overflow),
-    /// `!`, on a `bool` or an integer.
     Not,
-    /// `&`, on `bool`s or integers.
     BitAnd,
-    /// `|`, on `bool`s or integers.
     BitOr,
-    /// `^`, on `bool`s or integers.
     BitXor,
-    /// `min` of two integers.
     Min,
-    /// `max` of two integers.
     Max,
-    /// `abs_diff`, whose result is unsigned.
     AbsDiff,
     /// `as`, from an integer, `bool` or `char` to an integer type.
     Cast(IntType),

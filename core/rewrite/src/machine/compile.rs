@@ -50,7 +50,6 @@ pub(super) struct Bindings {
 /// What becomes of an argument. Moving its parts into the environment saves counting their references up and down.
 #[derive(Clone)]
 pub(super) enum Use {
-    /// Nothing is taken from it.
     Drop,
     /// It becomes this entry.
     Bind(usize),

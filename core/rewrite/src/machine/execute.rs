@@ -159,7 +159,6 @@ impl<'a> Machine<'a> {
                 continue;
             }
             let Some(guard) = prologue.guard else { return self.fire(code, index) };
-            // A guard that calls its own function again makes no step, so it must pay for its frame.
             self.fuel.work(Fuel::GUARD)?;
             self.suspend(|| Frame::RuleGuard(site, code, &clauses[tried..]));
             return Ok(Next::Run(code, guard));

@@ -131,7 +131,6 @@ impl Term {
         Fuel::unlimited(|fuel| self.is_interchangeable_on(other, fuel))
     }
 
-    /// As [`Term::is_interchangeable`], paid for with `fuel`.
     pub(crate) fn is_interchangeable_on(&self, other: &Term, fuel: &mut Fuel) -> Bounded<bool> {
         Ok(self.is_identical(other, Strictness::Behaviour, fuel)? && self.waits_in_same_places(other, fuel)?)
     }

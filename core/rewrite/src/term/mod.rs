@@ -27,6 +27,7 @@ use std::rc::Rc;
 #[derive(Clone)]
 pub struct Term(Rc<TermNode>);
 
+#[expect(missing_docs, reason = "the rest are what their names say")]
 impl Term {
     /// A term with these children. The successor of a numeral becomes a numeral.
     pub fn new(head: Head, mut children: Vec<Term>) -> Self {
@@ -34,7 +35,6 @@ impl Term {
         Self::from_stack(head, &mut children, count)
     }
 
-    /// A term without children.
     pub fn leaf(head: Head) -> Self {
         Self::node(head, Children::Other(Box::default()))
     }
@@ -44,12 +44,10 @@ impl Term {
         Self::leaf(Head::Var(name.into()))
     }
 
-    /// A call.
     pub fn call(function: FunctionId, arguments: Vec<Term>) -> Self {
         Self::new(Head::call(function), arguments)
     }
 
-    /// A constructor with its fields.
     pub fn construct(program: &Program, id: ConstructorId, fields: Vec<Term>) -> Self {
         Self::new(Head::constructor(program, id), fields)
     }
@@ -87,13 +85,11 @@ impl Term {
         Self(Rc::new(TermNode::new(head, children)))
     }
 
-    /// Its root symbol.
     #[inline]
     pub fn head(&self) -> &Head {
         &self.0.head
     }
 
-    /// The terms directly inside it.
     #[inline]
     pub fn children(&self) -> &[Term] {
         self.0.children.as_slice()
@@ -116,7 +112,6 @@ impl Term {
         }
     }
 
-    /// Its truth value, if it is `true` or `false`.
     #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         if let Head::Bool(value) = self.head() { Some(*value) } else { None }
