@@ -82,7 +82,7 @@ pub fn notes<'p>(
         });
         return Some(notes);
     };
-    let values = |sizes: &[Linear]| Vec::from_iter(sizes.iter().map(|size| model.evaluate(size).unwrap_or(0)));
+    let values = |sizes: &[Linear]| sizes.iter().map(|size| model.evaluate(size).unwrap_or(0)).collect_vec();
     let change = format!("from {} to {}{when}", show_measure(&values(before)), show_measure(&values(after)));
     if values(after) < values(before) {
         notes.push(format!("the measure must be at least 0 to count as falling, but goes {change}"));

@@ -31,7 +31,7 @@ use sized_rules_checker::proof::closed_forms;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Group, Precedence};
 use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Order, Program, SizeExpr, Span};
+use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Local, Order, Program, SizeExpr, Span};
 use weights::measures;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
@@ -45,22 +45,19 @@ pub struct Inference<'a> {
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
     summarized: Vec<bool>,
-    /// For each function, whether its closed form may replace its definition.
-    replaceable: Vec<bool>,
 }
 
 impl<'a> Inference<'a> {
     /// Infers what the termination and the signatures of `written` need, given these `preconditions`.
     pub fn run(written: &'a Program, precedence: &'a Precedence, preconditions: &'a [Precondition]) -> Self {
         let mut inference = Self::start(written, precedence, preconditions);
+        let replaceable = closed_forms::replaceable(written, precedence);
+        let is_number = |param: &Local| closed_forms::is_number(written, &param.ty);
+        let is_arithmetic = |&id: &FunctionId| replaceable[id.0] && written[id].params().iter().all(is_number);
         for (position, group) in precedence.groups.iter().enumerate() {
             inference.annotate(position);
-            let only_numbers =
-                |id: &FunctionId| written[*id].params().iter().all(|param| closed_forms::is_number(written, &param.ty));
-            if !inference.summarized[position]
-                && group.functions.iter().any(|id| inference.replaceable[id.0] && only_numbers(id))
-            {
-                inference.summarize_if_exact(position);
+            if !inference.summarized[position] && group.functions.iter().any(is_arithmetic) {
+                inference.summarize_if_exact(position, &replaceable);
             }
         }
         inference
@@ -74,11 +71,9 @@ impl<'a> Inference<'a> {
     }
 
     fn start(written: &'a Program, precedence: &'a Precedence, preconditions: &'a [Precondition]) -> Self {
-        let summarized = vec![false; precedence.groups.len()];
-        let replaceable = closed_forms::replaceable(written, precedence);
-        let mut program = written.clone();
+        let (mut program, summarized) = (written.clone(), vec![false; precedence.groups.len()]);
         preconditions.iter().for_each(|(id, signature)| program.functions[id.0].signature = Some(signature.clone()));
-        Inference { written, precedence, preconditions, program, summarized, replaceable }
+        Inference { written, precedence, preconditions, program, summarized }
     }
 
     /// The program with what has been inferred so far.
@@ -100,21 +95,18 @@ impl<'a> Inference<'a> {
 
     /// Infers the signatures of a group that no proof has asked about, and keeps them if they give a closed form, as
     /// `Nat[x + y]` does for `plus`.
-    fn summarize_if_exact(&mut self, position: usize) {
+    fn summarize_if_exact(&mut self, position: usize, replaceable: &[bool]) {
         let functions = &self.precedence.groups[position].functions;
         let before = functions.iter().map(|&id| self.program[id].signature.clone()).collect_vec();
         self.summarize(functions);
-        let has_closed_form = |&id: &FunctionId| {
-            self.replaceable[id.0] && closed_forms::of(&self.program, id, solve_for_result, &Log::OFF).is_some()
-        };
-        if !functions.iter().any(has_closed_form) {
+        let closed_form = |id| closed_forms::of(&self.program, id, solve_for_result, &Log::OFF);
+        if !functions.iter().any(|&id| replaceable[id.0] && closed_form(id).is_some()) {
             functions.iter().zip(before).for_each(|(id, signature)| self.program.functions[id.0].signature = signature);
             self.summarized[position] = false;
         }
     }
 
-    /// The groups that a proof of `functions` can learn from, callees first. A written signature hides what is behind
-    /// it.
+    /// The groups that a proof of `functions` can learn from, callees first. A written signature hides those behind it.
     fn summarized_through(&self, functions: &[FunctionId]) -> Set<usize> {
         let mut below = reachable(self.precedence, functions, &|id| self.lacks_signature(id));
         below.retain(|&id| self.lacks_signature(id));
@@ -153,17 +145,13 @@ impl<'a> Inference<'a> {
         }
         let has_signature =
             |id: &FunctionId| written[*id].signature.is_some() || self.preconditions.iter().any(|(own, _)| own == id);
-        let has_claims = |id: &FunctionId| has_signature(id) || self.precedence.callees(*id).iter().any(has_signature);
-        let can_learn =
-            |id: &FunctionId| self.precedence.callees(*id).iter().any(|&callee| self.lacks_signature(callee));
-        if (measured > 0 || group.functions.iter().any(has_claims))
-            && group.functions.iter().any(can_learn)
-            && !self.holds(group)
-        {
+        let called = self.called_by(group);
+        let has_claims = measured > 0 || group.functions.iter().chain(&called).any(has_signature);
+        if has_claims && called.iter().any(|&id| self.lacks_signature(id)) && !self.holds(group) {
             self.summarize(&group.functions);
             if !written.measures.is_empty()
                 && !self.holds(group)
-                && let Some(lifted) = measures::lift_written(&self.program, &self.called_by(group))
+                && let Some(lifted) = measures::lift_written(&self.program, &called)
             {
                 self.adopt_if(group, lifted, &|_| true);
             }
@@ -180,11 +168,9 @@ impl<'a> Inference<'a> {
 
     fn set_measures(&mut self, group: &Group, measures: Vec<Vec<SizeExpr>>) {
         for (&id, components) in group.functions.iter().zip(measures) {
-            if self.written[id].decreases.is_none() {
-                let (order, span) = (Order::Lexicographic, self.written[id].span);
-                self.program.functions[id.0].decreases =
-                    Some(Decreases { order, components, variables: Vec::new(), span });
-            }
+            let (order, variables, span) = (Order::Lexicographic, Vec::new(), self.written[id].span);
+            let inferred = Decreases { order, components, variables, span };
+            self.program.functions[id.0].decreases = self.written[id].decreases.clone().or(Some(inferred));
         }
     }
 
@@ -240,7 +226,7 @@ impl<'a> Inference<'a> {
     }
 
     fn with_program(&self, program: Program) -> Self {
-        Inference { program, summarized: self.summarized.clone(), replaceable: self.replaceable.clone(), ..*self }
+        Inference { program, summarized: self.summarized.clone(), ..*self }
     }
 
     /// Goes on with `program`, which has more `#[measure]`s, if the group can be ranked over them.

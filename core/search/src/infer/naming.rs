@@ -87,10 +87,8 @@ impl Namer<'_> {
             }
         }
         let is_measured = !is_product && self.program.measures_of(ty).next().is_some();
-        if (space::has_size(self.program, ty) || is_measured)
-            && !matches!(sized, SizedType::Indexed(..))
-            && self.left > 0
-        {
+        let is_named = matches!(sized, SizedType::Indexed(..));
+        if (space::has_size(self.program, ty) || is_measured) && !is_named && self.left > 0 {
             self.left -= 1;
             let var = self.variable(name, is_param);
             syntax::add_bracket(sized, SizeIndex::Binds(var), self.function.span);
@@ -98,15 +96,11 @@ impl Namer<'_> {
     }
 
     fn variable(&mut self, wanted: &str, is_param: bool) -> SizeVar {
-        let is_usable =
-            !wanted.starts_with('_') && !["", "max", "min", "exists", "forall", "multiset"].contains(&wanted);
-        let base = if is_usable { wanted } else { "size" };
+        let is_reserved = ["", "max", "min", "exists", "forall", "multiset"].contains(&wanted);
+        let base = if is_reserved || wanted.starts_with('_') { "size" } else { wanted };
         let is_own = |name: &str| is_param && name == wanted;
-        let is_taken = |name: &String| {
-            self.variables.contains(name)
-                || !is_own(name) && self.function.params().iter().any(|param| param.name == *name)
-        };
-        self.variables.push(fresh(base, &is_taken));
+        let is_other = |name: &str| !is_own(name) && self.function.params().iter().any(|param| param.name == name);
+        self.variables.push(fresh(base, &|name| self.variables.contains(name) || is_other(name)));
         SizeVar(self.variables.len() - 1)
     }
 }
@@ -125,10 +119,11 @@ pub fn fresh(base: &str, is_taken: &dyn Fn(&String) -> bool) -> String {
 pub fn tidy(function: &mut Function, original: &Function) {
     let written = original.signature.as_ref().map(|signature| signature.variables.len());
     let Some(signature) = &mut function.signature else { return };
-    let mut used: Vec<bool> = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect_vec();
+    let mut used = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect_vec();
     // `#[decreases(n)]` can mean the parameter `n` itself, and then needs no `Nat[n]` in a signature.
     let position = |var: SizeVar| {
-        let position = syntax::param_named(&signature.arrow, var);
+        let binds = |it: &SizedType| matches!(it, SizedType::Indexed(_, SizeIndex::Binds(own), _) if *own == var);
+        let position = signature.arrow.params.iter().position(binds);
         position.filter(|&position| function.locals[position].name == signature.variables[var.0])
     };
     let mut mark = |subject, _| {
@@ -149,10 +144,9 @@ pub fn tidy(function: &mut Function, original: &Function) {
         component.for_each_subject(&mut mark);
     }
     signature.arrow.for_each_subject(&mut mark);
+    let is_used = |index: &SizeIndex| !matches!(index, SizeIndex::Binds(var) if !used[var.0]);
     for sized in signature.arrow.params.iter_mut().chain([&mut signature.arrow.result]) {
-        syntax::rewrite_brackets(sized, &mut |index, span| {
-            (!matches!(index, SizeIndex::Binds(var) if !used[var.0])).then_some((index, span))
-        });
+        syntax::rewrite_brackets(sized, &mut |index, span| is_used(index).then_some(span));
     }
     if written.is_none() && signature.arrow == syntax::arrow(vec![SizedType::Any; function.arity], SizedType::Any) {
         function.signature = None;

@@ -30,7 +30,6 @@ pub struct Dimension {
 }
 
 impl Dimension {
-    /// The size as an expression.
     pub fn expr(&self) -> SizeExpr {
         self.measure.map_or(SizeExpr::Size(self.subject), |measure| SizeExpr::Measure(measure, self.subject))
     }
@@ -48,16 +47,16 @@ impl Dimension {
 }
 
 /// The dimensions of a function.
-#[derive(Default)]
 pub struct Space {
+    pub function: FunctionId,
     pub inputs: Vec<Dimension>,
     pub outputs: Vec<Dimension>,
 }
 
 impl Space {
     /// The dimensions that the function's signature has names for.
-    pub fn of(program: &Program, function: FunctionId) -> Space {
-        let (mut space, function) = (Space::default(), &program[function]);
+    pub fn of(program: &Program, id: FunctionId) -> Space {
+        let (mut space, function) = (Space { function: id, inputs: Vec::new(), outputs: Vec::new() }, &program[id]);
         let Some(signature) = &function.signature else { return space };
         for (position, (sized, param)) in signature.arrow.params.iter().zip(function.params()).enumerate() {
             collect(program, sized, &param.ty, Some(Subject::Position(position)), true, &mut space.inputs);
@@ -66,20 +65,18 @@ impl Space {
         space
     }
 
-    /// The inputs, and then the outputs.
     pub fn all(&self) -> Vec<Dimension> {
         [&self.inputs[..], &self.outputs].concat()
     }
 
-    /// Its values at a call of `id`: those of the arguments in `scope`, and those of `result`.
-    pub fn at<'p>(
-        &self,
-        derivation: &mut Derivation<'p>,
-        id: FunctionId,
-        scope: ScopeId,
-        result: &Value<'p>,
-    ) -> Vec<Linear> {
-        derivation.bind_result(id, result, scope);
+    /// Whether the result has just one size, which a bracket can bound.
+    pub fn is_single(&self) -> bool {
+        matches!(&self.outputs[..], [only] if only.measure.is_none())
+    }
+
+    /// Its values at a call: those of the arguments in `scope`, and those of `result`.
+    pub fn at<'p>(&self, derivation: &mut Derivation<'p>, scope: ScopeId, result: &Value<'p>) -> Vec<Linear> {
+        derivation.bind_result(self.function, result, scope);
         self.all().iter().map(|dimension| derivation.size_expr(&dimension.expr(), scope)).collect_vec()
     }
 }

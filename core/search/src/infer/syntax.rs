@@ -11,19 +11,11 @@ use super::polyhedra::Polyhedron;
 use super::polyhedra::rows::{self, Row};
 use super::space::Dimension;
 use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{Arrow, CollectVec, Comparison, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span};
+use sized_rules_program::{Arrow, CollectVec, Comparison, SizeExpr, SizeFormula, SizeIndex, SizedType, Span};
 
 /// A function type with no `requires` and no `ensures`.
 pub fn arrow(params: Vec<SizedType>, result: SizedType) -> Arrow {
     Arrow { params, result, requires: None, ensures: None }
-}
-
-/// The position of the parameter that `var` names as a whole.
-pub fn param_named(arrow: &Arrow, var: SizeVar) -> Option<usize> {
-    arrow
-        .params
-        .iter()
-        .position(|sized| matches!(sized, SizedType::Indexed(_, SizeIndex::Binds(own), _) if *own == var))
 }
 
 /// Turns `T` into `T[index]`.
@@ -31,29 +23,29 @@ pub fn add_bracket(sized: &mut SizedType, index: SizeIndex, span: Span) {
     *sized = SizedType::Indexed(Box::new(std::mem::replace(sized, SizedType::Any)), index, span);
 }
 
-/// Replaces or removes each bracket outside function types, innermost first. A `(_, _)` that is left becomes `_`.
-pub fn rewrite_brackets(sized: &mut SizedType, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
-    *sized = match std::mem::replace(sized, SizedType::Any) {
-        SizedType::Indexed(mut inner, index, span) => {
-            rewrite_brackets(&mut inner, change);
-            match change(index, span) {
-                Some((index, span)) => SizedType::Indexed(inner, index, span),
-                None => *inner,
+/// What becomes of a bracket, which it may change: the span that it gets, or `None` to remove it.
+pub type Rewrite<'a> = dyn FnMut(&mut SizeIndex, Span) -> Option<Span> + 'a;
+
+/// Rewrites each bracket outside function types, innermost first. A `(_, _)` that is left becomes `_`.
+pub fn rewrite_brackets(sized: &mut SizedType, change: &mut Rewrite) {
+    match sized {
+        SizedType::Indexed(inner, index, span) => {
+            rewrite_brackets(inner, change);
+            match change(index, *span) {
+                Some(new) => *span = new,
+                None => *sized = std::mem::replace(inner, SizedType::Any),
             }
         }
-        mut other => {
-            if let SizedType::Fields(parts) | SizedType::Arguments(parts) = &mut other {
-                parts.iter_mut().for_each(|part| rewrite_brackets(part, change));
-                if parts.iter().all(|part| *part == SizedType::Any) {
-                    return;
-                }
+        SizedType::Fields(parts) | SizedType::Arguments(parts) => {
+            parts.iter_mut().for_each(|part| rewrite_brackets(part, change));
+            if parts.iter().all(|part| *part == SizedType::Any) {
+                *sized = SizedType::Any;
             }
-            other
         }
-    };
+        SizedType::Any | SizedType::Arrow(_) => {}
+    }
 }
 
-/// `if test { then } else { otherwise }`.
 pub fn conditional(test: SizeFormula, then: SizeExpr, otherwise: SizeExpr) -> SizeExpr {
     if then == otherwise { then } else { SizeExpr::If(Box::new(test), Box::new(then), Box::new(otherwise)) }
 }
@@ -82,11 +74,8 @@ pub fn sum(terms: Vec<(i128, SizeExpr)>, constant: i128) -> SizeExpr {
 
 /// A dimension as a number: a `bool` is `if b { 1 } else { 0 }`.
 pub fn size(dimension: &Dimension) -> SizeExpr {
-    if dimension.is_truth() {
-        conditional(SizeFormula::Holds(dimension.subject), SizeExpr::Constant(1), SizeExpr::Constant(0))
-    } else {
-        dimension.expr()
-    }
+    let bit = || conditional(SizeFormula::Holds(dimension.subject), SizeExpr::Constant(1), SizeExpr::Constant(0));
+    if dimension.is_truth() { bit() } else { dimension.expr() }
 }
 
 /// A row as an expression over `space`.
@@ -110,11 +99,8 @@ pub fn atom(row: &[i128], comparison: Comparison, space: &[Dimension]) -> SizeFo
     };
     if space[last - 1].is_truth() && rows::divisor(&row[1..last]) == 0 {
         let holds = SizeFormula::Holds(space[last - 1].subject);
-        return if row[0] == 0 && (comparison == Comparison::Eq || row[last] < 0) {
-            SizeFormula::Not(Box::new(holds))
-        } else {
-            holds
-        };
+        let is_false = row[0] == 0 && (comparison == Comparison::Eq || row[last] < 0);
+        return if is_false { SizeFormula::Not(Box::new(holds)) } else { holds };
     }
     let strict = comparison != Comparison::Eq && row[0] == -1;
     let mut row = row.to_vec();
@@ -140,9 +126,8 @@ pub fn formula(cases: &[Polyhedron], space: &[Dimension]) -> SizeFormula {
     let mut disjuncts = Vec::new();
     for Polyhedron { constraints, .. } in cases {
         let mut atoms = constraints.equalities.iter().map(|row| atom(row, Comparison::Eq, space)).collect_vec();
-        for row in constraints.inequalities.iter().filter(|row| !is_obvious(row, space)) {
-            atoms.push(atom(row, Comparison::Ge, space));
-        }
+        let telling = constraints.inequalities.iter().filter(|row| !is_obvious(row, space));
+        atoms.extend(telling.map(|row| atom(row, Comparison::Ge, space)));
         match connect(atoms, true, SizeFormula::And) {
             always @ SizeFormula::Constant(true) => return always,
             disjunct => disjuncts.push(disjunct),

@@ -8,7 +8,7 @@
 //! Facts that do not bear on the sizes asked about are left out, as are divisibility and quantifiers. So the union may
 //! be larger than the truth, never smaller. Between splits, intervals are propagated to rule out cases early.
 
-use super::rows::Row;
+use super::rows::{self, Row};
 use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
 use sized_rules_program::CollectVec;
@@ -21,6 +21,7 @@ const MOST_DISJUNCTS: usize = 64;
 
 /// A call to a function whose signature is still being inferred.
 pub struct PendingCall {
+    pub callee: usize,
     /// The sizes of its arguments, and then those of its result.
     pub sizes: Vec<Linear>,
     /// The variables that stand for its result.
@@ -34,7 +35,7 @@ pub struct Disjunct {
     pub constraints: Constraints,
     /// The sizes that were asked about.
     pub outputs: Vec<Row>,
-    /// The pending calls that it depends on, by their index, with their sizes.
+    /// The pending calls that it depends on: the callee and the sizes of each.
     pub calls: Vec<(usize, Vec<Row>)>,
     /// Whether some disjunctions were ignored.
     pub is_approximate: bool,
@@ -48,16 +49,11 @@ pub struct Query<'a> {
     pub calls: &'a [PendingCall],
 }
 
-/// The values that `outputs` take at the end of `path`, as polyhedra that are not empty, and whether some disjunctions
+/// The values that `sizes` take `at` the end of a path, as polyhedra that are not empty, and whether some disjunctions
 /// were ignored.
-pub fn image(
-    context: &Context,
-    path: &Path,
-    outputs: &[Linear],
-    budget: &mut Budget,
-) -> Bounded<(Vec<Generators>, bool)> {
+pub fn image(context: &Context, at: &Path, sizes: &[Linear], budget: &mut Budget) -> Bounded<(Vec<Generators>, bool)> {
     let (mut found, mut is_approximate) = (Vec::new(), false);
-    for disjunct in disjuncts(&Query { context, path, outputs, calls: &[] }, budget)? {
+    for disjunct in disjuncts(&Query { context, path: at, outputs: sizes, calls: &[] }, budget)? {
         let points = disjunct.constraints.generators(disjunct.length, budget)?.map(&disjunct.outputs, budget)?;
         found.extend((!points.is_empty()).then_some(points));
         is_approximate |= disjunct.is_approximate;
@@ -65,7 +61,6 @@ pub fn image(
     Ok((found, is_approximate))
 }
 
-/// The disjuncts of a path.
 pub fn disjuncts(query: &Query<'_>, budget: &mut Budget) -> Bounded<Vec<Disjunct>> {
     let mut state = State { todo: relevant_facts(query), ..State::default() };
     query.outputs.iter().for_each(|output| state.touch(output, query));
@@ -91,10 +86,9 @@ pub fn disjuncts(query: &Query<'_>, budget: &mut Budget) -> Bounded<Vec<Disjunct
 
 /// The facts of the path that share variables with the outputs, however indirectly.
 fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
-    let mut facts = Vec::new();
-    query.path.facts().iter().for_each(|fact| facts.extend_from_slice(fact.conjuncts()));
+    let facts = query.path.facts().iter().flat_map(Formula::conjuncts).cloned().collect_vec();
     // Each fact, call and definition links its variables together.
-    let mut links: Vec<Vec<Var>> = facts.iter().map(Formula::free_vars).collect_vec();
+    let mut links = facts.iter().map(Formula::free_vars).collect_vec();
     links.extend(query.calls.iter().map(|call| variables(&call.sizes)));
     let (mut pending, mut seen) = ([variables(query.outputs), links.concat()].concat(), Set::new());
     while let Some(var) = pending.pop() {
@@ -104,9 +98,10 @@ fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
         }
     }
     let mut links_of: Map<Var, Vec<usize>> = Map::new();
-    (0..links.len())
-        .for_each(|index| links[index].iter().for_each(|var| links_of.entry(*var).or_default().push(index)));
-    let mut relevant: Vec<bool> = links.iter().map(Vec::is_empty).collect_vec();
+    for (index, link) in links.iter().enumerate() {
+        link.iter().for_each(|var| links_of.entry(*var).or_default().push(index));
+    }
+    let mut relevant = links.iter().map(Vec::is_empty).collect_vec();
     let mut pending = variables(query.outputs);
     while let Some(var) = pending.pop() {
         for index in std::mem::take(links_of.entry(var).or_default()) {
@@ -120,9 +115,7 @@ fn relevant_facts(query: &Query<'_>) -> Vec<Formula> {
 
 /// Each occurrence of a variable in `sizes`.
 pub fn variables(sizes: &[Linear]) -> Vec<Var> {
-    let mut found = Vec::new();
-    sizes.iter().for_each(|size| found.extend(size.terms().iter().map(|(var, _)| *var)));
-    found
+    sizes.iter().flat_map(Linear::terms).map(|(var, _)| *var).collect_vec()
 }
 
 /// An interval, whose missing ends are infinite.
@@ -178,11 +171,8 @@ impl State {
             if !self.touched.insert(var) {
                 continue;
             }
-            for (index, definition) in query.context.definitions_of(var) {
-                if self.definitions.insert(index) {
-                    self.todo.push(definition.clone());
-                }
-            }
+            let new = query.context.definitions_of(var).filter(|(index, _)| self.definitions.insert(*index));
+            self.todo.extend(new.map(|(_, definition)| definition.clone()));
             if let Some(index) = query.calls.iter().position(|call| call.results.contains(&var))
                 && self.calls.insert(index)
             {
@@ -327,16 +317,14 @@ impl State {
     fn finish(&self, query: &Query<'_>) -> Disjunct {
         let resolve = |sizes: &[Linear]| sizes.iter().map(|size| self.resolve(size)).collect_vec();
         let outputs = resolve(query.outputs);
-        let calls = self.calls.iter().map(|&index| (index, resolve(&query.calls[index].sizes))).collect_vec();
+        let calls = self.calls.iter().map(|&index| &query.calls[index]);
+        let calls = calls.map(|call| (call.callee, resolve(&call.sizes))).collect_vec();
         // A variable that is only bounded, and that nothing else mentions, would double the vertices for nothing.
         let joint = self.ranges.iter().map(|(form, _)| form).filter(|form| form.terms().len() > 1);
-        let mut vars = Set::new();
-        for size in outputs.iter().chain(calls.iter().flat_map(|(_, sizes)| sizes)).chain(joint) {
-            vars.extend(size.terms().iter().map(|(var, _)| *var));
-        }
+        let mentioned = outputs.iter().chain(calls.iter().flat_map(|(_, sizes)| sizes)).chain(joint);
+        let vars: Set<_> = mentioned.flat_map(Linear::terms).map(|(var, _)| *var).collect();
         let dense = |size: &Linear| {
-            let mut row = vec![0; vars.len() + 1];
-            row[0] = size.offset();
+            let mut row = rows::sparse(vars.len() + 1, &[(0, size.offset())]);
             size.terms().iter().for_each(|(var, factor)| row[1 + vars.partition_point(|other| other < var)] = *factor);
             row
         };
@@ -345,13 +333,8 @@ impl State {
             constraints.inequalities.extend(range.low.map(|low| dense(&form.shifted(-low))));
             constraints.inequalities.extend(range.high.map(|high| dense(&form.times(-1).shifted(high))));
         }
-        let calls = calls.iter().map(|(index, sizes)| (*index, sizes.iter().map(dense).collect_vec())).collect_vec();
-        Disjunct {
-            length: vars.len() + 1,
-            constraints,
-            outputs: outputs.iter().map(dense).collect_vec(),
-            calls,
-            is_approximate: !self.choices.is_empty(),
-        }
+        let calls = calls.iter().map(|(callee, sizes)| (*callee, sizes.iter().map(dense).collect_vec())).collect_vec();
+        let (outputs, is_approximate) = (outputs.iter().map(dense).collect_vec(), !self.choices.is_empty());
+        Disjunct { length: vars.len() + 1, constraints, outputs, calls, is_approximate }
     }
 }

@@ -44,12 +44,14 @@ pub struct Polyhedron {
     pub constraints: Constraints,
 }
 
+/// A union of polyhedra, which are its *cases*.
+pub type Union = Vec<Polyhedron>;
+
 impl Polyhedron {
     pub fn new(generators: Generators, budget: &mut Budget) -> Bounded<Self> {
         Ok(Polyhedron { constraints: generators.constraints(budget)?, generators })
     }
 
-    /// The convex hull of two polyhedra.
     pub fn hull(&self, other: &Generators, budget: &mut Budget) -> Bounded<Self> {
         let mut generators = self.generators.clone();
         generators.join(other);
@@ -69,8 +71,7 @@ impl Polyhedron {
 }
 
 impl Constraints {
-    /// The same integer points, by their generators. Rows have `length` entries. `2x >= 1` is first rounded to
-    /// `x >= 1`.
+    /// The same integer points, by generators with `length` entries. `2x >= 1` is first rounded to `x >= 1`.
     pub fn generators(&self, length: usize, budget: &mut Budget) -> Bounded<Generators> {
         if self.equalities.iter().any(|row| row[0].checked_rem(rows::divisor(&row[1..])).unwrap_or(row[0]) != 0) {
             return Ok(Generators::default());
@@ -81,8 +82,7 @@ impl Constraints {
             common => row.iter().map(|entry| entry.div_euclid(common)).collect_vec(),
         }));
         let (lines, rays) = dual(&self.equalities, &inequalities, length, budget)?;
-        let found = Generators { lines, rays };
-        Ok(if found.is_empty() { Generators::default() } else { found })
+        Ok(if rays.iter().any(|ray| ray[0] > 0) { Generators { lines, rays } } else { Generators::default() })
     }
 
     /// Whether the polyhedron holds all of `other`.
@@ -120,12 +120,10 @@ impl Constraints {
 }
 
 impl Generators {
-    /// Whether there is no point.
     pub fn is_empty(&self) -> bool {
         self.vertex().is_none()
     }
 
-    /// Some vertex.
     pub fn vertex(&self) -> Option<&Row> {
         self.rays.iter().find(|ray| ray[0] > 0)
     }
@@ -189,8 +187,8 @@ impl Generators {
             let Some(position) = pending.iter().position(|row| row[column] != 0) else { continue };
             let pivot = pending.remove(position);
             let pivot = if pivot[column] < 0 { rows::negated(&pivot) } else { pivot };
-            for row in pending.iter_mut().chain(&mut equalities).chain(&mut inequalities).filter(|row| row[column] != 0)
-            {
+            let others = pending.iter_mut().chain(&mut equalities).chain(&mut inequalities);
+            for row in others.filter(|row| row[column] != 0) {
                 let factor = -row[column];
                 rows::add_multiple(row, pivot[column], factor, &pivot)?;
                 rows::reduce(row);
@@ -198,9 +196,7 @@ impl Generators {
             equalities.insert(0, pivot);
         }
         inequalities.retain(|row| rows::divisor(&row[1..]) != 0);
-        sort_by(&mut inequalities, &|left, right| {
-            left.iter().rev().map(|entry| entry.abs()).cmp(right.iter().rev().map(|entry| entry.abs()))
-        });
+        sort_by(&mut inequalities, &|a, b| a.iter().rev().map(|it| it.abs()).cmp(b.iter().rev().map(|it| it.abs())));
         Ok(Constraints { equalities, inequalities })
     }
 }
@@ -210,7 +206,7 @@ fn dual(zero: &[Row], positive: &[Row], length: usize, budget: &mut Budget) -> B
     if positive.len() > MOST_ROWS {
         return Err(GaveUp);
     }
-    let mut lines: Vec<Row> = (0..length).map(|index| rows::unit(length, index)).collect_vec();
+    let mut lines = (0..length).map(|index| rows::unit(length, index)).collect_vec();
     // Each ray, with the set of inequalities so far that are 0 along it.
     let mut rays: Vec<(Row, u128)> = Vec::new();
     for row in zero {

@@ -26,14 +26,12 @@ pub fn unit(length: usize, index: usize) -> Row {
     row
 }
 
-/// `-row`.
 pub fn negated(row: &[i128]) -> Row {
     row.iter().map(|entry| entry.saturating_neg()).collect_vec()
 }
 
 // These loops run unoptimised, where an index costs far less than an iterator.
 
-/// The scalar product.
 pub fn dot(left: &[i128], right: &[i128]) -> Bounded<i128> {
     let (mut sum, mut index) = (0i128, 0);
     while index < left.len() {

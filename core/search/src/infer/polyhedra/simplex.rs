@@ -17,23 +17,16 @@ pub fn least_solution(constraints: &[Row], weights: &[i128], budget: &mut Budget
     // dual method needs no first phase. A row reads `denominator * basic = constant + Σ entry * nonbasic`.
     let columns = 2 * weights.len();
     let expand = |row: &Row| [&row[..], &rows::negated(&row[1..]), &[1]].concat();
-    let mut tableau: Vec<Row> = constraints.iter().map(expand).collect_vec();
+    let mut tableau = constraints.iter().map(expand).collect_vec();
     let mut cost: Row = [&[0], weights, weights, &[1]].concat();
-    let mut nonbasic: Vec<usize> = (0..columns).collect_vec();
-    let mut basic: Vec<usize> = (columns..columns + tableau.len()).collect_vec();
+    let mut nonbasic = (0..columns).collect_vec();
+    let mut basic = (columns..columns + tableau.len()).collect_vec();
     // Bland's rule, which never cycles.
-    while let Some(leaving) =
-        (0..tableau.len()).filter(|&index| tableau[index][0] < 0).min_by_key(|&index| basic[index])
-    {
+    while let Some(leaving) = (0..tableau.len()).filter(|&at| tableau[at][0] < 0).min_by_key(|&at| basic[at]) {
         let row = &tableau[leaving];
-        let mut entering: Option<usize> = None;
-        for column in (1..=columns).filter(|&column| row[column] > 0) {
-            let is_better = entering.is_none_or(|best| {
-                let (new, old) = (cost[column].saturating_mul(row[best]), cost[best].saturating_mul(row[column]));
-                (new, nonbasic[column - 1]) < (old, nonbasic[best - 1])
-            });
-            entering = if is_better { Some(column) } else { entering };
-        }
+        // The column with the least `cost / row` enters.
+        let key = |column: usize, other: usize| (cost[column].saturating_mul(row[other]), nonbasic[column - 1]);
+        let entering = (1..=columns).filter(|&column| row[column] > 0).min_by(|&a, &b| key(a, b).cmp(&key(b, a)));
         let Some(column) = entering else { return Ok(None) };
 
         let (slope, denominator) = (row[column], row[columns + 1]);

@@ -5,8 +5,8 @@
 //! function    x <= y && out == 0,  x > y && out == x - y              gives  max(x - y, 0)
 //! ```
 
-use super::Polyhedron;
 use super::rows::{self, Row};
+use super::{Polyhedron, Union};
 use crate::infer::space::Dimension;
 use crate::infer::syntax;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
@@ -18,13 +18,8 @@ use sized_rules_solver::{self as solver, Formula, Verdict};
 const MERGING_STEPS: u64 = 20_000;
 
 /// The same integer points in fewer cases, but no more than `most`.
-pub fn merge(
-    cases: Vec<Polyhedron>,
-    space: &[Dimension],
-    most: usize,
-    budget: &mut Budget,
-) -> Bounded<Vec<Polyhedron>> {
-    let mut merged: Vec<Polyhedron> = Vec::new();
+pub fn merge(cases: Union, space: &[Dimension], most: usize, budget: &mut Budget) -> Bounded<Union> {
+    let mut merged = Union::new();
     for mut case in cases {
         let mut index = 0;
         while index < merged.len() {
@@ -44,20 +39,14 @@ pub fn merge(
     if merged.len() > most { Err(GaveUp) } else { Ok(merged) }
 }
 
-/// The hull of two cases, if it has no other integer point, and does no arithmetic on a `bool`, as `out <= x + b`
-/// would.
-fn union(
-    left: &Polyhedron,
-    right: &Polyhedron,
-    space: &[Dimension],
-    budget: &mut Budget,
-) -> Bounded<Option<Polyhedron>> {
-    for (outer, inner) in [(left, right), (right, left)] {
+/// The hull of two cases, if it has no other integer point and does no arithmetic on a `bool`, as in `out <= x + b`.
+fn union(a: &Polyhedron, b: &Polyhedron, space: &[Dimension], budget: &mut Budget) -> Bounded<Option<Polyhedron>> {
+    for (outer, inner) in [(a, b), (b, a)] {
         if outer.constraints.admits(&inner.generators) {
             return Ok(Some(outer.clone()));
         }
     }
-    let hull = left.hull(&right.generators, budget)?;
+    let hull = a.hull(&b.generators, budget)?;
     let mixes = |row: &Row| {
         let used = || space.iter().zip(&row[1..]).filter(|(_, factor)| **factor != 0);
         used().count() > 1 && used().any(|(dimension, _)| dimension.is_truth())
@@ -66,13 +55,13 @@ fn union(
         return Ok(None);
     }
     budget.spend(5_000)?;
-    let either = Formula::or([left.constraints.formula(), right.constraints.formula()]);
+    let either = Formula::or([a.constraints.formula(), b.constraints.formula()]);
     let verdict = solver::prove(&[hull.constraints.formula()], &either, &mut Budget::new(MERGING_STEPS));
     Ok(matches!(verdict, Verdict::Valid).then_some(hull))
 }
 
 /// The bracket that gives the last dimension as a function of the others, if the cases seem to be one.
-pub fn function(cases: &[Polyhedron], space: &[Dimension], budget: &mut Budget) -> Bounded<Option<SizeIndex>> {
+pub fn function(cases: &Union, space: &[Dimension], budget: &mut Budget) -> Bounded<Option<SizeIndex>> {
     let last = space.len();
     let domains = cases.iter().map(|case| case.domain(last - 1, budget)).collect::<Bounded<Vec<_>>>()?;
     if !space[last - 1].is_truth() {
@@ -128,12 +117,7 @@ impl Piece {
 }
 
 /// The last dimension as one piece, as the `max` or `min` of two, or else as a chain of `if`s.
-fn number(
-    cases: &[Polyhedron],
-    domains: &[Polyhedron],
-    space: &[Dimension],
-    budget: &mut Budget,
-) -> Bounded<Option<SizeExpr>> {
+fn number(cases: &Union, domains: &Union, space: &[Dimension], budget: &mut Budget) -> Bounded<Option<SizeExpr>> {
     let last = space.len();
     let mut pieces = Vec::new();
     for Polyhedron { constraints, .. } in cases {
@@ -169,9 +153,8 @@ fn number(
                 return Ok(None);
             }
         }
-        let test = syntax::formula(std::slice::from_ref(domain), space);
-        chain =
-            Some(chain.map_or_else(|| piece.expr(space), |rest| syntax::conditional(test, piece.expr(space), rest)));
+        let (test, value) = (syntax::formula(std::slice::from_ref(domain), space), piece.expr(space));
+        chain = Some(if let Some(rest) = chain { syntax::conditional(test, value, rest) } else { value });
     }
     Ok(chain)
 }

@@ -47,7 +47,6 @@ impl Component {
         Ok((!points.is_empty()).then(|| Transition { points, ..transition.clone() }))
     }
 
-    /// What is left of all the transitions.
     pub fn remainders(&self, transitions: &[Transition]) -> Bounded<Vec<Transition>> {
         transitions.iter().filter_map(|transition| self.remainder(transition).transpose()).collect()
     }
@@ -84,9 +83,8 @@ impl Synthesis {
         }
         for transition in transitions {
             budget.spend(transition.points.rays.len() * synthesis.costs.len())?;
-            for point in directions(transition) {
-                synthesis.constraints.push(synthesis.row(transition, &point, true));
-            }
+            let falls = directions(transition).iter().map(|it| synthesis.row(transition, it, true)).collect_vec();
+            synthesis.constraints.extend(falls);
         }
         sort(&mut synthesis.constraints);
         synthesis.constraints.dedup();
@@ -135,10 +133,8 @@ impl Synthesis {
             constraints.push(total);
         }
         let Some(point) = simplex::least_solution(&constraints, &self.costs, budget)? else { return Ok(None) };
-        let row = |(location, &(start, width)): (&Location, &(usize, usize))| {
-            (location.clone(), point[start..start + width].to_vec())
-        };
-        Ok(Some((Component(self.unknowns.iter().map(row).collect()), point[0])))
+        let rows = self.unknowns.iter().map(|(at, &(start, width))| (at.clone(), point[start..][..width].to_vec()));
+        Ok(Some((Component(rows.collect()), point[0])))
     }
 }
 

@@ -37,7 +37,6 @@ pub enum Effort {
     Piecewise,
 }
 
-/// The outcome of a search.
 pub struct Ranking {
     /// The components of each function's measure: a proof if no call is `unsolved`, and else the nearest miss.
     pub components: Vec<Vec<SizeExpr>>,
@@ -54,17 +53,17 @@ pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
     let sizes = spaces.iter().map(|space| space.iter().map(Dimension::expr).collect_vec()).collect_vec();
     let (tests, components) = (vec![Vec::new(); spaces.len()], vec![Vec::new(); spaces.len()]);
     let mut search = Search { spaces, tests, remaining: Vec::new(), components };
-    let Ok(Calls { transitions, sites, is_approximate }) = transitions::of(program, group, &sizes, budget) else {
+    let Ok(Calls { transitions, is_approximate }) = transitions::of(program, group, &sizes, budget) else {
         search.push(&Component::default());
         return Ranking { components: search.components, unsolved: Some(Vec::new()), is_approximate: true };
     };
-    search.remaining = Vec::from_iter(transitions);
+    search.remaining = transitions;
     let is_approximate = search.affine(budget).is_err() || is_approximate;
     if !search.is_done() && effort == Effort::Piecewise {
         search = search.clone().piecewise(budget).unwrap_or(search);
     }
-    let unsolved =
-        (!search.is_done()).then(|| search.remaining.iter().map(|transition| sites[transition.site]).collect_vec());
+    let spans = search.remaining.iter().map(|transition| transition.site.1);
+    let unsolved = (!search.is_done()).then(|| spans.collect_vec());
     if unsolved.is_some() {
         search.nearest_miss();
     }
@@ -74,7 +73,6 @@ pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
     Ranking { components: search.components, unsolved, is_approximate }
 }
 
-/// A search in progress.
 #[derive(Clone)]
 struct Search<'a> {
     spaces: &'a [Vec<Dimension>],
@@ -92,23 +90,24 @@ impl Search<'_> {
         !graph::on_cycle(&edges).contains(&true)
     }
 
-    /// Adds components while one helps: a single size if possible, else a solution of the linear program, else
-    /// constants.
+    fn is_split(&self) -> bool {
+        self.tests.iter().any(|tests| !tests.is_empty())
+    }
+
+    /// Adds components while one helps: a single size, or else a solution of the linear program, or else constants.
     fn affine(&mut self, budget: &mut Budget) -> Bounded<()> {
         while !self.is_done() {
             if self.components[0].len() >= MOST_COMPONENTS {
                 return Err(GaveUp);
             }
-            let cyclic = transitions::cyclic(&self.remaining);
-            let is_split = self.tests.iter().any(|tests| !tests.is_empty());
+            let cyclic = graph::on_cycle(&transitions::edges(&self.remaining));
             let next = match self.single_size(&cyclic, budget)? {
-                None if is_split && cyclic.contains(&false) => None,
+                None if self.is_split() && cyclic.contains(&false) => None,
                 None => self.synthesize(&cyclic, budget)?,
                 found => found,
             };
-            let Some(component) = next.or_else(|| cyclic.contains(&false).then(|| self.topological_ranks())) else {
-                break;
-            };
+            let next = next.or_else(|| cyclic.contains(&false).then(|| self.topological_ranks()));
+            let Some(component) = next else { break };
             self.remaining = component.remainders(&self.remaining)?;
             self.push(&component);
         }
@@ -128,48 +127,33 @@ impl Search<'_> {
             Some(component)
         };
         let first = locations.first().map_or(&[][..], |location| &self.spaces[location.0]);
-        let mut found = Vec::new();
-        for index in 0..first.len() {
-            found.extend(pick(&|space| (index < space.len()).then_some(index)));
-        }
-        for own in first.iter().filter(|_| self.spaces.len() > 1) {
-            found.extend(pick(&|space| {
-                space.iter().position(|other| own.ty == other.ty && own.measure == other.measure)
-            }));
-        }
-        found
+        let by_place = (0..first.len()).filter_map(|index| pick(&|space| (index < space.len()).then_some(index)));
+        let is_like = |own: &Dimension, other: &Dimension| own.ty == other.ty && own.measure == other.measure;
+        let by_type = |own| pick(&|space| space.iter().position(|other| is_like(own, other)));
+        by_place.chain(first.iter().filter(|_| self.spaces.len() > 1).filter_map(by_type)).collect_vec()
     }
 
     /// The single size that deals with most of the transitions on cycles, if one deals with any.
     fn single_size(&self, cyclic: &[bool], budget: &mut Budget) -> Bounded<Option<Component>> {
-        let mut best: Option<(usize, Component)> = None;
+        let (mut best, mut most) = (None, 0);
         for component in self.single_sizes() {
             budget.spend(100 * self.remaining.len())?;
             let solved = self.remaining.iter().zip(cyclic).try_fold(0, |count, (transition, &cyclic)| {
                 component.remainder(transition).map(|left| count + usize::from(left.is_none() && cyclic))
             });
-            if let Ok(solved) = solved
-                && solved > best.as_ref().map_or(0, |(most, _)| *most)
-            {
-                best = Some((solved, component));
+            if let Some(solved) = solved.ok().filter(|solved| *solved > most) {
+                (best, most) = (Some(component), solved);
             }
         }
-        Ok(best.map(|(_, component)| component))
+        Ok(best)
     }
 
     /// A component that deals with all transitions on cycles at once, or else with one, or else with part of one.
     fn synthesize(&self, cyclic: &[bool], budget: &mut Budget) -> Bounded<Option<Component>> {
         let widths = self.spaces.iter().map(Vec::len).collect_vec();
         let synthesis = Synthesis::new(&self.remaining, &widths, budget)?;
-        let mut targets: Vec<&Transition> = self
-            .remaining
-            .iter()
-            .zip(cyclic)
-            .filter_map(|(transition, cyclic)| cyclic.then_some(transition))
-            .collect_vec();
-        targets.dedup_by(|later, earlier| {
-            (&later.from, &later.to, &later.points) == (&earlier.from, &earlier.to, &earlier.points)
-        });
+        let mut targets = (0..cyclic.len()).filter(|&at| cyclic[at]).map(|at| &self.remaining[at]).collect_vec();
+        targets.dedup_by(|a, b| (&a.from, &a.to, &a.points) == (&b.from, &b.to, &b.points));
         if widths.len() == 1
             && let Some((component, _)) = synthesis.solve(&targets, Aim::Whole, budget)?
         {
@@ -189,13 +173,11 @@ impl Search<'_> {
     /// A constant for each location, which falls along each transition that lies on no cycle.
     fn topological_ranks(&self) -> Component {
         let locations = transitions::locations(&self.remaining);
-        let index = |location| locations.partition_point(|other| *other < location);
         let mut edges = vec![Vec::new(); locations.len()];
-        self.remaining.iter().for_each(|transition| edges[index(&transition.from)].push(index(&transition.to)));
+        transitions::edges(&self.remaining).into_iter().for_each(|(from, to)| edges[from].push(to));
         let (mut ranks, mut component) = (vec![-1; locations.len()], Component::default());
         for members in graph::components(&edges) {
-            let mut rank = 0;
-            members.iter().for_each(|&node| edges[node].iter().for_each(|&next| rank = rank.max(ranks[next] + 1)));
+            let rank = members.iter().flat_map(|&node| &edges[node]).map(|&next| ranks[next] + 1).max().unwrap_or(0);
             for node in members {
                 ranks[node] = rank;
                 component.0.insert(locations[node].clone(), vec![rank]);
@@ -206,28 +188,22 @@ impl Search<'_> {
 
     fn push(&mut self, component: &Component) {
         for function in 0..self.spaces.len() {
-            let expr = self.piece(component, &mut (function, Vec::new()));
+            let expr = self.piece(component, &(function, Vec::new()));
             self.components[function].push(expr.unwrap_or(SizeExpr::Constant(0)));
         }
     }
 
     /// The component at the locations that start with these answers, with an `if` for each further test. `None` where
     /// any value will do.
-    fn piece(&self, component: &Component, location: &mut Location) -> Option<SizeExpr> {
+    fn piece(&self, component: &Component, location: &Location) -> Option<SizeExpr> {
         let space = &self.spaces[location.0];
         let Some(test) = self.tests[location.0].get(location.1.len()) else {
             return component.0.get(location).map(|row| syntax::expr(row, space));
         };
-        let [then, otherwise] = [true, false].map(|answer| {
-            location.1.push(answer);
-            let piece = self.piece(component, location);
-            location.1.pop();
-            piece
-        });
-        match (then, otherwise) {
-            (Some(then), Some(otherwise)) => {
-                Some(syntax::conditional(syntax::atom(test, Comparison::Ge, space), then, otherwise))
-            }
+        let piece = |answer| self.piece(component, &(location.0, [&location.1[..], &[answer]].concat()));
+        let test = syntax::atom(test, Comparison::Ge, space);
+        match (piece(true), piece(false)) {
+            (Some(then), Some(otherwise)) => Some(syntax::conditional(test, then, otherwise)),
             (then, otherwise) => then.or(otherwise),
         }
     }
@@ -239,9 +215,8 @@ impl Search<'_> {
             outcomes.map(|outcome| outcome.map_or(1, |left| if left.is_none() { 4 } else { 0 })).sum::<usize>()
         };
         let is_new = |component: &Component| {
-            let mut pieces = (0..self.spaces.len())
-                .filter_map(|function| Some((function, self.piece(component, &mut (function, Vec::new()))?)));
-            pieces.any(|(function, piece)| !self.components[function].contains(&piece))
+            let piece = |function| self.piece(component, &(function, Vec::new()));
+            (0..).zip(&self.components).any(|(function, old)| piece(function).is_some_and(|new| !old.contains(&new)))
         };
         if let Some(best) = self.single_sizes().into_iter().filter(is_new).rev().max_by_key(score) {
             self.push(&best);

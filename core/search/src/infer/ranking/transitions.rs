@@ -6,13 +6,11 @@
 //! from up to up:    0 <= i < n,  i' == i + 1,  n' == n
 //! ```
 
-use crate::infer::polyhedra::rows::{self, Row};
-use crate::infer::polyhedra::{Constraints, Generators, Polyhedron, dnf, unions};
-use crate::infer::space::Dimension;
+use crate::infer::polyhedra::rows::Row;
+use crate::infer::polyhedra::{Constraints, Generators, dnf};
 use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::Set;
-use sized_rules_program::graph::on_cycle;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{CollectVec, Program, SizeExpr, Span};
 use sized_rules_solver::Linear;
@@ -31,27 +29,24 @@ pub struct Transition {
     pub to: Location,
     /// The caller's sizes, and then the callee's.
     pub points: Generators,
-    /// Where the call is written, by the order in which calls are read.
-    pub site: usize,
+    /// Which of the caller's calls it is, and where that is written. Calls under an or-pattern may share a span.
+    pub site: (usize, Span),
 }
 
 /// The recursive calls of a group.
-#[derive(Default)]
 pub struct Calls {
-    pub transitions: Set<Transition>,
-    /// The call at each site.
-    pub sites: Vec<Span>,
+    pub transitions: Vec<Transition>,
     /// Whether there were too many cases to tell them all apart.
     pub is_approximate: bool,
 }
 
 /// The calls of a group, as transitions between the given `sizes` of each function.
 pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mut Budget) -> Bounded<Calls> {
-    let mut calls = Calls::default();
+    let (mut found, mut is_approximate) = (Set::new(), false);
     for (from, &id) in group.functions.iter().enumerate() {
         let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
         let before = sizes[from].iter().map(|size| derivation.size_expr(size, derivation.scope())).collect_vec();
-        for call in findings.calls {
+        for (index, call) in findings.calls.into_iter().enumerate() {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));
             let to = group.functions.partition_point(|&other| other < call.callee);
             let mut both = before.clone();
@@ -59,23 +54,21 @@ pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mu
             if both.iter().any(Linear::overflowed) {
                 return Err(GaveUp);
             }
-            let (cases, is_approximate) = dnf::image(derivation.context(), &call.path, &both, budget)?;
-            for points in cases {
-                let (from, to, site) = ((from, Vec::new()), (to, Vec::new()), calls.sites.len());
-                calls.transitions.insert(Transition { from, to, points, site });
-            }
-            calls.is_approximate |= is_approximate;
-            calls.sites.push(call.expr.span);
+            let (cases, is_rough) = dnf::image(derivation.context(), &call.path, &both, budget)?;
+            let site = (index, call.expr.span);
+            let transition = |points| Transition { from: (from, Vec::new()), to: (to, Vec::new()), points, site };
+            found.extend(cases.into_iter().map(transition));
+            is_approximate |= is_rough;
         }
     }
-    Ok(calls)
+    Ok(Calls { transitions: Vec::from_iter(found), is_approximate })
 }
 
-/// Whether each transition lies on a cycle of locations.
-pub fn cyclic(transitions: &[Transition]) -> Vec<bool> {
+/// The transitions as edges between the positions of their [`locations`].
+pub fn edges(transitions: &[Transition]) -> Vec<(usize, usize)> {
     let locations = locations(transitions);
     let index = |location: &Location| locations.partition_point(|other| *other < location);
-    on_cycle(&transitions.iter().map(|transition| (index(&transition.from), index(&transition.to))).collect_vec())
+    transitions.iter().map(|transition| (index(&transition.from), index(&transition.to))).collect_vec()
 }
 
 /// The locations that the transitions leave or enter.
@@ -84,7 +77,7 @@ pub fn locations(transitions: &[Transition]) -> Set<&Location> {
 }
 
 impl Transition {
-    fn length(&self) -> usize {
+    pub fn length(&self) -> usize {
         self.points.rays[0].len()
     }
 
@@ -99,90 +92,11 @@ impl Transition {
     }
 
     /// The part that meets more constraints, if there is one.
-    fn restricted(&self, extra: &Constraints, budget: &mut Budget) -> Bounded<Option<Transition>> {
+    pub fn restricted(&self, extra: &Constraints, budget: &mut Budget) -> Bounded<Option<Transition>> {
         if extra.admits(&self.points) {
             return Ok(Some(self.clone()));
         }
         let points = self.points.constraints(budget)?.and(extra).generators(self.length(), budget)?;
         Ok((!points.is_empty()).then(|| Transition { points, ..self.clone() }))
     }
-}
-
-/// Splits the locations of `function` by whether `test` is at least 0.
-pub fn split(
-    mut transitions: Vec<Transition>,
-    function: usize,
-    test: &[i128],
-    budget: &mut Budget,
-) -> Bounded<Vec<Transition>> {
-    let mut opposite = rows::negated(test);
-    opposite[0] -= 1;
-    for at_callee in [false, true] {
-        for transition in std::mem::take(&mut transitions) {
-            if (if at_callee { transition.to.0 } else { transition.from.0 }) != function {
-                transitions.push(transition);
-                continue;
-            }
-            for (answer, row) in [(true, test), (false, &opposite[..])] {
-                let row = if at_callee { transition.after(row) } else { transition.before(row) };
-                let side = Constraints { equalities: Vec::new(), inequalities: vec![row] };
-                if let Some(mut part) = transition.restricted(&side, budget)? {
-                    (if at_callee { &mut part.to } else { &mut part.from }).1.push(answer);
-                    transitions.push(part);
-                }
-            }
-        }
-    }
-    Ok(transitions)
-}
-
-/// An invariant of `function`: the arguments with which the transitions enter it, as a few polyhedra.
-pub fn invariant(
-    transitions: &[Transition],
-    function: usize,
-    space: &[Dimension],
-    budget: &mut Budget,
-) -> Bounded<Vec<Polyhedron>> {
-    let mut all: Vec<(&Location, Polyhedron)> = Vec::new();
-    for transition in transitions.iter().filter(|transition| transition.to.0 == function) {
-        let end = transition.length() - 1;
-        let arguments = transition.points.project(end - space.len()..end, budget)?;
-        all.push((&transition.to, Polyhedron::new(arguments, budget)?));
-    }
-    if let Ok(few) = unions::merge(all.iter().map(|(_, case)| case.clone()).collect_vec(), space, 6, budget) {
-        return Ok(few);
-    }
-    let mut hulls: Vec<(&Location, Polyhedron)> = Vec::new();
-    for (location, case) in all {
-        match hulls.iter_mut().find(|(other, _)| *other == location) {
-            Some((_, hull)) => *hull = hull.hull(&case.generators, budget)?,
-            None => hulls.push((location, case)),
-        }
-    }
-    Ok(hulls.into_iter().map(|(_, case)| case).collect_vec())
-}
-
-/// The parts of the transitions that start inside the invariant of their function.
-pub fn starting_in(
-    transitions: &[Transition],
-    invariants: &[Vec<Polyhedron>],
-    budget: &mut Budget,
-) -> Bounded<Vec<Transition>> {
-    let mut kept = Vec::new();
-    for transition in transitions {
-        let widen = |rows: &[Row]| rows.iter().map(|row| transition.before(row)).collect_vec();
-        let lift = |case: &Polyhedron| Constraints {
-            equalities: widen(&case.constraints.equalities),
-            inequalities: widen(&case.constraints.inequalities),
-        };
-        let lifted = invariants[transition.from.0].iter().map(lift).collect_vec();
-        if lifted.iter().any(|case| case.admits(&transition.points)) {
-            kept.push(transition.clone());
-            continue;
-        }
-        for case in &lifted {
-            kept.extend(transition.restricted(case, budget)?);
-        }
-    }
-    Ok(kept)
 }

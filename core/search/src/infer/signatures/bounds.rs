@@ -16,6 +16,7 @@
 use crate::infer::space::{Dimension, has_size};
 use crate::infer::syntax;
 use sized_rules_checker::sizes::{Derivation, Group, Terms};
+use sized_rules_program::Comparison::{Eq, Ge, Gt, Le, Lt};
 use sized_rules_program::{
     Arrow, CollectVec, Comparison, DataId, Function, FunctionId, Program, Signature, SizeExpr, SizeIndex, SizedType,
     Span, Type,
@@ -82,35 +83,26 @@ impl<'a> Proposer<'a> {
         Proposer { program, count: 0, limit: 0 }
     }
 
-    /// Whether it has proposed anything.
     pub fn has_proposed(&self) -> bool {
         self.count > 0
     }
 
-    /// Proposes each bound by one of the `inputs`, taking the result to be at `position`.
-    pub fn propose(
-        &mut self,
-        function: &Function,
-        signature: &mut Signature,
-        inputs: &[Dimension],
-        position: Position,
-    ) {
-        self.limit = self.count + MOST_PROPOSALS;
-        signature.arrow.result = self.bounded(&function.result, position, inputs, 0);
+    /// Proposes each bound by one of the `inputs`, taking the result to be at the position `at`.
+    pub fn propose(&mut self, function: &Function, signature: &mut Signature, inputs: &[Dimension], at: Position) {
+        signature.arrow.result = self.bounds_on(&function.result, at, inputs);
         for (sized, param) in signature.arrow.params.iter_mut().zip(function.params()) {
-            let (Type::Function(types, _), false) = (&param.ty, sized.arrow().is_some_and(Arrow::constrains_result))
-            else {
-                continue;
-            };
-            let params = types.iter().map(|ty| self.bounded(ty, Position::Passed, inputs, 0)).collect_vec();
-            *sized = SizedType::Arrow(Box::new(syntax::arrow(params, SizedType::Any)));
+            if let (Type::Function(types, _), false) = (&param.ty, sized.arrow().is_some_and(Arrow::constrains_result))
+            {
+                let params = types.iter().map(|ty| self.bounded(ty, Position::Passed, inputs, 0)).collect_vec();
+                *sized = SizedType::Arrow(Box::new(syntax::arrow(params, SizedType::Any)));
+            }
         }
     }
 
     /// A type with each bound by one of the `inputs` on each of its sizes.
-    pub fn bounds_on(&mut self, ty: &Type, inputs: &[Dimension]) -> SizedType {
+    pub fn bounds_on(&mut self, ty: &Type, position: Position, inputs: &[Dimension]) -> SizedType {
         self.limit = self.count + MOST_PROPOSALS;
-        self.bounded(ty, Position::Nested, inputs, 0)
+        self.bounded(ty, position, inputs, 0)
     }
 
     /// Adds one proposal to `sized`.
@@ -120,21 +112,18 @@ impl<'a> Proposer<'a> {
     }
 
     fn bounded(&mut self, ty: &Type, position: Position, inputs: &[Dimension], depth: usize) -> SizedType {
-        use Comparison::{Ge, Gt, Le, Lt};
         let mut sized = match (ty, self.program.product_fields(ty)) {
             _ if depth > 3 => return SizedType::Any,
             (_, Some(fields)) => {
                 SizedType::Fields(fields.iter().map(|ty| self.bounded(ty, position, inputs, depth + 1)).collect_vec())
             }
-            (Type::Data(id, arguments), _)
-                if !arguments.is_empty() && (position != Position::Passed || id.is_builtin()) =>
-            {
+            (Type::Data(id, types), _) if !types.is_empty() && (position != Position::Passed || id.is_builtin()) => {
                 let position = if position == Position::Direct { Position::Nested } else { position };
                 let argument = |(index, ty)| {
                     let is_error = (*id, index, position) == (DataId::RESULT, 1, Position::Nested);
                     self.bounded(ty, if is_error { Position::Error } else { position }, inputs, depth + 1)
                 };
-                SizedType::Arguments(arguments.iter().enumerate().map(argument).collect_vec())
+                SizedType::Arguments(types.iter().enumerate().map(argument).collect_vec())
             }
             _ => SizedType::Any,
         };
@@ -212,19 +201,15 @@ pub fn join_brackets(sized: &mut SizedType) {
         }
         SizedType::Any | SizedType::Indexed(..) => {}
     }
-    let with = |wanted: Comparison| {
-        bounds.iter().filter(|(comparison, _)| *comparison == wanted).map(|(_, expr)| expr.clone()).collect_vec()
-    };
-    let exact = with(Comparison::Le).into_iter().find(|expr| with(Comparison::Ge).contains(expr));
-    let strongest =
-        [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge].into_iter().find_map(|comparison| {
-            let all = with(comparison);
-            let mut exprs = all.iter().filter(|&expr| !all.contains(&predecessor(expr.clone()))).cloned().collect_vec();
-            let join =
-                if matches!(comparison, Comparison::Lt | Comparison::Le) { SizeExpr::Min } else { SizeExpr::Max };
-            Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))
-        });
-    if let Some((comparison, expr)) = exact.map(|expr| (Comparison::Eq, expr)).or(strongest) {
+    let with = |wanted| bounds.iter().filter(|bound| bound.0 == wanted).map(|bound| bound.1.clone()).collect_vec();
+    let exact = with(Le).into_iter().find(|expr| with(Ge).contains(expr));
+    let strongest = [Lt, Gt, Le, Ge].into_iter().find_map(|comparison| {
+        let all = with(comparison);
+        let mut exprs = all.iter().filter(|&expr| !all.contains(&predecessor(expr.clone()))).cloned().collect_vec();
+        let join = if matches!(comparison, Lt | Le) { SizeExpr::Min } else { SizeExpr::Max };
+        Some((comparison, if exprs.len() > 1 { join(exprs) } else { exprs.pop()? }))
+    });
+    if let Some((comparison, expr)) = exact.map(|expr| (Eq, expr)).or(strongest) {
         syntax::add_bracket(sized, SizeIndex::Compares(comparison, expr), PROPOSAL);
     }
 }

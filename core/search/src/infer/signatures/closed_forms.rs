@@ -19,12 +19,10 @@ pub fn solve_for_result(program: &Program, id: FunctionId) -> Option<SizeIndex> 
     space.outputs.truncate(1);
     let (mut derivation, result) = Derivation::of_signature(program, id, &Log::OFF);
     let scope = derivation.scope();
-    let sizes = space.at(&mut derivation, id, scope, &result);
+    let sizes = space.at(&mut derivation, scope, &result);
     let path = space::split_into_cases(derivation.context().path(), &space.all(), &sizes);
     let budget = &mut Limit::Inference.budget(BUDGET);
-    let mut found = Vec::new();
-    for points in dnf::image(derivation.context(), &path, &sizes, budget).ok()?.0 {
-        found.push(Polyhedron::new(points, budget).ok()?);
-    }
-    unions::function(&unions::merge(found, &space.all(), 8, budget).ok()?, &space.all(), budget).ok()?
+    let (cases, _) = dnf::image(derivation.context(), &path, &sizes, budget).ok()?;
+    let cases = cases.into_iter().map(|points| Polyhedron::new(points, budget).ok()).collect::<Option<_>>()?;
+    unions::function(&unions::merge(cases, &space.all(), 8, budget).ok()?, &space.all(), budget).ok()?
 }

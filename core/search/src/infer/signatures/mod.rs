@@ -14,7 +14,7 @@ pub mod preconditions;
 mod relations;
 
 use super::polyhedra::rows::Row;
-use super::polyhedra::{Polyhedron, unions};
+use super::polyhedra::{Polyhedron, Union, unions};
 use super::space::Space;
 use super::{naming, syntax};
 use bounds::{PROPOSAL, Places, Position, Proposer};
@@ -45,13 +45,13 @@ pub fn infer(program: &mut Program, group: &Group, functions: &[FunctionId]) {
     search.nested_bounds();
     if search.relations().is_err() {
         // The solver copes with more cases than can be listed as polyhedra, so it is asked about simple bounds.
-        search.install(functions, blank);
+        search.install(blank);
         search.bounds();
         search.measure_bounds();
     }
     // What is left is proved, and takes the span of its function in place of a proposal's.
     search.edit(&mut |signature, own| {
-        each_bracket(&mut signature.arrow, &mut |index, _| Some((index, own)));
+        each_bracket(&mut signature.arrow, &mut |_, _| Some(own));
         signature.arrow.ensures.iter_mut().for_each(|claim| claim.span = own);
     });
 }
@@ -68,8 +68,8 @@ impl Search<'_> {
         self.functions.iter().filter_map(|&id| self.program[id].signature.clone()).collect_vec()
     }
 
-    fn install(&mut self, functions: &[FunctionId], signatures: Vec<Signature>) {
-        for (id, signature) in functions.iter().zip(signatures) {
+    fn install(&mut self, signatures: Vec<Signature>) {
+        for (id, signature) in self.functions.iter().zip(signatures) {
             self.program.functions[id.0].signature = Some(signature);
         }
     }
@@ -113,7 +113,7 @@ impl Search<'_> {
         let (blank, Some(proposed)) = (self.signatures(), self.proposals(Position::Nested)) else { return };
         let mut direct = Vec::new();
         proposed.iter().for_each(|signature| bounds::direct_spans(&signature.arrow.result, &mut direct));
-        self.install(self.functions, proposed);
+        self.install(proposed);
         loop {
             let mut refuted = self.refuted(self.functions);
             if refuted.is_empty() {
@@ -125,9 +125,7 @@ impl Search<'_> {
                 refuted.retain(|span| direct.contains(span));
             }
             self.edit(&mut |signature, _| {
-                each_bracket(&mut signature.arrow, &mut |index, span| {
-                    (!refuted.contains(&span)).then_some((index, span))
-                });
+                each_bracket(&mut signature.arrow, &mut |_, span| (!refuted.contains(&span)).then_some(span));
             });
         }
         self.edit(&mut |Signature { arrow, .. }, _| {
@@ -135,7 +133,7 @@ impl Search<'_> {
             bounds::join_brackets(&mut arrow.result);
         });
         if !self.refuted(self.functions).is_empty() {
-            self.install(self.functions, blank);
+            self.install(blank);
         }
     }
 
@@ -144,16 +142,12 @@ impl Search<'_> {
         for measure in (0..self.program.measures.len()).map(MeasureId) {
             let before = self.signatures();
             let mut claimed = self.functions.iter().map(|&id| self.with_measure_bound(id, measure)).collect_vec();
-            while claimed.iter().any(Option::is_some) {
-                let signatures =
-                    claimed.iter().zip(&before).map(|(claimed, before)| claimed.as_ref().unwrap_or(before).clone());
-                self.install(self.functions, signatures.collect_vec());
-                let fails = |index: &usize| {
-                    claimed[*index].is_some() && !self.refuted(&self.functions[*index..=*index]).is_empty()
-                };
+            loop {
+                let current = claimed.iter().zip(&before).map(|(new, old)| new.as_ref().unwrap_or(old).clone());
+                self.install(current.collect_vec());
+                let fails = |&at: &usize| claimed[at].is_some() && !self.refuted(&self.functions[at..=at]).is_empty();
                 let Some(failing) = (0..claimed.len()).find(fails) else { break };
                 claimed[failing] = None;
-                self.install(self.functions, before.clone());
             }
         }
     }
@@ -183,29 +177,20 @@ impl Search<'_> {
 
     /// Finds how the direct sizes of results depend on the arguments.
     fn relations(&mut self) -> Bounded<()> {
-        let (mut functions, mut spaces, mut blank) = (Vec::new(), Vec::new(), Vec::new());
-        for (&id, mut signature) in self.functions.iter().zip(self.signatures()) {
-            naming::name_result(self.program, &self.program[id], &mut signature);
+        let (mut spaces, mut blank) = (Vec::new(), self.signatures());
+        for (&id, signature) in self.functions.iter().zip(&mut blank) {
+            naming::name_result(self.program, &self.program[id], signature);
             self.program.functions[id.0].signature = Some(signature.clone());
-            let space = Space::of(self.program, id);
-            if !space.outputs.is_empty() {
-                functions.push(id);
-                spaces.push(space);
-                blank.push(signature);
-            }
+            spaces.extend(Some(Space::of(self.program, id)).filter(|space| !space.outputs.is_empty()));
         }
-        let budget = || Limit::Inference.budget(BUDGET.0 + BUDGET.1 * functions.len() as u64);
-        let system = System::new(self.program, self.group, &functions, &spaces, &mut budget())?;
-        if system.is_approximate() {
-            return Err(GaveUp);
-        }
+        let budget = || Limit::Inference.budget(BUDGET.0 + BUDGET.1 * spaces.len() as u64);
+        let system = System::new(self.program, self.group, &spaces, &mut budget())?;
         let solve = |partition, hints: &[Vec<Row>]| -> Bounded<Vec<Relation>> {
             let (budget, mut found) = (&mut budget(), Vec::new());
             for (cases, space) in system.solve(partition, hints, budget)?.into_iter().zip(&spaces) {
                 let most = if partition == Partition::Fine { MOST_CASES } else { 3 * MOST_CASES };
                 let cases = unions::merge(cases, &space.all(), most, budget)?;
-                let is_single = matches!(&space.outputs[..], [only] if only.measure.is_none());
-                let function = if is_single { unions::function(&cases, &space.all(), budget)? } else { None };
+                let function = if space.is_single() { unions::function(&cases, &space.all(), budget)? } else { None };
                 found.push(Relation { space, cases, function });
             }
             Ok(found)
@@ -219,10 +204,8 @@ impl Search<'_> {
         let is_exact = coarse.as_ref().is_some_and(|coarse| coarse.iter().all(Relation::is_exact));
         let fine = if system.is_small() && !is_exact { solve(Partition::Fine, &hints).ok() } else { None };
         for solution in [fine, coarse].into_iter().flatten() {
-            self.install(
-                &functions,
-                solution.into_iter().zip(&blank).map(|(it, blank)| it.stated(blank)).collect_vec(),
-            );
+            self.install(blank.clone());
+            solution.into_iter().for_each(|relation| relation.state(self.program));
             if self.refuted(self.functions).is_empty() {
                 return Ok(());
             }
@@ -232,7 +215,7 @@ impl Search<'_> {
 }
 
 /// [`syntax::rewrite_brackets`] throughout a function type.
-fn each_bracket(arrow: &mut Arrow, change: &mut dyn FnMut(SizeIndex, Span) -> Option<(SizeIndex, Span)>) {
+fn each_bracket(arrow: &mut Arrow, change: &mut syntax::Rewrite) {
     for sized in arrow.params.iter_mut().chain([&mut arrow.result]) {
         match sized {
             SizedType::Arrow(inner) => each_bracket(inner, change),
@@ -244,7 +227,7 @@ fn each_bracket(arrow: &mut Arrow, change: &mut dyn FnMut(SizeIndex, Span) -> Op
 /// What has been found between the arguments and the result of one function.
 struct Relation<'a> {
     space: &'a Space,
-    cases: Vec<Polyhedron>,
+    cases: Union,
     /// The result's bracket, if the cases amount to a function.
     function: Option<SizeIndex>,
 }
@@ -252,33 +235,33 @@ struct Relation<'a> {
 impl Relation<'_> {
     /// Whether it is a function, or one case with an equation for each size of the result.
     fn is_exact(&self) -> bool {
-        let Space { inputs, outputs } = self.space;
+        let Space { inputs, outputs, .. } = self.space;
         let defines_output = |row: &&Row| row[1 + inputs.len()..].iter().any(|factor| *factor != 0);
         let defined = |case: &Polyhedron| case.constraints.equalities.iter().filter(defines_output).count();
         self.function.is_some() || matches!(&self.cases[..], [case] if defined(case) == outputs.len())
     }
 
-    /// `blank` with the relation in the result's bracket if it fits there, and else in `ensures`.
-    fn stated(self, blank: &Signature) -> Signature {
-        let mut signature = blank.clone();
+    /// Puts it in the result's bracket if it fits there, and else in `ensures`.
+    fn state(self, program: &mut Program) {
+        let Some(signature) = &mut program.functions[self.space.function.0].signature else { return };
         let formula = syntax::formula(&self.cases, &self.space.all());
-        let index = self.function.or_else(|| match (&formula, &self.space.outputs[..]) {
-            (SizeFormula::Compare(left, comparison, right), [only])
-                if only.measure.is_none() && *left == only.expr() =>
-            {
-                Some(SizeIndex::Compares(*comparison, right.clone()))
-            }
+        let is_result = |expr: &SizeExpr| self.space.is_single() && self.space.outputs[0].expr() == *expr;
+        let index = self.function.or_else(|| match &formula {
+            SizeFormula::Compare(left, op, right) if is_result(left) => Some(SizeIndex::Compares(*op, right.clone())),
             _ => None,
         });
         match (index, self.space.outputs[0].subject) {
             (Some(stated), Subject::Variable(var)) => {
                 syntax::rewrite_brackets(&mut signature.arrow.result, &mut |index, span| {
-                    Some(if index == SizeIndex::Binds(var) { (stated.clone(), PROPOSAL) } else { (index, span) })
+                    if *index != SizeIndex::Binds(var) {
+                        return Some(span);
+                    }
+                    *index = stated.clone();
+                    Some(PROPOSAL)
                 });
             }
             _ if formula == SizeFormula::Constant(true) => {}
             _ => signature.arrow.ensures = Some(Claim { formula, span: PROPOSAL }),
         }
-        signature
     }
 }

@@ -11,7 +11,7 @@
 //! As in [`bounds`], each simple claim is proposed, and those that some call breaks are dropped. The claims are about
 //! the sizes of the arguments, and about what a function among them returns.
 
-use super::bounds::{self, Places, Proposer};
+use super::bounds::{self, Places, Position, Proposer, are_related};
 use crate::infer::space::{Dimension, Space};
 use crate::infer::{Inference, naming, reachable, syntax};
 use sized_rules_checker::sizes::Precedence;
@@ -27,8 +27,7 @@ const MOST_CALLERS: usize = 64;
 /// A function, with a signature that asks something of its arguments and says nothing else.
 pub type Precondition = (FunctionId, Signature);
 
-/// Preconditions for the private functions around the `failing` ones. The `exposed` ones have callers that are not in
-/// sight.
+/// Preconditions for the private functions around the `failing` ones. The `exposed` ones have callers out of sight.
 pub fn preconditions(
     written: &Program,
     precedence: &Precedence,
@@ -60,7 +59,7 @@ pub fn preconditions(
             let Some(signature) = &mut program.functions[id.0].signature else { continue };
             for sized in &mut signature.arrow.params {
                 let sized = if let SizedType::Arrow(arrow) = sized { &mut arrow.result } else { sized };
-                syntax::rewrite_brackets(sized, &mut |index, span| (!refuted.contains(&span)).then_some((index, span)));
+                syntax::rewrite_brackets(sized, &mut |_, span| (!refuted.contains(&span)).then_some(span));
             }
         }
     }
@@ -71,10 +70,9 @@ pub fn preconditions(
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
 /// reaches is left out: any precondition would hold of it, and hide its loop.
 fn around(program: &Program, precedence: &Precedence, failing: &[FunctionId]) -> Set<FunctionId> {
-    let takes_closure =
-        |id: &FunctionId| program[*id].params().iter().any(|param| matches!(param.ty, Type::Function(..)));
+    let takes_closure = |id: FunctionId| program[id].params().iter().any(|it| matches!(it.ty, Type::Function(..)));
     let mut found = reachable(precedence, failing, &|_| true);
-    found.retain(|id| failing.contains(id) || takes_closure(id));
+    found.retain(|id| failing.contains(id) || takes_closure(*id));
     for group in &precedence.groups {
         if group.functions.iter().any(|&id| precedence.callees(id).iter().any(|id| found.contains(id))) {
             found.extend(group.functions.iter().copied());
@@ -102,7 +100,7 @@ fn propose(program: &mut Program, id: FunctionId, proposer: &mut Proposer<'_>) {
     for (sized, param) in arrow.params.iter_mut().zip(function.params()) {
         if let Type::Function(types, result) = &param.ty {
             let (params, own) = naming::name_closure_params(program, function, variables, types);
-            let result = proposer.bounds_on(result, &own);
+            let result = proposer.bounds_on(result, Position::Nested, &own);
             *sized = SizedType::Arrow(Box::new(syntax::arrow(params, result)));
         } else {
             constrain(program, sized, &inputs, proposer);
@@ -116,16 +114,12 @@ fn constrain(program: &Program, sized: &mut SizedType, inputs: &[Dimension], pro
     match sized {
         SizedType::Fields(parts) => parts.iter_mut().for_each(|part| constrain(program, part, inputs, proposer)),
         SizedType::Indexed(inner, SizeIndex::Binds(var), _) => {
-            let Some(own) = inputs.iter().find(|dimension| dimension.subject == Subject::Variable(*var)) else {
-                return;
-            };
+            let Some(own) = inputs.iter().find(|it| it.subject == Subject::Variable(*var)) else { return };
             for least in (0..=2).filter(|&least| Some(least) > own.range.0) {
                 proposer.bracket(inner, Comparison::Ge, SizeExpr::Constant(least));
             }
-            for other in inputs {
-                if other.subject != own.subject && bounds::are_related(program, &other.ty, &own.ty) {
-                    proposer.bracket(inner, Comparison::Le, other.expr());
-                }
+            for other in inputs.iter().filter(|it| it.subject != own.subject && are_related(program, &it.ty, &own.ty)) {
+                proposer.bracket(inner, Comparison::Le, other.expr());
             }
         }
         _ => {}
@@ -139,7 +133,7 @@ fn state(mut signature: Signature, span: Span) -> Option<Signature> {
     for sized in &mut arrow.params {
         if let SizedType::Arrow(inner) = sized {
             bounds::join_brackets(&mut inner.result);
-            syntax::rewrite_brackets(&mut inner.result, &mut |index, _| Some((index, span)));
+            syntax::rewrite_brackets(&mut inner.result, &mut |_, _| Some(span));
             constrains_closure |= inner.constrains_result();
             if !inner.constrains_result() {
                 *sized = SizedType::Any;
@@ -148,20 +142,17 @@ fn state(mut signature: Signature, span: Span) -> Option<Signature> {
         }
         // `u64[>= 1][>= 2][<= n][i]` is read from left to right, and gives `i >= 2 && i <= n`.
         let mut bounds: Vec<(Comparison, SizeExpr)> = Vec::new();
-        syntax::rewrite_brackets(sized, &mut |index, span| match index {
-            SizeIndex::Compares(comparison, bound) => {
-                bounds.retain(|(earlier, _)| (*earlier, comparison) != (Comparison::Ge, Comparison::Ge));
-                bounds.push((comparison, bound));
-                None
+        syntax::rewrite_brackets(sized, &mut |index, span| {
+            if let SizeIndex::Compares(comparison, bound) = index {
+                bounds.retain(|(earlier, _)| (*earlier, *comparison) != (Comparison::Ge, Comparison::Ge));
+                bounds.push((*comparison, bound.clone()));
+                return None;
             }
-            SizeIndex::Binds(var) => {
-                let size = SizeExpr::Size(Subject::Variable(var));
-                claims.extend(
-                    bounds.drain(..).map(|(comparison, bound)| SizeFormula::Compare(size.clone(), comparison, bound)),
-                );
-                Some((index, span))
+            if let SizeIndex::Binds(var) = *index {
+                let size = || SizeExpr::Size(Subject::Variable(var));
+                claims.extend(bounds.drain(..).map(|(op, bound)| SizeFormula::Compare(size(), op, bound)));
             }
-            SizeIndex::Truth(_) => Some((index, span)),
+            Some(span)
         });
     }
     (arrow.result, arrow.ensures) = (SizedType::Any, None);

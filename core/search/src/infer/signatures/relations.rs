@@ -18,12 +18,12 @@
 
 use crate::infer::polyhedra::dnf::{self, Disjunct, PendingCall, Query};
 use crate::infer::polyhedra::rows::{self, Row};
-use crate::infer::polyhedra::{Constraints, Generators, Polyhedron};
+use crate::infer::polyhedra::{Constraints, Generators, Polyhedron, Union};
 use crate::infer::space::{self, Dimension, Space};
 use sized_rules_checker::sizes::{Context, Derivation, Group, Path, Terms};
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::sort_by;
-use sized_rules_program::{CollectVec, FunctionId, Program};
+use sized_rules_program::{CollectVec, Program};
 use sized_rules_solver::{Linear, Var};
 
 const MOST_ROUNDS: usize = 24;
@@ -38,18 +38,11 @@ pub enum Partition {
     Fine,
 }
 
-struct Clause {
-    /// The function that returns, by its place among those being inferred.
-    function: usize,
-    disjunct: Disjunct,
-    /// The same for each of the disjunct's calls.
-    callees: Vec<usize>,
-}
-
-/// The clauses of the functions in one group.
+/// The clauses of the functions in one group. A function goes by the position of its space.
 pub struct System<'a> {
     spaces: &'a [Space],
-    clauses: Vec<Clause>,
+    /// The function that returns, and what holds then.
+    clauses: Vec<(usize, Disjunct)>,
 }
 
 /// Points with the same key are joined into one polyhedron.
@@ -87,85 +80,56 @@ fn underlying(context: &Context, sizes: &[Linear], first_derived: u32) -> Vec<Va
 }
 
 impl<'a> System<'a> {
-    /// Reads `functions`, which are in `group` and have these spaces.
-    pub fn new(
-        program: &Program,
-        group: &Group,
-        functions: &[FunctionId],
-        spaces: &'a [Space],
-        budget: &mut Budget,
-    ) -> Bounded<Self> {
+    /// Reads the functions of `group` that have these spaces. It gives up if it cannot tell all their cases apart.
+    pub fn new(program: &Program, group: &Group, spaces: &'a [Space], budget: &mut Budget) -> Bounded<Self> {
         let mut clauses = Vec::new();
-        for (function, &id) in functions.iter().enumerate() {
-            let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
-            let scope = derivation.scope();
-            let (mut calls, mut callees) = (Vec::new(), Vec::new());
+        for (function, space) in spaces.iter().enumerate() {
+            let (mut derivation, findings) = Derivation::new(program, space.function, group, Terms::Open);
+            let (scope, mut calls) = (derivation.scope(), Vec::new());
             for call in findings.calls {
-                let Ok(callee) = functions.binary_search(&call.callee) else { continue };
+                let Ok(callee) = spaces.binary_search_by_key(&call.callee, |space| space.function) else { continue };
                 let first_derived = derivation.context().variable_count();
-                let sizes = spaces[callee].at(&mut derivation, call.callee, call.scope, &call.result);
+                let sizes = spaces[callee].at(&mut derivation, call.scope, &call.result);
                 let results = underlying(derivation.context(), &sizes[spaces[callee].inputs.len()..], first_derived);
-                calls.push(PendingCall { sizes, results });
-                callees.push(callee);
+                calls.push(PendingCall { callee, sizes, results });
             }
             for exit in findings.exits {
                 budget.spend(10 * calls.len())?;
-                let outputs = spaces[function].at(&mut derivation, id, scope, &exit.value);
+                let outputs = space.at(&mut derivation, scope, &exit.value);
                 if outputs.iter().any(Linear::overflowed) {
                     return Err(GaveUp);
                 }
-                let path = space::split_into_cases(&exit.path, &spaces[function].all(), &outputs);
+                let path = space::split_into_cases(&exit.path, &space.all(), &outputs);
                 let query = Query { context: derivation.context(), path: &path, outputs: &outputs, calls: &calls };
-                for disjunct in dnf::disjuncts(&query, budget)? {
-                    let callees = disjunct.calls.iter().map(|(call, _)| callees[*call]).collect_vec();
-                    clauses.push(Clause { function, disjunct, callees });
-                }
+                clauses.extend(dnf::disjuncts(&query, budget)?.into_iter().map(|disjunct| (function, disjunct)));
             }
         }
-        Ok(System { spaces, clauses })
-    }
-
-    /// Whether there were too many cases to tell them all apart.
-    pub fn is_approximate(&self) -> bool {
-        self.clauses.iter().any(|clause| clause.disjunct.is_approximate)
+        if clauses.iter().any(|(_, it)| it.is_approximate) { Err(GaveUp) } else { Ok(System { spaces, clauses }) }
     }
 
     /// Whether the fine partition is likely to be affordable.
     pub fn is_small(&self) -> bool {
-        self.clauses.len() <= 40 && self.clauses.iter().all(|clause| clause.callees.len() <= 2)
+        self.clauses.len() <= 40 && self.clauses.iter().all(|(_, clause)| clause.calls.len() <= 2)
     }
 
     /// For each function, cases that hold every (arguments, result). `hints` are constraints for widening to try.
-    pub fn solve(
-        &self,
-        partition: Partition,
-        hints: &[Vec<Row>],
-        budget: &mut Budget,
-    ) -> Bounded<Vec<Vec<Polyhedron>>> {
-        let thresholds = self
-            .spaces
-            .iter()
-            .zip(hints)
-            .map(|(space, hints)| [thresholds(space), hints.clone()].concat())
-            .collect_vec();
+    pub fn solve(&self, partition: Partition, hints: &[Vec<Row>], budget: &mut Budget) -> Bounded<Vec<Union>> {
+        let thresholds = |(space, hints): (_, &Vec<Row>)| [thresholds(space), hints.clone()].concat();
+        let thresholds = self.spaces.iter().zip(hints).map(thresholds).collect_vec();
         let entries = self.spaces.iter().map(|_| Vec::new()).collect_vec();
         let mut fixpoint = Fixpoint { system: self, partition, thresholds, entries, round: 0 };
         fixpoint.run(budget)?;
         let mut stuck = Vec::new();
         for function in 0..self.spaces.len() {
-            for (index, points) in fixpoint.stuck_points(function, budget)?.into_iter().enumerate() {
-                let origin = self.clauses.len() + index;
+            for (origin, points) in (self.clauses.len()..).zip(fixpoint.stuck_points(function, budget)?) {
                 stuck.push((function, fixpoint.key(function, &points, [origin; 3]), points));
             }
         }
         if fixpoint.absorb(stuck, budget)? {
             fixpoint.run(budget)?;
         }
-        Ok(fixpoint
-            .entries
-            .into_iter()
-            .map(|entries| entries.into_iter().map(|entry| entry.case).collect_vec())
-            .collect_vec())
+        let cases = |entries: Vec<Entry>| entries.into_iter().map(|entry| entry.case).collect_vec();
+        Ok(fixpoint.entries.into_iter().map(cases).collect_vec())
     }
 }
 
@@ -181,9 +145,7 @@ impl Fixpoint<'_> {
     fn run(&mut self, budget: &mut Budget) -> Bounded<()> {
         for _ in 0..MOST_ROUNDS + 2 * self.entries.len() {
             let mut found = Vec::new();
-            for (index, clause) in self.system.clauses.iter().enumerate() {
-                self.apply(index, clause, &mut found, budget)?;
-            }
+            (0..self.system.clauses.len()).try_for_each(|index| self.apply(index, &mut found, budget))?;
             if !self.absorb(found, budget)? {
                 return Ok(());
             }
@@ -192,37 +154,29 @@ impl Fixpoint<'_> {
     }
 
     /// Applies a clause to each choice of cases for its calls, if one of them grew in the last round.
-    fn apply(
-        &self,
-        index: usize,
-        clause: &Clause,
-        found: &mut Vec<(usize, Key, Generators)>,
-        budget: &mut Budget,
-    ) -> Bounded<()> {
-        let disjunct = &clause.disjunct;
-        let count =
-            clause.callees.iter().try_fold(1usize, |count, &callee| count.checked_mul(self.entries[callee].len()));
+    fn apply(&self, index: usize, found: &mut Vec<(usize, Key, Generators)>, budget: &mut Budget) -> Bounded<()> {
+        let (function, ref clause) = self.system.clauses[index];
+        let choices = clause.calls.iter().map(|(callee, _)| &self.entries[*callee]).collect_vec();
+        let count = choices.iter().try_fold(1usize, |count, entries| count.checked_mul(entries.len()));
         for mut code in 0..count.ok_or(GaveUp)? {
             budget.spend(10)?;
-            let choose = |&callee: &usize| {
-                let entries = &self.entries[callee];
-                let entry = &entries[code % entries.len()];
+            let mut chosen = Vec::new();
+            for entries in &choices {
+                chosen.push(&entries[code % entries.len()]);
                 code /= entries.len();
-                entry
-            };
-            let chosen: Vec<&Entry> = clause.callees.iter().map(choose).collect_vec();
+            }
             if chosen.iter().map(|entry| entry.round).max().unwrap_or(0) != self.round {
                 continue;
             }
-            let mut constraints = disjunct.constraints.clone();
-            for (entry, (_, sizes)) in chosen.iter().zip(&disjunct.calls) {
-                constraints.add_substituted(&entry.case.constraints, sizes, disjunct.length)?;
+            let mut constraints = clause.constraints.clone();
+            for (entry, (_, sizes)) in chosen.iter().zip(&clause.calls) {
+                constraints.add_substituted(&entry.case.constraints, sizes, clause.length)?;
             }
-            let points = constraints.generators(disjunct.length, budget)?.map(&disjunct.outputs, budget)?;
+            let points = constraints.generators(clause.length, budget)?.map(&clause.outputs, budget)?;
             if !points.is_empty() {
                 let [last, _, base] = chosen.first().map_or([index; 3], |entry| entry.key.origin);
-                let origin = [index, if clause.callees.first() == Some(&clause.function) { index } else { last }, base];
-                found.push((clause.function, self.key(clause.function, &points, origin), points));
+                let before = if clause.calls.first().is_some_and(|call| call.0 == function) { index } else { last };
+                found.push((function, self.key(function, &points, [index, before, base]), points));
             }
         }
         Ok(())
@@ -255,17 +209,15 @@ impl Fixpoint<'_> {
         }
         let changed = !joined.is_empty();
         for (function, key, points) in joined {
-            let entries = &mut self.entries[function];
+            let (entries, round) = (&mut self.entries[function], self.round);
             match entries.iter_mut().find(|entry| entry.key == key) {
                 Some(entry) => {
                     entry.grow(&points, &self.thresholds[function], budget)?;
-                    entry.round = self.round;
+                    entry.round = round;
                 }
-                None => {
-                    entries.push(Entry { key, case: Polyhedron::new(points, budget)?, changes: 0, round: self.round })
-                }
+                None => entries.push(Entry { key, case: Polyhedron::new(points, budget)?, changes: 0, round }),
             }
-            let is_recursive = self.round > 1;
+            let is_recursive = round > 1;
             if is_recursive && entries.len() > 16 {
                 return Err(GaveUp);
             }
@@ -275,9 +227,9 @@ impl Fixpoint<'_> {
 
     /// The arguments that no case has a result for, each with the least result.
     fn stuck_points(&self, function: usize, budget: &mut Budget) -> Bounded<Vec<Generators>> {
-        let Space { inputs, outputs } = &self.system.spaces[function];
+        let Space { inputs, outputs, .. } = &self.system.spaces[function];
         let mut context = Context::default();
-        let mut sizes: Vec<Linear> = (0..inputs.len()).map(|_| Linear::var(context.fresh())).collect_vec();
+        let mut sizes = (0..inputs.len()).map(|_| Linear::var(context.fresh())).collect_vec();
         let mut path = Path::default().and(ranges(inputs).formula());
         for entry in &self.entries[function] {
             path = path.and(entry.case.domain(inputs.len(), budget)?.constraints.formula().negated());
@@ -301,10 +253,9 @@ impl Entry {
         let thresholds = if self.changes < 8 { thresholds } else { &[] };
         let length = hull.generators.rays[0].len();
         budget.spend(thresholds.len() * length)?;
-        let stable =
-            self.case.constraints.inequalities.iter().chain(thresholds).filter(|row| hull.generators.satisfies(row));
+        let bounds = self.case.constraints.inequalities.iter().chain(thresholds);
+        let mut inequalities = bounds.filter(|row| hull.generators.satisfies(row)).cloned().collect_vec();
         // Of the bounds on one form, only the tightest matters.
-        let mut inequalities: Vec<Row> = stable.cloned().collect_vec();
         sort_by(&mut inequalities, &|left, right| (&left[1..], left[0]).cmp(&(&right[1..], right[0])));
         inequalities.dedup_by(|later, earlier| later[1..] == earlier[1..]);
         let widened = Constraints { equalities: hull.constraints.equalities.clone(), inequalities };
@@ -317,20 +268,18 @@ impl Entry {
 fn ranges(space: &[Dimension]) -> Constraints {
     let mut inequalities = Vec::new();
     for (index, dimension) in space.iter().enumerate() {
-        for (bound, sign) in [(dimension.range.0, 1), (dimension.range.1, -1)] {
-            inequalities
-                .extend(bound.map(|bound| rows::sparse(space.len() + 1, &[(0, -sign * bound), (index + 1, sign)])));
-        }
+        let row = |sign: i128, bound: i128| rows::sparse(space.len() + 1, &[(0, -sign * bound), (index + 1, sign)]);
+        inequalities.extend(dimension.range.0.map(|low| row(1, low)));
+        inequalities.extend(dimension.range.1.map(|high| row(-1, high)));
     }
     Constraints { equalities: Vec::new(), inequalities }
 }
 
 /// Bounds for widening to keep where they hold: `a >= 0`, `a >= out`, `a >= out_0 + out_1` and
-/// `a + b >= out_0 + out_1`, each also off by one. Plain sizes are compared with each other, and measures with each
-/// other.
+/// `a + b >= out_0 + out_1`, each also off by one. Plain sizes are compared with plain sizes, and measures with measures.
 fn thresholds(space: &Space) -> Vec<Row> {
     let all = space.all();
-    let numbers: Vec<usize> = (0..all.len()).filter(|&index| !all[index].is_truth()).collect_vec();
+    let numbers = (0..all.len()).filter(|&index| !all[index].is_truth()).collect_vec();
     let (inputs, outputs) = numbers.split_at(numbers.partition_point(|&index| index < space.inputs.len()));
     let mut found = Vec::new();
     let mut compare = |greater: &[usize], lesser: &[usize]| {
@@ -350,7 +299,7 @@ fn thresholds(space: &Space) -> Vec<Row> {
         }
     }
     for measured in [false, true] {
-        let side = |indices: &[usize]| Vec::from_iter(indices.iter().copied().filter(|&it| is_measure(it) == measured));
+        let side = |indices: &[usize]| indices.iter().copied().filter(|&it| is_measure(it) == measured).collect_vec();
         compare(&side(inputs), &side(outputs));
     }
     [found, ranges(&all).inequalities].concat()

@@ -136,9 +136,8 @@ pub struct WeighedCall {
 /// `append(a, b)` weighs at most `a + b`, plus its [`Unknown::Growth`].
 pub type Growth = [Option<Vec<i128>>];
 
-/// Weighs one function.
-pub struct Interpreter<'a, 'p> {
-    program: &'p Program,
+pub struct Interpreter<'a> {
+    program: &'a Program,
     scheme: Scheme,
     growth: &'a Growth,
     unknowns: &'a mut Unknowns,
@@ -150,9 +149,9 @@ pub struct Interpreter<'a, 'p> {
     pub exits: Vec<(Branch, Option<Linear>)>,
 }
 
-impl<'a, 'p> Interpreter<'a, 'p> {
+impl<'a> Interpreter<'a> {
     pub fn run(
-        program: &'p Program,
+        program: &'a Program,
         id: FunctionId,
         scheme: Scheme,
         growth: &'a Growth,
@@ -213,7 +212,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
     }
 
     /// The branches of an expression, each with a bound on its value.
-    fn exits(&mut self, expr: &'p Expr, mut branch: Branch) -> Vec<(Branch, Option<Linear>)> {
+    fn exits(&mut self, expr: &Expr, mut branch: Branch) -> Vec<(Branch, Option<Linear>)> {
         match &expr.kind {
             ExprKind::Let(local, value, body) => {
                 let weight = self.weigh(value, &branch);
@@ -253,8 +252,8 @@ impl<'a, 'p> Interpreter<'a, 'p> {
     }
 
     /// An upper bound on the weight of `expr`, if one is known.
-    fn weigh(&mut self, expr: &'p Expr, branch: &Branch) -> Option<Linear> {
-        let mut each = |exprs: &'p [Expr]| exprs.iter().map(|expr| self.weigh(expr, branch)).collect_vec();
+    fn weigh(&mut self, expr: &Expr, branch: &Branch) -> Option<Linear> {
+        let mut each = |exprs: &[Expr]| exprs.iter().map(|expr| self.weigh(expr, branch)).collect_vec();
         let weight = match &expr.kind {
             ExprKind::Local(local) => branch.locals.get(local).cloned().flatten(),
             ExprKind::Literal(literal) => self.literal(literal, &expr.ty),
@@ -264,10 +263,9 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             }
             ExprKind::Tuple(parts) => total(&each(parts)),
             ExprKind::Field(whole, index) => {
-                self.weigh(whole, branch).map(|whole| match branch.fields.iter().find(|(atom, _)| *atom == whole) {
-                    Some((_, fields)) => fields[*index].clone(),
-                    None => whole,
-                })
+                let whole = self.weigh(whole, branch);
+                let fields = branch.fields.iter().find(|(atom, _)| Some(atom) == whole.as_ref());
+                fields.map(|(_, fields)| fields[*index].clone()).or(whole)
             }
             ExprKind::Call(callee, types, arguments) => {
                 let arguments = self.arguments(arguments, branch);
@@ -280,7 +278,8 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             }
             ExprKind::Let(..) | ExprKind::Match(..) => {
                 let exits = self.exits(expr, branch.clone()).into_iter().map(|(_, weight)| weight);
-                exits.reduce(|left, right| Some(heavier(&left?, &right?))).flatten()
+                // The heavier of the two, term by term.
+                exits.reduce(|left, right| Some(right?.minus(left.as_ref()?).positive_terms().plus(&left?))).flatten()
             }
             // These have no bound, but may make calls.
             ExprKind::Closure(..) | ExprKind::Apply(..) | ExprKind::Primitive(..) | ExprKind::Panic(_) => {
@@ -292,7 +291,7 @@ impl<'a, 'p> Interpreter<'a, 'p> {
     }
 
     /// The weights of a call's arguments. In `map(|x| .., l)`, `x` is taken to be no heavier than `l`.
-    fn arguments(&mut self, exprs: &'p [Expr], branch: &Branch) -> Vec<Option<Linear>> {
+    fn arguments(&mut self, exprs: &[Expr], branch: &Branch) -> Vec<Option<Linear>> {
         let is_closure = |expr: &Expr| matches!(expr.kind, ExprKind::Closure(..));
         let weights =
             exprs.iter().map(|expr| if is_closure(expr) { None } else { self.weigh(expr, branch) }).collect_vec();
@@ -315,9 +314,8 @@ impl<'a, 'p> Interpreter<'a, 'p> {
         let types = self.program.field_types(id, ty.arguments());
         let factors = (0..types.len()).map(|at| self.scheme.factor(self.program, id, at, &types[at])).collect_vec();
         // A product is taken apart by its fields, so it weighs just what they do.
-        let own =
-            if self.program[id.data].is_product() { Linear::default() } else { self.unknowns.var(Unknown::Weight(id)) };
-        combine(own, &factors, fields)
+        let is_product = self.program[id.data].is_product();
+        combine(if is_product { Linear::default() } else { self.unknowns.var(Unknown::Weight(id)) }, &factors, fields)
     }
 
     fn literal(&mut self, literal: &Literal, ty: &Type) -> Option<Linear> {
@@ -328,8 +326,8 @@ impl<'a, 'p> Interpreter<'a, 'p> {
 
     /// The branches at which values of at most these weights have matched the patterns.
     fn match_all(&mut self, patterns: &[Pattern], weights: &[Option<Linear>], start: &Branch) -> Vec<Branch> {
-        let mut branches = Vec::new();
-        for (mut branch, matched) in self.patterns(patterns, start.clone()) {
+        let (mut branches, matched): (Vec<_>, Vec<_>) = self.patterns(patterns, start.clone()).into_iter().unzip();
+        for (branch, matched) in branches.iter_mut().zip(matched) {
             for pair in weights.iter().zip(matched) {
                 let (Some(weight), Some(pattern)) = pair else { continue };
                 let weight = branch.resolve(weight);
@@ -338,7 +336,6 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                     _ => branch.slack.push(weight.minus(&pattern)),
                 }
             }
-            branches.push(branch);
         }
         branches
     }
@@ -381,13 +378,6 @@ impl<'a, 'p> Interpreter<'a, 'p> {
             _ => vec![(branch, Some(self.atom(&pattern.ty)))],
         }
     }
-}
-
-/// A form that is at least each of two, term by term.
-fn heavier(left: &Linear, right: &Linear) -> Linear {
-    let excess = right.minus(left);
-    let raised = excess.terms().iter().filter(|(_, factor)| *factor > 0);
-    raised.fold(left.clone(), |sum, (var, factor)| sum.plus(&Linear::var(*var).times(*factor)))
 }
 
 /// `start` plus each weight times its factor, if those that count are known.

@@ -64,12 +64,9 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
     let mut lifted = program.clone();
     for base in (0..program.measures.len()).map(MeasureId).filter(|&id| program[id].function.is_some()) {
         let is_measured = |ty: &Type| program[base].ty.generalizes(ty);
-        let is_container =
-            |ty: &Type| matches!(ty, Type::Data(..) | Type::Tuple(_)) && !is_measured(ty) && ty.mentions(&is_measured);
-        let first = lifted.measures.len();
-        let types = types_to_measure(program, functions, MOST_TYPES.saturating_sub(first), &|ty| {
-            is_container(ty).then(|| ty.clone())
-        });
+        let is_container = |ty: &Type| !ty.arguments().is_empty() && !is_measured(ty) && ty.mentions(&is_measured);
+        let (first, select) = (lifted.measures.len(), |ty: &Type| is_container(ty).then(|| ty.clone()));
+        let types = types_to_measure(program, functions, MOST_TYPES.saturating_sub(first), &select);
         let measure = |ty: &Type| {
             let position = types.iter().position(|other| other == ty);
             if is_measured(ty) { Some(base) } else { Some(MeasureId(first + position?)) }
@@ -109,13 +106,10 @@ fn types_to_measure(
     most: usize,
     select: &dyn Fn(&Type) -> Option<Type>,
 ) -> Vec<Type> {
-    let mut pending = Vec::new();
-    for ty in interface(program, functions) {
-        // A tuple that is passed or returned has its parts named, and needs no measure of its own.
-        pending.extend_from_slice(if let Type::Tuple(parts) = ty { parts } else { std::slice::from_ref(ty) });
-    }
+    // A tuple that is passed or returned has its parts named, and needs no measure of its own.
+    let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
+    let (mut pending, mut types) = (interface(program, functions).flat_map(parts).collect_vec(), Vec::new());
     pending.reverse();
-    let mut types = Vec::new();
     while let Some(ty) = pending.pop().filter(|_| types.len() < most) {
         if let Some(selected) = select(&ty).filter(|selected| !types.contains(selected)) {
             variants(program, &ty).iter().for_each(|(_, fields)| pending.extend_from_slice(fields));
@@ -132,21 +126,16 @@ fn interface<'a>(program: &'a Program, functions: &'a [FunctionId]) -> impl Iter
 
 /// The constructors of a data type, or the one of a tuple, each with the types of its fields.
 fn variants(program: &Program, ty: &Type) -> Vec<(Option<ConstructorId>, Vec<Type>)> {
-    match ty {
-        Type::Data(id, arguments) => {
-            program.constructors(*id).map(|id| (Some(id), program.field_types(id, arguments))).collect_vec()
-        }
-        _ => vec![(None, ty.arguments().to_vec())],
-    }
+    let Type::Data(id, arguments) = ty else { return vec![(None, ty.arguments().to_vec())] };
+    program.constructors(*id).map(|id| (Some(id), program.field_types(id, arguments))).collect_vec()
 }
 
 /// Numbers the variants of each small enum that `functions` take or return, so that signatures and measures can tell
 /// them apart as they do `true` and `false`. `false` if there is no such enum.
 pub fn number_variants(program: &mut Program, functions: &[FunctionId]) -> bool {
     let before = program.measures.len();
-    let enums =
-        interface(program, functions).filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None });
-    for id in Set::from_iter(enums) {
+    let data = |ty: &Type| if let Type::Data(id, _) = ty { Some(*id) } else { None };
+    for id in Set::from_iter(interface(program, functions).filter_map(data)) {
         let (data, count) = (&program[id], program[id].constructors.len());
         let equations = (0..count as i128).map(SizeExpr::Constant).collect_vec();
         let ty = Type::Data(id, (0..data.generics.len()).map(Type::Param).collect_vec());

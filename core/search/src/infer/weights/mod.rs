@@ -17,6 +17,7 @@ use interpretation::{Growth, Interpreter, Scheme, Unknown, Unknowns, WeighedCall
 use measures::Weighting;
 use sized_rules_checker::sizes::{Group, Precedence};
 use sized_rules_program::budget::Budget;
+use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Program, Span, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
@@ -64,9 +65,8 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut un
 
 /// The number of constructors in the first kind of tree that the group takes, unless its height says as much.
 pub fn node_count(program: &Program, group: &Group) -> Option<Weighting> {
-    let is_tree =
-        |&id: &DataId| program[id].is_recursive() && program.nat_shape(id).or(program.list_shape(id)).is_none();
-    let root = roots(program, group).into_iter().find(is_tree)?;
+    let is_chain = |id| program.nat_shape(id).or(program.list_shape(id)).is_some();
+    let root = roots(program, group).into_iter().find(|&id| program[id].is_recursive() && !is_chain(id))?;
     let weights = constructors(program, &|id| !program[id].is_product()).into_iter().map(|id| (id, 1)).collect_vec();
     Some(Weighting { scheme: Scheme { root: Some(root), exception: None, relative: false }, weights })
 }
@@ -74,11 +74,8 @@ pub fn node_count(program: &Program, group: &Group) -> Option<Weighting> {
 /// One enum of each family that the group's parameters hold.
 fn roots(program: &Program, group: &Group) -> Vec<DataId> {
     let mut roots: Vec<DataId> = Vec::new();
-    let mut types = Vec::new();
-    for &id in &group.functions {
-        program[id].params().iter().for_each(|param| types.append(&mut program.held_types(&param.ty)));
-    }
-    for ty in types {
+    let params = group.functions.iter().flat_map(|&id| program[id].params());
+    for ty in params.flat_map(|param| program.held_types(&param.ty)) {
         if let Type::Data(id, _) = ty
             && !program[id].is_product()
             && !roots.iter().any(|&root| in_family(program, id, root))
@@ -95,9 +92,7 @@ fn in_family(program: &Program, id: DataId, root: DataId) -> bool {
 
 /// The constructors of the types that pass `test`.
 fn constructors(program: &Program, test: &dyn Fn(DataId) -> bool) -> Vec<ConstructorId> {
-    let mut found = Vec::new();
-    (0..program.data.len()).map(DataId).filter(|&id| test(id)).for_each(|id| found.extend(program.constructors(id)));
-    found
+    (0..program.data.len()).map(DataId).filter(|&id| test(id)).flat_map(|id| program.constructors(id)).collect_vec()
 }
 
 /// The schemes to try, simplest first: every field once, then one field twice, then one field not at all.
@@ -129,7 +124,7 @@ struct Problem<'p> {
     scheme: Scheme,
     unknowns: Unknowns,
     /// Forms that must be at least 0 for the bound on a function's result to hold.
-    bounds: Vec<(FunctionId, Linear)>,
+    bounds: Map<FunctionId, Vec<Linear>>,
     /// The recursive calls, each with its caller.
     calls: Vec<(FunctionId, WeighedCall)>,
 }
@@ -138,16 +133,15 @@ impl<'p> Problem<'p> {
     fn new(program: &'p Program, group: &'p Group, functions: &[FunctionId], scheme: Scheme) -> Self {
         let mut growth = vec![None; program.functions.len()];
         for &id in functions.iter().filter(|&&id| scheme.weighs(program, &program[id].result)) {
-            let source =
-                program[id].params().iter().position(|param| scheme.relative && param.ty == program[id].result);
+            let source = program[id].params().iter().position(|it| scheme.relative && it.ty == program[id].result);
             growth[id.0] = Some((0..program[id].arity).map(|index| i128::from(Some(index) == source)).collect_vec());
         }
-        let mut problem =
-            Problem { program, group, scheme, unknowns: Unknowns::default(), bounds: Vec::new(), calls: Vec::new() };
+        let (unknowns, bounds, calls) = Default::default();
+        let mut problem = Problem { program, group, scheme, unknowns, bounds, calls };
         // Each round raises a factor or gives up on a function, and a factor never passes 2.
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            problem.bounds.clear();
+            problem.bounds = Map::new();
             for id in functions.iter().rev() {
                 while growth[id.0].is_some() && !problem.bound(*id, &mut growth) {
                     changed = true;
@@ -155,9 +149,8 @@ impl<'p> Problem<'p> {
             }
         }
         for &id in &group.functions {
-            let mut calls = Interpreter::run(program, id, scheme, &growth, &mut problem.unknowns).calls;
-            calls.retain(|call| group.functions.contains(&call.callee));
-            calls.into_iter().for_each(|call| problem.calls.push((id, call)));
+            let calls = Interpreter::run(program, id, scheme, &growth, &mut problem.unknowns).calls.into_iter();
+            problem.calls.extend(calls.filter(|call| group.functions.contains(&call.callee)).map(|call| (id, call)));
         }
         problem
     }
@@ -183,7 +176,7 @@ impl<'p> Problem<'p> {
                     param_with(&|var| (var.0 as usize) < self.unknowns.0.len())
                 }
                 Some(Ok(margin)) => {
-                    self.bounds.push((id, margin));
+                    self.bounds.entry(id).or_default().push(margin);
                     continue;
                 }
             };
@@ -211,9 +204,9 @@ impl<'p> Problem<'p> {
                 && calls.iter().all(|(_, call)| call.callee != id || call.arguments[index].is_some())
         };
         let countable = |&id: &FunctionId| (0..program[id].arity).filter(|&index| counts(id, index)).collect_vec();
-        let countable: Vec<Vec<usize>> = self.group.functions.iter().map(countable).collect_vec();
+        let countable = self.group.functions.iter().map(countable).collect_vec();
         let most = countable.iter().map(Vec::len).max().filter(|most| *most > 0)?;
-        (1..1 << most.min(4)).rev().find_map(|subset: i128| {
+        for subset in (1..1i128 << most.min(4)).rev() {
             let mut measure = |id: FunctionId, weights: &[Option<Linear>]| {
                 let mut factors = vec![0; weights.len()];
                 let countable = &countable[self.group.functions.partition_point(|other| *other < id)];
@@ -226,60 +219,48 @@ impl<'p> Problem<'p> {
                 let fall = measure(*caller, &params)?.minus(&measure(call.callee, &call.arguments)?);
                 call.branch.at_least_zero(&fall).ok()
             };
-            let margins = calls.iter().map(margin).collect::<Option<Vec<_>>>()?;
+            let Some(margins) = calls.iter().map(margin).collect::<Option<Vec<_>>>() else { continue };
             let falls = margins.iter().zip(&cyclic).filter(|(_, cyclic)| **cyclic);
             let falls = falls.map(|(margin, _)| Formula::non_negative(margin.shifted(-1))).collect_vec();
-            let solve = |goal| least_model(&self.unknowns, &self.bounds, &margins, goal);
-            let mut model = solve(if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) })?;
-            // The sum of two solutions is one too. So each call that can get lighter at all can do so along with the
-            // others.
+            let goal = if all { Formula::and(falls.clone()) } else { Formula::or(falls.clone()) };
+            let Some(mut model) = self.least_model(&margins, goal) else { continue };
+            // The sum of two solutions is one too. So each call that can get lighter can do so along with the others.
             loop {
-                let (done, left): (Vec<_>, Vec<_>) =
-                    falls.iter().cloned().partition(|falls| falls.evaluate(&model) == Some(true));
-                let Some(better) = solve(Formula::and([Formula::and(done), Formula::or(left)])) else { break };
+                let (done, left): (Vec<_>, _) = falls.iter().cloned().partition(|it| it.evaluate(&model) == Some(true));
+                let more = Formula::and([Formula::and(done), Formula::or(left)]);
+                let Some(better) = self.least_model(&margins, more) else { break };
                 model = better;
             }
             let weight = |(index, unknown): (u32, &Unknown)| {
                 if let Unknown::Weight(id) = unknown { Some((*id, model.value(Var(index)))) } else { None }
             };
-            let weights =
-                (0..).zip(&self.unknowns.0).filter_map(weight).filter(|(_, weight)| *weight > 0).collect_vec();
-            let solved = calls.iter().zip(&margins).filter(|(_, margin)| model.evaluate(margin) > Some(0));
-            Some((Weighting { scheme: self.scheme, weights }, solved.map(|((_, call), _)| call.span).collect_vec()))
-        })
+            let weights = (0..).zip(&self.unknowns.0).filter_map(weight).collect_vec();
+            let solved = (0..calls.len()).filter(|&at| model.evaluate(&margins[at]) > Some(0));
+            return Some((Weighting { scheme: self.scheme, weights }, solved.map(|at| calls[at].1.span).collect_vec()));
+        }
+        None
     }
-}
 
-/// The least constants at which `goal` holds and no margin is negative, with the bounds on the calls in those margins.
-fn least_model(
-    unknowns: &Unknowns,
-    bounds: &[(FunctionId, Linear)],
-    margins: &[Linear],
-    goal: Formula,
-) -> Option<Model> {
-    if goal == Formula::FALSE {
-        return None;
-    }
-    let mut forms = margins.to_vec();
-    let mut used: Vec<Var> = Vec::new();
-    let mut next = 0;
-    while let Some(form) = forms.get(next).cloned() {
-        for &(var, _) in form.terms() {
-            if !used.contains(&var) {
-                used.push(var);
-                match unknowns.0[var.0 as usize] {
-                    Unknown::Growth(id) => {
-                        forms.extend(bounds.iter().filter(|(owner, _)| *owner == id).map(|(_, form)| form.clone()))
+    /// The least constants at which `goal` holds and no margin is negative, with the bounds on the calls in the margins.
+    fn least_model(&self, margins: &[Linear], goal: Formula) -> Option<Model> {
+        if goal == Formula::FALSE {
+            return None;
+        }
+        let (mut forms, mut used, mut total, mut next) = (margins.to_vec(), Set::new(), Linear::default(), 0);
+        while let Some(form) = forms.get(next).cloned() {
+            for &(var, _) in form.terms().iter().filter(|(var, _)| used.insert(*var)) {
+                match self.unknowns.0[var.0 as usize] {
+                    Unknown::Growth(id) => forms.extend(self.bounds.get(&id).into_iter().flatten().cloned()),
+                    Unknown::Weight(_) => {
+                        forms.push(Linear::var(var));
+                        total = total.plus(&Linear::var(var));
                     }
-                    Unknown::Weight(_) => forms.push(Linear::var(var)),
                     Unknown::Offset(_) => {}
                 }
             }
+            next += 1;
         }
-        next += 1;
+        let constraints = forms.into_iter().map(Formula::non_negative).chain([goal]).collect_vec();
+        solver::minimize(&constraints, &[total], &mut Budget::new(SOLVER_STEPS))
     }
-    let weights = used.iter().filter(|var| matches!(unknowns.0[var.0 as usize], Unknown::Weight(_)));
-    let total = weights.fold(Linear::default(), |sum, var| sum.plus(&Linear::var(*var)));
-    let constraints = forms.into_iter().map(Formula::non_negative).chain([goal]).collect_vec();
-    solver::minimize(&constraints, &[total], &mut Budget::new(SOLVER_STEPS))
 }
