@@ -61,12 +61,9 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Vec<Diagnostic> {
         let outcome = confluence.check(oracle);
         errors.extend(confluence.overlaps.iter().map(|overlap| overlap.diagnostic(program, id, rules)));
         if outcome.is_err() && confluence.overlaps.is_empty() {
-            let name = &program[id].name;
-            let error =
-                Diagnostic::new(program[id].span, format!("rules of `{name}` overlap in too many ways to check"));
-            errors.push(
-                error.help("make their patterns disjoint, or write a `match`, which takes the first arm that fits"),
-            );
+            let message = format!("rules of `{}` overlap in too many ways to check", program[id].name);
+            let help = "make their patterns disjoint, or write a `match`, which takes the first arm that fits";
+            errors.push(Diagnostic::new(program[id].span, message).help(help));
         }
     }
     errors

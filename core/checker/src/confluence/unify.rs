@@ -148,9 +148,7 @@ impl<'p> Graph<'p> {
 
     /// Has the patterns of one side matched against the cells from `first` on.
     fn expect(&mut self, side: usize, first: usize, patterns: &'p [Pattern]) {
-        for index in (0..patterns.len()).rev() {
-            self.goals.push((side, first + index, &patterns[index]));
-        }
+        self.goals.extend(patterns.iter().enumerate().rev().map(|(index, pattern)| (side, first + index, pattern)));
     }
 
     fn root(&self, mut cell: usize) -> usize {
@@ -170,19 +168,15 @@ impl<'p> Graph<'p> {
             }
             let other = std::mem::replace(&mut self.cells[right].content, Content::Link(left));
             self.cells[left].content = match (self.cells[left].content.clone(), other) {
-                (Content::Within(one), Content::Within(other)) => {
-                    let ranks = one.intersection(other);
-                    if ranks.is_empty() {
-                        return Ok(false);
-                    }
-                    Content::Within(ranks)
+                (Content::Within(one), Content::Within(other)) if one.overlaps(other) => {
+                    Content::Within(one.intersection(other))
                 }
-                (Content::Built(one, fields), Content::Built(other, others)) => {
-                    if one != other {
-                        return Ok(false);
-                    }
+                (Content::Built(one, fields), Content::Built(other, others)) if one == other => {
                     pending.extend(fields.clone().zip(others));
                     Content::Built(one, fields)
+                }
+                (Content::Within(_), Content::Within(_)) | (Content::Built(..), Content::Built(..)) => {
+                    return Ok(false);
                 }
                 // Numerals, against zero or a successor: `S(x)` within `3..=3` puts `x` within `2..=2`.
                 (Content::Built(id, fields), Content::Within(ranks))
@@ -272,6 +266,5 @@ impl Reader<'_, '_> {
 
 /// The constant that has a rank.
 pub(super) fn constant(ranking: &Ranking, rank: Rank, ty: &Type) -> Option<Term> {
-    let literal = ranking.literal(rank, ty)?;
-    Some(Term::leaf(Head::literal(&literal, ty)))
+    Some(Term::leaf(Head::literal(&ranking.literal(rank, ty)?, ty)))
 }

@@ -64,11 +64,8 @@ pub(super) struct Splitter<'s, 'p> {
 impl<'s> Splitter<'s, '_> {
     /// The whole matrix.
     pub fn rows(&self) -> Vec<Row<'s>> {
-        let mut rows = Vec::new();
-        for (clause, Clause { skeletons, .. }) in self.clauses.iter().enumerate() {
-            rows.push(Row { clause, pending: skeletons.iter().rev().collect_vec(), only_hides: false });
-        }
-        rows
+        let pending = self.clauses.iter().map(|clause| clause.skeletons.iter().rev().collect_vec());
+        pending.enumerate().map(|(clause, pending)| Row { clause, pending, only_hides: false }).collect_vec()
     }
 
     pub fn spend(&mut self, steps: usize) -> Bounded<()> {
@@ -105,11 +102,8 @@ impl<'s> Splitter<'s, '_> {
             self.spend(passing.len())?;
             passing.iter_mut().for_each(|(_, passed)| passed.push(entry));
         }
-        let mut untested = Vec::new();
-        tested.retain(|(piece, passed)| {
-            untested.extend(passed.is_empty().then_some(*piece));
-            !passed.is_empty()
-        });
+        let untested = tested.iter().filter(|(_, passed)| passed.is_empty()).map(|(piece, _)| *piece).collect_vec();
+        tested.retain(|(_, passed)| !passed.is_empty());
         Ok(Split { ty, entries, wild, tested, untested })
     }
 

@@ -105,11 +105,8 @@ impl<'p> Coverage<'p, '_> {
         if !self.ranking.program[id].partial {
             let covers: &mut Covers = &mut |oracle, case, _| oracle.arms_cover(id, the_match, &case[0]);
             // The front end gives the `match` of a `let` the span of its pattern.
-            let kind = if matches!(arms, [only] if only.pattern.span == the_match.span) {
-                Clauses::Let
-            } else {
-                Clauses::Arms
-            };
+            let is_let = matches!(arms, [only] if only.pattern.span == the_match.span);
+            let kind = if is_let { Clauses::Let } else { Clauses::Arms };
             self.cover(the_match.span, kind, from_ref(ty), &clauses, covers);
         }
         let reached = unreachable::reached(&self.ranking, &clauses);
