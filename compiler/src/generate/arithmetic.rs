@@ -15,53 +15,46 @@ use super::names::{Names, comparison_token, hidden, mention};
 /// How deep the Rust for one size may nest.
 const MAX_DEPTH: usize = 64;
 
-/// Writes the leaves of an expression. The numbers all have one type, which has `i128`'s operators and is `From` it.
-pub trait Leaves {
-    fn constant(&self, value: i128) -> TokenStream;
+/// What the user of an expression must spell. The numbers all have one type, which has `i128`'s operators and is `From` it.
+pub enum Leaf {
+    Constant(i128),
     /// The size of a subject, or a measure of it.
-    fn size(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream;
+    Size(Subject, Option<MeasureId>),
     /// A `bool`: whether no value has this size, as none has `a` in an empty `List<u64[a]>`.
-    fn is_absent(&self, variable: SizeVar) -> TokenStream;
+    IsAbsent(SizeVar),
 }
 
-/// The Rust for a size.
-pub fn expr(leaves: &dyn Leaves, expr: &SizeExpr) -> TokenStream {
+pub type Leaves<'a> = &'a dyn Fn(Leaf) -> TokenStream;
+
+pub fn expr(leaves: Leaves, expr: &SizeExpr) -> TokenStream {
     Writer::block(leaves, |writer| writer.expr(expr))
 }
 
-/// The Rust for a formula.
-pub fn formula(leaves: &dyn Leaves, formula: &SizeFormula) -> TokenStream {
+pub fn formula(leaves: Leaves, formula: &SizeFormula) -> TokenStream {
     Writer::block(leaves, |writer| writer.formula(formula))
 }
 
 /// Whether all of some `bool`s hold.
 pub fn all(parts: Vec<TokenStream>) -> TokenStream {
-    balanced(parts, &|left, right| quote!((#left && #right))).unwrap_or_else(|| quote!(true))
+    balanced(&parts, &|left, right| quote!((#left && #right))).unwrap_or_else(|| quote!(true))
 }
 
 /// Joins expressions in their order, in pairs and then pairs of pairs, so that the result is shallow.
-fn balanced(
-    mut parts: Vec<TokenStream>,
-    join: &dyn Fn(&TokenStream, &TokenStream) -> TokenStream,
-) -> Option<TokenStream> {
-    while parts.len() > 1 {
-        parts = parts
-            .chunks(2)
-            .map(|pair| if let [left, right] = pair { join(left, right) } else { pair[0].clone() })
-            .collect_vec();
-    }
-    parts.pop()
+fn balanced(parts: &[TokenStream], join: &dyn Fn(TokenStream, TokenStream) -> TokenStream) -> Option<TokenStream> {
+    let [_, _, ..] = parts else { return parts.first().cloned() };
+    let (left, right) = parts.split_at(parts.len().next_power_of_two() / 2);
+    Some(join(balanced(left, join)?, balanced(right, join)?))
 }
 
 /// Writes one expression or formula. What lies too deep for `rustc` goes into closures that stand before it.
 struct Writer<'a> {
-    leaves: &'a dyn Leaves,
+    leaves: Leaves<'a>,
     depth: usize,
     closures: Vec<TokenStream>,
 }
 
 impl<'a> Writer<'a> {
-    fn block(leaves: &'a dyn Leaves, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+    fn block(leaves: Leaves<'a>, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
         let mut writer = Self { leaves, depth: 0, closures: Vec::new() };
         let (value, closures) = (write(&mut writer), writer.closures);
         if closures.is_empty() { value } else { quote!(({ #(#closures)* #value })) }
@@ -82,12 +75,12 @@ impl<'a> Writer<'a> {
     fn expr(&mut self, expr: &SizeExpr) -> TokenStream {
         let choose = |this: &mut Self, parts: &[SizeExpr], choose: TokenStream| {
             let parts = parts.iter().map(|part| this.expr(part)).collect_vec();
-            balanced(parts, &|left, right| quote!(#choose(#left, #right))).unwrap_or_default()
+            balanced(&parts, &|left, right| quote!(#choose(#left, #right))).unwrap_or_default()
         };
         self.nested(|this| match expr {
-            SizeExpr::Constant(value) => this.leaves.constant(*value),
-            SizeExpr::Size(subject) => this.leaves.size(*subject, None),
-            SizeExpr::Measure(measure, subject) => this.leaves.size(*subject, Some(*measure)),
+            SizeExpr::Constant(value) => (this.leaves)(Leaf::Constant(*value)),
+            SizeExpr::Size(subject) => (this.leaves)(Leaf::Size(*subject, None)),
+            SizeExpr::Measure(measure, subject) => (this.leaves)(Leaf::Size(*subject, Some(*measure))),
             SizeExpr::Add(left, right) => binary(this.expr(left), quote!(+), this.expr(right)),
             SizeExpr::Sub(left, right) => binary(this.expr(left), quote!(-), this.expr(right)),
             SizeExpr::Scale(factor, inner) => binary(this.expr(inner), quote!(*), quote!(#factor)),
@@ -103,11 +96,10 @@ impl<'a> Writer<'a> {
     }
 
     fn formula(&mut self, formula: &SizeFormula) -> TokenStream {
+        let leaf = self.leaves;
         self.nested(|this| match formula {
             SizeFormula::Constant(truth) => quote!(#truth),
-            SizeFormula::Holds(subject) => {
-                binary(this.leaves.size(*subject, None), quote!(!=), this.leaves.constant(0))
-            }
+            SizeFormula::Holds(it) => binary(leaf(Leaf::Size(*it, None)), quote!(!=), leaf(Leaf::Constant(0))),
             SizeFormula::Compare(left, comparison, right) => {
                 binary(this.expr(left), comparison_token(*comparison), this.expr(right))
             }
@@ -115,10 +107,10 @@ impl<'a> Writer<'a> {
             SizeFormula::And(parts) => all(parts.iter().map(|part| this.formula(part)).collect_vec()),
             SizeFormula::Or(parts) => {
                 let parts = parts.iter().map(|part| this.formula(part)).collect_vec();
-                balanced(parts, &|left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
+                balanced(&parts, &|left, right| quote!((#left || #right))).unwrap_or_else(|| quote!(false))
             }
             SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),
-            SizeFormula::Absent(variable) => this.leaves.is_absent(*variable),
+            SizeFormula::Absent(variable) => leaf(Leaf::IsAbsent(*variable)),
             SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the checker has eliminated quantifiers"),
         })
     }
@@ -128,34 +120,18 @@ fn binary(left: TokenStream, operator: TokenStream, right: TokenStream) -> Token
     quote!((#left #operator #right))
 }
 
-/// The parameters of a function, as `i128`s.
-struct Parameters<'a> {
-    names: &'a Names<'a>,
-    id: FunctionId,
-}
-
-impl Leaves for Parameters<'_> {
-    fn constant(&self, value: i128) -> TokenStream {
-        quote!((#value))
-    }
-
-    fn size(&self, subject: Subject, measure: Option<MeasureId>) -> TokenStream {
-        let (Subject::Position(index), None) = (subject, measure) else {
-            unreachable!("a closed form is over parameters")
-        };
-        let name = mention(&self.names.item(self.id).params[index]);
-        let raw = self.names.is_counter(&self.names.program[self.id].locals[index].ty).then(|| quote!(.raw));
-        quote!((#name #raw as __rt::i128))
-    }
-
-    fn is_absent(&self, _: SizeVar) -> TokenStream {
-        unreachable!("a closed form is over parameters")
-    }
-}
-
 /// The body of a function whose result is `form`, which must [fit](fits).
 pub fn closed_form(names: &Names, id: FunctionId, form: &SizeExpr) -> TokenStream {
-    let value = expr(&Parameters { names, id }, form);
+    let leaves = |leaf| match leaf {
+        Leaf::Constant(value) => quote!((#value)),
+        Leaf::Size(Subject::Position(index), None) => {
+            let name = mention(&names.item(id).params[index]);
+            let raw = names.is_counter(&names.program[id].locals[index].ty).then(|| quote!(.raw));
+            quote!((#name #raw as __rt::i128))
+        }
+        _ => unreachable!("a closed form is over parameters"),
+    };
+    let value = expr(&leaves, form);
     let narrowed = names.fallible(id, "fit", quote!(__rt::TryFrom::try_from(#value).ok()));
     match &names.program[id].result {
         Type::Bool => quote!(#value != 0),

@@ -7,9 +7,7 @@
 
 use sized_rules_program::collections::Set;
 use sized_rules_program::graph::components;
-use sized_rules_program::{
-    CollectVec, Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Program, Type,
-};
+use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind};
 
 use super::code::{Code, Kind, Operator};
 use super::names::{Class, Names};
@@ -28,47 +26,48 @@ const FEW_CLOSURES: usize = 32;
 pub struct Calls {
     /// The groups of functions that call each other, callees first.
     pub groups: Vec<Vec<FunctionId>>,
-    functions: Vec<Vertex>,
-    /// The number of closures in all functions.
-    closures: usize,
+    pub functions: Vec<Vertex>,
+    /// Whether closures may lead to each other in a chain that is too long for `rustc` to follow through generic functions.
+    pub has_many_closures: bool,
 }
 
 /// What the graph says of one function.
 #[derive(Clone, Default)]
-struct Vertex {
+pub struct Vertex {
     /// The number of its expressions. `None` if it is not compiled from its definition.
     size: Option<usize>,
     /// Its index in [`Calls::groups`].
-    group: usize,
+    pub group: usize,
     /// Its strongly connected component in the graph of [tail calls](tail_callees).
     cycle: usize,
     /// The number of functions in that component.
     cycle_size: usize,
     recursive: bool,
-    dynamic: bool,
-    reaches_trusted: bool,
+    /// Whether it builds a value that may have cells, and is not recursive.
+    is_helper: bool,
+    /// Whether it takes `&dyn Fn`. Its recursion passes new closures, so `impl Fn` would have no end of instances.
+    pub dynamic: bool,
+    /// Whether it can lead to a call of a trusted function.
+    pub reaches_trusted: bool,
 }
 
 impl Calls {
     /// `compiled` says whether a function's definition is what runs.
-    pub fn new(program: &Program, compiled: impl Fn(FunctionId) -> bool) -> Self {
-        let count = program.functions.len();
+    pub fn new(names: &Names, compiled: impl Fn(FunctionId) -> bool) -> Self {
+        let (program, count) = (names.program, names.program.functions.len());
         let (mut functions, mut calls, mut tail_calls) =
             (vec![Vertex::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
         let (mut closures_passed, mut closures) = (Vec::new(), 0);
         for id in program.function_ids().filter(|&id| compiled(id)) {
             let (function, mut size) = (&program[id], 0);
             let parameters = parameter_names(function);
-            let is_new_closure = |argument: &Expr| {
-                matches!(argument.ty, Type::Function(..))
-                    && !matches!(argument.kind, ExprKind::Local(local) if parameters.contains(&local))
-            };
+            let is_parameter = |expr: &Expr| matches!(expr.kind, ExprKind::Local(local) if parameters.contains(&local));
             function.walk(&mut |expr| {
                 size += 1;
                 closures += usize::from(matches!(expr.kind, ExprKind::Closure(..)));
                 if let ExprKind::Call(callee, _, arguments) = &expr.kind {
                     calls[id.0].push(callee.0);
-                    if arguments.iter().any(is_new_closure) {
+                    if arguments.iter().any(|argument| argument.ty.is_function() && !is_parameter(argument)) {
                         closures_passed.push((id.0, callee.0));
                     }
                 }
@@ -83,9 +82,9 @@ impl Calls {
             };
             let reaches_trusted = group.iter().flat_map(|&member| &calls[member]).any(is_trusted);
             for &member in group {
-                functions[member].reaches_trusted = reaches_trusted;
-                functions[member].group = index;
-                functions[member].recursive = group.len() > 1 || calls[member].contains(&member);
+                let recursive = group.len() > 1 || calls[member].contains(&member);
+                let is_helper = !recursive && names.class(&program.functions[member].result) == Class::Resource;
+                functions[member] = Vertex { group: index, recursive, is_helper, reaches_trusted, ..functions[member] };
             }
         }
         for (index, cycle) in components(&tail_calls).into_iter().enumerate() {
@@ -99,47 +98,16 @@ impl Calls {
                 groups[group].iter().for_each(|&member| functions[member].dynamic = true);
             }
         }
-        Self {
-            groups: groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect_vec()).collect_vec(),
-            functions,
-            closures,
-        }
-    }
-
-    /// Whether a call from one to the other can lead back.
-    pub fn same_group(&self, caller: FunctionId, callee: FunctionId) -> bool {
-        self.functions[caller.0].group == self.functions[callee.0].group
-    }
-
-    /// Whether it takes `&dyn Fn`. Its recursion passes new closures, so `impl Fn` would have no end of instances.
-    pub fn is_dynamic(&self, function: FunctionId) -> bool {
-        self.functions[function.0].dynamic
-    }
-
-    /// Whether closures may lead to each other in a chain that is too long for `rustc` to follow through generic functions.
-    pub fn has_many_closures(&self) -> bool {
-        self.closures > FEW_CLOSURES
-    }
-
-    /// Whether it can lead to a call of a trusted function.
-    pub fn reaches_trusted(&self, function: FunctionId) -> bool {
-        self.functions[function.0].reaches_trusted
+        let groups = groups.into_iter().map(|group| group.into_iter().map(FunctionId).collect_vec()).collect_vec();
+        Self { groups, functions, has_many_closures: closures > FEW_CLOSURES }
     }
 
     /// The size of `callee`, if it is worth inlining into `caller`. A helper that builds a value, such as `balance` in
     /// a tree's `insert`, can then reuse the caller's cells. A tail call (`looping`) of a partner in mutual recursion
     /// becomes part of a loop. `depth` calls have been inlined around this one.
-    pub fn inlining_cost(
-        &self,
-        names: &Names,
-        caller: FunctionId,
-        callee: FunctionId,
-        looping: bool,
-        depth: usize,
-    ) -> Option<usize> {
+    pub fn inlining_cost(&self, caller: FunctionId, callee: FunctionId, looping: bool, depth: usize) -> Option<usize> {
         let (outer, inner) = (&self.functions[caller.0], &self.functions[callee.0]);
-        let helper =
-            outer.recursive && !inner.recursive && names.class(&names.program[callee].result) == Class::Resource;
+        let helper = outer.recursive && inner.is_helper;
         // Each member of a large cycle would get a long run of the others, and still have no loop.
         let partner = looping && outer.cycle == inner.cycle && (depth == 0 || outer.cycle_size <= SMALL_CYCLE);
         inner.size.filter(|&size| size <= INLINE_SIZE && (helper || partner))
@@ -151,7 +119,7 @@ pub fn callees(code: &Code) -> Set<FunctionId> {
     let mut callees = Set::new();
     code.body.walk(&mut |kind| {
         if let Kind::Compute(compute) = kind
-            && let Operator::Call(callee, _) = code.computes(compute).operator
+            && let (&Operator::Call(callee, _), _) = code.computes(compute)
         {
             callees.insert(callee);
         }
@@ -162,11 +130,9 @@ pub fn callees(code: &Code) -> Set<FunctionId> {
 /// The variables that are known to stand for a parameter.
 fn parameter_names(function: &Function) -> Set<LocalId> {
     let Definition::Rules(rules) = &function.definition else { return (0..function.arity).map(LocalId).collect() };
-    let patterns =
-        rules.iter().flat_map(|rule| &rule.patterns).filter(|pattern| matches!(pattern.ty, Type::Function(..)));
-    patterns
-        .filter_map(|pattern| if let PatternKind::Bind(local, _) = pattern.kind { Some(local) } else { None })
-        .collect()
+    let variable = |kind: &PatternKind| if let PatternKind::Bind(local, _) = *kind { Some(local) } else { None };
+    let functions = rules.iter().flat_map(|rule| &rule.patterns).filter(|pattern| pattern.ty.is_function());
+    functions.filter_map(|pattern| variable(&pattern.kind)).collect()
 }
 
 /// The field of a constructor that is computed last, such as `map(r)` in `Cons(f(x), map(r))`. A loop can build the

@@ -19,11 +19,10 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use sized_rules_program::{Chain, CollectVec, ConstructorId, Data, DataId, FieldStyle, Traits, Type};
-use syn::Attribute;
 use syn::ext::IdentExt;
 
-use super::lints;
-use super::names::{Layout, Names, angled, derived, mention, numbered, trait_paths};
+use super::lints::{self, only};
+use super::names::{Layout, Names, angled, derived, mention, trait_paths};
 use crate::front::lints::as_used;
 use crate::front::module::{DataItem, Header};
 
@@ -40,9 +39,8 @@ pub fn declare(names: &Names, id: DataId) -> TokenStream {
     }
 }
 
-/// The attributes with one of these names.
-fn only<'a>(attrs: &'a [Attribute], wanted: &'a [&str]) -> impl Iterator<Item = &'a Attribute> {
-    attrs.iter().filter(|attr| wanted.iter().any(|name| attr.path().is_ident(name)))
+fn fmt(body: TokenStream) -> TokenStream {
+    quote!(fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted { #body })
 }
 
 struct Declaration<'a> {
@@ -63,10 +61,6 @@ impl Declaration<'_> {
 
     fn field_types(&self, id: ConstructorId) -> Vec<TokenStream> {
         self.names.program[id].fields.iter().map(|field| self.names.ty(&field.ty, &self.generics)).collect_vec()
-    }
-
-    fn field_names(&self, id: ConstructorId) -> Vec<Ident> {
-        numbered(self.names.program[id].fields.len())
     }
 
     /// The fields of a constructor, each as `declare` makes it from its source and its type.
@@ -126,7 +120,7 @@ impl Declaration<'_> {
     }
 
     /// `impl Trait for Type { body }`, where each type parameter has `bound`.
-    fn implement(&self, name: TokenStream, bound: TokenStream, body: TokenStream) -> TokenStream {
+    fn implement(&self, name: &TokenStream, bound: TokenStream, body: TokenStream) -> TokenStream {
         let generics = self.generics.iter().map(|generic| quote!(#generic: #bound)).collect_vec();
         let (generics, ty) = (angled(&generics), &self.ty);
         quote!(#[automatically_derived] impl #generics #name for #ty { #body })
@@ -204,10 +198,8 @@ impl Declaration<'_> {
             [predecessor] => quote!(__rt::fit(#name, #predecessor.raw.checked_add(1))),
             _ => quote!(0),
         };
-        let (zero, successor) = (
-            self.view_of(chain.end, &self.field_names(chain.end)),
-            self.view_of(chain.link, &[quote!(Self { raw: self.raw - 1 })]),
-        );
+        let zero = self.view_of(chain.end, &self.names.field_variables(chain.end));
+        let successor = self.view_of(chain.link, &[quote!(Self { raw: self.raw - 1 })]);
         items.extend(self.interface(&build, quote!(if self.raw == 0 { #zero } else { #successor })));
 
         let ty = &self.ty;
@@ -216,9 +208,7 @@ impl Declaration<'_> {
             impl __rt::From<#ty> for __rt::u64 { #[inline] fn from(value: #ty) -> Self { value.raw } }
         });
         for name in [quote!(__rt::Debug), quote!(__rt::Display)] {
-            let print =
-                quote!(fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted { #name::fmt(&self.raw, __f) });
-            items.extend(self.implement(name, quote!(), print));
+            items.extend(self.implement(&name, quote!(), fmt(quote!(#name::fmt(&self.raw, __f)))));
         }
         if reversed {
             items.extend(self.orders(&|method| quote!(#method(&__other.raw, &self.raw))));
@@ -230,7 +220,11 @@ impl Declaration<'_> {
     fn orders(&self, compare: &dyn Fn(TokenStream) -> TokenStream) -> TokenStream {
         let implement = |name: TokenStream, method: TokenStream, result: TokenStream| {
             let body = compare(quote!(#name::#method));
-            self.implement(name.clone(), name, quote!(#[inline] fn #method(&self, __other: &Self) -> #result { #body }))
+            self.implement(
+                &name,
+                name.clone(),
+                quote!(#[inline] fn #method(&self, __other: &Self) -> #result { #body }),
+            )
         };
         let partial = || implement(quote!(__rt::PartialOrd), quote!(partial_cmp), quote!(__rt::Option<__rt::Ordering>));
         let total = || implement(quote!(__rt::Ord), quote!(cmp), quote!(__rt::Ordering));
@@ -251,7 +245,7 @@ impl Declaration<'_> {
         // A cell is dropped by dropping its other fields, and going on with the last of its own type. So lists need no
         // stack.
         let links = cells().filter_map(|id| {
-            let mut fields = self.field_names(id);
+            let mut fields = self.names.field_variables(id);
             let pattern = names.node(id, &fields);
             let next = names.program[id].fields.iter().rposition(|field| names.handle(&field.ty) == Some(self.id))?;
             let next = fields.remove(next);
@@ -274,7 +268,7 @@ impl Declaration<'_> {
             if fields.is_empty() { quote!(__rt::Handle::constant(#index)) } else { quote!(__rt::Handle::new(#node)) }
         };
         let arms = self.constructors().map(|id| {
-            let fields = self.field_names(id);
+            let fields = self.names.field_variables(id);
             let (pattern, view) = (names.pattern(id, &fields), self.view_of(id, &fields));
             quote!(#pattern => #view,)
         });
@@ -285,13 +279,16 @@ impl Declaration<'_> {
     }
 
     fn handle_traits(&self) -> TokenStream {
-        let copy = quote!(Self { raw: __rt::Clone::clone(&self.raw) });
-        let clone = quote!(#[inline] fn clone(&self) -> Self { #copy });
-        let mut items = self.implement(quote!(__rt::Clone), quote!(), clone);
-        let mut derive = |name: TokenStream, body| items.extend(self.implement(name.clone(), name, body));
+        let clone = quote!(
+            #[inline]
+            fn clone(&self) -> Self {
+                Self { raw: __rt::Clone::clone(&self.raw) }
+            }
+        );
+        let mut items = self.implement(&quote!(__rt::Clone), quote!(), clone);
+        let mut derive = |name: TokenStream, body| items.extend(self.implement(&name, name.clone(), body));
 
-        let print = quote!(__rt::debug(&Self::view(self), __f));
-        derive(quote!(__rt::Debug), quote!(fn fmt(&self, __f: &mut __rt::Formatter<'_>) -> __rt::Formatted { #print }));
+        derive(quote!(__rt::Debug), fmt(quote!(__rt::debug(&Self::view(self), __f))));
         // Two handles on one cell are equal without a look inside, but only under `Eq`: a NaN differs from itself.
         let shortcut = (self.traits.eq && self.generics.is_empty()).then(|| quote!(self.raw.is(&__other.raw) ||));
         let equal = quote!(#shortcut __rt::deep(|| Self::view(self) == Self::view(__other)));

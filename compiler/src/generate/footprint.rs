@@ -6,8 +6,6 @@
 //! (u64, Option<T>, List<T>, T)   =>   24 + 2 * size_of::<T>()       a word each for the number, the tag and the handle
 //! ```
 
-use std::cell::OnceCell;
-
 use sized_rules_program::collections::Map;
 use sized_rules_program::{DataId, Type};
 
@@ -47,55 +45,45 @@ impl Footprint {
     }
 }
 
-/// The footprints of a module's types.
-pub struct Footprints {
-    /// That of the largest constructor of each data type, in terms of its parameters.
-    constructors: Vec<OnceCell<Footprint>>,
-}
-
-impl Footprints {
-    pub fn new(names: &Names) -> Self {
-        Self { constructors: vec![OnceCell::new(); names.program.data.len()] }
-    }
-
+impl Names<'_> {
     /// The footprint of one value.
-    pub fn of(&self, names: &Names, ty: &Type) -> Footprint {
+    pub fn footprint(&self, ty: &Type) -> Footprint {
         match ty {
             Type::Int(int) if int.bits == Some(128) => Footprint::of_bytes(2 * WORD),
             Type::Bool | Type::Int(_) | Type::Function(..) => Footprint::of_bytes(WORD),
-            Type::Opaque(id) if !names.module.surface.foreign.contains(id) => Footprint::of_bytes(3 * WORD),
+            Type::Opaque(id) if !self.module.surface.foreign.contains(id) => Footprint::of_bytes(3 * WORD),
             Type::Opaque(_) | Type::Param(_) => Footprint { bytes: 0, unknown: Map::from_iter([(ty.clone(), 1)]) },
-            Type::Tuple(parts) => self.sum(names, parts.iter()),
-            Type::Data(id, arguments) if names.layout(*id) == Layout::Inline => self.node(names, *id, arguments),
+            Type::Tuple(parts) => self.total_footprint(parts.iter()),
+            Type::Data(id, arguments) if self.layout(*id) == Layout::Inline => self.node_footprint(*id, arguments),
             Type::Data(..) => Footprint::of_bytes(WORD),
         }
     }
 
     /// The footprint of a constructor with its fields, which for a handle lies in its cell.
-    pub fn node(&self, names: &Names, id: DataId, arguments: &[Type]) -> Footprint {
-        let largest = self.constructors[id.0].get_or_init(|| {
-            let (constructors, mut largest) = (&names.program[id].constructors, Footprint::default());
+    pub fn node_footprint(&self, id: DataId, arguments: &[Type]) -> Footprint {
+        let largest = self.largest_constructors[id.0].get_or_init(|| {
+            let (constructors, mut largest) = (&self.program[id].constructors, Footprint::default());
             for constructor in constructors {
-                largest.cover(&self.sum(names, constructor.fields.iter().map(|field| &field.ty)));
+                largest.cover(&self.total_footprint(constructor.fields.iter().map(|field| &field.ty)));
             }
             largest.add(usize::from(constructors.len() > 1), &Footprint::of_bytes(WORD));
             largest
         });
-        self.instantiate(names, largest, arguments)
+        self.instance_footprint(largest, arguments)
     }
 
     /// A footprint with these types for its type parameters.
-    pub fn instantiate(&self, names: &Names, generic: &Footprint, arguments: &[Type]) -> Footprint {
+    pub fn instance_footprint(&self, generic: &Footprint, arguments: &[Type]) -> Footprint {
         let mut total = Footprint::of_bytes(generic.bytes);
         for (ty, &count) in &generic.unknown {
-            total.add(count, &self.of(names, if let Type::Param(index) = ty { &arguments[*index] } else { ty }));
+            total.add(count, &self.footprint(if let Type::Param(index) = ty { &arguments[*index] } else { ty }));
         }
         total
     }
 
-    fn sum<'a>(&self, names: &Names, types: impl Iterator<Item = &'a Type>) -> Footprint {
+    fn total_footprint<'a>(&self, types: impl Iterator<Item = &'a Type>) -> Footprint {
         let mut total = Footprint::default();
-        types.for_each(|ty| total.add(1, &self.of(names, ty)));
+        types.for_each(|ty| total.add(1, &self.footprint(ty)));
         total
     }
 }

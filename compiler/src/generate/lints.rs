@@ -10,13 +10,21 @@
 //! where Clippy would otherwise advise the user to take `xs` by reference.
 
 use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::quote;
 use sized_rules_program::{CollectVec, FunctionId};
+use syn::Attribute;
+use syn::parse::{ParseStream, Parser};
 
 use super::names::{Class, Names, mention};
+use crate::front::module::Surface;
+
+/// The attributes with one of these names.
+pub fn only<'a>(attrs: &'a [Attribute], wanted: &'a [&str]) -> impl Iterator<Item = &'a Attribute> {
+    attrs.iter().filter(|attr| wanted.iter().any(|name| attr.path().is_ident(name)))
+}
 
 /// The attributes for the view's copy of a variant or a field. An empty doc keeps `missing_docs` from firing on the copy.
-pub fn documented(attrs: &[syn::Attribute]) -> TokenStream {
+pub fn documented(attrs: &[Attribute]) -> TokenStream {
     quote!(#(#attrs)* #[doc = ""])
 }
 
@@ -39,30 +47,16 @@ pub fn in_outline(item: &TokenStream) -> TokenStream {
 }
 
 /// `#[allow(deprecated)]`, for our items that name an imported type, if the user allows that on some item of the module.
-pub fn deprecations(names: &Names) -> Option<TokenStream> {
-    let surface = &names.module.surface;
-    let mut written = Vec::new();
-    let mut add = |attrs: &[syn::Attribute]| attrs.iter().for_each(|attr| written.push(attr.to_token_stream()));
-    surface.functions.iter().for_each(|function| add(&function.header.attrs));
-    surface.data.iter().for_each(|item| add(&item.header.attrs));
+pub fn deprecations(surface: &Surface) -> Option<TokenStream> {
+    let leading = |input: ParseStream| Ok((input.call(Attribute::parse_outer)?, input.parse::<TokenStream>()?).0);
+    let verbatim = surface.verbatim.iter().map(|item| leading.parse2(item.clone()).unwrap_or_default()).collect_vec();
     let variants = surface.data.iter().flat_map(|item| &item.variants);
-    variants.clone().for_each(|variant| add(&variant.attrs));
-    variants.for_each(|variant| variant.fields.iter().for_each(|field| add(&field.attrs)));
-    let allowed = written.iter().chain(&surface.verbatim).find_map(allowed_deprecation);
-    allowed.map(|lint| quote!(#[allow(#lint)]))
-}
-
-/// The first lint that covers deprecations, in the `#[allow(..)]`s that some tokens start with.
-fn allowed_deprecation(tokens: &TokenStream) -> Option<TokenTree> {
-    let attributes = |input: syn::parse::ParseStream| {
-        let attrs = input.call(syn::Attribute::parse_outer)?;
-        input.parse::<TokenStream>().map(|_| attrs)
-    };
-    let attrs = syn::parse::Parser::parse2(attributes, tokens.clone()).ok()?;
-    let covers =
-        |token: &TokenTree| matches!(token, TokenTree::Ident(lint) if lint == "deprecated" || lint == "warnings");
-    attrs.iter().find_map(|attr| match &attr.meta {
-        syn::Meta::List(list) if list.path.is_ident("allow") => list.tokens.clone().into_iter().find(covers),
-        _ => None,
-    })
+    let mut lists = surface.functions.iter().map(|function| &function.header.attrs).collect_vec();
+    lists.extend(surface.data.iter().map(|item| &item.header.attrs));
+    lists.extend(variants.clone().map(|variant| &variant.attrs));
+    lists.extend(variants.flat_map(|variant| &variant.fields).map(|field| &field.attrs));
+    let allows = lists.into_iter().chain(&verbatim).flat_map(|attrs| only(attrs, &["allow"]));
+    let mut allowed = allows.filter_map(|attr| attr.meta.require_list().ok()).flat_map(|list| list.tokens.clone());
+    let lint = allowed.find(|token| matches!(token, TokenTree::Ident(it) if it == "deprecated" || it == "warnings"))?;
+    Some(quote!(#[allow(#lint)]))
 }

@@ -28,6 +28,8 @@ mod stack;
 mod system;
 mod traversal;
 
+use std::cell::RefCell;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_checker::proof::Proved;
@@ -37,10 +39,10 @@ use sized_rules_program::{CollectVec, DataId, Definition, ExprKind, FunctionId, 
 use crate::front::module::{Header, Module};
 use calls::Calls;
 use code::borrowing::Borrowing;
-use code::{Code, flatten, liveness, loops, lower};
+use code::{flatten, lower};
 use names::Names;
 use stack::Checks;
-use traversal::Traversals;
+use traversal::Traversal;
 
 /// The module with its evaluator.
 pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
@@ -49,9 +51,10 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     let is_compiled =
         |id: FunctionId| closed_forms[id.0].is_none() && !matches!(program[id].definition, Definition::Trusted);
     let mut generator = Generator {
-        calls: Calls::new(program, is_compiled),
+        calls: Calls::new(&names, is_compiled),
         borrowing: Borrowing::new(&names),
         checks: Checks::new(&names),
+        traversals: RefCell::default(),
         names,
         proved,
     };
@@ -59,7 +62,8 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
     let mut bodies = vec![TokenStream::new(); program.functions.len()];
     let mut openers = Set::new();
     for group in generator.calls.groups.clone() {
-        let group = group.into_iter().filter(|&id| is_compiled(id)).map(|id| (id, generator.code(id))).collect_vec();
+        let compiled = group.into_iter().filter(|&id| is_compiled(id));
+        let group = compiled.map(|id| (id, lower::lower(&generator.names, &generator.calls, id))).collect_vec();
         generator.borrowing.infer(&generator.names, &group);
         generator.checks.place(&generator.names, &generator.calls, &group);
         for (id, mut code) in group {
@@ -70,16 +74,16 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
         }
     }
 
-    let (mut items, traversals) = (TokenStream::new(), Traversals::default());
+    let mut items = TokenStream::new();
     for (id, mut body) in program.function_ids().zip(bodies) {
         if let Some(form) = closed_forms[id.0] {
             body = generator.mentions(id, None);
             body.extend(arithmetic::closed_form(&generator.names, id, form));
         }
-        items.extend(generator.function(id, body, &traversals));
+        items.extend(generator.function(id, body));
     }
     items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
-    items.extend(traversals.define(&generator.names));
+    items.extend(generator.traversal_definitions());
     items.extend(system::items(&generator.names, Some(proved)));
     enclose(&generator.names, module.surface.verbatim.clone(), items)
 }
@@ -88,11 +92,8 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
 pub fn outline(module: &Module) -> TokenStream {
     let names = Names::new(module, &module.program);
     let functions = module.program.function_ids().map(|id| function::declared(&names, id, "", quote!(__rt::never())));
-    enclose(
-        &names,
-        module.surface.verbatim.iter().map(lints::in_outline).collect_vec(),
-        functions.chain([system::items(&names, None)]).collect(),
-    )
+    let verbatim = module.surface.verbatim.iter().map(lints::in_outline).collect_vec();
+    enclose(&names, verbatim, functions.chain([system::items(&names, None)]).collect())
 }
 
 /// What the functions of a module are generated from.
@@ -102,15 +103,8 @@ struct Generator<'a> {
     calls: Calls,
     borrowing: Borrowing,
     checks: Checks,
-}
-
-impl Generator<'_> {
-    fn code(&self, id: FunctionId) -> Code {
-        let mut code = lower::lower(&self.names, &self.calls, id);
-        loops::introduce(&self.names, id, &mut code);
-        liveness::annotate(&self.names, &mut code);
-        code
-    }
+    /// The traversals that have been asked for.
+    traversals: RefCell<Set<(Traversal, DataId)>>,
 }
 
 /// The arithmetic that replaces a function's definition, if one is proved equal to it. A definition without calls is

@@ -17,6 +17,7 @@ use sized_rules_program::{
     Chain, CollectVec, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
 };
 
+use super::footprint::Footprint;
 use super::lints;
 use crate::front::module::{FunctionItem, Module};
 
@@ -51,6 +52,8 @@ pub struct Names<'a> {
     layouts: Vec<Layout>,
     /// The class of each data type when its arguments are `Copy`.
     classes: Vec<OnceCell<Class>>,
+    /// For each data type, the footprint of its largest constructor, in terms of its parameters.
+    pub largest_constructors: Vec<OnceCell<Footprint>>,
 }
 
 /// A made-up name.
@@ -58,7 +61,7 @@ pub fn hidden(name: impl std::fmt::Display) -> Ident {
     Ident::new(&format!("__{name}"), Span::call_site())
 }
 
-/// `__0`, `__1` and so on, for the fields of a constructor.
+/// `__0`, `__1` and so on.
 pub fn numbered(count: usize) -> Vec<Ident> {
     (0..count).map(hidden).collect_vec()
 }
@@ -87,6 +90,15 @@ pub fn derived(ident: &Ident) -> Ident {
 /// `<A, B>`, or nothing.
 pub fn angled(parts: &[impl ToTokens]) -> TokenStream {
     if parts.is_empty() { TokenStream::new() } else { quote!(<#(#parts),*>) }
+}
+
+pub fn parenthesized(expr: TokenStream) -> TokenStream {
+    quote!((#expr))
+}
+
+/// `(a, b,)`.
+pub fn tuple(parts: &[impl ToTokens]) -> TokenStream {
+    quote!((#(#parts,)*))
 }
 
 /// A [`Literal::Int`] with its suffix, and any sign.
@@ -118,9 +130,9 @@ impl<'a> Names<'a> {
             None => Layout::Inline,
         };
         let layouts = (0..program.data.len()).map(DataId).map(layout).collect_vec();
-        let classes = vec![OnceCell::new(); program.data.len()];
-        let names = Self { module, program, deprecations: None, layouts, classes };
-        Self { deprecations: lints::deprecations(&names), ..names }
+        let (classes, deprecations) = (vec![OnceCell::new(); layouts.len()], lints::deprecations(&module.surface));
+        let largest_constructors = vec![OnceCell::new(); layouts.len()];
+        Self { module, program, deprecations, layouts, classes, largest_constructors }
     }
 
     /// A function as the user wrote it.
@@ -131,6 +143,11 @@ impl<'a> Names<'a> {
     /// The names of a function's parameters.
     pub fn params(&self, id: FunctionId) -> Vec<Ident> {
         self.item(id).params.iter().map(mention).collect_vec()
+    }
+
+    /// A function's type parameters, as the type arguments of a call of itself.
+    pub fn own_types(&self, id: FunctionId) -> Vec<Type> {
+        (0..self.program[id].generics.len()).map(Type::Param).collect_vec()
     }
 
     pub fn layout(&self, id: DataId) -> Layout {
@@ -154,8 +171,8 @@ impl<'a> Names<'a> {
                 Type::Data(id, arguments)
                     if (ty == *handle || self.layout(*id) == Layout::Inline) && seen.insert(ty.clone()) =>
                 {
-                    pending
-                        .extend(self.program.constructors(*id).flat_map(|id| self.program.field_types(id, arguments)));
+                    let constructors = self.program.constructors(*id);
+                    pending.extend(constructors.flat_map(|id| self.program.field_types(id, arguments)));
                 }
                 _ => {}
             }
@@ -205,10 +222,6 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub fn int(&self, int: IntType) -> TokenStream {
-        runtime(&int.name())
-    }
-
     /// A type, where `generics` are in scope.
     pub fn ty(&self, ty: &Type, generics: &[Ident]) -> TokenStream {
         let mut tokens = TokenStream::new();
@@ -223,11 +236,8 @@ impl<'a> Names<'a> {
     fn write_type(&self, ty: &Type, generics: &[Ident], out: &mut TokenStream) {
         match ty {
             Type::Bool => out.extend(runtime("bool")),
-            Type::Int(int) => out.extend(self.int(*int)),
-            Type::Tuple(parts) => {
-                let parts = self.types(parts, generics);
-                out.extend(quote!((#(#parts,)*)));
-            }
+            Type::Int(int) => out.extend(runtime(&int.name())),
+            Type::Tuple(parts) => out.extend(tuple(&self.types(parts, generics))),
             Type::Data(id, arguments) => {
                 out.extend(self.data_path(*id));
                 for (index, argument) in arguments.iter().enumerate() {
@@ -272,14 +282,9 @@ impl<'a> Names<'a> {
 
     /// The path of a data type, without arguments.
     pub fn data_path(&self, id: DataId) -> TokenStream {
-        match self.module.surface.data(id) {
-            Some(item) => {
-                let name = mention(&item.header.ident);
-                quote!(self::#name)
-            }
-            None if id == DataId::OPTION => quote!(__rt::Option),
-            None => quote!(__rt::Result),
-        }
+        let Some(item) = self.module.surface.data(id) else { return runtime(&self.program[id].name) };
+        let name = mention(&item.header.ident);
+        quote!(self::#name)
     }
 
     /// The type parameters of a data type.
@@ -316,14 +321,14 @@ impl<'a> Names<'a> {
 
     /// A constructor of an inline type, as a pattern or an expression. Braces suit every style of fields: `Some { 0: x }`.
     pub fn inline(&self, id: ConstructorId, turbofish: TokenStream, fields: &[impl ToTokens]) -> TokenStream {
-        let mut path = self.data_path(id.data);
-        path.extend(turbofish);
-        if !self.program[id.data].is_struct {
-            let variant = self.variant(id);
-            path.extend(quote!(::#variant));
-        }
-        let members = self.members(id);
-        quote!(#path { #(#members: #fields),* })
+        let (path, members) = (self.data_path(id.data), self.members(id));
+        let variant = (!self.program[id.data].is_struct).then(|| self.variant(id)).into_iter();
+        quote!(#path #turbofish #(::#variant)* { #(#members: #fields),* })
+    }
+
+    /// A variable for each field.
+    pub fn field_variables(&self, id: ConstructorId) -> Vec<Ident> {
+        numbered(self.program[id].fields.len())
     }
 
     /// The name or position of each field.
@@ -361,16 +366,11 @@ impl<'a> Names<'a> {
     pub fn literal(&self, literal: &Literal, ty: &Type, generics: &[Ident]) -> TokenStream {
         match (literal, ty) {
             (Literal::Bool(value), _) => quote!(#value),
-            (&Literal::Int(value), Type::Int(int)) => {
-                let tokens = integer(value, *int);
-                if value < 0 { quote!((#tokens)) } else { tokens }
-            }
-            (Literal::Int(_), _) => unreachable!("an integer literal has an integer type"),
-            (Literal::Numeral(value), _) => {
-                let value = self.wrap(ty, generics, quote!(#value));
-                quote!((#value))
-            }
             (Literal::Char(value), _) => quote!(#value),
+            (&Literal::Int(value), &Type::Int(int)) if value < 0 => parenthesized(integer(value, int)),
+            (&Literal::Int(value), &Type::Int(int)) => integer(value, int),
+            (Literal::Int(_), _) => unreachable!("an integer literal has an integer type"),
+            (Literal::Numeral(value), _) => parenthesized(self.wrap(ty, generics, quote!(#value))),
             (Literal::Text(text), _) if self.class(ty) == Class::Copy => quote!(#text),
             (Literal::Text(text), _) => {
                 let ty = self.ty(ty, generics);

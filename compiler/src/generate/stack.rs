@@ -19,12 +19,13 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
-use sized_rules_program::{CollectVec, Definition, FunctionId, Type};
+use sized_rules_program::{CollectVec, Definition, Function, FunctionId, Type};
 
 use super::Generator;
 use super::calls::{Calls, callees};
-use super::code::{Block, Closure, Code, Kind, Operator, Test, ValueId, ValueShape};
-use super::footprint::{Footprint, Footprints};
+use super::code::{Block, Closure, Code, Kind, Operator, ValueId};
+use super::footprint::Footprint;
+use super::function::takes_closure;
 use super::names::{Names, hidden, mention};
 
 /// How many copies of a value an unoptimised frame may hold, each time that the code binds or passes it.
@@ -76,40 +77,33 @@ enum Check {
     Apart(Footprint),
 }
 
-/// The checks of a module's functions.
-pub struct Checks {
-    footprints: Footprints,
-    /// For each function, what the check before a call of it must allow for, and its own check.
-    functions: Vec<(Usage, Check)>,
-}
+/// For each function, what the check before a call of it must allow for, and its own check.
+pub struct Checks(Vec<(Usage, Check)>);
 
 impl Checks {
     pub fn new(names: &Names) -> Self {
-        let start = |id: FunctionId| {
-            let function = &names.program[id];
-            let applies = matches!(function.definition, Definition::Trusted)
-                && function.params().iter().any(|param| matches!(param.ty, Type::Function(..)));
+        let start = |function: &Function| {
+            let applies = matches!(function.definition, Definition::Trusted) && takes_closure(function);
             (Usage { room: Footprint::default(), applies }, Check::Never)
         };
-        Self { footprints: Footprints::new(names), functions: names.program.function_ids().map(start).collect_vec() }
+        Self(names.program.functions.iter().map(start).collect_vec())
     }
 
     /// Decides for functions that call each other, after their other callees.
     pub fn place(&mut self, names: &Names, calls: &Calls, group: &[(FunctionId, Code)]) {
-        let recurses = |id, code| callees(code).iter().any(|&callee| calls.same_group(id, callee));
-        let params = |id: FunctionId| Vec::from_iter((0..names.program[id].arity).map(ValueId));
-        let frames = group
-            .iter()
-            .map(|(id, code)| (*id, recurses(*id, code), self.frame(names, code, &params(*id), &code.body)));
-        let frames = frames.collect_vec();
+        let group_of = |id: FunctionId| calls.functions[id.0].group;
+        let recurses = |id, code| callees(code).iter().any(|&callee| group_of(callee) == group_of(id));
+        let params = |id: FunctionId| (0..names.program[id].arity).map(ValueId).collect_vec();
+        let frames = group.iter().map(|(id, code)| Frame::of(names, code, &params(*id), &code.body));
+        let frames = group.iter().zip(frames).map(|((id, code), frame)| (id, recurses(*id, code), frame)).collect_vec();
         // A usage only grows, and no further than the frames of the group and of its callees.
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (id, recurses, frame) in &frames {
                 let (mut usage, check) = self.decide(names, frame, *recurses);
-                usage.cover(&self.functions[id.0].0);
-                changed |= usage != self.functions[id.0].0;
-                self.functions[id.0] = (usage, check);
+                usage.cover(&self.0[id.0].0);
+                changed |= usage != self.0[id.0].0;
+                self.0[id.0] = (usage, check);
             }
         }
     }
@@ -133,16 +127,18 @@ impl Checks {
     fn usages(&self, names: &Names, frame: &Frame) -> (Usage, Usage) {
         let mut below = Usage::default();
         for &(callee, types) in &frame.calls {
-            let Usage { room, applies } = &self.functions[callee.0].0;
-            below.cover(&Usage { room: self.footprints.instantiate(names, room, types), applies: *applies });
+            let Usage { room, applies } = &self.0[callee.0].0;
+            below.cover(&Usage { room: names.instance_footprint(room, types), applies: *applies });
         }
         let mut whole = Usage { room: below.room.clone(), applies: below.applies || frame.own.applies };
         whole.room.add(1, &frame.own.room);
         (below, whole)
     }
+}
 
+impl<'a> Frame<'a> {
     /// Estimates a frame from the values that `body` binds, those that it passes, and the cells that it builds or opens.
-    fn frame<'a>(&self, names: &Names, code: &'a Code, params: &[ValueId], body: &'a Block) -> Frame<'a> {
+    fn of(names: &Names, code: &'a Code, params: &[ValueId], body: &'a Block) -> Self {
         let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
         let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
         while let Some(block) = blocks.pop() {
@@ -151,7 +147,7 @@ impl Checks {
                 match kind {
                     Kind::Compute(compute) | Kind::Defer(compute, _) => {
                         bound.push(compute.value);
-                        match &code.computes(compute).operator {
+                        match code.computes(compute).0 {
                             Operator::Call(callee, types) => frame.calls.push((*callee, types)),
                             Operator::Apply => frame.own.applies = true,
                             Operator::Build(_) if names.handle(&code[compute.value].ty).is_some() => {
@@ -168,11 +164,9 @@ impl Checks {
                     }
                     Kind::Switch(switch) => {
                         for case in &switch.cases {
-                            if let Test::Constructor(id) = case.test {
-                                let fields = code.fields(switch.subject, ValueShape::Constructor(id));
-                                bound.extend(fields.iter().filter(|&&field| case.body.entry.has(field)));
-                                cells.extend((!fields.is_empty()).then_some(switch.subject));
-                            }
+                            let fields = code.bound_by(switch.subject, case);
+                            bound.extend(fields.iter().filter(|&&field| case.body.entry.has(field)));
+                            cells.extend((!fields.is_empty()).then_some(switch.subject));
                         }
                     }
                     _ => {}
@@ -182,13 +176,11 @@ impl Checks {
                 }
             }
         }
-        let of_value = |value: &ValueId| self.footprints.of(names, &code[*value].ty);
-        let of_cell = |value: &ValueId| match &code[*value].ty {
-            ty @ Type::Data(_, arguments) => Some(self.footprints.node(names, names.handle(ty)?, arguments)),
-            _ => None,
-        };
+        let of_value = |value: &ValueId| names.footprint(&code[*value].ty);
+        let types = cells.iter().map(|&value| &code[value].ty);
+        let cells = types.filter_map(|ty| Some(names.node_footprint(names.handle(ty)?, ty.arguments())));
         frame.own.room.bytes = bound.len() * SMALL_VALUE + passed.len() * OPERAND + new_cells * NEW_CELL;
-        for footprint in bound.iter().chain(&passed).map(of_value).chain(cells.iter().filter_map(of_cell)) {
+        for footprint in bound.iter().chain(&passed).map(of_value).chain(cells) {
             frame.own.room.add(1, &Footprint { bytes: footprint.bytes.saturating_sub(SMALL_VALUE), ..footprint });
         }
         frame
@@ -200,27 +192,27 @@ impl Generator<'_> {
     pub fn checked_body(&self, id: FunctionId, body: TokenStream) -> TokenStream {
         let params = self.names.params(id);
         let check = |room| self.check(id, &self.inner_name(id), room);
-        match &self.checks.functions[id.0].1 {
+        match &self.checks.0[id.0].1 {
             Check::Never => body,
             Check::Before(room) => [check(room), body].into_iter().collect(),
             Check::Apart(room) => {
                 let (check, name, turbofish) = (check(room), hidden("body"), self.own_types(id));
-                let item = self.helper(id, &name, &self.inner_params(id), &self.names.program[id].result, body);
-                quote!(#[inline(never)] #item #check #name #turbofish(#(#params),*))
+                let signature = self.inner_signature(id, &name);
+                quote!(#[inline(never)] #signature { #body } #check #name #turbofish(#(#params),*))
             }
         }
     }
 
     /// The check at the start of the function that outside code calls, unless the inner one starts with a check.
     pub fn entry_check(&self, id: FunctionId) -> Option<TokenStream> {
-        let ((usage, check), item) = (&self.checks.functions[id.0], self.names.item(id));
+        let ((usage, check), item) = (&self.checks.0[id.0], self.names.item(id));
         (self.runs_outside_code(id) && matches!(check, Check::Never))
             .then(|| self.check(id, &mention(&item.header.ident), &usage.room))
     }
 
     /// The body of a closure in the function `id`, with the check that it needs.
     pub fn checked_closure(&self, id: FunctionId, code: &Code, closure: &Closure, body: TokenStream) -> TokenStream {
-        let frame = self.checks.frame(&self.names, code, &closure.params, &closure.body);
+        let frame = Frame::of(&self.names, code, &closure.params, &closure.body);
         let (_, Usage { room, applies }) = self.checks.usages(&self.names, &frame);
         let always = applies || room.bytes > CLOSURE_BYTES / COPIES;
         if !always && room.unknown.is_empty() {

@@ -12,7 +12,9 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::{CollectVec, ConstructorId, DataId, Definition, FieldStyle, FunctionId, OpaqueId, Type};
+use sized_rules_program::{
+    CollectVec, ConstructorId, DataId, Definition, FieldStyle, FunctionId, Local, OpaqueId, Type,
+};
 use sized_rules_rewrite::image::Image;
 
 use super::function::keep_alive;
@@ -21,9 +23,8 @@ use crate::front::module::MAX_TUPLE;
 
 /// Every item for open terms. Without a proof, they are an outline that never runs.
 pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
-    let program = names.program;
-    let conversions =
-        (0..program.data.len()).map(DataId).filter(|id| !id.is_builtin()).map(|id| data(names, id, proved.is_some()));
+    let declared = (0..names.program.data.len()).map(DataId).filter(|id| !id.is_builtin());
+    let conversions = declared.map(|id| data(names, id, proved.is_some()));
     let (imports, deprecations) = (imports(names), &names.deprecations);
     let system = proved.map_or_else(|| quote!(__rt::never()), |proved| system(names, proved));
     quote! {
@@ -61,11 +62,11 @@ pub fn items(names: &Names, proved: Option<&Proved>) -> TokenStream {
 fn system(names: &Names, proved: &Proved) -> TokenStream {
     let image = Image::encode(proved.program(), &proved.closed_forms_on_terms(), &names.module.surface.abbreviations);
     let image = Literal::byte_string(&image);
-    let trusted =
-        names.program.function_ids().filter(|&id| matches!(names.program[id].definition, Definition::Trusted));
-    let hooks = trusted.filter_map(|id| hook(names, id));
+    let hooks = names.program.function_ids().filter_map(|id| hook(names, id));
     let opaques = (0..names.program.opaques.len()).map(|index| names.module.surface.opaque(OpaqueId(index)));
-    let reachable = names.program.function_ids().filter(|&id| names.program[id].public).map(|id| reach(names, id));
+    // A term can call any public function, so none is dead code in a program that calls `system()`.
+    let reach = |id| keep_alive(names, id, &names.own_types(id), &vec![hidden("Any"); names.item(id).generics.len()]);
+    let reachable = names.program.function_ids().filter(|&id| names.program[id].public).map(reach);
     quote! {
         static __MODULE: __terms::Embedded = __terms::Embedded::new();
         type __Any = __terms::Dynamic<__Rules>;
@@ -78,31 +79,24 @@ fn system(names: &Names, proved: &Proved) -> TokenStream {
     }
 }
 
-/// A term can call any public function, so none is dead code in a program that calls `system()`.
-fn reach(names: &Names, id: FunctionId) -> TokenStream {
-    let types = (0..names.program[id].generics.len()).map(Type::Param).collect_vec();
-    keep_alive(names, id, &types, &vec![hidden("Any"); types.len()])
-}
-
 /// The arm by which the rewriter runs a trusted function, with terms for its type parameters. A term cannot hold a
 /// native closure, so there is no arm for a function with a parameter such as `impl Fn(&dyn Fn())`. Nor is there for
 /// one that takes or returns a tuple too wide to convert.
 fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let function = &names.program[id];
     let is_wide = |ty: &Type| matches!(ty, Type::Tuple(parts) if parts.len() > MAX_TUPLE);
-    if function.params().iter().map(|param| &param.ty).chain([&function.result]).any(|ty| ty.mentions(&is_wide)) {
+    if !matches!(function.definition, Definition::Trusted) || function.ty().mentions(&is_wide) {
         return None;
     }
     let generics = vec![hidden("Any"); function.generics.len()];
-    let argument = |(index, ty): (usize, &Type)| {
+    let argument = |(index, Local { ty, .. }): (usize, &Local)| {
         let Type::Function(params, _) = ty else { return Some(quote!(__call.argument::<__Rules, _>(#index)?)) };
         let variables = numbered(params.len());
         let terms = variables.iter().map(|variable| quote!(__call.write::<__Rules, _>(&#variable)));
         let result = quote!(__call.apply::<__Rules, _>(#index, &[#(#terms),*]));
-        params.iter().all(|ty| !matches!(ty, Type::Function(..))).then(|| quote!(|#(#variables),*| #result))
+        (!params.iter().any(Type::is_function)).then(|| quote!(|#(#variables),*| #result))
     };
-    let arguments =
-        function.params().iter().map(|param| &param.ty).enumerate().map(argument).collect::<Option<Vec<_>>>()?;
+    let arguments = function.params().iter().enumerate().map(argument).collect::<Option<Vec<_>>>()?;
     let name = mention(&names.item(id).header.ident);
     let turbofish = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
     let (index, result) = (id.0, quote!(self::#name #turbofish(#(#arguments),*)));
@@ -148,13 +142,13 @@ fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
 fn constructors(names: &Names, data: DataId) -> TokenStream {
     let (data_index, is_handle) = (data.0, names.layout(data) == Layout::Handle);
     let to_term = |id: ConstructorId| {
-        let (index, fields) = (id.index, numbered(names.program[id].fields.len()));
+        let (index, fields) = (id.index, names.field_variables(id));
         let (pattern, terms) =
             (names.pattern(id, &fields), fields.iter().map(|field| quote!(__conversion.write::<__Rules, _>(#field))));
         quote!(#pattern => __terms::construct(#data_index, #index, [#(#terms),*]),)
     };
     let from_term = |id: ConstructorId| {
-        let (index, fields, variant) = (id.index, numbered(names.program[id].fields.len()), names.variant(id));
+        let (index, fields, variant) = (id.index, names.field_variables(id), names.variant(id));
         let values = fields.iter().map(|field| quote!(__conversion.read::<__Rules, _>(#field)?)).collect_vec();
         let value = match names.program[id].style {
             _ if !is_handle => names.inline(id, TokenStream::new(), &values),

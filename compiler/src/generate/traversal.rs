@@ -7,14 +7,13 @@
 //!
 //! The number in a name is that of the data type.
 
-use std::cell::RefCell;
-
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 use sized_rules_program::collections::Set;
 use sized_rules_program::{CollectVec, DataId, Type};
 
-use super::names::{Layout, Names, angled, hidden, numbered};
+use super::Generator;
+use super::names::{Layout, angled, hidden};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Traversal {
@@ -24,39 +23,38 @@ pub enum Traversal {
     Height,
 }
 
-/// The traversals that have been asked for.
-#[derive(Default)]
-pub struct Traversals(RefCell<Set<(Traversal, DataId)>>);
+type ByType<'a, T> = &'a dyn Fn(&Type) -> T;
 
-impl Traversals {
-    pub fn name(&self, traversal: Traversal, id: DataId) -> Ident {
-        self.0.borrow_mut().insert((traversal, id));
+impl Generator<'_> {
+    /// The name of a traversal, which is so asked for.
+    pub fn traversal(&self, traversal: Traversal, id: DataId) -> Ident {
+        self.traversals.borrow_mut().insert((traversal, id));
         hidden(format_args!("{}_{}", if traversal == Traversal::All { "all" } else { "height" }, id.0))
     }
 
     /// The height of the value that `reference` refers to, as a `u64`.
-    pub fn height(&self, names: &Names, id: DataId, reference: &TokenStream) -> TokenStream {
-        if let Layout::Counter(_) = names.layout(id) {
+    pub fn height(&self, id: DataId, reference: &TokenStream) -> TokenStream {
+        if let Layout::Counter(_) = self.names.layout(id) {
             return quote!(#reference.raw);
         }
-        let height = self.name(Traversal::Height, id);
+        let height = self.traversal(Traversal::Height, id);
         quote!(#height(#reference))
     }
 
     /// The definitions of those asked for, and of those that they need in turn.
-    pub fn define(&self, names: &Names) -> TokenStream {
+    pub fn traversal_definitions(&self) -> TokenStream {
         let (mut done, mut items) = (Set::new(), TokenStream::new());
-        while done.len() < self.0.borrow().len() {
-            let asked = self.0.borrow().clone();
+        while done.len() < self.traversals.borrow().len() {
+            let asked = self.traversals.borrow().clone();
             for &(traversal, id) in asked.iter().filter(|&&wanted| done.insert(wanted)) {
-                items.extend(self.definition(names, traversal, id));
+                items.extend(self.definition(traversal, id));
             }
         }
         items
     }
 
-    fn definition(&self, names: &Names, traversal: Traversal, id: DataId) -> TokenStream {
-        let (data, generics) = (&names.program[id], names.data_generics(id));
+    fn definition(&self, traversal: Traversal, id: DataId) -> TokenStream {
+        let (names, data, generics) = (&self.names, &self.names.program[id], self.names.data_generics(id));
         // The parts of a value that the walk is after.
         let is_target = |ty: &Type| match traversal {
             Traversal::All => matches!(ty, Type::Param(_)),
@@ -66,15 +64,14 @@ impl Traversals {
         // `__most`.
         let test = |ty: &Type| match ty {
             Type::Data(member, _) => {
-                let height = self.height(names, *member, &quote!(__item));
+                let height = self.height(*member, &quote!(__item));
                 quote!((&|__item| { __most.set(__rt::Ord::max(__most.get(), #height)); true }))
             }
             Type::Param(index) => hidden(format_args!("test{index}")).into_token_stream(),
             _ => unreachable!("it is not a target"),
         };
         let arms = names.program.constructors(id).map(|constructor| {
-            let fields = &names.program[constructor].fields;
-            let bindings = numbered(fields.len());
+            let (fields, bindings) = (&names.program[constructor].fields, names.field_variables(constructor));
             let inside = fields.iter().zip(&bindings).filter(|(field, _)| field.ty.mentions(&is_target));
             let tests =
                 inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect_vec();
@@ -87,7 +84,7 @@ impl Traversals {
         });
         let scrutinee = if names.layout(id) == Layout::Handle { quote!(__value.raw.peek()) } else { quote!(__value) };
         let body = quote!(__rt::deep(|| match #scrutinee { #(#arms)* _ => __rt::unreachable() }));
-        let (name, declared, ty) = (self.name(traversal, id), angled(&generics), names.data_type(id));
+        let (name, declared, ty) = (self.traversal(traversal, id), angled(&generics), names.data_type(id));
         match traversal {
             Traversal::All => {
                 let tests = (0..generics.len()).map(|index| test(&Type::Param(index)));
@@ -100,13 +97,7 @@ impl Traversals {
     }
 
     /// Whether the values of the target types inside a value all pass their test.
-    fn each(
-        &self,
-        ty: &Type,
-        value: TokenStream,
-        is_target: &dyn Fn(&Type) -> bool,
-        test: &dyn Fn(&Type) -> TokenStream,
-    ) -> TokenStream {
+    fn each(&self, ty: &Type, value: TokenStream, is_target: ByType<bool>, test: ByType<TokenStream>) -> TokenStream {
         match ty {
             _ if is_target(ty) => {
                 let test = test(ty);
@@ -125,7 +116,7 @@ impl Traversals {
                     let inner = self.each(argument, quote!(__item), is_target, test);
                     if is_target(argument) { test(argument) } else { quote!(&|__item| #inner) }
                 });
-                let all = self.name(Traversal::All, *id);
+                let all = self.traversal(Traversal::All, *id);
                 quote!(#all(#value, #(#tests),*))
             }
             _ => quote!(true),

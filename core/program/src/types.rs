@@ -44,6 +44,11 @@ pub enum Type {
 }
 
 impl Type {
+    /// Whether it is the type of a closure.
+    pub fn is_function(&self) -> bool {
+        matches!(self, Type::Function(..))
+    }
+
     /// This type with `arguments` in place of its type parameters.
     pub fn instantiate(&self, arguments: &[Type]) -> Type {
         let all = |types: &[Type]| types.iter().map(|ty| ty.instantiate(arguments)).collect();

@@ -11,10 +11,12 @@
 //!
 //! Every parameter starts as borrowed, and is made owned when a use needs that, until nothing changes.
 
+use std::{iter, mem};
+
 use sized_rules_program::{CollectVec, FunctionId, Type};
 
 use super::liveness::Need;
-use super::{Code, Kind, Operator, Test, ValueId, ValueShape};
+use super::{Code, Kind, Operator, Test, ValueId};
 use crate::generate::names::{Class, Names};
 
 /// For each function, which parameters it borrows.
@@ -37,10 +39,10 @@ impl Borrowing {
                 code.values[..self.of(*id).len()].iter().map(|param| param.class == Class::Resource).collect_vec();
         }
         let mut changed = true;
-        while std::mem::take(&mut changed) {
+        while mem::take(&mut changed) {
             for (id, code) in group {
                 for param in self.must_own(names, *id, code) {
-                    changed |= std::mem::take(&mut self.0[id.0][param]);
+                    changed |= mem::take(&mut self.0[id.0][param]);
                 }
             }
         }
@@ -53,11 +55,9 @@ impl Borrowing {
             return Vec::new();
         }
         // The borrowed parameter that a value is, or is a part of.
-        let lender = |mut value: ValueId| {
-            while let Some((parent, _)) = code.parent(value) {
-                value = parent;
-            }
-            (borrowed.get(value.0) == Some(&true)).then_some(value.0)
+        let lender = |value: ValueId| {
+            let outermost = iter::successors(Some(value), |&part| Some(code.parent(part)?.0)).last()?;
+            (borrowed.get(outermost.0) == Some(&true)).then_some(outermost.0)
         };
         // `get(map, key)` keeps only one `T` out of its map. It is cheaper to clone that than to own the map.
         let is_structure = |value: &ValueId| {
@@ -67,7 +67,7 @@ impl Borrowing {
         code.body.walk(&mut |kind| match kind {
             Kind::Compute(compute) | Kind::Defer(compute, _) => {
                 let operands = code.reads(kind).into_iter();
-                match code.computes(compute).operator {
+                match *code.computes(compute).0 {
                     Operator::Build(_) if names.handle(&code[compute.value].ty).is_none() => {
                         kept.extend(operands.filter(is_structure))
                     }
@@ -91,10 +91,9 @@ impl Borrowing {
             }
             Kind::Switch(switch) => {
                 let reuses = switch.cases.iter().any(|case| {
-                    matches!(case.test, Test::Constructor(id)
-                        if case.body.entry.needs(Need::Cell(id.data))
-                            && !code.fields(switch.subject, ValueShape::Constructor(id)).is_empty()
-                            && !case.body.entry.has(switch.subject))
+                    matches!(case.test, Test::Constructor(id) if case.body.entry.needs(Need::Cell(id.data)))
+                        && !code.bound_by(switch.subject, case).is_empty()
+                        && !case.body.entry.has(switch.subject)
                 });
                 kept.extend(reuses.then_some(switch.subject));
             }

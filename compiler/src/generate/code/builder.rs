@@ -8,20 +8,21 @@
 //! S(n) => f(S(n))                      f(x), with no predecessor and no successor
 //! ```
 
+use sized_rules_program::interval::Interval;
 use sized_rules_program::{CollectVec, Comparison, Literal, Primitive, Type};
 
-use super::fingerprint::Fingerprint;
+use super::fingerprint::Symbol;
 use super::lower::Lowering;
-use super::{Block, Compute, Facts, Kind, Operation, Operator, Origin, Statement, Test, ValueId, ValueShape};
+use super::{Block, Compute, Facts, Kind, Operator, Origin, Statement, Test, ValueId, ValueShape};
 
 /// What a value is recognised by.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
-    Operation(Operation, Type),
+    Operation(Operator, Vec<ValueId>, Type),
     /// The result of inlining this call.
     Inlined(ValueId),
     /// An expression, with the type arguments and the values of its free variables.
-    Source(Fingerprint, Type, Vec<Type>, Vec<ValueId>),
+    Source(Vec<Symbol>, Type, Vec<Type>, Vec<ValueId>),
 }
 
 impl Lowering<'_> {
@@ -49,14 +50,14 @@ impl Lowering<'_> {
     /// The value that has this key, which is new if none has yet.
     pub fn number(&mut self, key: Key, ty: Type, origin: Origin) -> ValueId {
         let next = ValueId(self.code.values.len());
-        let value = *self.numbers.entry((self.closure, key)).or_insert(next);
+        let value = *self.numbers.entry(key).or_insert(next);
         if value == next { self.fresh(ty, origin) } else { value }
     }
 
     /// The number of an operation, which is not done until it is [forced](Self::force).
     pub fn delay(&mut self, operator: Operator, operands: Vec<ValueId>, ty: Type) -> ValueId {
-        let operation = Operation { operator, operands };
-        self.number(Key::Operation(operation.clone(), ty.clone()), ty, Origin::Computed(operation))
+        let key = Key::Operation(operator.clone(), operands.clone(), ty.clone());
+        self.number(key, ty, Origin::Computed(operator, operands))
     }
 
     /// Makes sure that a value is bound.
@@ -64,11 +65,9 @@ impl Lowering<'_> {
         if self.scope.is_bound(value) || self.code.is_constant(value) {
             return value;
         }
-        let operation = self.code.operation(value).expect("only an operation is delayed");
-        let is_call = matches!(operation.operator, Operator::Call(..) | Operator::Apply);
-        for operand in operation.operands.clone() {
-            self.force(operand);
-        }
+        let (operator, operands) = self.code.operation(value).expect("only an operation is delayed");
+        let is_call = matches!(operator, Operator::Call(..) | Operator::Apply);
+        Vec::from(operands).into_iter().for_each(|operand| _ = self.force(operand));
         let recall = is_call && self.scope.attempt(value);
         self.push(Kind::Compute(Compute { value, within: self.function(), recall }));
         self.scope.bind(value);
@@ -84,7 +83,6 @@ impl Lowering<'_> {
         self.delay(Operator::Literal(literal), Vec::new(), ty)
     }
 
-    /// Yields a value.
     pub fn give(&mut self, value: ValueId) {
         self.force(value);
         self.push(Kind::Yield(value));
@@ -93,7 +91,7 @@ impl Lowering<'_> {
     /// A value made of `parts`, delayed. If they are the fields of such a value, as in `Cons(x, xs) => Cons(x, xs)`, it
     /// is that value.
     pub fn build(&mut self, shape: ValueShape, parts: Vec<ValueId>, ty: Type) -> ValueId {
-        if let Some(&Origin::Field(whole, _)) = parts.first().map(|&first| &self.code[first].origin)
+        if let Some(whole) = parts.first().and_then(|&first| self.code.whole(first))
             && self.code.fields(whole, shape) == parts
             && self.code[whole].ty == ty
         {
@@ -103,7 +101,7 @@ impl Lowering<'_> {
     }
 
     pub fn successor(&mut self, value: ValueId, ty: Type) -> ValueId {
-        match self.code.operation(value).map(|operation| (&operation.operator, &operation.operands)) {
+        match self.code.operation(value) {
             Some((&Operator::Literal(Literal::Numeral(number)), _)) if number < u64::MAX => {
                 self.literal(Literal::Numeral(number + 1), ty)
             }
@@ -114,14 +112,10 @@ impl Lowering<'_> {
 
     /// A nat-shaped value without some of its successors, delayed.
     pub fn predecessor(&mut self, value: ValueId, steps: u64) -> ValueId {
-        let (value, steps) = match self.code.operation(value) {
-            Some(Operation { operator: Operator::Predecessor(more), operands }) => (operands[0], steps + more),
-            _ => (value, steps),
-        };
-        if steps == 0 {
-            value
-        } else {
-            self.delay(Operator::Predecessor(steps), vec![value], self.code[value].ty.clone())
+        match self.code.operation(value) {
+            Some((Operator::Predecessor(more), &[whole])) => self.predecessor(whole, steps + more),
+            _ if steps == 0 => value,
+            _ => self.delay(Operator::Predecessor(steps), vec![value], self.code[value].ty.clone()),
         }
     }
 
@@ -144,8 +138,8 @@ impl Lowering<'_> {
 
     /// How a value is made, if that is known here.
     pub fn shape(&self, value: ValueId) -> Option<(ValueShape, Vec<ValueId>)> {
-        if let Some(Operation { operator: Operator::Build(shape), operands }) = self.code.operation(value) {
-            return Some((*shape, operands.clone()));
+        if let Some((Operator::Build(shape), operands)) = self.code.operation(value) {
+            return Some((*shape, operands.to_vec()));
         }
         let shape = match (self.scope.passed(value)?, &self.code[value].ty) {
             (Test::Constructor(id), _) => ValueShape::Constructor(id),
@@ -158,18 +152,13 @@ impl Lowering<'_> {
     /// Binds the fields of a value that is known to have a shape.
     pub fn assume(&mut self, value: ValueId, shape: ValueShape) -> Vec<ValueId> {
         if !self.code.fields.contains_key(&(value, shape)) {
-            let types = match (shape, &self.code[value].ty) {
-                (ValueShape::Constructor(id), Type::Data(_, arguments)) => {
-                    self.names.program.field_types(id, arguments)
-                }
-                (_, Type::Tuple(parts)) => parts.clone(),
-                _ => unreachable!("only data and tuples have fields"),
+            let types = match shape {
+                ValueShape::Constructor(id) => self.names.program.field_types(id, self.code[value].ty.arguments()),
+                ValueShape::Tuple => self.code[value].ty.arguments().to_vec(),
             };
             let fields = types.into_iter().map(|ty| self.fresh(ty, Origin::Field(value, shape))).collect_vec();
             self.code.fields.insert((value, shape), fields);
         }
-        self.scope
-            .learn(value, if let ValueShape::Constructor(id) = shape { Test::Constructor(id) } else { Test::ANY });
         let fields = self.code.fields(value, shape).to_vec();
         fields.iter().for_each(|&field| self.scope.bind(field));
         fields
@@ -180,11 +169,11 @@ impl Lowering<'_> {
         if let Some((_, parts)) = self.shape(value) {
             return parts;
         }
-        let shape = if let Type::Data(id, _) = self.code[value].ty {
-            ValueShape::Constructor(id.constructor(0))
-        } else {
-            ValueShape::Tuple
+        let (shape, test) = match self.code[value].ty {
+            Type::Data(id, _) => (ValueShape::Constructor(id.constructor(0)), Test::Constructor(id.constructor(0))),
+            _ => (ValueShape::Tuple, Test::Within(Interval::ALL)),
         };
+        self.scope.learn(value, test);
         self.push(Kind::Unpack(value, shape));
         self.assume(value, shape)
     }

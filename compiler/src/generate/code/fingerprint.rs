@@ -9,32 +9,25 @@
 use std::ptr;
 
 use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{
-    ConstructorId, Expr, ExprKind, Function, FunctionId, Literal, LocalId, Pattern, PatternKind, Primitive, Type,
-};
+use sized_rules_program::{Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Type};
 
 use crate::generate::calls::INLINE_SIZE;
 
-/// An expression in prefix notation.
-pub type Fingerprint = Vec<Symbol>;
-
+/// A fingerprint is a list of these, in prefix notation.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Symbol {
     /// A variable, by the order in which the variables appear.
     Variable(usize),
-    Binder(usize),
     Form(&'static str, usize),
     Literal(Literal),
     Range(Option<Literal>, Option<Literal>),
-    Constructor(ConstructorId),
-    Call(FunctionId),
     Primitive(Primitive),
     Type(Type),
     Panic(String),
 }
 
 /// The fingerprint of an expression, and its free variables in the order of their appearance.
-pub fn fingerprint(expr: &Expr) -> (Fingerprint, Vec<LocalId>) {
+pub fn fingerprint(expr: &Expr) -> (Vec<Symbol>, Vec<LocalId>) {
     let mut reader = Reader::default();
     expr.walk(&mut |expr| reader.expr(expr));
     (reader.symbols, reader.free)
@@ -74,7 +67,7 @@ struct Reader {
 impl Reader {
     fn binder(&mut self, local: LocalId) {
         let next = self.numbers.len();
-        self.symbols.push(Symbol::Binder(*self.numbers.entry(local).or_insert(next)));
+        self.symbols.push(Symbol::Form("binder", *self.numbers.entry(local).or_insert(next)));
     }
 
     fn variable(&mut self, local: LocalId) {
@@ -92,11 +85,11 @@ impl Reader {
         match &expr.kind {
             ExprKind::Local(local) => self.variable(*local),
             ExprKind::Literal(literal) => self.symbols.extend([Symbol::Literal(literal.clone()), ty()]),
-            ExprKind::Construct(id, _) => self.symbols.extend([Symbol::Constructor(*id), ty()]),
+            ExprKind::Construct(id, _) => self.symbols.extend([Symbol::Form("constructor", id.index), ty()]),
             ExprKind::Tuple(parts) => self.symbols.push(Symbol::Form("tuple", parts.len())),
             ExprKind::Field(_, index) => self.symbols.push(Symbol::Form("field", *index)),
             ExprKind::Call(callee, types, _) => {
-                self.symbols.push(Symbol::Call(*callee));
+                self.symbols.push(Symbol::Form("call", callee.0));
                 self.symbols.extend(types.iter().cloned().map(Symbol::Type));
             }
             ExprKind::Apply(local, arguments) => {
@@ -130,7 +123,7 @@ impl Reader {
             PatternKind::Same(local) => self.variable(*local),
             PatternKind::Literal(literal) => self.symbols.push(Symbol::Literal(literal.clone())),
             PatternKind::Range(low, high) => self.symbols.push(Symbol::Range(low.clone(), high.clone())),
-            PatternKind::Construct(id, _) => self.symbols.push(Symbol::Constructor(*id)),
+            PatternKind::Construct(id, _) => self.symbols.push(Symbol::Form("constructor", id.index)),
             PatternKind::Tuple(parts) => self.symbols.push(Symbol::Form("tuple", parts.len())),
             PatternKind::Or(parts) => self.symbols.push(Symbol::Form("|", parts.len())),
         }

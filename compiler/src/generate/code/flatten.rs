@@ -19,8 +19,7 @@
 
 use std::mem;
 
-use super::liveness::Live;
-use super::{Block, Closure, Code, Extent, Kind, Label, Statement, ValueId};
+use super::{Block, Closure, Code, Kind, Label, Statement, ValueId};
 
 /// A block that nests no deeper than this is left as it is.
 const SHALLOW: usize = 24;
@@ -39,18 +38,17 @@ pub fn flatten(code: &mut Code) {
     Flattener { labels: 0 }.block(&mut code.body, 0);
 }
 
-/// Sets the extent of a block, and of those inside it.
+/// Sets the size and depth of a block, and of those inside it.
 fn measure(block: &mut Block) {
-    let mut extent = Extent { size: block.statements.len(), depth: 0 };
+    (block.size, block.depth) = (block.statements.len(), 0);
     for statement in &mut block.statements {
         let levels = levels(&statement.kind);
         for inner in statement.kind.blocks_mut() {
             measure(inner);
-            extent.size += inner.extent.size;
-            extent.depth = extent.depth.max(inner.extent.depth + levels);
+            block.size += inner.size;
+            block.depth = block.depth.max(inner.depth + levels);
         }
     }
-    block.extent = extent;
 }
 
 /// How much deeper than a statement the blocks inside it are.
@@ -98,7 +96,7 @@ impl Flattener {
             match &mut statement.kind {
                 Kind::Section(_, section) => self.inside(section, depth),
                 Kind::Choose(_, body) | Kind::Closure(Closure { body, .. }) => {
-                    body.apart = depth > APART_DEPTH && body.extent.depth > SECTION_DEPTH;
+                    body.apart = depth > APART_DEPTH && body.depth > SECTION_DEPTH;
                     self.block(body, if body.apart { 0 } else { depth });
                 }
                 other => other.blocks_mut().into_iter().for_each(|case| self.block(case, depth)),
@@ -133,21 +131,21 @@ fn case_mut<'a>(block: &'a mut Block, &(statement, case): &Step) -> &'a mut Bloc
 /// The way to a case that can move to the end of a deep block, through the largest case at each level. A case cannot
 /// move if it may fall through to later statements, or if it needs a closure that the section would have to hand over.
 fn movable_case(mut block: &Block) -> Option<Vec<Step>> {
-    if block.extent.depth <= SHALLOW {
+    if block.depth <= SHALLOW {
         return None;
     }
     let (mut path, mut found, mut closures) = (Vec::new(), None, Vec::new());
     // Whether to fall out of the case is to fall out of the whole block.
     let mut is_last = true;
     while (found.is_none() || path.len() < SECTION_DEPTH)
-        && let Some((step, case)) = largest_case(block).filter(|(_, case)| case.extent.depth > SECTION_DEPTH)
+        && let Some((step, case)) = largest_case(block).filter(|(_, case)| case.depth > SECTION_DEPTH)
     {
         if !path.is_empty() {
             closures.extend(block.statements[..step.0].iter().filter_map(closure));
         }
         is_last &= step.0 + 1 == block.statements.len();
         path.push(step);
-        if (is_last || !case.falls) && !needs_any(&case.entry, closures.iter().copied()) {
+        if (is_last || !case.falls) && !closures.iter().any(|&closure| case.entry.has(closure)) {
             found = Some(path.len());
         }
         block = case;
@@ -161,20 +159,16 @@ fn largest_case(block: &Block) -> Option<(Step, &Block)> {
         let cases = if let Kind::Switch(switch) = &statement.kind { &switch.cases[..] } else { &[] };
         cases.iter().enumerate().map(move |(index, case)| ((at, index), &case.body))
     });
-    cases.max_by_key(|(_, body)| body.extent.size)
+    cases.max_by_key(|(_, body)| body.size)
 }
 
 /// Whether a section could hand over all that these statements bind. It cannot hand over a closure, which borrows, or
 /// the hole that a [`Kind::Defer`] leaves.
 fn can_be_section(statements: &[Statement]) -> bool {
-    let Some(last) = statements.last() else { return false };
-    !matches!(last.kind, Kind::Defer(..)) && !needs_any(&last.after, statements.iter().filter_map(closure))
+    let Statement { kind, after } = &statements[statements.len() - 1];
+    !matches!(kind, Kind::Defer(..)) && !statements.iter().filter_map(closure).any(|closure| after.has(closure))
 }
 
 fn closure(statement: &Statement) -> Option<ValueId> {
     if let Kind::Closure(closure) = &statement.kind { Some(closure.value) } else { None }
-}
-
-fn needs_any(live: &Live, mut values: impl Iterator<Item = ValueId>) -> bool {
-    values.any(|value| live.has(value))
 }

@@ -10,11 +10,10 @@
 //! yield v5
 //! ```
 
-use std::mem;
-
+use sized_rules_program::collections::Set;
 use sized_rules_program::{DataId, Primitive};
 
-use super::{Block, Code, Kind, Operation, Operator, Origin, Test, ValueId, ValueShape};
+use super::{Block, Code, Kind, Operator, ValueId};
 use crate::generate::names::Names;
 
 /// Something that later code has a use for.
@@ -31,11 +30,11 @@ pub enum Need {
 
 /// A set of needs. It is small, and often copied.
 #[derive(Clone, Default)]
-pub struct Live(Vec<Need>);
+pub struct Live(Set<Need>);
 
 impl Live {
     pub fn needs(&self, need: Need) -> bool {
-        self.0.binary_search(&need).is_ok()
+        self.0.contains(&need)
     }
 
     pub fn has(&self, value: ValueId) -> bool {
@@ -50,14 +49,10 @@ impl Live {
         self.0.iter().filter_map(|need| if let Need::Memo(value) = *need { Some(value) } else { None })
     }
 
-    fn insert(&mut self, need: Need) -> bool {
-        self.0.binary_search(&need).map_err(|at| self.0.insert(at, need)).is_err()
-    }
-
     /// Adds values that are read. To read a closure is to read what it has captured.
     pub fn read(&mut self, code: &Code, values: &[ValueId]) {
         for &value in values {
-            if !code.is_constant(value) && self.insert(Need::Value(value)) {
+            if !code.is_constant(value) && self.0.insert(Need::Value(value)) {
                 self.read(code, code.borrowed_by(value));
             }
         }
@@ -65,75 +60,53 @@ impl Live {
 
     /// Adds what it takes to build a value.
     pub fn build(&mut self, names: &Names, code: &Code, value: ValueId) {
-        let Some(Operation { operator: Operator::Build(shape), operands }) = code.operation(value) else { return };
+        let Some((Operator::Build(shape), operands)) = code.operation(value) else { return };
         let Some(data) = code.reuses(names, value) else { return };
-        self.insert(Need::Cell(data));
+        self.0.insert(Need::Cell(data));
         for (index, &operand) in operands.iter().enumerate() {
-            if let Origin::Field(whole, _) = code[operand].origin
+            if let Some(whole) = code.whole(operand)
                 && code.fields(whole, *shape).get(index) == Some(&operand)
                 && code[whole].ty == code[value].ty
             {
-                self.insert(Need::Update(whole));
+                self.0.insert(Need::Update(whole));
             }
         }
     }
 
     /// Removes a value where it is bound, and says whether it was needed.
     fn bind(&mut self, value: ValueId) -> bool {
-        self.remove(Need::Update(value));
-        self.remove(Need::Value(value))
-    }
-
-    fn remove(&mut self, need: Need) -> bool {
-        self.0.binary_search(&need).map(|at| self.0.remove(at)).is_ok()
+        self.0.remove(&Need::Update(value));
+        self.0.remove(&Need::Value(value))
     }
 
     pub fn merge(&mut self, other: &Live) {
-        // The two are often nearly the same, and both are in order.
-        let mut at = 0;
-        for &need in &other.0 {
-            while self.0.get(at).is_some_and(|&own| own < need) {
-                at += 1;
-            }
-            if self.0.get(at) != Some(&need) {
-                self.0.insert(at, need);
-            }
-            at += 1;
-        }
+        self.0.extend(other.0.iter().copied());
     }
 }
 
 /// Fills in [`Statement::after`](super::Statement::after) and [`Block::entry`].
-pub fn annotate(names: &Names, code: &mut Code) {
-    let mut body = mem::take(&mut code.body);
-    block(names, code, &mut body, &Live::default(), &Live::default());
-    code.body = body;
-}
-
 /// `next` is what is needed if the block falls through, and `exit` what is needed once it has yielded.
-fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live) {
+pub fn annotate(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live) {
     let nothing = Live::default();
     let mut live = if this.falls { next.clone() } else { Live::default() };
     this.statements.reverse();
     this.statements.retain_mut(|statement| {
         statement.after = live.clone();
         match &mut statement.kind {
-            Kind::Compute(compute) if !live.bind(compute.value) && is_total(&code.computes(compute).operator) => {
-                return false;
-            }
+            Kind::Compute(compute) if !live.bind(compute.value) && is_total(code.computes(compute).0) => return false,
             Kind::Compute(compute) | Kind::Defer(compute, _) => {
                 if compute.recall {
-                    live.insert(Need::Memo(compute.value));
+                    live.0.insert(Need::Memo(compute.value));
                 }
                 live.build(names, code, compute.value);
             }
             Kind::Choose(value, body) => {
                 live.bind(*value);
-                block(names, code, body, &nothing, &live);
+                annotate(names, code, body, &nothing, &live);
                 live.merge(&body.entry);
             }
             Kind::Closure(closure) if !live.bind(closure.value) => return false,
-            Kind::Closure(closure) => block(names, code, &mut closure.body, &nothing, &nothing),
+            Kind::Closure(closure) => annotate(names, code, &mut closure.body, &nothing, &nothing),
             Kind::Unpack(value, shape) => {
                 if code.fields(*value, *shape).iter().filter(|&&field| live.bind(field)).count() == 0 {
                     return false;
@@ -141,20 +114,13 @@ fn block(names: &Names, code: &Code, this: &mut Block, next: &Live, exit: &Live)
             }
             Kind::Switch(switch) => {
                 for case in &mut switch.cases {
-                    block(names, code, &mut case.body, &statement.after, exit);
+                    annotate(names, code, &mut case.body, &statement.after, exit);
                     let mut entry = case.body.entry.clone();
-                    if let Test::Constructor(id) = case.test {
-                        for &field in code.fields(switch.subject, ValueShape::Constructor(id)) {
-                            entry.bind(field);
-                        }
-                    }
+                    code.bound_by(switch.subject, case).iter().for_each(|&field| _ = entry.bind(field));
                     live.merge(&entry);
                 }
             }
-            Kind::Yield(_) => {
-                statement.after = exit.clone();
-                live = exit.clone();
-            }
+            Kind::Yield(_) => (statement.after, live) = (exit.clone(), exit.clone()),
             Kind::Repeat(_) | Kind::Panic(..) => {}
             Kind::Section(..) | Kind::Leave(_) => unreachable!("code is flattened after this pass"),
         }

@@ -9,7 +9,7 @@
 //! A cell is so built before its last field, which the next turn fills in (tail recursion modulo cons). A sum is
 //! accumulated: with no negative term, it overflows in one order just when it does in the other.
 
-use std::mem;
+use std::iter;
 
 use sized_rules_program::collections::Set;
 use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
@@ -18,19 +18,16 @@ use super::{Block, Code, Compute, Kind, Operator, Statement, ValueId, ValueShape
 use crate::generate::names::{Class, Names};
 
 /// Makes the loops of a function, and sets [`Code::interleaves`].
-pub fn introduce(names: &Names, id: FunctionId, code: &mut Code) {
-    let mut body = mem::take(&mut code.body);
-    Loops { names, id, code }.rewrite(&mut body);
-    code.body = body;
+pub fn introduce(names: &Names, id: FunctionId, code: &mut Code, body: &mut Block) {
+    Loops { names, id, code }.rewrite(body);
 
     // The values of the result's type whose fields go into the result: both lists in `merge`, but one in `append`.
     let mut sources = Set::new();
-    code.body.walk(&mut |kind| {
+    body.walk(&mut |kind| {
         if let Kind::Defer(compute, _) = kind {
-            let taken = code.reads(kind).into_iter().map(|field| (field, code.source(field)));
-            let mut taken =
-                taken.filter(|&(field, source)| field != source && code[source].ty == code[compute.value].ty);
-            sources.extend(taken.next().map(|(_, source)| source));
+            let source = |field| iter::successors(code.whole(field), |&part| code.whole(part)).last();
+            let mut taken = code.reads(kind).into_iter().filter_map(source);
+            sources.extend(taken.find(|&source| code[source].ty == code[compute.value].ty));
         }
     });
     code.interleaves = sources.len() > 1;
@@ -68,9 +65,7 @@ impl Loops<'_> {
             block.statements.push(Kind::Defer(link, hole).into());
         }
         match block.statements.remove(chain.call).kind {
-            Kind::Compute(call) => {
-                block.statements.push(Kind::Repeat(self.code.computes(&call).operands.clone()).into())
-            }
+            Kind::Compute(call) => block.statements.push(Kind::Repeat(self.code.computes(&call).1.to_vec()).into()),
             Kind::Choose(_, mut inner) => {
                 self.rewrite(&mut inner);
                 block.statements.append(&mut inner.statements);
@@ -100,13 +95,8 @@ impl Loops<'_> {
             other => matches!(other, Kind::Choose(..)),
         };
         let start = start + statements[start..].iter().position(may_start)?;
-        let mut chain = self.chain(&statements[start..], result, statements.len() - start - 1)?;
-        chain.call += start;
-        if statements[chain.call + 1..].iter().any(|statement| self.may_miss(&statement.kind)) {
-            return None;
-        }
-        chain.links.iter_mut().for_each(|link| link.0 += start);
-        Some(chain)
+        let chain = self.chain(statements, start, result, statements.len() - 1)?;
+        (!statements[chain.call + 1..].iter().any(|statement| self.may_miss(&statement.kind))).then_some(chain)
     }
 
     /// Whether a statement holds a `match` that only the checker knows to be covered. Its reason may be that an earlier
@@ -122,24 +112,25 @@ impl Loops<'_> {
         found
     }
 
-    /// The chain that ends in `value`, which the statement at `user` reads.
-    fn chain(&self, statements: &[Statement], value: ValueId, user: usize) -> Option<Chain> {
+    /// The chain from `start` on that ends in `value`, which only the statement at `user` may read.
+    fn chain(&self, statements: &[Statement], start: usize, value: ValueId, user: usize) -> Option<Chain> {
         let binds = |statement: &Statement| match statement.kind {
             Kind::Compute(Compute { value: bound, .. }) | Kind::Choose(bound, _) => bound == value,
             _ => false,
         };
-        let at = statements[..user].iter().rposition(binds)?;
-        if !self.is_only_read_by(statements, value, user) {
-            return None;
+        let (at, mut is_shared) = (start + statements[start..user].iter().rposition(binds)?, false);
+        for other in statements[start..user].iter().chain(&statements[user + 1..]) {
+            other.kind.walk(&mut |kind| is_shared |= self.code.reads(kind).contains(&value));
         }
         match &statements[at].kind {
+            _ if is_shared => None,
             Kind::Compute(compute) if self.repeats(compute) => Some(Chain { call: at, links: Vec::new() }),
             Kind::Compute(compute) if self.is_link(compute) => {
-                let operands = &self.code.computes(compute).operands;
+                let (_, operands) = self.code.computes(compute);
                 let is_once = |&hole: &usize| operands.iter().filter(|other| **other == operands[hole]).count() == 1;
                 let mut holes = (0..operands.len()).rev().filter(is_once);
                 let (hole, mut chain) =
-                    holes.find_map(|hole| Some((hole, self.chain(statements, operands[hole], at)?)))?;
+                    holes.find_map(|hole| Some((hole, self.chain(statements, start, operands[hole], at)?)))?;
                 chain.links.push((at, hole));
                 Some(chain)
             }
@@ -155,34 +146,24 @@ impl Loops<'_> {
 
     fn is_cheap(&self, statement: &Kind) -> bool {
         let Kind::Compute(compute) = statement else { return matches!(statement, Kind::Yield(_)) };
-        let only_copies = matches!(self.code.computes(compute).operator, Operator::Predecessor(_) | Operator::Build(_));
+        let only_copies = matches!(self.code.computes(compute).0, Operator::Predecessor(_) | Operator::Build(_));
         self.is_link(compute) || only_copies && self.code[compute.value].class == Class::Copy
-    }
-
-    fn is_only_read_by(&self, statements: &[Statement], value: ValueId, user: usize) -> bool {
-        let mut read = false;
-        for (_, statement) in statements.iter().enumerate().filter(|&(index, _)| index != user) {
-            statement.kind.walk(&mut |kind| read |= self.code.reads(kind).contains(&value));
-        }
-        !read
     }
 
     /// Whether this calls the same instance of the function, with the same closures.
     fn repeats(&self, compute: &Compute) -> bool {
-        let operation = self.code.computes(compute);
-        let keeps = |(index, &argument): (usize, &ValueId)| {
-            argument == ValueId(index) || !matches!(self.code[argument].ty, Type::Function(..))
-        };
-        matches!(&operation.operator, Operator::Call(callee, types)
-            if *callee == self.id && types.iter().enumerate().all(|(index, ty)| *ty == Type::Param(index)))
+        let (Operator::Call(callee, types), arguments) = self.code.computes(compute) else { return false };
+        let keeps = |(index, &argument): (_, &ValueId)| argument.0 == index || !self.code[argument].ty.is_function();
+        *callee == self.id
+            && *types == self.names.own_types(self.id)
             && !compute.recall
-            && operation.operands.iter().enumerate().all(keeps)
+            && arguments.iter().enumerate().all(keeps)
     }
 
     /// Whether the operation can be done before its operand from the recursive call is known.
     fn is_link(&self, compute: &Compute) -> bool {
         let (ty, result) = (&self.code[compute.value].ty, &self.names.program[self.id].result);
-        match self.code.computes(compute).operator {
+        match self.code.computes(compute).0 {
             Operator::Build(ValueShape::Constructor(_)) => {
                 self.names.handle(ty).is_some() && self.names.handle(result).is_some()
             }

@@ -11,19 +11,21 @@
 use std::collections::HashMap;
 use std::mem;
 
+use sized_rules_program::collections::Map;
 use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Type};
 
 use super::builder::Key;
 use super::fingerprint::{Unrepeated, fingerprint};
+use super::liveness::{self, Live};
 use super::scope::Scope;
-use super::{Block, Closure, Code, Kind, Operator, Origin, Statement, ValueId, ValueShape};
+use super::{Block, Closure, Code, Kind, Operator, Origin, Statement, ValueId, ValueShape, loops};
 use crate::generate::calls::{Calls, last_computed};
 use crate::generate::names::{Layout, Names};
 
 /// The most expressions that are inlined into one function.
 const INLINE_BUDGET: usize = 500;
 
-/// The code of a function that has rules or a body.
+/// The code of a function that has rules or a body, with its loops made and its liveness known.
 pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
     let mut lowering = Lowering {
         names,
@@ -36,14 +38,16 @@ pub fn lower(names: &Names, calls: &Calls, id: FunctionId) -> Code {
         numbers: HashMap::new(),
         unrepeated: Unrepeated::new(&names.program[id]),
         frames: Vec::new(),
-        closure: 0,
-        closures: 0,
         looping: true,
         inlinable: INLINE_BUDGET,
     };
-    let params = names.program[id].params().iter().map(|param| lowering.given(param.ty.clone())).collect_vec();
-    lowering.enter(id, (0..names.program[id].generics.len()).map(Type::Param).collect_vec(), params);
-    Code { body: Block::new(lowering.out), ..lowering.code }
+    let params = names.program[id].params().iter().map(|param| lowering.given(param.ty.clone()));
+    let (locals, types) = ((0..).map(LocalId).zip(params).collect(), names.own_types(id));
+    lowering.enter(Frame { function: id, types, locals });
+    let (mut code, mut body) = (lowering.code, Block::new(lowering.out));
+    loops::introduce(names, id, &mut code, &mut body);
+    liveness::annotate(names, &code, &mut body, &Live::default(), &Live::default());
+    Code { body, ..code }
 }
 
 pub(super) struct Lowering<'a> {
@@ -57,15 +61,11 @@ pub(super) struct Lowering<'a> {
     pub escaped: Vec<ValueId>,
     /// How many of the enclosing switches have further rows to try after them.
     pub backtracks: usize,
-    /// The number for each key, within each closure: a closure's body cannot use the values bound outside it.
-    pub numbers: HashMap<(usize, Key), ValueId>,
+    /// The number for each key. A closure's body has its own, since it cannot use the values bound outside it.
+    pub numbers: HashMap<Key, ValueId>,
     unrepeated: Unrepeated,
     /// The function itself, and those that are being inlined.
     frames: Vec<Frame>,
-    /// The innermost closure, counted from 1, or else 0.
-    pub closure: usize,
-    /// How many closures there have been.
-    closures: usize,
     /// Whether a recursive call here could be a turn of a loop.
     looping: bool,
     /// What is left of the [`INLINE_BUDGET`].
@@ -75,7 +75,7 @@ pub(super) struct Lowering<'a> {
 struct Frame {
     function: FunctionId,
     types: Vec<Type>,
-    locals: Vec<Option<ValueId>>,
+    locals: Map<LocalId, ValueId>,
 }
 
 impl Lowering<'_> {
@@ -94,12 +94,11 @@ impl Lowering<'_> {
     }
 
     pub fn local(&self, local: LocalId) -> ValueId {
-        self.frame().locals[local.0].expect("a variable is bound before it is used")
+        self.frame().locals[&local]
     }
 
     pub fn set_local(&mut self, local: LocalId, value: ValueId) {
-        let innermost = self.frames.len() - 1;
-        self.frames[innermost].locals[local.0] = Some(value);
+        self.frames.last_mut().expect("a function has been entered").locals.insert(local, value);
     }
 
     pub fn local_type(&self, local: LocalId) -> Type {
@@ -111,12 +110,10 @@ impl Lowering<'_> {
     }
 
     /// Lowers a function's definition, up to its yields.
-    fn enter(&mut self, function: FunctionId, types: Vec<Type>, arguments: Vec<ValueId>) {
-        let program = self.names.program;
-        let mut locals = arguments.iter().copied().map(Some).collect_vec();
-        locals.resize(program[function].locals.len(), None);
-        self.frames.push(Frame { function, types, locals });
-        match &program[function].definition {
+    fn enter(&mut self, frame: Frame) {
+        let (function, arguments) = (frame.function, frame.locals.values().copied().collect_vec());
+        self.frames.push(frame);
+        match &self.names.program[function].definition {
             Definition::Rules(rules) => self.match_rules(&arguments, rules),
             Definition::Body(body) => self.tail(body),
             Definition::Trusted | Definition::Invalid => unreachable!("only a checked function is compiled"),
@@ -133,15 +130,10 @@ impl Lowering<'_> {
                 return self.match_arms(scrutinee, arms);
             }
             ExprKind::Panic(message) => return self.push(Kind::Panic(self.function(), Some(message.clone()))),
-            ExprKind::Call(callee, types, arguments) => {
-                let (types, arguments) = (self.types(types), self.values(arguments));
-                let call =
-                    self.delay(Operator::Call(*callee, types.clone()), arguments.clone(), self.instantiate(&expr.ty));
-                if self.inlines(*callee, call) {
-                    return self.enter(*callee, types, arguments);
-                }
-                call
-            }
+            ExprKind::Call(callee, types, arguments) => match self.call(*callee, types, arguments, &expr.ty) {
+                (_, Some(inlined)) => return self.enter(inlined),
+                (call, None) => call,
+            },
             _ => self.last_value(expr),
         };
         self.give(value);
@@ -155,10 +147,6 @@ impl Lowering<'_> {
             expr = body;
         }
         expr
-    }
-
-    fn types(&self, types: &[Type]) -> Vec<Type> {
-        types.iter().map(|ty| self.instantiate(ty)).collect_vec()
     }
 
     fn values(&mut self, exprs: &[Expr]) -> Vec<ValueId> {
@@ -205,14 +193,10 @@ impl Lowering<'_> {
                 let whole = self.value(whole);
                 self.unpack(whole)[*index]
             }
-            ExprKind::Call(callee, types, arguments) => {
-                let (types, arguments) = (self.types(types), self.values(arguments));
-                let call = self.delay(Operator::Call(*callee, types.clone()), arguments.clone(), ty.clone());
-                if !self.inlines(*callee, call) {
-                    return self.force(call);
-                }
-                self.choose(Some(Key::Inlined(call)), ty, |this| this.enter(*callee, types, arguments))
-            }
+            ExprKind::Call(callee, types, arguments) => match self.call(*callee, types, arguments, &expr.ty) {
+                (call, Some(inlined)) => self.choose(Some(Key::Inlined(call)), ty, |this| this.enter(inlined)),
+                (call, None) => self.force(call),
+            },
             ExprKind::Apply(function, arguments) => {
                 let operands = [self.local(*function)].into_iter().chain(self.values(arguments)).collect_vec();
                 self.operate(Operator::Apply, operands, ty)
@@ -236,17 +220,16 @@ impl Lowering<'_> {
         (Key::Source(fingerprint, expr.ty.clone(), self.frame().types.clone(), values), free)
     }
 
-    /// Decides whether to inline a call here, and pays for it.
-    fn inlines(&mut self, callee: FunctionId, call: ValueId) -> bool {
-        // Its result may be at hand.
-        if self.scope.was_attempted(call) {
-            return false;
-        }
-        let cost = self.calls.inlining_cost(self.names, self.outermost(), callee, self.looping, self.frames.len() - 1);
-        let cost =
-            cost.filter(|&cost| cost < self.inlinable && self.frames.iter().all(|frame| frame.function != callee));
-        self.inlinable -= cost.map_or(0, |cost| cost + 1);
-        cost.is_some()
+    /// A delayed call, with the frame for its callee if that is to be inlined.
+    fn call(&mut self, callee: FunctionId, types: &[Type], arguments: &[Expr], ty: &Type) -> (ValueId, Option<Frame>) {
+        let (types, arguments) = (types.iter().map(|ty| self.instantiate(ty)).collect_vec(), self.values(arguments));
+        let call = self.delay(Operator::Call(callee, types.clone()), arguments.clone(), self.instantiate(ty));
+        // The result of a call that was attempted may be at hand.
+        let is_new = !self.scope.was_attempted(call) && self.frames.iter().all(|frame| frame.function != callee);
+        let cost = self.calls.inlining_cost(self.outermost(), callee, self.looping, self.frames.len() - 1);
+        let Some(cost) = cost.filter(|&cost| is_new && cost < self.inlinable) else { return (call, None) };
+        self.inlinable -= cost + 1;
+        (call, Some(Frame { function: callee, types, locals: (0..).map(LocalId).zip(arguments).collect() }))
     }
 
     /// Lowers a closure. Its body gets values of its own for what it captures.
@@ -259,20 +242,16 @@ impl Lowering<'_> {
             return value;
         }
         let (start, mark, escaped) = (self.out.len(), self.scope.mark(), self.escaped.len());
-        self.closures += 1;
-        let enclosing = mem::replace(&mut self.closure, self.closures);
-        let mut bind = |locals: &[LocalId]| -> Vec<ValueId> {
-            let bind = |&local: &LocalId| {
-                let value = self.given(self.local_type(local));
-                self.set_local(local, value);
-                value
-            };
-            locals.iter().map(bind).collect_vec()
+        let numbers = mem::take(&mut self.numbers);
+        let mut declare = |locals: &[LocalId]| {
+            let values = locals.iter().map(|&local| self.given(self.local_type(local))).collect_vec();
+            locals.iter().zip(&values).for_each(|(&local, &value)| self.set_local(local, value));
+            values
         };
-        let (captures, params) = (bind(&free), bind(params));
+        let (captures, params) = (declare(&free), declare(params));
         self.tail(body);
         free.into_iter().zip(outer).for_each(|(local, value)| self.set_local(local, value));
-        self.closure = enclosing;
+        self.numbers = numbers;
         self.scope.rewind(mark);
         self.escaped.truncate(escaped);
         let body = Block::new(self.out.split_off(start));

@@ -101,21 +101,18 @@ impl<'p> Row<'p> {
     /// Whether the patterns that are left are too many to copy.
     fn has_many_patterns(&self) -> bool {
         let mut left = self.pending.iter().map(|pending| from_ref(pending.1)).collect_vec();
-        self.tests.iter().for_each(|test| left.push(test.2));
+        left.extend(self.tests.iter().map(|test| test.2));
         for condition in &self.conditions {
             if let Condition::AnyOf(_, alternatives) = condition {
                 left.push(alternatives);
             }
         }
         let mut count = 0;
-        while let Some(patterns) = left.pop() {
+        while let Some(patterns) = left.pop().filter(|_| count <= COPY_LIMIT) {
             count += patterns.len();
-            if count > COPY_LIMIT {
-                return true;
-            }
-            patterns.iter().for_each(|pattern| left.push(pattern.parts()));
+            left.extend(patterns.iter().map(Pattern::parts));
         }
-        false
+        count > COPY_LIMIT
     }
 }
 
@@ -161,24 +158,18 @@ impl Lowering<'_> {
             let reach = |subject| ready.iter().take_while(|row| row.test_on(subject).is_some()).count();
             let subjects = first.tests.iter().map(|test| test.0);
             // A tie goes to the leftmost.
-            match subjects.rev().max_by_key(|&subject| if first.tests.len() > 1 { reach(subject) } else { 0 }) {
-                Some(subject) => {
-                    let cases = if self.backtracks < BACKTRACK_LIMIT {
-                        gather(&mut ready, subject, ordered)
-                    } else {
-                        gather(&mut ready.drain(..1).collect(), subject, ordered)
-                    };
-                    let backtracks = usize::from(!ready.is_empty());
-                    self.backtracks += backtracks;
-                    self.switch_on(subject, cases, ordered);
-                    self.backtracks -= backtracks;
-                }
-                None => {
-                    let row = ready.pop_front().expect("it has a first row");
-                    row.bindings.iter().for_each(|&(local, value)| self.set_local(local, value));
-                    self.fire(&row, &row.conditions);
-                }
-            }
+            let subject = subjects.rev().max_by_key(|&subject| if first.tests.len() > 1 { reach(subject) } else { 0 });
+            let Some(subject) = subject else {
+                let row = ready.pop_front().expect("it has a first row");
+                row.bindings.iter().for_each(|&(local, value)| self.set_local(local, value));
+                self.fire(&row, &row.conditions);
+                continue;
+            };
+            let rows = if self.backtracks < BACKTRACK_LIMIT { &mut ready } else { &mut ready.drain(..1).collect() };
+            let (cases, backtracks) = (gather(rows, subject, ordered), usize::from(!ready.is_empty()));
+            self.backtracks += backtracks;
+            self.switch_on(subject, cases, ordered);
+            self.backtracks -= backtracks;
         }
     }
 
@@ -262,16 +253,13 @@ impl Lowering<'_> {
             return self.match_rows(rows.map(|(_, rows)| rows).unwrap_or_default(), ordered);
         }
         self.force(subject);
-        let mut branches = Vec::new();
-        for (test, mut rows) in cases {
-            branches.push(self.branch(subject, flip(test), &mut |this, fields| {
-                if let Test::Constructor(_) = test {
-                    rows.retain_mut(|row| row.pass(subject, test, fields));
-                }
-                this.match_rows(mem::take(&mut rows), ordered);
-            }));
-        }
-        self.finish_switch(subject, branches);
+        let (tests, mut rows) = (cases.keys().map(|&test| flip(test)).collect_vec(), cases.into_values().collect_vec());
+        self.switch(subject, &tests, &mut |this, case, fields| {
+            if let Test::Constructor(_) = tests[case] {
+                rows[case].retain_mut(|row| row.pass(subject, tests[case], fields));
+            }
+            this.match_rows(mem::take(&mut rows[case]), ordered);
+        });
     }
 
     /// Checks the rest of a row whose tests have passed, and gives its outcome.
@@ -282,11 +270,9 @@ impl Lowering<'_> {
             return self.when(guard, &mut |this| match row.outcome {
                 Outcome::Body(body) => this.tail(body),
                 Outcome::Report(locals) => {
-                    let (parts, ty) =
-                        (locals.iter().map(|&local| this.local(local)).collect_vec(), this.report_type(locals));
-                    let parts = this.delay(Operator::Build(ValueShape::Tuple), parts, ty.clone());
-                    let report = this.option(Some(parts), ty);
-                    this.give(report);
+                    let parts = locals.iter().map(|&local| this.local(local)).collect_vec();
+                    let parts = this.delay(Operator::Build(ValueShape::Tuple), parts, this.report_type(locals));
+                    this.give_option(ConstructorId::SOME, vec![parts], this.report_type(locals));
                 }
             });
         };
@@ -318,9 +304,10 @@ impl Lowering<'_> {
         Type::Tuple(locals.iter().map(|&local| self.local_type(local)).collect_vec())
     }
 
-    fn option(&mut self, content: Option<ValueId>, ty: Type) -> ValueId {
-        let shape = ValueShape::Constructor(if content.is_some() { ConstructorId::SOME } else { ConstructorId::NONE });
-        self.delay(Operator::Build(shape), content.into_iter().collect_vec(), Type::Data(DataId::OPTION, vec![ty]))
+    /// Yields an `Option<ty>`.
+    fn give_option(&mut self, id: ConstructorId, fields: Vec<ValueId>, ty: Type) {
+        let option = self.delay(Operator::Build(ValueShape::Constructor(id)), fields, Type::Data(id.data, vec![ty]));
+        self.give(option);
     }
 
     /// Does `then` with the variables of the first alternative that fits, and otherwise falls through.
@@ -332,18 +319,17 @@ impl Lowering<'_> {
             let row = |pattern| Row { copies, ..Row::new(&[value], from_ref(pattern), None, Outcome::Report(&locals)) };
             this.match_rows(alternatives.iter().map(row).collect_vec(), true);
             if !this.ended() {
-                let none = this.option(None, ty);
-                this.give(none);
+                this.give_option(ConstructorId::NONE, Vec::new(), ty);
             }
         });
-        let mut bind = |this: &mut Self, content: &[ValueId]| {
+        let mut bind = |this: &mut Self, _case, content: &[ValueId]| {
             let Some(&parts) = content.first() else { return };
             locals.iter().zip(this.unpack(parts)).for_each(|(&local, part)| this.set_local(local, part));
             then(this);
         };
         match self.shape(report) {
-            Some((_, content)) => bind(self, &content),
-            None => self.only_if(report, Test::Constructor(ConstructorId::SOME), &mut bind),
+            Some((_, content)) => bind(self, 0, &content),
+            None => self.switch(report, &[Test::Constructor(ConstructorId::SOME)], &mut bind),
         }
     }
 }
@@ -364,18 +350,13 @@ fn gather<'p>(rows: &mut VecDeque<Row<'p>>, subject: ValueId, ordered: bool) -> 
         // A guarded rule stays behind the earlier ones: in `f(_, 0) => ..; f(1, n) if 9 / n > 1 => ..` the first is what
         // keeps the guard from panicking.
         let may_overtake = !ordered && row.guard.is_none();
-        match test {
-            Some(test) if skipped.is_empty() || may_overtake => {
-                if let Test::Within(_) = test {
-                    row.tests.retain(|other| (other.0, other.1) != (subject, test));
-                }
-                cases.entry(test).or_default().push(row);
-            }
-            _ => {
-                skipped.push(row);
-                if !may_overtake {
-                    break;
-                }
+        if let Some(test) = test.filter(|_| skipped.is_empty() || may_overtake) {
+            row.tests.retain(|other| matches!(test, Test::Constructor(_)) || (other.0, other.1) != (subject, test));
+            cases.entry(test).or_default().push(row);
+        } else {
+            skipped.push(row);
+            if !may_overtake {
+                break;
             }
         }
     }

@@ -20,7 +20,7 @@ mod builder;
 mod fingerprint;
 pub mod flatten;
 pub mod liveness;
-pub mod loops;
+mod loops;
 pub mod lower;
 mod matching;
 mod scope;
@@ -65,7 +65,8 @@ pub enum Origin {
     Given,
     /// A part of another value.
     Field(ValueId, ValueShape),
-    Computed(Operation),
+    /// The result of an operator on these operands.
+    Computed(Operator, Vec<ValueId>),
     /// A closure, which borrows these values.
     Closure(Vec<ValueId>),
 }
@@ -76,12 +77,6 @@ pub enum ValueShape {
     Tuple,
     /// Never that of a nat-shaped type.
     Constructor(ConstructorId),
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Operation {
-    pub operator: Operator,
-    pub operands: Vec<ValueId>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -106,13 +101,7 @@ pub struct Block {
     pub entry: Live,
     /// Whether this body of a [`Kind::Choose`] or a closure is emitted as a function of its own.
     pub apart: bool,
-    /// How large it is. Only [`flatten`] keeps this up to date.
-    extent: Extent,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Extent {
-    /// The number of statements at any depth.
+    /// The number of statements at any depth. Only [`flatten`] keeps this and `depth` up to date.
     size: usize,
     /// The levels of blocks inside.
     depth: usize,
@@ -193,8 +182,6 @@ pub enum Test {
 }
 
 impl Test {
-    pub const ANY: Self = Self::Within(Interval::ALL);
-
     pub fn truth(value: bool) -> Self {
         Self::Within(Interval::only(value.into()))
     }
@@ -209,20 +196,18 @@ impl Index<ValueId> for Code {
 }
 
 impl Code {
-    pub fn operation(&self, value: ValueId) -> Option<&Operation> {
-        if let Origin::Computed(operation) = &self[value].origin { Some(operation) } else { None }
+    pub fn operation(&self, value: ValueId) -> Option<(&Operator, &[ValueId])> {
+        if let Origin::Computed(operator, operands) = &self[value].origin { Some((operator, operands)) } else { None }
     }
 
     /// The operation that a statement does.
-    pub fn computes(&self, compute: &Compute) -> &Operation {
+    pub fn computes(&self, compute: &Compute) -> (&Operator, &[ValueId]) {
         self.operation(compute.value).expect("only an operation is computed")
     }
 
     /// A constant is never bound: it is written out wherever it is used.
     pub fn is_constant(&self, value: ValueId) -> bool {
-        self.operation(value).is_some_and(|operation| {
-            operation.operands.is_empty() && matches!(operation.operator, Operator::Literal(_) | Operator::Build(_))
-        })
+        matches!(self.operation(value), Some((Operator::Literal(_) | Operator::Build(_), [])))
     }
 
     /// Whether this is a cell that can be static, such as `Cons(1, Nil)`: its fields are constants that allocate nothing.
@@ -230,7 +215,7 @@ impl Code {
         let is_free = |&field: &ValueId| {
             self.is_constant(field) && !matches!(self[field], Facts { ty: Type::Opaque(_), class: Class::Resource, .. })
         };
-        matches!(self.operation(value), Some(Operation { operator: Operator::Build(_), operands }) if operands.iter().all(is_free))
+        matches!(self.operation(value), Some((Operator::Build(_), operands)) if operands.iter().all(is_free))
             && names.handle(&self[value].ty).is_some()
             && !self[value].ty.mentions(&|ty| matches!(ty, Type::Param(_)))
             && !names.cell_holds_import(&self[value].ty)
@@ -249,28 +234,26 @@ impl Code {
         }
     }
 
-    /// The outermost value that this one was taken from, or itself.
-    pub fn source(&self, mut value: ValueId) -> ValueId {
-        while let Origin::Field(parent, _) = self[value].origin {
-            value = parent;
-        }
-        value
-    }
-
-    pub fn is_field_of(&self, field: ValueId, value: ValueId) -> bool {
-        matches!(self[field].origin, Origin::Field(parent, _) if parent == value)
+    /// The value that this one is a field of.
+    pub fn whole(&self, field: ValueId) -> Option<ValueId> {
+        if let Origin::Field(whole, _) = self[field].origin { Some(whole) } else { None }
     }
 
     pub fn fields(&self, value: ValueId, shape: ValueShape) -> &[ValueId] {
         self.fields.get(&(value, shape)).map_or(&[], Vec::as_slice)
     }
 
+    /// The fields that a case binds.
+    pub fn bound_by(&self, subject: ValueId, case: &Case) -> &[ValueId] {
+        if let Test::Constructor(id) = case.test { self.fields(subject, ValueShape::Constructor(id)) } else { &[] }
+    }
+
     /// The values that a statement reads itself, apart from the blocks inside it.
     pub fn reads(&self, kind: &Kind) -> Vec<ValueId> {
         match kind {
-            Kind::Compute(compute) => self.computes(compute).operands.clone(),
+            Kind::Compute(compute) => self.computes(compute).1.to_vec(),
             Kind::Defer(compute, hole) => {
-                let mut operands = self.computes(compute).operands.clone();
+                let mut operands = self.computes(compute).1.to_vec();
                 operands.remove(*hole);
                 operands
             }
@@ -333,7 +316,6 @@ impl Block {
         Self { statements, falls, ..Self::default() }
     }
 
-    /// See [`Kind::walk`].
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Kind)) {
         self.statements.iter().for_each(|statement| statement.kind.walk(visit));
     }

@@ -13,21 +13,16 @@ use super::{Test, ValueId};
 /// Facts about values, which are taken back when their branch ends.
 #[derive(Default)]
 pub struct Scope {
-    values: Vec<Knowledge>,
+    bindings: Vec<Binding>,
     /// Each binding that was replaced, to undo that.
     trail: Vec<(ValueId, Binding)>,
+    attempted: Vec<bool>,
+    /// The values for which `attempted` is set, oldest first.
     attempts: Vec<ValueId>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Knowledge {
-    binding: Binding,
-    attempted: bool,
-}
-
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 enum Binding {
-    #[default]
     Unbound,
     Bound,
     Passed(Test),
@@ -43,11 +38,12 @@ pub struct Mark {
 impl Scope {
     /// Makes room for one more value.
     pub fn grow(&mut self) {
-        self.values.push(Knowledge::default());
+        self.bindings.push(Binding::Unbound);
+        self.attempted.push(false);
     }
 
     fn set(&mut self, value: ValueId, binding: Binding) {
-        self.trail.push((value, std::mem::replace(&mut self.values[value.0].binding, binding)));
+        self.trail.push((value, std::mem::replace(&mut self.bindings[value.0], binding)));
     }
 
     pub fn bind(&mut self, value: ValueId) {
@@ -60,7 +56,7 @@ impl Scope {
     }
 
     pub fn is_bound(&self, value: ValueId) -> bool {
-        !matches!(self.values[value.0].binding, Binding::Unbound)
+        !matches!(self.bindings[value.0], Binding::Unbound)
     }
 
     /// Notes that a bound value has passed a test.
@@ -69,20 +65,18 @@ impl Scope {
     }
 
     pub fn passed(&self, value: ValueId) -> Option<Test> {
-        if let Binding::Passed(test) = self.values[value.0].binding { Some(test) } else { None }
+        if let Binding::Passed(test) = self.bindings[value.0] { Some(test) } else { None }
     }
 
     /// Notes that a call is made on a path that leads here, and says whether that was known.
     pub fn attempt(&mut self, call: ValueId) -> bool {
-        let known = std::mem::replace(&mut self.values[call.0].attempted, true);
-        if !known {
-            self.attempts.push(call);
-        }
+        let known = std::mem::replace(&mut self.attempted[call.0], true);
+        self.attempts.extend((!known).then_some(call));
         known
     }
 
     pub fn was_attempted(&self, call: ValueId) -> bool {
-        self.values[call.0].attempted
+        self.attempted[call.0]
     }
 
     pub fn mark(&self) -> Mark {
@@ -92,10 +86,10 @@ impl Scope {
     /// Forgets all that came after `mark`, and gives the calls that were attempted.
     pub fn rewind(&mut self, mark: Mark) -> Vec<ValueId> {
         for (value, binding) in self.trail.drain(mark.trail..).rev() {
-            self.values[value.0].binding = binding;
+            self.bindings[value.0] = binding;
         }
         let calls = self.attempts.split_off(mark.attempts);
-        calls.iter().for_each(|call| self.values[call.0].attempted = false);
+        calls.iter().for_each(|call| self.attempted[call.0] = false);
         calls
     }
 }

@@ -11,20 +11,16 @@ use std::mem;
 use sized_rules_program::{Literal, Primitive, Type};
 
 use super::lower::Lowering;
-use super::{Block, Case, Kind, Operation, Operator, Switch, Test, ValueId, ValueShape};
+use super::{Block, Case, Kind, Operator, Switch, Test, ValueId, ValueShape};
 
-/// A case of a switch that is being made, with the calls attempted in it.
-type Branch = (Case, Vec<ValueId>);
-
-/// Lowers the body of a case, given the fields that its test binds.
-type CaseBody<'a, L> = &'a mut dyn FnMut(&mut L, &[ValueId]);
+/// Lowers the body of a case, given its position and the fields that its test binds.
+type CaseBody<'a, L> = &'a mut dyn FnMut(&mut L, usize, &[ValueId]);
 
 impl Lowering<'_> {
     /// The value under any `!` on a `bool`, and whether it is the opposite.
     pub fn without_negation(&self, mut value: ValueId) -> (ValueId, bool) {
         let mut negated = false;
-        while let Some(Operation { operator: Operator::Primitive(Primitive::Not), operands }) =
-            self.code.operation(value)
+        while let Some((Operator::Primitive(Primitive::Not), operands)) = self.code.operation(value)
             && self.code[value].ty == Type::Bool
         {
             (value, negated) = (operands[0], !negated);
@@ -35,38 +31,29 @@ impl Lowering<'_> {
     /// The value of a `bool`, if it is known here.
     pub fn truth(&self, value: ValueId) -> Option<bool> {
         match self.code.operation(value) {
-            Some(&Operation { operator: Operator::Literal(Literal::Bool(truth)), .. }) => Some(truth),
+            Some((&Operator::Literal(Literal::Bool(truth)), _)) => Some(truth),
             _ if self.code[value].ty == Type::Bool => self.scope.passed(value).map(|test| test == Test::truth(true)),
             _ => None,
         }
     }
 
-    /// One case of a switch.
-    pub fn branch(&mut self, subject: ValueId, test: Test, body: CaseBody<Self>) -> Branch {
-        let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
-        let fields = match test {
-            Test::Constructor(id) => self.assume(subject, ValueShape::Constructor(id)),
-            Test::Within(_) => {
-                self.scope.learn(subject, test);
-                Vec::new()
-            }
-        };
-        body(self, &fields);
-        let body = Block::new(mem::replace(&mut self.out, outer));
-        (Case { test, body }, self.scope.rewind(mark))
-    }
-
-    /// Makes a switch of these cases, which are in the order of their tests.
-    pub fn finish_switch(&mut self, subject: ValueId, branches: Vec<Branch>) {
-        let mut cases = Vec::new();
-        for (case, calls) in branches {
-            if case.body.falls {
-                calls.into_iter().for_each(|call| _ = self.scope.attempt(call));
-            } else {
-                self.escaped.extend(calls);
-            }
-            cases.push(case);
+    /// Makes a switch with a case for each of the tests, which are in order.
+    pub fn switch(&mut self, subject: ValueId, tests: &[Test], body: CaseBody<Self>) {
+        let (mut cases, mut attempted) = (Vec::new(), Vec::new());
+        for (index, &test) in tests.iter().enumerate() {
+            let (outer, mark) = (mem::take(&mut self.out), self.scope.mark());
+            self.scope.learn(subject, test);
+            let fields = match test {
+                Test::Constructor(id) => self.assume(subject, ValueShape::Constructor(id)),
+                Test::Within(_) => Vec::new(),
+            };
+            body(self, index, &fields);
+            let body = Block::new(mem::replace(&mut self.out, outer));
+            let calls = if body.falls { &mut attempted } else { &mut self.escaped };
+            calls.extend(self.scope.rewind(mark));
+            cases.push(Case { test, body });
         }
+        attempted.into_iter().for_each(|call| _ = self.scope.attempt(call));
         let exhaustive = match (&self.code[subject].ty, cases[0].test) {
             (_, Test::Constructor(id)) => cases.len() == self.names.program[id.data].constructors.len(),
             (Type::Bool, _) => cases.len() == 2,
@@ -94,13 +81,7 @@ impl Lowering<'_> {
         match self.truth(subject) {
             Some(truth) if truth == negated => {}
             Some(_) => then(self),
-            None => self.only_if(subject, Test::truth(!negated), &mut |this, _| then(this)),
+            None => self.switch(subject, &[Test::truth(!negated)], &mut |this, _, _| then(this)),
         }
-    }
-
-    /// Makes a switch with one case.
-    pub fn only_if(&mut self, subject: ValueId, test: Test, body: CaseBody<Self>) {
-        let branch = self.branch(subject, test, body);
-        self.finish_switch(subject, vec![branch]);
     }
 }

@@ -11,8 +11,8 @@ use quote::quote;
 use sized_rules_program::{CollectVec, Type};
 
 use super::{Emitter, Exit};
+use crate::generate::code::Closure;
 use crate::generate::code::liveness::Live;
-use crate::generate::code::{Closure, ValueId};
 use crate::generate::names::{Class, numbered};
 
 /// A closure's type holds the types of the closures that it captures, and `rustc` slows down on deep types. So at this
@@ -37,15 +37,19 @@ impl Emitter<'_> {
         let body = self.generator.checked_closure(self.id, self.code, closure, body);
 
         let (name, result) = (self.name(*value), self.names.ty(result, self.generics));
-        let captures = captures.iter().map(|&capture| self.name(capture));
-        let (types, names) =
-            (params.iter().map(|&param| self.type_of(param)), params.iter().map(|&param| self.name(param)));
+        let (captures, names) = (self.variables_of(captures), self.variables_of(params));
+        let types = params.iter().map(|&param| self.type_of(param));
         let captures = quote!(let (#(#captures,)*) = (#(#captured,)*););
         self.write(quote!(let #name = &{ #captures move |#(#names: #types),*| -> #result { #body } };));
-        if self.generator.calls.has_many_closures() {
+        if self.generator.calls.has_many_closures {
             self.instantiate(closure);
         }
-        self.limit_type_depth(*value, depths.into_iter().max().unwrap_or(0) + 1);
+        let depth = depths.into_iter().max().unwrap_or(0) + 1;
+        if depth == MAX_TYPE_DEPTH {
+            let ty = self.type_of(*value);
+            self.write(quote!(let #name: #ty = #name;));
+        }
+        self.type_depths.insert(*value, depth % MAX_TYPE_DEPTH);
     }
 
     /// Writes a call that never runs, to keep `rustc` within its recursion limit. That limit counts the instances of
@@ -63,13 +67,5 @@ impl Emitter<'_> {
                 __call(#name, __arguments);
             }
         });
-    }
-
-    fn limit_type_depth(&mut self, closure: ValueId, depth: usize) {
-        if depth == MAX_TYPE_DEPTH {
-            let (name, ty) = (self.name(closure), self.type_of(closure));
-            self.write(quote!(let #name: #ty = #name;));
-        }
-        self.type_depths.insert(closure, depth % MAX_TYPE_DEPTH);
     }
 }

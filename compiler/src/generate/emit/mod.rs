@@ -24,7 +24,7 @@ mod section;
 use std::mem;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::interval::Interval;
 use sized_rules_program::{CollectVec, FunctionId, Literal, Type};
@@ -32,7 +32,7 @@ use sized_rules_program::{CollectVec, FunctionId, Literal, Type};
 use super::Generator;
 use super::code::liveness::Live;
 use super::code::{Block, Code, Kind, Statement, Switch, Test, ValueId, ValueShape};
-use super::names::{Layout, Names, hidden, integer};
+use super::names::{Layout, Names, hidden, integer, tuple};
 pub use opener::Opener;
 use ownership::Holdings;
 use section::Section;
@@ -108,12 +108,12 @@ impl Emitter<'_> {
         self.params.get(value.0).cloned().unwrap_or_else(|| hidden(format_args!("v{}", value.0)))
     }
 
-    fn type_of(&self, value: ValueId) -> TokenStream {
-        self.names.ty(&self.code[value].ty, self.generics)
+    fn variables_of(&self, values: &[ValueId]) -> Vec<Ident> {
+        values.iter().map(|&value| self.name(value)).collect_vec()
     }
 
-    fn result(&self) -> &Type {
-        &self.names.program[self.id].result
+    fn type_of(&self, value: ValueId) -> TokenStream {
+        self.names.ty(&self.code[value].ty, self.generics)
     }
 
     fn write(&mut self, tokens: TokenStream) {
@@ -133,11 +133,8 @@ impl Emitter<'_> {
     }
 
     /// The parameters that a turn of the loop may change.
-    fn variables(&self) -> Vec<ValueId> {
-        (0..self.params.len())
-            .map(ValueId)
-            .filter(|&param| !matches!(self.code[param].ty, Type::Function(..)))
-            .collect_vec()
+    fn changing(&self) -> Vec<ValueId> {
+        (0..self.params.len()).map(ValueId).filter(|&param| !self.code[param].ty.is_function()).collect_vec()
     }
 
     fn function(&mut self) {
@@ -149,24 +146,24 @@ impl Emitter<'_> {
         for (index, &borrowed) in self.generator.borrowing.of(self.id).iter().enumerate() {
             self.hold(ValueId(index), borrowed);
         }
-        if defers && self.names.handle(self.result()).is_some() {
-            let placeholder = self.placeholder(self.result());
+        let result = &self.names.program[self.id].result;
+        if defers && self.names.handle(result).is_some() {
+            let placeholder = self.placeholder(result);
             self.write(quote!(let mut __result = #placeholder; let mut __hole = &mut __result;));
             self.exit = Exit::Fill;
         } else if defers {
-            let ty = if let Type::Int(int) = self.result() { self.names.int(*int) } else { quote!(__rt::u64) };
+            let ty = if self.names.is_counter(result) { quote!(__rt::u64) } else { self.names.ty(result, &[]) };
             self.write(quote!(let mut __sum: #ty = 0;));
             self.exit = Exit::Add;
         }
-        let body = self.nested(|this| this.whole(&this.code.body, &this.names.program[this.id].result));
+        let body = self.nested(|this| this.whole(&this.code.body, result));
         if !repeats {
             return self.write(body);
         }
-        let names = self.variables().into_iter().map(|param| self.name(param)).collect_vec();
-        let next = self.variables().into_iter().map(next_turn).collect_vec();
-        self.write(
-            quote!(let (#(mut #next,)*) = (#(#names,)*); 'turn: loop { let (#(#names,)*) = (#(#next,)*); #body }),
-        );
+        let params = self.changing();
+        let (names, next) = (self.variables_of(&params), params.into_iter().map(next_turn).collect_vec());
+        let turn = quote!('turn: loop { let (#(#names,)*) = (#(#next,)*); #body });
+        self.write(quote!(let (#(mut #next,)*) = (#(#names,)*); #turn));
     }
 
     /// The body of a function or closure.
@@ -235,7 +232,7 @@ impl Emitter<'_> {
     }
 
     fn repeat(&mut self, arguments: &[ValueId], after: &Live) {
-        let (variables, borrowed) = (self.variables(), self.generator.borrowing.of(self.id));
+        let (variables, borrowed) = (self.changing(), self.generator.borrowing.of(self.id));
         let (arguments, borrowed): (Vec<_>, Vec<_>) =
             variables.iter().map(|param| (arguments[param.0], borrowed[param.0])).unzip();
         let (arguments, next) = (self.pass(&arguments, &borrowed, after), variables.into_iter().map(next_turn));
@@ -267,7 +264,7 @@ impl Emitter<'_> {
     /// The pattern for a shape.
     fn pattern(&self, shape: ValueShape, fields: &[TokenStream]) -> TokenStream {
         match shape {
-            ValueShape::Tuple => quote!((#(#fields,)*)),
+            ValueShape::Tuple => tuple(fields),
             ValueShape::Constructor(id) => self.names.pattern(id, fields),
         }
     }
@@ -287,17 +284,21 @@ impl Emitter<'_> {
         cases.iter().for_each(|case| needs.merge(&case.body.entry));
         let (scrutinee, by_value) = match cases[0].test {
             Test::Constructor(_) => self.scrutinize(*subject, &needs),
-            Test::Within(_) if self.names.is_counter(&self.code[*subject].ty) => {
-                let subject = self.copy(*subject);
-                (quote!(#subject.raw), true)
+            Test::Within(_) => {
+                let (subject, is_counter) = (self.copy(*subject), self.names.is_counter(&self.code[*subject].ty));
+                (if is_counter { quote!(#subject.raw) } else { subject }, true)
             }
-            Test::Within(_) => (self.copy(*subject), true),
         };
         // The last case of an exhaustive switch needs no test, unless it binds fields.
         let binds = |test| matches!(test, Test::Constructor(id) if !self.names.program[id].fields.is_empty());
         let untested = cases.iter().rposition(|case| *exhaustive && !binds(case.test));
         let (before, mut kept) = (self.held.clone(), self.held.clone());
-        let (mut arms, mut last, mut continues) = (TokenStream::new(), None, !exhaustive);
+        let mut last = match cases[0].test {
+            _ if !exhaustive => quote!(_ => {}),
+            Test::Constructor(id) if self.names.layout(id.data) == Layout::Inline => quote!(),
+            _ => quote!(_ => __rt::unreachable(),),
+        };
+        let (mut arms, mut continues) = (TokenStream::new(), !exhaustive);
         for (index, case) in cases.iter().enumerate() {
             self.held.clone_from(&before);
             self.enter_case(case.body.falls, after);
@@ -321,20 +322,13 @@ impl Emitter<'_> {
                 (body, continues) = (quote!(#label: { #body }), true);
             }
             if untested == Some(index) {
-                last = Some(body);
+                last = quote!(_ => { #body });
             } else {
                 arms.extend(quote!(#pattern => { #copies #body }));
             }
         }
         self.held = kept;
-        let is_inline = matches!(cases[0].test, Test::Constructor(id) if self.names.layout(id.data) == Layout::Inline);
-        arms.extend(match last {
-            Some(body) => quote!(_ => { #body }),
-            None if !exhaustive => quote!(_ => {}),
-            None if is_inline => quote!(),
-            None => quote!(_ => __rt::unreachable(),),
-        });
-        self.write(quote!(match #scrutinee { #arms }));
+        self.write(quote!(match #scrutinee { #arms #last }));
         continues
     }
 
@@ -344,17 +338,13 @@ impl Emitter<'_> {
             (Some(Literal::Bool(value)), _) => quote!(#value),
             (Some(Literal::Char(value)), _) => quote!(#value),
             (Some(Literal::Int(value)), Type::Int(int)) => integer(value, *int),
-            _ => {
-                let number = Token::u128_unsuffixed(rank);
-                quote!(#number)
-            }
+            _ => Token::u128_unsuffixed(rank).into_token_stream(),
         };
-        match (low, high) {
+        match ((low > 0).then(|| end(low)), (high < u128::MAX).then(|| end(high))) {
             _ if low == high => end(low),
-            (0, u128::MAX) => quote!(_),
-            (0, _) => [quote!(..=), end(high)].into_iter().collect(),
-            (_, u128::MAX) => [end(low), quote!(..)].into_iter().collect(),
-            _ => [end(low), quote!(..=), end(high)].into_iter().collect(),
+            (None, None) => quote!(_),
+            (low, None) => quote!(#low..),
+            (low, high) => quote!(#low..=#high),
         }
     }
 }

@@ -11,7 +11,7 @@
 //! }
 //! ```
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sized_rules_program::{CollectVec, ConstructorId};
 
@@ -36,9 +36,7 @@ impl Opener {
     pub fn definition(&self, names: &Names) -> TokenStream {
         let (id, fields, generics) = (self.id, &names.program[self.id].fields, names.data_generics(self.id.data));
         let (all, kept) = (numbered(fields.len()), Vec::from_iter(self.kept.iter().map(hidden)));
-        let some = all
-            .iter()
-            .map(|field| if kept.contains(field) { field.clone() } else { Ident::new("_", Span::call_site()) });
+        let some = all.iter().map(|field| if kept.contains(field) { quote!(#field) } else { quote!(_) });
         let some = names.node(id, &some.collect_vec());
         let take = |pattern: &TokenStream| quote!(let #pattern = __node else { __rt::unreachable() };);
         let clones = |fields: &[Ident]| fields.iter().map(|field| quote!(__rt::Clone::clone(#field))).collect_vec();

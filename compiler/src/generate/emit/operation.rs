@@ -14,12 +14,12 @@ use sized_rules_program::{Comparison, FunctionId, Literal, Notation, Primitive, 
 
 use super::{Emitter, memo};
 use crate::generate::code::liveness::{Live, Need};
-use crate::generate::code::{Compute, Operation, Operator, ValueId, ValueShape};
-use crate::generate::names::{Class, comparison_token};
+use crate::generate::code::{Compute, Operator, ValueId, ValueShape};
+use crate::generate::names::{Class, comparison_token, tuple};
 
 impl Emitter<'_> {
     pub fn compute(&mut self, compute: &Compute, after: &Live) {
-        let (value, Operation { operator, operands }) = (compute.value, self.code.computes(compute));
+        let (value, (operator, operands)) = (compute.value, self.code.computes(compute));
         let (ty, within) = (&self.code[value].ty, compute.within);
         let mut expr = match operator {
             Operator::Literal(_) => unreachable!("a constant is never bound"),
@@ -35,11 +35,15 @@ impl Emitter<'_> {
             }
             Operator::Primitive(Primitive::Compare(comparison)) => self.compare(*comparison, operands),
             Operator::Primitive(primitive) => self.primitive(*primitive, operands, ty, within),
-            Operator::Call(callee, types) => self.call(*callee, types, operands, after),
+            Operator::Call(callee, types) => {
+                let (lent, dynamic) = (self.generator.borrowing.of(*callee), self.generator.is_dynamic(*callee));
+                let arguments = self.arguments(operands, lent, dynamic, after);
+                let (name, types) = (self.generator.inner_name(*callee), self.names.turbofish(types, self.generics));
+                quote!(self::#name #types(#(#arguments),*))
+            }
             Operator::Apply => {
-                let mut arguments = self.arguments(operands, &vec![false; operands.len()], true, after);
-                arguments[0] = self.copy(operands[0]);
-                let (function, arguments) = (&arguments[0], &arguments[1..]);
+                let arguments = self.arguments(operands, &vec![false; operands.len()], true, after);
+                let (function, arguments) = (self.copy(operands[0]), &arguments[1..]);
                 quote!(#function(#(#arguments),*))
             }
         };
@@ -58,13 +62,13 @@ impl Emitter<'_> {
 
     pub fn constant(&self, value: ValueId) -> TokenStream {
         let ty = &self.code[value].ty;
-        let expr = match self.code.operation(value).map(|operation| &operation.operator) {
-            Some(Operator::Literal(literal)) => return self.names.literal(literal, ty, self.generics),
-            Some(Operator::Build(ValueShape::Constructor(id))) if self.names.handle(ty).is_some() => {
+        let expr = match self.code.operation(value) {
+            Some((Operator::Literal(literal), _)) => return self.names.literal(literal, ty, self.generics),
+            Some((Operator::Build(ValueShape::Constructor(id)), _)) if self.names.handle(ty).is_some() => {
                 let index = Token::usize_unsuffixed(id.index);
                 self.names.wrap(ty, self.generics, quote!(__rt::Handle::constant(#index)))
             }
-            Some(Operator::Build(shape)) => self.assemble(*shape, &[], ty),
+            Some((Operator::Build(shape), _)) => self.assemble(*shape, &[], ty),
             _ => unreachable!("it is a constant"),
         };
         quote!((#expr))
@@ -77,12 +81,8 @@ impl Emitter<'_> {
 
     /// A value that is stored inline.
     fn assemble(&self, shape: ValueShape, fields: &[TokenStream], ty: &Type) -> TokenStream {
-        match (shape, ty) {
-            (ValueShape::Constructor(id), Type::Data(_, arguments)) => {
-                self.names.inline(id, self.names.turbofish(arguments, self.generics), fields)
-            }
-            _ => quote!((#(#fields,)*)),
-        }
+        let ValueShape::Constructor(id) = shape else { return tuple(fields) };
+        self.names.inline(id, self.names.turbofish(ty.arguments(), self.generics), fields)
     }
 
     fn build(&mut self, value: ValueId, shape: ValueShape, operands: &[ValueId], after: &Live) -> TokenStream {
@@ -104,8 +104,8 @@ impl Emitter<'_> {
 
     /// Adds a term to the loop's sum, or puts a cell in its hole.
     pub fn defer(&mut self, compute: &Compute, hole: usize, after: &Live) {
-        let (Operation { operator, operands }, ty) = (self.code.computes(compute), &self.code[compute.value].ty);
-        let mut others = operands.clone();
+        let ((operator, operands), ty) = (self.code.computes(compute), &self.code[compute.value].ty);
+        let mut others = operands.to_vec();
         let missing = &self.code[others.remove(hole)].ty;
         let Operator::Build(ValueShape::Constructor(id)) = *operator else {
             let term = others.first().map_or_else(|| quote!(1), |&term| self.copy(term));
@@ -120,8 +120,9 @@ impl Emitter<'_> {
         let mut bindings = vec![quote!(_); fields.len()];
         bindings[hole] = quote!(__next);
         // In `Node(x, Child(f(y)))` a cell of another type lies between two of the result's. `__hole` skips it.
-        let target = if ty == self.result() { quote!(__hole) } else { quote!(__next) };
-        let advance = (missing == self.result()).then(|| quote!(__hole = __next;));
+        let result = &self.names.program[self.id].result;
+        let target = if ty == result { quote!(__hole) } else { quote!(__next) };
+        let advance = (missing == result).then(|| quote!(__hole = __next;));
         let (pattern, node) = (self.names.node(id, &bindings), self.names.node(id, &fields));
         self.write(quote!(let #pattern = #target.raw.extend(#slot, #node) else { __rt::unreachable() }; #advance));
     }
@@ -132,25 +133,16 @@ impl Emitter<'_> {
         self.release(operands, after);
         let mut arguments = self.pass(operands, lent, after);
         // A caller that takes `&dyn Fn` itself holds references already. One more at each level would make a long chain.
-        if dynamic && !self.generator.calls.is_dynamic(self.id) {
-            let functions =
-                arguments.iter_mut().zip(operands).filter(|pair| matches!(self.code[*pair.1].ty, Type::Function(..)));
+        if dynamic && !self.generator.is_dynamic(self.id) {
+            let functions = arguments.iter_mut().zip(operands).filter(|pair| self.code[*pair.1].ty.is_function());
             functions.for_each(|(argument, _)| *argument = quote!(&#argument));
         }
         arguments
     }
 
-    fn call(&mut self, callee: FunctionId, types: &[Type], operands: &[ValueId], after: &Live) -> TokenStream {
-        let generator = self.generator;
-        let arguments =
-            self.arguments(operands, generator.borrowing.of(callee), generator.calls.is_dynamic(callee), after);
-        let (name, turbofish) = (generator.inner_name(callee), self.names.turbofish(types, self.generics));
-        quote!(self::#name #turbofish(#(#arguments),*))
-    }
-
     fn compare(&mut self, comparison: Comparison, operands: &[ValueId]) -> TokenStream {
-        let text = |value| match self.code.operation(value).map(|operation| &operation.operator) {
-            Some(Operator::Literal(Literal::Text(text))) => Some(text),
+        let text = |value| match self.code.operation(value) {
+            Some((Operator::Literal(Literal::Text(text)), _)) => Some(text),
             _ => None,
         };
         let (texts, operator) = ([text(operands[0]), text(operands[1])], comparison_token(comparison));

@@ -149,9 +149,9 @@ impl Emitter<'_> {
             |field| needed.contains(&field) || updates && live.has(field) && self.code[field].class == Class::Copy;
         let kept = (0..fields.len()).filter(|&index| is_kept(fields[index])).collect_vec();
         if let (ValueShape::Constructor(id), Some(data)) = (shape, self.names.handle(&self.code[value].ty)) {
-            let (slot, bindings) = (slot(value), kept.iter().map(|&index| self.name(fields[index])).collect_vec());
+            let bindings = kept.iter().map(|&index| self.name(fields[index])).collect_vec();
             let opener = Opener { id, kept, updates };
-            let method = opener.name();
+            let (slot, method) = (slot(value), opener.name());
             self.openers.insert(opener);
             self.write(quote!(let (#slot, #(#bindings),*) = #name.#method();));
             self.held.slots.push((value, data));
@@ -362,15 +362,12 @@ impl Emitter<'_> {
         let live = self.during(operands, after);
         let spare = self.held.places.keys().copied().filter(|&value| self.is_spare(value, &live)).collect_vec();
         for value in spare {
-            match self.cell_of(value) {
-                Some((data, shape)) if live.needs(Need::Cell(data)) => self.open(value, shape, &live),
-                _ => {
-                    self.held.places.remove(&value);
-                    if self.code[value].class == Class::Resource {
-                        let name = self.name(value);
-                        self.write(quote!(__rt::drop(#name);));
-                    }
-                }
+            if let Some((_, shape)) = self.cell_of(value).filter(|&(data, _)| live.needs(Need::Cell(data))) {
+                self.open(value, shape, &live);
+            } else {
+                self.held.places.remove(&value);
+                let name = self.name(value);
+                self.out.extend((self.code[value].class == Class::Resource).then(|| quote!(__rt::drop(#name);)));
             }
         }
         let (kept, unused): (Vec<_>, _) = self.held.slots.iter().partition(|slot| live.needs(Need::Cell(slot.1)));
@@ -398,7 +395,7 @@ impl Emitter<'_> {
             self.open(value, shape, &live);
         }
         // The cell that held most of the operands is the one whose neighbours in memory will stay its neighbours.
-        let shared = |opened| operands.iter().filter(|&&operand| self.code.is_field_of(operand, opened)).count();
+        let shared = |opened| operands.iter().filter(|&&operand| self.code.whole(operand) == Some(opened)).count();
         let slots = self.held.slots.iter().enumerate().filter(|(_, slot)| slot.1 == data);
         let (index, _) = slots.max_by_key(|(_, slot)| shared(slot.0))?;
         Some(slot(self.held.slots.remove(index).0))

@@ -15,6 +15,7 @@ use super::ownership::Holdings;
 use super::{Emitter, Exit, memo};
 use crate::generate::code::liveness::{Live, Need};
 use crate::generate::code::{Block, Kind, Label};
+use crate::generate::function::signature;
 use crate::generate::names::{Class, hidden};
 
 /// A section that is being written.
@@ -34,8 +35,12 @@ impl Emitter<'_> {
     pub fn section(&mut self, label: Label, body: &Block) {
         self.sections.push(Section { label, start: (body.entry.clone(), self.held.clone()), end: None });
         let block = self.nested(|this| {
+            // To reach the end of a section is to fall out of the enclosing case.
             if this.block(body) {
-                this.fall_out_of_case();
+                let (label, mut kept) = this.fall.take().unwrap_or_else(|| (this.label(), this.held.clone()));
+                kept.meet(&this.held);
+                this.write(quote!(break #label;));
+                this.fall = Some((label, kept));
             }
         });
         let (variables, held) = self.sections.pop().and_then(|section| section.end).expect("a section is left");
@@ -55,13 +60,6 @@ impl Emitter<'_> {
         self.sections[index].end = Some((variables, self.held.clone()));
     }
 
-    fn fall_out_of_case(&mut self) {
-        let (label, mut kept) = self.fall.take().unwrap_or_else(|| (self.label(), self.held.clone()));
-        kept.meet(&self.held);
-        self.write(quote!(break #label;));
-        self.fall = Some((label, kept));
-    }
-
     /// Defines a function that gives what `body` yields, and returns the call of it.
     pub fn apart(&mut self, body: &Block, result: &Type, after: &Live) -> TokenStream {
         let (mut values, mut calls) = (Set::new(), Set::new());
@@ -79,18 +77,13 @@ impl Emitter<'_> {
         let block = self.nested(|this| _ = this.block(body));
         (self.held, self.exit) = outer;
 
-        let params = values.iter().zip(lent).map(|(&value, lent)| {
-            let (name, ty) = (self.name(value), self.generator.param_type(self.id, &self.code[value].ty, lent));
-            quote!(#name: #ty)
-        });
-        let memos = calls.iter().copied().map(memo).collect_vec();
-        let memo_params = memos.iter().zip(&calls).map(|(name, &call)| {
-            let ty = self.type_of(call);
-            quote!(#name: &mut __rt::Option<#ty>)
-        });
-        let params = params.chain(memo_params).collect_vec();
-        let name = hidden(format_args!("part{}", self.parts.len()));
-        self.parts.push(self.generator.helper(self.id, &name, &params, result, block));
+        let (name, memos) = (hidden(format_args!("part{}", self.parts.len())), calls.iter().copied().map(memo));
+        let param_type = |(&value, lent)| self.generator.param_type(self.id, &self.code[value].ty, lent);
+        let results = calls.iter().map(|&call| self.type_of(call)).map(|ty| quote!(&mut __rt::Option<#ty>));
+        let params = self.variables_of(&values).into_iter().chain(memos.clone());
+        let types = values.iter().zip(lent).map(param_type).chain(results);
+        let signature = signature(self.names, self.id, &name, quote!(#(#params: #types),*), result);
+        self.parts.push(quote!(#signature { #block }));
         let turbofish = self.generator.own_types(self.id);
         quote!(#name #turbofish(#(#arguments,)* #(#memos),*))
     }
