@@ -308,8 +308,8 @@ impl Declaration<'_> {
     fn list(&self, Chain { end, link }: Chain) -> TokenStream {
         let (generics, ty, sync) = (angled(&self.generics), &self.ty, self.names.module.options.sync);
         let element = self.field_types(link).swap_remove(0);
-        let (cell, end) =
-            (self.names.node(link, &[quote!(__item), quote!(__rest)]), Literal::usize_unsuffixed(end.index));
+        let cell = self.names.node(link, &[quote!(__item), quote!(__rest)]);
+        let end = Literal::usize_unsuffixed(end.index);
         quote! {
             impl #generics #ty {
                 /// The elements, first to last.

@@ -10,7 +10,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
-use sized_rules_program::{CollectVec, ExprKind, Function, FunctionId, Local, Traits, Type};
+use sized_rules_program::{CollectVec, ExprKind, Function, FunctionId, Traits, Type};
 
 use super::calls::callees;
 use super::code::Code;
@@ -66,9 +66,8 @@ pub fn keep_alive(names: &Names, id: FunctionId, types: &[Type], generics: &[Ide
         return quote!(let _ = self::#name #turbofish;);
     }
     // An `impl Fn` is an unnamed type parameter, which only an argument can fix.
-    let ty = |param: &Local| names.ty(&param.ty.instantiate(types), generics);
-    let types =
-        names.program[id].params().iter().map(|param| if param.ty.is_function() { ty(param) } else { quote!(_) });
+    let fixed = |ty: &Type| if ty.is_function() { names.ty(&ty.instantiate(types), generics) } else { quote!(_) };
+    let types = names.program[id].params().iter().map(|param| fixed(&param.ty));
     quote!(let _ = || self::#name #turbofish(#(__rt::never::<#types>()),*);)
 }
 
@@ -81,11 +80,8 @@ fn header(Header { attrs, vis, .. }: &Header, summary: &str) -> TokenStream {
 impl Generator<'_> {
     /// Whether outside code cannot call the inner function itself.
     fn is_wrapped(&self, id: FunctionId) -> bool {
-        let (program, function) = (self.names.program, &self.names.program[id]);
-        function.public
-            && (program.has_precondition(function)
-                || self.runs_outside_code(id)
-                || self.borrowing.of(id).contains(&true))
+        let (function, borrows) = (&self.names.program[id], self.borrowing.of(id).contains(&true));
+        function.public && (borrows || self.names.program.has_precondition(function) || self.runs_outside_code(id))
     }
 
     /// Whether a function that is not trusted can run code that the macro has not seen: a closure, or a trusted function.
@@ -108,10 +104,10 @@ impl Generator<'_> {
     }
 
     /// The items for a function whose inner body is `body`. A trusted function has its own.
-    pub fn function(&self, id: FunctionId, body: TokenStream) -> TokenStream {
+    pub fn function(&self, id: FunctionId, summary: &str, body: TokenStream) -> TokenStream {
         let (names, source, function) = (&self.names, self.names.item(id), &self.names.program[id]);
-        let (summary, types) = (self.proved.summary(id), vec![Type::Bool; source.generics.len()]);
         // A measure that only signatures use must not be reported as dead code.
+        let types = vec![Type::Bool; source.generics.len()];
         let measure = names.program.measure_computed_by(id).map(|_| as_used(keep_alive(names, id, &types, &[])));
         if !self.is_wrapped(id) {
             let (header, inner) = (header(&source.header, summary), self.inner(id, &source.header.ident, body));
@@ -120,25 +116,20 @@ impl Generator<'_> {
 
         let (name, params) = (self.inner_name(id), names.params(id));
         let check = names.program.has_precondition(function).then(|| precondition::check(self, id));
-        let arguments = params.iter().zip(function.params()).zip(self.borrowing.of(id));
-        let arguments = arguments.map(
-            |((name, param), &borrowed)| {
-                if borrowed || param.ty.is_function() { quote!(&#name) } else { quote!(#name) }
-            },
-        );
-        let (consume, room, turbofish) =
-            (lints::consume(names, id, &|_| false), self.entry_check(id), self.own_types(id));
-        let wrapper =
-            declared(names, id, summary, quote!(#consume #room #check self::#name #turbofish(#(#arguments),*)));
+        let lent = function.params().iter().zip(self.borrowing.of(id));
+        let ampersands = lent.map(|(param, &borrowed)| (borrowed || param.ty.is_function()).then(|| quote!(&)));
+        let (consume, room) = (lints::consume(names, id, &[]), self.entry_check(id));
+        let turbofish = self.own_turbofish(id);
+        let forward = quote!(#consume #room #check self::#name #turbofish(#(#ampersands #params),*));
+        let (wrapper, inner) = (declared(names, id, summary, forward), self.inner(id, &name, body));
         let attrs = lints::only(&source.header.attrs, &["inline", "cold", "allow"]);
-        let inner = self.inner(id, &name, body);
         quote!(#wrapper #[doc(hidden)] #(#attrs)* #inner #measure)
     }
 
     fn inner(&self, id: FunctionId, name: &Ident, body: TokenStream) -> TokenStream {
         let (names, source, function) = (&self.names, self.names.item(id), &self.names.program[id]);
         let Some((written, block)) = &source.trusted else {
-            let consume = lints::consume(names, id, &|index| self.borrowing.of(id)[index]);
+            let consume = lints::consume(names, id, self.borrowing.of(id));
             let signature = self.inner_signature(id, name);
             return quote_spanned!(name.span()=> #signature { #consume #body });
         };
@@ -154,7 +145,7 @@ impl Generator<'_> {
     }
 
     /// `::<T, U>` for a function's own type parameters.
-    pub fn own_types(&self, id: FunctionId) -> TokenStream {
+    pub fn own_turbofish(&self, id: FunctionId) -> TokenStream {
         self.names.turbofish(&self.names.own_types(id), &self.names.item(id).generics)
     }
 

@@ -30,10 +30,10 @@ pub fn documented(attrs: &[Attribute]) -> TokenStream {
 
 /// A statement that never runs. It moves each parameter of a function that is not `Copy` or `borrowed`, and calls a function
 /// that is not `const`. Clippy would otherwise advise a reference or a `const fn`, which a rule module cannot have.
-pub fn consume(names: &Names, id: FunctionId, borrowed: &dyn Fn(usize) -> bool) -> TokenStream {
-    let params = names.program[id].params().iter().zip(&names.item(id).params).enumerate();
-    let owned = params.filter(|(index, (param, _))| names.class(&param.ty) != Class::Copy && !borrowed(*index));
-    let owned = owned.map(|(_, (_, name))| mention(name)).collect_vec();
+pub fn consume(names: &Names, id: FunctionId, borrowed: &[bool]) -> TokenStream {
+    let params = names.program[id].params();
+    let is_owned = |&index: &usize| names.class(&params[index].ty) != Class::Copy && borrowed.get(index) != Some(&true);
+    let owned = (0..params.len()).filter(is_owned).map(|index| mention(&names.item(id).params[index]));
     quote!(if false { __rt::drop((#(#owned,)*)); __rt::unreachable() })
 }
 

@@ -56,7 +56,6 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
         checks: Checks::new(&names),
         traversals: RefCell::default(),
         names,
-        proved,
     };
 
     let mut bodies = vec![TokenStream::new(); program.functions.len()];
@@ -80,7 +79,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
             body = generator.mentions(id, None);
             body.extend(arithmetic::closed_form(&generator.names, id, form));
         }
-        items.extend(generator.function(id, body));
+        items.extend(generator.function(id, proved.summary(id), body));
     }
     items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
     items.extend(generator.traversal_definitions());
@@ -99,7 +98,6 @@ pub fn outline(module: &Module) -> TokenStream {
 /// What the functions of a module are generated from.
 struct Generator<'a> {
     names: Names<'a>,
-    proved: &'a Proved,
     calls: Calls,
     borrowing: Borrowing,
     checks: Checks,

@@ -139,8 +139,8 @@ impl Checks {
 impl<'a> Frame<'a> {
     /// Estimates a frame from the values that `body` binds, those that it passes, and the cells that it builds or opens.
     fn of(names: &Names, code: &'a Code, params: &[ValueId], body: &'a Block) -> Self {
-        let (mut frame, mut blocks, mut new_cells) = (Frame::default(), vec![body], 0);
-        let (mut bound, mut passed, mut cells) = (params.to_vec(), Vec::new(), Vec::new());
+        let (mut frame, mut blocks, mut built) = (Frame::default(), vec![body], Vec::new());
+        let (mut bound, mut passed, mut opened) = (params.to_vec(), Vec::new(), Vec::new());
         while let Some(block) = blocks.pop() {
             for kind in block.statements.iter().map(|statement| &statement.kind) {
                 passed.extend(code.reads(kind));
@@ -150,23 +150,20 @@ impl<'a> Frame<'a> {
                         match code.computes(compute).0 {
                             Operator::Call(callee, types) => frame.calls.push((*callee, types)),
                             Operator::Apply => frame.own.applies = true,
-                            Operator::Build(_) if names.handle(&code[compute.value].ty).is_some() => {
-                                cells.push(compute.value);
-                                new_cells += 1;
-                            }
+                            Operator::Build(_) => built.push(compute.value),
                             _ => {}
                         }
                     }
                     Kind::Choose(value, _) | Kind::Closure(Closure { value, .. }) => bound.push(*value),
                     Kind::Unpack(value, shape) => {
                         bound.extend(code.fields(*value, *shape));
-                        cells.push(*value);
+                        opened.push(*value);
                     }
                     Kind::Switch(switch) => {
                         for case in &switch.cases {
                             let fields = code.bound_by(switch.subject, case);
                             bound.extend(fields.iter().filter(|&&field| case.body.entry.has(field)));
-                            cells.extend((!fields.is_empty()).then_some(switch.subject));
+                            opened.extend((!fields.is_empty()).then_some(switch.subject));
                         }
                     }
                     _ => {}
@@ -177,9 +174,10 @@ impl<'a> Frame<'a> {
             }
         }
         let of_value = |value: &ValueId| names.footprint(&code[*value].ty);
-        let types = cells.iter().map(|&value| &code[value].ty);
+        built.retain(|&value| names.handle(&code[value].ty).is_some());
+        let types = built.iter().chain(&opened).map(|&value| &code[value].ty);
         let cells = types.filter_map(|ty| Some(names.node_footprint(names.handle(ty)?, ty.arguments())));
-        frame.own.room.bytes = bound.len() * SMALL_VALUE + passed.len() * OPERAND + new_cells * NEW_CELL;
+        frame.own.room.bytes = bound.len() * SMALL_VALUE + passed.len() * OPERAND + built.len() * NEW_CELL;
         for footprint in bound.iter().chain(&passed).map(of_value).chain(cells) {
             frame.own.room.add(1, &Footprint { bytes: footprint.bytes.saturating_sub(SMALL_VALUE), ..footprint });
         }
@@ -196,7 +194,7 @@ impl Generator<'_> {
             Check::Never => body,
             Check::Before(room) => [check(room), body].into_iter().collect(),
             Check::Apart(room) => {
-                let (check, name, turbofish) = (check(room), hidden("body"), self.own_types(id));
+                let (check, name, turbofish) = (check(room), hidden("body"), self.own_turbofish(id));
                 let signature = self.inner_signature(id, &name);
                 quote!(#[inline(never)] #signature { #body } #check #name #turbofish(#(#params),*))
             }
@@ -228,8 +226,7 @@ impl Generator<'_> {
 
     /// A statement that, if there is not enough room, calls the function `name` again where there is.
     fn check(&self, id: FunctionId, name: &Ident, room: &Footprint) -> TokenStream {
-        let (held, turbofish) = (self.held(id, room), self.own_types(id));
-        let params = self.names.params(id);
+        let (held, turbofish, params) = (self.held(id, room), self.own_turbofish(id), self.names.params(id));
         quote!(if __rt::stack_is_low::<#held>() { return __rt::grow::<#held, _>(move || self::#name #turbofish(#(#params),*)); })
     }
 

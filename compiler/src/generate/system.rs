@@ -12,9 +12,7 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::{
-    CollectVec, ConstructorId, DataId, Definition, FieldStyle, FunctionId, Local, OpaqueId, Type,
-};
+use sized_rules_program::{CollectVec, DataId, Definition, FieldStyle, FunctionId, Local, OpaqueId, Type};
 use sized_rules_rewrite::image::Image;
 
 use super::function::keep_alive;
@@ -92,8 +90,7 @@ fn hook(names: &Names, id: FunctionId) -> Option<TokenStream> {
     let argument = |(index, Local { ty, .. }): (usize, &Local)| {
         let Type::Function(params, _) = ty else { return Some(quote!(__call.argument::<__Rules, _>(#index)?)) };
         let variables = numbered(params.len());
-        let terms = variables.iter().map(|variable| quote!(__call.write::<__Rules, _>(&#variable)));
-        let result = quote!(__call.apply::<__Rules, _>(#index, &[#(#terms),*]));
+        let result = quote!(__call.apply::<__Rules, _>(#index, &[#(__call.write::<__Rules, _>(&#variables)),*]));
         (!params.iter().any(Type::is_function)).then(|| quote!(|#(#variables),*| #result))
     };
     let arguments = function.params().iter().enumerate().map(argument).collect::<Option<Vec<_>>>()?;
@@ -141,29 +138,25 @@ fn data(names: &Names, id: DataId, is_proved: bool) -> TokenStream {
 
 fn constructors(names: &Names, data: DataId) -> TokenStream {
     let (data_index, is_handle) = (data.0, names.layout(data) == Layout::Handle);
-    let to_term = |id: ConstructorId| {
-        let (index, fields) = (id.index, names.field_variables(id));
-        let (pattern, terms) =
-            (names.pattern(id, &fields), fields.iter().map(|field| quote!(__conversion.write::<__Rules, _>(#field))));
-        quote!(#pattern => __terms::construct(#data_index, #index, [#(#terms),*]),)
-    };
-    let from_term = |id: ConstructorId| {
+    let (mut to_terms, mut from_terms) = (TokenStream::new(), TokenStream::new());
+    for id in names.program.constructors(data) {
         let (index, fields, variant) = (id.index, names.field_variables(id), names.variant(id));
+        let (pattern, terms) = (names.pattern(id, &fields), quote!([#(__conversion.write::<__Rules, _>(#fields)),*]));
+        to_terms.extend(quote!(#pattern => __terms::construct(#data_index, #index, #terms),));
+
         let values = fields.iter().map(|field| quote!(__conversion.read::<__Rules, _>(#field)?)).collect_vec();
         let value = match names.program[id].style {
             _ if !is_handle => names.inline(id, TokenStream::new(), &values),
             FieldStyle::Unit => quote!(Self::#variant),
             FieldStyle::Positional | FieldStyle::Named => quote!(Self::#variant(#(#values),*)),
         };
-        quote!((#index, [#(#fields),*]) => __rt::Some(#value),)
-    };
-    let (to_terms, from_terms) =
-        (names.program.constructors(data).map(to_term), names.program.constructors(data).map(from_term));
+        from_terms.extend(quote!((#index, [#(#fields),*]) => __rt::Some(#value),));
+    }
     let inspected = if is_handle { quote!(self.raw.peek()) } else { quote!(self) };
     let is_open = is_handle || names.program[data].constructors.is_empty();
     let otherwise = is_open.then(|| quote!(_ => __rt::unreachable(),));
-    let write = quote!(match #inspected { #(#to_terms)* #otherwise });
-    let read = quote!(match __terms::destruct(#data_index, __term)? { #(#from_terms)* _ => __rt::None });
+    let write = quote!(match #inspected { #to_terms #otherwise });
+    let read = quote!(match __terms::destruct(#data_index, __term)? { #from_terms _ => __rt::None });
     if !is_handle {
         return native(write, read);
     }
@@ -182,8 +175,8 @@ fn imports(names: &Names) -> TokenStream {
     // A type that did not resolve is equal to every other for `rustc`, so an impl for it would clash with all of theirs.
     let is_real = |index: &usize| names.module.surface.unknown != Some(OpaqueId(*index));
     let import = |index: usize| {
-        let (this, earlier, name, alias) =
-            (ty(index), (0..index).filter(is_real).map(ty), &opaques[index].name, index + 1);
+        let (this, name, alias) = (ty(index), &opaques[index].name, index + 1);
+        let earlier = (0..index).filter(is_real).map(ty);
         let body = native(quote!(__terms::opaque(#name, self)), quote!(__terms::read_opaque(__term)));
         let is_alias = quote!(<__terms::Probe<__Rules, #this>>::COVERED #(|| <__terms::Probe<#earlier, #this>>::SAME)*);
         quote! {

@@ -73,10 +73,9 @@ impl Generator<'_> {
         let arms = names.program.constructors(id).map(|constructor| {
             let (fields, bindings) = (&names.program[constructor].fields, names.field_variables(constructor));
             let inside = fields.iter().zip(&bindings).filter(|(field, _)| field.ty.mentions(&is_target));
-            let tests =
-                inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test)).collect_vec();
-            let (pattern, step) =
-                (names.pattern(constructor, &bindings), u64::from(data.is_recursive() && !tests.is_empty()));
+            let tests = inside.map(|(field, name)| self.each(&field.ty, quote!(#name), &is_target, &test));
+            let (pattern, tests) = (names.pattern(constructor, &bindings), tests.collect_vec());
+            let step = u64::from(data.is_recursive() && !tests.is_empty());
             match traversal {
                 Traversal::All => quote!(#pattern => true #(&& #tests)*,),
                 Traversal::Height => quote!(#pattern => { #(let _ = #tests;)* __most.get() + #step }),

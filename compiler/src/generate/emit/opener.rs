@@ -37,10 +37,9 @@ impl Opener {
         let (id, fields, generics) = (self.id, &names.program[self.id].fields, names.data_generics(self.id.data));
         let (all, kept) = (numbered(fields.len()), Vec::from_iter(self.kept.iter().map(hidden)));
         let some = all.iter().map(|field| if kept.contains(field) { quote!(#field) } else { quote!(_) });
-        let some = names.node(id, &some.collect_vec());
         let take = |pattern: &TokenStream| quote!(let #pattern = __node else { __rt::unreachable() };);
+        let take_some = take(&names.node(id, &some.collect_vec()));
         let clones = |fields: &[Ident]| fields.iter().map(|field| quote!(__rt::Clone::clone(#field))).collect_vec();
-        let take_some = take(&some);
         let by_value = quote!(#take_some (__slot, #(#kept),*));
         let body = if self.updates {
             let (take_all, copy) = (take(&names.node(id, &all)), names.node(id, &clones(&all)));

@@ -348,8 +348,8 @@ impl Emitter<'_> {
         };
         let (lost, kept): (Vec<_>, Vec<_>) = self.held.places.keys().copied().partition(is_lost);
         let slots = self.held.slots.iter().filter(|slot| !before.slots.contains(slot)).map(|&(opened, _)| slot(opened));
-        let variables =
-            kept.into_iter().filter(|&value| is_new(value)).map(|value| self.name(value)).chain(slots).collect_vec();
+        let values = kept.into_iter().filter(|&value| is_new(value)).map(|value| self.name(value));
+        let variables = values.chain(slots).collect_vec();
         lost.iter().for_each(|value| _ = self.held.places.remove(value));
         variables
     }

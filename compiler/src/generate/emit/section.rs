@@ -84,7 +84,7 @@ impl Emitter<'_> {
         let types = values.iter().zip(lent).map(param_type).chain(results);
         let signature = signature(self.names, self.id, &name, quote!(#(#params: #types),*), result);
         self.parts.push(quote!(#signature { #block }));
-        let turbofish = self.generator.own_types(self.id);
+        let turbofish = self.generator.own_turbofish(self.id);
         quote!(#name #turbofish(#(#arguments,)* #(#memos),*))
     }
 }
