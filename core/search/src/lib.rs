@@ -57,10 +57,8 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Result<Proved, 
         attempt = attempt.or(Attempt::new(problem, &[], log));
     }
     if !attempt.failing().is_empty() {
-        // A call of `append::<Tree>` is checked against its copy, but runs `append`. So `append` may get no precondition.
         let problem = attempt.problem;
-        let preconditions =
-            infer::preconditions(problem.program(), &attempt.precedence, &attempt.failing(), problem.copied());
+        let preconditions = infer::preconditions(problem, &attempt.precedence, &attempt.failing());
         if !preconditions.is_empty() {
             attempt = attempt.or(Attempt::new(problem, &preconditions, log));
         }

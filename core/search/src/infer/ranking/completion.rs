@@ -35,7 +35,7 @@ pub fn complete(program: &Program, group: &Group) -> Bounded<Vec<Vec<SizeExpr>>>
     };
     let sizes = (0..spaces.len()).map(sizes_of).collect_vec();
     let widths = sizes.iter().map(Vec::len).collect_vec();
-    let mut remaining = transitions::of(program, group, &sizes, budget)?.transitions;
+    let (mut remaining, _) = transitions::of(program, group, &sizes, budget)?;
     let mut components = vec![Vec::new(); spaces.len()];
     for index in 0..length {
         let mut synthesis = Synthesis::new(&remaining, &widths, budget)?;

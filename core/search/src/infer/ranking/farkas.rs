@@ -23,19 +23,13 @@ use sized_rules_program::collections::{Map, sort};
 pub struct Component(pub Map<Location, Row>);
 
 impl Component {
-    /// Its value before a transition, and by how much it falls.
-    fn along(&self, transition: &Transition) -> Bounded<(Row, Row)> {
+    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this
+    /// one may be negative. `Err` if it may grow.
+    pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
         let at = |location| self.0.get(location).map_or(&[0][..], Vec::as_slice);
         let before = transition.before(at(&transition.from));
         let mut fall = before.clone();
         rows::add_multiple(&mut fall, 1, -1, &transition.after(at(&transition.to)))?;
-        Ok((before, fall))
-    }
-
-    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this
-    /// one may be negative. `Err` if it may grow.
-    pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
-        let (before, fall) = self.along(transition)?;
         if !transition.points.satisfies(&fall) {
             return Err(GaveUp);
         }

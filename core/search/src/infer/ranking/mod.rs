@@ -24,7 +24,7 @@ use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{CollectVec, Comparison, Program, SizeExpr, Span};
-use transitions::{Calls, Location, Transition};
+use transitions::{Location, Transition};
 
 /// The budget for one search.
 const BUDGET: u64 = 6_000_000;
@@ -53,7 +53,7 @@ pub fn rank(program: &Program, group: &Group, effort: Effort) -> Ranking {
     let sizes = spaces.iter().map(|space| space.iter().map(Dimension::expr).collect_vec()).collect_vec();
     let (tests, components) = (vec![Vec::new(); spaces.len()], vec![Vec::new(); spaces.len()]);
     let mut search = Search { spaces, tests, remaining: Vec::new(), components };
-    let Ok(Calls { transitions, is_approximate }) = transitions::of(program, group, &sizes, budget) else {
+    let Ok((transitions, is_approximate)) = transitions::of(program, group, &sizes, budget) else {
         search.push(&Component::default());
         return Ranking { components: search.components, unsolved: Some(Vec::new()), is_approximate: true };
     };

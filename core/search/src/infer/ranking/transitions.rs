@@ -33,12 +33,8 @@ pub struct Transition {
     pub site: (usize, Span),
 }
 
-/// The recursive calls of a group.
-pub struct Calls {
-    pub transitions: Vec<Transition>,
-    /// Whether there were too many cases to tell them all apart.
-    pub is_approximate: bool,
-}
+/// The recursive calls of a group, and whether there were too many cases to tell them all apart.
+type Calls = (Vec<Transition>, bool);
 
 /// The calls of a group, as transitions between the given `sizes` of each function.
 pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mut Budget) -> Bounded<Calls> {
@@ -61,7 +57,7 @@ pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mu
             is_approximate |= is_rough;
         }
     }
-    Ok(Calls { transitions: Vec::from_iter(found), is_approximate })
+    Ok((Vec::from_iter(found), is_approximate))
 }
 
 /// The transitions as edges between the positions of their [`locations`].

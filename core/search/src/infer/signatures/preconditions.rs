@@ -14,6 +14,7 @@
 use super::bounds::{self, Places, Position, Proposer, are_related};
 use crate::infer::space::{Dimension, Space};
 use crate::infer::{Inference, naming, reachable, syntax};
+use sized_rules_checker::proof::Problem;
 use sized_rules_checker::sizes::Precedence;
 use sized_rules_program::collections::Set;
 use sized_rules_program::{
@@ -27,16 +28,13 @@ const MOST_CALLERS: usize = 64;
 /// A function, with a signature that asks something of its arguments and says nothing else.
 pub type Precondition = (FunctionId, Signature);
 
-/// Preconditions for the private functions around the `failing` ones. The `exposed` ones have callers out of sight.
-pub fn preconditions(
-    written: &Program,
-    precedence: &Precedence,
-    failing: &Set<FunctionId>,
-    exposed: &Set<FunctionId>,
-) -> Vec<Precondition> {
+/// Preconditions for the private functions around the `failing` ones.
+pub fn preconditions(problem: &Problem, precedence: &Precedence, failing: &Set<FunctionId>) -> Vec<Precondition> {
+    let written = problem.program();
     let mut inference = Inference::start(written, precedence, &[]);
     let mut candidates = around(written, precedence, failing);
-    candidates.retain(|&id| !written[id].public && !exposed.contains(&id) && inference.lacks_signature(id));
+    // A call of `append::<Tree>` is checked against its copy, but runs `append`. So `append` may get no precondition.
+    candidates.retain(|&id| !written[id].public && !problem.copied().contains(&id) && inference.lacks_signature(id));
     let calls_one = |id: &FunctionId| precedence.callees(*id).iter().any(|id| candidates.contains(id));
     let callers = written.function_ids().filter(calls_one).collect_vec();
     if candidates.is_empty() || callers.len() > MOST_CALLERS {

@@ -136,6 +136,7 @@ pub struct WeighedCall {
 /// `append(a, b)` weighs at most `a + b`, plus its [`Unknown::Growth`].
 pub type Growth = [Option<Vec<i128>>];
 
+/// Weighs one function.
 pub struct Interpreter<'a> {
     program: &'a Program,
     scheme: Scheme,

@@ -26,7 +26,7 @@ impl Weighting {
     /// Adds a measure for each type with a weight that `functions` take or return.
     pub fn add_measures(&self, program: &mut Program, functions: &[FunctionId]) {
         let weighed = |ty: &Type| self.scheme.weighs(program, ty).then(|| self.generalized(program, ty));
-        let types = types_to_measure(program, functions, MOST_TYPES, &weighed);
+        let types = types_to_measure(program, functions, &weighed);
         let first = program.measures.len();
         for ty in &types {
             let mut equations = Vec::new();
@@ -65,8 +65,9 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
     for base in (0..program.measures.len()).map(MeasureId).filter(|&id| program[id].function.is_some()) {
         let is_measured = |ty: &Type| program[base].ty.generalizes(ty);
         let is_container = |ty: &Type| !ty.arguments().is_empty() && !is_measured(ty) && ty.mentions(&is_measured);
-        let (first, select) = (lifted.measures.len(), |ty: &Type| is_container(ty).then(|| ty.clone()));
-        let types = types_to_measure(program, functions, MOST_TYPES.saturating_sub(first), &select);
+        let first = lifted.measures.len();
+        let mut types = types_to_measure(program, functions, &|ty| is_container(ty).then(|| ty.clone()));
+        types.truncate(MOST_TYPES.saturating_sub(first));
         let measure = |ty: &Type| {
             let position = types.iter().position(|other| other == ty);
             if is_measured(ty) { Some(base) } else { Some(MeasureId(first + position?)) }
@@ -98,19 +99,14 @@ fn field_terms(fields: &[Type], counts: impl Fn(usize, &Type) -> Option<(i128, M
     fields.iter().enumerate().filter_map(term).collect_vec()
 }
 
-/// Up to `most` types that need a measure: what `select` makes of those in the interface of `functions`, and of the
-/// fields of each one selected.
-fn types_to_measure(
-    program: &Program,
-    functions: &[FunctionId],
-    most: usize,
-    select: &dyn Fn(&Type) -> Option<Type>,
-) -> Vec<Type> {
+/// The types that need a measure: what `select` makes of those in the interface of `functions`, and of the fields of
+/// each one selected.
+fn types_to_measure(program: &Program, functions: &[FunctionId], select: &dyn Fn(&Type) -> Option<Type>) -> Vec<Type> {
     // A tuple that is passed or returned has its parts named, and needs no measure of its own.
     let parts = |ty: &Type| if let Type::Tuple(parts) = ty { parts.clone() } else { vec![ty.clone()] };
     let (mut pending, mut types) = (interface(program, functions).flat_map(parts).collect_vec(), Vec::new());
     pending.reverse();
-    while let Some(ty) = pending.pop().filter(|_| types.len() < most) {
+    while let Some(ty) = pending.pop().filter(|_| types.len() < MOST_TYPES) {
         if let Some(selected) = select(&ty).filter(|selected| !types.contains(selected)) {
             variants(program, &ty).iter().for_each(|(_, fields)| pending.extend_from_slice(fields));
             types.push(selected);
