@@ -20,21 +20,16 @@ use std::sync::LazyLock;
 pub struct Term {
     /// `None` for a value of built-in types alone, which every system accepts.
     pub(super) system: Option<System>,
-    form: Form,
+    /// The term itself, unless `deferred` is still to be applied to it.
+    raw: Raw,
+    deferred: Option<Rc<DeferredStep>>,
 }
 
-#[derive(Clone)]
-enum Form {
-    Built(Raw),
-    AfterStep(Rc<AfterStep>),
-}
-
-/// The term of one of [`System::next_steps`]. Built, each would have its own copy of the way down to its redex, so it is
+/// One of [`System::next_steps`]. Built, the term of each would have its own copy of the way down to its redex, so it is
 /// built anew for each use.
-struct AfterStep {
-    before: Raw,
+struct DeferredStep {
     step: Step,
-    /// The term, once [`Term::view`] has had to lend out names from it.
+    /// The term after it, once [`Term::view`] has had to lend out names from that.
     viewed: OnceCell<Raw>,
 }
 
@@ -70,30 +65,25 @@ pub enum TermView<'a> {
 
 impl Term {
     pub(super) fn new(system: Option<System>, raw: Raw) -> Self {
-        Self { system, form: Form::Built(raw) }
+        Self { system, raw, deferred: None }
     }
 
     /// The term that `step` makes of `before`.
     pub(super) fn after(system: System, before: Raw, step: Step) -> Self {
-        let after = AfterStep { before, step, viewed: OnceCell::new() };
-        Self { system: Some(system), form: Form::AfterStep(Rc::new(after)) }
+        let deferred = Some(Rc::new(DeferredStep { step, viewed: OnceCell::new() }));
+        Self { system: Some(system), raw: before, deferred }
     }
 
     pub(super) fn raw(&self) -> Raw {
-        match &self.form {
-            Form::Built(raw) => raw.clone(),
-            Form::AfterStep(after) => after.viewed.get().cloned().unwrap_or_else(|| after.step.apply(&after.before)),
-        }
+        let Some(deferred) = &self.deferred else { return self.raw.clone() };
+        deferred.viewed.get().cloned().unwrap_or_else(|| deferred.step.apply(&self.raw))
     }
 
     /// Takes the term apart by one level.
     #[must_use]
     pub fn view(&self) -> TermView<'_> {
         let program = self.program();
-        let raw = match &self.form {
-            Form::Built(raw) => raw,
-            Form::AfterStep(after) => after.viewed.get_or_init(|| after.step.apply(&after.before)),
-        };
+        let raw = self.deferred.as_ref().map_or(&self.raw, |it| it.viewed.get_or_init(|| it.step.apply(&self.raw)));
         let term = |raw: &Raw| Term::new(self.system, raw.clone());
         let terms = |raws: &[Raw]| raws.iter().map(term).collect();
         if let Some((id, fields)) = raw.as_constructor(program) {

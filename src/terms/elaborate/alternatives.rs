@@ -8,17 +8,14 @@
 //! The ways and their order come from [`sized_rules_program::alternatives`], so the patterns are translated to
 //! the program's form and back.
 
-use super::Choice;
-use super::build::{Instruction, fill_gap};
-use crate::runtime::reserve;
+use super::{CheckedNode, Choice, Elaborator, Label, fill_gap};
+use crate::runtime::{deep, reserve};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::alternatives::{Order, Way, Ways, allowance, has_choice, may_overlap};
 use sized_rules_program::collections::{Set, sort_by_key};
-use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Program, Span, Type};
+use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Span, Type};
 use sized_rules_rewrite::{Head, Names};
-use std::collections::HashSet;
-use std::ops::Range;
 
 /// Stands in where the order of alternatives does not depend on a pattern's type.
 const NO_TYPE: Type = Type::Tuple(Vec::new());
@@ -26,34 +23,17 @@ const NO_TYPE: Type = Type::Tuple(Vec::new());
 const STACK_PER_LEVEL: usize = 4096;
 
 pub(super) struct Writer<'a> {
-    program: &'a Program,
-    code: &'a [Instruction],
-    /// The offsets of the ranges that exclude their end, and the spans of those that have been read.
-    half_open_offsets: &'a HashSet<usize>,
+    checked: &'a Elaborator,
+    /// The spans of the ranges that exclude their end.
     half_open: Set<Span>,
     /// How many more nodes the copies may have.
     budget: usize,
-    /// The term for each literal and range of the `match` at hand, by span. A `Pattern` cannot say that `1` has no type.
-    constants: Vec<Option<Raw>>,
+    /// The term for each span, to put back for a literal or a range. A `Pattern` cannot say that `1` has no type.
+    originals: Vec<Raw>,
 }
 
-/// The number of children of the node that an instruction of a pattern builds, and its offset in the text.
-fn node(instruction: &Instruction) -> (usize, usize) {
-    match *instruction {
-        Instruction::Node(_, count, offset) | Instruction::OpenTuple { count, offset, .. } => (count, offset),
-        Instruction::Literal(_, offset) => (0, offset),
-        _ => unreachable!("it is part of a pattern"),
-    }
-}
-
-/// The positions of the instructions of the pattern whose root is built at `root`, and the depth of that pattern.
-fn extent(code: &[Instruction], root: usize) -> (Range<usize>, usize) {
-    let (mut start, mut deepest, mut depths) = (root + 1, 0, vec![1]);
-    while let Some(depth) = depths.pop() {
-        (start, deepest) = (start - 1, deepest.max(depth));
-        depths.resize(depths.len() + node(&code[start]).0, depth + 1);
-    }
-    (start..root + 1, deepest)
+fn depth(nodes: &[CheckedNode], root: usize) -> usize {
+    1 + nodes[root].children.iter().fold(0, |deepest, &child| deep(|| depth(nodes, child)).max(deepest))
 }
 
 /// How many ways a pattern has, and how many nodes those have together. `(x | x, 0)` has 2 ways of 4 nodes each.
@@ -76,22 +56,22 @@ fn is_ambiguous(pattern: &Pattern) -> bool {
 }
 
 /// A constant as a literal. Only an integer needs its true type, which says whether its bits are signed.
-fn literal(head: &Head) -> Option<(Literal, Type)> {
-    Some(match *head {
+fn literal(head: &Head) -> (Literal, Type) {
+    match *head {
         Head::Int(ty, bits) => (Literal::Int(bits), Type::Int(ty.unwrap_or(IntType { signed: true, bits: Some(128) }))),
         Head::Numeral(_, number) => (Literal::Numeral(number), NO_TYPE),
         Head::Bool(value) => (Literal::Bool(value), NO_TYPE),
         Head::Char(value) => (Literal::Char(value), NO_TYPE),
         Head::Text(ref text) => (Literal::Text(text.to_string()), NO_TYPE),
         Head::Float(bits) => (Literal::Float(bits), NO_TYPE),
-        _ => return None,
-    })
+        _ => unreachable!("nothing else is in a pattern"),
+    }
 }
 
 /// The range between two literals or wildcards.
 fn range(ends: &[Pattern]) -> (PatternKind, Type) {
     let end = |end: &Pattern| match end.kind {
-        PatternKind::Literal(Literal::Numeral(number)) => literal(&Head::Int(None, number.into())),
+        PatternKind::Literal(Literal::Numeral(number)) => Some(literal(&Head::Int(None, number.into()))),
         PatternKind::Literal(ref value) => Some((value.clone(), end.ty.clone())),
         _ => None,
     };
@@ -100,25 +80,30 @@ fn range(ends: &[Pattern]) -> (PatternKind, Type) {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(program: &'a Program, code: &'a [Instruction], half_open_offsets: &'a HashSet<usize>) -> Self {
-        let budget = allowance(code.len());
-        Self { program, code, half_open_offsets, half_open: Set::new(), budget, constants: Vec::new() }
+    pub fn new(checked: &'a Elaborator) -> Self {
+        Self { checked, half_open: Set::new(), budget: allowance(checked.length), originals: Vec::new() }
     }
 
-    /// The arms of one `match`, written out. `roots` has the position of the root of each one's pattern.
-    pub fn write_out(&mut self, arms: Vec<Raw>, roots: &[usize], choice: Choice, offset: usize) -> Outcome<Vec<Raw>> {
+    /// The `arms` of the `match` at `node`, written out. `terms` has the term for each node before it.
+    pub fn write_out(
+        &mut self,
+        arms: Vec<Raw>,
+        node: &CheckedNode,
+        choice: Choice,
+        terms: &[Raw],
+    ) -> Outcome<Vec<Raw>> {
         let is_guarded = |arm: &Raw| arm.arm_parts().1.is_some();
         let has_alternatives = |arm: &Raw| arm.arm_parts().0.subterms().any(|part| *part.head() == Head::Or);
         if !arms.iter().any(|arm| is_guarded(arm) && has_alternatives(arm)) {
             return Ok(arms);
         }
-        let deepest = roots.iter().fold(0, |deepest, &root| extent(self.code, root).1.max(deepest));
+        let nodes = &self.checked.nodes;
+        let roots = node.children[1..].iter().map(|&arm| nodes[arm].children[0]);
+        let deepest = roots.clone().fold(0, |deepest, root| depth(nodes, root).max(deepest));
         let written = reserve(deepest.saturating_mul(STACK_PER_LEVEL), || {
-            self.constants.clear();
-            self.half_open = Set::new();
-            let patterns: Vec<_> = roots.iter().map(|&root| self.read(extent(self.code, root).0)).collect();
+            let patterns: Vec<_> = roots.map(|root| self.read(root, terms)).collect();
             let with_guards = Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded)));
-            let order = Order::of(self.program, &with_guards, &self.half_open);
+            let order = Order::of(self.checked.program, &with_guards, &self.half_open);
             let mut written = Vec::new();
             for (arm, pattern) in arms.iter().zip(&patterns) {
                 let has_ways = is_guarded(arm) && has_choice(pattern);
@@ -132,63 +117,54 @@ impl<'a> Writer<'a> {
             Some(written)
         });
         let sentence = "a pattern with a guard has too many alternatives that overlap";
-        written.ok_or_else(|| Problem::Malformed(sentence).at(offset))
+        written.ok_or_else(|| Problem::Malformed(sentence).at(node.offset))
     }
 
-    /// The pattern that these instructions build. Its spans all differ, and are in the order of the text.
-    fn read(&mut self, positions: Range<usize>) -> Pattern {
-        let mut in_text_order: Vec<_> = positions.clone().collect();
-        sort_by_key(&mut in_text_order, |&position| node(&self.code[position]).1);
-        let mut spans = vec![0; positions.len()];
-        for position in in_text_order {
-            spans[position - positions.start] = self.constants.len();
-            self.constants.push(None);
+    /// The pattern at `root`. Its spans all differ, and are in the order of the text.
+    fn read(&mut self, root: usize, terms: &[Raw]) -> Pattern {
+        let (Elaborator { program, nodes, half_open, .. }, number) = (self.checked, self.originals.len());
+        let (CheckedNode { label, children, offset, .. }, span) = (&nodes[root], Span(number as u32));
+        self.originals.push(terms[root].clone());
+        let wildcard = || Pattern { kind: PatternKind::Wildcard, ty: NO_TYPE, span };
+        let (mut parts, mut in_text_order) = (vec![wildcard(); children.len()], Vec::from_iter(0..children.len()));
+        sort_by_key(&mut in_text_order, |&index| nodes[children[index]].offset);
+        for index in in_text_order {
+            parts[index] = deep(|| self.read(children[index], terms));
         }
-        let mut stack: Vec<Pattern> = Vec::new();
-        for (instruction, &number) in self.code[positions].iter().zip(&spans) {
-            let span = Span(number as u32);
-            let mut parts = stack.split_off(stack.len() - node(instruction).0);
-            let (kind, ty) = match instruction {
-                Instruction::OpenTuple { gap, .. } => {
-                    let wildcard = Pattern { kind: PatternKind::Wildcard, ty: NO_TYPE, span };
-                    (PatternKind::Tuple(fill_gap(parts, gap.clone(), wildcard)), NO_TYPE)
-                }
-                Instruction::Node(Head::Tuple, ..) => (PatternKind::Tuple(parts), NO_TYPE),
-                Instruction::Node(Head::Or, ..) => (PatternKind::Or(parts), NO_TYPE),
-                Instruction::Node(Head::Wildcard, ..) => (PatternKind::Wildcard, NO_TYPE),
-                Instruction::Node(Head::Construct(id), ..) => (PatternKind::Construct(*id, parts), NO_TYPE),
-                Instruction::Node(Head::Numeral(id, 0) | Head::Successor(id), ..) => {
-                    let chain = self.program.nat_shape(*id).expect("it has numerals");
-                    (PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts), NO_TYPE)
-                }
-                Instruction::Node(Head::Bind(slot), ..) => {
-                    // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.
-                    self.constants[number] = self.constants[parts[0].span.0 as usize].clone();
-                    let ty = parts[0].ty.clone();
-                    (PatternKind::Bind(LocalId(*slot), Box::new(parts.remove(0))), ty)
-                }
-                Instruction::Node(Head::Range, _, offset) => {
-                    self.half_open.extend(self.half_open_offsets.contains(offset).then_some(span));
-                    let ends = parts.iter().map(|end| self.term(end, &mut Vec::new())).collect();
-                    self.constants[number] = Some(Raw::new(Head::Range, ends));
-                    range(&parts)
-                }
-                Instruction::Node(head, ..) | Instruction::Literal(head, _) => {
-                    self.constants[number] = Some(Raw::leaf(head.clone()));
-                    let (literal, ty) = literal(head).expect("nothing else is in a pattern");
-                    (PatternKind::Literal(literal), ty)
-                }
-                _ => unreachable!("it is part of a pattern"),
-            };
-            stack.push(Pattern { kind, ty, span });
-        }
-        stack.pop().expect("they build one pattern")
+        let (kind, ty) = match *label {
+            Label::OpenTuple(before) => {
+                fill_gap(&mut parts, before, terms[root].children().len(), &wildcard);
+                (PatternKind::Tuple(parts), NO_TYPE)
+            }
+            Label::Head(Head::Tuple) => (PatternKind::Tuple(parts), NO_TYPE),
+            Label::Head(Head::Or) => (PatternKind::Or(parts), NO_TYPE),
+            Label::Head(Head::Wildcard) => return wildcard(),
+            Label::Head(Head::Construct(id)) => (PatternKind::Construct(id, parts), NO_TYPE),
+            Label::Head(Head::Numeral(id, 0) | Head::Successor(id)) => {
+                let chain = program.nat_shape(id).expect("it has numerals");
+                (PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts), NO_TYPE)
+            }
+            Label::Head(Head::Bind(slot)) => {
+                // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.
+                self.originals[number] = self.originals[number + 1].clone();
+                let ty = parts[0].ty.clone();
+                (PatternKind::Bind(LocalId(slot), Box::new(parts.remove(0))), ty)
+            }
+            Label::Head(Head::Range) => {
+                self.half_open.extend(half_open.contains(offset).then_some(span));
+                range(&parts)
+            }
+            _ => {
+                let (literal, ty) = literal(terms[root].head());
+                (PatternKind::Literal(literal), ty)
+            }
+        };
+        Pattern { kind, ty, span }
     }
 
     /// The term for a pattern. Adds its variables to `locals`, whose positions number them.
     fn term(&self, pattern: &Pattern, locals: &mut Vec<LocalId>) -> Raw {
-        let constant = |constant: &Pattern| self.constants[constant.span.0 as usize].clone().expect("it has been read");
-        Raw::pattern(self.program, pattern, locals, &constant)
+        Raw::pattern(self.checked.program, pattern, locals, &|it| self.originals[it.span.0 as usize].clone())
     }
 
     fn spend(&mut self, nodes: usize) -> Option<()> {
@@ -206,12 +182,8 @@ impl<'a> Writer<'a> {
             variables += 1;
             LocalId(variables - 1)
         };
-        let ways = Ways { program: self.program, order, commits, new_variable }.of(vec![pattern.clone()]);
-        let mut copies = Vec::new();
-        for way in &ways {
-            copies.push(self.copy(arm, way)?);
-        }
-        Some(copies)
+        let ways = Ways { program: self.checked.program, order, commits, new_variable }.of(vec![pattern.clone()]);
+        ways.iter().map(|way| self.copy(arm, way)).collect()
     }
 
     fn copy(&mut self, arm: &Raw, way: &Way) -> Option<Raw> {

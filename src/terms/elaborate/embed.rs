@@ -3,8 +3,8 @@
 //! A hundred rounds of `t = Node(t, t)` make a term of 101 nodes that has 2¹⁰⁰ leaves when written out. The first `t` of
 //! each large node is checked and *kept*, and the second is pushed again with the same type.
 
-use super::build::Instruction;
-use super::{Callee, Elaborator};
+use super::{Callee, Elaborator, Entry};
+use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::Ty;
@@ -18,12 +18,13 @@ pub(in crate::terms) const LARGE: usize = 4096;
 
 /// A term that has been checked, and can be pushed again wherever its variables have the same places in the scope.
 pub(in crate::terms) struct Kept {
-    /// The argument of its [`Instruction::Again`].
-    number: usize,
-    ty: Ty,
+    node: usize,
     /// The variables that it takes from the scope, by their places, with their types.
     variables: Vec<(usize, Ty)>,
 }
+
+/// The parts of one term that have been kept, by their address and the length of the scope.
+type KeptParts = HashMap<(usize, usize), Kept>;
 
 impl Elaborator {
     /// Comes before a term that will be kept.
@@ -38,10 +39,7 @@ impl Elaborator {
         sort(&mut levels);
         levels.dedup();
         self.uses.extend(&levels);
-        let variables = levels.iter().map(|&level| (level, self.scope[level].1)).collect();
-        self.code.push(Instruction::Keep);
-        self.kept += 1;
-        Kept { number: self.kept - 1, ty: self.last(), variables }
+        Kept { node: self.top().node, variables: levels.iter().map(|&level| (level, self.scope[level].1)).collect() }
     }
 
     /// Pushes a term that was kept, without checking it again.
@@ -50,49 +48,34 @@ impl Elaborator {
             self.types.unify(ty, self.scope[level].1, offset)?;
             self.uses.push(level);
         }
-        self.emit(Instruction::Again(kept.number), kept.ty, offset);
+        self.stack.push(Entry { node: kept.node, ty: self.nodes[kept.node].ty, offset, exits: None });
         Ok(())
     }
 
     /// Pushes a whole term. Variables in scope capture its free variables.
     pub(super) fn embed(&mut self, term: &Raw, offset: usize) -> Outcome {
-        enum Task<'a> {
-            /// A term, and whether it is part of a pattern. That is never kept, since it gives its variables their types.
-            Enter(&'a Raw, bool),
-            /// Bring this many variables into scope. They get no names, so that they capture no free variable.
-            Bind(usize),
-            /// A term, and where it began if it is to be kept.
-            Leave(&'a Raw, Option<usize>),
+        self.embed_part(term, false, &mut HashMap::new(), offset)
+    }
+
+    /// A part of a pattern is never kept, since it gives its variables their types.
+    fn embed_part(&mut self, term: &Raw, in_pattern: bool, kept: &mut KeptParts, offset: usize) -> Outcome {
+        let (key, start) = ((term.address(), self.scope.len()), self.begin_kept());
+        let is_kept = term.size() > LARGE && term.is_shared() && !in_pattern;
+        if is_kept && let Some(kept) = kept.get(&key) {
+            return self.push_again(kept, offset);
         }
-        let (mut tasks, mut kept) = (vec![Task::Enter(term, false)], HashMap::new());
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Enter(term, is_pattern) => {
-                    if let Some(kept) = kept.get(&(term.address(), self.scope.len())).filter(|_| !is_pattern) {
-                        self.push_again(kept, offset)?;
-                        continue;
-                    }
-                    let is_kept = term.size() > LARGE && term.is_shared() && !is_pattern;
-                    let (pattern, rest) = term.children().split_at(usize::from(matches!(term.head(), Head::Arm(_))));
-                    tasks.push(Task::Leave(term, is_kept.then(|| self.begin_kept())));
-                    rest.iter().rev().for_each(|child| tasks.push(Task::Enter(child, is_pattern)));
-                    if let names @ [_, ..] = term.head().binders() {
-                        tasks.push(Task::Bind(names.len()));
-                    }
-                    pattern.iter().for_each(|pattern| tasks.push(Task::Enter(pattern, true)));
-                }
-                Task::Bind(count) => drop(self.bind(vec![Rc::from(""); count])),
-                Task::Leave(term, start) => {
-                    match term.head() {
-                        Head::Var(name) => self.value(Callee::Variable(name.clone()), offset)?,
-                        head => self.push(head.clone(), term.children().len(), offset)?,
-                    }
-                    if let Some(start) = start {
-                        kept.insert((term.address(), self.scope.len()), self.keep(start));
-                    }
-                }
-            }
+        let (pattern, rest) = term.children().split_at(usize::from(matches!(term.head(), Head::Arm(_))));
+        pattern.iter().try_for_each(|pattern| self.embed_part(pattern, true, kept, offset))?;
+        if let names @ [_, ..] = term.head().binders() {
+            // They get no names, so that they capture no free variable.
+            self.bind(vec![Rc::from(""); names.len()]);
         }
+        rest.iter().try_for_each(|part| deep(|| self.embed_part(part, in_pattern, kept, offset)))?;
+        match term.head() {
+            Head::Var(name) => self.value(Callee::Variable(name.clone()), offset)?,
+            head => self.push(head.clone(), term.children().len(), offset)?,
+        }
+        kept.extend(is_kept.then(|| (key, self.keep(start))));
         Ok(())
     }
 

@@ -7,14 +7,14 @@
 //! let x = if c { return 1 } else { 2 }; rest       match if c { Err(1) } else { Ok(2) } { Ok(x) => rest, Err(r) => r }
 //! ```
 
-use super::{Elaborator, Entry};
+use super::{Elaborator, Entry, Label};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
 use sized_rules_program::{ConstructorId, DataId};
 use sized_rules_rewrite::Head;
 use std::mem;
 
-/// The branches of a term that may return or panic. Each is the position of the instruction for its root. Of
+/// The branches of a term that may return or panic. Each is the position of its root among the nodes. Of
 /// `if a { return 1 } else if b { panic!() } else { 2 }`, `returns` has the `1` and `values` the `2`.
 #[derive(Default)]
 pub(super) struct Exits {
@@ -32,17 +32,9 @@ fn merge(kept: &mut Vec<usize>, mut other: Vec<usize>) {
     kept.extend(other);
 }
 
-/// Refuses `f(return 1)`, where no branch could carry the tag.
-pub(super) fn forbid_returns(operands: &[Entry]) -> Outcome {
-    let sentence = "in a term, `return` and `?` cannot be inside an operand, an argument, a field or a guard: \
-        give that part a `let` of its own, as in `let x = e?;`";
-    let Some(place) = operands.iter().find_map(Entry::first_return) else { return Ok(()) };
-    Err(Problem::Malformed(sentence).at(place))
-}
-
 impl Entry {
     fn take_exits(&mut self) -> Box<Exits> {
-        self.exits.take().unwrap_or_else(|| Box::new(Exits { values: vec![self.root], ..Exits::default() }))
+        self.exits.take().unwrap_or_else(|| Box::new(Exits { values: vec![self.node], ..Exits::default() }))
     }
 
     fn first_return(&self) -> Option<usize> {
@@ -52,14 +44,19 @@ impl Entry {
 
 impl Exits {
     /// The exits of a node, which it takes from its children.
-    pub(super) fn of(head: &Head, children: &mut [Entry]) -> Outcome<Option<Box<Self>>> {
-        let (operands, branches) = children.split_at_mut(match head {
-            Head::Panic(_) => return Ok(Some(Box::default())),
-            Head::Arm(_) | Head::Closure(_) | Head::Let => children.len() - 1,
-            Head::Match => 1,
+    pub(super) fn of(label: &Label, children: &mut [Entry]) -> Outcome<Option<Box<Self>>> {
+        let (operands, branches) = children.split_at_mut(match label {
+            Label::Head(Head::Panic(_)) => return Ok(Some(Box::default())),
+            Label::Head(Head::Arm(_) | Head::Closure(_) | Head::Let) => children.len() - 1,
+            Label::Head(Head::Match) | Label::Match(_) => 1,
             _ => children.len(),
         });
-        forbid_returns(operands)?;
+        // In `f(return 1)`, no branch could carry the tag.
+        if let Some(place) = operands.iter().find_map(Entry::first_return) {
+            let sentence = "in a term, `return` and `?` cannot be inside an operand, an argument, a field or a guard: \
+                give that part a `let` of its own, as in `let x = e?;`";
+            return Err(Problem::Malformed(sentence).at(place));
+        }
         if branches.iter().all(|branch| branch.exits.is_none()) {
             return Ok(None);
         }
@@ -115,9 +112,15 @@ impl Elaborator {
         let entry = self.stack.last_mut().expect("the term was pushed");
         let Exits { returns, values, .. } = *entry.take_exits();
         let returned = if returns.is_empty() { self.types.unknown(Class::DATA) } else { self.returned };
-        self.tags.resize(self.code.len(), None);
-        values.iter().for_each(|&root| self.tags[root] = Some(ConstructorId::OK));
-        returns.iter().for_each(|&root| self.tags[root] = Some(ConstructorId::ERR));
+        for (branches, tag) in [(values, ConstructorId::OK), (returns, ConstructorId::ERR)] {
+            for branch in branches {
+                let root = match (&self.nodes[branch].label, &self.nodes[branch].children[..]) {
+                    (Label::Head(Head::Arm(_)), &[.., body]) => body,
+                    _ => branch,
+                };
+                self.nodes[root].tag = Some(tag);
+            }
+        }
         entry.ty = self.types.known(Kind::Data(DataId::RESULT), vec![entry.ty, returned]);
     }
 }

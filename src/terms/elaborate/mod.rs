@@ -4,10 +4,10 @@
 //! end, when the types of its numerals are known:
 //!
 //! ```text
-//! plus(2, n)           stack of types      instruction       in the end
-//! push 2               {number}            Number(2)         the Nat 2
-//! push n               {number}, _         Node(n, 0)        n
-//! push plus over 2     Nat                 Node(plus, 2)     plus(2, n)
+//! plus(2, n)           stack of types      in the end
+//! push 2               {number}            the Nat 2
+//! push n               {number}, _         n
+//! push plus over 2     Nat                 plus(2, n)
 //! ```
 
 mod alternatives;
@@ -23,8 +23,7 @@ pub(super) use names::{Callee, Path, Usage, bound_literal};
 
 use super::System;
 use super::error::Outcome;
-use super::types::{Class, Kind, Projection, Ty, Types};
-use build::Instruction;
+use super::types::{Class, Ty, Types};
 use exits::Exits;
 use sized_rules_program::{ConstructorId, Program, Scalar};
 use sized_rules_rewrite::{Head, Names};
@@ -51,21 +50,57 @@ pub(super) struct Elaborator {
     free: HashMap<Rc<str>, Ty>,
     /// The types of the variables of the pattern at hand.
     slots: Vec<Ty>,
-    code: Vec<Instruction>,
-    /// How many of `code` are [`Instruction::Keep`].
-    kept: usize,
-    /// The `Ok` or `Err` to put around the result of the instruction at the same position. See [`exits`].
-    tags: Vec<Option<ConstructorId>>,
+    /// Every node that has been pushed, each after its children. Dead code stays here, since it may have errors too.
+    nodes: Vec<CheckedNode>,
+    /// How many nodes, reorderings and discards there have been. This limits how far [`alternatives`] may be written out.
+    length: usize,
+}
+
+/// What a node is. Only a `Head` can stand in a term: the others become one when all types are known.
+#[derive(Clone)]
+pub(super) enum Label {
+    Head(Head),
+    Float(Float),
+    /// `as`, to a type that may not be known yet.
+    Cast(Ty),
+    /// A tuple pattern with a `..` after this many parts.
+    OpenTuple(usize),
+    /// A `match` whose arms with both [alternatives] and a guard are yet to be written out.
+    Match(Choice),
+}
+
+impl From<Head> for Label {
+    fn from(head: Head) -> Self {
+        Self::Head(head)
+    }
+}
+
+/// A float as it reads at each width. Its type is not known yet, and going from `f64` to `f32` would round twice.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Float {
+    pub double: f64,
+    pub single: f32,
+    /// `F32` after that suffix, and otherwise `F64`.
+    pub ty: Scalar,
+}
+
+struct CheckedNode {
+    label: Label,
+    /// Positions in [`Elaborator::nodes`].
+    children: Vec<usize>,
+    ty: Ty,
+    offset: usize,
+    /// The `Ok` or `Err` to put around it. See [`exits`].
+    tag: Option<ConstructorId>,
 }
 
 /// A term that has been checked.
 struct Entry {
+    /// The position of its root in [`Elaborator::nodes`].
+    node: usize,
+    /// That of its root, unless it is returned or tagged.
     ty: Ty,
     offset: usize,
-    /// The position of the instruction that builds its root, or for an arm the root of its body.
-    root: usize,
-    /// For an arm, the position of the instruction that builds the root of its pattern.
-    pattern: usize,
     /// `None` if it always gives a value.
     exits: Option<Box<Exits>>,
 }
@@ -77,13 +112,6 @@ pub(super) enum Choice {
     Backtracks,
     /// No other, as in an `if let`.
     Commits,
-}
-
-fn reorder<T>(stack: &mut Vec<T>, order: &[usize]) {
-    let mut given: Vec<_> = order.iter().map(|_| stack.pop()).collect();
-    for index in order {
-        stack.push(given[order.len() - 1 - index].take().expect("it is a permutation"));
-    }
 }
 
 impl Elaborator {
@@ -101,9 +129,8 @@ impl Elaborator {
             uses: Vec::new(),
             free: HashMap::new(),
             slots: Vec::new(),
-            code: Vec::new(),
-            kept: 0,
-            tags: Vec::new(),
+            nodes: Vec::new(),
+            length: 0,
         }
     }
 
@@ -151,92 +178,37 @@ impl Elaborator {
     }
 
     /// Puts the last terms in another order: the one at `order[i]` among them comes to `i`.
-    pub fn reorder(&mut self, order: Vec<usize>) {
-        reorder(&mut self.stack, &order);
-        self.code.push(Instruction::Reorder(order));
+    pub fn reorder(&mut self, order: &[usize]) {
+        let mut given: Vec<_> = self.stack.drain(self.stack.len() - order.len()..).map(Some).collect();
+        self.stack.extend(order.iter().map(|&index| given[index].take().expect("it is a permutation")));
+        self.length += 1;
     }
 
     /// Drops the last term.
     pub fn discard(&mut self) {
         self.stack.pop();
-        self.code.push(Instruction::Discard);
+        self.length += 1;
     }
 
     /// Pushes a node whose children are the last `count` terms.
-    pub fn push(&mut self, head: Head, count: usize, offset: usize) -> Outcome {
-        self.push_instance(head, count, &[], offset)
+    pub fn push(&mut self, label: impl Into<Label>, count: usize, offset: usize) -> Outcome {
+        self.push_instance(label.into(), count, &[], offset)
     }
 
     /// As `push`, with the type arguments that were written for a function or a constructor.
-    pub fn push_instance(&mut self, head: Head, count: usize, given: &[Ty], offset: usize) -> Outcome {
-        self.types.offset = offset;
+    pub fn push_instance(&mut self, label: Label, count: usize, given: &[Ty], offset: usize) -> Outcome {
         let mut children = self.stack.split_off(self.stack.len() - count);
-        let exits = Exits::of(&head, &mut children)?;
-        let ty = self.infer(&head, &children, given, offset)?;
-        self.unbind(head.binders().len());
-        if let Head::Bound(index) = head {
-            self.uses.push(self.scope.len() - 1 - index);
+        let exits = Exits::of(&label, &mut children)?;
+        let ty = self.infer(&label, &children, given, offset)?;
+        match &label {
+            Label::Head(Head::Bound(index)) => self.uses.push(self.scope.len() - 1 - index),
+            Label::Head(head) => self.unbind(head.binders().len()),
+            _ => {}
         }
-        let instruction = match head {
-            Head::Int(None, number) => Instruction::Number(number.into(), ty, offset),
-            Head::Float(bits) => Instruction::Float(f64::from_bits(bits), f64::from_bits(bits) as f32, ty, offset),
-            // A call that a rule made is marked as having its precondition proved, which holds only where it stood.
-            Head::Call(function, _) => Instruction::Node(Head::call(function), count, offset),
-            head => Instruction::Node(head, count, offset),
-        };
-        let (root, pattern) = match instruction {
-            Instruction::Node(Head::Arm(_), ..) => (children[count - 1].root, children[0].root),
-            _ => (self.code.len(), 0),
-        };
-        self.stack.push(Entry { ty, offset, root, pattern, exits });
-        self.code.push(instruction);
-        Ok(())
-    }
-
-    fn emit(&mut self, instruction: Instruction, ty: Ty, offset: usize) {
-        self.stack.push(Entry { ty, offset, root: self.code.len(), pattern: 0, exits: None });
-        self.code.push(instruction);
-    }
-
-    /// Pushes a float of the type `ty`, as it reads at each of the two widths.
-    pub fn push_float(&mut self, double: f64, single: f32, ty: Scalar, offset: usize) -> Outcome {
-        let ty = self.types.plain(Kind::Scalar(ty));
-        self.emit(Instruction::Float(double, single, ty, offset), ty, offset);
-        Ok(())
-    }
-
-    /// Casts the last term to `ty`, which may not be known yet.
-    pub fn push_cast(&mut self, ty: Ty, offset: usize) -> Outcome {
-        let operand = self.stack.split_off(self.stack.len() - 1);
-        exits::forbid_returns(&operand)?;
-        self.common(Class::CASTABLE, &operand)?;
-        self.types.restrict(ty, Class::INTEGER, offset)?;
-        self.emit(Instruction::Cast(ty, offset), ty, offset);
-        Ok(())
-    }
-
-    /// Pushes a tuple pattern of the last `count` patterns, with a `..` after the first `before` of them.
-    pub fn push_open_tuple(&mut self, before: usize, count: usize, offset: usize) -> Outcome {
-        let ty = self.types.unknown(Class::OTHER);
-        for (index, part) in self.stack.split_off(self.stack.len() - count).iter().enumerate() {
-            let projection = if index < before {
-                Projection::Field(index.to_string().into())
-            } else {
-                Projection::FromEnd(count - index)
-            };
-            let part_type = self.types.project(ty, projection, offset)?;
-            self.expect(part_type, part)?;
-        }
-        self.emit(Instruction::OpenTuple { gap: before..before, count, ty, offset }, ty, offset);
-        Ok(())
-    }
-
-    /// Pushes a `match` with this many arms. Those with both [alternatives] and a guard are written out in the end.
-    pub fn push_match(&mut self, arms: usize, choice: Choice, offset: usize) -> Outcome {
-        let patterns = self.stack[self.stack.len() - arms..].iter().map(|arm| arm.pattern).collect();
-        self.push(Head::Match, arms + 1, offset)?;
-        let root = self.top().root;
-        self.code[root] = Instruction::Match(patterns, choice, offset);
+        let children = children.iter().map(|child| child.node).collect();
+        self.stack.push(Entry { node: self.nodes.len(), ty, offset, exits });
+        self.nodes.push(CheckedNode { label, children, ty, offset, tag: None });
+        self.length += 1;
         Ok(())
     }
 

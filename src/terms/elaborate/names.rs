@@ -239,11 +239,13 @@ impl Elaborator {
             Callee::Item { head: Head::Construct(id), name, .. } if self.program[id].style == FieldStyle::Named => {
                 Err(Problem::Named(name.to_string(), "needs its fields, in braces").at(offset))
             }
-            Callee::Item { head, arity: 0, given, .. } if head.is_data() => self.push_instance(head, 0, &given, offset),
+            Callee::Item { head, arity: 0, given, .. } if head.is_data() => {
+                self.push_instance(head.into(), 0, &given, offset)
+            }
             Callee::Item { head, arity, given, .. } => {
                 let names = self.bind(vec![Rc::from(""); arity]);
                 (0..arity).rev().try_for_each(|index| self.push(Head::Bound(index), 0, offset))?;
-                self.push_instance(head, arity, &given, offset)?;
+                self.push_instance(head.into(), arity, &given, offset)?;
                 self.push(Head::Closure(names), 1, offset)
             }
         }
@@ -258,7 +260,7 @@ impl Elaborator {
     pub fn end_call(&mut self, callee: Callee, count: usize, offset: usize) -> Outcome {
         match callee {
             Callee::Item { head, arity, given, .. } if arity == count => {
-                self.push_instance(head, count, &given, offset)
+                self.push_instance(head.into(), count, &given, offset)
             }
             Callee::Item { name, arity, .. } => {
                 Err(Problem::Arity { name: name.to_string(), expected: arity, found: count }.at(offset))

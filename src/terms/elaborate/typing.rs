@@ -4,20 +4,19 @@
 //! Cons(x, l)      with x: a and l: b      a new T,   T = a,   List<T> = b,   and the node is a List<T>
 //! ```
 
-use super::{Elaborator, Entry};
+use super::{Elaborator, Entry, Label};
 use crate::terms::error::Outcome;
-use crate::terms::native::type_of_payload;
 use crate::terms::types::{Class, Kind, Projection, Ty};
 use sized_rules_program::{Comparison, Generic, IntType, Operands, Output, Primitive, Scalar, Second, Traits};
 use sized_rules_rewrite::Head;
 
 impl Elaborator {
-    pub(super) fn expect(&mut self, ty: Ty, entry: &Entry) -> Outcome {
+    fn expect(&mut self, ty: Ty, entry: &Entry) -> Outcome {
         self.types.unify(ty, entry.ty, entry.offset)
     }
 
     /// The one type of `entries`, which must be of `class`.
-    pub(super) fn common(&mut self, class: Class, entries: &[Entry]) -> Outcome<Ty> {
+    fn common(&mut self, class: Class, entries: &[Entry]) -> Outcome<Ty> {
         let ty = self.types.unknown(class);
         self.expect_all(ty, entries)
     }
@@ -40,7 +39,32 @@ impl Elaborator {
     }
 
     /// The type of a node. `given` has any type arguments that were written, or the `u32` of `u32::max`.
-    pub(super) fn infer(&mut self, head: &Head, children: &[Entry], given: &[Ty], offset: usize) -> Outcome<Ty> {
+    pub(super) fn infer(&mut self, label: &Label, children: &[Entry], given: &[Ty], offset: usize) -> Outcome<Ty> {
+        match *label {
+            Label::Head(ref head) => self.infer_head(head, children, given, offset),
+            Label::Match(_) => self.infer_head(&Head::Match, children, given, offset),
+            Label::Float(float) => Ok(self.types.plain(Kind::Scalar(float.ty))),
+            Label::Cast(ty) => {
+                self.common(Class::CASTABLE, children)?;
+                self.types.restrict(ty, Class::INTEGER, offset).map(|()| ty)
+            }
+            Label::OpenTuple(before) => {
+                let ty = self.types.unknown(Class::OTHER);
+                for (index, part) in children.iter().enumerate() {
+                    let projection = match index < before {
+                        true => Projection::Field(index.to_string().into()),
+                        false => Projection::FromEnd(children.len() - index),
+                    };
+                    let part_type = self.types.project(ty, projection, offset)?;
+                    self.expect(part_type, part)?;
+                }
+                Ok(ty)
+            }
+        }
+    }
+
+    fn infer_head(&mut self, head: &Head, children: &[Entry], given: &[Ty], offset: usize) -> Outcome<Ty> {
+        self.types.offset = offset;
         let program = self.program;
         Ok(match head {
             Head::Var(name) => *self.free.entry(name.clone()).or_insert_with(|| self.types.unknown(Class::ANY)),
@@ -51,7 +75,7 @@ impl Elaborator {
             Head::Char(_) => self.types.plain(Kind::Scalar(Scalar::Char)),
             Head::Text(_) => self.types.plain(Kind::Scalar(Scalar::String)),
             Head::Float(_) => self.types.plain(Kind::Scalar(Scalar::F64)),
-            Head::Opaque(payload) => self.types.plain(Kind::Opaque(type_of_payload(&**payload))),
+            Head::Opaque(payload) => self.types.plain(Kind::Opaque(payload.type_name())),
             Head::Numeral(id, _) | Head::Successor(id) => {
                 let arguments = self.instantiate(&program[*id].generics, given);
                 let ty = self.types.known(Kind::Data(*id), arguments);
@@ -74,10 +98,7 @@ impl Elaborator {
                 self.types.declared(&program[*id].result, &arguments)
             }
             Head::Tuple => {
-                let mut parts = Vec::new();
-                for child in children.chunks(1) {
-                    parts.push(self.common(Class::DATA, child)?);
-                }
+                let parts = children.chunks(1).map(|child| self.common(Class::DATA, child)).collect::<Outcome<_>>()?;
                 self.types.known(Kind::Tuple, parts)
             }
             Head::Field(name) => self.types.project(children[0].ty, Projection::Field(name.clone()), offset)?,

@@ -9,7 +9,6 @@ mod opaque;
 
 pub use super::types::Ground;
 pub use conversion::Conversion;
-pub(super) use opaque::type_of_payload;
 pub use opaque::{Covered, Otherwise, Probe, opaque, opaque_type, read_opaque};
 
 use super::{ConvertError, Raw, System, Term};

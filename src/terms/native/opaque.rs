@@ -11,48 +11,38 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 /// An opaque value, with what a term needs to know of its type.
-struct Carried {
-    value: Box<dyn AnyOpaque>,
+struct Carried<T> {
+    value: T,
     ty: &'static str,
 }
 
-trait AnyOpaque: Any + Debug {
-    fn equals(&self, other: &dyn Any) -> bool;
-}
-
-impl<T: Any + Debug + PartialEq> AnyOpaque for T {
-    fn equals(&self, other: &dyn Any) -> bool {
-        other.downcast_ref() == Some(self)
-    }
-}
-
-impl Debug for Carried {
+impl<T: Debug> Debug for Carried<T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.value.fmt(out)
     }
 }
 
-impl Payload for Carried {
+impl<T: Any + Debug + PartialEq> Payload for Carried<T> {
     fn compare(&self, other: &dyn Payload) -> Option<Ordering> {
         // Bytes are the only payload that the language can order.
         match carried::<Vec<u8>>(self).zip(carried(other)) {
             Some((left, right)) => Some(left.cmp(right)),
-            None => self.value.equals(&*(other as &dyn Any).downcast_ref::<Self>()?.value).then_some(Ordering::Equal),
+            None => (carried(other) == Some(&self.value)).then_some(Ordering::Equal),
         }
+    }
+
+    fn type_name(&self) -> &'static str {
+        self.ty
     }
 }
 
 pub(super) fn carried<T: Any>(payload: &dyn Payload) -> Option<&T> {
-    (&*(payload as &dyn Any).downcast_ref::<Carried>()?.value as &dyn Any).downcast_ref()
-}
-
-pub(in crate::terms) fn type_of_payload(payload: &dyn Payload) -> &'static str {
-    (payload as &dyn Any).downcast_ref::<Carried>().map_or("_", |carried| carried.ty)
+    Some(&(payload as &dyn Any).downcast_ref::<Carried<T>>()?.value)
 }
 
 /// A value of the opaque type that the module calls `ty`.
 pub fn opaque<T: Any + Clone + Debug + PartialEq>(ty: &'static str, value: &T) -> Raw {
-    Raw::leaf(Head::Opaque(Rc::new(Carried { value: Box::new(value.clone()), ty })))
+    Raw::leaf(Head::Opaque(Rc::new(Carried { value: value.clone(), ty })))
 }
 
 /// The opaque type that the module calls `ty`.

@@ -14,7 +14,7 @@ use super::expr::{Before, infix};
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
 use crate::runtime::deep;
-use crate::terms::elaborate::Choice;
+use crate::terms::elaborate::{Choice, Label};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
 use sized_rules_program::{ConstructorId, DataId, Precedence, Type};
@@ -47,11 +47,11 @@ impl Parser<'_> {
                 Form::Let => self.out.push_let(names, offset)?,
                 Form::Match(arms) => {
                     self.out.push(Head::Arm(names), 2, offset)?;
-                    self.out.push_match(arms, Choice::Commits, offset)?;
+                    self.out.push(Label::Match(Choice::Commits), arms + 1, offset)?;
                 }
                 Form::MatchOrExit => {
                     self.out.push(Head::Arm(names), 2, offset)?;
-                    self.out.reorder(vec![1, 0]);
+                    self.out.reorder(&[1, 0]);
                     self.out.push(Head::Match, 3, offset)?;
                 }
             }
@@ -134,7 +134,7 @@ impl Parser<'_> {
         if self.out.diverges() {
             Ok(Open { form: Form::Exit, names: Names([].into()), offset })
         } else if self.out.may_exit() {
-            self.unless_exited(Pattern::leaf(Head::Wildcard, offset), offset)
+            self.unless_exited(Pattern::wildcard(offset), offset)
         } else {
             Ok(Open { form: Form::Let, names: self.out.bind_last("".into())?, offset })
         }
@@ -184,7 +184,7 @@ impl Parser<'_> {
         open.push(if is_try {
             self.question_mark(pattern, place)?
         } else if self.eat("else")? {
-            let names = self.open_arm(Pattern::leaf(Head::Wildcard, place))?;
+            let names = self.open_arm(Pattern::wildcard(place))?;
             self.block()?;
             if !self.out.diverges() {
                 return Err(Problem::Malformed("the `else` of a `let` must end in `return` or a panic").at(place));
@@ -220,7 +220,7 @@ impl Parser<'_> {
             self.out.push(Head::Bound(0), 0, offset)?;
             (ConstructorId::OK, ConstructorId::ERR, names)
         } else {
-            let names = self.open_arm(Pattern::leaf(Head::Construct(ConstructorId::NONE), offset))?;
+            let names = self.open_arm(Pattern::new(Head::Construct(ConstructorId::NONE), Vec::new(), offset))?;
             (ConstructorId::SOME, ConstructorId::NONE, names)
         };
         self.out.push(Head::Construct(failure), names.0.len(), offset)?;

@@ -10,7 +10,7 @@ use super::expr::Before;
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
 use crate::runtime::deep;
-use crate::terms::elaborate::Choice;
+use crate::terms::elaborate::{Choice, Label};
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::Precedence;
 use sized_rules_rewrite::{Head, Names};
@@ -36,7 +36,7 @@ impl Parser<'_> {
         let mut all_leave = statement;
         while self.eat("if")? {
             let (offset, is_let) = (self.here(), self.eat("let")?);
-            let pattern = if is_let { self.pattern(true)? } else { Pattern::leaf(Head::Bool(true), offset) };
+            let pattern = if is_let { self.pattern(true)? } else { Pattern::new(Head::Bool(true), Vec::new(), offset) };
             if is_let {
                 self.expect("=")?;
             }
@@ -49,7 +49,7 @@ impl Parser<'_> {
             all_leave &= self.out.diverges();
             self.out.push(Head::Arm(names), 2 + usize::from(has_guard), offset)?;
             let (place, other) = (self.here(), if is_let { Head::Wildcard } else { Head::Bool(false) });
-            let names = self.open_arm(Pattern::leaf(other, offset))?;
+            let names = self.open_arm(Pattern::new(other, Vec::new(), offset))?;
             open.push(Open { form: Form::Match(2), names, offset: place });
             if !self.eat("else")? {
                 return if all_leave { Ok(false) } else { self.out.push(Head::Tuple, 0, place).map(|()| true) };
@@ -114,7 +114,7 @@ impl Parser<'_> {
             self.out.push(Head::Arm(names), count + 1, place)?;
             arms += 1;
         }
-        self.out.push_match(arms, Choice::Backtracks, offset)?;
+        self.out.push(Label::Match(Choice::Backtracks), arms + 1, offset)?;
         self.close(open)
     }
 }

@@ -7,8 +7,9 @@
 
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
-use super::{Literal, Parser, field};
+use super::{Parser, field};
 use crate::runtime::deep;
+use crate::terms::elaborate::Label;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::{Arithmetic, IntType, Notation, Overflow, Precedence, Primitive, Row};
 use sized_rules_rewrite::Head;
@@ -89,14 +90,14 @@ impl Parser<'_> {
             return self.out.push(Head::Primitive(Primitive::Cast(int)), 1, offset);
         }
         let ty = self.ty()?;
-        self.out.push_cast(ty, offset)
+        self.out.push(Label::Cast(ty), 1, offset)
     }
 
     /// The right side of `&&` or `||`, which make a `match` on the left side.
     fn logic(&mut self, precedence: Precedence, before: Before, offset: usize) -> Outcome {
         let open = self.catch_returns(offset)?;
         for value in [true, false] {
-            let names = self.open_arm(Pattern::leaf(Head::Bool(value), offset))?;
+            let names = self.open_arm(Pattern::new(Head::Bool(value), Vec::new(), offset))?;
             if value == (precedence == Precedence::And) {
                 self.binary(precedence.tighter(), before)?;
             } else {
@@ -125,8 +126,8 @@ impl Parser<'_> {
 
     fn constant_expr(&mut self, negative: bool, offset: usize) -> Outcome {
         let Some(literal) = self.literal(negative)? else { return self.expected("a term") };
-        let is_text = matches!(literal, Literal::Other(Head::Text(_)));
-        self.push_literal(literal, offset)?;
+        let is_text = matches!(literal, Label::Head(Head::Text(_)));
+        self.out.push(literal, 0, offset)?;
         // A literal has the type that its place asks for, so `"a".to_string()` is just `"a"`.
         if self.at(".")
             && let Token::Name(name) = self.lexer.peek()?

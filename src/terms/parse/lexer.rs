@@ -5,6 +5,7 @@
 //! ```
 
 use super::names::{Spellings, continues_name, is_name, starts_name};
+use crate::terms::elaborate::Float;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::{IntType, Scalar, is_keyword};
 use std::rc::Rc;
@@ -20,15 +21,6 @@ pub(super) enum Token<'a> {
     Char(char),
     Text(Rc<str>),
     End,
-}
-
-/// A float as it reads at each width. Its type is not known yet, and going from `f64` to `f32` would round twice.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Float {
-    pub double: f64,
-    pub single: f32,
-    /// `F32` after that suffix, and otherwise `F64`.
-    pub ty: Scalar,
 }
 
 /// The longer of two that start alike comes first.
@@ -72,11 +64,6 @@ impl<'a> Lexer<'a> {
     pub fn peek(&self) -> Outcome<Token<'a>> {
         let mut ahead = self.clone();
         ahead.advance().map(|()| ahead.token)
-    }
-
-    /// Moves past the first character of the current symbol, as of `>>` where two lists of type arguments end.
-    pub fn split(&mut self) -> Outcome {
-        self.resume_at(self.start + 1)
     }
 
     /// Moves to the first token from `offset` on.

@@ -18,10 +18,10 @@ mod types;
 
 pub(super) use names::{is_name, normalized};
 
-use super::elaborate::{Elaborator, Path};
+use super::elaborate::{Elaborator, Float, Label, Path};
 use super::error::{Outcome, Problem};
 use super::{Raw, System};
-use lexer::{Float, Lexer, Token};
+use lexer::{Lexer, Token};
 use names::Spellings;
 use sized_rules_program::{ConstructorId, Data, Exact, IntType, Program, Type};
 use sized_rules_rewrite::Head;
@@ -59,13 +59,6 @@ struct Parser<'a> {
     updates: Option<HashSet<usize>>,
 }
 
-/// A literal, with its sign.
-#[derive(Clone)]
-enum Literal {
-    Float(Float),
-    Other(Head),
-}
-
 impl<'a> Parser<'a> {
     fn here(&self) -> usize {
         self.lexer.start
@@ -79,10 +72,10 @@ impl<'a> Parser<'a> {
         if self.at(symbol) { self.lexer.advance().map(|()| true) } else { Ok(false) }
     }
 
-    /// Eats a symbol of one character, which may be the start of a longer one.
+    /// Eats a symbol of one character, which may be the start of a longer one, as where `>>` ends two lists of types.
     fn eat_part(&mut self, part: char) -> Outcome<bool> {
         let found = matches!(self.lexer.token, Token::Symbol(symbol) if symbol.starts_with(part));
-        if found { self.lexer.split().map(|()| true) } else { Ok(false) }
+        if found { self.lexer.resume_at(self.here() + 1).map(|()| true) } else { Ok(false) }
     }
 
     fn expect(&mut self, symbol: &'static str) -> Outcome {
@@ -130,7 +123,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A literal, if one comes next. Its `-` has been read if it is `negative`.
-    fn literal(&mut self, negative: bool) -> Outcome<Option<Literal>> {
+    fn literal(&mut self, negative: bool) -> Outcome<Option<Label>> {
         let head = match self.lexer.token {
             Token::Integer(magnitude, suffix) => {
                 let number = Exact::new(negative, magnitude);
@@ -143,7 +136,7 @@ impl<'a> Parser<'a> {
             Token::Float(float) => {
                 let signed =
                     if negative { Float { double: -float.double, single: -float.single, ..float } } else { float };
-                return self.lexer.advance().map(|()| Some(Literal::Float(signed)));
+                return self.lexer.advance().map(|()| Some(Label::Float(signed)));
             }
             _ if negative => return self.expected("a number"),
             Token::Char(value) => Head::Char(value),
@@ -151,14 +144,7 @@ impl<'a> Parser<'a> {
             Token::Symbol(word @ ("true" | "false")) => Head::Bool(word == "true"),
             _ => return Ok(None),
         };
-        self.lexer.advance().map(|()| Some(Literal::Other(head)))
-    }
-
-    fn push_literal(&mut self, literal: Literal, offset: usize) -> Outcome {
-        match literal {
-            Literal::Other(head) => self.out.push(head, 0, offset),
-            Literal::Float(Float { double, single, ty }) => self.out.push_float(double, single, ty, offset),
-        }
+        self.lexer.advance().map(|()| Some(head.into()))
     }
 
     /// The name of a field or a method, or the position of a field in decimal.
@@ -171,9 +157,9 @@ impl<'a> Parser<'a> {
         self.lexer.advance().map(|()| name)
     }
 
-    /// Reads the `y:` of `P { y: 1, x }`, or the `x`, which it gives since that is a variable too. `order` has the place
-    /// in the text of each field of `id`: after both it is `[Some(1), Some(0)]`.
-    fn field_name(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<Option<&'a str>> {
+    /// Reads the `y:` of `P { y: 1, x }`, or the `x`. Gives the index of the field, and for `x` that variable too.
+    /// `order` has the place in the text of each field of `id`: after both it is `[Some(1), Some(0)]`.
+    fn field_name(&mut self, id: ConstructorId, order: &mut [Option<usize>]) -> Outcome<(usize, Option<&'a str>)> {
         let (offset, token, constructor) = (self.here(), self.lexer.token.clone(), &self.out.program[id]);
         let name = self.member_name("a name")?;
         let Some(index) = constructor.fields.iter().position(|field| field.name == name) else {
@@ -184,12 +170,13 @@ impl<'a> Parser<'a> {
             return Err(Problem::Named(name, "is given twice").at(offset));
         }
         match token {
-            Token::Name(name) if !self.at(":") => Ok(Some(name)),
-            _ => self.expect(":").map(|()| None),
+            Token::Name(name) if !self.at(":") => Ok((index, Some(name))),
+            _ => self.expect(":").map(|()| (index, None)),
         }
     }
 
-    fn missing_field<T>(&self, id: ConstructorId, index: usize, offset: usize) -> Outcome<T> {
+    fn check_complete(&self, id: ConstructorId, order: &[Option<usize>], offset: usize) -> Outcome {
+        let Some(index) = order.iter().position(Option::is_none) else { return Ok(()) };
         Err(Problem::Named(self.out.program[id].fields[index].name.clone(), "is missing among the fields").at(offset))
     }
 }

@@ -4,7 +4,7 @@ use super::Parser;
 use super::expr::Before;
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
-use crate::terms::elaborate::{Callee, Choice, Path, Usage};
+use crate::terms::elaborate::{Callee, Choice, Label, Path, Usage};
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::{ConstructorId, FieldStyle, Local, Type};
 use sized_rules_rewrite::{Head, Names};
@@ -12,8 +12,27 @@ use std::collections::HashSet;
 
 impl Parser<'_> {
     pub(super) fn named(&mut self, before: Before) -> Outcome {
-        let offset = self.here();
-        let Some(callee) = self.callee(before, offset)? else { return Ok(()) };
+        let (offset, path) = (self.here(), self.path()?);
+        if self.eat("!")? {
+            return self.macro_call(path.name, offset);
+        }
+        if path.owner == Some("String") && self.out.program.data.iter().all(|data| data.name != "String") {
+            return self.string(&path);
+        }
+        if self.at("{") && before == Before::Anything {
+            return self.fields(&path);
+        }
+        match self.out.resolve(&path, if self.at("(") { Usage::Call } else { Usage::Value })? {
+            Callee::Item { head: Head::Construct(id), .. } if self.out.program[id].style == FieldStyle::Named => {
+                self.expected("fields in braces, with parentheses around the struct if a block follows")
+            }
+            callee if self.eat("(")? => self.call(callee, offset),
+            callee => self.out.value(callee, offset),
+        }
+    }
+
+    /// The arguments of a call, after their `(`.
+    fn call(&mut self, callee: Callee, offset: usize) -> Outcome {
         self.out.begin_call(&callee, offset)?;
         let mut params = match callee {
             Callee::Item { head: Head::Call(id, _), .. } => self.out.program[id].params().iter(),
@@ -28,28 +47,6 @@ impl Parser<'_> {
             parser.expr()
         })?;
         self.out.end_call(callee, count, offset)
-    }
-
-    /// Reads up to the arguments of a call, or else the whole of an expression that starts with a name.
-    fn callee(&mut self, before: Before, offset: usize) -> Outcome<Option<Callee>> {
-        let path = self.path()?;
-        if self.eat("!")? {
-            return self.macro_call(path.name, offset).map(|()| None);
-        }
-        if path.owner == Some("String") && self.out.program.data.iter().all(|data| data.name != "String") {
-            return self.string(&path).map(|()| None);
-        }
-        if self.at("{") && before == Before::Anything {
-            let callee = self.out.resolve(&path, Usage::Braces)?;
-            return self.fields(callee, offset).map(|()| None);
-        }
-        match self.out.resolve(&path, if self.at("(") { Usage::Call } else { Usage::Value })? {
-            Callee::Item { head: Head::Construct(id), .. } if self.out.program[id].style == FieldStyle::Named => {
-                self.expected("fields in braces, with parentheses around the struct if a block follows")
-            }
-            callee if self.eat("(")? => Ok(Some(callee)),
-            callee => self.out.value(callee, offset).map(|()| None),
-        }
     }
 
     /// The rest of `String::new()` or `String::from("literal")`.
@@ -92,7 +89,8 @@ impl Parser<'_> {
     }
 
     /// The braces after a constructor. As in a module, `P { x: 1, ..e }` is `let p = e; P { x: 1, y: p.y }`.
-    fn fields(&mut self, callee: Callee, offset: usize) -> Outcome {
+    fn fields(&mut self, path: &Path) -> Outcome {
+        let (callee, offset) = (self.out.resolve(path, Usage::Braces)?, path.offset);
         let (Some(id), Callee::Item { head, given, .. }) = (self.out.constructor_of(&callee), callee) else {
             return Err(Problem::Malformed("only a struct or a variant takes fields in braces").at(offset));
         };
@@ -103,7 +101,7 @@ impl Parser<'_> {
         let mut order = vec![None; self.out.program[id].fields.len()];
         while !self.at("}") && !self.at("..") {
             let place = self.here();
-            match self.field_name(id, &mut order)? {
+            match self.field_name(id, &mut order)?.1 {
                 Some(name) => {
                     let variable = self.out.resolve(&Path::bare(name, place), Usage::Value)?;
                     self.out.value(variable, place)?;
@@ -116,12 +114,9 @@ impl Parser<'_> {
         }
         let names = if has_base && self.at("..") { Some(self.base(id, &mut order)?) } else { None };
         self.expect("}")?;
-        if let Some(index) = order.iter().position(Option::is_none) {
-            return self.missing_field(id, index, offset);
-        }
-        let count = order.len();
-        self.out.reorder(order.into_iter().flatten().collect());
-        self.out.push_instance(head, count, &given, offset)?;
+        self.check_complete(id, &order, offset)?;
+        self.out.reorder(&Vec::from_iter(order.iter().flatten().copied()));
+        self.out.push_instance(head.into(), order.len(), &given, offset)?;
         let Some(names) = names else { return Ok(()) };
         self.out.ascribe(self.out.bound(0))?;
         self.out.push_let(names, offset)
@@ -140,7 +135,7 @@ impl Parser<'_> {
         let ty = self.out.types.instance(id.data, &[]);
         self.out.ascribe(ty)?;
         let names = self.out.bind_last("".into())?;
-        self.out.reorder([written].into_iter().chain(0..written).collect());
+        self.out.reorder(&Vec::from_iter([written].into_iter().chain(0..written)));
         let missing = program[id].fields.iter().zip(order).filter(|(_, place)| place.is_none());
         for (index, (field, place)) in missing.enumerate() {
             *place = Some(written + index);
@@ -193,10 +188,10 @@ impl Parser<'_> {
         self.expect(close)?;
         self.out.push(Head::Bool(true), 0, offset)?;
         self.out.push(Head::Arm(names), count + 1, offset)?;
-        let names = self.open_arm(Pattern::leaf(Head::Wildcard, offset))?;
+        let names = self.open_arm(Pattern::wildcard(offset))?;
         self.out.push(Head::Bool(false), 0, offset)?;
         self.out.push(Head::Arm(names), 2, offset)?;
-        self.out.push_match(2, Choice::Backtracks, offset)?;
+        self.out.push(Label::Match(Choice::Backtracks), 3, offset)?;
         self.close(open)
     }
 }

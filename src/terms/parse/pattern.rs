@@ -6,14 +6,13 @@
 //! ORIGIN           P { x: 0, y: 0 }
 //! ```
 
+use super::Parser;
 use super::lexer::Token;
-use super::pattern_tree::{Form, PartId, Pattern};
-use super::{Literal, Parser};
+use super::pattern_tree::{Form, Pattern};
 use crate::runtime::deep;
 use crate::terms::Raw;
-use crate::terms::elaborate::{Callee, Usage, bound_literal, fill_gap};
+use crate::terms::elaborate::{Callee, Label, Usage, bound_literal, fill_gap};
 use crate::terms::error::{Outcome, Problem};
-use crate::terms::types::Ty;
 use sized_rules_program::ConstructorId;
 use sized_rules_rewrite::Head;
 use std::collections::HashSet;
@@ -21,10 +20,9 @@ use std::collections::HashSet;
 /// How deep `|` may nest in a pattern, since the matcher recurses there.
 const MAX_NESTED_ALTERNATIVES: usize = 32;
 
-/// The pattern being read.
+/// What is tracked while a pattern is read.
 #[derive(Default)]
-struct PatternBuilder<'a> {
-    tree: Pattern,
+struct Bindings<'a> {
     /// The variables that the alternatives being read have bound so far, in order and as a set.
     bound: Vec<&'a str>,
     is_bound: HashSet<&'a str>,
@@ -32,94 +30,87 @@ struct PatternBuilder<'a> {
     nesting: usize,
 }
 
-impl<'a> PatternBuilder<'a> {
-    /// Adds `name @ inner`, or else `name` alone.
-    fn bind(&mut self, name: &'a str, inner: Option<PartId>, offset: usize) -> Outcome<PartId> {
+impl<'a> Bindings<'a> {
+    /// The pattern `name @ inner`.
+    fn bind(&mut self, name: &'a str, inner: Pattern, offset: usize) -> Outcome<Pattern> {
         if !self.is_bound.insert(name) {
             return Err(Problem::Named(name.to_owned(), "is bound twice in one pattern").at(offset));
         }
         self.bound.push(name);
-        let inner = inner.unwrap_or_else(|| self.tree.add_wildcard(offset));
-        Ok(self.tree.add(Form::Variable(name.into()), vec![inner], offset))
+        Ok(Pattern { form: Form::Variable(name.into()), parts: vec![inner], offset })
     }
 
     /// Forgets the variables that were bound after the first `count`, and gives them.
     fn take_since(&mut self, count: usize) -> HashSet<&'a str> {
         self.bound.drain(count..).filter(|name| self.is_bound.remove(name)).collect()
     }
+}
 
-    /// Adds the pattern that matches exactly this value.
-    fn value(&mut self, value: &Raw, offset: usize) -> PartId {
-        let children = value.children().iter().map(|part| deep(|| self.value(part, offset))).collect();
-        match value.head() {
-            head @ (Head::Construct(_) | Head::Tuple) => self.tree.add(head.clone(), children, offset),
-            head => self.tree.add(Form::Literal(Literal::Other(head.clone())), children, offset),
-        }
-    }
+/// The pattern that matches exactly this value.
+fn exactly(value: &Raw, offset: usize) -> Pattern {
+    let parts = value.children().iter().map(|part| deep(|| exactly(part, offset))).collect();
+    Pattern::new(value.head().clone(), parts, offset)
 }
 
 impl<'a> Parser<'a> {
     /// A pattern. A closure's parameter has no `alternatives` at its top.
     pub(super) fn pattern(&mut self, alternatives: bool) -> Outcome<Pattern> {
-        let mut builder = PatternBuilder::default();
-        if alternatives { self.alternatives(&mut builder) } else { self.single(&mut builder) }.map(|_| builder.tree)
+        let bindings = &mut Bindings::default();
+        if alternatives { self.alternatives(bindings) } else { self.single(bindings) }
     }
 
-    fn alternatives(&mut self, builder: &mut PatternBuilder<'a>) -> Outcome<PartId> {
+    fn alternatives(&mut self, bindings: &mut Bindings<'a>) -> Outcome<Pattern> {
         self.eat("|")?;
-        let (offset, count, beside) = (self.here(), builder.bound.len(), std::mem::take(&mut builder.nesting));
-        let mut choices = vec![deep(|| self.single(builder))?];
+        let (offset, count, beside) = (self.here(), bindings.bound.len(), std::mem::take(&mut bindings.nesting));
+        let mut choices = vec![deep(|| self.single(bindings))?];
         if self.at("|") {
-            let first = builder.take_since(count);
+            let first = bindings.take_since(count);
             while self.eat("|")? {
                 let offset = self.here();
-                choices.push(deep(|| self.single(builder))?);
-                if let Some(&name) = builder.take_since(count).symmetric_difference(&first).min() {
+                choices.push(deep(|| self.single(bindings))?);
+                if let Some(&name) = bindings.take_since(count).symmetric_difference(&first).min() {
                     return Err(Problem::Named(name.to_owned(), "is not bound in all alternatives").at(offset));
                 }
             }
-            for &name in &first {
-                builder.bound.push(name);
-                builder.is_bound.insert(name);
-            }
-            builder.nesting += 1;
+            bindings.bound.extend(&first);
+            bindings.is_bound.extend(first);
+            bindings.nesting += 1;
         }
-        if builder.nesting > MAX_NESTED_ALTERNATIVES {
+        if bindings.nesting > MAX_NESTED_ALTERNATIVES {
             return Err(Problem::Malformed("alternatives nest more than 32 deep in this pattern").at(offset));
         }
-        builder.nesting = builder.nesting.max(beside);
-        Ok(if let [only] = choices[..] { only } else { builder.tree.add(Head::Or, choices, offset) })
+        bindings.nesting = bindings.nesting.max(beside);
+        Ok(if choices.len() == 1 { choices.remove(0) } else { Pattern::new(Head::Or, choices, offset) })
     }
 
-    fn single(&mut self, builder: &mut PatternBuilder<'a>) -> Outcome<PartId> {
+    fn single(&mut self, bindings: &mut Bindings<'a>) -> Outcome<Pattern> {
         let offset = self.here();
         match self.lexer.token {
-            Token::Symbol("_") => self.lexer.advance().map(|()| builder.tree.add_wildcard(offset)),
+            Token::Symbol("_") => self.lexer.advance().map(|()| Pattern::wildcard(offset)),
             Token::Symbol("(") => {
-                let (parts, rest, comma) = self.parts(builder)?;
-                Ok(match (&parts[..], rest) {
-                    (_, Some(before)) => builder.tree.add(Form::OpenTuple(before), parts, offset),
-                    (&[only], None) if !comma => only,
-                    _ => builder.tree.add(Head::Tuple, parts, offset),
+                let (mut parts, rest, comma) = self.parts(bindings)?;
+                Ok(match rest {
+                    Some(before) => Pattern::new(Label::OpenTuple(before), parts, offset),
+                    None if parts.len() == 1 && !comma => parts.remove(0),
+                    None => Pattern::new(Head::Tuple, parts, offset),
                 })
             }
-            Token::Name(_) => self.named_pattern(builder, offset),
-            Token::Symbol(".." | "..=") => self.range(None, builder, offset),
+            Token::Name(_) => self.named_pattern(bindings, offset),
+            Token::Symbol(".." | "..=") => self.range(None, offset),
             _ => {
                 let Some(literal) = self.signed_literal()? else { return self.expected("a pattern") };
-                let low = builder.tree.add(Form::Literal(literal), Vec::new(), offset);
-                self.range(Some(low), builder, offset)
+                self.range(Some(Pattern::new(literal, Vec::new(), offset)), offset)
             }
         }
     }
 
-    fn signed_literal(&mut self) -> Outcome<Option<Literal>> {
+    fn signed_literal(&mut self) -> Outcome<Option<Label>> {
         let negative = self.eat("-")?;
         self.literal(negative)
     }
 
     /// The patterns between parentheses, how many come before any `..`, and whether the last has a comma after it.
-    fn parts(&mut self, builder: &mut PatternBuilder<'a>) -> Outcome<(Vec<PartId>, Option<usize>, bool)> {
+    fn parts(&mut self, bindings: &mut Bindings<'a>) -> Outcome<(Vec<Pattern>, Option<usize>, bool)> {
         let (mut parts, mut rest) = (Vec::new(), None);
         self.expect("(")?;
         let (_, comma) = self.list(")", &mut |parser| {
@@ -127,35 +118,36 @@ impl<'a> Parser<'a> {
                 rest = Some(parts.len());
                 return parser.lexer.advance();
             }
-            parts.push(parser.alternatives(builder)?);
+            parts.push(parser.alternatives(bindings)?);
             Ok(())
         })?;
         Ok((parts, rest, comma))
     }
 
-    fn named_pattern(&mut self, builder: &mut PatternBuilder<'a>, offset: usize) -> Outcome<PartId> {
+    fn named_pattern(&mut self, bindings: &mut Bindings<'a>, offset: usize) -> Outcome<Pattern> {
         let path = self.path()?;
         let callee = self.out.resolve(&path, if self.at("{") { Usage::Braces } else { Usage::Pattern })?;
         match (self.out.constructor_of(&callee), callee) {
             (_, Callee::Variable(_)) => {
-                let inner = if self.eat("@")? { Some(deep(|| self.single(builder))?) } else { None };
-                builder.bind(path.name, inner, offset)
+                let inner = if self.eat("@")? { deep(|| self.single(bindings))? } else { Pattern::wildcard(offset) };
+                bindings.bind(path.name, inner, offset)
             }
             (_, Callee::Constant(value, ty)) => {
-                let low = self.constant_pattern(&value, ty, builder, offset)?;
-                self.range(Some(low), builder, offset)
+                let parts = vec![exactly(&self.computed(&value, offset)?, offset)];
+                self.range(Some(Pattern { form: Form::Typed(ty), parts, offset }), offset)
             }
             (Some(id), Callee::Item { head, name, arity, given }) => {
-                let fields = if self.eat("{")? {
-                    self.named_fields(id, builder)?
+                let parts = if self.eat("{")? {
+                    self.named_fields(id, bindings)?
                 } else {
-                    self.positional_fields(arity, builder)?
+                    self.positional_fields(arity, bindings)?
                 };
-                let (expected, found) = (arity, fields.len());
-                if found != expected {
-                    return Err(Problem::Arity { name: name.to_owned(), expected, found }.at(offset));
+                if parts.len() != arity {
+                    return Err(
+                        Problem::Arity { name: name.to_owned(), expected: arity, found: parts.len() }.at(offset)
+                    );
                 }
-                Ok(builder.tree.add(Form::Node(head, given), fields, offset))
+                Ok(Pattern { form: Form::Node(head.into(), given), parts, offset })
             }
             (None, Callee::Item { .. }) => Err(Problem::Malformed("a pattern cannot hold a function").at(offset)),
         }
@@ -167,49 +159,31 @@ impl<'a> Parser<'a> {
         if value.is_value() { Ok(value) } else { Err(Problem::Malformed("this constant overflows").at(offset)) }
     }
 
-    fn constant_pattern(
-        &mut self,
-        constant: &Raw,
-        ty: Ty,
-        builder: &mut PatternBuilder,
-        offset: usize,
-    ) -> Outcome<PartId> {
-        let value = builder.value(&self.computed(constant, offset)?, offset);
-        Ok(builder.tree.add(Form::Typed(ty), vec![value], offset))
+    fn positional_fields(&mut self, arity: usize, bindings: &mut Bindings<'a>) -> Outcome<Vec<Pattern>> {
+        let offset = self.here();
+        let (mut fields, rest, _) = if self.at("(") { self.parts(bindings)? } else { return Ok(Vec::new()) };
+        if let Some(before) = rest {
+            fill_gap(&mut fields, before, arity, &|| Pattern::wildcard(offset));
+        }
+        Ok(fields)
     }
 
-    fn positional_fields(&mut self, arity: usize, builder: &mut PatternBuilder<'a>) -> Outcome<Vec<PartId>> {
-        let offset = self.here();
-        let (fields, rest, _) = if self.at("(") { self.parts(builder)? } else { return Ok(Vec::new()) };
-        let Some(start) = rest else { return Ok(fields) };
-        let gap = start..start + arity.saturating_sub(fields.len());
-        Ok(fill_gap(fields, gap, builder.tree.add_wildcard(offset)))
-    }
-
-    fn named_fields(&mut self, id: ConstructorId, builder: &mut PatternBuilder<'a>) -> Outcome<Vec<PartId>> {
-        let offset = self.here();
-        let (mut order, mut written, mut rest) = (vec![None; self.out.program[id].fields.len()], Vec::new(), false);
+    fn named_fields(&mut self, id: ConstructorId, bindings: &mut Bindings<'a>) -> Outcome<Vec<Pattern>> {
+        let (offset, mut order, mut rest) = (self.here(), vec![None; self.out.program[id].fields.len()], false);
+        let mut fields: Vec<_> = order.iter().map(|_| Pattern::wildcard(offset)).collect();
         self.list("}", &mut |parser| {
             if parser.eat("..")? {
                 rest = true;
                 return Ok(());
             }
-            let offset = parser.here();
-            written.push(match parser.field_name(id, &mut order)? {
-                Some(name) => builder.bind(name, None, offset)?,
-                None => parser.alternatives(builder)?,
-            });
+            let (offset, (index, variable)) = (parser.here(), parser.field_name(id, &mut order)?);
+            fields[index] = match variable {
+                Some(name) => bindings.bind(name, Pattern::wildcard(offset), offset)?,
+                None => parser.alternatives(bindings)?,
+            };
             Ok(())
         })?;
-        let mut fields = Vec::new();
-        for (index, place) in order.into_iter().enumerate() {
-            fields.push(match place {
-                Some(place) => written[place],
-                None if rest => builder.tree.add_wildcard(offset),
-                None => return self.missing_field(id, index, offset),
-            });
-        }
-        Ok(fields)
+        if rest { Ok(fields) } else { self.check_complete(id, &order, offset).map(|()| fields) }
     }
 
     /// The literal or constant after `..` or `..=`, if one comes.
@@ -223,8 +197,8 @@ impl<'a> Parser<'a> {
             }
         } else {
             match self.signed_literal()? {
-                Some(Literal::Other(head)) => Some(head),
-                Some(Literal::Float(_)) => None,
+                Some(Label::Head(head)) => Some(head),
+                Some(_) => None,
                 None => return Ok(None),
             }
         };
@@ -233,9 +207,10 @@ impl<'a> Parser<'a> {
     }
 
     /// The constant `low`, or the range that starts with it.
-    fn range(&mut self, low: Option<PartId>, builder: &mut PatternBuilder, offset: usize) -> Outcome<PartId> {
+    fn range(&mut self, mut low: Option<Pattern>, offset: usize) -> Outcome<Pattern> {
         let inclusive = self.eat("..=")?;
-        if let (false, Some(low)) = (inclusive || self.eat("..")?, low) {
+        let is_range = inclusive || self.eat("..")?;
+        if let Some(low) = low.take_if(|_| !is_range) {
             return Ok(low);
         }
         let high = match self.range_end()? {
@@ -251,9 +226,8 @@ impl<'a> Parser<'a> {
                 predecessor(high).ok_or_else(|| Problem::Malformed("this range is empty").at(offset))?
             }
         };
-        let ends =
-            vec![low.unwrap_or_else(|| builder.tree.add_wildcard(offset)), builder.tree.add(high, Vec::new(), offset)];
-        Ok(builder.tree.add(Head::Range, ends, offset))
+        let low = low.unwrap_or_else(|| Pattern::wildcard(offset));
+        Ok(Pattern::new(Head::Range, vec![low, Pattern::new(high, Vec::new(), offset)], offset))
     }
 }
 

@@ -98,6 +98,9 @@ impl PartialEq for Names {
 pub trait Payload: Any + fmt::Debug {
     /// How it compares with another. `None` when they are unequal and have no order.
     fn compare(&self, other: &dyn Payload) -> Option<Ordering>;
+
+    /// What its module calls its type.
+    fn type_name(&self) -> &'static str;
 }
 
 impl PartialEq for dyn Payload {
