@@ -76,3 +76,16 @@ fn alternatives_that_overlap_in_too_many_ways_are_refused() {
     assert!(error.to_string().ends_with("too many alternatives that overlap"), "{error}");
     assert_eq!(normalize(m::system(), &text("Err(1)", "Ok(x) | Err(x)")).to_string(), "1");
 }
+
+#[test]
+fn an_if_let_excludes_the_earlier_alternative_and_no_other() {
+    for (pattern, value, normal) in [
+        ("x @ 0..=2 | x @ 1..=5", 4, "4"),
+        ("x @ 0..=2 | x @ 1..=5", 1, "9"),
+        ("x @ 0..=2 | (x @ 7 | x @ 0)", 7, "7"),
+        ("x @ 4 | x", 5, "5"),
+    ] {
+        let text = format!("if let {pattern} = {value} && x > 3 {{ x }} else {{ 9 }}");
+        assert_eq!(normalize(m::system(), &text).to_string(), normal, "{text}");
+    }
+}

@@ -70,11 +70,13 @@ impl Ways<'_> {
             if !rivals.is_empty() {
                 let (ty, span) = (alternative.ty.clone(), alternative.span);
                 let local = (self.new_variable)(alternative);
-                let rivals = match rivals[..] {
-                    [only] => without_variables(only).kind,
-                    _ => PatternKind::Or(rivals.into_iter().map(without_variables).collect()),
+                // A lone rival keeps its own span, by which a term finds its literal or range again.
+                let mut rivals: Vec<_> = rivals.into_iter().map(without_variables).collect();
+                let excluded = match rivals.len() {
+                    1 => rivals.remove(0),
+                    _ => Pattern { kind: PatternKind::Or(rivals), ty: ty.clone(), span },
                 };
-                way.exclusions.push((local, Pattern { kind: rivals, ty: ty.clone(), span }));
+                way.exclusions.push((local, excluded));
                 chosen = Pattern { kind: PatternKind::Bind(local, Box::new(chosen)), ty, span };
             }
             *choice_at(&mut way.patterns, next) = chosen;
