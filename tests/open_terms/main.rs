@@ -4,6 +4,7 @@
 
 mod allocations;
 mod alternatives;
+mod imports;
 mod names;
 mod sharing;
 mod steps;

@@ -176,3 +176,17 @@ fn the_rewriter_cannot_normalize_an_input_that_is_said_to_loop() {
     }
     assert!(!reasons.contains(&0), "{reasons:?}");
 }
+
+#[test]
+fn an_import_of_a_built_in_type_has_literals_and_a_namesake_has_none() {
+    for (path, ty, input) in [
+        ("std::string::String", "String", r#"f("")"#),
+        ("::core::primitive::char", "char", "f('a')"),
+        ("std::primitive::{f32, f64}", "f32", "f(0.0)"),
+        ("std::f64", "f64", "f(0.0)"),
+        ("crate::string::String", "String", "f(_)"),
+    ] {
+        let (found, _) = find(&format!("use {path}; fn f(x: {ty}) -> bool {{ f(x) }}")).unwrap();
+        assert_eq!(found.input(), input);
+    }
+}

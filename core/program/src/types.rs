@@ -173,6 +173,9 @@ pub struct Opaque {
     pub traits: Traits,
     /// Which built-in type it is, if it has literals.
     pub scalar: Option<Scalar>,
+    /// As `scalar`, but also after `use std::string::String;`. The name `std` may have been taken by another module, so
+    /// this serves to make up examples, and no proof may rely on it.
+    pub presumed: Option<Scalar>,
 }
 
 impl Opaque {

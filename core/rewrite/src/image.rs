@@ -208,7 +208,7 @@ structs! {
     IntType { signed, bits }
     Generic { name, bounds }
     Traits { debug, partial_eq, eq, partial_ord, ord, hash, copy }
-    Opaque { name, traits; scalar: None }
+    Opaque { name, traits; scalar: None; presumed: None }
     Data { name, span, is_struct, generics, traits, constructors, family }
     Constructor { name, span, style, fields }
     Field { name, ty }

@@ -16,6 +16,7 @@ impl Declarations {
             Scalar::String => quote!(::std::string::String),
         });
         self.program.opaques[id.0].scalar = Some(scalar);
+        self.program.opaques[id.0].presumed = Some(scalar);
         Type::Opaque(id)
     }
 
@@ -38,7 +39,7 @@ impl Declarations {
     pub(super) fn opaque(&mut self, name: &str, traits: Traits, tokens: &dyn Fn() -> TokenStream) -> OpaqueId {
         let known = self.program.opaques.iter().position(|opaque| opaque.name == name && opaque.traits == traits);
         if known.is_none() {
-            self.program.opaques.push(Opaque { name: name.to_owned(), traits, scalar: None });
+            self.program.opaques.push(Opaque { name: name.to_owned(), traits, scalar: None, presumed: None });
             self.surface.opaques.push(tokens());
         }
         OpaqueId(known.unwrap_or(self.surface.opaques.len() - 1))

@@ -237,6 +237,9 @@ impl<'a> TypeReader<'a> {
             false => wanted != Trait::Copy && !arguments[0].mentions(&|it| !self.declared.has_itself(it, wanted, &[])),
         });
         let id = self.declared.opaque(&full_name, traits, &|| quote!(#head #written));
+        if let Some(&TypeName::Import(index)) = self.names.types.get(&name) {
+            self.declared.program.opaques[id.0].presumed = self.names.imports[index].scalar;
+        }
         let is_foreign = |ty: &Type| matches!(ty, Type::Opaque(id) if self.declared.surface.foreign.contains(id));
         if is_import || arguments[0].mentions(&is_foreign) {
             self.declared.declare_foreign(id, place);

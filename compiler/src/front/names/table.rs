@@ -4,7 +4,7 @@ use crate::front::error::{Error, Errors};
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_program::collections::Map;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Generic};
+use sized_rules_program::{ConstructorId, DataId, FunctionId, Generic, Scalar};
 use syn::Pat;
 
 /// The names of a module, and its items in the order of their ids.
@@ -66,6 +66,8 @@ pub struct Import {
     pub ident: Ident,
     /// The last name of its path, which differs after an `as`.
     pub original: String,
+    /// The built-in type that its path names, as `std::string::String` does and `crate::String` does not.
+    pub scalar: Option<Scalar>,
 }
 
 impl Names<'_> {

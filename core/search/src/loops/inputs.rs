@@ -99,7 +99,7 @@ impl Constants {
                 numbers.into_iter().filter_map(|n| u64::try_from(n).ok()).map(Literal::Numeral).collect_vec()
             }
             Type::Opaque(id) => {
-                let plain = match heap.program[*id].scalar {
+                let plain = match heap.program[*id].presumed {
                     Some(Scalar::Char) => Literal::Char('a'),
                     Some(Scalar::F32 | Scalar::F64) => Literal::Float(0),
                     Some(Scalar::Str | Scalar::String) => Literal::Text(String::new()),
@@ -185,7 +185,9 @@ impl Inputs {
                 let results = self.values(heap, result, size);
                 values.extend(results.iter().map(|result| heap.add(Object::Constant(params.len(), *result))));
             }
-            Type::Opaque(id) if size == 0 && program[*id].scalar.is_none() => values.push(heap.add(Object::Rigid("_"))),
+            Type::Opaque(id) if size == 0 && program[*id].presumed.is_none() => {
+                values.push(heap.add(Object::Rigid("_")))
+            }
             _ => {
                 let literals = self.constants.literals(heap, ty, size);
                 values.extend(literals.into_iter().map(|literal| heap.literal(literal, ty)));
