@@ -2,7 +2,7 @@
 
 use super::Term;
 use super::elaborate::{Callee, Elaborator, Kept, LARGE, Path, Usage};
-use super::error::{Outcome, Problem};
+use super::error::{Outcome, Problem, check_arity};
 use super::parse::{self, normalized};
 use crate::runtime::deep;
 use sized_rules_program::{IntType, Primitive};
@@ -209,13 +209,9 @@ fn resolve(path: &str, usage: Usage, out: &mut Elaborator) -> Outcome<Callee> {
 fn operation(name: &str, count: usize) -> Outcome<Primitive> {
     let cast = name.strip_prefix("as ").and_then(IntType::named).map(Primitive::Cast);
     let named = Primitive::ALL.iter().copied().filter(|it| it.row().spelling == name).chain(cast);
-    match named.min_by_key(|&primitive| primitive.row().arity() != count) {
-        Some(primitive) if primitive.row().arity() == count => Ok(primitive),
-        Some(primitive) => {
-            Err(Problem::Arity { name: name.to_owned(), expected: primitive.row().arity(), found: count }.at(0))
-        }
-        None => Err(Problem::Unknown("operation", name.to_owned()).at(0)),
-    }
+    let closest = named.min_by_key(|&primitive| primitive.row().arity() != count);
+    let primitive = closest.ok_or_else(|| Problem::Unknown("operation", name.to_owned()).at(0))?;
+    check_arity(name, primitive.row().arity(), count, 0).map(|()| primitive)
 }
 
 impl From<Term> for Draft {

@@ -71,6 +71,11 @@ impl Problem {
     }
 }
 
+/// Requires a call of `name` to have as many arguments as it takes.
+pub(super) fn check_arity(name: &str, expected: usize, found: usize, offset: usize) -> Outcome {
+    if expected == found { Ok(()) } else { Err(Problem::Arity { name: name.to_owned(), expected, found }.at(offset)) }
+}
+
 /// The text is not a well-typed term. It prints as `line 1, column 6: what is wrong`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ParseError {

@@ -1,7 +1,7 @@
 //! Rewriting one step at a time.
 
 use super::{Raw, System, Term};
-use sized_rules_program::{Definition, FunctionId};
+use sized_rules_program::Definition;
 use sized_rules_rewrite::{self as rewrite, Fuel, Reason};
 use std::fmt;
 use std::iter::FusedIterator;
@@ -114,19 +114,17 @@ impl Rule {
         // A rule whose alternatives are written out has several copies, which share its span.
         Some(rules[..=index].windows(2).filter(|pair| pair[0].span != pair[1].span).count())
     }
-
-    fn left_side(&self, id: FunctionId, index: usize) -> String {
-        let program = self.system.program();
-        let Definition::Rules(rules) = &program[id].definition else { return String::new() };
-        self.system.0.rewrite(|_| program.show_left_side(&program[id], &rules[index]))
-    }
 }
 
 impl fmt::Display for Rule {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let function = self.function().unwrap_or_default();
         match self.reason {
-            Reason::Rule(id, index) => write!(out, "rule `{}`", self.left_side(id, index)),
+            Reason::Rule(id, index) => {
+                let program = self.system.program();
+                let Definition::Rules(rules) = &program[id].definition else { unreachable!("it has this rule") };
+                write!(out, "rule `{}`", self.system.0.rewrite(|_| program.show_left_side(&program[id], &rules[index])))
+            }
             Reason::Body(_) => write!(out, "the body of `{function}`"),
             Reason::Trusted(_) => write!(out, "running `{function}`"),
             Reason::Beta => out.write_str("calling a closure"),

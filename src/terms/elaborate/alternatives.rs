@@ -24,6 +24,8 @@ const STACK_PER_LEVEL: usize = 4096;
 
 pub(super) struct Writer<'a> {
     checked: &'a Elaborator,
+    /// The term for each node that has been built so far.
+    pub terms: Vec<Raw>,
     /// The spans of the ranges that exclude their end.
     half_open: Set<Span>,
     /// How many more nodes the copies may have.
@@ -69,29 +71,24 @@ fn literal(head: &Head) -> (Literal, Type) {
 }
 
 /// The range between two literals or wildcards.
-fn range(ends: &[Pattern]) -> (PatternKind, Type) {
+fn range(ends: &[Pattern], span: Span) -> Pattern {
     let end = |end: &Pattern| match end.kind {
         PatternKind::Literal(Literal::Numeral(number)) => Some(literal(&Head::Int(None, number.into()))),
         PatternKind::Literal(ref value) => Some((value.clone(), end.ty.clone())),
         _ => None,
     };
     let ((low, low_type), (high, high_type)) = (end(&ends[0]).unzip(), end(&ends[1]).unzip());
-    (PatternKind::Range(low, high), low_type.or(high_type).unwrap_or(NO_TYPE))
+    Pattern { kind: PatternKind::Range(low, high), ty: low_type.or(high_type).unwrap_or(NO_TYPE), span }
 }
 
 impl<'a> Writer<'a> {
     pub fn new(checked: &'a Elaborator) -> Self {
-        Self { checked, half_open: Set::new(), budget: allowance(checked.length), originals: Vec::new() }
+        let budget = allowance(checked.length);
+        Self { checked, terms: Vec::new(), half_open: Set::new(), budget, originals: Vec::new() }
     }
 
-    /// The `arms` of the `match` at `node`, written out. `terms` has the term for each node before it.
-    pub fn write_out(
-        &mut self,
-        arms: Vec<Raw>,
-        node: &CheckedNode,
-        choice: Choice,
-        terms: &[Raw],
-    ) -> Outcome<Vec<Raw>> {
+    /// The `arms` of the `match` at `node`, written out.
+    pub fn write_out(&mut self, arms: Vec<Raw>, node: &CheckedNode, choice: Choice) -> Outcome<Vec<Raw>> {
         let is_guarded = |arm: &Raw| arm.arm_parts().1.is_some();
         let has_alternatives = |arm: &Raw| arm.arm_parts().0.subterms().any(|part| *part.head() == Head::Or);
         if !arms.iter().any(|arm| is_guarded(arm) && has_alternatives(arm)) {
@@ -101,7 +98,7 @@ impl<'a> Writer<'a> {
         let roots = node.children[1..].iter().map(|&arm| nodes[arm].children[0]);
         let deepest = roots.clone().fold(0, |deepest, root| depth(nodes, root).max(deepest));
         let written = reserve(deepest.saturating_mul(STACK_PER_LEVEL), || {
-            let patterns: Vec<_> = roots.map(|root| self.read(root, terms)).collect();
+            let patterns: Vec<_> = roots.map(|root| self.read(root)).collect();
             let with_guards = Vec::from_iter(patterns.iter().zip(arms.iter().map(is_guarded)));
             let order = Order::of(self.checked.program, &with_guards, &self.half_open);
             let mut written = Vec::new();
@@ -121,45 +118,45 @@ impl<'a> Writer<'a> {
     }
 
     /// The pattern at `root`. Its spans all differ, and are in the order of the text.
-    fn read(&mut self, root: usize, terms: &[Raw]) -> Pattern {
+    fn read(&mut self, root: usize) -> Pattern {
         let (Elaborator { program, nodes, half_open, .. }, number) = (self.checked, self.originals.len());
         let (CheckedNode { label, children, offset, .. }, span) = (&nodes[root], Span(number as u32));
-        self.originals.push(terms[root].clone());
+        self.originals.push(self.terms[root].clone());
         let wildcard = || Pattern { kind: PatternKind::Wildcard, ty: NO_TYPE, span };
         let (mut parts, mut in_text_order) = (vec![wildcard(); children.len()], Vec::from_iter(0..children.len()));
         sort_by_key(&mut in_text_order, |&index| nodes[children[index]].offset);
         for index in in_text_order {
-            parts[index] = deep(|| self.read(children[index], terms));
+            parts[index] = deep(|| self.read(children[index]));
         }
-        let (kind, ty) = match *label {
+        let kind = match *label {
             Label::OpenTuple(before) => {
-                fill_gap(&mut parts, before, terms[root].children().len(), &wildcard);
-                (PatternKind::Tuple(parts), NO_TYPE)
+                fill_gap(&mut parts, before, self.terms[root].children().len(), &wildcard);
+                PatternKind::Tuple(parts)
             }
-            Label::Head(Head::Tuple) => (PatternKind::Tuple(parts), NO_TYPE),
-            Label::Head(Head::Or) => (PatternKind::Or(parts), NO_TYPE),
-            Label::Head(Head::Wildcard) => return wildcard(),
-            Label::Head(Head::Construct(id)) => (PatternKind::Construct(id, parts), NO_TYPE),
+            Label::Head(Head::Tuple) => PatternKind::Tuple(parts),
+            Label::Head(Head::Or) => PatternKind::Or(parts),
+            Label::Head(Head::Wildcard) => PatternKind::Wildcard,
+            Label::Head(Head::Construct(id)) => PatternKind::Construct(id, parts),
             Label::Head(Head::Numeral(id, 0) | Head::Successor(id)) => {
                 let chain = program.nat_shape(id).expect("it has numerals");
-                (PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts), NO_TYPE)
+                PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts)
             }
             Label::Head(Head::Bind(slot)) => {
                 // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.
                 self.originals[number] = self.originals[number + 1].clone();
                 let ty = parts[0].ty.clone();
-                (PatternKind::Bind(LocalId(slot), Box::new(parts.remove(0))), ty)
+                return Pattern { kind: PatternKind::Bind(LocalId(slot), Box::new(parts.remove(0))), ty, span };
             }
             Label::Head(Head::Range) => {
                 self.half_open.extend(half_open.contains(offset).then_some(span));
-                range(&parts)
+                return range(&parts, span);
             }
             _ => {
-                let (literal, ty) = literal(terms[root].head());
-                (PatternKind::Literal(literal), ty)
+                let (literal, ty) = literal(self.terms[root].head());
+                return Pattern { kind: PatternKind::Literal(literal), ty, span };
             }
         };
-        Pattern { kind, ty, span }
+        Pattern { kind, ty: NO_TYPE, span }
     }
 
     /// The term for a pattern. Adds its variables to `locals`, whose positions number them.

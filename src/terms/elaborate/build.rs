@@ -58,19 +58,19 @@ impl Elaborator {
         self.end_body()?;
         self.types.finish()?;
         let heads = self.nodes.iter().map(|node| node.head(&self.types).map_err(|problem| problem.at(node.offset)));
-        let (mut terms, mut writer) = (Vec::<Raw>::new(), Writer::new(&self));
+        let mut writer = Writer::new(&self);
         for (node, head) in self.nodes.iter().zip(heads.collect::<Outcome<Vec<_>>>()?) {
-            let mut children: Vec<_> = node.children.iter().map(|&child| terms[child].clone()).collect();
+            let mut children: Vec<_> = node.children.iter().map(|&child| writer.terms[child].clone()).collect();
             if let Label::OpenTuple(before) = node.label {
                 fill_gap(&mut children, before, self.types.arguments(node.ty).len(), &|| Raw::leaf(Head::Wildcard));
             } else if let Label::Match(choice) = node.label {
-                let arms = writer.write_out(children.split_off(1), node, choice, &terms)?;
+                let arms = writer.write_out(children.split_off(1), node, choice)?;
                 children.extend(arms);
             }
             let term = Raw::new(head, children);
-            terms.push(if let Some(tag) = node.tag { Raw::new(Head::Construct(tag), vec![term]) } else { term });
+            writer.terms.push(if let Some(id) = node.tag { Raw::new(Head::Construct(id), vec![term]) } else { term });
         }
-        Ok(terms.swap_remove(self.top().node))
+        Ok(writer.terms.swap_remove(self.top().node))
     }
 }
 

@@ -163,8 +163,7 @@ impl Elaborator {
         self.scope[self.scope.len() - 1 - index].1
     }
 
-    /// The type of the last term.
-    pub fn last(&self) -> Ty {
+    pub fn last_type(&self) -> Ty {
         self.top().ty
     }
 
@@ -174,7 +173,7 @@ impl Elaborator {
 
     /// Requires the last term to have the type `ty`.
     pub fn ascribe(&mut self, ty: Ty) -> Outcome {
-        self.types.unify(ty, self.last(), self.top().offset)
+        self.types.unify(ty, self.last_type(), self.top().offset)
     }
 
     /// Puts the last terms in another order: the one at `order[i]` among them comes to `i`.

@@ -8,7 +8,7 @@
 use super::Elaborator;
 use crate::runtime::deep;
 use crate::terms::Raw;
-use crate::terms::error::{Outcome, Problem};
+use crate::terms::error::{Outcome, Problem, check_arity};
 use crate::terms::module::Meanings;
 use crate::terms::types::{Kind, Ty};
 use sized_rules_program::{
@@ -258,14 +258,10 @@ impl Elaborator {
 
     /// Comes after the `count` arguments of a call.
     pub fn end_call(&mut self, callee: Callee, count: usize, offset: usize) -> Outcome {
-        match callee {
-            Callee::Item { head, arity, given, .. } if arity == count => {
-                self.push_instance(head.into(), count, &given, offset)
-            }
-            Callee::Item { name, arity, .. } => {
-                Err(Problem::Arity { name: name.to_string(), expected: arity, found: count }.at(offset))
-            }
-            Callee::Variable(_) | Callee::Constant(..) => self.push(Head::Apply, count + 1, offset),
-        }
+        let Callee::Item { head, name, arity, given } = callee else {
+            return self.push(Head::Apply, count + 1, offset);
+        };
+        check_arity(name, arity, count, offset)?;
+        self.push_instance(head.into(), count, &given, offset)
     }
 }

@@ -23,10 +23,7 @@ impl Elaborator {
 
     /// Requires each of `entries` to have the type `ty`, and gives that.
     fn expect_all(&mut self, ty: Ty, entries: &[Entry]) -> Outcome<Ty> {
-        for entry in entries {
-            self.expect(ty, entry)?;
-        }
-        Ok(ty)
+        entries.iter().try_for_each(|entry| self.expect(ty, entry)).map(|()| ty)
     }
 
     /// The type arguments for one use of a generic item: those `given`, or else unknown ones.
@@ -148,9 +145,7 @@ impl Elaborator {
         let params: Vec<_> = arguments.iter().map(|_| self.types.unknown(Class::ANY)).collect();
         let function = self.types.known(Kind::Function, [&params[..], &[result]].concat());
         self.expect(function, callee)?;
-        for (&param, argument) in params.iter().zip(arguments) {
-            self.expect(param, argument)?;
-        }
+        params.iter().zip(arguments).try_for_each(|(&param, argument)| self.expect(param, argument))?;
         Ok(result)
     }
 

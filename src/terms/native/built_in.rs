@@ -11,12 +11,8 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 /// The module whose data the parts of a type mention, if any does.
 fn one_system<const N: usize>(systems: [Option<System>; N]) -> Option<System> {
     systems.into_iter().flatten().reduce(|first, other| {
-        assert!(
-            first == other,
-            "a term cannot hold the data of two modules, `{}` and `{}`",
-            first.0.path,
-            other.0.path
-        );
+        let (one, another) = (first.0.path, other.0.path);
+        assert!(first == other, "a term cannot hold the data of two modules, `{one}` and `{another}`");
         first
     })
 }
@@ -134,10 +130,6 @@ built_in!(
     }
 );
 
-fn tuple<const N: usize>(parts: [Raw; N]) -> Raw {
-    Raw::new(Head::Tuple, parts.into())
-}
-
 fn read_tuple<const N: usize>(term: &Raw) -> Option<&[Raw; N]> {
     term.children().try_into().ok().filter(|_| *term.head() == Head::Tuple)
 }
@@ -149,7 +141,7 @@ macro_rules! tuples {
             Kind::Tuple,
             |value, _conversion| {
                 let ($($part,)*) = value;
-                tuple([$(_conversion.write::<M, _>($part)),*])
+                Raw::new(Head::Tuple, vec![$(_conversion.write::<M, _>($part)),*])
             },
             |term, _conversion| {
                 let [$($part),*] = read_tuple(term)?;

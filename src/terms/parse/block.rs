@@ -119,7 +119,7 @@ impl Parser<'_> {
     /// Whether a statement that starts with a block, an `if` or a `match` goes on after it. Rust reads `match .. {} - 1` as
     /// a statement and then `-1`, and so does a term if the `match` is a `()`. At any other type it is a subtraction.
     fn goes_on(&self) -> bool {
-        let (types, ty) = (&self.out.types, self.out.last());
+        let (types, ty) = (&self.out.types, self.out.last_type());
         let is_statement = self.out.diverges() || types.kind(ty) == Some(Kind::Tuple) && types.arguments(ty).is_empty();
         match self.lexer.token {
             Token::Symbol("." | "?") => true,
@@ -209,7 +209,7 @@ impl Parser<'_> {
 
     /// What `?` would take the last term for: a `Result` if it or the result is known to be one, and else an `Option`.
     fn wrapper(&self) -> DataId {
-        let known = self.out.types.kind(self.out.last()).or_else(|| self.out.types.kind(self.out.returned));
+        let known = self.out.types.kind(self.out.last_type()).or_else(|| self.out.types.kind(self.out.returned));
         if known == Some(Kind::Data(DataId::RESULT)) { DataId::RESULT } else { DataId::OPTION }
     }
 

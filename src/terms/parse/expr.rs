@@ -10,7 +10,7 @@ use super::pattern_tree::Pattern;
 use super::{Parser, field};
 use crate::runtime::deep;
 use crate::terms::elaborate::Label;
-use crate::terms::error::{Outcome, Problem};
+use crate::terms::error::{Outcome, Problem, check_arity};
 use sized_rules_program::{Arithmetic, IntType, Notation, Overflow, Precedence, Primitive, Row};
 use sized_rules_rewrite::Head;
 
@@ -191,22 +191,14 @@ impl Parser<'_> {
         if !self.eat("(")? {
             return self.out.push(field(self.out.program, &name, place)?, 1, offset);
         }
-        if name == "clone" {
-            return self.expect(")");
-        }
-        let Some(primitive) = Primitive::method(&name) else {
-            let is_conversion = matches!(&*name, "into" | "to_string" | "to_owned");
-            let problem = if is_conversion {
-                Problem::Named(name, "works only on a string literal")
-            } else {
-                Problem::Unknown("method", name)
-            };
-            return Err(problem.at(place));
+        let primitive = match &*name {
+            "clone" => return self.expect(")"),
+            "into" | "to_string" | "to_owned" => Err(Problem::Named(name.clone(), "works only on a string literal")),
+            _ => Primitive::method(&name).ok_or_else(|| Problem::Unknown("method", name.clone())),
         };
-        let (expected, found) = (primitive.row().arity() - 1, self.list(")", &mut Self::expr)?.0);
-        if expected != found {
-            return Err(Problem::Arity { name, expected, found }.at(place));
-        }
+        let primitive = primitive.map_err(|problem| problem.at(place))?;
+        let (found, _) = self.list(")", &mut Self::expr)?;
+        check_arity(&name, primitive.row().arity() - 1, found, place)?;
         self.out.push(Head::Primitive(primitive), found + 1, offset)
     }
 }

@@ -166,11 +166,8 @@ impl<'a> Lexer<'a> {
             return Ok(Token::Text(text.replace("\r\n", "\n").into()));
         }
         let name = self.name();
-        if hashes == "#" && is_name(name) {
-            Ok(Token::Name(name))
-        } else {
-            self.malformed("`r#` must come before a name")
-        }
+        let is_raw_name = hashes == "#" && is_name(name);
+        if is_raw_name { Ok(Token::Name(name)) } else { self.malformed("`r#` must come before a name") }
     }
 
     fn number(&mut self) -> Outcome<Token<'a>> {
@@ -216,12 +213,10 @@ impl<'a> Lexer<'a> {
         while !self.eat("\"") {
             if self.eat("\\\n") || self.eat("\\\r") {
                 self.take_while(&|character| matches!(character, ' ' | '\t' | '\n' | '\r'));
+            } else if self.eat("\r\n") {
+                text.push('\n');
             } else {
-                text.push(if self.eat("\r\n") {
-                    '\n'
-                } else {
-                    self.quoted(Quoted::Text, "this string is never closed")?
-                });
+                text.push(self.quoted(Quoted::Text, "this string is never closed")?);
             }
         }
         Ok(Token::Text(text.into()))
@@ -243,11 +238,8 @@ impl<'a> Lexer<'a> {
         let start = self.end;
         if !self.eat("\\") {
             let character = self.next_char(unclosed)?;
-            return if kind == Quoted::Text || character.is_ascii() {
-                Ok(character)
-            } else {
-                self.malformed("a byte must be ASCII")
-            };
+            let fits = kind == Quoted::Text || character.is_ascii();
+            return if fits { Ok(character) } else { self.malformed("a byte must be ASCII") };
         }
         let from_hex = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
         let character = match self.next_char(unclosed)? {

@@ -79,11 +79,10 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, symbol: &'static str) -> Outcome {
-        if self.eat(symbol)? {
-            Ok(())
-        } else {
-            Err(Problem::ExpectedSymbol(symbol, self.lexer.describe()).at(self.here()))
+        if !self.at(symbol) {
+            return Err(Problem::ExpectedSymbol(symbol, self.lexer.describe()).at(self.here()));
         }
+        self.lexer.advance()
     }
 
     fn expected<T>(&self, wanted: &'static str) -> Outcome<T> {

@@ -12,7 +12,7 @@ use super::pattern_tree::{Form, Pattern};
 use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::elaborate::{Callee, Label, Usage, bound_literal, fill_gap};
-use crate::terms::error::{Outcome, Problem};
+use crate::terms::error::{Outcome, Problem, check_arity};
 use sized_rules_program::ConstructorId;
 use sized_rules_rewrite::Head;
 use std::collections::HashSet;
@@ -142,11 +142,7 @@ impl<'a> Parser<'a> {
                 } else {
                     self.positional_fields(arity, bindings)?
                 };
-                if parts.len() != arity {
-                    return Err(
-                        Problem::Arity { name: name.to_owned(), expected: arity, found: parts.len() }.at(offset)
-                    );
-                }
+                check_arity(name, arity, parts.len(), offset)?;
                 Ok(Pattern { form: Form::Node(head.into(), given), parts, offset })
             }
             (None, Callee::Item { .. }) => Err(Problem::Malformed("a pattern cannot hold a function").at(offset)),

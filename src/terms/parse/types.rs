@@ -14,34 +14,30 @@ impl Parser<'_> {
     }
 
     pub(super) fn ty(&mut self) -> Outcome<Ty> {
-        deep(|| {
-            self.out.types.offset = self.here();
-            let (kind, parts) = if self.eat("_")? {
-                return Ok(self.out.types.unknown(Class::ANY));
-            } else if self.eat("&")? {
-                self.eat("static")?;
-                return if self.name()? == "str" {
-                    Ok(self.out.types.plain(Kind::Scalar(Scalar::String)))
-                } else {
-                    self.expected("`str`")
-                };
-            } else if self.eat("(")? {
-                let (parts, comma) = self.types()?;
-                if let ([only], false) = (&parts[..], comma) {
-                    return Ok(*only);
-                }
-                (Kind::Tuple, self.storable(parts)?)
-            } else if self.eat("fn")? || self.eat_impl_fn()? {
-                self.expect("(")?;
-                let (mut parts, _) = self.types()?;
-                let result = if self.eat("->")? { self.ty()? } else { self.out.types.plain(Kind::Tuple) };
-                parts.append(&mut self.storable(vec![result])?);
-                (Kind::Function, parts)
-            } else {
-                return self.named_type();
-            };
-            Ok(self.out.types.known(kind, parts))
-        })
+        self.out.types.offset = self.here();
+        let (kind, parts) = if self.eat("_")? {
+            return Ok(self.out.types.unknown(Class::ANY));
+        } else if self.eat("&")? {
+            self.eat("static")?;
+            if self.name()? != "str" {
+                return self.expected("`str`");
+            }
+            (Kind::Scalar(Scalar::String), Vec::new())
+        } else if self.eat("(")? {
+            match deep(|| self.types())? {
+                (parts, false) if parts.len() == 1 => return Ok(parts[0]),
+                (parts, _) => (Kind::Tuple, self.storable(parts)?),
+            }
+        } else if self.eat("fn")? || self.eat_impl_fn()? {
+            self.expect("(")?;
+            let (mut parts, _) = deep(|| self.types())?;
+            let result = if self.eat("->")? { deep(|| self.ty())? } else { self.out.types.plain(Kind::Tuple) };
+            parts.append(&mut self.storable(vec![result])?);
+            (Kind::Function, parts)
+        } else {
+            return deep(|| self.named_type());
+        };
+        Ok(self.out.types.known(kind, parts))
     }
 
     /// Types up to a `)`, and whether the last has a comma after it.
@@ -53,9 +49,7 @@ impl Parser<'_> {
 
     /// These types, unless one is a function.
     fn storable(&mut self, types: Vec<Ty>) -> Outcome<Vec<Ty>> {
-        for &ty in &types {
-            self.out.types.restrict(ty, Class::DATA, self.out.types.offset)?;
-        }
+        types.iter().try_for_each(|&ty| self.out.types.restrict(ty, Class::DATA, self.out.types.offset))?;
         Ok(types)
     }
 

@@ -115,10 +115,7 @@ impl Types {
     pub fn declared(&mut self, ty: &Type, arguments: &[Ty]) -> Ty {
         match (ty, Kind::of(ty)) {
             (_, Some(kind)) => {
-                let mut parts = Vec::new();
-                for part in ty.parts() {
-                    parts.push(deep(|| self.declared(part, arguments)));
-                }
+                let parts = ty.parts().map(|part| deep(|| self.declared(part, arguments))).collect();
                 self.known(kind, parts)
             }
             (Type::Opaque(id), None) => match &self.opaques[id.0] {
