@@ -54,7 +54,7 @@ pub fn too_large(place: Place, what: &str) -> Error {
 }
 
 /// Refuses a variable whose type is a function of too high an order.
-pub fn check_orders(program: &Program, spans: &Spans) -> Result<()> {
+pub fn check_function_types(program: &Program, spans: &Spans) -> Result<()> {
     fn order(ty: &Type) -> usize {
         if let Type::Function(params, _) = ty { 1 + params.iter().map(order).max().unwrap_or(0) } else { 0 }
     }

@@ -53,8 +53,8 @@ fn run_stages(options: TokenStream, item: TokenStream, errors: &mut Errors) -> O
     let program = desugar::module(declared.program().clone(), typed, &spans, errors);
     let program = annotations::read(program, &names, &mut declared, &constants, &mut spans, errors);
 
-    // After this error no outline is given: its signatures would hold that type too, and keep `rustc` busy for minutes.
-    errors.recover(limits::check_orders(&program, &spans))?;
+    // Function types that nest too deeply get no outline: it would hold them too, and keep `rustc` busy for minutes.
+    errors.recover(limits::check_function_types(&program, &spans))?;
     for attrs in [&source.header.attrs, &source.inner_attrs] {
         syntax::attributes::apply_lints(attrs, Span::default(), &mut spans);
     }

@@ -15,7 +15,7 @@ use super::names::{Names, comparison_token, hidden, mention};
 /// How deep the Rust for one size may nest.
 const MAX_DEPTH: usize = 64;
 
-/// What the user of an expression must spell. The numbers all have one type, which has `i128`'s operators and is `From` it.
+/// A leaf that the caller writes as Rust. All numbers share one type, with `i128`'s operators and `From<i128>`.
 pub enum Leaf {
     Constant(i128),
     /// The size of a subject, or a measure of it.

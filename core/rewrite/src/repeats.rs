@@ -16,7 +16,7 @@ const DEPTH: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct Repeats {
-    /// Each rule has variables of its own, so calls in guards are told apart by their function alone.
+    /// How often the guards of all rules call each function. Rules name their variables differently, so arguments are ignored.
     in_guards: Map<FunctionId, usize>,
     /// The calls of the current right side, by their function and their fingerprint.
     in_body: Map<(FunctionId, u64), usize>,

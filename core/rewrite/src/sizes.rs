@@ -1,4 +1,5 @@
 //! The values of size expressions and formulas, for checking preconditions and for computing closed forms.
+//! With `a = 3` and `b = 5`, `max(a - b, 0)` is 0 and `a < b` is true.
 
 use crate::term::{Head, Term};
 use sized_rules_program::{Exact, MeasureId, SizeExpr, SizeFormula, Subject, Type};

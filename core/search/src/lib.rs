@@ -114,7 +114,7 @@ impl<'a> Attempt<'a> {
         if !proves_more || other.proof.case_errors() != self.proof.case_errors() {
             return self;
         }
-        // A rule may be dead only in a copy, or only under a precondition that the user did not write.
+        // Keep the first try's warnings: a rule may be unreachable only in a copy, or only under an inferred precondition.
         other.proof.warnings = self.proof.warnings;
         other
     }

@@ -25,7 +25,7 @@ enum Step {
     Between(Bounds),
 }
 
-/// A solution near 0, or some of the constraints that have none.
+/// A solution near 0, or else some of the constraints that contradict each other.
 pub(crate) fn solve(constraints: System, budget: &mut Budget) -> Bounded<Outcome<Model>> {
     solve_at(constraints, 0, budget)
 }

@@ -1,4 +1,5 @@
 //! The checks that wait until all types are known: that none contains itself, and that each has the traits asked of it.
+//! `f(f)` is refused here, since the type of `f` would contain itself; so is `a < b` on a type without `PartialOrd`.
 
 use super::{BYTES, Class, Kind, Projection, Ty, Types};
 use crate::terms::error::{Outcome, Problem};

@@ -1,4 +1,5 @@
 //! The last stage: reads `#[measure]`, `#[sig]` and `#[decreases]` into the program.
+//! `#[sig(fn(List[a]) -> List[<= a])]` becomes a `Signature` whose parameter binds variable 0, and whose result is bounded by it.
 //!
 //! It follows desugaring because a signature may name a measure, whose equations are read from a desugared definition.
 

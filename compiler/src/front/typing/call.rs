@@ -1,4 +1,5 @@
 //! Calls, closures, and functions used as values.
+//! In `map(|x| x + 1, bytes)`, the type `List<u8>` of `bytes` gives `x` the type `u8`.
 
 use super::constants;
 use super::paths::{Named, Usage};

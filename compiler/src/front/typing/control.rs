@@ -1,4 +1,5 @@
 //! Blocks, branches, early exits and the macros of the language.
+//! In `if c { return 0 } else { x }`, `0` must have the result type, and the whole gets the type of `x`.
 
 use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported};

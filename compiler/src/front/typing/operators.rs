@@ -1,4 +1,5 @@
 //! Operators, casts, and the methods of the integer types.
+//! `a.abs_diff(b)` is looked up in the table of primitives, whose row says that two `i8`s give a `u8`.
 
 use super::expr::no_mutation;
 use super::needs::Need;

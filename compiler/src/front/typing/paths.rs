@@ -1,4 +1,5 @@
 //! What a path means in an expression or a pattern.
+//! `n` may be a variable, a constant or a function; `List::Nil` is a constructor; `u8::MAX` is a number.
 
 use super::literal::bounds;
 use super::needs::Need;

@@ -1,4 +1,5 @@
 //! Patterns, in a `match` or a `let` and on the left side of a rule.
+//! Against `List<u8>`, `Cons(x, _)` resolves `Cons` and declares the variable `x: u8`.
 
 use super::expr::no_mutation;
 use super::needs::Need;

@@ -9,7 +9,7 @@
 //! inc(Cons(n, xs)) => Cons(n + 1, inc(xs))    owns its list, whose cells it reuses
 //! ```
 //!
-//! Every parameter starts as borrowed, and is made owned when a use needs that, until nothing changes.
+//! Each parameter that is costly to clone starts as borrowed, and is made owned when a use needs that, until nothing changes.
 
 use std::{iter, mem};
 
@@ -60,7 +60,7 @@ impl Borrowing {
             (borrowed.get(outermost.0) == Some(&true)).then_some(outermost.0)
         };
         // `get(map, key)` keeps only one `T` out of its map. It is cheaper to clone that than to own the map.
-        let is_structure = |value: &ValueId| {
+        let keeping_needs_ownership = |value: &ValueId| {
             code.parent(*value).is_none() || !matches!(code[*value].ty, Type::Param(_) | Type::Opaque(_))
         };
         let (mut kept, mut owned) = (Vec::new(), Vec::new());
@@ -69,7 +69,7 @@ impl Borrowing {
                 let operands = code.reads(kind).into_iter();
                 match *code.computes(compute).0 {
                     Operator::Build(_) if names.handle(&code[compute.value].ty).is_none() => {
-                        kept.extend(operands.filter(is_structure))
+                        kept.extend(operands.filter(keeping_needs_ownership))
                     }
                     Operator::Build(_) | Operator::Apply => kept.extend(operands),
                     Operator::Call(callee, _) => {
@@ -78,7 +78,7 @@ impl Borrowing {
                     _ => {}
                 }
             }
-            Kind::Yield(value) if is_structure(value) => kept.push(*value),
+            Kind::Yield(value) if keeping_needs_ownership(value) => kept.push(*value),
             Kind::Repeat(arguments) => {
                 for (index, &argument) in arguments.iter().enumerate() {
                     if !borrowed[index] {

@@ -19,7 +19,7 @@ use sized_rules_solver::{Formula, Linear};
 #[derive(Default)]
 struct Equations {
     plain: Vec<Formula>,
-    /// Those of dimensions, which mean something only when the alternative's evidence holds.
+    /// Those of measures. They hold only if the pattern really matched: see [`Truth`].
     measured: Vec<Formula>,
 }
 
@@ -39,8 +39,8 @@ impl<'p> Checker<'p> {
 
     /// The value that is `values[i]` where `alternatives[i]` holds. Exactly one alternative must hold.
     ///
-    /// An alternative may hold of a stuck term that lacks its evidence, such as a list of height 1 whose `len` is 0.
-    /// The value is then stuck too, so it has any sizes that we like: it gets the least measures, which keep every
+    /// A stuck list may have height 1 and `len` 0, so that the `Cons` alternative holds of it though the equations of `Cons`
+    /// fail. The merged value is then stuck too, and we may choose its sizes. It gets the least measures, which keep every
     /// upper bound true.
     pub fn merge(&mut self, ty: &Type, alternatives: &[Truth], values: &[Value<'p>]) -> Value<'p> {
         if let [only] = values

@@ -1,4 +1,5 @@
-//! The order in which `rustc` makes the choices of an arm that has several or-patterns.
+//! The order in which `rustc` makes the choices of an arm that has several or-patterns. Under a guard, the first
+//! choice that passes wins, so the order decides the result.
 //!
 //! The choice that is made first varies slowest. `rustc` makes a choice only when the arm has nothing else left to
 //! test, and each test that passes puts the patterns under it at the back of the arm's queue:
@@ -18,7 +19,7 @@ use crate::interval::Interval;
 use crate::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
 use std::collections::VecDeque;
 
-/// The position of each or-pattern of a `match`, by its span. The default leaves all tied.
+/// When each or-pattern of a `match` is expanded, by its span: lower is earlier. Empty if the order cannot matter.
 #[derive(Default)]
 pub struct Order(Map<Span, usize>);
 
@@ -188,8 +189,8 @@ impl<'p> Lowering<'p> {
 /// The candidates that go on after each outcome of a test. `None` is the outcome that all its cases fail.
 type Branches<'p> = Map<Option<Case<'p>>, VecDeque<Candidate<'p>>>;
 
-/// The one outcome of `test` after which `case` can still hold, if there is just one. After the test `0..=9`, the case
-/// `12` needs it to have failed. The case `5..=12` may hold either way, and so must wait for a later test.
+/// Where `case` can still hold after `test`: `Some(Some(_))` on that outcome, `Some(None)` if the test fails (`12` after
+/// `0..=9`), and `None` if either way (`5..=12`), so that it must wait for a later test.
 fn branch<'p>(test: Case<'p>, place: Place, case: Case<'p>, branches: &Branches) -> Option<Option<Case<'p>>> {
     match (test, case) {
         _ if test == case => Some(Some(case)),

@@ -62,7 +62,7 @@ pub enum Arithmetic {
 /// What an operation does when its result does not fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Overflow {
-    /// The plain operator or method.
+    /// The plain operator or method, also one that cannot overflow.
     Panic,
     /// `wrapping_*`.
     Wrap,
@@ -103,7 +103,7 @@ macro_rules! table {
                 }
 
                 /// The value of an operator or method on integers, the first of which has the type `ty`. One with a
-                /// single operand ignores `b`. Rust panics if there is none, or if the result's type does not hold it.
+                /// single operand ignores `b`. Rust panics where this gives `None`, or a value outside the result's type.
                 #[inline]
                 pub fn value(self, $ty: Format, $a: Exact, $b: Exact) -> Option<Exact> {
                     Some(match self {

@@ -6,7 +6,7 @@ use crate::{IntType, Type};
 pub struct Row {
     /// Its operator, or the name of its method.
     pub spelling: &'static str,
-    /// Where that stands.
+    /// Whether it is written infix, prefix or as a method.
     pub notation: Notation,
     /// The types that its first operand may have.
     pub first: Operands,

@@ -1,4 +1,5 @@
 //! How the machine makes calls, and runs their compiled right sides.
+//! For `plus(S(x), y) => S(plus(x, y))` it binds `x` and `y`, pushes them, makes the call, and wraps the result in `S`.
 
 use super::compile::{Code, Instruction, Use};
 use super::{Frame, Machine, Next, Outcome};

@@ -1,4 +1,5 @@
 //! What to change in the code, for the common shapes of recursion that sizes cannot follow.
+//! For `f(text, i + 1)` under `i < len(text)`, with a trusted `len`: "call it once, and pass the result as a parameter".
 
 use sized_rules_program::{
     Comparison, Definition, Expr, ExprKind, Function, FunctionId, Primitive, Program, Scalar, Span, Type,

@@ -24,11 +24,11 @@ const MOST_SHOWN: usize = 8;
 struct Named {
     name: String,
     size: Linear,
-    reading: Reading,
+    kind: SizeKind,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum SizeKind {
     /// The value of an integer, a numeral or a measure.
     Number,
     /// The height of other data.
@@ -50,7 +50,7 @@ pub fn notes<'p>(
     let Verdict::Refuted(found) = verdict else { return None };
     let (mut named, mut returned) = (names(derivation, env), Vec::new());
     result.iter().for_each(|result| name_parts(derivation, "result", result, &mut returned));
-    returned.retain(|returned| returned.reading != Reading::Height || returned.size != Linear::default());
+    returned.retain(|returned| returned.kind != SizeKind::Height || returned.size != Linear::default());
     // Asking about the result too brings in the definitions of its sizes.
     let asked = Formula::and(returned.iter().map(|returned| Formula::non_negative(returned.size.clone())));
     let mut relevant = [asked.free_vars(), goal.free_vars()].concat();
@@ -67,8 +67,7 @@ pub fn notes<'p>(
     let when = if named.is_empty() { String::new() } else { format!(" when {}", show_values(&named, &model)) };
     let find = |var: Var| named.iter().find(|named| named.size == Linear::var(var));
     let names = |var| Some(find(var)?.name.clone());
-    let show =
-        |fact: &Formula| show_atom(fact, &names, &|var| find(var).is_some_and(|it| it.reading == Reading::Truth));
+    let show = |fact: &Formula| show_atom(fact, &names, &|var| find(var).is_some_and(|it| it.kind == SizeKind::Truth));
     let mut known = path.facts().iter().flat_map(Formula::conjuncts).filter_map(show).collect_vec();
     known.dedup();
     known.truncate(MOST_SHOWN);
@@ -110,8 +109,8 @@ fn names<'p>(derivation: &mut Derivation<'p>, env: &Env<'p>) -> Vec<Named> {
     // A variable of the signature is a size, even where it is that of a list.
     let is_variable = |name: &String| function.signature.iter().any(|signature| signature.variables.contains(name));
     let is_local = |name: &String| function.locals.iter().any(|local| local.name == *name);
-    let heights = named.iter_mut().filter(|named| named.reading == Reading::Height);
-    heights.filter(|it| is_variable(&it.name) && !is_local(&it.name)).for_each(|it| it.reading = Reading::Number);
+    let heights = named.iter_mut().filter(|named| named.kind == SizeKind::Height);
+    heights.filter(|it| is_variable(&it.name) && !is_local(&it.name)).for_each(|it| it.kind = SizeKind::Number);
     // A parameter that the signature names too is shown once.
     let mut shown = Set::new();
     named.retain(|named| shown.insert(named.size.clone()));
@@ -127,26 +126,26 @@ fn name_parts<'p>(derivation: &mut Derivation<'p>, name: &str, value: &Value<'p>
         };
         name_parts(derivation, &format!("{name}.{field}"), part, named);
     }
-    let reading = match &value.ty {
+    let kind = match &value.ty {
         _ if !value.has_size() => return,
-        Type::Bool => Reading::Truth,
-        Type::Int(_) => Reading::Number,
-        Type::Data(id, _) if program.nat_shape(*id).is_some() => Reading::Number,
-        Type::Data(..) => Reading::Height,
+        Type::Bool => SizeKind::Truth,
+        Type::Int(_) => SizeKind::Number,
+        Type::Data(id, _) if program.nat_shape(*id).is_some() => SizeKind::Number,
+        Type::Data(..) => SizeKind::Height,
         _ => return,
     };
-    named.push(Named { name: name.to_owned(), size: derivation.size(value), reading });
+    named.push(Named { name: name.to_owned(), size: derivation.size(value), kind });
     for measure in program.measures_of(&value.ty) {
         let size = derivation.measure(value, measure);
-        named.push(Named { name: format!("{}({name})", program[measure].name), size, reading: Reading::Number });
+        named.push(Named { name: format!("{}({name})", program[measure].name), size, kind: SizeKind::Number });
     }
 }
 
 fn show_values(named: &[Named], model: &Model) -> String {
-    let show = |Named { name, size, reading }: &Named| match (reading, model.evaluate(size).unwrap_or(0)) {
-        (Reading::Number, value) => format!("{name} = {value}"),
-        (Reading::Height, height) => format!("{name} has size {height}"),
-        (Reading::Truth, bit) => format!("{name} = {}", bit > 0),
+    let show = |Named { name, size, kind }: &Named| match (kind, model.evaluate(size).unwrap_or(0)) {
+        (SizeKind::Number, value) => format!("{name} = {value}"),
+        (SizeKind::Height, height) => format!("{name} has size {height}"),
+        (SizeKind::Truth, bit) => format!("{name} = {}", bit > 0),
     };
     named.iter().map(show).collect_vec().join(", ")
 }

@@ -1,4 +1,5 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
+//! The failed obligation `3 * n + 1 < n` becomes "cannot prove that `steps` terminates", with notes on the measure.
 
 use super::{advice, counterexample};
 use crate::infer::has_size;

@@ -1,5 +1,5 @@
 //! Inference of signatures and measures. It only proposes: [`sizes`] judges what it adds as it judges what the user
-//! wrote, so no fault here can make a looping program pass.
+//! wrote. It must keep the written annotations, and may give no precondition to a public function.
 //!
 //! Groups of mutually recursive functions are taken callees first. `Inference::find_measures` tries these stages in
 //! turn, so that each group gets only as much as its proof needs:

@@ -1,11 +1,11 @@
-//! One component of a lexicographic ranking function: an affine function at each location that no transition makes
-//! grow, and that some transition makes fall from at least 0.
+//! One component of a lexicographic ranking function: an affine form for each *location*, which is a function or one
+//! case of it. No call makes it grow, and some call makes it fall from at least 0.
 //!
 //! An affine condition holds on a polyhedron if it holds at each vertex and along each ray (Farkas' lemma, in the form
 //! that uses generators). So asking for a component `c + a * i + b * n` is a linear program in `c`, `a` and `b`:
 //!
 //! ```text
-//! up(i + 1, n) if i < n       (i, n, i', n')     it falls       from at least 0
+//! up(i + 1, n) if 0 <= i < n  (i, n, i', n')     it falls       from at least 0
 //! vertex                      (0, 1, 1, 1)       -a >= 1        c + b >= 0
 //! ray                         (0, 1, 0, 1)                      b >= 0
 //! ray                         (1, 1, 1, 1)                      a + b >= 0          least solution: n - i
@@ -18,13 +18,13 @@ use sized_rules_program::CollectVec;
 use sized_rules_program::budget::{Bounded, Budget, GaveUp};
 use sized_rules_program::collections::{Map, sort};
 
-/// A row over the function's sizes for each location. A location that is missing has 0.
+/// For each location, `[constant, coefficient of each size..]`. A location that is missing has 0.
 #[derive(Default)]
 pub struct Component(pub Map<Location, Row>);
 
 impl Component {
-    /// What is left of a transition for later components: the face on which this one stays equal, or all of it if this
-    /// one may be negative. `Err` if it may grow.
+    /// The part of a transition where this component stays equal, which is left for later ones: `None` if it always falls,
+    /// and all of it if this one may be negative. `Err` if it may grow.
     pub fn remainder(&self, transition: &Transition) -> Bounded<Option<Transition>> {
         let at = |location| self.0.get(location).map_or(&[0][..], Vec::as_slice);
         let before = transition.before(at(&transition.from));

@@ -1,4 +1,5 @@
 //! The values that the machine computes with: closed ones, unknowns, and thunks.
+//! In `Cons(1, Cons(?, f(x)))`, the `?` is an unknown that a `match` may refine, and `f(x)` a thunk that it may force.
 
 use sized_rules_program::collections::Map;
 use sized_rules_program::{
