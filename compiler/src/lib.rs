@@ -18,8 +18,7 @@ mod stack;
 use proc_macro2::TokenStream;
 use sized_rules_checker::proof::Proved;
 use sized_rules_checker::prover::Log;
-use sized_rules_program::Program;
-use sized_rules_program::diagnostic::Diagnostic;
+use sized_rules_program::{Diagnostic, Program};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The search for a proof. The macro passes it in, so that Cargo can build its crate and this one side by side.

@@ -3,8 +3,7 @@
 use crate::front::{self, Spans};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
-use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::diagnostic::Diagnostic;
+use sized_rules_program::{Diagnostic, sort_by_key};
 use std::any::Any;
 
 /// Fails the build with these errors, in the order of the source.

@@ -10,8 +10,7 @@
 use super::Raw;
 use super::module::Module;
 use super::native::{Conversion, Marker, Native};
-use sized_rules_program::FunctionId;
-use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_program::{Bounded, FunctionId, GaveUp};
 use sized_rules_rewrite::{Fuel, Head, Host};
 use std::cell::RefCell;
 use std::cmp::Ordering;

@@ -3,7 +3,7 @@
 use super::spans::{Place, Spans};
 use super::suggest;
 use proc_macro2::{Punct, Spacing, TokenStream, TokenTree};
-use sized_rules_program::diagnostic::Diagnostic;
+use sized_rules_program::Diagnostic;
 
 /// After this many errors no more spellings are suggested, since each search reads every name.
 const MAX_SUGGESTIONS: usize = 100;

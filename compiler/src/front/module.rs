@@ -2,8 +2,7 @@
 
 use super::spans::Spans;
 use proc_macro2::{Group, Ident, TokenStream};
-use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, OpaqueId, Program};
+use sized_rules_program::{DataId, OpaqueId, Program, Set};
 use sized_rules_rewrite::image::Abbreviations;
 use syn::{Attribute, Visibility};
 

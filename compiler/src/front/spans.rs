@@ -1,7 +1,6 @@
 //! Places in the source. The program knows no tokens, so its spans are indices into a table of places.
 
-use sized_rules_program::Span;
-use sized_rules_program::collections::Set;
+use sized_rules_program::{Set, Span};
 use std::ops::Range;
 
 /// The first and last token of a piece of source. A stable compiler cannot join the two into one span.

@@ -5,9 +5,8 @@
 //! sum(Cons(x, r), k) => sum(r, |s| k(s + x));      a new closure for each call: `k` is a `&dyn Fn`
 //! ```
 
-use sized_rules_program::collections::Set;
 use sized_rules_program::graph::components;
-use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind};
+use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, Function, FunctionId, LocalId, PatternKind, Set};
 
 use super::code::{Code, Kind, Operator};
 use super::names::{Class, Names};

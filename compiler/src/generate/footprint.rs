@@ -6,8 +6,7 @@
 //! (u64, Option<T>, List<T>, T)   =>   24 + 2 * size_of::<T>()       a word each for the number, the tag and the handle
 //! ```
 
-use sized_rules_program::collections::Map;
-use sized_rules_program::{DataId, Type};
+use sized_rules_program::{DataId, Map, Type};
 
 use super::names::{Layout, Names};
 

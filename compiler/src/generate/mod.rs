@@ -33,8 +33,7 @@ use std::cell::RefCell;
 use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, DataId, Definition, ExprKind, FunctionId, SizeExpr};
+use sized_rules_program::{CollectVec, DataId, Definition, ExprKind, FunctionId, Set, SizeExpr};
 
 use crate::front::module::{Header, Module};
 use calls::Calls;

@@ -12,9 +12,9 @@ use std::cell::OnceCell;
 
 use proc_macro2::{Ident, Literal as Token, Punct, Spacing, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Chain, CollectVec, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Traits, Type,
+    Chain, CollectVec, Comparison, ConstructorId, DataId, FunctionId, IntType, Literal, OpaqueId, Program, Set, Traits,
+    Type,
 };
 
 use super::footprint::Footprint;

@@ -12,9 +12,8 @@ use std::cell::RefCell;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    CollectVec, Comparison, FunctionId, MeasureId, SizeIndex, SizeVar, SizedType, Subject, Type,
+    CollectVec, Comparison, FunctionId, MeasureId, Set, SizeIndex, SizeVar, SizedType, Subject, Type,
 };
 
 use super::Generator;

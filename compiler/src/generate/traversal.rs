@@ -9,8 +9,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, DataId, Type};
+use sized_rules_program::{CollectVec, DataId, Set, Type};
 
 use super::Generator;
 use super::names::{Layout, angled, hidden};

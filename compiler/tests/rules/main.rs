@@ -13,8 +13,7 @@ mod soundness;
 
 use sized_rules_checker::oracle::Oracle;
 use sized_rules_compiler::front;
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Expr, FunctionId, Pattern, Program};
+use sized_rules_program::{Diagnostic, Expr, FunctionId, Pattern, Program};
 use sized_rules_search::prove;
 
 const PRELUDE: &str = "

@@ -14,7 +14,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use sized_rules_program::budget::Budget;
+use sized_rules_program::Budget;
 use sized_rules_program::limits::Limit;
 use sized_rules_solver::{self as solver, Formula, Var, Verdict};
 

@@ -7,9 +7,8 @@
 //! A tuple is the one constructor of its type, with the rank 0. Strings and floats have no ranks of their own, so they
 //! are numbered as they are met.
 
-use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
-use sized_rules_program::{CollectVec, Literal, Pattern, PatternKind, Program, Scalar, Type};
+use sized_rules_program::{CollectVec, Literal, Map, Pattern, PatternKind, Program, Scalar, Type};
 
 /// The set of values that a pattern matches. A repeated variable counts as `_`.
 pub(crate) enum Skeleton<'p> {

@@ -5,7 +5,7 @@
 //! components     [2], [0, 1]
 //! ```
 
-use crate::collections::sort;
+use crate::sort;
 
 /// The strongly connected components. Each comes after those that it has an edge to.
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {

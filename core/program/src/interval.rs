@@ -19,8 +19,7 @@
 //! the pieces     0..=4, 5, 6..=7, 8..=9, 10..=20, 21..=255
 //! ```
 
-use crate::collections::sort;
-use crate::{ConstructorId, Literal, Pattern, PatternKind, Type};
+use crate::{ConstructorId, Literal, Pattern, PatternKind, Type, sort};
 use std::ops::Range;
 
 /// The number of a constant or a constructor within its type. Constants have the order of their ranks.

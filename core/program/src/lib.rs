@@ -21,10 +21,10 @@
 #![forbid(unsafe_code)]
 
 pub mod alternatives;
-pub mod budget;
+mod budget;
 mod built_in;
-pub mod collections;
-pub mod diagnostic;
+mod collections;
+mod diagnostic;
 mod expr;
 pub mod graph;
 mod integer;
@@ -38,8 +38,10 @@ mod subjects;
 mod types;
 pub mod unify;
 
+pub use budget::{Bounded, Budget, GaveUp};
 pub use built_in::Scalar;
-pub use collections::CollectVec;
+pub use collections::*;
+pub use diagnostic::Diagnostic;
 pub use expr::*;
 pub use integer::{Exact, Format};
 pub use notation::*;

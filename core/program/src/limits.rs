@@ -13,8 +13,7 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use crate::budget::{Bounded, Budget, GaveUp};
-use crate::collections::Map;
+use crate::{Bounded, Budget, GaveUp, Map};
 
 /// A bound on the work of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,7 +1,6 @@
 //! Questions about how a program's types hold each other, and how its functions call each other.
 
-use crate::collections::sort;
-use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type};
+use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type, sort};
 
 impl Program {
     /// The types of the parts, if `ty` is a tuple or a [product](super::Data::is_product).

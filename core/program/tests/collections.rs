@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sized_rules_program::collections::{Map, Set, sort_by_key};
+use sized_rules_program::{Map, Set, sort_by_key};
 
 /// Numbers below 37, in no order and with repeats.
 fn scrambled(count: u64) -> impl Iterator<Item = u64> {

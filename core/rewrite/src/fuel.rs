@@ -1,7 +1,7 @@
 //! The budget that bounds a run of the rewriter.
 
 use crate::term::{SMALL, Term};
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget};
 
 /// A [`Budget`] of rewrite steps, and two for the work between steps. Steps alone bound neither time nor memory: one
 /// may build or compare large terms, and a guard that calls its own function recurses without taking any.

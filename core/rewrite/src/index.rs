@@ -12,8 +12,8 @@
 
 use crate::lower::Clause;
 use crate::term::{Head, Term};
-use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::interval::{self, Interval, Rank};
+use sized_rules_program::sort_by_key;
 use std::cell::OnceCell;
 use std::rc::Rc;
 

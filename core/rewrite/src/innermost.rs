@@ -19,7 +19,7 @@
 use crate::step::{Reason, Redex, Reduct};
 use crate::term::{Head, Term};
 use crate::{AddressMap, Fuel, Rewriter};
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 
 impl Rewriter<'_> {
     /// The normal form of `term` by plain steps, where each normal term in `assumed` rewrites to its truth value.

@@ -57,8 +57,7 @@ pub use term::{AddressMap, Head, Names, Payload, Site, Term};
 
 use lower::Clause;
 use machine::Code;
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Definition, Function, FunctionId, Primitive, Program, SizeExpr};
+use sized_rules_program::{Bounded, Definition, Function, FunctionId, Primitive, Program, SizeExpr};
 use std::cell::OnceCell;
 
 /// The rules of a program, ready to rewrite terms. Each function is prepared when it is first called.

@@ -10,9 +10,8 @@
 use crate::Fuel;
 use crate::repeats::Repeats;
 use crate::term::{Head, Names, Site, Term};
-use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Program, Type,
+    Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Map, Pattern, PatternKind, Primitive, Program, Type,
 };
 
 /// A rule. Its guard and body are under a binder for the patterns' variables.

@@ -8,7 +8,7 @@
 
 use crate::Fuel;
 use crate::term::{Head, SMALL, Term};
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 use std::cmp::Ordering;
 
 /// The outcome of matching. For several patterns together, the least counts.

@@ -8,9 +8,8 @@
 use crate::Fuel;
 use crate::sizes::{Lookup, size_of_constant, truth, value};
 use crate::term::{Head, Term};
-use sized_rules_program::budget::Bounded;
 use sized_rules_program::{
-    DataId, Exact, Function, MeasureId, Program, Signature, SizeIndex, SizedType, Subject, Type,
+    Bounded, DataId, Exact, Function, MeasureId, Program, Signature, SizeIndex, SizedType, Subject, Type,
 };
 use std::collections::{HashMap, HashSet};
 

@@ -8,8 +8,7 @@
 
 use crate::Fuel;
 use crate::term::{Head, Term};
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Comparison, Exact, Format, IntType, Output, Primitive, Program};
+use sized_rules_program::{Bounded, Comparison, Exact, Format, IntType, Output, Primitive, Program};
 
 /// The widths that `usize` may have, for a rewriter that does not know its target.
 pub(crate) const ANY_POINTER_WIDTH: &[u32] = &[64, 32, 16];

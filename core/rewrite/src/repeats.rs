@@ -7,8 +7,7 @@
 //!
 //! Here all four calls are marked. Making each of them would take time exponential in the depth.
 
-use sized_rules_program::collections::Map;
-use sized_rules_program::{Expr, ExprKind, FunctionId};
+use sized_rules_program::{Expr, ExprKind, FunctionId, Map};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// How many levels of two calls must agree.

@@ -14,8 +14,7 @@ use crate::lower::Clause;
 use crate::pattern::{self, Fit};
 use crate::term::{Head, Term};
 use crate::{Call, Fuel, Rewriter, primitive};
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Definition, FunctionId};
+use sized_rules_program::{Bounded, Definition, FunctionId};
 use std::slice::from_ref;
 
 /// A function's rules as terms, with their index.

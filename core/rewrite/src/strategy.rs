@@ -9,7 +9,7 @@
 use crate::step::{Reason, Redex, Reduct};
 use crate::term::{Head, Term, Visited};
 use crate::{Fuel, Rewriter};
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 use std::rc::Rc;
 
 /// Which redex to rewrite. Both take the leftmost of their kind.

@@ -23,9 +23,7 @@ use infer::{Inference, Precondition};
 use sized_rules_checker::proof::{Problem, Proof, Proved};
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::Precedence;
-use sized_rules_program::collections::Set;
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, FunctionId, Program};
+use sized_rules_program::{CollectVec, Diagnostic, FunctionId, Program, Set};
 
 /// Proves a program, or gives every independent reason why not.
 pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {

@@ -1,6 +1,6 @@
 //! The solver's expressions as errors show them: `x - 2y + 1 >= 0` reads `x >= 2 * y - 1`.
 
-use sized_rules_program::collections::sort_by_key;
+use sized_rules_program::sort_by_key;
 use sized_rules_solver::{Linear, Var};
 
 /// The user's name for a variable, if there is one.

@@ -11,8 +11,7 @@
 //! clauses    (s >= 1 || p >= 1), (x >= 2 || p <= 0), (s <= -1 || p <= 0)
 //! ```
 
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::Map;
+use sized_rules_program::{Bounded, Budget, GaveUp, Map};
 
 use crate::linear::position;
 use crate::simplex::Simplex;

@@ -1,9 +1,7 @@
 //! Conjunctions of linear constraints, and the steps of variable elimination that every user of them shares.
 //! For one, `2x + 4y - 3 >= 0` is tightened to `x + 2y - 2 >= 0`; and `x - y == 0` lets `y` replace `x` everywhere.
 
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::Map;
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Map};
 use std::cmp::Ordering;
 
 use crate::linear::multiply;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sized_rules_program::collections::Set;
+use sized_rules_program::Set;
 
 use crate::linear::{Linear, Var, gcd};
 use crate::model::Model;

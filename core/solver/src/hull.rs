@@ -8,9 +8,7 @@
 //! y = x - 1 || y = x      becomes      x - 1 <= y && y <= x && (y = x - 1 || y = x)
 //! ```
 
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::{Set, sort_by_key};
+use sized_rules_program::{Bounded, Budget, CollectVec, Set, sort_by_key};
 
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, System, source};
 use crate::search::Search;

@@ -44,7 +44,7 @@ pub use model::Model;
 pub use smtlib::smtlib;
 
 use quantifiers::satisfy;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::{Bounded, Budget, GaveUp};
 
 /// Whether hypotheses imply a goal.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,8 +2,7 @@
 //!
 //! These are the solver's inner loops, and they run unoptimised inside the macro: hence indices rather than iterators.
 
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_program::{Bounded, CollectVec, GaveUp};
 
 /// A variable that ranges over the integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! Assignments of integers to variables.
 
 use crate::linear::{Linear, Var, add, in_range, lookup, multiply, position};
-use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_program::{Bounded, GaveUp};
 
 /// A value for every variable. All but finitely many are 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -14,7 +14,7 @@
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, Sources, System};
 use crate::linear::{in_range, multiply};
 use crate::{Linear, Model, Var};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::{Bounded, Budget, GaveUp};
 
 /// Each inexact elimination recurses. No budget would last through this many of them.
 const MAX_DEPTH: usize = 200;

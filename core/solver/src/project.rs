@@ -13,7 +13,7 @@
 use crate::constraint::{self, Bounds, Constraint, Outcome, Shadow, System};
 use crate::variables::Fresh;
 use crate::{Formula, Linear, Model, Var};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::{Bounded, Budget, GaveUp};
 
 struct Projection {
     vars: Vec<Var>,

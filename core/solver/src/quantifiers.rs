@@ -18,8 +18,7 @@ use crate::project::project;
 use crate::search::Search;
 use crate::variables::{Fresh, survey};
 use crate::{Formula, Linear, Model, Var};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget, CollectVec};
 
 /// A model of all the formulas, if they have one.
 pub(crate) fn satisfy(formulas: &[Formula], budget: &mut Budget) -> Bounded<Option<Model>> {

@@ -16,8 +16,7 @@ use crate::clauses::{Clause, Clauses};
 use crate::constraint::{Constraint, Outcome, source};
 use crate::trail::{Literal, MAX_BOUND, UNBOUNDED};
 use crate::{Formula, Model, hull, omega};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget, CollectVec};
 
 /// The conflicts after which convex hulls are worth their cost.
 const CONFLICTS_BEFORE_HULLS: usize = 40;

@@ -14,8 +14,7 @@
 
 use crate::linear::{Linear, Var, add, in_range, multiply};
 use crate::trail::{Literal, Trail, UNBOUNDED};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget, CollectVec};
 
 /// An equation that gives a basic column in terms of columns that are not. `Var(i)` stands for column `i`.
 struct Row {

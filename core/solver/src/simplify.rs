@@ -3,7 +3,7 @@
 
 use crate::Formula;
 use crate::search::Search;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget};
 
 /// An equivalent of a formula without quantifiers, in which no atom can be replaced by `true` or `false`.
 pub(crate) fn simplify(formula: &Formula, budget: &mut Budget) -> Bounded<Formula> {

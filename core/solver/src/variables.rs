@@ -1,7 +1,7 @@
 //! What the solver must know of its input before it starts: that it is within limits, and which variables are unused.
 
 use crate::{Formula, Var};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
+use sized_rules_program::{Bounded, Budget, GaveUp};
 
 /// The passes over a formula recurse. At this depth they fit in a thread's default stack, unoptimised.
 const MAX_DEPTH: usize = 600;

@@ -10,8 +10,7 @@ mod strategies;
 mod value;
 
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Arrow, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
+use sized_rules_program::{Arrow, Bounded, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
 use sized_rules_rewrite::{Fuel, Host, Rewriter, Term};
 
 use crate::random::Random;

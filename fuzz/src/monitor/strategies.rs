@@ -1,7 +1,6 @@
 //! Rewrites a term by a random strategy, which must end where every other does.
 
-use sized_rules_program::Program;
-use sized_rules_program::budget::{Bounded, GaveUp};
+use sized_rules_program::{Bounded, GaveUp, Program};
 use sized_rules_rewrite::{Fuel, Rewriter, Term};
 
 use crate::random::Random;

@@ -13,8 +13,7 @@ use crate::runtime::{deep, reserve};
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use sized_rules_program::alternatives::{Order, Way, Ways, allowance, has_choice, may_overlap};
-use sized_rules_program::collections::{Set, sort_by_key};
-use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Span, Type};
+use sized_rules_program::{IntType, Literal, LocalId, Pattern, PatternKind, Set, Span, Type, sort_by_key};
 use sized_rules_rewrite::{Head, Names};
 
 /// Stands in where the order of alternatives does not depend on a pattern's type.

@@ -8,7 +8,7 @@ use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::Ty;
-use sized_rules_program::collections::sort;
+use sized_rules_program::sort;
 use sized_rules_rewrite::Head;
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -10,7 +10,7 @@ use super::Native;
 use super::opaque::carried;
 use crate::runtime::{Handle, Node, Peek, deep};
 use crate::terms::Raw;
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 use sized_rules_rewrite::{AddressMap, Fuel, Head};
 use std::any::{Any, TypeId};
 

@@ -11,10 +11,9 @@
 use crate::front::error::{Error, Errors, Result};
 use crate::front::limits::MAX_PARTS;
 use crate::front::spans::{Place, Spans};
-use sized_rules_program::collections::Map;
 use sized_rules_program::{
     Arithmetic, CollectVec, ConstructorId, Definition, Expr, ExprKind, Function, FunctionId, IntType, Literal, Local,
-    LocalId, Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
+    LocalId, Map, Measure, Overflow, Pattern, PatternKind, Primitive, Program, Rule, SizeExpr, Span, Subject, Type,
 };
 
 const ADD: Primitive = Primitive::Arithmetic(Arithmetic::Add, Overflow::Panic);

@@ -24,8 +24,7 @@ use crate::front::spans::Spans;
 use crate::front::syntax::{Source, is_public, name, place};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{DataId, Expr, OpaqueId, Program, Type};
+use sized_rules_program::{DataId, Expr, Map, OpaqueId, Program, Set, Type};
 use sized_rules_rewrite::image;
 
 /// The data types, aliases and function types of a module. A type with an error is replaced by the stand-in.

@@ -11,8 +11,7 @@ use super::Declarations;
 use crate::front::error::{Error, Errors};
 use crate::front::limits::MAX_PARTS;
 use crate::front::syntax::place;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, ConstructorId, Data, DataId, Program, Type, graph};
+use sized_rules_program::{CollectVec, ConstructorId, Data, DataId, Program, Set, Type, graph};
 
 /// A field, and its type as written.
 pub struct FieldSite<'a> {

@@ -9,8 +9,7 @@
 //! | `r?` | `match r { Ok(x) => x, Err(e) => return Err(e) }` |
 
 use crate::front::typed::{Arm, Kind, Operation, Test, Try, TypedExpr, binding, wildcard};
-use sized_rules_program::collections::Set;
-use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Span, Type};
+use sized_rules_program::{ConstructorId, Literal, Pattern, PatternKind, Set, Span, Type};
 
 /// Turns the outermost form of `expr` into a `match`, if it is short for one. The pattern of an `if let` is noted in
 /// `if_lets`, since it does not try another alternative when the condition after it fails.

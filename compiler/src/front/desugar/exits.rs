@@ -24,9 +24,8 @@
 use crate::front::error::{Errors, misplaced_function};
 use crate::front::spans::Spans;
 use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr, UNREACHABLE};
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Arm, ConstructorId, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Span, Type,
+    Arm, ConstructorId, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Set, Span, Type,
 };
 
 /// Desugars the clauses of one function.

@@ -8,8 +8,7 @@
 use crate::front::error::{Error, Result};
 use crate::front::limits::MAX_PARTS;
 use crate::front::spans::Spans;
-use sized_rules_program::collections::Map;
-use sized_rules_program::{Arm, Expr, ExprKind, Literal, LocalId, PatternKind, Primitive, Type};
+use sized_rules_program::{Arm, Expr, ExprKind, Literal, LocalId, Map, PatternKind, Primitive, Type};
 use sized_rules_rewrite::{self as rewrite, Head};
 
 const TOO_COMPLEX: &str = "a constant can hold only literals, constructors, operators, `if` and other constants";

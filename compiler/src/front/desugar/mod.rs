@@ -20,8 +20,7 @@ use crate::front::limits::{self, MAX_DEPTH};
 use crate::front::spans::Spans;
 use crate::front::typed::{self, Clause, Form, Kind, Operation};
 use exits::Desugarer;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Definition, Expr, Function, PatternKind, Program, Rule, Span};
+use sized_rules_program::{CollectVec, Definition, Expr, Function, PatternKind, Program, Rule, Set, Span};
 
 /// Gives the `functions` of `program` their definitions. A function with an error stays `Definition::Invalid`.
 pub fn module(mut program: Program, functions: Vec<typed::Function>, spans: &Spans, errors: &mut Errors) -> Program {

@@ -21,8 +21,7 @@ pub use table::{NamedData, NamedFunction, Names, RENAME, TypeName, ValueName, de
 use crate::front::error::{Error, Errors, Result};
 use crate::front::syntax::{Body, Item, Source, name};
 use proc_macro2::Ident;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, FunctionId};
+use sized_rules_program::{DataId, FunctionId, Set};
 
 /// The names of a module. An item whose name is taken is left out.
 pub fn resolve<'a>(source: &'a Source, errors: &mut Errors) -> Names<'a> {

@@ -3,8 +3,7 @@
 use crate::front::error::{Error, Errors};
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, TokenStream};
-use sized_rules_program::collections::Map;
-use sized_rules_program::{ConstructorId, DataId, FunctionId, Generic, Scalar};
+use sized_rules_program::{ConstructorId, DataId, FunctionId, Generic, Map, Scalar};
 use syn::Pat;
 
 /// The names of a module, and its items in the order of their ids.

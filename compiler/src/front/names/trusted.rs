@@ -9,8 +9,7 @@ use super::table::{Names, TypeName, ValueName};
 use crate::front::error::{Error, Errors};
 use crate::front::syntax::{self, Body, is_punct, name};
 use proc_macro2::TokenTree;
-use sized_rules_program::FunctionId;
-use sized_rules_program::collections::Set;
+use sized_rules_program::{FunctionId, Set};
 
 const WHY: &str = "a call from unchecked code could close a loop that the checker cannot see";
 const HELP: &str = "pass the result in as an argument; if this is another thing of the same name, rename one of them";

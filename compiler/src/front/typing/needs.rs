@@ -8,8 +8,7 @@ use crate::front::declarations::field_types;
 use crate::front::error::{Error, Result, misplaced_function};
 use crate::front::names::traits::Trait;
 use crate::front::spans::Place;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{Exact, IntType, Operands, Scalar, Span, Traits, Type};
+use sized_rules_program::{Exact, IntType, Operands, Scalar, Set, Span, Traits, Type};
 
 /// What must hold of a type.
 pub enum Need {

@@ -11,10 +11,9 @@ use crate::front::syntax::{self, name, place};
 use crate::front::typed::wildcard;
 use proc_macro2::TokenTree;
 use quote::ToTokens;
-use sized_rules_program::collections::sort_by_key;
 use sized_rules_program::{
     CollectVec, Constructor, ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind,
-    Span, Type,
+    Span, Type, sort_by_key,
 };
 use syn::punctuated::Punctuated;
 use syn::{Pat, PathArguments, Token};

@@ -10,8 +10,7 @@ use crate::front::limits::{Depth, too_large};
 use crate::front::names::Names;
 use crate::front::spans::{Place, Spans};
 use crate::front::typed::{Clause, Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::collections::Map;
-use sized_rules_program::{Generic, Literal, Local, LocalId, Pattern, PatternKind, Program, Scalar, Span, Type};
+use sized_rules_program::{Generic, Literal, Local, LocalId, Map, Pattern, PatternKind, Program, Scalar, Span, Type};
 
 /// The function or constant that a clause belongs to.
 #[derive(Clone, Copy)]

@@ -7,9 +7,8 @@ pub use sized_rules_program::unify::Class;
 
 use crate::front::declarations::Declarations;
 use crate::front::limits::MAX_PARTS;
-use sized_rules_program::budget::Budget;
 use sized_rules_program::unify::{self, Kind, OccursCheck, Ty};
-use sized_rules_program::{CollectVec, Generic, IntType, OpaqueId, Scalar, Type};
+use sized_rules_program::{Budget, CollectVec, Generic, IntType, OpaqueId, Scalar, Type};
 use std::borrow::Cow;
 
 /// A type that agrees only with itself.

@@ -8,8 +8,9 @@
 
 use std::ptr;
 
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Expr, ExprKind, Function, Literal, LocalId, Pattern, PatternKind, Primitive, Type};
+use sized_rules_program::{
+    Expr, ExprKind, Function, Literal, LocalId, Map, Pattern, PatternKind, Primitive, Set, Type,
+};
 
 use crate::generate::calls::INLINE_SIZE;
 

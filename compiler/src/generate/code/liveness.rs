@@ -10,8 +10,7 @@
 //! yield v5
 //! ```
 
-use sized_rules_program::collections::Set;
-use sized_rules_program::{DataId, Primitive};
+use sized_rules_program::{DataId, Primitive, Set};
 
 use super::{Block, Code, Kind, Operator, ValueId};
 use crate::generate::names::Names;

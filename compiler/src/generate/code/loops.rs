@@ -11,8 +11,7 @@
 
 use std::iter;
 
-use sized_rules_program::collections::Set;
-use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Type};
+use sized_rules_program::{Arithmetic, FunctionId, Overflow, Primitive, Set, Type};
 
 use super::{Block, Code, Compute, Kind, Operator, Statement, ValueId, ValueShape};
 use crate::generate::names::{Class, Names};

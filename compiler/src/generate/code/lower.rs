@@ -11,8 +11,7 @@
 use std::collections::HashMap;
 use std::mem;
 
-use sized_rules_program::collections::Map;
-use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Type};
+use sized_rules_program::{CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Map, Primitive, Type};
 
 use super::builder::Key;
 use super::fingerprint::{Unrepeated, fingerprint};

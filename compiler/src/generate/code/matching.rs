@@ -15,10 +15,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::slice::from_ref;
 
-use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::{
-    Arm, CollectVec, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Pattern, PatternKind, Rule, Type,
+    Arm, CollectVec, Comparison, ConstructorId, DataId, Expr, Literal, LocalId, Map, Pattern, PatternKind, Rule, Type,
 };
 
 use super::lower::Lowering;

@@ -28,9 +28,8 @@ mod switch;
 
 use std::ops::Index;
 
-use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
-use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Literal, Primitive, Type};
+use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Literal, Map, Primitive, Type};
 
 use super::names::{Class, Names};
 use liveness::Live;

@@ -25,9 +25,8 @@ use std::mem;
 
 use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote};
-use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::interval::Interval;
-use sized_rules_program::{CollectVec, FunctionId, Literal, Type};
+use sized_rules_program::{CollectVec, FunctionId, Literal, Map, Set, Type};
 
 use super::Generator;
 use super::code::liveness::Live;

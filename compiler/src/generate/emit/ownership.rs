@@ -18,8 +18,7 @@ use std::mem;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
-use sized_rules_program::collections::Map;
-use sized_rules_program::{CollectVec, DataId};
+use sized_rules_program::{CollectVec, DataId, Map};
 
 use super::{Emitter, Opener};
 use crate::generate::code::liveness::{Live, Need};

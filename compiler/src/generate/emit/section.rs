@@ -7,8 +7,7 @@ use std::mem;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Type};
+use sized_rules_program::{CollectVec, Set, Type};
 use syn::Lifetime;
 
 use super::ownership::Holdings;

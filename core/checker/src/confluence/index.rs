@@ -12,11 +12,9 @@
 
 use super::PAIR_COST;
 use crate::skeleton::{Pending, Skeleton};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::Map;
 use sized_rules_program::interval::Interval;
 use sized_rules_program::limits::Limit;
+use sized_rules_program::{Bounded, Budget, CollectVec, Map};
 
 /// The pairs of rules, lower index first, that have a value in common when repeated variables are ignored. A pair
 /// may be listed several times.

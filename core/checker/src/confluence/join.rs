@@ -12,9 +12,7 @@
 //! guard's having rewritten to `true` says of the terms in it.
 
 use super::unify::Variable;
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{CollectVec, Comparison, Primitive, Program, Type};
+use sized_rules_program::{Bounded, CollectVec, Comparison, Map, Primitive, Program, Set, Type};
 use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
 use std::rc::Rc;

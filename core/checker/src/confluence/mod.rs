@@ -23,11 +23,10 @@ use crate::oracle::Oracle;
 use crate::skeleton::Ranking;
 use join::{CriticalPair, Joiner};
 use overlap::Overlap;
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::sort;
-use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, Definition, FunctionId, PatternKind, Program, Rule};
+use sized_rules_program::{
+    Bounded, Budget, CollectVec, Definition, Diagnostic, FunctionId, PatternKind, Program, Rule, sort,
+};
 use sized_rules_rewrite::{Fuel, Rewriter, Term};
 use unify::{Detail, Unifier, Unifiers};
 

@@ -2,8 +2,7 @@
 
 use super::JOIN;
 use super::join::CriticalPair;
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, Definition, FunctionId, Program, Rule};
+use sized_rules_program::{CollectVec, Definition, Diagnostic, FunctionId, Program, Rule};
 use sized_rules_rewrite::{Head, Term};
 
 /// The largest term that a message spells out.

@@ -9,11 +9,9 @@
 //! A cycle, as from `f(x, x)` and `f(y, S(y))`, means that no finite call matches both.
 
 use crate::skeleton::Ranking;
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::Map;
 use sized_rules_program::interval::{Interval, Rank};
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{ConstructorId, Function, LocalId, Pattern, PatternKind, Type};
+use sized_rules_program::{Bounded, Budget, ConstructorId, Function, LocalId, Map, Pattern, PatternKind, Type};
 use sized_rules_rewrite::{Head, Term};
 use std::ops::Range;
 

@@ -1,7 +1,6 @@
 //! What the check of coverage can find, and its wording.
 
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, Function, Pattern, Program, Span};
+use sized_rules_program::{CollectVec, Diagnostic, Function, Pattern, Program, Span};
 
 /// How many missing cases an error lists.
 pub(super) const SHOWN: usize = 3;

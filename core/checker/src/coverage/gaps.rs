@@ -12,9 +12,8 @@
 use super::inhabited::Inhabited;
 use super::matrix::{Clause, Row, Split, Splitter};
 use crate::skeleton::{Ranked, Ranking};
-use sized_rules_program::budget::{Bounded, Budget};
 use sized_rules_program::interval::{Interval, Rank};
-use sized_rules_program::{CollectVec, Pattern, PatternKind, Span, Type};
+use sized_rules_program::{Bounded, Budget, CollectVec, Pattern, PatternKind, Span, Type};
 use std::slice::Iter;
 
 /// How many rows the search may copy.

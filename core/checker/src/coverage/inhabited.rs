@@ -8,8 +8,7 @@
 //!
 //! Each type is first taken to be empty, and is found to have a value once all the fields of some constructor do.
 
-use sized_rules_program::collections::Map;
-use sized_rules_program::{CollectVec, DataId, Program, Type};
+use sized_rules_program::{CollectVec, DataId, Map, Program, Type};
 
 /// A data type, and for each of its type arguments whether it has a value.
 type Instance = (DataId, Vec<bool>);

@@ -11,11 +11,9 @@
 //! ```
 
 use crate::skeleton::{Pending, Ranking, Skeleton, Test};
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::sort;
 use sized_rules_program::interval::{self, Interval};
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, Type};
+use sized_rules_program::{Bounded, Budget, CollectVec, Type, sort};
 
 /// A rule's left side, or an arm's pattern.
 pub(super) struct Clause<'p> {

@@ -19,11 +19,9 @@ use crate::skeleton::Ranking;
 use finding::{Clauses, Finding, MissingCase, SHOWN};
 use inhabited::Inhabited;
 use matrix::Clause;
-use sized_rules_program::budget::GaveUp;
-use sized_rules_program::collections::Set;
-use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
-    Arm, CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, Pattern, PatternKind, Program, Rule, Span, Type,
+    Arm, CollectVec, Definition, Diagnostic, Expr, ExprKind, FunctionId, GaveUp, Literal, Pattern, PatternKind,
+    Program, Rule, Set, Span, Type,
 };
 use std::slice::from_ref;
 

@@ -12,7 +12,7 @@
 
 use super::matrix::{Clause, Row, Splitter};
 use crate::skeleton::Ranking;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget};
 
 /// How many rows the search may copy. It only leads to warnings, so it gets less than the search for gaps.
 const BUDGET: u64 = 500_000;

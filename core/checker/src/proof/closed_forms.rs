@@ -7,10 +7,9 @@
 
 use crate::prover::Log;
 use crate::sizes::{Derivation, Precedence};
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
     Arithmetic, CollectVec, Comparison, Definition, Expr, ExprKind, Function, FunctionId, LocalId, Overflow, Primitive,
-    Program, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
+    Program, Set, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizedType, Subject, Type,
 };
 
 /// Whether a value of this type *is* its size.

@@ -10,8 +10,7 @@
 //! The signature of `append<T>` cannot speak of a measure of `List<Tree>`. That of the copy can. A copy has the same rules
 //! as its original, so what is proved of the program with copies holds of the one without.
 
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{CollectVec, Definition, ExprKind, Function, FunctionId, Pattern, Program, Type};
+use sized_rules_program::{CollectVec, Definition, ExprKind, Function, FunctionId, Map, Pattern, Program, Set, Type};
 
 const MOST_COPIES: usize = 64;
 

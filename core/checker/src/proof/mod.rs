@@ -21,8 +21,7 @@ use crate::prover::Log;
 use crate::sizes::{self, Guards, Precedence, Unproved};
 use crate::{confluence, coverage};
 use closed_forms::Solve;
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, FunctionId, Program, SizeExpr};
+use sized_rules_program::{CollectVec, Diagnostic, FunctionId, Program, SizeExpr};
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent.
 #[derive(Debug)]

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::instances;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{Definition, FunctionId, Program};
+use sized_rules_program::{Definition, FunctionId, Program, Set};
 
 /// The user's program, or one that means the same and may be easier to prove.
 pub struct Problem<'a> {

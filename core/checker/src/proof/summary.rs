@@ -5,8 +5,7 @@
 
 use super::SizeNotation;
 use crate::sizes::Precedence;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Definition, FunctionId, Measure, MeasureId, Program, Subject};
+use sized_rules_program::{CollectVec, Definition, FunctionId, Measure, MeasureId, Program, Set, Subject};
 
 /// Markdown for the end of the function's rustdoc.
 pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> String {

@@ -10,9 +10,8 @@ use super::layout::Layouts;
 use super::truth::Truth;
 use super::value::{Env, Identity, Scope, ScopeId, Sizes, Typed, Value};
 use crate::prover::{Log, Prover};
-use sized_rules_program::collections::Map;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, ConstructorId, Expr, FunctionId, Literal, Primitive, Program, Span, Type};
+use sized_rules_program::{CollectVec, ConstructorId, Expr, FunctionId, Literal, Map, Primitive, Program, Span, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// How many closure bodies and sets of elements one function may unfold. Past that, nothing is known of them.

@@ -18,8 +18,9 @@ use super::layout::{Dimension, Layouts, is_in_family};
 use super::measuring::{holds_part, part_of};
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Frame, Instance, Sizes, Value};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{CollectVec, ConstructorId, DataId, Field, IntType, Literal, Program, SizedType, Type};
+use sized_rules_program::{
+    CollectVec, ConstructorId, DataId, Field, IntType, Literal, Map, Program, Set, SizedType, Type,
+};
 use sized_rules_solver::{Formula, Linear};
 
 /// The measures of a greater numeral are not worked out.

@@ -20,8 +20,7 @@ use std::rc::Rc;
 use super::approximation::{Domain, Fact, Goal};
 use super::checker::Checker;
 use crate::prover::{Prover, Topic};
-use sized_rules_program::CollectVec;
-use sized_rules_program::collections::Set;
+use sized_rules_program::{CollectVec, Set};
 use sized_rules_solver::{Formula, Linear, Var, define};
 
 /// The terms that the facts of a context are to hold of.

@@ -9,9 +9,8 @@
 
 use std::rc::Rc;
 
-use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, Constructor, DataId, MeasureId, Program, SizeExpr, Subject, Type};
+use sized_rules_program::{CollectVec, Constructor, DataId, Map, MeasureId, Program, Set, SizeExpr, Subject, Type};
 
 /// A product with more parts than this is not followed through branches.
 const WIDEST_PRODUCT: usize = 64;

@@ -11,8 +11,9 @@
 use super::checker::{Checker, Task};
 use super::truth::Truth;
 use super::value::{Env, Value};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Arm, CollectVec, ConstructorId, Expr, Literal, LocalId, Pattern, PatternKind, Type};
+use sized_rules_program::{
+    Arm, CollectVec, ConstructorId, Expr, Literal, LocalId, Map, Pattern, PatternKind, Set, Type,
+};
 use sized_rules_solver::Formula;
 
 /// An arm, with what is known inside it.

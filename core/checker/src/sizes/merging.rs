@@ -11,8 +11,7 @@ use std::rc::Rc;
 use super::checker::Checker;
 use super::truth::Truth;
 use super::value::{Elements, EnumSizes, Origin, Sizes, Value};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{CollectVec, Type};
+use sized_rules_program::{CollectVec, Map, Set, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The equations between a merged value and one alternative.

@@ -13,11 +13,9 @@ use super::checker::{Checker, Task};
 use super::context::{Path, Terms};
 use super::value::Frame;
 use crate::prover::{Log, Topic};
-use sized_rules_program::collections::Set;
-use sized_rules_program::diagnostic::Diagnostic;
 use sized_rules_program::{
-    Arrow, Claim, CollectVec, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm,
-    SizeVar, SizedType, Span, Subject, Type,
+    Arrow, Claim, CollectVec, Comparison, Diagnostic, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula,
+    SizeIndex, SizeTerm, SizeVar, SizedType, Span, Subject, Type,
 };
 use sized_rules_solver::{Formula, Linear, Var};
 

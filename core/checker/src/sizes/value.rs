@@ -13,8 +13,7 @@ use std::rc::Rc;
 use super::approximation::Fact;
 use super::layout::Dimension;
 use super::truth::Truth;
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{Arrow, Expr, LocalId, MeasureId, SizeVar, SizedType, Type};
+use sized_rules_program::{Arrow, Expr, LocalId, Map, MeasureId, Set, SizeVar, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// A value's sized type. Cloning shares it.

@@ -14,9 +14,8 @@
 //! `rustc` lowers the whole `match`, and notes when each or-pattern is reached. The Rust Reference does not fix this
 //! order. The differential test in `fuzz` compares it with the compiler at hand.
 
-use crate::collections::{Map, Set, sort_by_key};
 use crate::interval::Interval;
-use crate::{ConstructorId, Literal, Pattern, PatternKind, Program, Span};
+use crate::{ConstructorId, Literal, Map, Pattern, PatternKind, Program, Set, Span, sort_by_key};
 use std::collections::VecDeque;
 
 /// When each or-pattern of a `match` is expanded, by its span: lower is earlier. Empty if the order cannot matter.

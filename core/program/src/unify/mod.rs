@@ -14,7 +14,7 @@ mod kind;
 
 pub use kind::{Class, Kind};
 
-use crate::budget::Budget;
+use crate::Budget;
 use std::cell::Cell;
 
 /// A type in a [`Unifier`]. They are numbered from 0 as they are made.

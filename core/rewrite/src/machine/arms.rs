@@ -3,7 +3,7 @@
 use super::{Bodies, Frame, Machine, Mode, Next, Outcome};
 use crate::pattern::{self, Fit};
 use crate::term::Term;
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 
 impl<'a> Machine<'a> {
     /// Binds `variables` more variables, by matching `patterns` against the last values.

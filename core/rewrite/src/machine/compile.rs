@@ -13,8 +13,7 @@
 use crate::index::{self, Decision};
 use crate::lower::Clause;
 use crate::term::{Head, SMALL, Site, Term};
-use sized_rules_program::collections::{Set, sort_by_key};
-use sized_rules_program::{ConstructorId, FunctionId, Primitive};
+use sized_rules_program::{ConstructorId, FunctionId, Primitive, Set, sort_by_key};
 use std::slice;
 
 /// Arms of more nodes than this are taken to read every variable. In a long chain of `else if`, each arm holds all the

@@ -28,8 +28,7 @@ pub(crate) use compile::Code;
 use crate::term::{Head, Site, Spares, Term};
 use crate::{Fuel, Rewriter, primitive};
 use memo::{Memo, Occurrence};
-use sized_rules_program::Primitive;
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::{Bounded, Primitive};
 use std::iter;
 
 struct Machine<'a> {

@@ -16,8 +16,7 @@ mod scope;
 use crate::primitive::compute;
 use crate::term::{Head, Term};
 use scope::Scope;
-use sized_rules_program::collections::Map;
-use sized_rules_program::{ConstructorId, FieldStyle, Notation, Precedence, Primitive, Program, Row, is_keyword};
+use sized_rules_program::{ConstructorId, FieldStyle, Map, Notation, Precedence, Primitive, Program, Row, is_keyword};
 use std::fmt::{self, Write};
 use std::rc::Rc;
 

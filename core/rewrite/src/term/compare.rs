@@ -9,8 +9,7 @@
 
 use crate::Fuel;
 use crate::term::{Head, Term, Visited};
-use sized_rules_program::budget::Bounded;
-use sized_rules_program::{Exact, Program};
+use sized_rules_program::{Bounded, Exact, Program};
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;

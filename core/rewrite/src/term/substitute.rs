@@ -9,7 +9,7 @@
 use super::address::AddressHasher;
 use super::{AddressMap, Head, SMALL, Term, Visited};
 use crate::Fuel;
-use sized_rules_program::budget::Bounded;
+use sized_rules_program::Bounded;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::Hasher;

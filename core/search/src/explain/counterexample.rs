@@ -10,9 +10,7 @@
 
 use crate::notation::{Names, show_comparison, show_sum};
 use sized_rules_checker::sizes::{Derivation, Env, Path, Value};
-use sized_rules_program::budget::Budget;
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Type};
+use sized_rules_program::{Budget, CollectVec, Set, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var, Verdict};
 
 const MINIMIZING_STEPS: u64 = 2_000_000;

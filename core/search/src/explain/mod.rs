@@ -18,8 +18,7 @@ use size_errors::Cause;
 use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Precedence};
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, Definition, FunctionId, Program, Subject};
+use sized_rules_program::{CollectVec, Definition, Diagnostic, FunctionId, Program, Subject};
 
 /// Looking for a cure costs a second inference, so only this many groups get one.
 const MOST_CURES: usize = 4;

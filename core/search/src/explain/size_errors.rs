@@ -5,9 +5,9 @@ use super::{advice, counterexample};
 use crate::infer::has_size;
 use sized_rules_checker::proof::SizeNotation;
 use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{CollectVec, Expr, ExprKind, FunctionId, LocalId, Order, PatternKind, Program, Span};
+use sized_rules_program::{
+    CollectVec, Diagnostic, Expr, ExprKind, FunctionId, LocalId, Map, Order, PatternKind, Program, Set, Span,
+};
 
 /// An obligation that was not proved.
 pub struct SizeError {

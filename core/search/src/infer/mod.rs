@@ -30,8 +30,7 @@ use ranking::{Effort, Ranking};
 use sized_rules_checker::proof::closed_forms;
 use sized_rules_checker::prover::Log;
 use sized_rules_checker::sizes::{self, Group, Precedence};
-use sized_rules_program::collections::Set;
-use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Local, Order, Program, SizeExpr, Span};
+use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Local, Order, Program, Set, SizeExpr, Span};
 use weights::measures;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.

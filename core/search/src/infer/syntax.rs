@@ -10,8 +10,9 @@
 use super::polyhedra::Polyhedron;
 use super::polyhedra::rows::{self, Row};
 use super::space::Dimension;
-use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{Arrow, CollectVec, Comparison, SizeExpr, SizeFormula, SizeIndex, SizedType, Span};
+use sized_rules_program::{
+    Arrow, CollectVec, Comparison, SizeExpr, SizeFormula, SizeIndex, SizedType, Span, sort_by_key,
+};
 
 /// A function type with no `requires` and no `ensures`.
 pub fn arrow(params: Vec<SizedType>, result: SizedType) -> Arrow {

@@ -9,9 +9,9 @@
 //! ```
 
 use super::machine::{Heap, Object, ValueId, Values};
-use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    CollectVec, Definition, ExprKind, Function, FunctionId, IntType, Literal, PatternKind, Program, Scalar, Type,
+    CollectVec, Definition, ExprKind, Function, FunctionId, IntType, Literal, Map, PatternKind, Program, Scalar, Set,
+    Type,
 };
 use std::mem::discriminant;
 use std::rc::Rc;

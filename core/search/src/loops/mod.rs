@@ -25,8 +25,7 @@ use machine::{Call, Heap, Stop};
 use recurrence::Precision::{self, Parity, Plain, Signs};
 use recurrence::Prover;
 use run::Run;
-use sized_rules_program::budget::Budget;
-use sized_rules_program::{FunctionId, Program};
+use sized_rules_program::{Budget, FunctionId, Program};
 
 /// The fuel for one run on a small input.
 const SHORT_RUN: u64 = 5_000;

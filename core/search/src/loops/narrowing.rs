@@ -16,9 +16,7 @@
 use super::inputs::{self, Constants, Inputs};
 use super::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Scope, Stop, Strategy, ValueId};
 use super::{Extent, Loop, Reason, SHORT_RUN, run};
-use sized_rules_program::budget::Budget;
-use sized_rules_program::collections::Map;
-use sized_rules_program::{Arm, CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, Type};
+use sized_rules_program::{Arm, Budget, CollectVec, Definition, Expr, ExprKind, FunctionId, Literal, Map, Type};
 use std::collections::VecDeque;
 
 /// The fuel for one way through the choices.

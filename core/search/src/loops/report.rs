@@ -1,8 +1,7 @@
 //! A loop that has been found, and the error that shows it.
 
 use super::machine::{Call, Cause, Heap};
-use sized_rules_program::diagnostic::Diagnostic;
-use sized_rules_program::{Definition, FunctionId, Program, Span};
+use sized_rules_program::{Definition, Diagnostic, FunctionId, Program, Span};
 
 /// How many calls of a chain are shown, at each of its ends.
 const SHOWN: usize = 4;

@@ -1,6 +1,6 @@
 //! On formulas whose variables are bounded, trying every value gives the right answer.
 
-use sized_rules_program::budget::Budget;
+use sized_rules_program::Budget;
 use sized_rules_solver::{Formula, Linear, Model, Var, Verdict, define, eliminate, minimize, prove};
 
 use crate::random::{Generator, VARS, within};

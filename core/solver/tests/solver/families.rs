@@ -1,6 +1,6 @@
 //! Formulas with known answers that are large, unbounded or at the solver's limits. Budgets keep the costs in check.
 
-use sized_rules_program::budget::Budget;
+use sized_rules_program::Budget;
 use sized_rules_solver::{Formula, Linear, Var, Verdict, define, eliminate, prove};
 
 const STEPS: u64 = 20_000_000;

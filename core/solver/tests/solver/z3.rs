@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::{env, fs, thread};
 
-use sized_rules_program::budget::Budget;
+use sized_rules_program::Budget;
 use sized_rules_solver::{Formula, Linear, Verdict, prove, smtlib};
 
 use crate::random::{Generator, VARS};

@@ -29,9 +29,8 @@ use super::exits::Desugarer;
 use crate::front::error::Result;
 use crate::front::typed::wildcard;
 use sized_rules_program::alternatives::{Order, Way, Ways, has_choice};
-use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Arm, CollectVec, Definition, Expr, ExprKind, Literal, Local, LocalId, Pattern, PatternKind, Rule, Type,
+    Arm, CollectVec, Definition, Expr, ExprKind, Literal, Local, LocalId, Map, Pattern, PatternKind, Rule, Type,
 };
 use std::mem::take;
 

@@ -11,9 +11,7 @@
 use super::rows::{self, Row};
 use super::{Constraints, Generators};
 use sized_rules_checker::sizes::{Context, Path};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
-use sized_rules_program::collections::{Map, Set};
+use sized_rules_program::{Bounded, Budget, CollectVec, Map, Set};
 use sized_rules_solver::{Formula, Linear, Var};
 
 /// Once a point has this many disjuncts, its remaining disjunctions are ignored.

@@ -13,9 +13,7 @@ pub mod simplex;
 pub mod unions;
 
 use rows::{Row, dot};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::{sort, sort_by};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, sort, sort_by};
 use sized_rules_solver::Formula;
 
 /// The most inequalities, since each ray has a bit for each in a `u128`. Also the most rays, whose pairs are compared.

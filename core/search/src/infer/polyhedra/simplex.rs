@@ -7,8 +7,7 @@
 //! The solver's own simplex only finds some point. The least one matters here, since it is the measure that users read.
 
 use super::rows::{self, Row};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget};
+use sized_rules_program::{Bounded, Budget, CollectVec};
 
 /// A point, in homogeneous coordinates, at which every row is at least 0 and the weighted sum of the absolute values
 /// is least. `None` if there is no such point.

@@ -9,9 +9,7 @@ use super::rows::{self, Row};
 use super::{Polyhedron, Union};
 use crate::infer::space::Dimension;
 use crate::infer::syntax;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::sort_by_key;
-use sized_rules_program::{Comparison, SizeExpr, SizeFormula, SizeIndex};
+use sized_rules_program::{Bounded, Budget, Comparison, GaveUp, SizeExpr, SizeFormula, SizeIndex, sort_by_key};
 use sized_rules_solver::{self as solver, Formula, Verdict};
 
 /// The solver's steps to tell whether a hull adds a point.

@@ -14,9 +14,7 @@
 use super::transitions::{self, Location, Transition};
 use crate::infer::polyhedra::rows::{self, Row, dot};
 use crate::infer::polyhedra::{Generators, simplex};
-use sized_rules_program::CollectVec;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::{Map, sort};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Map, sort};
 
 /// For each location, `[constant, coefficient of each size..]`. A location that is missing has 0.
 #[derive(Default)]

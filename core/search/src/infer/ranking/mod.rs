@@ -20,10 +20,8 @@ use super::space::{self, Dimension};
 use super::syntax;
 use farkas::{Aim, Component, Synthesis};
 use sized_rules_checker::sizes::Group;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::graph;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, Comparison, Program, SizeExpr, Span};
+use sized_rules_program::{Bounded, Budget, CollectVec, Comparison, GaveUp, Program, SizeExpr, Span, graph};
 use transitions::{Location, Transition};
 
 /// The budget for one search.

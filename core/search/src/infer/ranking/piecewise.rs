@@ -12,8 +12,7 @@ use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::polyhedra::{Constraints, Polyhedron, Union, unions};
 use crate::infer::space::Dimension;
 use crate::infer::syntax;
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::{CollectVec, SizeExpr, SizeFormula};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, SizeExpr, SizeFormula};
 
 const MOST_TESTS: usize = 3;
 const MOST_INVARIANTS: usize = 3;

@@ -9,10 +9,8 @@
 use crate::infer::polyhedra::rows::Row;
 use crate::infer::polyhedra::{Constraints, Generators, dnf};
 use sized_rules_checker::sizes::{Derivation, Group, Terms};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::Set;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{CollectVec, Program, SizeExpr, Span};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Program, Set, SizeExpr, Span};
 use sized_rules_solver::Linear;
 
 /// More calls get more budget, so that a long function is no harder than a short one.

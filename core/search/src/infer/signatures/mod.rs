@@ -20,11 +20,10 @@ use super::{naming, syntax};
 use bounds::{PROPOSAL, Places, Position, Proposer};
 use relations::{Partition, System};
 use sized_rules_checker::sizes::Group;
-use sized_rules_program::budget::{Bounded, GaveUp};
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
-    Arrow, Claim, CollectVec, Comparison, FunctionId, MeasureId, Program, Signature, SizeExpr, SizeFormula, SizeIndex,
-    SizedType, Span, Subject,
+    Arrow, Bounded, Claim, CollectVec, Comparison, FunctionId, GaveUp, MeasureId, Program, Signature, SizeExpr,
+    SizeFormula, SizeIndex, SizedType, Span, Subject,
 };
 
 /// The budget for one attempt at the relations of a group, and how much more it gets for each function.

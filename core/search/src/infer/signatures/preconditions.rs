@@ -16,10 +16,9 @@ use crate::infer::space::{Dimension, Space};
 use crate::infer::{Inference, naming, reachable, syntax};
 use sized_rules_checker::proof::Problem;
 use sized_rules_checker::sizes::Precedence;
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    Claim, CollectVec, Comparison, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType, Span,
-    Subject, Type,
+    Claim, CollectVec, Comparison, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType,
+    Span, Subject, Type,
 };
 
 /// Each round checks every caller again, so there may be no more callers than this.

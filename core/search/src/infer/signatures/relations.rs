@@ -21,9 +21,7 @@ use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::polyhedra::{Constraints, Generators, Polyhedron, Union};
 use crate::infer::space::{self, Dimension, Space};
 use sized_rules_checker::sizes::{Context, Derivation, Group, Path, Terms};
-use sized_rules_program::budget::{Bounded, Budget, GaveUp};
-use sized_rules_program::collections::sort_by;
-use sized_rules_program::{CollectVec, Program};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Program, sort_by};
 use sized_rules_solver::{Linear, Var};
 
 const MOST_ROUNDS: usize = 24;

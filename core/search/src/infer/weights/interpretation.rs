@@ -12,10 +12,9 @@
 //!
 //! Conditions are ignored. This only guides a search: what it finds is proved afterwards from the measure's equations.
 
-use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::{
-    CollectVec, ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Pattern, PatternKind,
-    Program, Span, Type,
+    CollectVec, ConstructorId, DataId, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Map, Pattern,
+    PatternKind, Program, Set, Span, Type,
 };
 use sized_rules_solver::{Linear, Var};
 

@@ -9,9 +9,8 @@ use super::interpretation::Scheme;
 use crate::infer::space::MOST_CASES;
 use crate::infer::{naming, syntax};
 use sized_rules_checker::sizes;
-use sized_rules_program::collections::Set;
 use sized_rules_program::{
-    CollectVec, ConstructorId, FunctionId, Measure, MeasureId, Program, SizeExpr, Subject, Type,
+    CollectVec, ConstructorId, FunctionId, Measure, MeasureId, Program, Set, SizeExpr, Subject, Type,
 };
 
 const MOST_TYPES: usize = 32;

@@ -16,10 +16,8 @@ pub mod measures;
 use interpretation::{Growth, Interpreter, Scheme, Unknown, Unknowns, WeighedCall, combine};
 use measures::Weighting;
 use sized_rules_checker::sizes::{Group, Precedence};
-use sized_rules_program::budget::Budget;
-use sized_rules_program::collections::{Map, Set};
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Program, Span, Type};
+use sized_rules_program::{Budget, CollectVec, ConstructorId, DataId, FunctionId, Map, Program, Set, Span, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;

@@ -1,9 +1,8 @@
 //! The values that the machine computes with: closed ones, unknowns, and thunks.
 //! In `Cons(1, Cons(?, f(x)))`, the `?` is an unknown that a `match` may refine, and `f(x)` a thunk that it may force.
 
-use sized_rules_program::collections::Map;
 use sized_rules_program::{
-    Chain, CollectVec, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Program, Type,
+    Chain, CollectVec, ConstructorId, DataId, Expr, FunctionId, Literal, LocalId, Map, Program, Type,
 };
 use std::rc::Rc;
 

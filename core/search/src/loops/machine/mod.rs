@@ -18,8 +18,9 @@ mod terms;
 
 pub use heap::{Heap, Object, Scope, ValueId, Values};
 
-use sized_rules_program::budget::Budget;
-use sized_rules_program::{Arm, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Rule, Span, Type};
+use sized_rules_program::{
+    Arm, Budget, Definition, Expr, ExprKind, FunctionId, Literal, LocalId, Primitive, Rule, Span, Type,
+};
 
 /// How deep evaluation may nest. It runs on the compiler's stack.
 const DEEPEST: usize = 700;

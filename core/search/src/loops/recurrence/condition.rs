@@ -3,8 +3,7 @@
 use super::features::{Feature, Kind};
 use super::region::{self, Region};
 use crate::notation::{show_comparison, show_sum};
-use sized_rules_program::budget::Budget;
-use sized_rules_program::{CollectVec, Program};
+use sized_rules_program::{Budget, CollectVec, Program};
 use sized_rules_solver::{self as solver, Formula, Linear, Var, Verdict};
 
 /// The solver's steps for dropping the conditions that the others imply.

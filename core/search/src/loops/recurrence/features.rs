@@ -7,8 +7,9 @@
 //! ```
 
 use crate::loops::machine::{Heap, Object, ValueId};
-use sized_rules_program::collections::{Map, Set, sort_by_key};
-use sized_rules_program::{CollectVec, ConstructorId, DataId, FunctionId, Literal, Program, Type};
+use sized_rules_program::{
+    CollectVec, ConstructorId, DataId, FunctionId, Literal, Map, Program, Set, Type, sort_by_key,
+};
 use sized_rules_solver::{Formula, Linear, Var};
 use std::rc::Rc;
 

@@ -28,9 +28,7 @@ use super::{Extent, Reason};
 use features::{Encoder, Feature, Interfaces};
 use paths::{Path, PathCall};
 use region::{Region, Role};
-use sized_rules_program::budget::Budget;
-use sized_rules_program::collections::{Map, Set};
-use sized_rules_program::{CollectVec, FunctionId, Span};
+use sized_rules_program::{Budget, CollectVec, FunctionId, Map, Set, Span};
 use sized_rules_solver::{self as solver, Formula, Linear, Verdict};
 use std::rc::Rc;
 

@@ -13,9 +13,8 @@
 use super::features::{Encoder, Interfaces, Kind};
 use crate::loops::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
 use sized_rules_checker::sizes::compare;
-use sized_rules_program::budget::Budget;
 use sized_rules_program::{
-    Arithmetic, CollectVec, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type,
+    Arithmetic, Budget, CollectVec, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type,
 };
 use sized_rules_solver::{Formula, Linear};
 

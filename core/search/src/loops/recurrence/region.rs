@@ -11,8 +11,7 @@
 //! that is given by affine equations (Karr's domain), a congruence for each coordinate, and bounds on one or two
 //! coordinates that are rounded out to thresholds.
 
-use sized_rules_program::CollectVec;
-use sized_rules_program::collections::Map;
+use sized_rules_program::{CollectVec, Map};
 use sized_rules_solver::{Formula, Linear, Var, gcd};
 use std::rc::Rc;
 
