@@ -31,6 +31,14 @@ pub fn agree(
     };
     let mut plain_fuel = Fuel::new(20_000);
     let plain = rewriter.normalize_by_steps(term, &[], &mut plain_fuel).ok();
+    // A critical pair that the machine could join within its fuel must join by plain steps too. The check of confluence has
+    // no closed forms, so the machine to compare with has none.
+    if plain.is_none() || plain_fuel.steps() < fuel.steps() {
+        fuel = Fuel::new(20_000);
+        if Rewriter::new(program).normalize(term, &mut fuel).is_err() {
+            return Ok(false);
+        }
+    }
     let Some(plain) = plain.filter(|_| plain_fuel.steps() >= fuel.steps()) else {
         return Err(format!("{} takes more plain steps than the machine does", term.display(program)));
     };
