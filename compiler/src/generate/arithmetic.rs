@@ -8,7 +8,9 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_program::{CollectVec, Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeVar, Subject, Type};
+use sized_rules_program::{
+    CollectVec, Function, FunctionId, MeasureId, SizeExpr, SizeFormula, SizeTerm, SizeVar, Subject, Type,
+};
 
 use super::names::{Names, comparison_token, hidden, mention};
 
@@ -143,10 +145,16 @@ pub fn closed_form(names: &Names, id: FunctionId, form: &SizeExpr) -> TokenStrea
 /// Whether `i128` holds every intermediate result of a closed form.
 pub fn fits(function: &Function, expr: &SizeExpr) -> bool {
     let is_wide = |ty: &Type| matches!(ty, Type::Int(int) if int.bits == Some(128));
-    !function.params().iter().any(|param| is_wide(&param.ty)) && magnitude(expr).is_some()
+    let mut fits = !function.params().iter().any(|param| is_wide(&param.ty)) && magnitude(expr).is_some();
+    SizeTerm::Expr(&mut expr.clone()).visit(&mut |term| {
+        if let SizeTerm::Formula(SizeFormula::Compare(left, _, right)) = term {
+            fits &= magnitude(left).and(magnitude(right)).is_some();
+        }
+    });
+    fits
 }
 
-/// A bound on the absolute value, where no size is above 2^64.
+/// A bound on the absolute value, where no size is above 2^64. It leaves out the tests of `if`s.
 fn magnitude(expr: &SizeExpr) -> Option<i128> {
     match expr {
         SizeExpr::Constant(value) => value.checked_abs(),
@@ -158,17 +166,6 @@ fn magnitude(expr: &SizeExpr) -> Option<i128> {
         SizeExpr::Max(parts) | SizeExpr::Min(parts) => {
             parts.iter().try_fold(0, |most, part| Some(magnitude(part)?.max(most)))
         }
-        SizeExpr::If(test, then, otherwise) => is_bounded(test).then_some(magnitude(then)?.max(magnitude(otherwise)?)),
-    }
-}
-
-fn is_bounded(formula: &SizeFormula) -> bool {
-    match formula {
-        SizeFormula::Constant(_) | SizeFormula::Holds(_) | SizeFormula::Absent(_) => true,
-        SizeFormula::Compare(left, _, right) => magnitude(left).and(magnitude(right)).is_some(),
-        SizeFormula::Not(inner) => is_bounded(inner),
-        SizeFormula::And(parts) | SizeFormula::Or(parts) => parts.iter().all(is_bounded),
-        SizeFormula::Iff(left, right) => is_bounded(left) && is_bounded(right),
-        SizeFormula::Exists(..) | SizeFormula::Forall(..) => false,
+        SizeExpr::If(_, then, otherwise) => Some(magnitude(then)?.max(magnitude(otherwise)?)),
     }
 }

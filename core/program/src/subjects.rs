@@ -1,7 +1,7 @@
 //! Walks over size annotations. A *bracket* is the `[a + 1]` of `Nat[a + 1]`, and its *subjects* are the values that it
 //! speaks of, here `a`.
 
-use crate::{Arrow, MeasureId, SizeExpr, SizeFormula, SizeIndex, SizedType, Subject};
+use crate::{Arrow, MeasureId, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span, Subject};
 
 impl SizedType {
     /// What is said of one field, tuple part or type argument.
@@ -18,29 +18,27 @@ impl SizedType {
         if let SizedType::Arrow(arrow) = self { Some(arrow) } else { None }
     }
 
-    /// Calls `visit` on each bracket outside function types, and tells it whether that is inside a type argument.
-    pub fn for_each_index<'a>(&'a self, in_argument: bool, visit: &mut dyn FnMut(&'a SizeIndex, bool)) {
-        match self {
-            SizedType::Any | SizedType::Arrow(_) => {}
-            SizedType::Indexed(inner, index, _) => {
-                visit(index, in_argument);
-                inner.for_each_index(in_argument, visit);
-            }
-            SizedType::Arguments(parts) => parts.iter().for_each(|part| part.for_each_index(true, visit)),
-            SizedType::Fields(parts) => parts.iter().for_each(|part| part.for_each_index(in_argument, visit)),
-        }
+    /// The variable that names the whole value, as the `a` of `Nat[a]`.
+    pub fn variable(&self) -> Option<SizeVar> {
+        if let SizedType::Indexed(_, SizeIndex::Binds(var), _) = self { Some(*var) } else { None }
     }
 
-    /// Whether `test` holds of one of the brackets that [`SizedType::for_each_index`] visits.
-    pub fn has_index(&self, test: impl Fn(&SizeIndex, bool) -> bool) -> bool {
-        let mut found = false;
-        self.for_each_index(false, &mut |index, in_argument| found |= test(index, in_argument));
+    /// The brackets outside function types, outermost first, each with whether it is inside a type argument.
+    pub fn brackets(&self) -> Vec<(&SizeIndex, Span, bool)> {
+        let mut found = Vec::new();
+        if let SizedType::Indexed(inner, index, span) = self {
+            found.push((index, *span, false));
+            found.append(&mut inner.brackets());
+        } else if let SizedType::Arguments(parts) | SizedType::Fields(parts) = self {
+            parts.iter().for_each(|part| found.append(&mut part.brackets()));
+            found.iter_mut().for_each(|(.., in_argument)| *in_argument |= matches!(self, SizedType::Arguments(_)));
+        }
         found
     }
 
     /// Whether it does more than name sizes: `Nat[a]` does not, but `Nat[<= a]` and `List<Nat[a]>` do.
     pub fn constrains(&self) -> bool {
-        self.has_index(|index, in_argument| in_argument || !matches!(index, SizeIndex::Binds(_)))
+        self.brackets().iter().any(|&(index, _, in_argument)| in_argument || !matches!(index, SizeIndex::Binds(_)))
     }
 }
 
@@ -56,31 +54,33 @@ impl Arrow {
         self.requires.is_some() || self.params.iter().any(constrains)
     }
 
-    /// Calls `visit` on each subject that it uses, with the measure that is taken of it.
-    pub fn for_each_subject(&self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
+    /// Each use of a subject, with the measure that is taken of it.
+    pub fn subjects(&self) -> Vec<(Subject, Option<MeasureId>)> {
+        let mut found = Vec::new();
         for sized in self.params.iter().chain([&self.result]) {
-            sized.arrow().into_iter().for_each(|arrow| arrow.for_each_subject(visit));
-            sized.for_each_index(false, &mut |index, _| match index {
+            found.append(&mut sized.arrow().map_or(Vec::new(), Arrow::subjects));
+            sized.brackets().iter().for_each(|(index, ..)| match index {
                 SizeIndex::Binds(_) => {}
-                SizeIndex::Compares(_, expr) => expr.for_each_subject(visit),
-                SizeIndex::Truth(formula) => formula.for_each_subject(visit),
+                SizeIndex::Compares(_, expr) => found.append(&mut expr.subjects()),
+                SizeIndex::Truth(formula) => found.append(&mut formula.subjects()),
             });
         }
-        self.requires.iter().chain(&self.ensures).for_each(|claim| claim.formula.for_each_subject(visit));
+        self.requires.iter().chain(&self.ensures).for_each(|claim| found.append(&mut claim.formula.subjects()));
+        found
     }
 }
 
 impl SizeExpr {
-    /// Calls `visit` on each subject that it uses, with the measure that is taken of it.
-    pub fn for_each_subject(&self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
-        SizeTerm::Expr(&mut self.clone()).for_each_subject(visit);
+    /// Each use of a subject, with the measure that is taken of it.
+    pub fn subjects(&self) -> Vec<(Subject, Option<MeasureId>)> {
+        SizeTerm::Expr(&mut self.clone()).subjects()
     }
 }
 
 impl SizeFormula {
-    /// As [`SizeExpr::for_each_subject`].
-    pub fn for_each_subject(&self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
-        SizeTerm::Formula(&mut self.clone()).for_each_subject(visit);
+    /// As [`SizeExpr::subjects`].
+    pub fn subjects(&self) -> Vec<(Subject, Option<MeasureId>)> {
+        SizeTerm::Formula(&mut self.clone()).subjects()
     }
 }
 
@@ -114,14 +114,14 @@ impl SizeTerm<'_> {
         }
     }
 
-    fn for_each_subject(self, visit: &mut dyn FnMut(Subject, Option<MeasureId>)) {
+    fn subjects(self) -> Vec<(Subject, Option<MeasureId>)> {
+        let mut found = Vec::new();
         self.visit(&mut |term| match term {
-            SizeTerm::Expr(SizeExpr::Size(subject)) | SizeTerm::Formula(SizeFormula::Holds(subject)) => {
-                visit(*subject, None)
-            }
-            SizeTerm::Expr(SizeExpr::Measure(measure, subject)) => visit(*subject, Some(*measure)),
-            SizeTerm::Formula(SizeFormula::Absent(var)) => visit(Subject::Variable(*var), None),
+            SizeTerm::Expr(SizeExpr::Size(it)) | SizeTerm::Formula(SizeFormula::Holds(it)) => found.push((*it, None)),
+            SizeTerm::Expr(SizeExpr::Measure(measure, it)) => found.push((*it, Some(*measure))),
+            SizeTerm::Formula(SizeFormula::Absent(var)) => found.push((Subject::Variable(*var), None)),
             _ => {}
         });
+        found
     }
 }

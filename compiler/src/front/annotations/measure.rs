@@ -54,12 +54,10 @@ fn too_long_unfolded(program: &Program) -> Option<usize> {
     let fits = |measure: &Measure| {
         let (mut pending, mut parts) = (vec![measure], 0);
         while let Some(measure) = pending.pop().filter(|_| parts <= MAX_PARTS) {
-            for equation in &measure.equations {
-                equation.for_each_subject(&mut |_, inner| {
-                    let unfolded = inner.map(|id| &program[id]).filter(|inner| is_unfolded(&inner.ty));
-                    parts += usize::from(unfolded.is_some());
-                    pending.extend(unfolded);
-                });
+            for (_, inner) in measure.equations.iter().flat_map(SizeExpr::subjects) {
+                let unfolded = inner.map(|id| &program[id]).filter(|inner| is_unfolded(&inner.ty));
+                parts += usize::from(unfolded.is_some());
+                pending.extend(unfolded);
             }
         }
         parts <= MAX_PARTS
@@ -196,9 +194,7 @@ impl<'a> Evaluator<'a> {
                 self.variables.insert(*local, Binding::Whole);
                 self.matches(inner)
             }
-            PatternKind::Or(alternatives) => {
-                alternatives.iter().try_fold(false, |met, it| Ok(met || self.matches(it)?))
-            }
+            PatternKind::Or(choices) => choices.iter().try_fold(false, |met, it| Ok(met || self.matches(it)?)),
             PatternKind::Construct(id, _) if Some(*id) != self.constructor => Ok(false),
             PatternKind::Construct(_, fields) | PatternKind::Tuple(fields) => {
                 for (index, field) in fields.iter().enumerate() {

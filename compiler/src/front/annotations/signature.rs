@@ -173,15 +173,7 @@ fn demand_on_function(param: &SizedType, outside: bool) -> Option<Span> {
     let SizedType::Arrow(arrow) = param else { return None };
     let (types, claim) =
         if outside { (std::slice::from_ref(&arrow.result), &arrow.ensures) } else { (&*arrow.params, &arrow.requires) };
-    (types.iter().find_map(first_bracket))
+    (types.iter().find_map(|sized| sized.brackets().first().map(|&(_, span, _)| span)))
         .or(claim.as_ref().map(|claim| claim.span))
         .or_else(|| arrow.params.iter().find_map(|inner| demand_on_function(inner, !outside)))
-}
-
-fn first_bracket(ty: &SizedType) -> Option<Span> {
-    match ty {
-        SizedType::Any | SizedType::Arrow(_) => None,
-        SizedType::Indexed(_, _, span) => Some(*span),
-        SizedType::Arguments(parts) | SizedType::Fields(parts) => parts.iter().find_map(first_bracket),
-    }
 }

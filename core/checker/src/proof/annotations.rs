@@ -82,12 +82,9 @@ impl<'a> SizeNotation<'a> {
             let data = if let Type::Data(id, _) = measure.ty { Some(&program[id]) } else { None };
             let variant = data.map(|data| (data, &data.constructors[index]));
             let count = variant.map_or(measure.ty.arguments().len(), |(_, constructor)| constructor.fields.len());
-            let mut positions = vec!["_".to_owned(); count];
-            equation.for_each_subject(&mut |subject, _| {
-                if let Subject::Position(index) = subject {
-                    positions[index] = format!("x{index}");
-                }
-            });
+            let subjects = equation.subjects();
+            let is_used = |index| subjects.iter().any(|(subject, _)| *subject == Subject::Position(index));
+            let positions = (0..count).map(|at| if is_used(at) { format!("x{at}") } else { "_".into() }).collect_vec();
             let pattern = match variant {
                 Some((data, constructor)) if data.is_struct => applied(constructor, &positions),
                 Some((data, constructor)) => format!("{}::{}", escaped(&data.name), applied(constructor, &positions)),

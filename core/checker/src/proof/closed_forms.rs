@@ -117,10 +117,9 @@ pub fn of(program: &Program, id: FunctionId, solve: Solve, log: &Log) -> Option<
         SizeIndex::Truth(test) => SizeExpr::If(test.into(), SizeExpr::Constant(1).into(), SizeExpr::Constant(0).into()),
         _ => return None,
     };
-    let binds = |sized: &_, var| matches!(sized, SizedType::Indexed(_, index, _) if *index == SizeIndex::Binds(var));
     let position = |subject: Subject| match subject {
         Subject::Position(position) => Some(position),
-        Subject::Variable(var) => arrow.params.iter().position(|sized| binds(sized, var)),
+        Subject::Variable(var) => arrow.params.iter().position(|sized| sized.variable() == Some(var)),
     };
     let mut is_arithmetic = true;
     SizeTerm::Expr(&mut expr).visit(&mut |term| match term {

@@ -5,7 +5,7 @@
 
 use super::SizeNotation;
 use crate::sizes::Precedence;
-use sized_rules_program::{CollectVec, Definition, FunctionId, Measure, MeasureId, Program, Set, Subject};
+use sized_rules_program::{Arrow, CollectVec, Definition, FunctionId, Program, Set, SizeExpr};
 
 /// Markdown for the end of the function's rustdoc.
 pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> String {
@@ -25,15 +25,12 @@ pub fn summary(program: &Program, precedence: &Precedence, id: FunctionId) -> St
         return format!("{verdict}.");
     }
 
-    let mut pending: Vec<MeasureId> = Vec::new();
-    let mut note = |_: Subject, measure: Option<MeasureId>| pending.extend(measure);
-    function.arrow().iter().for_each(|arrow| arrow.for_each_subject(&mut note));
-    decreases.iter().flat_map(|decreases| &decreases.components).for_each(|size| size.for_each_subject(&mut note));
+    let mut pending = function.arrow().map_or(Vec::new(), Arrow::subjects);
+    pending.extend(decreases.iter().flat_map(|decreases| &decreases.components).flat_map(SizeExpr::subjects));
     let mut inferred = Set::new();
-    while let Some(measure) = pending.pop() {
-        let Measure { function, equations, .. } = &program[measure];
-        if function.is_none() && inferred.insert(measure) {
-            equations.iter().for_each(|equation| equation.for_each_subject(&mut |_, inner| pending.extend(inner)));
+    while let Some((_, measure)) = pending.pop() {
+        if let Some(id) = measure.filter(|&id| program[id].function.is_none() && inferred.insert(id)) {
+            pending.extend(program[id].equations.iter().flat_map(SizeExpr::subjects));
         }
     }
     let mut text = format!("{verdict}:\n\n```text\n{}\n```", lines.join("\n"));

@@ -53,12 +53,10 @@ impl<'p> Checker<'p> {
     pub fn function_type(&mut self, ty: Type, arrow: Option<&'p Arrow>, outer: Frame<'p>) -> FunctionType<'p> {
         let Type::Function(params, result) = ty else { unreachable!("not the type of a function") };
         let scope = self.inner_scope(outer.scope);
-        if let Some(arrow) = arrow.filter(|_| !self.program.measures.is_empty()) {
-            arrow.for_each_subject(&mut |subject, measure| {
-                if let (Subject::Variable(var), Some(measure)) = (subject, measure) {
-                    self.scopes[scope.0].measures.push((var, measure));
-                }
-            });
+        for used in arrow.filter(|_| !self.program.measures.is_empty()).map_or(Vec::new(), Arrow::subjects) {
+            if let (Subject::Variable(var), Some(measure)) = used {
+                self.scopes[scope.0].measures.push((var, measure));
+            }
         }
         FunctionType { params, result: *result, arrow, frame: Frame { scope, ..outer } }
     }
@@ -161,9 +159,8 @@ impl<'p> Checker<'p> {
         self.bind(&arrow.result, value, scope, Binding::Checked);
         let mut requirements = self.requirements(&arrow.result, value, scope);
         let ensures = self.claim(arrow.ensures.as_ref(), scope);
-        let may_be_absent =
-            arrow.result.has_index(|index, in_argument| in_argument && matches!(index, SizeIndex::Binds(_)))
-                && requirements.iter().all(|found| found.element.is_none());
+        let may_be_absent = arrow.result.brackets().iter().any(|it| matches!(it, (SizeIndex::Binds(_), _, true)))
+            && requirements.iter().all(|found| found.element.is_none());
         let Some(claim) = arrow.ensures.as_ref().filter(|_| may_be_absent) else {
             requirements.extend(ensures);
             return requirements;

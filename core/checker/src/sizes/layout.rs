@@ -168,11 +168,7 @@ impl<'p> Layouts<'p> {
         let least = self.least.get_or_insert_with(|| least_measures(program));
         // A measure whose equations are all constants has an upper bound too. It needs one: `fn one(_: T) -> u32 { 1 }`
         // gives 1 even on a stuck argument, whose measure then can be nothing else.
-        let constant = |size: &SizeExpr| {
-            let mut is_constant = true;
-            size.for_each_subject(&mut |_, _| is_constant = false);
-            is_constant.then(|| least_value(size, least))
-        };
+        let constant = |size: &SizeExpr| size.subjects().is_empty().then(|| least_value(size, least));
         let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
         // `least_value` stops at the greatest number, which is then a lower bound only.
         (least[measure.0], table.and_then(|table| table.into_iter().max()).filter(|&greatest| greatest < i128::MAX))

@@ -49,11 +49,8 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
     for (index, _, count) in &brackets {
         let &&mut SizeIndex::Binds(var) = index else { continue };
         optional.extend((*count > Count::One).then_some(var));
-        let mut is_measured = false;
-        written.arrow.for_each_subject(&mut |subject, measure| {
-            is_measured |= subject == Subject::Variable(var) && measure.is_some();
-        });
-        if is_measured && *count == Count::Any {
+        let measures = |&(subject, measure): &(_, Option<_>)| subject == Subject::Variable(var) && measure.is_some();
+        if *count == Count::Any && written.arrow.subjects().iter().any(measures) {
             let name = &variables[var.0];
             let note = format!("a measure is of one value, but `{name}` stands for every element of a container");
             return Err(refusal(*span, &note));
@@ -75,7 +72,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
                 SizeFormula::Iff(Box::new(SizeFormula::Holds(Subject::Variable(name))), Box::new(formula.clone()))
             }
         };
-        let Some(var) = mentioned(&claim).into_iter().find(|var| optional.contains(var)) else {
+        let Some(&var) = optional.iter().find(|&&var| mentions(&claim, var)) else {
             plain.push(index);
             continue;
         };
@@ -113,8 +110,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature, log: &L
     }
     claims.iter_mut().for_each(|(_, claim)| without_quantifiers(SizeTerm::Formula(claim), arrow));
 
-    let used: Set<_> = claims.iter().flat_map(|(_, claim)| mentioned(claim)).collect();
-    let optional = optional.iter().copied().filter(|var| used.contains(var)).collect_vec();
+    optional.retain(|&var| claims.iter().any(|(_, claim)| mentions(claim, var)));
     let too_hard = || refusal(written.span, TOO_HARD);
     if !is_done || optional.len() > MOST_OPTIONAL {
         return Err(too_hard());
@@ -155,14 +151,8 @@ fn brackets<'s>(program: &Program, id: FunctionId, params: &'s mut [SizedType]) 
     found
 }
 
-fn mentioned(formula: &SizeFormula) -> Set<SizeVar> {
-    let mut found = Set::new();
-    formula.for_each_subject(&mut |subject, _| {
-        if let Subject::Variable(var) = subject {
-            found.insert(var);
-        }
-    });
-    found
+fn mentions(formula: &SizeFormula, var: SizeVar) -> bool {
+    formula.subjects().iter().any(|(subject, _)| *subject == Subject::Variable(var))
 }
 
 /// Asks of each variable whether it is absent, and then goes on to the `case` for those that are.
@@ -191,13 +181,13 @@ fn eliminate<'p>(
     let scope = fn_type.frame.scope;
 
     let mut sizes: Vec<SizeExpr> = Vec::new();
-    formula.for_each_subject(&mut |subject, measure| {
+    for (subject, measure) in formula.subjects() {
         let size = measure.map_or(SizeExpr::Size(subject), |measure| SizeExpr::Measure(measure, subject));
         let is_free = |var: SizeVar| checker.scopes[scope.0].variables.contains_key(&var.0) && !absent.contains(&var);
         if matches!(subject, Subject::Variable(var) if is_free(var)) && !sizes.contains(&size) {
             sizes.push(size);
         }
-    });
+    }
     // Each size that the check can compute gets a variable of its own, and all other variables are eliminated.
     let mut facts = vec![checker.size_formula(formula, scope)];
     let mut names: Vec<(Var, SizeExpr)> = Vec::new();

@@ -57,7 +57,7 @@ impl<'p> Checker<'p> {
             SizedType::Arguments(inner) | SizedType::Fields(inner) => match self.sizes_of(value) {
                 Sizes::Enum(sizes) => {
                     for ((sized, elements), ty) in inner.iter().zip(&sizes.arguments).zip(value.ty.arguments()) {
-                        if sized.has_index(|index, _| matches!(index, SizeIndex::Binds(_))) {
+                        if sized.brackets().iter().any(|(index, ..)| matches!(index, SizeIndex::Binds(_))) {
                             let element = match binding {
                                 Binding::Assumed => self.open(&Elements::Any, ty).0,
                                 Binding::Checked => self.witness(elements, ty),

@@ -105,9 +105,6 @@ fn cure(written: &Program, precedence: &Precedence, position: usize, suspect: Su
 /// Whether the inferred measure of a function makes sense beside its signature as written.
 fn uses_written_names(written: &Program, cured: &Program, id: FunctionId) -> bool {
     let known = written[id].signature.as_ref().map_or(0, |signature| signature.variables.len());
-    let mut all = true;
-    for component in cured[id].decreases.iter().flat_map(|decreases| &decreases.components) {
-        component.for_each_subject(&mut |it, _| all &= !matches!(it, Subject::Variable(var) if var.0 >= known));
-    }
-    all
+    let components = cured[id].decreases.iter().flat_map(|decreases| &decreases.components);
+    !components.flat_map(|size| size.subjects()).any(|(it, _)| matches!(it, Subject::Variable(var) if var.0 >= known))
 }

@@ -10,8 +10,8 @@
 use super::space::{self, Dimension};
 use super::syntax;
 use sized_rules_program::{
-    CollectVec, Function, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar,
-    SizedType, Subject, Type,
+    Function, FunctionId, Program, Signature, SizeExpr, SizeFormula, SizeIndex, SizeTerm, SizeVar, SizedType, Subject,
+    Type,
 };
 
 /// No more parts of one function's parameters than this get a name.
@@ -119,17 +119,11 @@ pub fn fresh(base: &str, is_taken: &dyn Fn(&String) -> bool) -> String {
 pub fn tidy(function: &mut Function, original: &Function) {
     let written = original.signature.as_ref().map(|signature| signature.variables.len());
     let Some(signature) = &mut function.signature else { return };
-    let mut used = (0..signature.variables.len()).map(|var| var < written.unwrap_or(0)).collect_vec();
+    let mut used = signature.arrow.subjects();
     // `#[decreases(n)]` can mean the parameter `n` itself, and then needs no `Nat[n]` in a signature.
     let position = |var: SizeVar| {
-        let binds = |it: &SizedType| matches!(it, SizedType::Indexed(_, SizeIndex::Binds(own), _) if *own == var);
-        let position = signature.arrow.params.iter().position(binds);
+        let position = signature.arrow.params.iter().position(|sized| sized.variable() == Some(var));
         position.filter(|&position| function.locals[position].name == signature.variables[var.0])
-    };
-    let mut mark = |subject, _| {
-        if let Subject::Variable(var) = subject {
-            used[var.0] = true;
-        }
     };
     let inferred = function.decreases.as_mut().filter(|_| original.decreases.is_none());
     for component in inferred.map_or(&mut [][..], |decreases| &mut decreases.components) {
@@ -141,10 +135,10 @@ pub fn tidy(function: &mut Function, original: &Function) {
                 *subject = position(var).map_or(*subject, Subject::Position);
             }
         });
-        component.for_each_subject(&mut mark);
+        used.append(&mut component.subjects());
     }
-    signature.arrow.for_each_subject(&mut mark);
-    let is_used = |index: &SizeIndex| !matches!(index, SizeIndex::Binds(var) if !used[var.0]);
+    let is_needed = |var: SizeVar| var.0 < written.unwrap_or(0) || used.iter().any(|it| it.0 == Subject::Variable(var));
+    let is_used = |index: &SizeIndex| !matches!(index, SizeIndex::Binds(var) if !is_needed(*var));
     for sized in signature.arrow.params.iter_mut().chain([&mut signature.arrow.result]) {
         syntax::rewrite_brackets(sized, &mut |index, span| is_used(index).then_some(span));
     }

@@ -8,7 +8,7 @@
 //! ```
 
 use sized_rules_checker::sizes::{self, Derivation, Group, Path, ScopeId, Value};
-use sized_rules_program::{CollectVec, FunctionId, MeasureId, Program, SizeExpr, SizeIndex, SizedType, Subject, Type};
+use sized_rules_program::{CollectVec, FunctionId, MeasureId, Program, SizeExpr, SizedType, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 use std::ops::Range;
 
@@ -121,11 +121,7 @@ pub fn collect(
     is_param: bool,
     space: &mut Vec<Dimension>,
 ) {
-    let subject = match sized {
-        SizedType::Indexed(_, SizeIndex::Binds(var), _) => Some(Subject::Variable(*var)),
-        _ => fallback,
-    };
-    if let Some(subject) = subject {
+    if let Some(subject) = sized.variable().map(Subject::Variable).or(fallback) {
         let dimension = |measure, range| Dimension { subject, measure, ty: ty.clone(), is_result: !is_param, range };
         match ty {
             Type::Bool => space.push(dimension(None, (Some(0), Some(1)))),

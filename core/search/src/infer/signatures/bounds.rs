@@ -162,18 +162,6 @@ pub fn are_related(program: &Program, source: &Type, target: &Type) -> bool {
     }
 }
 
-/// Adds the spans of the direct brackets.
-pub fn direct_spans(sized: &SizedType, spans: &mut Vec<Span>) {
-    match sized {
-        SizedType::Indexed(inner, _, span) => {
-            spans.push(*span);
-            direct_spans(inner, spans);
-        }
-        SizedType::Fields(parts) => parts.iter().for_each(|part| direct_spans(part, spans)),
-        SizedType::Any | SizedType::Arguments(_) | SizedType::Arrow(_) => {}
-    }
-}
-
 /// Removes the direct brackets.
 pub fn remove_direct(sized: &mut SizedType) {
     while let SizedType::Indexed(inner, ..) = sized {

@@ -110,8 +110,8 @@ impl Search<'_> {
     /// Finds bounds on all values, direct or not.
     fn bounds(&mut self) {
         let (blank, Some(proposed)) = (self.signatures(), self.proposals(Position::Nested)) else { return };
-        let mut direct = Vec::new();
-        proposed.iter().for_each(|signature| bounds::direct_spans(&signature.arrow.result, &mut direct));
+        let brackets = proposed.iter().flat_map(|signature| signature.arrow.result.brackets());
+        let direct = brackets.filter_map(|(_, span, is_nested)| (!is_nested).then_some(span)).collect_vec();
         self.install(proposed);
         loop {
             let mut refuted = self.refuted(self.functions);
@@ -165,8 +165,7 @@ impl Search<'_> {
             (signature.arrow.result, bound) = (*inner, Some((comparison, expr)));
         }
         naming::name_result(program, function, &mut signature);
-        let SizedType::Indexed(_, SizeIndex::Binds(result), _) = signature.arrow.result else { return None };
-        let (result, sum) = (Subject::Variable(result), syntax::sum(terms, 0));
+        let (result, sum) = (Subject::Variable(signature.arrow.result.variable()?), syntax::sum(terms, 0));
         let mut claims = signature.arrow.ensures.take().map(|claim| claim.formula).into_iter().collect_vec();
         claims.extend(bound.map(|(comparison, expr)| SizeFormula::Compare(SizeExpr::Size(result), comparison, expr)));
         claims.push(SizeFormula::Compare(SizeExpr::Measure(measure, result), Comparison::Le, sum));

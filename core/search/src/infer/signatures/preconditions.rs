@@ -86,8 +86,8 @@ fn propose(program: &mut Program, id: FunctionId, proposer: &mut Proposer<'_>) {
     let mut signature = naming::name_params(program, id).clone();
     // The `n` of `Option<Nat[n]>` may stand for no value, so nothing is asked of it.
     let is_direct = |subject: Subject| {
-        let names = |index: &SizeIndex| matches!(*index, SizeIndex::Binds(var) if subject == Subject::Variable(var));
-        signature.arrow.params.iter().any(|sized| sized.has_index(|index, is_nested| !is_nested && names(index)))
+        let mut brackets = signature.arrow.params.iter().flat_map(SizedType::brackets);
+        brackets.any(|it| matches!(it, (SizeIndex::Binds(var), _, false) if subject == Subject::Variable(*var)))
     };
     let mut inputs = Space::of(program, id).inputs;
     inputs.retain(|input| is_direct(input.subject) && input.measure.is_none() && !input.is_truth());
