@@ -55,11 +55,7 @@ fn tests_in(expr: &Expr, all: &mut usize) -> usize {
 }
 
 fn tests_in_row(patterns: &[Pattern], guard: Option<&Expr>, body: &Expr, all: &mut usize) -> usize {
-    let (mut pending, mut tests) = (Vec::from_iter(patterns), 0);
-    while let Some(pattern) = pending.pop() {
-        tests += 1;
-        pending.extend(pattern.parts());
-    }
+    let tests: usize = patterns.iter().map(|pattern| pattern.subpatterns().len()).sum();
     *all += tests;
     tests + most(guard.into_iter().chain([body]).map(|expr| tests_in(expr, all)))
 }

@@ -121,8 +121,7 @@ impl fmt::Display for Rule {
         let function = self.function().unwrap_or_default();
         match self.reason {
             Reason::Rule(id, index) => {
-                let program = self.system.program();
-                let Definition::Rules(rules) = &program[id].definition else { unreachable!("it has this rule") };
+                let (program, rules) = (self.system.program(), self.system.program()[id].rules());
                 write!(out, "rule `{}`", self.system.0.rewrite(|_| program.show_left_side(&program[id], &rules[index])))
             }
             Reason::Body(_) => write!(out, "the body of `{function}`"),

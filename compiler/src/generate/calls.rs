@@ -58,11 +58,11 @@ impl Calls {
             (vec![Vertex::default(); count], vec![Vec::new(); count], vec![Vec::new(); count]);
         let (mut closures_passed, mut closures) = (Vec::new(), 0);
         for id in program.function_ids().filter(|&id| compiled(id)) {
-            let (function, mut size) = (&program[id], 0);
+            let (function, exprs) = (&program[id], program[id].exprs());
             let parameters = parameter_names(function);
             let is_parameter = |expr: &Expr| matches!(expr.kind, ExprKind::Local(local) if parameters.contains(&local));
-            function.walk(&mut |expr| {
-                size += 1;
+            functions[id.0].size = Some(exprs.len());
+            for expr in exprs {
                 closures += usize::from(matches!(expr.kind, ExprKind::Closure(..)));
                 if let ExprKind::Call(callee, _, arguments) = &expr.kind {
                     calls[id.0].push(callee.0);
@@ -70,8 +70,7 @@ impl Calls {
                         closures_passed.push((id.0, callee.0));
                     }
                 }
-            });
-            functions[id.0].size = Some(size);
+            }
             tail_calls[id.0] = tail_callees(function);
         }
         let groups = components(&calls);
@@ -143,10 +142,9 @@ pub fn last_computed(fields: &[Expr]) -> Option<usize> {
 /// The functions that `function` calls in tail position, where the [last field](last_computed) of a constructor counts
 /// as one.
 fn tail_callees(function: &Function) -> Vec<usize> {
-    let mut pending: Vec<&Expr> = match &function.definition {
-        Definition::Rules(rules) => rules.iter().map(|rule| &rule.body).collect_vec(),
+    let mut pending = match &function.definition {
         Definition::Body(body) => vec![body],
-        Definition::Trusted | Definition::Invalid => Vec::new(),
+        _ => function.rules().iter().map(|rule| &rule.body).collect_vec(),
     };
     let mut callees = Vec::new();
     while let Some(expr) = pending.pop() {

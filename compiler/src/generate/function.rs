@@ -10,7 +10,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
-use sized_rules_program::{CollectVec, ExprKind, Function, FunctionId, Traits, Type};
+use sized_rules_program::{CollectVec, ExprKind, FunctionId, Traits, Type};
 
 use super::calls::callees;
 use super::code::Code;
@@ -55,14 +55,10 @@ pub fn declared(names: &Names, id: FunctionId, summary: &str, body: TokenStream)
     quote_spanned!(header.ident.span()=> #start #signature { #body })
 }
 
-pub fn takes_closure(function: &Function) -> bool {
-    function.params().iter().any(|param| param.ty.is_function())
-}
-
 /// `let _ = f::<types>;`, which does nothing but keep a function from being dead code.
 pub fn keep_alive(names: &Names, id: FunctionId, types: &[Type], generics: &[Ident]) -> TokenStream {
     let (name, turbofish) = (mention(&names.item(id).header.ident), names.turbofish(types, generics));
-    if !takes_closure(&names.program[id]) {
+    if !names.program[id].takes_closure() {
         return quote!(let _ = self::#name #turbofish;);
     }
     // An `impl Fn` is an unnamed type parameter, which only an argument can fix.
@@ -87,7 +83,7 @@ impl Generator<'_> {
     /// Whether a function that is not trusted can run code that the macro has not seen: a closure, or a trusted function.
     pub fn runs_outside_code(&self, id: FunctionId) -> bool {
         self.names.item(id).trusted.is_none()
-            && (takes_closure(&self.names.program[id]) || self.calls.functions[id.0].reaches_trusted)
+            && (self.names.program[id].takes_closure() || self.calls.functions[id.0].reaches_trusted)
     }
 
     pub fn is_dynamic(&self, id: FunctionId) -> bool {
@@ -177,13 +173,13 @@ impl Generator<'_> {
         named.retain(|&callee| !self.is_wrapped(callee));
         named.insert(id);
         let mut statements = TokenStream::new();
-        names.program[id].walk(&mut |expr| {
+        for expr in names.program[id].exprs() {
             if let ExprKind::Call(callee, types, _) = &expr.kind
                 && named.insert(*callee)
             {
                 statements.extend(keep_alive(names, *callee, types, generics));
             }
-        });
+        }
         statements
     }
 }

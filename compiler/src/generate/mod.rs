@@ -33,7 +33,7 @@ use std::cell::RefCell;
 use proc_macro2::TokenStream;
 use quote::quote;
 use sized_rules_checker::proof::Proved;
-use sized_rules_program::{CollectVec, DataId, Definition, ExprKind, FunctionId, Set, SizeExpr};
+use sized_rules_program::{CollectVec, DataId, Definition, FunctionId, Set, SizeExpr};
 
 use crate::front::module::{Header, Module};
 use calls::Calls;
@@ -107,9 +107,8 @@ struct Generator<'a> {
 /// The arithmetic that replaces a function's definition, if one is proved equal to it. A definition without calls is
 /// kept, since it takes constant time already.
 fn closed_form(proved: &Proved, id: FunctionId) -> Option<&SizeExpr> {
-    let (function, form, mut calls) = (&proved.program()[id], proved.closed_form(id)?, false);
-    function.walk(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));
-    (calls && arithmetic::fits(function, form)).then_some(form)
+    let (program, form) = (proved.program(), proved.closed_form(id)?);
+    (!program.callees(id).is_empty() && arithmetic::fits(&program[id], form)).then_some(form)
 }
 
 /// The module, with its imports and types, around its other items.

@@ -25,7 +25,6 @@ use super::Generator;
 use super::calls::{Calls, callees};
 use super::code::{Block, Closure, Code, Kind, Operator, ValueId};
 use super::footprint::Footprint;
-use super::function::takes_closure;
 use super::names::{Names, hidden, mention};
 
 /// How many copies of a value an unoptimised frame may hold, each time that the code binds or passes it.
@@ -83,7 +82,7 @@ pub struct Checks(Vec<(Usage, Check)>);
 impl Checks {
     pub fn new(names: &Names) -> Self {
         let start = |function: &Function| {
-            let applies = matches!(function.definition, Definition::Trusted) && takes_closure(function);
+            let applies = matches!(function.definition, Definition::Trusted) && function.takes_closure();
             (Usage { room: Footprint::default(), applies }, Check::Never)
         };
         Self(names.program.functions.iter().map(start).collect_vec())

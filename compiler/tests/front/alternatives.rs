@@ -35,7 +35,9 @@ fn an_else_branch_is_never_copied() {
         let link = "if let (x, 0) | (_, x) = p && x > 3 { x } else ";
         let mut arms = 0;
         program(&format!("fn f(p: (u8, u8)) -> u8 {{ {} {{ 0 }} }}", link.repeat(links))).functions[0]
-            .walk(&mut |expr| arms += usize::from(matches!(expr.kind, ExprKind::Match(..))));
+            .exprs()
+            .iter()
+            .for_each(|expr| arms += usize::from(matches!(expr.kind, ExprKind::Match(..))));
         arms
     };
     assert_eq!(size(40), 10 * size(4));

@@ -145,13 +145,19 @@ impl Expr {
         }
     }
 
-    /// Calls `visit` on this expression and on all inside it, parents first.
-    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        let mut pending = vec![self];
+    /// This expression and all inside it, parents first.
+    pub fn subexprs(&self) -> Vec<&Expr> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(expr) = pending.pop() {
-            visit(expr);
+            found.push(expr);
             pending.extend(expr.children().into_iter().rev());
         }
+        found
+    }
+
+    /// The function that it calls, if it is a [`Call`](ExprKind::Call).
+    pub fn callee(&self) -> Option<FunctionId> {
+        if let ExprKind::Call(callee, ..) = self.kind { Some(callee) } else { None }
     }
 }
 
@@ -184,10 +190,20 @@ impl Pattern {
         }
     }
 
-    /// Calls `visit` on this pattern and on all inside it, parents first.
-    pub fn walk(&self, visit: &mut dyn FnMut(&PatternKind)) {
-        visit(&self.kind);
-        self.parts().iter().for_each(|part| part.walk(visit));
+    /// This pattern and all inside it, parents first.
+    pub fn subpatterns(&self) -> Vec<&Pattern> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            found.push(pattern);
+            pending.extend(pattern.parts().iter().rev());
+        }
+        found
+    }
+
+    /// Calls `change` on this pattern, and then on each part that it leaves, at any depth.
+    pub fn rewrite(&mut self, change: &mut dyn FnMut(&mut Pattern)) {
+        change(self);
+        self.parts_mut().iter_mut().for_each(|part| part.rewrite(change));
     }
 
     /// Whether `test` holds of it or of a pattern inside it.

@@ -158,18 +158,26 @@ impl Function {
         self.signature.as_ref().map(|signature| &signature.arrow)
     }
 
-    /// Calls `visit` on every expression of the definition, parents first.
-    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        match &self.definition {
-            Definition::Rules(rules) => {
-                for rule in rules {
-                    rule.guard.iter().for_each(|guard| guard.walk(visit));
-                    rule.body.walk(visit);
-                }
-            }
-            Definition::Body(body) => body.walk(visit),
-            Definition::Trusted | Definition::Invalid => {}
+    /// Whether one of its parameters is a function.
+    pub fn takes_closure(&self) -> bool {
+        self.params().iter().any(|param| param.ty.is_function())
+    }
+
+    /// Every expression of the definition, parents first.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        if let Definition::Body(body) = &self.definition {
+            return body.subexprs();
         }
+        self.rules()
+            .iter()
+            .flat_map(|rule| rule.guard.iter().chain([&rule.body]))
+            .flat_map(Expr::subexprs)
+            .collect_vec()
+    }
+
+    /// Its rules. It has none if it is defined in another way.
+    pub fn rules(&self) -> &[Rule] {
+        if let Definition::Rules(rules) = &self.definition { rules } else { &[] }
     }
 }
 

@@ -1,6 +1,8 @@
 //! Questions about how a program's types hold each other, and how its functions call each other.
 
-use crate::{DataId, ExprKind, Function, FunctionId, MeasureId, Program, SizeIndex, SizedType, Type, sort};
+use crate::{
+    CollectVec, DataId, Expr, Function, FunctionId, MeasureId, Program, Set, SizeIndex, SizedType, Type, sort,
+};
 
 impl Program {
     /// The types of the parts, if `ty` is a tuple or a [product](super::Data::is_product).
@@ -35,6 +37,22 @@ impl Program {
                 }
             }
             next += 1;
+        }
+        found
+    }
+
+    /// The types that may occur in a value of `ty`, at any depth. Fields have their types as declared, but the parameters
+    /// of a declaration are left out, since their arguments are listed where they are given.
+    pub fn stored_types<'a>(&'a self, ty: &'a Type) -> Vec<&'a Type> {
+        let (mut found, mut seen, mut pending) = (Vec::new(), Set::new(), vec![(ty, false)]);
+        while let Some((ty, in_declaration)) = pending.pop() {
+            match ty {
+                Type::Param(_) if in_declaration => continue,
+                Type::Data(id, _) if seen.insert(id.0) => pending.extend(self[*id].field_types().map(|it| (it, true))),
+                _ => {}
+            }
+            found.push(ty);
+            pending.extend(ty.arguments().iter().map(|inner| (inner, in_declaration)));
         }
         found
     }
@@ -80,12 +98,7 @@ impl Program {
 
     /// The functions that `caller` calls or passes on, sorted.
     pub fn callees(&self, caller: FunctionId) -> Vec<FunctionId> {
-        let mut found = Vec::new();
-        self[caller].walk(&mut |expr| {
-            if let ExprKind::Call(callee, ..) = expr.kind {
-                found.push(callee);
-            }
-        });
+        let mut found = self[caller].exprs().into_iter().filter_map(Expr::callee).collect_vec();
         sort(&mut found);
         found.dedup();
         found

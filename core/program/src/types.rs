@@ -248,6 +248,11 @@ pub struct Chain {
 }
 
 impl Data {
+    /// The types of the fields of all its constructors.
+    pub fn field_types(&self) -> impl Iterator<Item = &Type> {
+        self.constructors.iter().flat_map(|constructor| &constructor.fields).map(|field| &field.ty)
+    }
+
     /// Whether this is a recursive enum: one that has a height, and is a handle in native code.
     pub fn is_recursive(&self) -> bool {
         self.family.is_some() && !self.is_struct

@@ -42,22 +42,19 @@ fn fingerprint(call: &Expr) -> u64 {
     hasher.finish()
 }
 
-fn for_each_call(expr: &Expr, visit: &mut dyn FnMut(FunctionId, &Expr)) {
-    expr.walk(&mut |expr| {
-        if let ExprKind::Call(callee, ..) = expr.kind {
-            visit(callee, expr);
-        }
-    });
-}
-
 impl Repeats {
     pub fn add_guard(&mut self, guard: &Expr) {
-        for_each_call(guard, &mut |callee, _| *self.in_guards.entry(callee).or_default() += 1);
+        for callee in guard.subexprs().into_iter().filter_map(Expr::callee) {
+            *self.in_guards.entry(callee).or_default() += 1;
+        }
     }
 
     pub fn set_body(&mut self, body: &Expr) {
         self.in_body = Map::new();
-        for_each_call(body, &mut |callee, call| *self.in_body.entry((callee, fingerprint(call))).or_default() += 1);
+        for call in body.subexprs() {
+            let Some(callee) = call.callee() else { continue };
+            *self.in_body.entry((callee, fingerprint(call))).or_default() += 1;
+        }
     }
 
     pub fn is_repeated(&self, callee: FunctionId, call: &Expr) -> bool {

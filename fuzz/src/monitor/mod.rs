@@ -161,13 +161,13 @@ fn reachability(program: &Program) -> Vec<Vec<bool>> {
     let reached_from = |start: FunctionId| {
         let (mut reached, mut pending) = (vec![false; program.functions.len()], vec![start]);
         while let Some(id) = pending.pop() {
-            program[id].walk(&mut |expr| {
+            for expr in program[id].exprs() {
                 if let ExprKind::Call(callee, ..) = expr.kind
                     && !std::mem::replace(&mut reached[callee.0], true)
                 {
                     pending.push(callee);
                 }
-            });
+            }
         }
         reached
     };

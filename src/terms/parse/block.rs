@@ -17,7 +17,7 @@ use crate::runtime::deep;
 use crate::terms::elaborate::{Choice, Label};
 use crate::terms::error::{Outcome, Problem};
 use crate::terms::types::{Class, Kind};
-use sized_rules_program::{ConstructorId, DataId, Precedence, Type};
+use sized_rules_program::{ConstructorId, DataId, Precedence};
 use sized_rules_rewrite::{Head, Names};
 use std::mem;
 
@@ -259,7 +259,7 @@ impl Parser<'_> {
         for (index, (place, pattern, ty)) in params.into_iter().enumerate() {
             depth -= 1;
             // A parameter that is known not to be a function hides none, as in `map(|len| len(rest) + len, l)`.
-            let is_data = declared.get(index).is_some_and(|ty| !matches!(ty, Type::Function(..)));
+            let is_data = declared.get(index).is_some_and(|ty| !ty.is_function());
             if let Some(ty) = ty.or_else(|| is_data.then(|| self.out.types.unknown(Class::DATA))) {
                 self.out.types.unify(ty, self.out.bound(depth), place)?;
             }

@@ -1,7 +1,7 @@
 //! Enums and structs: their fields, their derived traits, and the names that generated code adds to them.
 
 use super::Declarations;
-use super::recursion::{self, FieldSite, field_types};
+use super::recursion::{self, FieldSite};
 use super::types::TypeReader;
 use crate::front::error::{Error, Errors};
 use crate::front::module::{DataItem, VariantItem};
@@ -92,7 +92,7 @@ fn declare_constructors<'a>(
 }
 
 fn check_params(named: &NamedData, stored: &[bool], declared: &Declarations, errors: &mut Errors) {
-    if field_types(&declared.program[named.id]).any(|ty| declared.mentions_unknown(ty)) {
+    if declared.program[named.id].field_types().any(|ty| declared.mentions_unknown(ty)) {
         return;
     }
     for (ident, _) in named.generics.1.iter().zip(stored).filter(|(_, stored)| !**stored) {
@@ -108,14 +108,14 @@ fn check_derives(named: &NamedData, asked: &[(Trait, Place)], declared: &mut Dec
                 .help("remove `Copy`: `clone` takes constant time, and rules need no `clone` at all"))
         } else {
             let note = format!("to derive `{}`, every field of `{}` needs it", wanted.name(), data.name);
-            field_types(&data).try_for_each(|ty| declared.demand(ty, wanted, &[], place)).map_err(|it| it.note(note))
+            data.field_types().try_for_each(|ty| declared.demand(ty, wanted, &[], place)).map_err(|it| it.note(note))
         };
         if errors.recover(checked).is_none() {
             *wanted.flag(&mut declared.program.data[id.0].traits) = false;
         }
     }
     let place = named.source.header.ident.span().into();
-    errors.recover(field_types(&data).try_for_each(|ty| declared.demand(ty, Trait::Debug, &[], place)));
+    errors.recover(data.field_types().try_for_each(|ty| declared.demand(ty, Trait::Debug, &[], place)));
 }
 
 /// A recursive enum `List` comes with a type `ListView` and with methods, whose names must be free.

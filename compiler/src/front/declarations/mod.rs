@@ -13,7 +13,6 @@ mod recursion;
 mod traits;
 mod types;
 
-pub use recursion::field_types;
 pub use types::{LIST_HELP, TypeReader};
 
 use crate::front::error::Errors;

@@ -46,26 +46,20 @@ pub fn check(declared: &mut Declarations, sites: &[FieldSite], errors: &mut Erro
     errors.failures() == before
 }
 
-/// The types of the fields of all constructors.
-pub fn field_types(data: &Data) -> impl Iterator<Item = &Type> {
-    data.constructors.iter().flat_map(|constructor| &constructor.fields).map(|field| &field.ty)
-}
-
-/// Calls `visit` on a type and on those inside it. It enters a type argument only where `enters` allows.
-fn reach<'t>(ty: &'t Type, enters: &dyn Fn(DataId, usize) -> bool, visit: &mut dyn FnMut(&'t Type)) {
-    visit(ty);
+/// A type and those inside it, parents first. It enters a type argument only where `enters` allows.
+fn reach<'t>(ty: &'t Type, enters: &dyn Fn(DataId, usize) -> bool) -> Vec<&'t Type> {
+    let mut found = vec![ty];
     for (index, part) in ty.parts().enumerate() {
         if !matches!(ty, Type::Data(id, _) if !enters(*id, index)) {
-            reach(part, enters, visit);
+            found.append(&mut reach(part, enters));
         }
     }
+    found
 }
 
 /// The data types that `reach` meets in a type.
 fn reached_data(ty: &Type, enters: &dyn Fn(DataId, usize) -> bool) -> Vec<usize> {
-    let mut found = Vec::new();
-    reach(ty, enters, &mut |ty| found.extend(if let Type::Data(id, _) = ty { Some(id.0) } else { None }));
-    found
+    reach(ty, enters).iter().filter_map(|ty| if let Type::Data(id, _) = ty { Some(id.0) } else { None }).collect_vec()
 }
 
 /// For each data type, which of its parameters end up in a field, going only through the types that `opens` allows.
@@ -76,12 +70,10 @@ pub fn reached_params(program: &Program, opens: &dyn Fn(&Data) -> bool) -> Vec<V
         let mut changed = false;
         for (id, data) in program.data.iter().enumerate().filter(|(_, data)| !data.generics.is_empty() && opens(data)) {
             let mut found = reached[id].clone();
-            for ty in field_types(data) {
-                reach(ty, &|id, index| reached[id.0][index], &mut |ty| {
-                    if let Type::Param(index) = ty {
-                        found[*index] = true;
-                    }
-                });
+            for ty in data.field_types().flat_map(|ty| reach(ty, &|id, index| reached[id.0][index])) {
+                if let Type::Param(index) = ty {
+                    found[*index] = true;
+                }
             }
             changed |= found != reached[id];
             reached[id] = found;
@@ -93,7 +85,7 @@ pub fn reached_params(program: &Program, opens: &dyn Fn(&Data) -> bool) -> Vec<V
 }
 
 fn find_families(program: &mut Program) {
-    let mentions = |data| field_types(data).flat_map(|ty| reached_data(ty, &|_, _| true)).collect_vec();
+    let mentions = |data: &Data| data.field_types().flat_map(|ty| reached_data(ty, &|_, _| true)).collect_vec();
     let families = cycles(&program.data.iter().map(mentions).collect_vec());
     for (data, family) in program.data.iter_mut().zip(families) {
         data.family = family.map(DataId);
@@ -105,17 +97,10 @@ fn refuse_irregular(declared: &mut Declarations, sites: &[FieldSite], errors: &m
     for site in sites {
         let owner = &declared.program[site.constructor.data];
         let own = (0..owner.generics.len()).map(Type::Param).collect_vec();
-        let mut irregular = None;
-        reach(site.ty(&declared.program), &|_, _| true, &mut |ty| {
-            if let Type::Data(id, arguments) = ty
-                && owner.family.is_some()
-                && declared.program[*id].family == owner.family
-                && *arguments != own
-            {
-                irregular.get_or_insert(ty);
-            }
-        });
-        let Some(irregular) = irregular else { continue };
+        let is_kin = |id: DataId| owner.family.is_some() && declared.program[id].family == owner.family;
+        let is_irregular = |ty: &&Type| matches!(ty, Type::Data(id, arguments) if is_kin(*id) && *arguments != own);
+        let parts = reach(site.ty(&declared.program), &|_, _| true);
+        let Some(irregular) = parts.into_iter().find(is_irregular) else { continue };
         let error = if declared.mentions_unknown(irregular) {
             Error::FollowOn
         } else {
@@ -134,7 +119,7 @@ fn refuse_infinite(declared: &mut Declarations, sites: &[FieldSite], errors: &mu
     let inline = reached_params(&declared.program, &|data| !data.is_recursive());
     let held = |ty: &Type| reached_data(ty, &|id, index| inline[id.0][index]);
     let edges =
-        |data: &Data| if data.is_recursive() { Vec::new() } else { field_types(data).flat_map(held).collect_vec() };
+        |data: &Data| if data.is_recursive() { Vec::new() } else { data.field_types().flat_map(held).collect_vec() };
     let cycles = cycles(&declared.program.data.iter().map(edges).collect_vec());
     let mut reported = Set::new();
     for site in sites {
@@ -160,8 +145,8 @@ fn refuse_explosive(declared: &mut Declarations, sites: &[FieldSite], errors: &m
                 if arguments.is_empty() || harmless.contains(&ty) || !seen.insert(ty.clone()) {
                     continue;
                 }
-                reach(&ty, &|_, _| true, &mut |_| parts += 1);
-                pending.extend(field_types(&declared.program[*id]).map(|field| field.instantiate(arguments)));
+                parts += reach(&ty, &|_, _| true).len();
+                pending.extend(declared.program[*id].field_types().map(|field| field.instantiate(arguments)));
             }
             pending.extend_from_slice(ty.arguments());
         }

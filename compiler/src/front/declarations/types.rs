@@ -51,7 +51,7 @@ impl<'a> TypeReader<'a> {
     /// A type that must not be a function. `misuse` says what the function would be.
     pub fn value(&mut self, source: &syn::Type, misuse: &str) -> Type {
         let ty = self.any(source);
-        if !matches!(ty, Type::Function(..)) {
+        if !ty.is_function() {
             return ty;
         }
         self.errors.report(misplaced_function(place::of(source), misuse));

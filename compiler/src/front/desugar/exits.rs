@@ -87,7 +87,7 @@ impl Desugarer<'_> {
             Kind::Closure(params, body) => ExprKind::Closure(params, Box::new(self.value(*body))),
             Kind::Strict(operation, operands) if expr.exit == Exit::Never => self.strict(operation, operands),
             kind => {
-                if matches!(ty, Type::Function(..)) {
+                if ty.is_function() {
                     let misuse = "chosen by a branch or computed by a block";
                     self.errors.report(misplaced_function(self.spans.place(span), misuse));
                     return Expr { kind: ExprKind::Tuple(Vec::new()), ty, span };
@@ -281,7 +281,7 @@ impl Desugarer<'_> {
     }
 
     fn refuse_function(&mut self, expr: &TypedExpr, misuse: &str) {
-        if matches!(expr.ty, Type::Function(..)) && matches!(expr.kind, Kind::Local(_) | Kind::Closure(..)) {
+        if expr.ty.is_function() && matches!(expr.kind, Kind::Local(_) | Kind::Closure(..)) {
             self.errors.report(misplaced_function(self.spans.place(expr.span), misuse));
         }
     }

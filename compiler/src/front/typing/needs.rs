@@ -4,7 +4,6 @@
 
 use super::literal::bounds;
 use super::typer::Typer;
-use crate::front::declarations::field_types;
 use crate::front::error::{Error, Result, misplaced_function};
 use crate::front::names::traits::Trait;
 use crate::front::spans::Place;
@@ -107,20 +106,10 @@ impl Typer<'_> {
     }
 
     fn incomparable_part(&self, ty: &Type) -> Option<Type> {
-        // A field's own type parameters are covered by the type arguments, which are visited too.
-        let (mut pending, mut seen) = (vec![(ty, true)], Set::new());
-        while let Some((ty, outermost)) = pending.pop() {
-            match ty {
-                Type::Param(_) if !outermost => {}
-                Type::Opaque(_) if self.declared.is_unknown(ty) => {}
-                Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return Some(ty.clone()),
-                Type::Data(id, _) if seen.insert(id.0) => {
-                    pending.extend(field_types(&self.program()[*id]).map(|field| (field, false)));
-                }
-                _ => {}
-            }
-            pending.extend(ty.parts().map(|part| (part, outermost)));
-        }
-        None
+        let is_incomparable = |ty: &&Type| match ty {
+            Type::Opaque(_) => !self.declared.is_unknown(ty),
+            _ => matches!(ty, Type::Param(_) | Type::Function(..)),
+        };
+        self.program().stored_types(ty).into_iter().find(is_incomparable).cloned()
     }
 }

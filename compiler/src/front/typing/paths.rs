@@ -80,7 +80,7 @@ impl Typer<'_> {
     /// `len: u32`.
     fn may_be_called(&self, local: LocalId) -> bool {
         let ty = &*self.unifier.head(&self.locals[local.0].ty);
-        matches!(ty, Type::Function(..)) || self.declared.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
+        ty.is_function() || self.declared.is_unknown(ty) || self.unifier.free(ty) == Some(Class::ANY)
     }
 
     /// The item or constructor with this bare name.

@@ -30,7 +30,7 @@ pub enum Symbol {
 /// The fingerprint of an expression, and its free variables in the order of their appearance.
 pub fn fingerprint(expr: &Expr) -> (Vec<Symbol>, Vec<LocalId>) {
     let mut reader = Reader::default();
-    expr.walk(&mut |expr| reader.expr(expr));
+    expr.subexprs().into_iter().for_each(|expr| reader.expr(expr));
     (reader.symbols, reader.free)
 }
 
@@ -40,11 +40,9 @@ pub struct Unrepeated(Set<*const Expr>);
 
 impl Unrepeated {
     pub fn new(function: &Function) -> Self {
-        let mut exprs = Vec::new();
-        function.walk(&mut |expr| exprs.push(expr));
         // Backwards, each expression comes just after its children, so their sizes are on top of the stack.
         let (mut sizes, mut by_size) = (Vec::<usize>::new(), Map::<usize, Vec<&Expr>>::new());
-        for expr in exprs.into_iter().rev() {
+        for expr in function.exprs().into_iter().rev() {
             let size = 1 + sizes.drain(sizes.len() - expr.children().len()..).sum::<usize>();
             sizes.push(size);
             by_size.entry(size).or_default().push(expr);

@@ -91,10 +91,8 @@ impl<'p> Row<'p> {
     }
 
     fn size(&self) -> usize {
-        let mut size = 1;
         let body = if let Outcome::Body(body) = self.outcome { Some(body) } else { None };
-        self.guard.into_iter().chain(body).for_each(|expr| expr.walk(&mut |_| size += 1));
-        size
+        1 + self.guard.into_iter().chain(body).flat_map(Expr::subexprs).count()
     }
 
     /// Whether the patterns that are left are too many to copy.

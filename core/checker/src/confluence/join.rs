@@ -12,7 +12,7 @@
 //! guard's having rewritten to `true` says of the terms in it.
 
 use super::unify::Variable;
-use sized_rules_program::{Bounded, CollectVec, Comparison, Map, Primitive, Program, Set, Type};
+use sized_rules_program::{Bounded, CollectVec, Comparison, Map, Primitive, Program, Type};
 use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -149,22 +149,9 @@ fn implied_by(term: &Term, value: bool) -> Option<[(Term, bool); 2]> {
 /// Whether values of the type that compare as equal are identical, and any two have an order. Floats fail both:
 /// `0.0 == -0.0`, and NaN is unordered. Of a type parameter or an import nothing is known.
 fn is_structural(program: &Program, ty: &Type) -> bool {
-    let (mut seen, mut pending) = (Set::new(), vec![(ty, false)]);
-    while let Some((ty, in_declaration)) = pending.pop() {
-        match ty {
-            Type::Bool | Type::Int(_) => {}
-            // The type arguments are looked at where they are given.
-            Type::Param(_) if in_declaration => {}
-            Type::Opaque(id) if program[*id].is_textual() => {}
-            Type::Param(_) | Type::Opaque(_) | Type::Function(..) => return false,
-            Type::Data(id, _) if seen.insert(*id) => {
-                for constructor in &program[*id].constructors {
-                    constructor.fields.iter().for_each(|field| pending.push((&field.ty, true)));
-                }
-            }
-            Type::Tuple(_) | Type::Data(..) => {}
-        }
-        ty.arguments().iter().for_each(|inner| pending.push((inner, in_declaration)));
-    }
-    true
+    program.stored_types(ty).into_iter().all(|ty| match ty {
+        Type::Bool | Type::Int(_) | Type::Tuple(_) | Type::Data(..) => true,
+        Type::Opaque(id) => program[*id].is_textual(),
+        Type::Param(_) | Type::Function(..) => false,
+    })
 }

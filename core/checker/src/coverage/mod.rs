@@ -43,11 +43,11 @@ pub fn check(program: &Program, oracle: &mut dyn Oracle) -> Report {
         if let Definition::Rules(rules) = &program[id].definition {
             coverage.rules(id, rules);
         }
-        program[id].walk(&mut |expr| {
+        for expr in program[id].exprs() {
             if let ExprKind::Match(scrutinee, arms) = &expr.kind {
                 coverage.arms(id, expr, &scrutinee.ty, arms);
             }
-        });
+        }
         // The front end writes `(x, _) | (_, x) if p => match ..` out as two arms. The inner `match` is reported once.
         let mut seen = Set::new();
         for (span, finding) in coverage.findings.drain(..) {

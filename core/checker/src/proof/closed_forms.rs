@@ -67,7 +67,7 @@ impl Effects {
         let holds_integer = |expr: &Expr| expr.ty.mentions(&|ty| matches!(ty, Type::Int(_)));
         // Parameters and the variables of patterns hold no sum, as long as none is passed to a function or matched.
         let mut computed = Set::<LocalId>::new();
-        function.walk(&mut |expr| {
+        for expr in function.exprs() {
             let may_hold_sum = |expr: &Expr| match expr.kind {
                 ExprKind::Literal(_) => false,
                 ExprKind::Local(local) => computed.contains(&local) && holds_integer(expr),
@@ -93,7 +93,7 @@ impl Effects {
                 | ExprKind::Field(..)
                 | ExprKind::Apply(..) => {}
             }
-        });
+        }
     }
 }
 
@@ -144,11 +144,13 @@ pub(super) fn on_terms(program: &Program, mut forms: Vec<Option<SizeExpr>>) -> V
     }
     let (mut callers, mut unusable) = (vec![Vec::new(); forms.len()], Vec::new());
     for id in program.function_ids() {
-        program[id].walk(&mut |expr| match expr.kind {
-            ExprKind::Call(callee, ..) => callers[callee.0].push(id),
-            ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
-            _ => {}
-        });
+        for expr in program[id].exprs() {
+            match expr.kind {
+                ExprKind::Call(callee, ..) => callers[callee.0].push(id),
+                ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
+                _ => {}
+            }
+        }
     }
     while let Some(id) = unusable.pop() {
         forms[id.0] = None;

@@ -10,7 +10,9 @@
 //! The signature of `append<T>` cannot speak of a measure of `List<Tree>`. That of the copy can. A copy has the same rules
 //! as its original, so what is proved of the program with copies holds of the one without.
 
-use sized_rules_program::{CollectVec, Definition, ExprKind, Function, FunctionId, Map, Pattern, Program, Set, Type};
+use sized_rules_program::{
+    CollectVec, Definition, Expr, ExprKind, Function, FunctionId, Map, Pattern, Program, Set, Type,
+};
 
 const MOST_COPIES: usize = 64;
 
@@ -26,7 +28,8 @@ pub fn instantiate(written: &Program, roots: &Set<FunctionId>) -> Option<(Progra
     let mut pending = roots.iter().map(|&id| (id, id)).collect_vec();
     while let Some((caller, owner)) = pending.pop() {
         let mut definition = std::mem::replace(&mut program.functions[caller.0].definition, Definition::Invalid);
-        for_each_part(&mut definition, &mut |_| {}, &mut |callee, types| {
+        for_each_expr(&mut definition, &mut |expr| {
+            let ExprKind::Call(callee, types, _) = &mut expr.kind else { return };
             let is_open = types.iter().any(|ty| ty.mentions(&|ty| matches!(ty, Type::Param(_))));
             let key = (*callee, types.clone(), is_open.then_some(owner));
             if !is_worth_a_copy(written, *callee, types) || copies.len() == MOST_COPIES && !copies.contains_key(&key) {
@@ -56,47 +59,36 @@ fn is_worth_a_copy(program: &Program, id: FunctionId, types: &[Type]) -> bool {
         && function.signature.is_none()
         && matches!(function.definition, Definition::Rules(_) | Definition::Body(_))
         && program.measure_computed_by(id).is_none()
-        && function.params().iter().all(|param| !matches!(param.ty, Type::Function(..)))
+        && !function.takes_closure()
 }
 
 fn instance(function: &Function, types: &[Type]) -> Function {
     let mut function = function.clone();
-    let mut fill = |ty: &mut Type| *ty = ty.instantiate(types);
-    function.locals.iter_mut().map(|local| &mut local.ty).chain([&mut function.result]).for_each(&mut fill);
-    for_each_part(&mut function.definition, &mut fill, &mut |_, _| {});
+    let fill = |ty: &mut Type| *ty = ty.instantiate(types);
+    let fill_pattern = |pattern: &mut Pattern| pattern.rewrite(&mut |part| fill(&mut part.ty));
+    function.locals.iter_mut().map(|local| &mut local.ty).chain([&mut function.result]).for_each(fill);
+    if let Definition::Rules(rules) = &mut function.definition {
+        rules.iter_mut().flat_map(|rule| &mut rule.patterns).for_each(fill_pattern);
+    }
+    for_each_expr(&mut function.definition, &mut |expr| {
+        fill(&mut expr.ty);
+        match &mut expr.kind {
+            ExprKind::Call(_, types, _) => types.iter_mut().for_each(fill),
+            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| fill_pattern(&mut arm.pattern)),
+            _ => {}
+        }
+    });
     function
 }
 
-/// Visits every type in a definition, and every call with its type arguments.
-fn for_each_part(
-    definition: &mut Definition,
-    on_type: &mut dyn FnMut(&mut Type),
-    on_call: &mut dyn FnMut(&mut FunctionId, &mut Vec<Type>),
-) {
-    let mut exprs = Vec::new();
-    match definition {
-        Definition::Rules(rules) => rules.iter_mut().for_each(|rule| {
-            rule.patterns.iter_mut().for_each(|pattern| for_each_type(pattern, on_type));
-            exprs.extend(rule.guard.iter_mut().chain([&mut rule.body]));
-        }),
-        Definition::Body(body) => exprs.push(body),
-        Definition::Trusted | Definition::Invalid => {}
+fn for_each_expr(definition: &mut Definition, change: &mut dyn FnMut(&mut Expr)) {
+    let mut pending = match definition {
+        Definition::Rules(rules) => rules.iter_mut().flat_map(|it| it.guard.iter_mut().chain([&mut it.body])).collect(),
+        Definition::Body(body) => vec![body],
+        Definition::Trusted | Definition::Invalid => Vec::new(),
+    };
+    while let Some(expr) = pending.pop() {
+        change(expr);
+        pending.extend(expr.children_mut());
     }
-    while let Some(expr) = exprs.pop() {
-        on_type(&mut expr.ty);
-        match &mut expr.kind {
-            ExprKind::Call(callee, types, _) => {
-                types.iter_mut().for_each(&mut *on_type);
-                on_call(callee, types);
-            }
-            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| for_each_type(&mut arm.pattern, on_type)),
-            _ => {}
-        }
-        exprs.extend(expr.children_mut());
-    }
-}
-
-fn for_each_type(pattern: &mut Pattern, on_type: &mut dyn FnMut(&mut Type)) {
-    on_type(&mut pattern.ty);
-    pattern.parts_mut().iter_mut().for_each(|part| for_each_type(part, on_type));
 }

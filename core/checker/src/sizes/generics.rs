@@ -53,7 +53,7 @@ impl<'p> GenericCall<'_, 'p> {
     /// that.
     fn escapes(&self, param: usize) -> bool {
         let mut inputs = self.closures().flat_map(|(_, inputs, _)| inputs);
-        inputs.any(|ty| matches!(ty, Type::Function(..)) && ty.mentions_param(param))
+        inputs.any(|ty| ty.is_function() && ty.mentions_param(param))
     }
 
     /// The values of `param` that the closures return.
@@ -89,7 +89,7 @@ impl<'p> Checker<'p> {
     /// The values of `param` in the arguments that are not functions.
     fn given(&mut self, call: &GenericCall<'_, 'p>, param: usize) -> Elements<'p> {
         let params = call.callee.params().iter().zip(call.arguments);
-        let data = params.filter(|(local, _)| !matches!(local.ty, Type::Function(..)));
+        let data = params.filter(|(local, _)| !local.ty.is_function());
         let sets = data.map(|(local, argument)| self.values_of_param(param, &local.ty, argument)).collect_vec();
         Elements::union(sets)
     }

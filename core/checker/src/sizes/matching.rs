@@ -11,9 +11,7 @@
 use super::checker::{Checker, Task};
 use super::truth::Truth;
 use super::value::{Env, Value};
-use sized_rules_program::{
-    Arm, CollectVec, ConstructorId, Expr, Literal, LocalId, Map, Pattern, PatternKind, Set, Type,
-};
+use sized_rules_program::{Arm, CollectVec, ConstructorId, Expr, Literal, LocalId, Map, Pattern, PatternKind, Set};
 use sized_rules_solver::Formula;
 
 /// An arm, with what is known inside it.
@@ -123,7 +121,7 @@ impl<'p> Checker<'p> {
         for local in locals {
             let values = envs.iter().filter_map(|env| env.get(local).cloned()).collect_vec();
             // A function cannot be merged, and need not be: no data holds one, so each alternative binds the same.
-            let is_function = matches!(values[0].ty, Type::Function(..));
+            let is_function = values[0].ty.is_function();
             let value = if is_function { value.clone() } else { self.select(&values[0].ty, &selectors, &values) };
             *env = env.with(local, value);
         }

@@ -35,7 +35,7 @@ impl<'p> Checker<'p> {
         let ty = frame.instance.ty(declared);
         if !eager
             && *sized == SizedType::Any
-            && !matches!(declared, Type::Function(..))
+            && !declared.is_function()
             && (!frame.instance.constrains(declared) || self.layouts.is_wide(declared) && !self.may_unfold())
         {
             return self.unknown(&ty);

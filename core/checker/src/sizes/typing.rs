@@ -195,7 +195,7 @@ impl<'p> Checker<'p> {
 /// A closure's body in prefix order and the values that it captures, unless it binds variables of its own.
 fn prefix_form<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(PrefixForm, Vec<Value<'p>>)> {
     let (mut heads, mut captured) = (Vec::new(), Vec::new());
-    body.walk(&mut |expr| {
+    for expr in body.subexprs() {
         let mut write = |head: Option<Head>| heads.push(head.map(|head| (head, expr.ty.clone())));
         if let ExprKind::Apply(..) = expr.kind {
             write(Some(Head::Apply));
@@ -213,6 +213,6 @@ fn prefix_form<'p>(params: &[LocalId], body: &Expr, env: &Env<'p>) -> Option<(Pr
             ExprKind::Primitive(primitive, _) => Some(Head::Primitive(*primitive)),
             ExprKind::Closure(..) | ExprKind::Let(..) | ExprKind::Match(..) | ExprKind::Panic(_) => None,
         });
-    });
+    }
     Some((heads.into_iter().collect::<Option<_>>()?, captured))
 }

@@ -109,14 +109,12 @@ fn choice_at(patterns: &mut [Pattern], span: Span) -> &mut Pattern {
 }
 
 fn without_variables(pattern: &Pattern) -> Pattern {
-    fn erase(pattern: &mut Pattern) {
-        while let PatternKind::Bind(_, inner) = &mut pattern.kind {
-            pattern.kind = std::mem::replace(&mut inner.kind, PatternKind::Wildcard);
-        }
-        pattern.parts_mut().iter_mut().for_each(erase);
-    }
     let mut pattern = pattern.clone();
-    erase(&mut pattern);
+    pattern.rewrite(&mut |part| {
+        while let PatternKind::Bind(_, inner) = &mut part.kind {
+            part.kind = std::mem::replace(&mut inner.kind, PatternKind::Wildcard);
+        }
+    });
     pattern
 }
 

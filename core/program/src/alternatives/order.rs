@@ -26,6 +26,7 @@ impl Order {
     /// The order in a `match` whose arms have these patterns, each with whether it has a guard. `half_open` has the
     /// spans of the ranges that exclude their end: `0..3` and `..3`, but not `0..=2` or `3..`.
     pub fn of(program: &Program, arms: &[(&Pattern, bool)], half_open: &Set<Span>) -> Self {
+        let count_ors = |pattern: &Pattern| pattern.subpatterns().into_iter().filter(|part| is_or(part)).count();
         if !arms.iter().any(|&(pattern, is_guarded)| is_guarded && count_ors(pattern) > 1) {
             return Self::default();
         }
@@ -95,10 +96,6 @@ impl<'p> Case<'p> {
 
 fn is_or(pattern: &Pattern) -> bool {
     matches!(pattern.kind, PatternKind::Or(_))
-}
-
-fn count_ors(pattern: &Pattern) -> usize {
-    usize::from(is_or(pattern)) + pattern.parts().iter().map(count_ors).sum::<usize>()
 }
 
 struct Lowering<'p> {

@@ -7,8 +7,7 @@ use sized_rules_program::{
 
 /// Advice on the recursive call at `call` in `function`, whose arguments come from `helpers`.
 pub fn on_termination(program: &Program, function: &Function, call: Span, helpers: &[FunctionId]) -> Option<String> {
-    let mut parts = Vec::new();
-    function.walk(&mut |expr| parts.push(expr));
+    let parts = function.exprs();
     let first = |advise: &dyn Fn(&Expr) -> Option<String>| parts.iter().find_map(|expr| advise(expr));
     first(&|expr| bound_from_outside(program, expr))
         .or_else(|| first(&|expr| changed_opaque(program, function, expr).filter(|_| expr.span == call)))
@@ -59,18 +58,10 @@ fn whole_list_passed(program: &Program, function: &Function, expr: &Expr, helper
     let ExprKind::Match(scrutinee, arms) = &expr.kind else { return None };
     let (&ExprKind::Local(list), Type::Data(data, _)) = (&scrutinee.kind, &scrutinee.ty) else { return None };
     program.list_shape(*data).filter(|_| !function[list].name.is_empty())?;
-    let mut helper = None;
-    for arm in arms {
-        arm.body.walk(&mut |expr| {
-            if let ExprKind::Call(callee, _, arguments) = &expr.kind
-                && helpers.contains(callee)
-                && arguments.iter().any(|it| matches!(it.kind, ExprKind::Local(local) if local == list))
-            {
-                helper = Some(&program[*callee].name);
-            }
-        });
-    }
-    let (helper, list) = (helper?, &function[list].name);
+    let is_list = |argument: &Expr| matches!(argument.kind, ExprKind::Local(local) if local == list);
+    let calls = arms.iter().flat_map(|arm| arm.body.subexprs()).filter(|it| it.children().into_iter().any(is_list));
+    let helper = calls.filter_map(Expr::callee).rfind(|callee| helpers.contains(callee))?;
+    let (helper, list) = (&program[helper].name, &function[list].name);
     Some(format!(
         "for all that sizes show, `{helper}` gives back the whole of `{list}`: if you can, pass it only the tail"
     ))

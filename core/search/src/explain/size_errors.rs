@@ -140,17 +140,19 @@ impl SizeError {
 /// The functions whose results flow into the arguments of `call`, an expression of `function`.
 fn helpers_of(program: &Program, function: FunctionId, call: &Expr) -> Vec<FunctionId> {
     let mut sources: Map<LocalId, &Expr> = Map::new();
-    program[function].walk(&mut |expr| match &expr.kind {
-        ExprKind::Let(local, value, _) => drop(sources.insert(*local, value)),
-        ExprKind::Match(scrutinee, arms) => arms.iter().for_each(|arm| {
-            arm.pattern.walk(&mut |kind| {
-                if let PatternKind::Bind(local, _) = kind {
-                    sources.insert(*local, scrutinee);
+    for expr in program[function].exprs() {
+        match &expr.kind {
+            ExprKind::Let(local, value, _) => drop(sources.insert(*local, value)),
+            ExprKind::Match(scrutinee, arms) => {
+                for pattern in arms.iter().flat_map(|arm| arm.pattern.subpatterns()) {
+                    if let PatternKind::Bind(local, _) = pattern.kind {
+                        sources.insert(local, scrutinee);
+                    }
                 }
-            })
-        }),
-        _ => {}
-    });
+            }
+            _ => {}
+        }
+    }
     let is_sized = |id: FunctionId| program.held_types(&program[id].result).iter().any(|ty| has_size(program, ty));
     let (mut helpers, mut pending) = (Set::new(), call.children());
     while let Some(expr) = pending.pop() {

@@ -10,8 +10,7 @@
 
 use super::machine::{Heap, Object, ValueId, Values};
 use sized_rules_program::{
-    CollectVec, Definition, ExprKind, Function, FunctionId, IntType, Literal, Map, PatternKind, Program, Scalar, Set,
-    Type,
+    CollectVec, ExprKind, Function, FunctionId, IntType, Literal, Map, Pattern, PatternKind, Program, Scalar, Set, Type,
 };
 use std::mem::discriminant;
 use std::rc::Rc;
@@ -45,21 +44,19 @@ impl Constants {
     pub fn of(program: &Program, functions: &[FunctionId]) -> Self {
         let (mut found, mut patterns) = (Set::new(), Vec::new());
         for function in functions.iter().map(|&id| &program[id]) {
-            if let Definition::Rules(rules) = &function.definition {
-                patterns.extend(rules.iter().flat_map(|rule| &rule.patterns));
-            }
-            function.walk(&mut |expr| match &expr.kind {
+            patterns.extend(function.rules().iter().flat_map(|rule| &rule.patterns));
+            function.exprs().into_iter().for_each(|expr| match &expr.kind {
                 ExprKind::Literal(literal) => _ = found.insert(literal.clone()),
                 ExprKind::Match(_, arms) => patterns.extend(arms.iter().map(|arm| &arm.pattern)),
                 _ => {}
             });
         }
-        for pattern in patterns {
-            pattern.walk(&mut |kind| match kind {
+        for pattern in patterns.into_iter().flat_map(Pattern::subpatterns) {
+            match &pattern.kind {
                 PatternKind::Literal(literal) => _ = found.insert(literal.clone()),
                 PatternKind::Range(low, high) => found.extend(low.iter().chain(high).cloned()),
                 _ => {}
-            });
+            }
         }
         Self(found)
     }

@@ -69,7 +69,7 @@ impl Lazy<'_> {
         let ExprKind::Call(function, _, arguments) = &expr.kind else {
             return matches!(expr.kind, ExprKind::Apply(..));
         };
-        self.group.binary_search(function).is_ok() || arguments.iter().any(|it| matches!(it.ty, Type::Function(..)))
+        self.group.binary_search(function).is_ok() || arguments.iter().any(|it| it.ty.is_function())
     }
 
     fn has_site(&mut self, expr: &Expr) -> bool {

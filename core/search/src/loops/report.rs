@@ -1,7 +1,7 @@
 //! A loop that has been found, and the error that shows it.
 
 use super::machine::{Call, Cause, Heap};
-use sized_rules_program::{Definition, Diagnostic, FunctionId, Program, Span};
+use sized_rules_program::{Diagnostic, FunctionId, Program, Span};
 
 /// How many calls of a chain are shown, at each of its ends.
 const SHOWN: usize = 4;
@@ -133,11 +133,11 @@ impl Loop {
         let mut text = String::new();
         for (index, link) in self.chain.iter().enumerate() {
             let (arrow, function) = (if index == 0 { "  " } else { "->" }, &program[link.function]);
-            text += &match (&function.definition, link.rule.filter(|_| index + 1 < count)) {
+            text += &match link.rule.filter(|_| index + 1 < count).and_then(|rule| function.rules().get(rule)) {
                 _ if index == SHOWN && !is_shown(&index) => format!("\n-> .. {} more calls", count - 2 * SHOWN),
                 _ if !is_shown(&index) => continue,
-                (Definition::Rules(rules), Some(rule)) => {
-                    let (width, rule) = (width.unwrap_or(0).min(40), program.show_left_side(function, &rules[rule]));
+                Some(rule) => {
+                    let (width, rule) = (width.unwrap_or(0).min(40), program.show_left_side(function, rule));
                     format!("\n{arrow} {:width$}   by the rule for `{rule}`", link.call)
                 }
                 _ => format!("\n{arrow} {}", link.call),

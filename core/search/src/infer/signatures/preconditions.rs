@@ -67,9 +67,8 @@ pub fn preconditions(problem: &Problem, precedence: &Precedence, failing: &Set<F
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
 /// reaches is left out: any precondition would hold of it, and hide its loop.
 fn around(program: &Program, precedence: &Precedence, failing: &[FunctionId]) -> Set<FunctionId> {
-    let takes_closure = |id: FunctionId| program[id].params().iter().any(|it| matches!(it.ty, Type::Function(..)));
     let mut found = reachable(precedence, failing, &|_| true);
-    found.retain(|id| failing.contains(id) || takes_closure(*id));
+    found.retain(|id| failing.contains(id) || program[*id].takes_closure());
     for group in &precedence.groups {
         if group.functions.iter().any(|&id| precedence.callees(id).iter().any(|id| found.contains(id))) {
             found.extend(group.functions.iter().copied());

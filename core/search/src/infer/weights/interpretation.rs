@@ -158,13 +158,13 @@ impl<'a> Interpreter<'a> {
         unknowns: &'a mut Unknowns,
     ) -> Self {
         let mut projected = Set::new();
-        program[id].walk(&mut |expr| {
+        for expr in program[id].exprs() {
             if let ExprKind::Field(whole, _) = &expr.kind
                 && let ExprKind::Local(local) = whole.kind
             {
                 projected.insert(local);
             }
-        });
+        }
         let (calls, exits) = Default::default();
         let mut this = Interpreter { program, scheme, growth, unknowns, atoms: FIRST_ATOM, projected, calls, exits };
         let params = program[id].params().iter().map(|param| this.atom(&param.ty)).collect_vec();

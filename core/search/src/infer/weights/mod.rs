@@ -38,8 +38,7 @@ pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut un
         functions.extend(new);
         next += 1;
     }
-    let mut size = 1;
-    functions.iter().for_each(|&id| program[id].walk(&mut |_| size += 1));
+    let size = 1 + functions.iter().map(|&id| program[id].exprs().len()).sum::<usize>();
     let schemes = schemes(program, group).into_iter().take((MOST_WORK / (4 * size)).max(2));
     let mut schemes = schemes.map(|scheme| Problem::new(program, group, &functions, scheme));
     let mut problems: Vec<Problem<'_>> = Vec::new();

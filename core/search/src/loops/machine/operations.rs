@@ -49,11 +49,11 @@ impl<'p, S: Strategy<'p>> Machine<'_, 'p, S> {
                     self.within(built, (Some(&numeral), Some(&numeral)))?
                 }
                 (&Object::Closure(one, here), &Object::Closure(other, there)) if std::ptr::eq(one, other) => {
-                    one.walk(&mut |expr| {
+                    for expr in one.subexprs() {
                         if let ExprKind::Local(local) | ExprKind::Apply(local, _) = expr.kind {
                             pending.extend(heap.lookup(here, local).zip(heap.lookup(there, local)));
                         }
-                    });
+                    }
                     true
                 }
                 _ => false,

@@ -81,8 +81,7 @@ impl Converter<'_, '_> {
     }
 
     fn expr(&mut self, expr: &Expr, scope: Scope) -> Term {
-        let (heap, mut size) = (self.heap, 0);
-        expr.walk(&mut |_| size += 1);
+        let (heap, size) = (self.heap, expr.subexprs().len());
         let Some(room) = self.room.checked_sub(size) else { return Term::var(CUT) };
         self.room = room;
         Term::from_expr(heap.program, &heap.program[scope.function], expr, &mut |local| {
