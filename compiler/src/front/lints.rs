@@ -6,11 +6,11 @@ use syn::{AttrStyle, Attribute, Meta, parse_quote};
 
 /// An attribute, with `allow` in the place of `expect`. `rustc` never sees checked code as it was written, so it would
 /// find `#[expect(unused_variables)]` unfulfilled.
-pub fn without_expectation(attr: &Attribute) -> Attribute {
-    let Meta::List(list) = &attr.meta else { return attr.clone() };
+pub fn without_expectation(attr: Attribute) -> Attribute {
+    let Meta::List(list) = &attr.meta else { return attr };
     let lints = &list.tokens;
     match attr.style {
-        _ if !list.path.is_ident("expect") => attr.clone(),
+        _ if !list.path.is_ident("expect") => attr,
         AttrStyle::Outer => parse_quote!(#[allow(#lints)]),
         AttrStyle::Inner(_) => parse_quote!(#![allow(#lints)]),
     }

@@ -55,7 +55,7 @@ fn run_stages(options: TokenStream, item: TokenStream, errors: &mut Errors) -> O
 
     // Function types that nest too deeply get no outline: it would hold them too, and keep `rustc` busy for minutes.
     errors.recover(limits::check_function_types(&program, &spans))?;
-    for attrs in [&source.header.attrs, &source.inner_attrs] {
+    for attrs in [&*source.header.attrs, &source.inner_attrs] {
         syntax::attributes::apply_lints(attrs, Span::default(), &mut spans);
     }
     let surface = declared.into_surface(&names, &constants, errors);

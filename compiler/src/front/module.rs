@@ -2,8 +2,9 @@
 
 use super::spans::Spans;
 use proc_macro2::{Group, Ident, TokenStream};
-use sized_rules_program::{DataId, OpaqueId, Program, Set};
+use sized_rules_program::{DataId, FieldStyle, OpaqueId, Program, Set};
 use sized_rules_rewrite::image::Abbreviations;
+use std::rc::Rc;
 use syn::{Attribute, Visibility};
 
 /// The standard library gives no traits to longer tuples.
@@ -65,12 +66,12 @@ impl Surface {
     }
 }
 
-/// What every item starts with.
+/// What every item starts with. Its parts are shared: `syn` is built without `Clone`, to shorten the first build.
 #[derive(Clone)]
 pub struct Header {
     /// The attributes that pass through: docs, lints and hints such as `must_use`. Never a `derive`.
-    pub attrs: Vec<Attribute>,
-    pub vis: Visibility,
+    pub attrs: Rc<[Attribute]>,
+    pub vis: Rc<Visibility>,
     /// Its name, with any `r#`.
     pub ident: Ident,
 }
@@ -85,9 +86,10 @@ pub struct DataItem {
 
 /// A variant. It and its fields have only the attributes that pass through.
 pub struct VariantItem {
-    pub attrs: Vec<Attribute>,
+    pub attrs: Rc<[Attribute]>,
     pub ident: Ident,
-    pub fields: Vec<syn::Field>,
+    pub style: FieldStyle,
+    pub fields: Vec<Rc<syn::Field>>,
 }
 
 pub struct FunctionItem {
@@ -95,6 +97,6 @@ pub struct FunctionItem {
     pub generics: Vec<Ident>,
     /// A name for each parameter, all different. One is made up where the user wrote `_` or another pattern.
     pub params: Vec<Ident>,
-    /// The signature and the body of a `#[trusted]` function, as they were written.
-    pub trusted: Option<(syn::Signature, Group)>,
+    /// The patterns of the parameters and the body of a `#[trusted]` function, as they were written.
+    pub trusted: Option<(Vec<TokenStream>, Group)>,
 }

@@ -124,15 +124,11 @@ impl Generator<'_> {
 
     fn inner(&self, id: FunctionId, name: &Ident, body: TokenStream) -> TokenStream {
         let (names, source, function) = (&self.names, self.names.item(id), &self.names.program[id]);
-        let Some((written, block)) = &source.trusted else {
+        let Some((patterns, block)) = &source.trusted else {
             let consume = lints::consume(names, id, self.borrowing.of(id));
             let signature = self.inner_signature(id, name);
             return quote_spanned!(name.span()=> #signature { #consume #body });
         };
-        let patterns = written.inputs.iter().map(|input| match input {
-            syn::FnArg::Typed(param) => &param.pat,
-            syn::FnArg::Receiver(_) => unreachable!("the front end refuses `self`"),
-        });
         let types = function.params().iter().map(|param| declared_type(names, &param.ty, &source.generics));
         let signature = signature(names, id, name, quote!(#(#patterns: #types),*), &function.result);
         // The braces decide the edition by which the last expression drops its temporaries.

@@ -51,11 +51,11 @@ pub fn deprecations(surface: &Surface) -> Option<TokenStream> {
     let leading = |input: ParseStream| Ok((input.call(Attribute::parse_outer)?, input.parse::<TokenStream>()?).0);
     let verbatim = surface.verbatim.iter().map(|item| leading.parse2(item.clone()).unwrap_or_default()).collect_vec();
     let variants = surface.data.iter().flat_map(|item| &item.variants);
-    let mut lists = surface.functions.iter().map(|function| &function.header.attrs).collect_vec();
-    lists.extend(surface.data.iter().map(|item| &item.header.attrs));
-    lists.extend(variants.clone().map(|variant| &variant.attrs));
-    lists.extend(variants.flat_map(|variant| &variant.fields).map(|field| &field.attrs));
-    let allows = lists.into_iter().chain(&verbatim).flat_map(|attrs| only(attrs, &["allow"]));
+    let mut lists = surface.functions.iter().map(|function| &*function.header.attrs).collect_vec();
+    lists.extend(surface.data.iter().map(|item| &*item.header.attrs));
+    lists.extend(variants.clone().map(|variant| &*variant.attrs));
+    lists.extend(variants.flat_map(|variant| &variant.fields).map(|field| &*field.attrs));
+    let allows = lists.into_iter().chain(verbatim.iter().map(Vec::as_slice)).flat_map(|attrs| only(attrs, &["allow"]));
     let mut allowed = allows.filter_map(|attr| attr.meta.require_list().ok()).flat_map(|list| list.tokens.clone());
     let lint = allowed.find(|token| matches!(token, TokenTree::Ident(it) if it == "deprecated" || it == "warnings"))?;
     Some(quote!(#[allow(#lint)]))

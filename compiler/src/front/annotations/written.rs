@@ -13,6 +13,7 @@ use crate::front::names::TypeName;
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, Span};
 use sized_rules_program::{CollectVec, Comparison, DataId, FieldStyle, Type};
+use std::rc::Rc;
 use syn::parse::ParseStream;
 use syn::{Error, Expr, Result, Token, token};
 
@@ -27,14 +28,13 @@ type Peek = fn(ParseStream) -> bool;
 #[derive(Clone)]
 pub enum Written {
     Any,
-    Indexed(Box<Written>, Box<Bracket>),
+    Indexed(Box<Written>, Rc<Bracket>),
     Arguments(Vec<Written>),
     Fields(Vec<Written>),
-    Arrow(Box<WrittenArrow>),
+    Arrow(Rc<WrittenArrow>),
 }
 
 /// `[index]` or `[<= index]`, on a value of type `ty`.
-#[derive(Clone)]
 pub struct Bracket {
     pub comparison: Option<Comparison>,
     pub index: Expr,
@@ -43,7 +43,6 @@ pub struct Bracket {
 }
 
 /// `fn(params) -> result requires .. ensures ..`
-#[derive(Clone)]
 pub struct WrittenArrow {
     pub params: Vec<Written>,
     pub result: Written,
@@ -78,7 +77,7 @@ impl Resolver<'_> {
         let inner = match ty {
             _ if input.parse::<Option<Token![_]>>()?.is_some() => Written::Any,
             Type::Function(params, result) if input.peek(Token![fn]) => {
-                return Ok(Written::Arrow(Box::new(self.parse_arrow(input, params, result)?)));
+                return Ok(Written::Arrow(Rc::new(self.parse_arrow(input, params, result)?)));
             }
             Type::Tuple(parts) if input.peek(token::Paren) => {
                 Written::Fields(self.parenthesized(input, parts, "the tuple", "part")?)
@@ -114,7 +113,7 @@ impl Resolver<'_> {
         }
         let bracket =
             Bracket { comparison: leading_comparison(&content)?, index: content.parse()?, ty: ty.clone(), span };
-        Ok(Written::Indexed(Box::new(inner), Box::new(bracket)))
+        Ok(Written::Indexed(Box::new(inner), Rc::new(bracket)))
     }
 
     fn parse_named(&mut self, input: ParseStream, ty: &Type) -> Result<Written> {

@@ -10,7 +10,7 @@ use crate::front::names::{NamedData, Names, RENAME, TypeName, defined_twice};
 use crate::front::spans::{Place, Spans};
 use crate::front::syntax::{is_public, name, place};
 use proc_macro2::Ident;
-use sized_rules_program::{Constructor, Data, Field, FieldStyle};
+use sized_rules_program::{Constructor, Data, Field};
 
 /// Enters every data type, and checks the types as a whole.
 pub fn declare(names: &Names, declared: &mut Declarations, spans: &mut Spans, errors: &mut Errors) {
@@ -60,7 +60,7 @@ fn declare_constructors<'a>(
 ) -> Vec<FieldSite<'a>> {
     let mut sites = Vec::new();
     for (index, NamedData { id, source, generics, variants }) in names.data.iter().enumerate() {
-        for syn::Variant { attrs, ident, fields: written, .. } in variants.iter().copied() {
+        for &VariantItem { ref attrs, ref ident, style, fields: ref written } in variants.iter().copied() {
             let constructor = id.constructor(declared.program[*id].constructors.len());
             let (mut fields, mut kept) = (Vec::<Field>::new(), Vec::new());
             for field in written {
@@ -77,14 +77,9 @@ fn declare_constructors<'a>(
                 fields.push(Field { name: field_name, ty });
                 kept.push(field.clone());
             }
-            let style = match written {
-                syn::Fields::Named(_) => FieldStyle::Named,
-                syn::Fields::Unnamed(_) => FieldStyle::Positional,
-                syn::Fields::Unit => FieldStyle::Unit,
-            };
             let span = spans.add(ident.span());
             declared.program.data[id.0].constructors.push(Constructor { name: name(ident), span, style, fields });
-            let item = VariantItem { attrs: attrs.clone(), ident: ident.clone(), fields: kept };
+            let item = VariantItem { attrs: attrs.clone(), ident: ident.clone(), style, fields: kept };
             declared.surface.data[index].variants.push(item);
         }
     }
@@ -141,7 +136,7 @@ fn check_generated_names(named: &NamedData, names: &Names, declared: &mut Declar
         errors.report(error.note(format!("it is the type that `{owner}::view` returns")).help(RENAME));
     }
     let is_list = declared.program.list_shape(id).is_some();
-    for syn::Variant { ident, .. } in &named.variants {
+    for VariantItem { ident, .. } in &named.variants {
         if name(ident) == "view" || name(ident) == "iter" && is_list {
             errors.refuse(ident.span(), format!("the name `{ident}` is taken by a method of `{owner}`"), RENAME);
         }

@@ -58,7 +58,8 @@ pub fn declare(index: usize, names: &Names, declared: &mut Declarations, spans: 
         definition: Definition::Invalid,
         compact: None,
     });
-    let trusted = if let Body::Trusted(item) = &source.body { Some((**item).clone()) } else { None };
+    let written = || patterns.iter().map(ToTokens::to_token_stream).collect_vec();
+    let trusted = if let Body::Trusted(block) = &source.body { Some((written(), block.clone())) } else { None };
     declared.surface.functions.push(FunctionItem { header: source.header.clone(), generics: idents, params, trusted });
     declared.faulty.push(*faulty || errors.failures() != before);
 }

@@ -125,7 +125,7 @@ impl<'a> TypeReader<'a> {
 
     fn function<'s>(&mut self, params: impl Iterator<Item = &'s syn::NamedArg>, result: &ReturnType) -> Type {
         let param = |param: &syn::NamedArg| {
-            attributes::pass_through(&param.attrs, self.errors);
+            attributes::check(&param.attrs, self.errors);
             self.any(&param.ty)
         };
         Type::Function(params.map(param).collect_vec(), Box::new(self.result(result)))

@@ -18,7 +18,7 @@ impl Names<'_> {
                 errors.refuse(place::of(param), "only types can be generic parameters in a rule module", help);
                 continue;
             };
-            attributes::pass_through(&param.attrs, errors);
+            attributes::check(&param.attrs, errors);
             if let Some((_, default)) = &param.default {
                 errors.refuse(place::of(default), "a type parameter cannot have a default", "write an alias");
             }
@@ -43,7 +43,7 @@ impl Names<'_> {
                 && let syn::Type::Path(bounded) = &predicate.bounded_ty
                 && let Some(index) = idents.iter().position(|ident| bounded.path.is_ident(ident))
             {
-                attributes::pass_through(&predicate.attrs, errors);
+                attributes::check(&predicate.attrs, errors);
                 predicate.bounds.iter().for_each(|bound| add_bound(&mut generics[index].bounds, bound, errors));
             } else {
                 errors.report(Error::new(place::of(predicate), "a `where` clause can bound only a type parameter"));

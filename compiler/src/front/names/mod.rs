@@ -21,7 +21,7 @@ pub use table::{NamedData, NamedFunction, Names, RENAME, TypeName, ValueName, de
 use crate::front::error::{Error, Errors, Result};
 use crate::front::syntax::{Body, Item, Source, name};
 use proc_macro2::Ident;
-use sized_rules_program::{DataId, FunctionId, Set};
+use sized_rules_program::{DataId, FieldStyle, FunctionId, Set};
 
 /// The names of a module. An item whose name is taken is left out.
 pub fn resolve<'a>(source: &'a Source, errors: &mut Errors) -> Names<'a> {
@@ -89,8 +89,9 @@ fn declare<'a>(names: &mut Names<'a>, item: &'a Item, errors: &mut Errors) {
 fn declare_constructors(names: &mut Names, errors: &mut Errors) {
     for NamedData { id, source, variants, .. } in &mut names.data {
         let mut seen = Set::new();
-        for variant @ syn::Variant { ident, fields, .. } in &source.variants {
-            if source.is_struct && !matches!(fields, syn::Fields::Named(_)) && names.values.contains_key(&name(ident)) {
+        for variant in &source.variants {
+            let ident = &variant.ident;
+            if source.is_struct && variant.style != FieldStyle::Named && names.values.contains_key(&name(ident)) {
                 errors.report(defined_twice(ident));
             }
             if table::admit(ident, !seen.insert(name(ident)), errors) {

@@ -1,6 +1,7 @@
 //! What each name of the module means.
 
 use crate::front::error::{Error, Errors};
+use crate::front::module::VariantItem;
 use crate::front::syntax::{self, name, place};
 use proc_macro2::{Ident, TokenStream};
 use sized_rules_program::{ConstructorId, DataId, FunctionId, Generic, Map, Scalar};
@@ -48,7 +49,7 @@ pub struct NamedData<'a> {
     /// Its type parameters, and their names as written.
     pub generics: (Vec<Generic>, Vec<Ident>),
     /// Those of its variants whose names were free.
-    pub variants: Vec<&'a syn::Variant>,
+    pub variants: Vec<&'a VariantItem>,
 }
 
 /// A function, with its rules from every `rules!`.

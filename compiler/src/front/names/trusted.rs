@@ -17,8 +17,8 @@ const HELP: &str = "pass the result in as an argument; if this is another thing 
 /// Whether a trusted body names checked functions, each of which is reported. It goes by tokens, so that no macro or
 /// local `use` can hide one.
 pub fn names_checked_code(names: &Names, source: &syntax::Function, errors: &mut Errors) -> bool {
-    let Body::Trusted(item) = &source.body else { return false };
-    let (function, body) = (&source.header.ident, item.1.stream());
+    let Body::Trusted(block) = &source.body else { return false };
+    let (function, body) = (&source.header.ident, block.stream());
     let is_trusted = |id: FunctionId| names.functions[id.0].source.annotations.trusted;
     let mut defines_macros = false;
     syntax::walk_tokens(body.clone(), &mut |token, _| {

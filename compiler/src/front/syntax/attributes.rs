@@ -21,11 +21,11 @@ pub fn of_function(attrs: Vec<Attribute>, errors: &mut Errors) -> (Annotations, 
     let is_ours = |attr: &Attribute| OURS.iter().any(|name| attr.path().is_ident(name));
     let (ours, others): (Vec<_>, Vec<_>) = attrs.into_iter().partition(is_ours);
     for attr in ours {
-        let name = path_text(attr.path());
-        let error = |problem: &str| Error::new(place::of(&attr), format!("`#[{name}]` {problem}"));
-        let is_repeated = match (&*name, &attr.meta) {
-            ("sig", Meta::List(list)) => Ok(found.sig.replace(list.clone()).is_some()),
-            ("decreases", Meta::List(list)) => Ok(found.decreases.replace(list.clone()).is_some()),
+        let (name, place) = (path_text(attr.path()), place::of(&attr));
+        let error = |problem: &str| Error::new(place, format!("`#[{name}]` {problem}"));
+        let is_repeated = match (&*name, attr.meta) {
+            ("sig", Meta::List(list)) => Ok(found.sig.replace(list).is_some()),
+            ("decreases", Meta::List(list)) => Ok(found.decreases.replace(list).is_some()),
             ("partial", Meta::Path(_)) => Ok(std::mem::replace(&mut found.partial, true)),
             ("trusted", Meta::Path(_)) => Ok(std::mem::replace(&mut found.trusted, true)),
             ("measure", Meta::Path(_)) => Ok(std::mem::replace(&mut found.measure, true)),
@@ -38,12 +38,19 @@ pub fn of_function(attrs: Vec<Attribute>, errors: &mut Errors) -> (Annotations, 
             errors.report(error("is given twice"));
         }
     }
-    (found, pass_through(&others, errors))
+    (found, pass_through(others, errors))
 }
 
 /// The attributes that pass through. Each of the others is reported.
-pub fn pass_through(attrs: &[Attribute], errors: &mut Errors) -> Vec<Attribute> {
-    attrs.iter().filter(|attr| admit(attr.path(), errors)).map(lints::without_expectation).collect_vec()
+pub fn pass_through(attrs: Vec<Attribute>, errors: &mut Errors) -> Vec<Attribute> {
+    attrs.into_iter().filter(|attr| admit(attr.path(), errors)).map(lints::without_expectation).collect_vec()
+}
+
+/// Reports each attribute that could not pass through, in a place where the others are dropped.
+pub fn check(attrs: &[Attribute], errors: &mut Errors) {
+    for attr in attrs {
+        admit(attr.path(), errors);
+    }
 }
 
 /// Turns off the warnings about dead rules and arms from `first` on, if these attributes ask for that.

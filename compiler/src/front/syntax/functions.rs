@@ -20,17 +20,17 @@ pub fn parse(input: ParseStream, errors: &mut Errors) -> syn::Result<Function> {
     let before = errors.failures();
     let (annotations, attrs) = attributes::of_function(input.call(Attribute::parse_outer)?, errors);
     let (vis, sig): (Visibility, Signature) = (input.parse()?, input.parse()?);
-    let header = Header { attrs, vis, ident: sig.ident.clone() };
+    let header = Header { attrs: attrs.into(), vis: vis.into(), ident: sig.ident.clone() };
     let body = match braces(input)? {
         None => Body::Absent,
-        Some(group) if annotations.trusted => Body::Trusted(Box::new((sig.clone(), group))),
+        Some(group) if annotations.trusted => Body::Trusted(group),
         Some(group) => block(&group, errors).map_or(Body::Malformed, Body::Block),
     };
     check_form(&sig, &annotations, &body, errors);
     let mut params = Vec::new();
     for input in sig.inputs {
         if let FnArg::Typed(param) = input {
-            attributes::pass_through(&param.attrs, errors);
+            attributes::check(&param.attrs, errors);
             params.push(param);
         }
     }

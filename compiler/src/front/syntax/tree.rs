@@ -1,6 +1,6 @@
 //! The syntax tree: our own types for items and rules, and those of `syn` for what is inside them.
 
-use crate::front::module::{Header, Options};
+use crate::front::module::{Header, Options, VariantItem};
 use crate::front::spans::Place;
 use proc_macro2::{Group, Ident};
 use syn::{Attribute, Expr, MetaList, Pat, PatType};
@@ -34,7 +34,7 @@ pub struct Data {
     pub generics: syn::Generics,
     pub is_struct: bool,
     /// A struct has one, with the struct's name.
-    pub variants: Vec<syn::Variant>,
+    pub variants: Vec<VariantItem>,
 }
 
 pub struct Function {
@@ -63,8 +63,8 @@ pub enum Body {
     /// A `;`. The function is defined by rules.
     Absent,
     Block(syn::Block),
-    /// The signature and the body of a `#[trusted]` function, as `rustc` will compile them. The body is not parsed.
-    Trusted(Box<(syn::Signature, Group)>),
+    /// The body of a `#[trusted]` function, as `rustc` will compile it. It is not parsed.
+    Trusted(Group),
     /// A block that could not be parsed.
     Malformed,
 }

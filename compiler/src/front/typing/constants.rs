@@ -42,8 +42,11 @@ impl Typer<'_> {
 
     fn compute(&mut self, item: &syn::ItemConst) -> Option<Expr> {
         let syn::ItemConst { attrs, vis, ident, expr, .. } = item;
-        let written = with_static_lifetime(&item.ty);
-        let ty = TypeReader::new(self.names, self.declared, &[], self.errors).value(&written, "a constant");
+        let mut written = &*item.ty;
+        while let syn::Type::Paren(inner) = written {
+            written = &inner.elem;
+        }
+        let ty = TypeReader::new(self.names, self.declared, &[], self.errors).value(written, "a constant");
         let (name, span, before) = (name(ident), self.spans.add(ident.span()), self.errors.failures());
         let mut typer = self.start(Owner { name: &name, span, generics: &[], params: &[], result: &ty });
         let value = typer.check(expr, &ty);
@@ -57,22 +60,10 @@ impl Typer<'_> {
             self.declared.pass_on(quote!(#(#attrs)* #vis const #ident: #written = #tokens;), quote!(let _ = &#ident;));
         } else if is_public(vis) {
             let message = format!("the constant `{name}` cannot be public, since Rust cannot build it at compile time");
-            self.errors.refuse(place::of(&written), message, "remove `pub`, or write a function without parameters");
+            self.errors.refuse(place::of(written), message, "remove `pub`, or write a function without parameters");
         }
         Some(value)
     }
-}
-
-/// In the type of a constant, `&str` is `&'static str`.
-fn with_static_lifetime(written: &syn::Type) -> syn::Type {
-    let mut written = written.clone();
-    while let syn::Type::Paren(inner) = written {
-        written = *inner.elem;
-    }
-    if let syn::Type::Reference(reference) = &mut written {
-        reference.lifetime.get_or_insert_with(|| syn::Lifetime::new("'static", reference.and_token.span));
-    }
-    written
 }
 
 /// Moves a constant's value to the place where it is used.

@@ -33,10 +33,7 @@ impl Typer<'_> {
                     // A `;` with nothing before it.
                     Stmt::Expr(Expr::Verbatim(tokens), _) if tokens.is_empty() => continue,
                     Stmt::Expr(expr, semicolon) => (expr, semicolon.is_some()),
-                    Stmt::Macro(call) => (
-                        &Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.mac.clone() }),
-                        call.semi_token.is_some(),
-                    ),
+                    Stmt::Macro(call) => (&as_expression(&call.mac), call.semi_token.is_some()),
                 };
                 if is_last && !semicolon {
                     return this.check(expr, expected).after(statements, span);
@@ -227,4 +224,12 @@ fn panic_message(source: &syn::Macro) -> Option<String> {
     let text = literal.ok()?.value();
     let formats = text.replace("{{", "").replace("}}", "").contains(['{', '}']);
     (!formats).then(|| text.replace("{{", "{").replace("}}", "}"))
+}
+
+/// A macro that stands as a statement, as an expression at the same place.
+fn as_expression(syn::Macro { path, bang_token, delimiter, tokens }: &syn::Macro) -> Expr {
+    let (path, bang_token) = (syn::parse_quote!(#path), Token![!](bang_token.span));
+    let delimiter = syn::MacroDelimiter::Paren(syn::token::Paren(*delimiter.span()));
+    let mac = syn::Macro { path, bang_token, delimiter, tokens: tokens.clone() };
+    Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac })
 }
