@@ -33,7 +33,7 @@ pub enum Layout {
 }
 
 /// What it takes to use a value twice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
     /// Nothing: it is `Copy`.
     Copy,

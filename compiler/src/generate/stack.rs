@@ -45,7 +45,7 @@ const MARGIN: usize = 64;
 const MAX_LENGTH: usize = 1 << 24;
 
 /// The stack that some code uses before it comes to a check.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Default, PartialEq)]
 struct Usage {
     room: Footprint,
     /// Whether it can call a closure on the way, and so use any amount more.
@@ -67,7 +67,6 @@ struct Frame<'a> {
 }
 
 /// How a function starts.
-#[derive(Clone)]
 enum Check {
     Never,
     /// It checks for this much room.

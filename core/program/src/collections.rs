@@ -17,7 +17,7 @@ use std::ops::{Deref, Index};
 use std::{mem, slice, vec};
 
 /// A set. It dereferences to its elements in ascending order.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Set<T>(Vec<T>);
 
 impl<T> Set<T> {
@@ -122,7 +122,7 @@ impl<'a, T> IntoIterator for &'a Set<T> {
 }
 
 /// A map that iterates in the order of its keys.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Map<K, V> {
     keys: Set<K>,
     /// The value of each key, at the same position.

@@ -3,7 +3,7 @@
 use crate::Span;
 
 /// A message about one place in the user's source.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     /// The place that the message is about.
     pub span: Span,

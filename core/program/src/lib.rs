@@ -53,7 +53,7 @@ pub use types::*;
 use std::ops::Index;
 
 /// A place in the user's source, as an index into a table that the front end keeps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span(pub u32);
 
 /// An index into [`Program::functions`].

@@ -9,7 +9,7 @@
 use crate::{Comparison, FunctionId, Span, Type};
 
 /// An index into [`Signature::variables`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SizeVar(pub usize);
 
 /// An index into [`Program::measures`](super::Program::measures).
@@ -74,7 +74,7 @@ pub enum SizeIndex {
 }
 
 /// A value that a size expression speaks of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     /// A variable of the signature.
     Variable(SizeVar),
@@ -152,7 +152,7 @@ pub enum Order {
 }
 
 /// A `#[measure]`: a size for the values of a data type beside their height, such as the number of leaves of a tree.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Measure {
     /// Its name.
     pub name: String,

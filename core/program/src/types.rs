@@ -239,7 +239,7 @@ pub struct Field {
 
 /// The two constructors of an enum that is nat-shaped, as `Z | S(Nat)` is, or list-shaped, as `Nil | Cons(T, List<T>)`
 /// is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Chain {
     /// The constant: zero, or the empty list.
     pub end: ConstructorId,

@@ -12,7 +12,7 @@ use sized_rules_program::Bounded;
 use std::cmp::Ordering;
 
 /// The outcome of matching. For several patterns together, the least counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fit {
     /// No instance of the term matches.
     Clash,

@@ -18,7 +18,6 @@ use crate::simplex::Simplex;
 use crate::trail::{Literal, MAX_BOUND, Trail};
 use crate::{Formula, Linear, Model, Var};
 
-#[derive(Default)]
 pub(crate) struct Column {
     /// What the column equals, over columns that have no form themselves. `Var(i)` stands for column `i`.
     pub form: Option<Linear>,

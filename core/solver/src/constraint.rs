@@ -22,7 +22,7 @@ pub(crate) enum Outcome<T> {
 }
 
 /// `expr == 0` or `expr >= 0`.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Constraint {
     pub expr: Linear,
     pub equation: bool,

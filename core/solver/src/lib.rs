@@ -47,7 +47,7 @@ use quantifiers::satisfy;
 use sized_rules_program::{Bounded, Budget, GaveUp};
 
 /// Whether hypotheses imply a goal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// They do, for all integer values of the free variables.
     Valid,

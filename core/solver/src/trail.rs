@@ -4,7 +4,7 @@
 //! (`2 * column`) and its opposite (`2 * column + 1`), so that every bound is a lower bound on a side: `x <= 3` is `-x >= -3`.
 
 /// `side >= bound`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Literal {
     pub side: usize,
     pub bound: i128,

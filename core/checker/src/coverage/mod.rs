@@ -26,7 +26,7 @@ use sized_rules_program::{
 use std::slice::from_ref;
 
 /// What [`check`] found.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Report {
     /// Rules and `match`es that leave a case out.
     pub errors: Vec<Diagnostic>,

@@ -18,7 +18,6 @@ use sized_rules_solver::Formula;
 pub struct Fact(Formula);
 
 /// A formula that must be shown: wherever it is true, so is the one that it stands for.
-#[derive(Clone, PartialEq)]
 pub struct Goal(Formula);
 
 impl From<Formula> for Fact {

@@ -97,7 +97,7 @@ impl<'p> Exit<'p> {
 }
 
 /// The head of a term, for telling when two terms are the same.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub enum Head {
     Literal(Literal),
     Construct(ConstructorId),

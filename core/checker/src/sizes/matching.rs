@@ -42,7 +42,7 @@ fn symbol(pattern: &Pattern, column: usize) -> Option<Symbol<'_>> {
 }
 
 /// Whether the caller needs to know what a failed match reveals.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Miss {
     Ignored,
     Wanted,

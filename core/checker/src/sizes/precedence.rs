@@ -7,7 +7,7 @@ use sized_rules_program::graph;
 use sized_rules_program::{CollectVec, FunctionId, Program};
 
 /// Functions that all call each other, directly or not; or one function that does not call itself.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Group {
     /// The functions, sorted.
     pub functions: Vec<FunctionId>,

@@ -35,7 +35,7 @@ impl Requirement {
 }
 
 /// What `a` in `List<Nat[a]>` is bound to. All the elements must then have its size.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Binding {
     /// The value is being assumed, so the variable is new.
     Assumed,

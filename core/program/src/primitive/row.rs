@@ -94,7 +94,7 @@ pub enum Second {
 }
 
 /// The type of a result.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Output {
     /// That of the first operand.
     Same,

@@ -7,7 +7,7 @@ use sized_rules_program::{Diagnostic, FunctionId, Program, Span};
 const SHOWN: usize = 4;
 
 /// Evidence that a function does not terminate.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Loop {
     /// The calls from the input to the end of a round, where the next round starts.
     chain: Vec<Link>,
@@ -17,7 +17,7 @@ pub struct Loop {
     pub extent: Extent,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Link {
     call: String,
     site: Span,

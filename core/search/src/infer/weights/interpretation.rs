@@ -57,7 +57,7 @@ impl Scheme {
 }
 
 /// An unknown constant.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unknown {
     /// What a constructor adds to the weights of its fields.
     Weight(ConstructorId),
