@@ -1,11 +1,11 @@
 //! Building terms in Rust code.
 
 use super::Term;
-use super::elaborate::{Callee, Elaborator, Kept, LARGE, Path, Usage};
+use super::elaborate::{Callee, Elaborator, Kept, LARGE, Path};
 use super::error::{Outcome, Problem, check_arity};
 use super::parse::{self, normalized};
 use crate::runtime::deep;
-use sized_rules_program::{IntType, Primitive};
+use sized_rules_program::{IntType, Primitive, Usage};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashMap;
 use std::fmt;

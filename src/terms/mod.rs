@@ -18,7 +18,8 @@ mod types;
 pub use draft::Draft;
 pub use error::{BuildError, ConvertError, ParseError, StepLimitError};
 pub use module::Embedded;
-pub use steps::{Rule, Step, Steps, Strategy};
+pub use sized_rules_rewrite::Strategy;
+pub use steps::{Rule, Step, Steps};
 pub use system::System;
 pub use term::{Term, TermView};
 

@@ -2,19 +2,9 @@
 
 use super::{Raw, System, Term};
 use sized_rules_program::Definition;
-use sized_rules_rewrite::{self as rewrite, Fuel, Reason};
+use sized_rules_rewrite::{self as rewrite, Fuel, Reason, Strategy};
 use std::fmt;
 use std::iter::FusedIterator;
-
-/// Which redex to rewrite next. Among those that qualify, the leftmost is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// One that holds no other: arguments before the call.
-    Innermost,
-    /// One that is inside no other: the call before its arguments.
-    Outermost,
-}
 
 /// The iterator that [`System::steps`] returns.
 #[derive(Clone, Debug)]
@@ -22,7 +12,7 @@ pub enum Strategy {
 pub struct Steps {
     system: System,
     term: Raw,
-    strategy: rewrite::Strategy,
+    strategy: Strategy,
 }
 
 impl Iterator for Steps {
@@ -43,10 +33,6 @@ impl System {
     /// The steps from `term` to its normal form, one at a time.
     #[track_caller]
     pub fn steps(&self, term: &Term, strategy: Strategy) -> Steps {
-        let strategy = match strategy {
-            Strategy::Innermost => rewrite::Strategy::Innermost,
-            Strategy::Outermost => rewrite::Strategy::Outermost,
-        };
         Steps { system: *self, term: self.open(term), strategy }
     }
 

@@ -227,9 +227,6 @@ impl Kind {
     }
 }
 
-/// The message of `unreachable!()`.
-pub const UNREACHABLE: &str = "internal error: entered unreachable code";
-
 pub fn wildcard(ty: &Type, span: Span) -> Pattern {
     Pattern { kind: PatternKind::Wildcard, ty: ty.clone(), span }
 }

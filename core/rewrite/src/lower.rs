@@ -11,7 +11,8 @@ use crate::Fuel;
 use crate::repeats::Repeats;
 use crate::term::{Head, Names, Site, Term};
 use sized_rules_program::{
-    Arm, Definition, Expr, ExprKind, Function, Literal, LocalId, Map, Pattern, PatternKind, Primitive, Program, Type,
+    Arm, Definition, Expr, ExprKind, Function, Literal, Local, LocalId, Map, Pattern, PatternKind, Primitive, Program,
+    Type,
 };
 
 /// A rule. Its guard and body are under a binder for the patterns' variables.
@@ -25,7 +26,7 @@ pub(crate) struct Clause {
 impl Clause {
     /// A function's definition. A body counts as one rule whose patterns are variables.
     pub fn all(program: &Program, function: &Function) -> Vec<Self> {
-        let mut lowering = Lowering::new(program, function);
+        let mut lowering = Lowering::new(program, &function.locals);
         match &function.definition {
             Definition::Rules(rules) => {
                 rules.iter().flat_map(|rule| &rule.guard).for_each(|guard| lowering.calls.add_guard(guard));
@@ -47,14 +48,9 @@ impl Clause {
 }
 
 impl Term {
-    /// An expression of `function`, with `value(x)` in place of each variable `x` that it does not bind itself.
-    pub fn from_expr(
-        program: &Program,
-        function: &Function,
-        expr: &Expr,
-        value: &mut dyn FnMut(LocalId) -> Term,
-    ) -> Term {
-        let mut lowering = Lowering::new(program, function);
+    /// An expression over `locals`, with `value(x)` in place of each variable `x` that it does not bind itself.
+    pub fn from_expr(program: &Program, locals: &[Local], expr: &Expr, value: &mut dyn FnMut(LocalId) -> Term) -> Term {
+        let mut lowering = Lowering::new(program, locals);
         lowering.calls.set_body(expr);
         let term = lowering.expr(expr);
         let mut values: Vec<_> = lowering.outer.into_iter().map(value).collect();
@@ -92,7 +88,7 @@ impl Term {
 
 struct Lowering<'a> {
     program: &'a Program,
-    function: &'a Function,
+    locals: &'a [Local],
     /// How many variables were bound before each one. Negative for those in `outer`.
     levels: Map<LocalId, isize>,
     depth: isize,
@@ -110,8 +106,8 @@ enum Task<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(program: &'a Program, function: &'a Function) -> Self {
-        Self { program, function, levels: Map::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
+    fn new(program: &'a Program, locals: &'a [Local]) -> Self {
+        Self { program, locals, levels: Map::new(), depth: 0, outer: Vec::new(), calls: Repeats::default() }
     }
 
     fn clause(&mut self, patterns: Vec<Term>, locals: &[LocalId], guard: Option<&'a Expr>, body: &'a Expr) -> Clause {
@@ -126,7 +122,7 @@ impl<'a> Lowering<'a> {
             self.levels.insert(local, self.depth);
             self.depth += 1;
         }
-        Names(locals.iter().map(|&local| self.function[local].name.as_str().into()).collect())
+        Names(locals.iter().map(|&local| self.locals[local.0].name.as_str().into()).collect())
     }
 
     fn variable(&mut self, local: LocalId) -> Term {

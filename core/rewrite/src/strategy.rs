@@ -12,12 +12,13 @@ use crate::{Fuel, Rewriter};
 use sized_rules_program::Bounded;
 use std::rc::Rc;
 
-/// Which redex to rewrite. Both take the leftmost of their kind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Which redex to rewrite next. Among those that qualify, the leftmost is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Strategy {
-    /// One that holds no other.
+    /// One that holds no other: arguments before the call.
     Innermost,
-    /// One that is inside no other.
+    /// One that is inside no other: the call before its arguments.
     Outermost,
 }
 

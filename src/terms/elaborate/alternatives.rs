@@ -135,10 +135,8 @@ impl<'a> Writer<'a> {
             Label::Head(Head::Tuple) => PatternKind::Tuple(parts),
             Label::Head(Head::Or) => PatternKind::Or(parts),
             Label::Head(Head::Wildcard) => PatternKind::Wildcard,
-            Label::Head(Head::Construct(id)) => PatternKind::Construct(id, parts),
-            Label::Head(Head::Numeral(id, 0) | Head::Successor(id)) => {
-                let chain = program.nat_shape(id).expect("it has numerals");
-                PatternKind::Construct(if parts.is_empty() { chain.end } else { chain.link }, parts)
+            Label::Head(ref head @ (Head::Construct(_) | Head::Numeral(_, 0) | Head::Successor(_))) => {
+                PatternKind::Construct(head.constructor_id(program).expect("it is a constructor"), parts)
             }
             Label::Head(Head::Bind(slot)) => {
                 // When an `if let` excludes the alternative `x @ 1`, it drops the `x`, and the `1` takes its span.

@@ -19,7 +19,7 @@ mod typing;
 
 pub(super) use build::fill_gap;
 pub(super) use embed::{Kept, LARGE};
-pub(super) use names::{Callee, Path, Usage, bound_literal};
+pub(super) use names::{Callee, Path};
 
 use super::System;
 use super::error::Outcome;

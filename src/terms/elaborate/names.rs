@@ -6,13 +6,12 @@
 //! ```
 
 use super::Elaborator;
-use crate::runtime::deep;
 use crate::terms::Raw;
 use crate::terms::error::{Outcome, Problem, check_arity};
 use crate::terms::module::Meanings;
 use crate::terms::types::{Kind, Ty};
 use sized_rules_program::{
-    ConstructorId, DataId, Exact, Expr, ExprKind, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Type,
+    ConstructorId, DataId, Expr, FieldStyle, IntType, OpaqueId, Primitive, Scalar, Span, Type, Usage,
 };
 use sized_rules_rewrite::Head;
 use std::rc::Rc;
@@ -44,16 +43,6 @@ impl<'a> Path<'a> {
     }
 }
 
-/// Where a path stands.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::terms) enum Usage {
-    Value,
-    Call,
-    Pattern,
-    /// Before `{ .. }`, in an expression or a pattern.
-    Braces,
-}
-
 /// What a path stands for.
 #[derive(Clone)]
 pub(in crate::terms) enum Callee {
@@ -63,21 +52,6 @@ pub(in crate::terms) enum Callee {
     Item { head: Head, name: &'static str, arity: usize, given: Vec<Ty> },
     /// A `const`, or a bound of an integer type.
     Constant(Raw, Ty),
-}
-
-/// The least or the greatest value of a type.
-pub(in crate::terms) fn bound_literal(int: IntType, least: bool) -> Head {
-    let (low, high) = Exact::bounds(int);
-    Head::Int(Some(int), if least { low } else { high }.fit(Some(int)).unwrap_or_default())
-}
-
-/// `MIN` or `MAX`. As in a module, `usize::MAX` is an operation and not a literal, since the macro cannot know its value.
-fn bound(int: IntType, least: bool) -> Raw {
-    match (int.bits, least, int.signed) {
-        (None, true, true) => Raw::leaf(Head::Primitive(Primitive::PointerMin)),
-        (None, false, _) => Raw::new(Head::Primitive(Primitive::PointerMax), vec![Raw::leaf(Head::Int(Some(int), 0))]),
-        _ => Raw::leaf(bound_literal(int, least)),
-    }
 }
 
 impl Elaborator {
@@ -108,7 +82,9 @@ impl Elaborator {
                 Ok(Callee::Item { head: Head::call(id), name: &function.name, arity: function.arity, given })
             }
             _ if !constructors.is_empty() => {
-                let id = self.choose(constructors, path, usage)?;
+                let id = self.program.choose(constructors, usage).map_err(|variants| {
+                    Problem::Ambiguous(name.into(), self.program[variants[0].data].name.clone()).at(path.offset)
+                })?;
                 Ok(self.constructor(id, path.arguments(self.program[id.data].generics.len())?))
             }
             (_, Some(index)) if usage != Usage::Braces => {
@@ -132,24 +108,6 @@ impl Elaborator {
         }
     }
 
-    /// The one that is meant among constructors of one name. With `struct P { x: u8 }` and `enum Shape { P(P) }`,
-    /// `P { .. }` is the struct and `P(..)` the variant. A tuple struct hides the variant altogether.
-    fn choose(&self, candidates: &[ConstructorId], path: &Path, usage: Usage) -> Outcome<ConstructorId> {
-        let (program, mut variants) = (self.program, Vec::new());
-        for &id in candidates {
-            if !program[id.data].is_struct {
-                variants.push(id);
-            } else if usage == Usage::Braces || program[id].style != FieldStyle::Named {
-                return Ok(id);
-            }
-        }
-        match variants[..] {
-            [] => Ok(candidates[0]),
-            [only] => Ok(only),
-            [first, ..] => Err(Problem::Ambiguous(path.name.into(), program[first.data].name.clone()).at(path.offset)),
-        }
-    }
-
     /// `List::Nil`, `u8::MAX` or `u32::max`.
     fn member(&mut self, owner: &str, path: &Path) -> Outcome<Callee> {
         let (program, name) = (self.program, path.name);
@@ -158,7 +116,7 @@ impl Elaborator {
         };
         match (self.types.kind(ty), Primitive::method(name)) {
             (Some(Kind::Int(int)), _) if matches!(name, "MIN" | "MAX") => {
-                Ok(Callee::Constant(bound(int, name == "MIN"), ty))
+                Ok(Callee::Constant(self.constant(&int.bound(name == "MAX", Span::default())), ty))
             }
             (Some(Kind::Int(_)), Some(method)) => {
                 let (head, row) = (Head::Primitive(method), method.row());
@@ -179,25 +137,12 @@ impl Elaborator {
 
     /// The constructor that a callee is, if it is one.
     pub fn constructor_of(&self, callee: &Callee) -> Option<ConstructorId> {
-        match *callee {
-            Callee::Item { head: Head::Construct(id), .. } => Some(id),
-            Callee::Item { head: Head::Numeral(id, _), .. } => Some(self.program.nat_shape(id)?.end),
-            Callee::Item { head: Head::Successor(id), .. } => Some(self.program.nat_shape(id)?.link),
-            _ => None,
-        }
+        if let Callee::Item { head, .. } = callee { head.constructor_id(self.program) } else { None }
     }
 
     /// The term for the value of a `const`.
     fn constant(&self, value: &Expr) -> Raw {
-        let (head, parts) = match (&value.kind, &value.ty) {
-            (ExprKind::Primitive(Primitive::PointerMax, _), &Type::Int(int)) => return bound(int, false),
-            (ExprKind::Literal(literal), ty) => return Raw::leaf(Head::literal(literal, ty)),
-            (ExprKind::Construct(id, fields), _) => (Head::constructor(self.program, *id), fields),
-            (ExprKind::Tuple(parts), _) => (Head::Tuple, parts),
-            (ExprKind::Primitive(primitive, operands), _) => (Head::Primitive(*primitive), operands),
-            _ => unreachable!("the macro has computed the constant"),
-        };
-        Raw::new(head, parts.iter().map(|part| deep(|| self.constant(part))).collect())
+        Raw::from_expr(self.program, &[], value, &mut |_| unreachable!("the macro has computed the constant"))
     }
 
     /// The type of this name, if there is one. As in a `#[sig]`, its arguments may be left out altogether.

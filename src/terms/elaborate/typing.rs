@@ -7,7 +7,7 @@
 use super::{Elaborator, Entry, Label};
 use crate::terms::error::Outcome;
 use crate::terms::types::{Class, Kind, Projection, Ty};
-use sized_rules_program::{Comparison, Generic, IntType, Operands, Output, Primitive, Scalar, Second, Traits};
+use sized_rules_program::{Comparison, Generic, IntType, Output, Primitive, Scalar, Second, Traits};
 use sized_rules_rewrite::Head;
 
 impl Elaborator {
@@ -151,24 +151,16 @@ impl Elaborator {
 
     fn primitive(&mut self, primitive: Primitive, operands: &[Entry], offset: usize) -> Outcome<Ty> {
         let row = primitive.row();
-        let class = match (primitive, row.first) {
-            (Primitive::Compare(_), _) => Class::DATA,
-            (Primitive::Cast(_), _) => Class::CASTABLE,
-            (_, Operands::Integers) => Class::INTEGER,
-            (_, Operands::SignedIntegers) => Class::SIGNED,
-            (_, Operands::UnsignedIntegers) => Class::UNSIGNED,
-            (_, Operands::IntegersOrBool) => Class::BITS,
-        };
         let ty = match row.second {
-            None | Some(Second::Same) => self.common(class, operands)?,
+            None | Some(Second::Same) => self.common(row.first, operands)?,
             Some(Second::U32) => {
                 let amount = self.types.plain(Kind::Int(IntType::U32));
                 self.expect(amount, &operands[1])?;
-                self.common(class, &operands[..1])?
+                self.common(row.first, &operands[..1])?
             }
             Some(Second::Distance) => {
                 self.common(Class::INTEGER, &operands[1..])?;
-                self.common(class, &operands[..1])?
+                self.common(row.first, &operands[..1])?
             }
         };
         if let Primitive::Compare(comparison) = primitive {

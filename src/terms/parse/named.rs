@@ -4,9 +4,9 @@ use super::Parser;
 use super::expr::Before;
 use super::lexer::Token;
 use super::pattern_tree::Pattern;
-use crate::terms::elaborate::{Callee, Choice, Label, Path, Usage};
+use crate::terms::elaborate::{Callee, Choice, Label, Path};
 use crate::terms::error::{Outcome, Problem};
-use sized_rules_program::{ConstructorId, FieldStyle, Local, Type};
+use sized_rules_program::{ConstructorId, FieldStyle, Local, Type, Usage, panic_message};
 use sized_rules_rewrite::{Head, Names};
 use std::collections::HashSet;
 
@@ -152,27 +152,17 @@ impl Parser<'_> {
     }
 
     fn macro_call(&mut self, name: &str, offset: usize) -> Outcome {
-        let prefix = match name {
-            "matches" => return self.matches(offset),
-            "panic" => "",
-            "unreachable" => "internal error: entered unreachable code",
-            "todo" => "not yet implemented",
-            _ => return Err(Problem::Unknown("macro", format!("{name}!")).at(offset)),
-        };
-        let close = self.open_macro()?;
-        let message = match &self.lexer.token {
-            Token::Text(text) => {
-                if text.replace("{{", "").replace("}}", "").contains(['{', '}']) {
-                    let sentence = "the message of a panic must be a plain literal, with `{{` and `}}` for braces";
-                    return Err(Problem::Malformed(sentence).at(self.here()));
-                }
-                let text = text.replace("{{", "{").replace("}}", "}");
-                self.lexer.advance()?;
-                self.eat(",")?;
-                if prefix.is_empty() { text } else { format!("{prefix}: {text}") }
-            }
-            _ => if prefix.is_empty() { "explicit panic" } else { prefix }.to_owned(),
-        };
+        if name == "matches" {
+            return self.matches(offset);
+        }
+        let unknown = || Problem::Unknown("macro", format!("{name}!")).at(offset);
+        let (mut message, close) = (panic_message(name, None).ok_or_else(unknown)?, self.open_macro()?);
+        if let Token::Text(text) = &self.lexer.token {
+            let sentence = "the message of a panic must be a plain literal, with `{{` and `}}` for braces";
+            message = panic_message(name, Some(text)).ok_or_else(|| Problem::Malformed(sentence).at(self.here()))?;
+            self.lexer.advance()?;
+            self.eat(",")?;
+        }
         self.expect(close)?;
         self.out.push(Head::Panic(message.into()), 0, offset)
     }

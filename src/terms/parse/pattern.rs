@@ -11,9 +11,9 @@ use super::lexer::Token;
 use super::pattern_tree::{Form, Pattern};
 use crate::runtime::deep;
 use crate::terms::Raw;
-use crate::terms::elaborate::{Callee, Label, Usage, bound_literal, fill_gap};
+use crate::terms::elaborate::{Callee, Label, fill_gap};
 use crate::terms::error::{Outcome, Problem, check_arity};
-use sized_rules_program::ConstructorId;
+use sized_rules_program::{ConstructorId, Usage};
 use sized_rules_rewrite::Head;
 use std::collections::HashSet;
 
@@ -230,9 +230,7 @@ impl<'a> Parser<'a> {
 /// The integer or `char` before this one, if there is any.
 fn predecessor(head: Head) -> Option<Head> {
     match head {
-        Head::Int(Some(int), _) if head == bound_literal(int, true) => None,
-        Head::Int(Some(int), bits) => Some(Head::Int(Some(int), bits.wrapping_sub(1))),
-        Head::Int(None, bits) => Some(Head::Int(None, bits.checked_sub(1)?)),
+        Head::Int(ty, _) => Some(Head::Int(ty, head.number()?.minus(1.into())?.fit(ty)?)),
         Head::Char(end) => Some(Head::Char(('\0'..end).next_back()?)),
         _ => None,
     }

@@ -23,9 +23,10 @@
 
 use crate::front::error::{Errors, misplaced_function};
 use crate::front::spans::Spans;
-use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr, UNREACHABLE};
+use crate::front::typed::{self, Exit, Kind, Operation, Statement, TypedExpr};
 use sized_rules_program::{
     Arm, ConstructorId, DataId, Expr, ExprKind, Local, LocalId, Pattern, PatternKind, Program, Set, Span, Type,
+    UNREACHABLE,
 };
 
 /// Desugars the clauses of one function.

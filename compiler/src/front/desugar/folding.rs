@@ -8,7 +8,7 @@
 use crate::front::error::{Error, Result};
 use crate::front::limits::MAX_PARTS;
 use crate::front::spans::Spans;
-use sized_rules_program::{Arm, Expr, ExprKind, Literal, LocalId, Map, PatternKind, Primitive, Type};
+use sized_rules_program::{Arm, Expr, ExprKind, Literal, LocalId, Map, PatternKind, Primitive};
 use sized_rules_rewrite::{self as rewrite, Head};
 
 const TOO_COMPLEX: &str = "a constant can hold only literals, constructors, operators, `if` and other constants";
@@ -66,10 +66,10 @@ impl Folder<'_> {
 
 /// The value of an operation, or the operation itself if that is left to run time. Nothing if it panics.
 fn evaluate(primitive: Primitive, operands: Vec<Expr>) -> Option<ExprKind> {
-    let head = |operand: &Expr| match (&operand.kind, &operand.ty) {
-        (ExprKind::Literal(Literal::Int(bits)), Type::Int(int)) => Some(Head::Int(Some(*int), *bits)),
-        (ExprKind::Literal(Literal::Bool(value)), _) => Some(Head::Bool(*value)),
-        (ExprKind::Literal(Literal::Char(value)), _) => Some(Head::Char(*value)),
+    let head = |operand: &Expr| match &operand.kind {
+        ExprKind::Literal(it @ (Literal::Int(_) | Literal::Bool(_) | Literal::Char(_))) => {
+            Some(Head::literal(it, &operand.ty))
+        }
         _ => None,
     };
     let Some(heads) = operands.iter().map(head).collect::<Option<Vec<_>>>().filter(|heads| !heads.is_empty()) else {

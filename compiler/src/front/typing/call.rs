@@ -2,12 +2,12 @@
 //! In `map(|x| x + 1, bytes)`, the type `List<u8>` of `bytes` gives `x` the type `u8`.
 
 use super::constants;
-use super::paths::{Named, Usage};
+use super::paths::Named;
 use super::typer::Typer;
 use crate::front::error::{Error, Result, check_count, unsupported};
 use crate::front::syntax::{place, unbracketed};
 use crate::front::typed::{Kind, Operation, TypedExpr};
-use sized_rules_program::{CollectVec, FieldStyle, Function, Literal, LocalId, Scalar, Span, Type};
+use sized_rules_program::{CollectVec, FieldStyle, Function, Literal, LocalId, Scalar, Span, Type, Usage};
 use syn::{Expr, Lit, Pat, ReturnType};
 
 /// Something that can be called, with its type.

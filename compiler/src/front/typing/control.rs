@@ -4,8 +4,8 @@
 use super::typer::Typer;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::syntax::{self, attributes, name, path_text, place};
-use crate::front::typed::{Arm, Kind, Statement, Test, Try, TypedExpr, UNREACHABLE, wildcard};
-use sized_rules_program::{CollectVec, Span, Type};
+use crate::front::typed::{Arm, Kind, Statement, Test, Try, TypedExpr, wildcard};
+use sized_rules_program::{CollectVec, Span, Type, panic_message};
 use syn::parse::ParseStream;
 use syn::{BinOp, Expr, Item, ItemConst, ItemFn, Pat, Signature, Stmt, Token};
 
@@ -181,25 +181,23 @@ impl Typer<'_> {
 
     pub fn macro_call(&mut self, source: &syn::Macro, expected: &Type, span: Span) -> Result<TypedExpr> {
         let name = path_text(&source.path);
-        let plain = match &*name {
-            "matches" => return self.matches(source, expected, span),
-            "panic" => "explicit panic",
-            "unreachable" => UNREACHABLE,
-            "todo" => "not yet implemented",
-            _ => {
-                let help = if name.contains("assert") { ASSERT_HELP } else { MACRO_HELP };
-                return Err(unsupported(place::of_path(&source.path), &format!("the macro `{name}!` is"), help));
-            }
+        if name == "matches" {
+            return self.matches(source, expected, span);
+        }
+        let Some(mut message) = panic_message(&name, None) else {
+            let help = if name.contains("assert") { ASSERT_HELP } else { MACRO_HELP };
+            return Err(unsupported(place::of_path(&source.path), &format!("the macro `{name}!` is"), help));
         };
-        let message = if source.tokens.is_empty() {
-            plain.to_owned()
-        } else {
-            let text = panic_message(source).ok_or_else(|| {
+        if !source.tokens.is_empty() {
+            let literal = source.parse_body_with(|input: ParseStream| {
+                let literal = input.parse::<syn::LitStr>()?;
+                input.parse::<Option<Token![,]>>().map(|_| literal.value())
+            });
+            message = literal.ok().and_then(|literal| panic_message(&name, Some(&literal))).ok_or_else(|| {
                 Error::new(self.spans.place(span), format!("the message of `{name}!` must be a plain literal"))
                     .help("write a string with no `{}` and no arguments")
             })?;
-            if name == "panic" { text } else { format!("{plain}: {text}") }
-        };
+        }
         Ok(TypedExpr::new(Kind::Panic(message), expected.clone(), span))
     }
 
@@ -213,17 +211,6 @@ impl Typer<'_> {
         let test = self.scoped(|this| this.test(&scrutinee, &pattern, guard.as_ref().as_slice()));
         self.typed(Kind::Matches(Box::new(test)), Type::Bool, expected, span)
     }
-}
-
-/// The text of a panic's message, if it is no more than a literal.
-fn panic_message(source: &syn::Macro) -> Option<String> {
-    let literal = source.parse_body_with(|input: ParseStream| {
-        let literal = input.parse::<syn::LitStr>()?;
-        input.parse::<Option<Token![,]>>().map(|_| literal)
-    });
-    let text = literal.ok()?.value();
-    let formats = text.replace("{{", "").replace("}}", "").contains(['{', '}']);
-    (!formats).then(|| text.replace("{{", "{").replace("}}", "}"))
 }
 
 /// A macro that stands as a statement, as an expression at the same place.

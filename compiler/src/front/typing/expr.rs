@@ -1,12 +1,12 @@
 //! Expressions: the dispatch on their form, the forms that build and take apart data, and those that are refused.
 
-use super::paths::{Named, Usage};
+use super::paths::Named;
 use super::typer::Typer;
 use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::spans::Place;
 use crate::front::syntax::{member_name, place};
 use crate::front::typed::{Kind, Operation, Statement, TypedExpr};
-use sized_rules_program::{CollectVec, Constructor, ConstructorId, LocalId, Span, Type};
+use sized_rules_program::{CollectVec, Constructor, ConstructorId, LocalId, Span, Type, Usage};
 use syn::{Expr, Lit, Member, UnOp};
 
 impl Typer<'_> {

@@ -6,9 +6,7 @@ use super::typer::Typer;
 use super::unify::Class;
 use crate::front::error::{Error, Result, unsupported};
 use crate::front::typed::Kind;
-use sized_rules_program::{
-    Exact, Expr, ExprKind, IntType, Literal, Operands, PatternKind, Primitive, Scalar, Span, Type,
-};
+use sized_rules_program::{Exact, Expr, ExprKind, IntType, Literal, PatternKind, Primitive, Scalar, Span, Type};
 use syn::{Lit, RangeLimits};
 
 /// The least and the greatest value of a type. `usize` counts as 64 bits wide: on a narrower target `rustc` refuses the
@@ -51,7 +49,7 @@ impl Typer<'_> {
             }
         };
         if negated {
-            self.need(span, &ty, Need::Operand(Operands::SignedIntegers, "-".to_owned()));
+            self.need(span, &ty, Need::Operand(Class::SIGNED, "-".to_owned()));
         }
         Ok((literal, ty))
     }
@@ -84,7 +82,7 @@ impl Typer<'_> {
         let int = if let Type::Int(int) = *self.unifier.head(expected) { Some(int) } else { None };
         let empty = || Error::new(place, "this range is empty");
         if ![&low, &high].iter().any(|end| matches!(end, Some(Literal::Char(_)))) {
-            self.need(span, expected, Need::Operand(Operands::Integers, "..".to_owned()));
+            self.need(span, expected, Need::Operand(Class::INTEGER, "..".to_owned()));
         }
         let least = int.map(|int| bounds(int).0.bits());
         let high = match high {

@@ -7,12 +7,13 @@ use super::typer::Typer;
 use crate::front::error::{Error, Result, misplaced_function};
 use crate::front::names::traits::Trait;
 use crate::front::spans::Place;
-use sized_rules_program::{Exact, IntType, Operands, Scalar, Set, Span, Traits, Type};
+use sized_rules_program::unify::{Class, Kind};
+use sized_rules_program::{Exact, IntType, Scalar, Set, Span, Traits, Type};
 
 /// What must hold of a type.
 pub enum Need {
-    /// It has this operator or method.
-    Operand(Operands, String),
+    /// It is of the class that has this operator or method.
+    Operand(Class, String),
     /// It can be converted by `as`.
     Castable,
     /// It has this trait.
@@ -55,9 +56,9 @@ impl Typer<'_> {
     }
 
     fn judge(&mut self, ty: &Type, need: &Need, place: Place) -> Result<()> {
-        let generics = self.owner.generics;
+        let (generics, class) = (self.owner.generics, Kind::<&str>::of(ty).map(|kind| kind.class(self.program())));
         match (need, ty) {
-            (Need::Operand(operands, _), _) if operands.include(ty) => Ok(()),
+            (Need::Operand(wanted, _), _) if class.and_then(|class| class.meet(*wanted)).is_some() => Ok(()),
             (Need::Castable, Type::Int(_) | Type::Bool) => Ok(()),
             (Need::Operand(_, name), _) => {
                 let help = match ty {

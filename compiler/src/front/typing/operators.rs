@@ -4,13 +4,14 @@
 use super::expr::no_mutation;
 use super::needs::Need;
 use super::typer::Typer;
+use super::unify::Class;
 use crate::front::error::{Error, Result, check_count, unsupported};
 use crate::front::names::traits::Trait;
 use crate::front::syntax::{operator, place, unbracketed};
 use crate::front::typed::{Kind, Operation, TypedExpr};
 use sized_rules_program::{
-    Arithmetic, CollectVec, Comparison, IntType, Literal, Notation, Operands, Output, Overflow, Primitive, Scalar,
-    Second, Span, Type,
+    Arithmetic, CollectVec, Comparison, IntType, Literal, Notation, Output, Overflow, Primitive, Scalar, Second, Span,
+    Type,
 };
 use syn::{BinOp, Expr, Lit, UnOp};
 
@@ -63,7 +64,7 @@ impl Typer<'_> {
         let ty = left.ty.clone();
         let right = if primitive.row().second == Some(Second::Distance) {
             let amount = self.infer(&source.right);
-            self.need(amount.span, &amount.ty, Need::Operand(Operands::Integers, primitive.name()));
+            self.need(amount.span, &amount.ty, Need::Operand(Class::INTEGER, primitive.name()));
             amount
         } else {
             self.check(&source.right, &ty)

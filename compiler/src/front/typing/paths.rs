@@ -1,7 +1,6 @@
 //! What a path means in an expression or a pattern.
 //! `n` may be a variable, a constant or a function; `List::Nil` is a constructor; `u8::MAX` is a number.
 
-use super::literal::bounds;
 use super::needs::Need;
 use super::typer::Typer;
 use super::unify::Class;
@@ -11,8 +10,7 @@ use crate::front::names::{TypeName, ValueName};
 use crate::front::spans::Place;
 use crate::front::syntax::{local_segments, name, place};
 use sized_rules_program::{
-    CollectVec, ConstructorId, Expr, ExprKind, FieldStyle, FunctionId, Generic, IntType, Literal, LocalId, Primitive,
-    Span, Type,
+    CollectVec, ConstructorId, Expr, FunctionId, Generic, IntType, LocalId, Primitive, Span, Type, Usage,
 };
 use syn::{Path, PathArguments, PathSegment};
 
@@ -25,16 +23,6 @@ pub enum Named {
     Constant(Expr),
     /// An integer's method as a function: `u32::max`.
     Method(IntType, Primitive),
-}
-
-/// Where a path stands, which decides what it can mean.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Usage {
-    Value,
-    Call,
-    Pattern,
-    /// Before `{ .. }`, in an expression or a pattern.
-    Braces,
 }
 
 impl Typer<'_> {
@@ -110,27 +98,17 @@ impl Typer<'_> {
         Ok(None)
     }
 
-    /// The constructor with this bare name. A struct hides a variant of its name, as an item hides a glob import, but
-    /// only in its own form: beside `struct Call { f: E }`, `Call { f }` is the struct and `Call(c)` is the variant.
+    /// The constructor with this bare name.
     fn constructor(&self, name: &str, usage: Usage, place: Place) -> Result<Option<ConstructorId>> {
-        let program = self.declared.program();
-        let Some(candidates) = self.names.constructors.get(name) else {
-            return Ok(ConstructorId::PRELUDE.into_iter().find(|&id| self.program()[id].name == name));
+        let program = self.program();
+        let Some(namesakes) = self.names.constructors.get(name) else {
+            return Ok(ConstructorId::PRELUDE.into_iter().find(|&id| program[id].name == name));
         };
-        if let [only] = candidates[..] {
-            return Ok(Some(only));
-        }
-        let (structs, variants): (Vec<ConstructorId>, Vec<_>) =
-            candidates.iter().partition(|id| program[id.data].is_struct);
-        match (&structs[..], &variants[..]) {
-            (&[id], _) if usage == Usage::Braces || program[id].style != FieldStyle::Named => Ok(Some(id)),
-            (_, &[only]) => Ok(Some(only)),
-            _ => {
-                let paths = variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect_vec();
-                let help = format!("write {}", paths.join(" or "));
-                Err(Error::new(place, format!("`{name}` is a variant of more than one enum")).help(help))
-            }
-        }
+        program.choose(namesakes, usage).map(Some).map_err(|variants| {
+            let paths = variants.iter().map(|id| format!("`{}::{name}`", program[id.data].name)).collect_vec();
+            let help = format!("write {}", paths.join(" or "));
+            Error::new(place, format!("`{name}` is a variant of more than one enum")).help(help)
+        })
     }
 
     /// `Owner::member`.
@@ -162,7 +140,7 @@ impl Typer<'_> {
     fn member_of(&mut self, ty: Type, owner_name: &str, member_name: &str, span: Span, place: Place) -> Result<Named> {
         match ty {
             Type::Int(int) => match (member_name, Primitive::method(member_name)) {
-                ("MIN" | "MAX", _) => Ok(Named::Constant(Expr { kind: bound(int, member_name == "MAX"), ty, span })),
+                ("MIN" | "MAX", _) => Ok(Named::Constant(int.bound(member_name == "MAX", span))),
                 (_, Some(method)) => Ok(Named::Method(int, method)),
                 _ => Err(Error::new(place, format!("`{owner_name}::{member_name}` is not supported in a rule module"))
                     .help("convert between integers with `as`; for anything else, write a `#[trusted]` function")),
@@ -250,14 +228,4 @@ fn call_help(name: &str) -> String {
 
 fn outside(place: Place, what: &str, help: &str) -> Error {
     Error::new(place, format!("{what} is outside the module, where the checker cannot see it")).help(help)
-}
-
-/// `MAX` or `MIN` of an integer type.
-fn bound(int: IntType, upper: bool) -> ExprKind {
-    match (int.bits, upper) {
-        (None, true) => ExprKind::Primitive(Primitive::PointerMax, Vec::new()),
-        (None, false) if int.signed => ExprKind::Primitive(Primitive::PointerMin, Vec::new()),
-        (_, true) => ExprKind::Literal(Literal::Int(bounds(int).1.bits())),
-        (_, false) => ExprKind::Literal(Literal::Int(bounds(int).0.bits())),
-    }
 }

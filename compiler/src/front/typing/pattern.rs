@@ -3,7 +3,7 @@
 
 use super::expr::no_mutation;
 use super::needs::Need;
-use super::paths::{Named, Usage};
+use super::paths::Named;
 use super::typer::Typer;
 use crate::front::error::{Error, Result, count, unsupported};
 use crate::front::spans::Place;
@@ -13,7 +13,7 @@ use proc_macro2::TokenTree;
 use quote::ToTokens;
 use sized_rules_program::{
     CollectVec, Constructor, ConstructorId, Expr, ExprKind, FieldStyle, Literal, Local, LocalId, Pattern, PatternKind,
-    Span, Type, sort_by_key,
+    Span, Type, Usage, sort_by_key,
 };
 use syn::punctuated::Punctuated;
 use syn::{Pat, PathArguments, Token};

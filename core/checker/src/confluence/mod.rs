@@ -155,7 +155,7 @@ impl<'p> Confluence<'_, 'p> {
     fn critical_pair(&mut self, rules: [usize; 2], unifier: &Unifier) -> Bounded<CriticalPair> {
         let function = &self.program[self.id];
         let term = |side: usize, expr| {
-            Term::from_expr(self.program, function, expr, &mut |local| unifier.bindings[side][&local].clone())
+            Term::from_expr(self.program, &function.locals, expr, &mut |local| unifier.bindings[side][&local].clone())
         };
         let rule = |side: usize| &self.rules[rules[side]];
         let guards = (0..2).filter_map(|side| Some(term(side, rule(side).guard.as_ref()?))).collect_vec();

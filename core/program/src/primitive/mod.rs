@@ -13,8 +13,9 @@
 
 mod row;
 
-pub use row::{Notation, Operands, Output, Precedence, Row, Second};
+pub use row::{Notation, Output, Precedence, Row, Second};
 
+use crate::unify::Class;
 use crate::{Exact, Format, IntType};
 use row::{comparison, infix, method, prefix};
 use std::cmp::Ordering;
@@ -86,7 +87,7 @@ pub enum Comparison {
 macro_rules! table {
     (|$ty:ident, $a:ident, $b:ident| $($variant:ident $(($($field:ident),*))?: $row:expr => $value:expr;)*) => {
         const _: () = {
-            use self::{Arithmetic::*, Comparison::*, Operands::*, Overflow::*, Precedence::*};
+            use self::{Arithmetic::*, Comparison::*, Overflow::*, Precedence::*};
 
             impl Primitive {
                 /// Every operator and method.
@@ -126,10 +127,10 @@ table! {
     Compare(Gt): comparison(">") => (a > b).into();
     Compare(Ge): comparison(">=") => (a >= b).into();
 
-    Not: prefix("!").on(IntegersOrBool) => ty.wrap(!a.bits());
-    BitAnd: infix("&", BitAnd).on(IntegersOrBool) => ty.wrap(a.bits() & b.bits());
-    BitOr: infix("|", BitOr).on(IntegersOrBool) => ty.wrap(a.bits() | b.bits());
-    BitXor: infix("^", BitXor).on(IntegersOrBool) => ty.wrap(a.bits() ^ b.bits());
+    Not: prefix("!").on(Class::BITS) => ty.wrap(!a.bits());
+    BitAnd: infix("&", BitAnd).on(Class::BITS) => ty.wrap(a.bits() & b.bits());
+    BitOr: infix("|", BitOr).on(Class::BITS) => ty.wrap(a.bits() | b.bits());
+    BitXor: infix("^", BitXor).on(Class::BITS) => ty.wrap(a.bits() ^ b.bits());
 
     Min: method("min") => a.min(b);
     Max: method("max") => a.max(b);
@@ -155,14 +156,14 @@ table! {
         => ty.fit(a.quotient(b)?).and(a.remainder(b))?;
     Arithmetic(Rem, Wrap): method("wrapping_rem").divides() => ty.wrap(a.remainder(b)?.bits());
 
-    Arithmetic(Neg, Panic): prefix("-").on(SignedIntegers).checked("checked_neg") => a.negated();
+    Arithmetic(Neg, Panic): prefix("-").on(Class::SIGNED).checked("checked_neg") => a.negated();
     Arithmetic(Neg, Wrap): method("wrapping_neg").unary() => ty.wrap(a.negated().bits());
-    Arithmetic(Neg, Saturate): method("saturating_neg").unary().on(SignedIntegers)
+    Arithmetic(Neg, Saturate): method("saturating_neg").unary().on(Class::SIGNED)
         => ty.clamp(Some(a.negated()), false);
 
-    Arithmetic(Abs, Panic): method("abs").unary().on(SignedIntegers).checked("checked_abs") => a.abs();
-    Arithmetic(Abs, Wrap): method("wrapping_abs").unary().on(SignedIntegers) => ty.wrap(a.abs().bits());
-    Arithmetic(Abs, Saturate): method("saturating_abs").unary().on(SignedIntegers) => ty.clamp(Some(a.abs()), false);
+    Arithmetic(Abs, Panic): method("abs").unary().on(Class::SIGNED).checked("checked_abs") => a.abs();
+    Arithmetic(Abs, Wrap): method("wrapping_abs").unary().on(Class::SIGNED) => ty.wrap(a.abs().bits());
+    Arithmetic(Abs, Saturate): method("saturating_abs").unary().on(Class::SIGNED) => ty.clamp(Some(a.abs()), false);
     AbsDiff: method("abs_diff").gives(Output::Unsigned) => a.minus(b)?.abs();
 
     Arithmetic(Pow, Panic): method("pow").by(Second::U32).checked("checked_pow") => a.pow(b.to_u32()?)?;

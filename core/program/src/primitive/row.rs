@@ -1,6 +1,7 @@
 //! The columns of the table of primitives, and the words that its rows are written in.
 
-use crate::{IntType, Type};
+use crate::IntType;
+use crate::unify::Class;
 
 /// What the passes need to know of a [`Primitive`](super::Primitive).
 pub struct Row {
@@ -9,7 +10,7 @@ pub struct Row {
     /// Whether it is written infix, prefix or as a method.
     pub notation: Notation,
     /// The types that its first operand may have.
-    pub first: Operands,
+    pub first: Class,
     /// The type of its second operand, if it has one.
     pub second: Option<Second>,
     /// The type of its result.
@@ -62,26 +63,6 @@ impl Precedence {
     }
 }
 
-/// The types that an operation works on. Comparisons and casts have typing rules of their own.
-#[derive(Clone, Copy, PartialEq)]
-#[expect(missing_docs, reason = "each variant is named after its types")]
-pub enum Operands {
-    Integers,
-    SignedIntegers,
-    UnsignedIntegers,
-    IntegersOrBool,
-}
-
-impl Operands {
-    /// Whether `ty` is one of them.
-    pub fn include(self, ty: &Type) -> bool {
-        match ty {
-            Type::Int(int) => self != if int.signed { Self::UnsignedIntegers } else { Self::SignedIntegers },
-            _ => self == Self::IntegersOrBool && *ty == Type::Bool,
-        }
-    }
-}
-
 /// The type of a second operand.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Second {
@@ -107,7 +88,7 @@ pub enum Output {
 }
 
 pub const fn method(spelling: &'static str) -> Row {
-    let (first, second, result) = (Operands::Integers, Some(Second::Same), Output::Same);
+    let (first, second, result) = (Class::INTEGER, Some(Second::Same), Output::Same);
     Row { spelling, notation: Notation::Method, first, second, result, checked: None, divides: false }
 }
 
@@ -120,11 +101,11 @@ pub const fn prefix(spelling: &'static str) -> Row {
 }
 
 pub const fn comparison(spelling: &'static str) -> Row {
-    infix(spelling, Precedence::Compare).gives(Output::Bool)
+    infix(spelling, Precedence::Compare).on(Class::DATA).gives(Output::Bool)
 }
 
 impl Row {
-    pub(super) const CAST: Self = Self { notation: Notation::Cast, ..prefix("as") };
+    pub(super) const CAST: Self = Self { notation: Notation::Cast, ..prefix("as").on(Class::CASTABLE) };
     pub(super) const BOUND: Self = Self { notation: Notation::Bound, ..prefix("") };
 
     /// How many operands an operator or method has, its receiver included.
@@ -137,7 +118,7 @@ impl Row {
         self.checked.is_some()
     }
 
-    pub(super) const fn on(self, first: Operands) -> Self {
+    pub(super) const fn on(self, first: Class) -> Self {
         Self { first, ..self }
     }
 

@@ -260,12 +260,10 @@ impl<'a> Printer<'a> {
 
     fn callee(&mut self, head: &Head) {
         let program = self.program;
-        let id = match *head {
-            Head::Call(function, _) => return self.pieces.push(Piece::Name(&program[function].name)),
-            Head::Construct(id) => id,
-            Head::Successor(data) => data.constructor(usize::from(program[data].constructors[0].fields.is_empty())),
-            _ => return,
-        };
+        if let Head::Call(function, _) = *head {
+            return self.pieces.push(Piece::Name(&program[function].name));
+        }
+        let Some(id) = head.constructor_id(program) else { return };
         let name = &program[id].name;
         let is_ambiguous = || {
             let namesakes = program.data.iter().flat_map(|data| &data.constructors).filter(|other| other.name == *name);

@@ -124,6 +124,16 @@ impl Head {
         }
     }
 
+    /// The constructor that it stands for. That of the numeral `2` is `S`.
+    pub fn constructor_id(&self, program: &Program) -> Option<ConstructorId> {
+        match *self {
+            Self::Construct(id) => Some(id),
+            Self::Numeral(id, 0) => Some(program.nat_shape(id)?.end),
+            Self::Numeral(id, _) | Self::Successor(id) => Some(program.nat_shape(id)?.link),
+            _ => None,
+        }
+    }
+
     /// The head for a literal of the type `ty`.
     pub fn literal(literal: &Literal, ty: &Type) -> Self {
         match (literal, ty) {

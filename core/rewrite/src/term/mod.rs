@@ -103,13 +103,9 @@ impl Term {
 
     /// Its constructor and fields, if it starts with one. A numeral is taken apart too.
     pub fn as_constructor(&self, program: &Program) -> Option<(ConstructorId, Vec<Term>)> {
-        match *self.head() {
-            Head::Construct(id) => Some((id, self.children().to_vec())),
-            Head::Successor(id) => Some((program.nat_shape(id)?.link, self.children().to_vec())),
-            Head::Numeral(id, 0) => Some((program.nat_shape(id)?.end, Vec::new())),
-            Head::Numeral(id, n) => Some((program.nat_shape(id)?.link, vec![Self::leaf(Head::Numeral(id, n - 1))])),
-            _ => None,
-        }
+        let id = self.head().constructor_id(program)?;
+        let Head::Numeral(data, n @ 1..) = *self.head() else { return Some((id, self.children().to_vec())) };
+        Some((id, vec![Self::leaf(Head::Numeral(data, n - 1))]))
     }
 
     #[inline]

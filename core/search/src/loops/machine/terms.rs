@@ -84,7 +84,7 @@ impl Converter<'_, '_> {
         let (heap, size) = (self.heap, expr.subexprs().len());
         let Some(room) = self.room.checked_sub(size) else { return Term::var(CUT) };
         self.room = room;
-        Term::from_expr(heap.program, &heap.program[scope.function], expr, &mut |local| {
+        Term::from_expr(heap.program, &heap.program[scope.function].locals, expr, &mut |local| {
             heap.lookup(scope, local).map_or_else(|| Term::var(CUT), |value| self.value(value))
         })
     }
