@@ -23,9 +23,7 @@ impl Typer<'_> {
         let bad_suffix = || Error::new(place, format!("invalid suffix `{suffix}` on a literal"));
         let (literal, ty) = match source {
             Lit::Float(number) => return self.float(number.base10_digits(), suffix, negated, span),
-            Lit::Int(number) if suffix.starts_with('f') => {
-                return self.float(number.base10_digits(), suffix, negated, span);
-            }
+            Lit::Int(int) if suffix.starts_with('f') => return self.float(int.base10_digits(), suffix, negated, span),
             Lit::Int(number) => {
                 let digits = number.base10_digits();
                 let too_large = |_| Error::new(place, "this integer literal is too large for any type");

@@ -15,15 +15,6 @@ use sized_rules_program::{
 };
 use syn::{BinOp, Expr, Lit, UnOp};
 
-/// What a primitive asks of the type of its first operand.
-fn first_operand(primitive: Primitive) -> Need {
-    match primitive {
-        Primitive::Compare(Comparison::Eq | Comparison::Ne) => Need::Trait(Trait::PartialEq),
-        Primitive::Compare(_) => Need::Trait(Trait::PartialOrd),
-        _ => Need::Operand(primitive.row().first, primitive.name()),
-    }
-}
-
 /// As in Rust, a bare literal takes the type that it is cast to. So does one under `!`, `-` or at the end of a block,
 /// where that matters only if it is no `i32`, as in `!0xffff_0000 as u64`.
 fn takes_type_of_cast(operand: &TypedExpr) -> bool {
@@ -48,8 +39,7 @@ impl Typer<'_> {
             _ => Primitive::Not,
         };
         let operand = self.infer(&source.expr);
-        let ty = operand.ty.clone();
-        self.need(span, &ty, first_operand(primitive));
+        let ty = self.result_type(primitive, &operand.ty, span)?;
         self.typed(Kind::Strict(Operation::Primitive(primitive), vec![operand]), ty, expected, span)
     }
 
@@ -61,16 +51,14 @@ impl Typer<'_> {
         }
         let primitive = operator(&source.op).ok_or_else(|| no_mutation(self.spans.place(span), "assignment is"))?;
         let left = self.infer(&source.left);
-        let ty = left.ty.clone();
         let right = if primitive.row().second == Some(Second::Distance) {
             let amount = self.infer(&source.right);
             self.need(amount.span, &amount.ty, Need::Operand(Class::INTEGER, primitive.name()));
             amount
         } else {
-            self.check(&source.right, &ty)
+            self.check(&source.right, &left.ty)
         };
-        self.need(span, &ty, first_operand(primitive));
-        let result = self.result_type(primitive, &ty, span)?;
+        let result = self.result_type(primitive, &left.ty, span)?;
         self.typed(Kind::Strict(Operation::Primitive(primitive), vec![left, right]), result, expected, span)
     }
 
@@ -92,7 +80,6 @@ impl Typer<'_> {
 
     /// The types of a method's operands, the receiver first, and of its result.
     pub fn method_type(&mut self, method: Primitive, receiver: &Type, span: Span) -> Result<(Vec<Type>, Type)> {
-        self.need(span, receiver, first_operand(method));
         let operands = match method.row().second {
             None => vec![receiver.clone()],
             Some(Second::Same) => vec![receiver.clone(), receiver.clone()],
@@ -101,8 +88,14 @@ impl Typer<'_> {
         Ok((operands, self.result_type(method, receiver, span)?))
     }
 
-    /// The type of a primitive's result, given that of its first operand.
+    /// The type of a primitive's result, given that of its first operand, which must be one that it works on.
     fn result_type(&mut self, primitive: Primitive, first: &Type, span: Span) -> Result<Type> {
+        let need = match primitive {
+            Primitive::Compare(Comparison::Eq | Comparison::Ne) => Need::Trait(Trait::PartialEq),
+            Primitive::Compare(_) => Need::Trait(Trait::PartialOrd),
+            _ => Need::Operand(primitive.row().first, primitive.name()),
+        };
+        self.need(span, first, need);
         Ok(match primitive.row().result {
             Output::Same => first.clone(),
             Output::Bool => Type::Bool,

@@ -202,8 +202,14 @@ impl<'a> Typer<'a> {
         self.unifier.unify(self.declared, left, right)
     }
 
+    /// A type as it reads in a message.
     pub fn show(&self, ty: &Type) -> String {
-        self.unifier.show(self.declared, ty, self.owner.generics)
+        match self.unifier.free(ty) {
+            Some(Class::NUMBER) => "integer".to_owned(),
+            Some(Class::FLOAT) => "floating-point number".to_owned(),
+            Some(Class::TEXT) => "`&'static str`".to_owned(),
+            _ => format!("`{}`", self.program().show_type(&self.unifier.resolve(ty), self.owner.generics)),
+        }
     }
 
     /// Demands that what stands at `place` has the expected type.

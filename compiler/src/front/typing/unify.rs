@@ -8,7 +8,7 @@ pub use sized_rules_program::unify::Class;
 use crate::front::declarations::Declarations;
 use crate::front::limits::MAX_PARTS;
 use sized_rules_program::unify::{self, Kind, OccursCheck, Ty};
-use sized_rules_program::{Budget, CollectVec, Generic, IntType, OpaqueId, Scalar, Type};
+use sized_rules_program::{Budget, CollectVec, IntType, OpaqueId, Scalar, Type};
 use std::borrow::Cow;
 
 /// A type that agrees only with itself.
@@ -134,16 +134,6 @@ impl Unifier {
                 Some(_) => Type::Tuple(Vec::new()),
             };
             self.unify(declared, &variable, &default);
-        }
-    }
-
-    /// A type as it reads in a message.
-    pub fn show(&self, declared: &Declarations, ty: &Type, generics: &[Generic]) -> String {
-        match self.free(ty) {
-            Some(Class::NUMBER) => "integer".to_owned(),
-            Some(Class::FLOAT) => "floating-point number".to_owned(),
-            Some(Class::TEXT) => "`&'static str`".to_owned(),
-            _ => format!("`{}`", declared.program().show_type(&self.resolve(ty), generics)),
         }
     }
 }

@@ -371,15 +371,11 @@ impl<'a> Printer<'a> {
                     self.child(" @ ", inner, context.operand(Precedence::Or));
                 }
             }
-            (Head::Range, [low, high]) if is_wildcard(high) => {
-                self.child("", low, context.enclosed());
-                self.text("..");
-            }
             (Head::Range, [low, high]) => {
                 if !is_wildcard(low) {
                     self.child("", low, context.enclosed());
                 }
-                self.child("..=", high, context.enclosed());
+                if is_wildcard(high) { self.text("..") } else { self.child("..=", high, context.enclosed()) }
             }
             (Head::Or, alternatives) => {
                 for (index, alternative) in alternatives.iter().enumerate() {
