@@ -215,10 +215,7 @@ impl<'a> Names<'a> {
             Layout::Counter(_) => Class::Copy,
             _ if data.family.is_some() => Class::Resource,
             _ if id.is_builtin() || data.traits.copy => Class::Copy,
-            _ => {
-                let fields = data.constructors.iter().flat_map(|constructor| &constructor.fields);
-                fields.map(|field| self.class_with(&field.ty, Class::Copy)).fold(Class::Plain, Class::max)
-            }
+            _ => data.field_types().map(|ty| self.class_with(ty, Class::Copy)).fold(Class::Plain, Class::max),
         }
     }
 

@@ -33,12 +33,8 @@ fn assert_one_error(items: &str, phrase: &str) {
 fn an_else_branch_is_never_copied() {
     let size = |links: usize| {
         let link = "if let (x, 0) | (_, x) = p && x > 3 { x } else ";
-        let mut arms = 0;
-        program(&format!("fn f(p: (u8, u8)) -> u8 {{ {} {{ 0 }} }}", link.repeat(links))).functions[0]
-            .exprs()
-            .iter()
-            .for_each(|expr| arms += usize::from(matches!(expr.kind, ExprKind::Match(..))));
-        arms
+        let program = program(&format!("fn f(p: (u8, u8)) -> u8 {{ {} {{ 0 }} }}", link.repeat(links)));
+        program.functions[0].exprs().iter().filter(|expr| matches!(expr.kind, ExprKind::Match(..))).count()
     };
     assert_eq!(size(40), 10 * size(4));
 }

@@ -116,9 +116,7 @@ fn early_exits_copy_no_code() {
     let size = |exits: usize| {
         let step = "let x = if x > 9 { if x == 10 { return 0; } x } else if x > 5 { x + 1 } else { x + 2 };";
         let module = format!("mod m {{ fn f(x: u64) -> u64 {{ {} x }} }}", step.repeat(exits));
-        let mut nodes = 0;
-        crate::lower_tokens(module.parse().unwrap()).0.unwrap().functions[0].exprs().iter().for_each(|_| nodes += 1);
-        nodes
+        crate::lower_tokens(module.parse().unwrap()).0.unwrap().functions[0].exprs().len()
     };
     assert!(size(4) > 4 && size(40) <= 10 * size(4));
 }

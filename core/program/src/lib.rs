@@ -167,14 +167,11 @@ impl Function {
 
     /// Every expression of the definition, parents first.
     pub fn exprs(&self) -> Vec<&Expr> {
-        if let Definition::Body(body) = &self.definition {
-            return body.subexprs();
+        let mut found = if let Definition::Body(body) = &self.definition { body.subexprs() } else { Vec::new() };
+        for rule in self.rules() {
+            rule.guard.iter().chain([&rule.body]).for_each(|expr| found.append(&mut expr.subexprs()));
         }
-        self.rules()
-            .iter()
-            .flat_map(|rule| rule.guard.iter().chain([&rule.body]))
-            .flat_map(Expr::subexprs)
-            .collect_vec()
+        found
     }
 
     /// Its rules. It has none if it is defined in another way.

@@ -26,11 +26,8 @@ pub fn refuse_polymorphic(program: &mut Program, spans: &Spans, errors: &mut Err
                 let (name, param) = (&program[callee].name, &program[callee].generics[index].name);
                 let ty = program.show_type(ty, &program[caller].generics);
                 let message = format!("polymorphic recursion: this call of `{name}` has `{param} = {ty}`");
-                errors.refuse(
-                    spans.place(expr.span),
-                    message,
-                    "a recursive call must pass its type parameters on unchanged",
-                );
+                let help = "a recursive call must pass its type parameters on unchanged";
+                errors.refuse(spans.place(expr.span), message, help);
             }
         }
         if errors.failures() != before {

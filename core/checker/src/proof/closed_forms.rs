@@ -144,13 +144,11 @@ pub(super) fn on_terms(program: &Program, mut forms: Vec<Option<SizeExpr>>) -> V
     }
     let (mut callers, mut unusable) = (vec![Vec::new(); forms.len()], Vec::new());
     for id in program.function_ids() {
-        for expr in program[id].exprs() {
-            match expr.kind {
-                ExprKind::Call(callee, ..) => callers[callee.0].push(id),
-                ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
-                _ => {}
-            }
-        }
+        program[id].exprs().into_iter().for_each(|expr| match expr.kind {
+            ExprKind::Call(callee, ..) => callers[callee.0].push(id),
+            ExprKind::Primitive(primitive, _) if primitive.row().may_overflow() => unusable.push(id),
+            _ => {}
+        });
     }
     while let Some(id) = unusable.pop() {
         forms[id.0] = None;

@@ -74,8 +74,7 @@ impl<'p> Layouts<'p> {
         *self.nested.entry(id).or_insert_with(|| {
             let wraps = |ty: &Type| matches!(ty, Type::Data(_, inner) if inner.iter().any(|ty| program.mentions_family(ty, id)));
             let family = program.data.iter().filter(|data| data.family == program[id].family);
-            let mut fields = family.flat_map(|data| &data.constructors).flat_map(|variant| &variant.fields);
-            program[id].is_recursive() && fields.any(|field| field.ty.mentions(&wraps))
+            program[id].is_recursive() && family.flat_map(|data| data.field_types()).any(|ty| ty.mentions(&wraps))
         })
     }
 

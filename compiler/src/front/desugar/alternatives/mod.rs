@@ -107,10 +107,8 @@ fn unless_matches(guard: Expr, (local, excluded): (LocalId, Pattern)) -> Expr {
     let (ty, span) = (excluded.ty.clone(), excluded.span);
     let value = Expr { kind: ExprKind::Local(local), ty: ty.clone(), span };
     let no = Expr { kind: ExprKind::Literal(Literal::Bool(false)), ty: Type::Bool, span };
-    let arms = vec![
-        Arm { pattern: excluded, guard: None, body: no },
-        Arm { pattern: wildcard(&ty, span), guard: None, body: guard },
-    ];
+    let arm = |pattern, body| Arm { pattern, guard: None, body };
+    let arms = vec![arm(excluded, no), arm(wildcard(&ty, span), guard)];
     Expr { kind: ExprKind::Match(Box::new(value), arms), ty: Type::Bool, span }
 }
 

@@ -155,17 +155,9 @@ fn collect(heap: &Heap, ty: &Type, part: &Feature, features: &mut Vec<Feature>) 
 
 /// Whether a `bool` may occur in a value, at any depth, and which data types may.
 fn contents(program: &Program, ty: &Type) -> (bool, Set<DataId>) {
-    let (mut bools, mut data, mut pending) = (false, Set::new(), vec![ty]);
-    while let Some(ty) = pending.pop() {
-        pending.extend(ty.arguments());
-        bools |= *ty == Type::Bool;
-        if let Type::Data(id, _) = ty
-            && data.insert(*id)
-        {
-            program[*id].constructors.iter().flat_map(|it| &it.fields).for_each(|field| pending.push(&field.ty));
-        }
-    }
-    (bools, data)
+    let stored = program.stored_types(ty);
+    let data = stored.iter().filter_map(|ty| if let Type::Data(id, _) = ty { Some(*id) } else { None });
+    (stored.contains(&&Type::Bool), data.collect())
 }
 
 /// Whether the number can be other than 0 for a value of this type.
