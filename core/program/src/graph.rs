@@ -5,7 +5,7 @@
 //! components     [2], [0, 1]
 //! ```
 
-use crate::sort;
+use crate::{CollectVec, sort};
 
 /// The strongly connected components. Each comes after those that it has an edge to.
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
@@ -56,12 +56,12 @@ pub fn component_of(edges: &[Vec<usize>]) -> Vec<usize> {
 
 /// For each of the `edges` between numbered nodes, whether it lies on a cycle.
 pub fn on_cycle(edges: &[(usize, usize)]) -> Vec<bool> {
-    let mut nodes: Vec<usize> = edges.iter().flat_map(|&(from, to)| [from, to]).collect();
+    let mut nodes = edges.iter().flat_map(|&(from, to)| [from, to]).collect_vec();
     sort(&mut nodes);
     nodes.dedup();
     let index = |node: usize| nodes.partition_point(|&other| other < node);
     let mut targets = vec![Vec::new(); nodes.len()];
     edges.iter().for_each(|&(from, to)| targets[index(from)].push(index(to)));
     let component = component_of(&targets);
-    edges.iter().map(|&(from, to)| component[index(from)] == component[index(to)]).collect()
+    edges.iter().map(|&(from, to)| component[index(from)] == component[index(to)]).collect_vec()
 }

@@ -1,6 +1,6 @@
 //! Literals, constructors and patterns as the user would write them.
 
-use crate::{ConstructorId, FieldStyle, Function, Literal, Pattern, PatternKind, Program, Rule, Type};
+use crate::{CollectVec, ConstructorId, FieldStyle, Function, Literal, Pattern, PatternKind, Program, Rule, Type};
 
 impl Literal {
     /// The constant as it is written, when it has the type `ty`.
@@ -42,7 +42,7 @@ impl Program {
             FieldStyle::Positional => format!("{}({})", constructor.name, fields.join(", ")),
             FieldStyle::Named => {
                 let named = constructor.fields.iter().zip(fields).filter(|(_, shown)| *shown != "_");
-                let mut parts: Vec<_> = named.map(|(field, shown)| format!("{}: {shown}", field.name)).collect();
+                let mut parts = named.map(|(field, shown)| format!("{}: {shown}", field.name)).collect_vec();
                 if parts.len() < fields.len() {
                     parts.push("..".to_owned());
                 }
@@ -53,7 +53,7 @@ impl Program {
 
     /// A pattern whose variables are those of `function`.
     pub fn show_pattern(&self, function: &Function, pattern: &Pattern) -> String {
-        let all = |parts: &[Pattern]| parts.iter().map(|part| self.show_pattern(function, part)).collect::<Vec<_>>();
+        let all = |parts: &[Pattern]| parts.iter().map(|part| self.show_pattern(function, part)).collect_vec();
         match &pattern.kind {
             PatternKind::Wildcard => "_".to_owned(),
             PatternKind::Same(local) => function[*local].name.clone(),
@@ -77,7 +77,7 @@ impl Program {
 
     /// `function` applied to patterns.
     pub fn show_call_pattern(&self, function: &Function, patterns: &[Pattern]) -> String {
-        let shown: Vec<_> = patterns.iter().map(|pattern| self.show_pattern(function, pattern)).collect();
+        let shown = patterns.iter().map(|pattern| self.show_pattern(function, pattern)).collect_vec();
         format!("{}({})", function.name, shown.join(", "))
     }
 

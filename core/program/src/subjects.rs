@@ -1,7 +1,7 @@
 //! Walks over size annotations. A *bracket* is the `[a + 1]` of `Nat[a + 1]`, and its *subjects* are the values that it
 //! speaks of, here `a`.
 
-use crate::{Arrow, MeasureId, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span, Subject};
+use crate::{Arrow, CollectVec, MeasureId, SizeExpr, SizeFormula, SizeIndex, SizeVar, SizedType, Span, Subject};
 
 impl SizedType {
     /// What is said of one field, tuple part or type argument.
@@ -103,11 +103,11 @@ impl SizeTerm<'_> {
                 Formula(F::Constant(_) | F::Holds(_) | F::Absent(_)) => continue,
                 Expr(E::Add(left, right) | E::Sub(left, right)) => vec![Expr(left), Expr(right)],
                 Expr(E::Scale(_, inner) | E::Div(inner, _) | E::Rem(inner, _)) => vec![Expr(inner)],
-                Expr(E::Max(exprs) | E::Min(exprs)) => exprs.iter_mut().map(Expr).collect(),
+                Expr(E::Max(exprs) | E::Min(exprs)) => exprs.iter_mut().map(Expr).collect_vec(),
                 Expr(E::If(test, then, otherwise)) => vec![Formula(test), Expr(then), Expr(otherwise)],
                 Formula(F::Compare(left, _, right)) => vec![Expr(left), Expr(right)],
                 Formula(F::Not(inner) | F::Exists(_, inner) | F::Forall(_, inner)) => vec![Formula(inner)],
-                Formula(F::And(parts) | F::Or(parts)) => parts.iter_mut().map(Formula).collect(),
+                Formula(F::And(parts) | F::Or(parts)) => parts.iter_mut().map(Formula).collect_vec(),
                 Formula(F::Iff(left, right)) => vec![Formula(left), Formula(right)],
             };
             pending.extend(inside.into_iter().rev());

@@ -12,7 +12,9 @@ use crate::front::names::ValueName;
 use crate::front::spans::Place;
 use crate::front::syntax::{self, name, place, unbracketed};
 use Sorted::{Formula, Number};
-use sized_rules_program::{Comparison, Definition, ExprKind, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type};
+use sized_rules_program::{
+    CollectVec, Comparison, Definition, ExprKind, Literal, SizeExpr, SizeFormula, SizeVar, Subject, Type,
+};
 use syn::{BinOp, Expr, ExprUnary, Lit, Pat, Stmt, UnOp};
 
 enum Sorted {
@@ -173,7 +175,7 @@ impl Resolver<'_> {
         let function = lone_ident(&call.func).ok_or_else(|| not_a_size(&call.func).help(GRAMMAR))?;
         let own = if let Some(ValueName::Function(id)) = self.names.values.get(&function) { Some(*id) } else { None };
         let measure = own.and_then(|id| self.program.measure_computed_by(id));
-        match (&*function, measure, &Vec::from_iter(call.args.iter().map(unbracketed))[..]) {
+        match (&*function, measure, &call.args.iter().map(unbracketed).collect_vec()[..]) {
             (_, Some(measure), [argument]) => {
                 let (subject, ty) = self.subject(argument)?;
                 let wanted = &self.program[measure].ty;

@@ -93,7 +93,7 @@ impl<'a> TypeReader<'a> {
                 Ok(self.function(function.inputs.iter(), &function.output))
             }
             syn::Type::ImplTrait(bounds) => {
-                if let [TypeParamBound::Trait(bound)] = Vec::from_iter(&bounds.bounds)[..]
+                if let [TypeParamBound::Trait(bound)] = bounds.bounds.iter().collect_vec()[..]
                     && let Some(last) = bound.path.segments.last()
                     && last.ident == "Fn"
                     && let PathArguments::Parenthesized(function) = &last.arguments

@@ -73,7 +73,7 @@ fn rewrite(tokens: TokenStream, delimiter: Delimiter) -> Option<TokenStream> {
 fn block(group: &Group) -> Option<Group> {
     match group.delimiter() {
         Delimiter::Brace => Some(group.clone()),
-        Delimiter::None => match &Vec::from_iter(group.stream())[..] {
+        Delimiter::None => match &group.stream().into_iter().collect_vec()[..] {
             [TokenTree::Group(inner)] => block(inner),
             _ => None,
         },

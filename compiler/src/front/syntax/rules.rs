@@ -14,7 +14,7 @@ use syn::{Attribute, Expr, Pat, Token, token};
 /// Adds an item for each rule in the inside of a `rules!`.
 pub fn parse(tokens: TokenStream, items: &mut Vec<Item>, errors: &mut Errors) {
     let ends_rule = |token: &TokenTree| is_punct(Some(token), ';');
-    let mut tokens = Vec::from_iter(tokens);
+    let mut tokens = tokens.into_iter().collect_vec();
     if let Some(last) = tokens.last().filter(|last| !ends_rule(last)) {
         tokens.extend(Token![;](last.span()).into_token_stream());
     }

@@ -135,7 +135,7 @@ impl Typer<'_> {
 
     /// `String::new()` or `String::from("literal")`.
     fn string(&mut self, source: &syn::ExprCall, is_new: bool, expected: &Type, span: Span) -> Result<TypedExpr> {
-        let text = match Vec::from_iter(&source.args)[..] {
+        let text = match source.args.iter().collect_vec()[..] {
             [] if is_new => String::new(),
             [Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. })] if !is_new => text.value(),
             _ => {
@@ -185,7 +185,7 @@ impl Typer<'_> {
 
 /// The `new` or `from` of `String::new`, `<String>::new` and the like.
 fn string_constructor(source: &syn::ExprPath) -> Option<&syn::Ident> {
-    let (is_string, method) = match (&source.qself, &Vec::from_iter(&source.path.segments)[..]) {
+    let (is_string, method) = match (&source.qself, &source.path.segments.iter().collect_vec()[..]) {
         (None, &[owner, method]) => (owner.ident == "String", method),
         (Some(owner), &[method]) => (matches!(&*owner.ty, syn::Type::Path(ty) if ty.path.is_ident("String")), method),
         _ => return None,

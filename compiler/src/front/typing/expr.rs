@@ -131,7 +131,7 @@ impl Typer<'_> {
         let mut statements = Vec::new();
         // Fields run in the order written. That shows only when one returns, as in `Point { y: b?, x: a? }`.
         if values.iter().chain(&base).any(TypedExpr::returns) && (base.is_some() || !indices.is_sorted()) {
-            let locals = Vec::from_iter(values.into_iter().map(|value| self.hoist(value, &mut statements)));
+            let locals = values.into_iter().map(|value| self.hoist(value, &mut statements)).collect_vec();
             values = locals.into_iter().map(|local| self.variable(local)).collect_vec();
         }
         let mut fields = types.iter().map(|_| None).collect_vec();

@@ -29,7 +29,7 @@ impl Typer<'_> {
     pub fn resolve(&mut self, qself: &Option<syn::QSelf>, path: &Path, usage: Usage, span: Span) -> Result<Named> {
         let place = place::of_path(path);
         if let Some(syn::QSelf { ty, position: 0, .. }) = qself
-            && let [member] = Vec::from_iter(&path.segments)[..]
+            && let [member] = path.segments.iter().collect_vec()[..]
             && member.arguments.is_none()
         {
             let owner = self.read_types(|reader| reader.any(ty));

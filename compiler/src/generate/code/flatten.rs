@@ -17,6 +17,7 @@
 //! statements is cut into sections too. And a choice or a closure that lies deep inside others, as in
 //! `1 + if a { 1 + if b { .. } .. }`, is set [apart](Block::apart) as a function.
 
+use sized_rules_program::CollectVec;
 use std::mem;
 
 use super::{Block, Closure, Code, Kind, Label, Statement, ValueId};
@@ -113,7 +114,7 @@ impl Flattener {
                 block.statements.extend(rest.next());
                 continue;
             };
-            let (label, mut statements) = (self.label(), Vec::from_iter(rest.by_ref().take(length)));
+            let (label, mut statements) = (self.label(), rest.by_ref().take(length).collect_vec());
             let after = statements[length - 1].after.clone();
             statements.push(Statement { kind: Kind::Leave(label), after: after.clone() });
             let entry = block.statements.last().map_or(&block.entry, |last| &last.after).clone();

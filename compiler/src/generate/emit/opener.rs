@@ -35,7 +35,7 @@ impl Opener {
 
     pub fn definition(&self, names: &Names) -> TokenStream {
         let (id, fields, generics) = (self.id, &names.program[self.id].fields, names.data_generics(self.id.data));
-        let (all, kept) = (numbered(fields.len()), Vec::from_iter(self.kept.iter().map(hidden)));
+        let (all, kept) = (numbered(fields.len()), self.kept.iter().map(hidden).collect_vec());
         let some = all.iter().map(|field| if kept.contains(field) { quote!(#field) } else { quote!(_) });
         let take = |pattern: &TokenStream| quote!(let #pattern = __node else { __rt::unreachable() };);
         let take_some = take(&names.node(id, &some.collect_vec()));

@@ -15,7 +15,7 @@ mod order;
 pub use order::Order;
 
 use crate::interval::Interval;
-use crate::{LocalId, Pattern, PatternKind, Program, Span};
+use crate::{CollectVec, LocalId, Pattern, PatternKind, Program, Span};
 
 /// One way of binding the variables of an arm or a rule.
 #[derive(Clone)]
@@ -66,12 +66,12 @@ impl Ways<'_> {
         for (index, alternative) in alternatives.iter().enumerate() {
             let (mut way, mut chosen) = (way.clone(), alternative.clone());
             let earlier = if self.commits { &alternatives[..index] } else { &[] };
-            let rivals: Vec<&Pattern> = earlier.iter().filter(|it| may_overlap(it, alternative)).collect();
+            let rivals = earlier.iter().filter(|it| may_overlap(it, alternative)).collect_vec();
             if !rivals.is_empty() {
                 let (ty, span) = (alternative.ty.clone(), alternative.span);
                 let local = (self.new_variable)(alternative);
                 // A lone rival keeps its own span, by which a term finds its literal or range again.
-                let mut rivals: Vec<_> = rivals.into_iter().map(without_variables).collect();
+                let mut rivals = rivals.into_iter().map(without_variables).collect_vec();
                 let excluded = match rivals.len() {
                     1 => rivals.remove(0),
                     _ => Pattern { kind: PatternKind::Or(rivals), ty: ty.clone(), span },
@@ -92,13 +92,13 @@ impl Ways<'_> {
 fn choices(pattern: &Pattern) -> Vec<&Pattern> {
     match pattern.kind {
         PatternKind::Or(_) => Vec::from_iter(pattern.binds().then_some(pattern)),
-        _ => pattern.parts().iter().flat_map(choices).collect(),
+        _ => pattern.parts().iter().flat_map(choices).collect_vec(),
     }
 }
 
 /// The or-pattern that was written at `span`.
 fn choice_at(patterns: &mut [Pattern], span: Span) -> &mut Pattern {
-    let mut pending: Vec<&mut Pattern> = patterns.iter_mut().collect();
+    let mut pending = patterns.iter_mut().collect_vec();
     loop {
         let pattern = pending.pop().expect("the span is that of an or-pattern among these");
         if pattern.span == span && matches!(pattern.kind, PatternKind::Or(_)) {

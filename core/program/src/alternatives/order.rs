@@ -15,7 +15,7 @@
 //! order. The differential test in `fuzz` compares it with the compiler at hand.
 
 use crate::interval::Interval;
-use crate::{ConstructorId, Literal, Map, Pattern, PatternKind, Program, Set, Span, sort_by_key};
+use crate::{CollectVec, ConstructorId, Literal, Map, Pattern, PatternKind, Program, Set, Span, sort_by_key};
 use std::collections::VecDeque;
 
 /// When each or-pattern of a `match` is expanded, by its span: lower is earlier. Empty if the order cannot matter.
@@ -130,7 +130,7 @@ impl<'p> Lowering<'p> {
 
     fn enqueue_fields(&mut self, place: Place, pattern: &'p Pattern, candidate: &mut Candidate<'p>) {
         let variant = if let PatternKind::Construct(id, _) = pattern.kind { Some(id) } else { None };
-        let mut fields: Vec<_> = pattern.parts().iter().enumerate().collect();
+        let mut fields = pattern.parts().iter().enumerate().collect_vec();
         // Named fields count in the order written, which is the order in which they got their spans.
         sort_by_key(&mut fields, |(_, field)| field.span);
         for (index, field) in fields {

@@ -65,7 +65,7 @@ impl Desugarer<'_> {
         if !arms.iter().any(|arm| arm.guard.is_some() && has_choice(&arm.pattern)) {
             return;
         }
-        let patterns = Vec::from_iter(arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())));
+        let patterns = arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())).collect_vec();
         let order = Order::of(self.program, &patterns, &self.spans.half_open);
         for arm in take(arms) {
             if arm.guard.is_none() {
