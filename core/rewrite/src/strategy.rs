@@ -13,6 +13,7 @@ use sized_rules_program::Bounded;
 use std::rc::Rc;
 
 /// Which redex to rewrite next. Among those that qualify, the leftmost is taken.
+// `sized_rules` exports this type, so unlike the rest of this crate it must stay compatible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
