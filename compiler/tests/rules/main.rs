@@ -1,5 +1,6 @@
 //! The passes of the core, on source text. `SIZED_RULES_FUZZ` sets the number of random modules.
 
+mod boundary;
 mod confluence;
 mod coverage;
 mod export;
