@@ -50,9 +50,11 @@ fn check_module(title: &str, options: TokenStream, item: TokenStream, flags: &[S
         let render = |diagnostic| front::render(diagnostic, &module.spans);
         match &prove(&module.program) {
             Ok(proved) => {
-                details.extend(proved.warnings().iter().flat_map(render).map(|warning| located("warning", &warning)));
+                details.extend(proved.warnings.iter().flat_map(render).map(|warning| located("warning", &warning)));
                 let functions = proved.program().function_ids().filter(|_| has("-v"));
-                details.extend(functions.map(|id| format!("fn {}: {}", proved.program()[id].name, proved.summary(id))));
+                details.extend(
+                    functions.map(|id| format!("fn {}: {}", proved.program()[id].name, proved.summaries[id.0])),
+                );
                 details.extend(has("--expand").then(|| generate::evaluator(&module, proved).to_string()));
             }
             Err(diagnostics) => errors.extend(diagnostics.iter().flat_map(render)),

@@ -16,8 +16,8 @@ mod report;
 mod stack;
 
 use proc_macro2::TokenStream;
-use sized_rules_checker::proof::Proved;
-use sized_rules_checker::prover::Log;
+use sized_rules_kernel::Proved;
+use sized_rules_kernel::prover::Log;
 use sized_rules_program::{Diagnostic, Program};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -47,7 +47,7 @@ fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>, prove
     }
     match proof {
         Ok(proved) if errors.is_empty() => {
-            let warnings = report::warnings(proved.warnings(), &module.spans);
+            let warnings = report::warnings(&proved.warnings, &module.spans);
             return TokenStream::from_iter([generate::evaluator(module, &proved), warnings]);
         }
         Ok(_) => {}

@@ -1,6 +1,6 @@
 //! Writes the questions of a module's proof as SMT-LIB 2 files, for users who want a second solver's word.
 
-use sized_rules_checker::prover::{Question, Topic};
+use sized_rules_kernel::prover::{Query, Topic};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -13,14 +13,13 @@ pub fn directory() -> Option<PathBuf> {
 }
 
 /// Writes one file for each question. On failure, gives the message for the user.
-pub fn write(directory: &Path, module: &str, questions: &[Question]) -> Result<(), String> {
+pub fn write(directory: &Path, module: &str, questions: &[Query]) -> Result<(), String> {
     let write_all = || -> io::Result<()> {
         fs::create_dir_all(directory)?;
-        for Question { function, topic, smtlib, valid } in questions {
+        for Query { function, topic, smtlib, valid } in questions {
             let what = match topic {
                 Topic::Obligation => "an obligation",
-                Topic::SideCondition => "a side condition",
-                Topic::Simplification => "a simplification",
+                Topic::Lemma => "a lemma",
                 Topic::Guards => "a question about the guards",
                 Topic::Precondition => "the run-time precondition",
             };

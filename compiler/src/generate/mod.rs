@@ -32,7 +32,7 @@ use std::cell::RefCell;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sized_rules_checker::proof::Proved;
+use sized_rules_kernel::Proved;
 use sized_rules_program::{CollectVec, DataId, Definition, FunctionId, Set, SizeExpr};
 
 use crate::front::module::{Header, Module};
@@ -78,7 +78,7 @@ pub fn evaluator(module: &Module, proved: &Proved) -> TokenStream {
             body = generator.mentions(id, None);
             body.extend(arithmetic::closed_form(&generator.names, id, form));
         }
-        items.extend(generator.function(id, proved.summary(id), body));
+        items.extend(generator.function(id, &proved.summaries[id.0], body));
     }
     items.extend(openers.iter().map(|opener| opener.definition(&generator.names)));
     items.extend(generator.traversal_definitions());

@@ -11,7 +11,7 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sized_rules_checker::proof::Proved;
+use sized_rules_kernel::Proved;
 use sized_rules_program::{CollectVec, DataId, Definition, FieldStyle, FunctionId, Local, OpaqueId, Type};
 use sized_rules_rewrite::image::Image;
 

@@ -13,7 +13,7 @@ fn program(items: &str) -> Program {
 /// The warnings of a module that is proved, or else its errors with their notes.
 fn verdict(items: &str) -> Result<Vec<String>, Vec<String>> {
     match stacker::grow(front::STACK_BYTES, || prove(&program(items))) {
-        Ok(proved) => Ok(proved.warnings().iter().map(|warning| warning.message.clone()).collect()),
+        Ok(proved) => Ok(proved.warnings.iter().map(|warning| warning.message.clone()).collect()),
         Err(errors) => Err(errors.iter().map(|error| format!("{} {:?}", error.message, error.notes)).collect()),
     }
 }

@@ -1,5 +1,5 @@
 use crate::{Constant, FIRST, random, text, with_program};
-use sized_rules_checker::confluence;
+use sized_rules_cases::confluence;
 use sized_rules_program::{Definition, Rule};
 use sized_rules_rewrite::{Fuel, Rewriter, Term};
 

@@ -1,5 +1,5 @@
 use crate::{Constant, FIRST, random, text, with_program};
-use sized_rules_checker::coverage::{self, Report};
+use sized_rules_cases::coverage::{self, Report};
 use sized_rules_program::{Literal, Pattern, PatternKind, Program};
 use sized_rules_rewrite::{Fuel, Head, Rewriter, Term};
 use std::collections::HashSet;

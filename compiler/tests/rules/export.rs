@@ -1,7 +1,7 @@
-//! Each kind of question that the checks ask the solver is in the SMT export.
+//! Each kind of question that the kernel asks the solver is in the SMT export.
 
 use super::with_program;
-use sized_rules_checker::prover::{Log, Topic};
+use sized_rules_kernel::prover::{Log, Topic};
 use sized_rules_search::prove_logging;
 
 /// The scripts on `topic` that the proof of a module logs for `f`, and that our solver found unsatisfiable.
@@ -17,29 +17,20 @@ fn each_implication_is_logged() {
     let cases = [
         (Topic::Obligation, "fn f(n: u32) -> u32 { if n > 0 { f(n - 1) } else { 0 } }"),
         (
-            Topic::Simplification,
+            Topic::Lemma,
             "fn f(n: Nat, c: Color) -> u8 { let k = match c { Red => 0, Green => 1, Blue => 2 }; match n { Z => k, S(m) => f(m, c) } }",
+        ),
+        (
+            Topic::Lemma,
+            "#[sig(fn(u32[n]) -> u32[< n])] #[decreases(n)] fn f(n: u32) -> u32 { if n > 1 { f(n / 2) } else { n - 1 } }",
+        ),
+        (
+            Topic::Precondition,
+            "#[sig(fn(Option<u32[a]>, u32[b]) -> _ requires a < b)] pub fn f(x: Option<u32>, y: u32) {}",
         ),
         (Topic::Guards, "fn f(n: u32) -> u32 { match n { a if a > 0 => 1, a if a == 0 => 0 } }"),
     ];
     for (topic, items) in cases {
         assert!(!claims(topic, items).is_empty(), "{topic:?}");
-    }
-}
-
-#[test]
-fn an_elimination_is_logged_in_both_directions() {
-    let cases = [
-        (Topic::SideCondition, "#[sig(fn(u32[n]) -> u32[< n])] fn f(n: u32) -> u32 { n - 1 }"),
-        (
-            Topic::Precondition,
-            "#[sig(fn(Option<u32[a]>, u32[b]) -> _ requires a < b)] pub fn f(x: Option<u32>, y: u32) -> u32 { y }",
-        ),
-    ];
-    for (topic, items) in cases {
-        let claims = claims(topic, items);
-        for direction in ["(assert (exists", "(assert (not (exists"] {
-            assert!(claims.iter().any(|script| script.contains(direction)), "{topic:?}: {claims:#?}");
-        }
     }
 }

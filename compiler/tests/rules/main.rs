@@ -1,6 +1,5 @@
 //! The passes of the core, on source text. `SIZED_RULES_FUZZ` sets the number of random modules.
 
-mod boundary;
 mod confluence;
 mod coverage;
 mod export;
@@ -12,7 +11,7 @@ mod random;
 mod signatures;
 mod soundness;
 
-use sized_rules_checker::oracle::Oracle;
+use sized_rules_cases::Oracle;
 use sized_rules_compiler::front;
 use sized_rules_program::{Diagnostic, Expr, FunctionId, Pattern, Program};
 use sized_rules_search::prove;
@@ -47,7 +46,7 @@ fn summaries(items: &str) -> Vec<(String, String)> {
     match with_program(items, prove) {
         Ok(proved) => {
             let program = proved.program();
-            program.function_ids().map(|id| (program[id].name.clone(), proved.summary(id).to_owned())).collect()
+            program.function_ids().map(|id| (program[id].name.clone(), proved.summaries[id.0].clone())).collect()
         }
         Err(errors) => panic!("{items}\n{}", errors.iter().map(text).collect::<Vec<_>>().join("\n")),
     }

@@ -1,7 +1,7 @@
 //! Written annotations: their whole grammar, what follows from them, and what is said when they fail.
 
 use crate::{FIRST, assert_proved, assert_refused, errors, with_program};
-use sized_rules_checker::proof::SizeNotation;
+use sized_rules_search::SizeNotation;
 use sized_rules_search::prove;
 
 /// Checks that the first signature is true of the function, and the second not.
@@ -84,7 +84,7 @@ fn a_public_precondition_loses_its_quantifiers() {
     let proved = with_program(module, |program| prove(program).unwrap());
     let plain = SizeNotation::new(proved.program(), &proved.program()[FIRST]).signature().unwrap();
     assert!(plain.contains("% 3 == 0") && !plain.contains("exists"), "{plain}");
-    assert!(proved.summary(FIRST).contains("exists(|k| n == 3 * k + 4)"));
+    assert!(proved.summaries[0].contains("exists(|k| n == 3 * k + 4)"));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::{ConstructorId, FunctionId, Primitive, Span, Type};
 pub struct LocalId(pub usize);
 
 /// An expression. Native code evaluates it strictly.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "they are what their names say")]
 pub struct Expr {
     pub kind: ExprKind,
@@ -16,7 +16,7 @@ pub struct Expr {
 }
 
 /// The forms of expression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum ExprKind {
     Local(LocalId),
@@ -42,7 +42,7 @@ pub enum ExprKind {
 }
 
 /// An arm of a `match`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Arm {
     /// Its pattern, which holds no [`PatternKind::Same`].
@@ -68,7 +68,7 @@ pub enum Literal {
 }
 
 /// A pattern.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Pattern {
     pub kind: PatternKind,
@@ -78,7 +78,7 @@ pub struct Pattern {
 }
 
 /// The forms of pattern.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub enum PatternKind {
     Wildcard,

@@ -23,10 +23,12 @@
 pub mod alternatives;
 mod budget;
 mod built_in;
+mod call_graph;
 mod collections;
 mod diagnostic;
 mod expr;
 pub mod graph;
+mod instance;
 mod integer;
 pub mod interval;
 pub mod limits;
@@ -35,12 +37,14 @@ mod notation;
 mod primitive;
 mod queries;
 mod signature;
+mod stack;
 mod subjects;
 mod types;
 pub mod unify;
 
 pub use budget::{Bounded, Budget, GaveUp};
 pub use built_in::Scalar;
+pub use call_graph::{CallGraph, Group};
 pub use collections::*;
 pub use diagnostic::Diagnostic;
 pub use expr::*;
@@ -49,6 +53,7 @@ pub use names::*;
 pub use notation::*;
 pub use primitive::*;
 pub use signature::*;
+pub use stack::Stack;
 pub use subjects::SizeTerm;
 pub use types::*;
 
@@ -104,7 +109,7 @@ pub struct Function {
 }
 
 /// A variable of a function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Local {
     /// Its name. Empty when the front end made the variable up.
@@ -114,7 +119,7 @@ pub struct Local {
 }
 
 /// What a function computes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
     /// Rewrite rules, whose order has no meaning. Their patterns bind all that they use, and the parameters go unused.
     Rules(Vec<Rule>),
@@ -127,7 +132,7 @@ pub enum Definition {
 }
 
 /// `f(patterns) if guard => body`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Rule {
     pub patterns: Vec<Pattern>,

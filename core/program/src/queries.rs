@@ -25,6 +25,16 @@ impl Program {
         family.is_some() && ty.mentions(&|inner| matches!(inner, Type::Data(other, _) if self[*other].family == family))
     }
 
+    /// Whether `ty` is a recursive enum that is `id`, or is mutually recursive with it.
+    pub fn is_in_family(&self, ty: &Type, id: DataId) -> bool {
+        matches!(ty, Type::Data(own, _) if self[*own].is_recursive() && self[*own].family == self[id].family)
+    }
+
+    /// Whether a value of this type *is* its size: a `bool`, an integer or a nat-shaped type.
+    pub fn is_number(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Bool | Type::Int(_)) || matches!(ty, Type::Data(id, _) if self.nat_shape(*id).is_some())
+    }
+
     /// `ty`, and the types that it reaches through type arguments and the parts of products. For `(List<Nat>, u8)`
     /// those are `List<Nat>`, `u8` and `Nat`. The fields of an enum's variants are not followed.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {

@@ -152,7 +152,7 @@ pub enum Order {
 }
 
 /// A `#[measure]`: a size for the values of a data type beside their height, such as the number of leaves of a tree.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Measure {
     /// Its name.
     pub name: String,

@@ -54,6 +54,11 @@ impl Arrow {
         self.requires.is_some() || self.params.iter().any(constrains)
     }
 
+    /// The first claim that a closure would have to keep, if it is passed in from unchecked code.
+    pub fn demand_on_closures(&self) -> Option<Span> {
+        self.params.iter().find_map(|param| demand_on_function(param, true))
+    }
+
     /// Each use of a subject, with the measure that is taken of it.
     pub fn subjects(&self) -> Vec<(Subject, Option<MeasureId>)> {
         let mut found = Vec::new();
@@ -68,6 +73,19 @@ impl Arrow {
         self.requires.iter().chain(&self.ensures).for_each(|claim| found.append(&mut claim.formula.subjects()));
         found
     }
+}
+
+/// The first claim in a parameter's type that unchecked code would have to keep. `outside` says whether the function
+/// that the parameter stands for is unchecked. If so, the claims on its result count, as in `fn(Nat) -> Nat[0]`. A
+/// function that is handed to it is ours, and there the claims on the parameters count, as in
+/// `fn(fn(Nat[> 0]) -> Nat) -> Nat`.
+fn demand_on_function(param: &SizedType, outside: bool) -> Option<Span> {
+    let SizedType::Arrow(arrow) = param else { return None };
+    let (types, claim) =
+        if outside { (std::slice::from_ref(&arrow.result), &arrow.ensures) } else { (&*arrow.params, &arrow.requires) };
+    (types.iter().find_map(|sized| sized.brackets().first().map(|&(_, span, _)| span)))
+        .or(claim.as_ref().map(|claim| claim.span))
+        .or_else(|| arrow.params.iter().find_map(|inner| demand_on_function(inner, !outside)))
 }
 
 impl SizeExpr {

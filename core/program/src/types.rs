@@ -84,6 +84,12 @@ impl Type {
         self.mentions(&|ty| *ty == Type::Param(index))
     }
 
+    /// The type that stands in this one where `declared`, which it is an instance of, has the parameter at `index`.
+    pub fn argument_for(&self, index: usize, declared: &Type) -> &Type {
+        let inner = self.parts().zip(declared.parts()).find(|(_, declared)| declared.mentions_param(index));
+        inner.map_or(self, |(ty, declared)| ty.argument_for(index, declared))
+    }
+
     /// Whether `other` is this type with some types in place of its parameters, as `List<u8>` is for `List<T>`.
     /// Two occurrences of one parameter need not agree.
     pub fn generalizes(&self, other: &Type) -> bool {
@@ -137,7 +143,7 @@ impl IntType {
 }
 
 /// A type parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Generic {
     /// Its name.
     pub name: String,
@@ -165,7 +171,7 @@ impl Traits {
 }
 
 /// A type that is carried without being looked into.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Opaque {
     /// The type as the user writes it: `char`, `f64`, `String`, `&'static str`, `Vec<u8>`, or an imported name.
     pub name: String,
@@ -187,7 +193,7 @@ impl Opaque {
 }
 
 /// An enum or a struct.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Data {
     /// Its name, without any `r#`.
@@ -206,7 +212,7 @@ pub struct Data {
 }
 
 /// A variant.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the rest are what their names say")]
 pub struct Constructor {
     /// Its name, without any `r#`.
@@ -229,7 +235,7 @@ pub enum FieldStyle {
 }
 
 /// A field of a variant.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     /// Its name, or its position in decimal.
     pub name: String,

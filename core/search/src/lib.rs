@@ -5,39 +5,51 @@
 //! fn sum(i: u64, n: u64) -> u64 { if i < n { i + sum(i, n) } else { 0 } }         "`sum` does not terminate", at sum(0, 1)
 //! ```
 //!
-//! `infer` proposes the annotations that the user left out, and [`Proof`] checks them. After a failure, `explain` words the
-//! errors, with the help of [`loops`]. Nothing here can make a [`Proved`], so a bug here should cost a proof and no more.
-//! `docs/soundness.md` lists the few things that the checker still takes from the search unchecked.
+//! `infer` proposes the annotations that the user left out, `elaborate` makes a certificate of them, and the kernel checks
+//! that. After a failure, `explain` words the errors, with the help of [`loops`]. A bug here can cost a proof, and no more.
 //!
 //! This crate is internal, and its interface changes in any release. Depend on `sized-rules`.
 
 #![forbid(unsafe_code)]
 
+mod elaborate;
 mod explain;
 mod infer;
 pub mod loops;
 mod notation;
 
+pub use elaborate::elaborator;
+pub use explain::SizeNotation;
+
+use elaborate::Problem;
 use explain::SizeError;
 use infer::{Inference, Precondition};
-use sized_rules_checker::proof::{Problem, Proof, Proved};
-use sized_rules_checker::prover::Log;
-use sized_rules_checker::sizes::Precedence;
-use sized_rules_program::{CollectVec, Diagnostic, FunctionId, Program, Set};
+use sized_rules_kernel::prover::Log;
+use sized_rules_kernel::{self as kernel, Certificate, Condition, Proved, Rejection};
+use sized_rules_program::{CallGraph, CollectVec, Diagnostic, FunctionId, Program, Set};
 
 /// Proves a program, or gives every independent reason why not.
 pub fn prove(written: &Program) -> Result<Proved, Vec<Diagnostic>> {
     prove_logging(written, &Log::OFF)
 }
 
-/// Like [`prove`], and notes in `log` each question that the checks ask the solver.
+/// Like [`prove`], and notes in `log` each question that the kernel asks the solver.
 pub fn prove_logging(written: &Program, log: &Log) -> Result<Proved, Vec<Diagnostic>> {
-    if let Some(compact) = Problem::compact(written)
-        && let Ok(proved) = solve(&compact, log, OnFailure::Stop)
-    {
-        return Ok(proved);
-    }
-    solve(&Problem::new(written), log, OnFailure::Explain)
+    search(written, log).1
+}
+
+/// The best certificate that the search finds, whether or not the kernel accepts it. For tests.
+pub fn certificate(written: &Program) -> Certificate {
+    search(written, &Log::OFF).0
+}
+
+type Outcome = (Certificate, Result<Proved, Vec<Diagnostic>>);
+
+fn search(written: &Program, log: &Log) -> Outcome {
+    let compact = Problem::compact(written).map(|problem| solve(&problem, log, OnFailure::Stop));
+    compact
+        .filter(|(_, verdict)| verdict.is_ok())
+        .unwrap_or_else(|| solve(&Problem::new(written), log, OnFailure::Explain))
 }
 
 #[derive(PartialEq)]
@@ -48,72 +60,101 @@ enum OnFailure {
 }
 
 /// Tries the problem as it is, then with copies of its generic helpers, then with preconditions on private functions.
-fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Result<Proved, Vec<Diagnostic>> {
+fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
     let mut attempt = Attempt::new(problem, &[], log);
+    // A rule may be unreachable only in a copy, or only under an inferred precondition, so the first try's warnings stand.
+    let warnings = std::mem::take(attempt.verdict.as_mut().map_or_else(|it| &mut it.warnings, |it| &mut it.warnings));
     let with_instances = problem.with_instances(&attempt.failing());
     if let Some(problem) = &with_instances {
         attempt = attempt.or(Attempt::new(problem, &[], log));
     }
     if !attempt.failing().is_empty() {
         let problem = attempt.problem;
-        let preconditions = infer::preconditions(problem, &attempt.precedence, &attempt.failing());
+        let preconditions = infer::preconditions(problem, &attempt.calls, &attempt.failing());
         if !preconditions.is_empty() {
             attempt = attempt.or(Attempt::new(problem, &preconditions, log));
         }
     }
-    if on_failure == OnFailure::Stop && !attempt.failing().is_empty() {
-        return Err(Vec::new());
-    }
 
-    let Attempt { problem, precedence, proof, size_errors } = attempt;
-    let mut errors = explain::size_errors(problem.program(), proof.program(), &precedence, size_errors);
-    proof.conclude(infer::solve_for_result).map_err(|others| {
-        errors.extend(others);
-        // The arms that `A(x) | B(x) if ..` was written out to may all have the same fault.
-        let mut seen = Set::new();
-        errors.retain(|error| seen.insert((error.span, error.message.clone())));
-        errors
-    })
+    let Attempt { problem, calls, certificate, verdict, size_errors, unchecked } = attempt;
+    let program = &certificate.program;
+    let verdict = match verdict {
+        Ok(mut proved) => {
+            proved.summaries =
+                problem.written().function_ids().map(|id| explain::summary(program, &calls, id)).collect();
+            proved.warnings = warnings;
+            Ok(proved)
+        }
+        Err(_) if on_failure == OnFailure::Stop => Err(Vec::new()),
+        Err(Rejection { faults, case_errors, .. }) => {
+            let is_explained = size_errors.iter().any(|errors| !errors.is_empty());
+            let mut errors = explain::size_errors(problem.program(), program, &calls, size_errors);
+            errors.extend(case_errors.into_iter().chain(unchecked));
+            // The front end has reported an invalid function itself.
+            if errors.is_empty() && !is_explained && faults.iter().all(|fault| fault.0 != Condition::Valid) {
+                errors.extend(faults.into_iter().map(|fault| explain::internal_error(program, fault)));
+            }
+            // The arms that `A(x) | B(x) if ..` was written out to may all have the same fault.
+            let mut seen = Set::new();
+            errors.retain(|error| seen.insert((error.span, error.message.clone())));
+            Err(errors)
+        }
+    };
+    (certificate, verdict)
 }
 
-/// A problem with its annotations inferred and checked.
+/// A problem with its annotations inferred, and what the kernel makes of that.
 struct Attempt<'a> {
     problem: &'a Problem<'a>,
-    precedence: Precedence,
-    proof: Proof<'a>,
+    calls: CallGraph,
+    certificate: Certificate,
+    verdict: Result<Proved, Rejection>,
     /// For each group of mutually recursive functions.
     size_errors: Vec<Vec<SizeError>>,
+    /// The public preconditions that cannot be checked at run time.
+    unchecked: Vec<Diagnostic>,
 }
 
 impl<'a> Attempt<'a> {
-    fn new(problem: &'a Problem<'a>, preconditions: &[Precondition], log: &'a Log) -> Self {
-        let precedence = Precedence::new(problem.program());
-        let mut inference = Inference::run(problem.program(), &precedence, preconditions);
-        let mut proof = Proof::new(problem, inference.program(), log);
-        // To see that the guards `less(x, y)` and `at_least(x, y)` exclude each other takes signatures that no call needed.
-        while !proof.case_errors().is_empty() && inference.summarize(&proof.undecided_guards) {
-            proof = Proof::new(problem, inference.program(), log);
+    fn new(problem: &'a Problem<'a>, preconditions: &[Precondition], log: &Log) -> Self {
+        let calls = CallGraph::new(problem.program());
+        let mut inference = Inference::run(problem.program(), &calls, preconditions);
+        let (certificate, unchecked, verdict) = loop {
+            let (certificate, unchecked) = elaborate::certificate(problem, &calls, inference.program());
+            match kernel::check(problem.written(), &certificate, &elaborator, log) {
+                // To see that the guards `less(x, y)` and `at_least(x, y)` exclude each other takes signatures that no
+                // call needed.
+                Err(found) if !found.case_errors.is_empty() && inference.summarize(&found.undecided) => {}
+                verdict => break (certificate, unchecked, verdict),
+            }
+        };
+        let mut size_errors = calls.groups.iter().map(|_| Vec::new()).collect_vec();
+        if let Err(Rejection { faults, case_errors, .. }) = &verdict {
+            let failed: Set<_> = faults.iter().filter_map(|fault| Some(calls.group_of(fault.1?))).collect();
+            for (position, (group, errors)) in calls.groups.iter().zip(&mut size_errors).enumerate() {
+                if failed.contains(&position) || !case_errors.is_empty() {
+                    let report = &mut |unproved: elaborate::Unproved<'_, '_>| {
+                        errors.push(SizeError::new(&certificate.program, group, unproved))
+                    };
+                    _ = elaborate::check_group(&certificate.program, group, Some(report));
+                }
+            }
         }
-        let mut size_errors = precedence.groups.iter().map(|_| Vec::new()).collect_vec();
-        proof.check_sizes(&mut |program, position, unproved| {
-            size_errors[position].push(SizeError::new(program, &precedence.groups[position], unproved));
-        });
-        Attempt { problem, precedence, proof, size_errors }
+        Attempt { problem, calls, certificate, verdict, size_errors, unchecked }
     }
 
     fn failing(&self) -> Set<FunctionId> {
         self.size_errors.iter().flatten().map(|error| error.function).collect()
     }
 
+    fn case_errors(&self) -> &[Diagnostic] {
+        self.verdict.as_ref().err().map_or(&[], |rejection| &rejection.case_errors)
+    }
+
     /// The `other` attempt if it proves more, and otherwise this one.
-    fn or(self, mut other: Self) -> Self {
+    fn or(self, other: Self) -> Self {
         let (before, after) = (self.failing(), other.failing());
         let proves_more = after.len() < before.len() && after.iter().all(|id| before.contains(id));
-        if !proves_more || other.proof.case_errors() != self.proof.case_errors() {
-            return self;
-        }
-        // Keep the first try's warnings: a rule may be unreachable only in a copy, or only under an inferred precondition.
-        other.proof.warnings = self.proof.warnings;
-        other
+        if proves_more && other.case_errors() == self.case_errors() { other } else { self }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sized_rules_program::Set;
+use sized_rules_program::{Comparison, Set};
 
 use crate::linear::{Linear, Var, gcd};
 use crate::model::Model;
@@ -91,6 +91,18 @@ impl Formula {
     /// `left != right`.
     pub fn ne(left: &Linear, right: &Linear) -> Self {
         Self::eq(left, right).negated()
+    }
+
+    /// The comparison of two numbers.
+    pub fn compare(left: &Linear, comparison: Comparison, right: &Linear) -> Self {
+        match comparison {
+            Comparison::Eq => Self::eq(left, right),
+            Comparison::Ne => Self::ne(left, right),
+            Comparison::Lt => Self::lt(left, right),
+            Comparison::Le => Self::le(left, right),
+            Comparison::Gt => Self::gt(left, right),
+            Comparison::Ge => Self::ge(left, right),
+        }
     }
 
     /// The conjunction.
@@ -193,6 +205,33 @@ impl Formula {
         let mut vars = Set::new();
         self.for_each_var(&mut |var| _ = vars.insert(var));
         vars.to_vec()
+    }
+
+    /// Whether it has no quantifier, and each divisor in it is positive.
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Self::Constant(_) | Self::NonNegative(_) | Self::Zero(_) => true,
+            Self::Divides(divisor, _) | Self::NotDivides(divisor, _) => *divisor > 0,
+            Self::And(parts) | Self::Or(parts) => parts.iter().all(Self::is_plain),
+            Self::Exists(..) | Self::Forall(..) => false,
+        }
+    }
+
+    /// The same formula with a new number for each variable, free or bound. No two may get the same one.
+    pub fn renamed(&self, rename: &dyn Fn(u32) -> u32) -> Self {
+        let all = |parts: &[Formula]| parts.iter().map(|part| part.renamed(rename)).collect();
+        let bound = |vars: &[Var]| vars.iter().map(|var| Var(rename(var.0))).collect();
+        match self {
+            Self::Constant(_) => self.clone(),
+            Self::NonNegative(expr) => Self::NonNegative(expr.renamed(rename)),
+            Self::Zero(expr) => Self::Zero(expr.renamed(rename)),
+            Self::Divides(divisor, expr) => Self::Divides(*divisor, expr.renamed(rename)),
+            Self::NotDivides(divisor, expr) => Self::NotDivides(*divisor, expr.renamed(rename)),
+            Self::And(parts) => Self::And(all(parts)),
+            Self::Or(parts) => Self::Or(all(parts)),
+            Self::Exists(vars, body) => Self::Exists(bound(vars), body.renamed(rename).into()),
+            Self::Forall(vars, body) => Self::Forall(bound(vars), body.renamed(rename).into()),
+        }
     }
 
     /// The truth value in a model, unless finding it meets a quantifier or an overflow.

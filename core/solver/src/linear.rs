@@ -2,7 +2,7 @@
 //!
 //! These are the solver's inner loops, and they run unoptimised inside the macro: hence indices rather than iterators.
 
-use sized_rules_program::{Bounded, CollectVec, GaveUp};
+use sized_rules_program::{Bounded, CollectVec, GaveUp, sort};
 
 /// A variable that ranges over the integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -130,6 +130,13 @@ impl Linear {
             }
         }
         result
+    }
+
+    /// The same expression with a new number for each variable. No two may get the same one.
+    pub fn renamed(&self, rename: &dyn Fn(u32) -> u32) -> Self {
+        let mut terms = self.terms.iter().map(|&(var, factor)| (Var(rename(var.0)), factor)).collect_vec();
+        sort(&mut terms);
+        Self { terms, ..*self }
     }
 
     /// A positive multiple of `self` plus the multiple of `other` that cancels `var`:

@@ -9,7 +9,7 @@ mod sample;
 mod strategies;
 mod value;
 
-use sized_rules_checker::proof::Proved;
+use sized_rules_kernel::Proved;
 use sized_rules_program::{Arrow, Bounded, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
 use sized_rules_rewrite::{Fuel, Host, Rewriter, Term};
 

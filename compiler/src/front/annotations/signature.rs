@@ -16,7 +16,7 @@ use crate::front::error::{Error, Result};
 use crate::front::names::ValueName;
 use crate::front::syntax::{Annotations, place};
 use sized_rules_program::{
-    Arrow, Claim, CollectVec, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Span, Type,
+    Arrow, Claim, CollectVec, Comparison, Decreases, Order, Signature, SizeIndex, SizedType, Type,
 };
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
@@ -39,7 +39,7 @@ impl Resolver<'_> {
         let arrow = self.arrow(&written)?;
         let variables = self.variable_names()?;
         if function.public
-            && let Some(span) = arrow.params.iter().find_map(|param| demand_on_function(param, true))
+            && let Some(span) = arrow.demand_on_closures()
         {
             let message = format!("`{}` constrains a function-typed parameter, so it must be private", function.name);
             return Err(Error::new(self.spans.place(span), message)
@@ -163,17 +163,4 @@ impl Resolver<'_> {
 
 fn lone_name(bracket: &Bracket) -> Option<String> {
     lone_ident(&bracket.index).filter(|_| bracket.comparison.is_none())
-}
-
-/// The first claim in a parameter's type that unchecked code would have to keep. `outside` says whether the function
-/// that the parameter stands for is unchecked. If so, the claims on its result count, as in `fn(Nat) -> Nat[0]`. A
-/// function that is handed to it is ours, and there the claims on the parameters count, as in
-/// `fn(fn(Nat[> 0]) -> Nat) -> Nat`.
-fn demand_on_function(param: &SizedType, outside: bool) -> Option<Span> {
-    let SizedType::Arrow(arrow) = param else { return None };
-    let (types, claim) =
-        if outside { (std::slice::from_ref(&arrow.result), &arrow.ensures) } else { (&*arrow.params, &arrow.requires) };
-    (types.iter().find_map(|sized| sized.brackets().first().map(|&(_, span, _)| span)))
-        .or(claim.as_ref().map(|claim| claim.span))
-        .or_else(|| arrow.params.iter().find_map(|inner| demand_on_function(inner, !outside)))
 }

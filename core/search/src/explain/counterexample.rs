@@ -9,7 +9,7 @@
 //! ```
 
 use crate::notation::{Names, show_comparison, show_sum};
-use sized_rules_checker::sizes::{Derivation, Env, Path, Value};
+use sized_rules_kernel::sizes::{Derivation, Env, Path, Scope, Sizes, Value};
 use sized_rules_program::{Budget, CollectVec, Set, Type};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var, Verdict};
 
@@ -36,24 +36,24 @@ enum SizeKind {
 
 /// Notes on why `goal` does not follow, or `None` if the solver did not find out. The goal is about a `result`, or about
 /// the `measures` before a recursive call and at it.
-pub fn notes<'p>(
-    derivation: &mut Derivation<'p>,
+pub fn notes(
+    derivation: &mut Derivation<'_>,
     verdict: Verdict,
     path: &Path,
     goal: &Formula,
-    env: &Env<'p>,
-    result: Option<Value<'p>>,
+    (scope, env): (&Scope, &Env),
+    result: Option<Value>,
     measures: &[Vec<Linear>],
 ) -> Option<Vec<String>> {
     let Verdict::Refuted(found) = verdict else { return None };
-    let (mut named, mut returned) = (names(derivation, env), Vec::new());
+    let (mut named, mut returned) = (names(derivation, scope, env), Vec::new());
     result.iter().for_each(|result| name_parts(derivation, "result", result, &mut returned));
     returned.retain(|returned| returned.kind != SizeKind::Height || returned.size != Linear::default());
     // Asking about the result too brings in the definitions of its sizes.
     let asked = Formula::and(returned.iter().map(|returned| Formula::non_negative(returned.size.clone())));
     let mut relevant = [asked.free_vars(), goal.free_vars()].concat();
     let mentions = relevant.iter().map(|&var| Formula::zero(Linear::var(var)));
-    let mut facts = derivation.context().hypotheses(path, &Formula::and(mentions));
+    let mut facts = derivation.context.hypotheses(path, &Formula::and(mentions));
     facts.iter().for_each(|fact| fact.for_each_var(&mut |var| relevant.push(var)));
     facts.push(goal.negated());
     named.retain(|it| !it.size.terms().is_empty() && it.size.terms().iter().all(|(var, _)| relevant.contains(var)));
@@ -93,10 +93,9 @@ pub fn notes<'p>(
 }
 
 /// The sizes of the signature's variables, the parameters and the variables in scope, outermost first.
-fn names<'p>(derivation: &mut Derivation<'p>, env: &Env<'p>) -> Vec<Named> {
-    let function = &derivation.program()[derivation.function()];
-    let scope = derivation.subjects().clone();
-    let mut values = env.iter().map(|(local, value)| (function[local].name.as_str(), value)).collect_vec();
+fn names(derivation: &mut Derivation<'_>, scope: &Scope, env: &Env) -> Vec<Named> {
+    let function = &derivation.program[derivation.function];
+    let mut values = env.iter().map(|(local, value)| (function[*local].name.as_str(), value)).collect_vec();
     values.extend(function.params().iter().map(|param| param.name.as_str()).zip(&scope.positions).rev());
     if let Some(signature) = &function.signature {
         values.extend(scope.variables.iter().map(|(&var, value)| (signature.variables[var].as_str(), value)).rev());
@@ -115,9 +114,13 @@ fn names<'p>(derivation: &mut Derivation<'p>, env: &Env<'p>) -> Vec<Named> {
     named
 }
 
-fn name_parts<'p>(derivation: &mut Derivation<'p>, name: &str, value: &Value<'p>, named: &mut Vec<Named>) {
-    let program = derivation.program();
-    for (index, part) in value.fields().iter().enumerate() {
+fn name_parts(derivation: &mut Derivation<'_>, name: &str, value: &Value, named: &mut Vec<Named>) {
+    let program = derivation.program;
+    let fields = match &value.sizes {
+        Sizes::Parts(_, parts) if program.product_fields(&value.ty).is_some() => &parts[..],
+        _ => &[],
+    };
+    for (index, part) in fields.iter().enumerate() {
         let field = match &value.ty {
             Type::Data(id, _) => program[id.constructor(0)].fields[index].name.clone(),
             _ => index.to_string(),
@@ -125,7 +128,7 @@ fn name_parts<'p>(derivation: &mut Derivation<'p>, name: &str, value: &Value<'p>
         name_parts(derivation, &format!("{name}.{field}"), part, named);
     }
     let kind = match &value.ty {
-        _ if !value.has_size() => return,
+        _ if matches!(value.sizes, Sizes::Parts(..) | Sizes::None) => return,
         Type::Bool => SizeKind::Truth,
         Type::Int(_) => SizeKind::Number,
         Type::Data(id, _) if program.nat_shape(*id).is_some() => SizeKind::Number,

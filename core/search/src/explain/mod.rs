@@ -7,18 +7,21 @@
 //! | the sizes that break the proof, with advice | cannot prove that `f` terminates: the measure can go from 2 to 2 |
 
 mod advice;
+mod annotations;
 mod counterexample;
 mod size_errors;
+mod summary;
 
+pub use annotations::SizeNotation;
 pub use size_errors::SizeError;
+pub use summary::summary;
 
+use crate::elaborate::check_group;
 use crate::infer::Inference;
 use crate::loops::Finder;
 use size_errors::Cause;
-use sized_rules_checker::proof::SizeNotation;
-use sized_rules_checker::prover::Log;
-use sized_rules_checker::sizes::{self, Precedence};
-use sized_rules_program::{CollectVec, Definition, Diagnostic, FunctionId, Program, Subject};
+use sized_rules_kernel::Condition;
+use sized_rules_program::{CallGraph, CollectVec, Definition, Diagnostic, FunctionId, Program, Span, Subject};
 
 /// Looking for a cure costs a second inference, so only this many groups get one.
 const MOST_CURES: usize = 4;
@@ -27,7 +30,7 @@ const MOST_CURES: usize = 4;
 pub fn size_errors(
     written: &Program,
     program: &Program,
-    precedence: &Precedence,
+    precedence: &CallGraph,
     errors: Vec<Vec<SizeError>>,
 ) -> Vec<Diagnostic> {
     let (mut finder, mut cures, mut diagnostics) = (Finder::new(program), 0, Vec::new());
@@ -61,10 +64,20 @@ pub fn size_errors(
     diagnostics
 }
 
+/// The error for a certificate that the kernel rejects, although the search finds nothing wrong with the program.
+pub fn internal_error(program: &Program, (condition, function): (Condition, Option<FunctionId>)) -> Diagnostic {
+    let function = function.and_then(|id| program.functions.get(id.0));
+    let (span, name) = function.map_or((Span::default(), &program.name), |function| (function.span, &function.name));
+    Diagnostic::new(span, format!("internal error in sized-rules: the kernel rejects the proof of `{name}`"))
+        .note(format!("the proof that was found fails the condition `{condition:?}`"))
+        .note("this is a bug in sized-rules, and nothing in this module was proved")
+        .help("please report it, with the module")
+}
+
 /// What may be better left to inference: `None` for a group's written `#[decreases]`, or a function for its `#[sig]`.
 type Suspect = Option<FunctionId>;
 
-fn suspects(written: &Program, precedence: &Precedence, group: &[FunctionId], error: &SizeError) -> Vec<Suspect> {
+fn suspects(written: &Program, precedence: &CallGraph, group: &[FunctionId], error: &SizeError) -> Vec<Suspect> {
     let can_infer = |id: &FunctionId| {
         written[*id].signature.as_ref().is_some_and(|signature| !signature.arrow.constrains_arguments())
             && !matches!(written[*id].definition, Definition::Trusted)
@@ -80,7 +93,7 @@ fn suspects(written: &Program, precedence: &Precedence, group: &[FunctionId], er
 }
 
 /// What to write in place of the `suspect`, if the group at `position` is then proved.
-fn cure(written: &Program, precedence: &Precedence, position: usize, suspect: Suspect) -> Option<String> {
+fn cure(written: &Program, precedence: &CallGraph, position: usize, suspect: Suspect) -> Option<String> {
     let (group, mut changed) = (&precedence.groups[position], written.clone());
     match suspect {
         None => group.functions.iter().for_each(|id| changed.functions[id.0].decreases = None),
@@ -88,7 +101,7 @@ fn cure(written: &Program, precedence: &Precedence, position: usize, suspect: Su
     }
     let mut inference = Inference::run_group(&changed, precedence, position);
     inference.summarize(suspect.as_slice());
-    let cured = Some(inference.program()).filter(|cured| sizes::check_group(cured, group, &Log::OFF, None))?;
+    let cured = Some(inference.program()).filter(|cured| check_group(cured, group, None))?;
     let notation = |id: FunctionId| SizeNotation::new(&cured, &cured[id]);
     let is_plain = cured.measures.len() == written.measures.len();
     let condition = match (suspect, &group.functions[..]) {

@@ -1,12 +1,12 @@
 //! Why the size checker refused a function, as data and as a message. Nothing here bears on the verdict.
 //! The failed obligation `3 * n + 1 < n` becomes "cannot prove that `steps` terminates", with notes on the measure.
 
-use super::{advice, counterexample};
+use super::{SizeNotation, advice, counterexample};
+use crate::elaborate::{Decrease, Unproved};
 use crate::infer::has_size;
-use sized_rules_checker::proof::SizeNotation;
-use sized_rules_checker::sizes::{Decrease, Group, Obligation, ObligationKind, Unproved};
+use sized_rules_kernel::sizes::Obligation;
 use sized_rules_program::{
-    CollectVec, Diagnostic, Expr, ExprKind, FunctionId, LocalId, Map, Order, PatternKind, Program, Set, Span,
+    CollectVec, Diagnostic, Expr, ExprKind, FunctionId, Group, LocalId, Map, Order, PatternKind, Program, Set, Span,
 };
 
 /// An obligation that was not proved.
@@ -36,19 +36,17 @@ impl SizeError {
     /// The error for what the checker could not prove of `group`.
     pub fn new(program: &Program, group: &Group, unproved: Unproved<'_, '_>) -> SizeError {
         match unproved {
-            Unproved::Obligation(derivation, Obligation { kind, span, claim, path, goal, result, env }, verdict) => {
-                let cause = match kind {
-                    ObligationKind::Signature => Cause::Signature { claim },
-                    ObligationKind::Precondition(callee) => Cause::Precondition { callee, claim },
-                };
-                let evidence = counterexample::notes(derivation, verdict, &path, &goal, &env, result, &[]);
-                SizeError { function: derivation.function(), span, cause, evidence }
+            Unproved::Obligation(derivation, scope, obligation, verdict) => {
+                let Obligation { callee, span, claim, path, goal, result, env } = obligation;
+                let cause = callee.map_or(Cause::Signature { claim }, |callee| Cause::Precondition { callee, claim });
+                let evidence = counterexample::notes(derivation, verdict, &path, &goal, (scope, &env), result, &[]);
+                SizeError { function: derivation.function, span, cause, evidence }
             }
-            Unproved::Decrease(derivation, Decrease { call, measures, goal, verdict }) => {
-                let (function, callee) = (derivation.function(), call.callee);
+            Unproved::Decrease(derivation, scope, Decrease { call, measures, goal, verdict }) => {
+                let (function, callee) = (derivation.function, call.callee);
                 let cause = Cause::Termination { callee, helpers: helpers_of(program, function, call.expr) };
                 let evidence =
-                    counterexample::notes(derivation, verdict, &call.path, &goal, &call.env, None, &measures);
+                    counterexample::notes(derivation, verdict, &call.path, &goal, (scope, &call.env), None, &measures);
                 SizeError { function, span: call.expr.span, cause, evidence }
             }
             Unproved::Comparable(function) => {

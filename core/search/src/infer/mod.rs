@@ -1,5 +1,5 @@
-//! Inference of signatures and measures. It only proposes: [`sizes`] judges what it adds as it judges what the user
-//! wrote. It must keep the written annotations, and may give no precondition to a public function.
+//! Inference of signatures and measures. It only proposes: the kernel judges what it adds as it judges what the user
+//! wrote, and rejects a change to a written annotation or a new precondition on a public function.
 //!
 //! Groups of mutually recursive functions are taken callees first. `Inference::find_measures` tries these stages in
 //! turn, so that each group gets only as much as its proof needs:
@@ -22,15 +22,16 @@ mod space;
 mod syntax;
 mod weights;
 
-pub use signatures::closed_forms::solve_for_result;
+pub use signatures::closed_forms::closed_form;
 pub use signatures::preconditions::{Precondition, preconditions};
 pub use space::has_size;
 
+use crate::elaborate::check_group;
 use ranking::{Effort, Ranking};
-use sized_rules_checker::proof::closed_forms;
-use sized_rules_checker::prover::Log;
-use sized_rules_checker::sizes::{self, Group, Precedence};
-use sized_rules_program::{CollectVec, Decreases, Definition, FunctionId, Local, Order, Program, Set, SizeExpr, Span};
+use sized_rules_kernel::closed_forms;
+use sized_rules_program::{
+    CallGraph, CollectVec, Decreases, Definition, FunctionId, Group, Local, Order, Program, Set, SizeExpr, Span,
+};
 use weights::measures;
 
 /// How many single sizes are put to the solver as measures, where polyhedra cannot follow a function.
@@ -39,7 +40,7 @@ const MOST_GUESSES: usize = 8;
 /// A program on its way to having the annotations that its proof needs.
 pub struct Inference<'a> {
     written: &'a Program,
-    precedence: &'a Precedence,
+    precedence: &'a CallGraph,
     preconditions: &'a [Precondition],
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
@@ -48,10 +49,10 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// Infers what the termination and the signatures of `written` need, given these `preconditions`.
-    pub fn run(written: &'a Program, precedence: &'a Precedence, preconditions: &'a [Precondition]) -> Self {
+    pub fn run(written: &'a Program, precedence: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
         let mut inference = Self::start(written, precedence, preconditions);
         let replaceable = closed_forms::replaceable(written, precedence);
-        let is_number = |param: &Local| closed_forms::is_number(written, &param.ty);
+        let is_number = |param: &Local| written.is_number(&param.ty);
         let is_arithmetic = |&id: &FunctionId| replaceable[id.0] && written[id].params().iter().all(is_number);
         for (position, group) in precedence.groups.iter().enumerate() {
             inference.annotate(position);
@@ -63,13 +64,13 @@ impl<'a> Inference<'a> {
     }
 
     /// Infers what one group needs, as if `written` had no other.
-    pub fn run_group(written: &'a Program, precedence: &'a Precedence, position: usize) -> Self {
+    pub fn run_group(written: &'a Program, precedence: &'a CallGraph, position: usize) -> Self {
         let mut inference = Self::start(written, precedence, &[]);
         inference.annotate(position);
         inference
     }
 
-    fn start(written: &'a Program, precedence: &'a Precedence, preconditions: &'a [Precondition]) -> Self {
+    fn start(written: &'a Program, precedence: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
         let (mut program, summarized) = (written.clone(), vec![false; precedence.groups.len()]);
         preconditions.iter().for_each(|(id, signature)| program.functions[id.0].signature = Some(signature.clone()));
         Inference { written, precedence, preconditions, program, summarized }
@@ -98,8 +99,7 @@ impl<'a> Inference<'a> {
         let functions = &self.precedence.groups[position].functions;
         let before = functions.iter().map(|&id| self.program[id].signature.clone()).collect_vec();
         self.summarize(functions);
-        let closed_form = |id| closed_forms::of(&self.program, id, solve_for_result, &Log::OFF);
-        if !functions.iter().any(|&id| replaceable[id.0] && closed_form(id).is_some()) {
+        if !functions.iter().any(|&id| replaceable[id.0] && closed_form(&self.program, id).is_some()) {
             functions.iter().zip(before).for_each(|(id, signature)| self.program.functions[id.0].signature = signature);
             self.summarized[position] = false;
         }
@@ -128,7 +128,7 @@ impl<'a> Inference<'a> {
 
     /// Whether the checker proves the group with its annotations as they stand.
     fn holds(&self, group: &Group) -> bool {
-        sizes::check_group(&self.program, group, &Log::OFF, None)
+        check_group(&self.program, group, None)
     }
 
     /// Infers the measures that a group lacks, and then what its written annotations need to be proved.
@@ -262,7 +262,7 @@ impl<'a> Inference<'a> {
 }
 
 /// `roots`, and all that they call through functions that pass `test`.
-fn reachable(precedence: &Precedence, roots: &[FunctionId], test: &dyn Fn(FunctionId) -> bool) -> Set<FunctionId> {
+fn reachable(precedence: &CallGraph, roots: &[FunctionId], test: &dyn Fn(FunctionId) -> bool) -> Set<FunctionId> {
     let (mut found, mut pending) = (Set::new(), roots.to_vec());
     while let Some(id) = pending.pop() {
         if found.insert(id) {

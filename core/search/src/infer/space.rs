@@ -7,8 +7,8 @@
 //! outputs   out, w(out)
 //! ```
 
-use sized_rules_checker::sizes::{self, Derivation, Group, Path, ScopeId, Value};
-use sized_rules_program::{CollectVec, FunctionId, MeasureId, Program, SizeExpr, SizedType, Subject, Type};
+use sized_rules_kernel::sizes::{self, Binding, Derivation, Path, Scope, Value};
+use sized_rules_program::{CollectVec, FunctionId, Group, MeasureId, Program, SizeExpr, SizedType, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 use std::ops::Range;
 
@@ -75,8 +75,11 @@ impl Space {
     }
 
     /// Its values at a call: those of the arguments in `scope`, and those of `result`.
-    pub fn at<'p>(&self, derivation: &mut Derivation<'p>, scope: ScopeId, result: &Value<'p>) -> Vec<Linear> {
-        derivation.bind_result(self.function, result, scope);
+    pub fn at(&self, derivation: &mut Derivation<'_>, scope: &Scope, result: &Value) -> Vec<Linear> {
+        let scope = &mut scope.clone();
+        if let Some(arrow) = derivation.program[self.function].arrow() {
+            derivation.bind(&arrow.result, result, scope, Binding::Checked);
+        }
         self.all().iter().map(|dimension| derivation.size_expr(&dimension.expr(), scope)).collect_vec()
     }
 }

@@ -10,7 +10,7 @@
 
 use super::rows::{self, Row};
 use super::{Constraints, Generators};
-use sized_rules_checker::sizes::{Context, Path};
+use sized_rules_kernel::sizes::{Context, Path};
 use sized_rules_program::{Bounded, Budget, CollectVec, Map, Set};
 use sized_rules_solver::{Formula, Linear, Var};
 
@@ -149,7 +149,7 @@ struct State {
     ranges: Vec<(Linear, Range)>,
     /// The variables met so far, and the definitions and the calls that they have brought in.
     touched: Set<Var>,
-    definitions: Set<usize>,
+    definitions: Set<u32>,
     calls: Set<usize>,
 }
 

@@ -12,9 +12,8 @@ use super::{BUDGET, transitions};
 use crate::infer::polyhedra::rows;
 use crate::infer::space::{self, Dimension};
 use crate::infer::syntax;
-use sized_rules_checker::sizes::Group;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Bounded, CollectVec, GaveUp, Order, Program, SizeExpr, sort_by_key};
+use sized_rules_program::{Bounded, CollectVec, GaveUp, Group, Order, Program, SizeExpr, sort_by_key};
 
 /// Measures for the functions of a group that have none, in the shape of those that are written.
 pub fn complete(program: &Program, group: &Group) -> Bounded<Vec<Vec<SizeExpr>>> {

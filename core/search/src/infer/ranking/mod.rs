@@ -19,9 +19,8 @@ use super::polyhedra::rows::{self, Row};
 use super::space::{self, Dimension};
 use super::syntax;
 use farkas::{Aim, Component, Synthesis};
-use sized_rules_checker::sizes::Group;
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Bounded, Budget, CollectVec, Comparison, GaveUp, Program, SizeExpr, Span, graph};
+use sized_rules_program::{Bounded, Budget, CollectVec, Comparison, GaveUp, Group, Program, SizeExpr, Span, graph};
 use transitions::{Location, Transition};
 
 /// The budget for one search.

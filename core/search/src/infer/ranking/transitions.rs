@@ -6,11 +6,11 @@
 //! from up to up:    0 <= i < n,  i' == i + 1,  n' == n
 //! ```
 
+use crate::elaborate::derivation;
 use crate::infer::polyhedra::rows::Row;
 use crate::infer::polyhedra::{Constraints, Generators, dnf};
-use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::limits::Limit;
-use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Program, Set, SizeExpr, Span};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Group, Program, Set, SizeExpr, Span};
 use sized_rules_solver::Linear;
 
 /// More calls get more budget, so that a long function is no harder than a short one.
@@ -38,17 +38,18 @@ type Calls = (Vec<Transition>, bool);
 pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mut Budget) -> Bounded<Calls> {
     let (mut found, mut is_approximate) = (Set::new(), false);
     for (from, &id) in group.functions.iter().enumerate() {
-        let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Open);
-        let before = sizes[from].iter().map(|size| derivation.size_expr(size, derivation.scope())).collect_vec();
+        let mut derivation = derivation(program, id);
+        let (scope, findings) = derivation.check_definition(group.recursion());
+        let before = sizes[from].iter().map(|size| derivation.size_expr(size, &scope)).collect_vec();
         for (index, call) in findings.calls.into_iter().enumerate() {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));
             let to = group.functions.partition_point(|&other| other < call.callee);
             let mut both = before.clone();
-            sizes[to].iter().for_each(|size| both.push(derivation.size_expr(size, call.scope)));
+            sizes[to].iter().for_each(|size| both.push(derivation.size_expr(size, &call.scope)));
             if both.iter().any(Linear::overflowed) {
                 return Err(GaveUp);
             }
-            let (cases, is_rough) = dnf::image(derivation.context(), &call.path, &both, budget)?;
+            let (cases, is_rough) = dnf::image(&derivation.context, &call.path, &both, budget)?;
             let site = (index, call.expr.span);
             let transition = |points| Transition { from: (from, Vec::new()), to: (to, Vec::new()), points, site };
             found.extend(cases.into_iter().map(transition));

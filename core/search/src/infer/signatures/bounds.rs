@@ -13,13 +13,13 @@
 //!
 //! A bracket is *direct* if its value is always there, as in `List[<= a]` or `(List[<= a], _)`.
 
+use crate::elaborate::derivation;
 use crate::infer::space::{Dimension, has_size};
 use crate::infer::syntax;
-use sized_rules_checker::sizes::{Derivation, Group, Terms};
 use sized_rules_program::Comparison::{Eq, Ge, Gt, Le, Lt};
 use sized_rules_program::{
-    Arrow, CollectVec, Comparison, DataId, Function, FunctionId, Program, Signature, SizeExpr, SizeIndex, SizedType,
-    Span, Type,
+    Arrow, CollectVec, Comparison, DataId, Function, FunctionId, Group, Program, Signature, SizeExpr, SizeIndex,
+    SizedType, Span, Type,
 };
 
 /// Proposals are told apart by spans that no source has, counting down from here.
@@ -39,12 +39,16 @@ pub enum Places {
 
 /// Adds to `refuted` the proposals that the checker cannot prove in the function `id`.
 pub fn refute(program: &Program, id: FunctionId, group: &Group, places: Places, refuted: &mut Vec<Span>) {
-    let (mut derivation, findings) = Derivation::new(program, id, group, Terms::Both);
+    let mut derivation = derivation(program, id);
+    let (_, findings) = derivation.check_definition(group.recursion());
     let mut first = None;
     for obligation in findings.obligations {
         let is_proposal = obligation.claim.0 > u32::MAX / 2;
         let is_undecided = is_proposal && !refuted.contains(&obligation.claim);
-        if is_undecided && first.is_none_or(|first| first == obligation.span) && !derivation.proves(&obligation) {
+        if is_undecided
+            && first.is_none_or(|first| first == obligation.span)
+            && !derivation.proves(&obligation.path, &obligation.goal)
+        {
             refuted.push(obligation.claim);
             first = (places == Places::First).then_some(obligation.span);
         }

@@ -19,10 +19,9 @@ use super::space::Space;
 use super::{naming, syntax};
 use bounds::{PROPOSAL, Places, Position, Proposer};
 use relations::{Partition, System};
-use sized_rules_checker::sizes::Group;
 use sized_rules_program::limits::Limit;
 use sized_rules_program::{
-    Arrow, Bounded, Claim, CollectVec, Comparison, FunctionId, GaveUp, MeasureId, Program, Signature, SizeExpr,
+    Arrow, Bounded, Claim, CollectVec, Comparison, FunctionId, GaveUp, Group, MeasureId, Program, Signature, SizeExpr,
     SizeFormula, SizeIndex, SizedType, Span, Subject,
 };
 

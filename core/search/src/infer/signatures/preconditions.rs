@@ -12,13 +12,12 @@
 //! the sizes of the arguments, and about what a function among them returns.
 
 use super::bounds::{self, Places, Position, Proposer, are_related};
+use crate::elaborate::Problem;
 use crate::infer::space::{Dimension, Space};
 use crate::infer::{Inference, naming, reachable, syntax};
-use sized_rules_checker::proof::Problem;
-use sized_rules_checker::sizes::Precedence;
 use sized_rules_program::{
-    Claim, CollectVec, Comparison, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula, SizeIndex, SizedType,
-    Span, Subject, Type,
+    CallGraph, Claim, CollectVec, Comparison, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula, SizeIndex,
+    SizedType, Span, Subject, Type,
 };
 
 /// Each round checks every caller again, so there may be no more callers than this.
@@ -28,12 +27,12 @@ const MOST_CALLERS: usize = 64;
 pub type Precondition = (FunctionId, Signature);
 
 /// Preconditions for the private functions around the `failing` ones.
-pub fn preconditions(problem: &Problem, precedence: &Precedence, failing: &Set<FunctionId>) -> Vec<Precondition> {
+pub fn preconditions(problem: &Problem, precedence: &CallGraph, failing: &Set<FunctionId>) -> Vec<Precondition> {
     let written = problem.program();
     let mut inference = Inference::start(written, precedence, &[]);
     let mut candidates = around(written, precedence, failing);
     // A call of `append::<Tree>` is checked against its copy, but runs `append`. So `append` may get no precondition.
-    candidates.retain(|&id| !written[id].public && !problem.copied().contains(&id) && inference.lacks_signature(id));
+    candidates.retain(|&id| !written[id].public && !problem.is_copied(id) && inference.lacks_signature(id));
     let calls_one = |id: &FunctionId| precedence.callees(*id).iter().any(|id| candidates.contains(id));
     let callers = written.function_ids().filter(calls_one).collect_vec();
     if candidates.is_empty() || callers.len() > MOST_CALLERS {
@@ -66,7 +65,7 @@ pub fn preconditions(problem: &Problem, precedence: &Precedence, failing: &Set<F
 
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
 /// reaches is left out: any precondition would hold of it, and hide its loop.
-fn around(program: &Program, precedence: &Precedence, failing: &[FunctionId]) -> Set<FunctionId> {
+fn around(program: &Program, precedence: &CallGraph, failing: &[FunctionId]) -> Set<FunctionId> {
     let mut found = reachable(precedence, failing, &|_| true);
     found.retain(|id| failing.contains(id) || program[*id].takes_closure());
     for group in &precedence.groups {

@@ -16,12 +16,13 @@
 //! result meets it, so the relation is made total: such a call is a stuck term, which can have any size, and it is
 //! given the least.
 
+use crate::elaborate::derivation;
 use crate::infer::polyhedra::dnf::{self, Disjunct, PendingCall, Query};
 use crate::infer::polyhedra::rows::{self, Row};
 use crate::infer::polyhedra::{Constraints, Generators, Polyhedron, Union};
 use crate::infer::space::{self, Dimension, Space};
-use sized_rules_checker::sizes::{Context, Derivation, Group, Path, Terms};
-use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Program, sort_by};
+use sized_rules_kernel::sizes::{Context, Path};
+use sized_rules_program::{Bounded, Budget, CollectVec, GaveUp, Group, Program, sort_by};
 use sized_rules_solver::{Linear, Var};
 
 const MOST_ROUNDS: usize = 24;
@@ -82,23 +83,23 @@ impl<'a> System<'a> {
     pub fn new(program: &Program, group: &Group, spaces: &'a [Space], budget: &mut Budget) -> Bounded<Self> {
         let mut clauses = Vec::new();
         for (function, space) in spaces.iter().enumerate() {
-            let (mut derivation, findings) = Derivation::new(program, space.function, group, Terms::Open);
-            let (scope, mut calls) = (derivation.scope(), Vec::new());
+            let (mut derivation, mut calls) = (derivation(program, space.function), Vec::new());
+            let (scope, findings) = derivation.check_definition(group.recursion());
             for call in findings.calls {
                 let Ok(callee) = spaces.binary_search_by_key(&call.callee, |space| space.function) else { continue };
-                let first_derived = derivation.context().variable_count();
-                let sizes = spaces[callee].at(&mut derivation, call.scope, &call.result);
-                let results = underlying(derivation.context(), &sizes[spaces[callee].inputs.len()..], first_derived);
+                let first_derived = derivation.context.now();
+                let sizes = spaces[callee].at(&mut derivation, &call.scope, &call.result);
+                let results = underlying(&derivation.context, &sizes[spaces[callee].inputs.len()..], first_derived);
                 calls.push(PendingCall { callee, sizes, results });
             }
             for exit in findings.exits {
                 budget.spend(10 * calls.len())?;
-                let outputs = space.at(&mut derivation, scope, &exit.value);
+                let outputs = space.at(&mut derivation, &scope, &exit.value);
                 if outputs.iter().any(Linear::overflowed) {
                     return Err(GaveUp);
                 }
                 let path = space::split_into_cases(&exit.path, &space.all(), &outputs);
-                let query = Query { context: derivation.context(), path: &path, outputs: &outputs, calls: &calls };
+                let query = Query { context: &derivation.context, path: &path, outputs: &outputs, calls: &calls };
                 clauses.extend(dnf::disjuncts(&query, budget)?.into_iter().map(|disjunct| (function, disjunct)));
             }
         }

@@ -8,7 +8,7 @@
 use super::interpretation::Scheme;
 use crate::infer::space::MOST_CASES;
 use crate::infer::{naming, syntax};
-use sized_rules_checker::sizes;
+use sized_rules_kernel::sizes;
 use sized_rules_program::{
     CollectVec, ConstructorId, FunctionId, Measure, MeasureId, Program, Set, SizeExpr, Subject, Type,
 };

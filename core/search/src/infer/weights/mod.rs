@@ -15,9 +15,10 @@ pub mod measures;
 
 use interpretation::{Growth, Interpreter, Scheme, Unknown, Unknowns, WeighedCall, combine};
 use measures::Weighting;
-use sized_rules_checker::sizes::{Group, Precedence};
 use sized_rules_program::graph::on_cycle;
-use sized_rules_program::{Budget, CollectVec, ConstructorId, DataId, FunctionId, Map, Program, Set, Span, Type};
+use sized_rules_program::{
+    Budget, CallGraph, CollectVec, ConstructorId, DataId, FunctionId, Group, Map, Program, Set, Span, Type,
+};
 use sized_rules_solver::{self as solver, Formula, Linear, Model, Var};
 
 const SOLVER_STEPS: u64 = 300_000;
@@ -30,7 +31,7 @@ const MOST_WORK: usize = 40_000;
 
 /// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier. They are meant as the
 /// components of a lexicographic measure: each deals with calls that those before it leave equal.
-pub fn propose(program: &Program, precedence: &Precedence, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
+pub fn propose(program: &Program, precedence: &CallGraph, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
     let mut functions = group.functions.clone();
     let mut next = 0;
     while let Some(&id) = functions.get(next).filter(|_| functions.len() < group.functions.len() + MOST_HELPERS) {

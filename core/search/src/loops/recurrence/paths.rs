@@ -12,7 +12,6 @@
 
 use super::features::{Encoder, Interfaces, Kind};
 use crate::loops::machine::{Call, Heap, Interval, Machine, Object, Operation, Outcome, Stop, Strategy, ValueId};
-use sized_rules_checker::sizes::compare;
 use sized_rules_program::{
     Arithmetic, Budget, CollectVec, Comparison, Data, FunctionId, Literal, Overflow, Primitive, Span, Type,
 };
@@ -97,7 +96,7 @@ impl Symbolic {
             for (factor, value) in &fact.terms {
                 sum = sum.plus(&encoder.whole(heap, *value, fact.kind)?.times(*factor));
             }
-            facts.push(compare(&sum, fact.comparison, &Linear::constant(0)));
+            facts.push(Formula::compare(&sum, fact.comparison, &Linear::constant(0)));
         }
         facts.append(&mut encoder.facts);
         Some(Path { facts, arguments, calls, result, may_overflow: self.may_overflow })

@@ -1,0 +1,142 @@
+//! Calls: of the module's functions, and of function values.
+//!
+//! A function is known only by its signature, and a closure by its body: after `let f = |x| x + 1`, `f(n)` is `n + 1`.
+//! A generic function cannot make values of a type parameter, so that stands for those that it is given:
+//!
+//! ```text
+//! fn map<A, B>(f: fn(A) -> B, l: List<A>) -> List<B>
+//!
+//! map(|x| x + 1, l), where l: List<u32[< n]>      A = the elements of l, each below n
+//!                                                 B = what the closure makes of those, each at most n
+//! ```
+
+use super::{Callable, Derivation, Env, Frame, Head, RecursiveCall, Set, Site, Sizes, Value, with_all};
+use crate::{Detail, Extent, Question, Step};
+use sized_rules_program::{CollectVec, Expr, Function, FunctionId, Type};
+use sized_rules_solver::Formula;
+
+impl<'p> Derivation<'p> {
+    /// (symb), (∀elim) and (app) for one of the module's functions.
+    pub(super) fn call(
+        &mut self,
+        id: FunctionId,
+        types: &[Type],
+        arguments: &[Value],
+        expr: &'p Expr,
+        env: &Env,
+    ) -> Value {
+        let (callee, head) = (&self.program[id], Head::Call(id, types.to_vec()));
+        if let Some(measure) = self.program.measure_computed_by(id) {
+            return self.term(head, arguments, &expr.ty, &mut |this| {
+                let size = this.measure(&arguments[0], measure);
+                this.value(&expr.ty, Sizes::Number(size))
+            });
+        }
+        let frame = Frame { types: types.to_vec(), sets: vec![None; types.len()], ..Frame::default() };
+        let mut of = self.function_type(&callee.ty(), callee.arrow(), frame);
+        self.instantiate(callee, arguments, &mut of.frame, false);
+        self.pass_arguments(&mut of, arguments, Site { callee: Some(id), span: expr.span, env });
+        let result = self.term(head, arguments, &expr.ty, &mut |this| {
+            this.instantiate(callee, arguments, &mut of.frame, true);
+            this.open_result(&of)
+        });
+        if self.recursion.binary_search(&id).is_ok() && !self.context.path.is_false() {
+            let (path, scope, env) = (self.context.path.clone(), of.frame.scope, env.clone());
+            self.found.calls.push(RecursiveCall { callee: id, expr, path, scope, result: result.clone(), env });
+        }
+        result
+    }
+
+    /// (app) for a function value.
+    pub(super) fn apply(&mut self, function: &Value, arguments: &[Value], site: Site<'_>) -> Value {
+        let Type::Function(_, ty) = &function.ty else { unreachable!("not a function") };
+        let Sizes::Function(index) = function.sizes else {
+            // Nothing is known of it, so it may have any precondition.
+            self.require(site, Formula::FALSE, site.span, None);
+            return self.unknown(ty);
+        };
+        let callable = self.callables[index].clone();
+        let (arrow, scope) = match &callable {
+            Callable::Parameter(arrow, scope) => (*arrow, scope.clone()),
+            Callable::Closure { .. } => Default::default(),
+        };
+        let mut of = self.function_type(&function.ty, arrow, Frame { scope, ..Frame::default() });
+        self.pass_arguments(&mut of, arguments, Site { callee: None, ..site });
+        self.term(Head::Apply, &[std::slice::from_ref(function), arguments].concat(), ty, &mut |this| match &callable {
+            Callable::Parameter(..) => this.open_result(&of),
+            // The body has its obligations where the closure is written or passed. Under `false` it has none again.
+            Callable::Closure { params, body, env, .. } if this.keeps(Detail::Unfolding) => {
+                this.apart(Formula::FALSE, |this| this.type_of(body, &with_all(env, params, arguments)))
+            }
+            Callable::Closure { .. } => this.unknown(ty),
+        })
+    }
+
+    /// Narrows type parameters to sized types. Each new set holds all the values of its parameter, if the others do.
+    fn instantiate(&mut self, callee: &'p Function, arguments: &[Value], frame: &mut Frame, is_after: bool) {
+        if frame.types.is_empty() {
+            return;
+        }
+        let question = Question::Instance { callee, types: &frame.types, is_after };
+        let Some(Step::Instance(order)) = self.step(question) else { return self.reject(()) };
+        for (param, extent) in order {
+            // A closure of the type `fn(fn(T) -> u8) -> u8` could hand any value to the function that it is given.
+            let takes_function =
+                |ty: &Type| ty.is_function() && ty.parts().any(|it| it.is_function() && it.mentions_param(param));
+            if param >= frame.types.len() || callee.params().iter().any(|local| takes_function(&local.ty)) {
+                return self.reject(());
+            }
+            let data = callee.params().iter().zip(arguments).filter(|(local, _)| !local.ty.is_function());
+            let given = data.map(|(local, argument)| self.held(param, &local.ty, argument)).collect_vec();
+            let (given, ty) = (self.union(given), frame.types[param].clone());
+            frame.sets[param] = match (extent, given.as_deref()) {
+                (Extent::GivenOrMade, Some(_)) => {
+                    let made = self.made(callee, arguments, frame, param);
+                    let all = self.union(vec![given, made]);
+                    self.inhabited(all, &ty)
+                }
+                (Extent::UpToGiven, Some([first])) if first.is_outright() => {
+                    let bound = self.size(&first.value);
+                    let below = self.pack(&mut |this| {
+                        let value = this.unknown(&ty);
+                        (value.clone(), Formula::le(&this.size(&value), &bound))
+                    });
+                    frame.sets[param] = self.inhabited(below, &ty);
+                    // The bound must be kept on every path, since the result is shared with the call's other occurrences.
+                    let made = self.made(callee, arguments, frame, param);
+                    let (next, is_made) = self.open(&made, &ty);
+                    let is_kept = is_made.implies(Formula::le(&self.size(&next), &bound));
+                    frame.sets[param].take().filter(|_| self.lemma(is_kept))
+                }
+                _ => None,
+            };
+        }
+    }
+
+    /// The set where it has a member, and a wider one elsewhere: `head(Nil)` is stuck, and must be given some size.
+    fn inhabited(&mut self, set: Set, ty: &Type) -> Set {
+        if set.as_deref().is_none_or(|members| matches!(members, [only] if only.is_outright())) {
+            return set;
+        }
+        self.pack(&mut |this| (this.witness(&set, ty), Formula::TRUE))
+    }
+
+    /// The values of a type parameter that the closures among the arguments return.
+    fn made(&mut self, callee: &'p Function, arguments: &[Value], frame: &Frame, param: usize) -> Set {
+        let mut sets = Vec::new();
+        for (local, closure) in callee.params().iter().zip(arguments) {
+            let Type::Function(_, output) = &local.ty else { continue };
+            if output.mentions_param(param) {
+                let results = self.pack(&mut |this| {
+                    let mut of = this.function_type(&local.ty, None, frame.clone());
+                    this.fresh_params(&mut of);
+                    let site = Site { callee: None, span: local.span, env: &Env::default() };
+                    let value = this.apart(Formula::FALSE, |this| this.apply(closure, &of.frame.scope.positions, site));
+                    (value, Formula::TRUE)
+                });
+                sets.push(self.held_in(param, output, results, &frame.ty(output)));
+            }
+        }
+        self.union(sets)
+    }
+}

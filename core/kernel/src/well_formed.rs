@@ -1,0 +1,191 @@
+//! That annotations mean the same to a function and to its callers. These have no such meaning:
+//!
+//! ```text
+//! fn(T[a]) -> u8[a]                 a `T` has a size for the caller, and none for the function
+//! fn(Nat[a]) -> (Nat[r], Nat[r])    with `r` bound twice, it would claim what looks like no claim
+//! w(Neg(e)) = w(e) - 1              a measure could then be negative
+//! ```
+
+use crate::Condition;
+use sized_rules_program::{
+    Arrow, CollectVec, Function, FunctionId, IntType, Map, Measure, Program, Set, Signature, SizeExpr, SizeFormula,
+    SizeIndex, SizeTerm, SizedType, Subject, Type,
+};
+
+/// Condition 1 of the theorem for each signature, and that each measure is a function of sizes.
+pub fn check(program: &Program) -> Result<(), (Condition, Option<FunctionId>)> {
+    if !program.measures.iter().all(|measure| is_measure(program, measure)) {
+        return Err((Condition::WellFormed, None));
+    }
+    let is_well_formed = |function: &Function| {
+        let (mut names, params) = Names::of(program, function);
+        function.arrow().is_none_or(|arrow| names.arrow(arrow, &params, &function.result))
+            && function.decreases.iter().flat_map(|it| &it.components).all(|component| names.expr(component))
+    };
+    let faulty = program.function_ids().find(|&id| !is_well_formed(&program[id]));
+    faulty.map_or(Ok(()), |id| Err((Condition::WellFormed, Some(id))))
+}
+
+/// Whether native code and the rewriter can evaluate what `signature` asks of the function's arguments.
+pub fn is_checkable(program: &Program, function: &Function, signature: &Signature) -> bool {
+    let ((mut names, params), mut arrow) = (Names::of(program, function), signature.arrow.clone());
+    (arrow.result, arrow.ensures, names.at_run_time) = (SizedType::Any, None, true);
+    arrow.params.iter_mut().filter(|sized| sized.arrow().is_some()).for_each(|sized| *sized = SizedType::Any);
+    names.arrow(&arrow, &params, &function.result)
+}
+
+/// Whether `expr` is arithmetic on those parameters of the function that are numbers.
+pub fn is_arithmetic(program: &Program, function: &Function, expr: &SizeExpr) -> bool {
+    let is_number = |subject| matches!(subject, Subject::Position(at) if program.is_number(&function.locals[at].ty));
+    Names { at_run_time: true, ..Names::of(program, function).0 }.expr(expr)
+        && expr.subjects().into_iter().all(|(subject, measure)| measure.is_none() && is_number(subject))
+}
+
+/// Whether each equation is built from naturals, unsigned fields and measures of fields, by `+`, `max` and multiples.
+fn is_measure(program: &Program, measure: &Measure) -> bool {
+    let variants = match &measure.ty {
+        Type::Tuple(parts) => vec![parts.clone()],
+        Type::Data(id, types) => program.constructors(*id).map(|id| program.field_types(id, types)).collect_vec(),
+        _ => return false,
+    };
+    let mut is_monotone = variants.len() == measure.equations.len();
+    for (fields, equation) in variants.into_iter().zip(&measure.equations) {
+        is_monotone &= Names::new(program, fields.clone()).expr(equation);
+        SizeTerm::Expr(&mut equation.clone()).visit(&mut |term| {
+            is_monotone &= match term {
+                SizeTerm::Expr(SizeExpr::Constant(number) | SizeExpr::Scale(number, _)) => *number >= 0,
+                SizeTerm::Expr(SizeExpr::Size(Subject::Position(at))) => {
+                    matches!(fields.get(*at), Some(Type::Int(int)) if !int.signed)
+                }
+                other => matches!(other, SizeTerm::Expr(SizeExpr::Measure(..) | SizeExpr::Add(..) | SizeExpr::Max(_))),
+            }
+        });
+    }
+    is_monotone
+}
+
+/// The types of the values that an annotation can name at one point.
+#[derive(Clone)]
+struct Names<'p> {
+    program: &'p Program,
+    positions: Vec<Type>,
+    /// Each with whether it stands for all the elements of a container.
+    variables: Map<usize, (Type, bool)>,
+    /// The variables that brackets have bound so far, in scope or not.
+    bound: Set<usize>,
+    /// Whether it is to be run. It may then ask whether a variable is absent, and has no quantifier.
+    at_run_time: bool,
+}
+
+impl<'p> Names<'p> {
+    fn new(program: &'p Program, positions: Vec<Type>) -> Self {
+        Names { program, positions, variables: Map::new(), bound: Set::new(), at_run_time: false }
+    }
+
+    fn of(program: &'p Program, function: &Function) -> (Self, Vec<Type>) {
+        let params = function.params().iter().map(|param| param.ty.clone()).collect_vec();
+        (Names::new(program, params.clone()), params)
+    }
+
+    /// The variables of the parameters stay in scope afterwards, for a `#[decreases]`.
+    fn arrow(&mut self, arrow: &Arrow, params: &[Type], result: &Type) -> bool {
+        let pairs = || arrow.params.iter().zip(params);
+        let are_params_well_formed = arrow.params.len() == params.len()
+            && pairs().all(|(sized, ty)| self.declare(sized, ty, false))
+            && pairs().all(|(sized, ty)| self.sized(sized, ty))
+            && arrow.requires.iter().all(|claim| self.formula(&claim.formula));
+        let mut after = self.clone();
+        are_params_well_formed
+            && after.declare(&arrow.result, result, false)
+            && after.sized(&arrow.result, result)
+            && arrow.ensures.iter().all(|claim| after.formula(&claim.formula))
+    }
+
+    /// Brings the variables of `sized` into scope, if it has the shape of `ty` and they are new.
+    fn declare(&mut self, sized: &SizedType, ty: &Type, is_element: bool) -> bool {
+        let (parts, is_container) = match (sized, ty) {
+            (SizedType::Any, _) | (SizedType::Arrow(_), Type::Function(..)) => return true,
+            (SizedType::Indexed(inner, index, _), _) if has_size(ty) => {
+                if let SizeIndex::Binds(var) = index {
+                    self.variables.insert(var.0, (ty.clone(), is_element));
+                }
+                let is_new = !matches!(index, SizeIndex::Binds(var) if !self.bound.insert(var.0));
+                return is_new && self.declare(inner, ty, is_element);
+            }
+            (SizedType::Fields(parts), _) if self.program.product_fields(ty).is_some() => (parts, false),
+            (SizedType::Arguments(parts), Type::Data(id, _)) if !self.program[*id].is_product() => {
+                (parts, !id.is_builtin())
+            }
+            _ => return false,
+        };
+        let types = self.program.part_types(ty);
+        parts.len() == types.len()
+            && parts.iter().zip(&types).all(|(part, ty)| self.declare(part, ty, is_element || is_container))
+    }
+
+    fn sized(&self, sized: &SizedType, ty: &Type) -> bool {
+        match (sized, ty) {
+            (SizedType::Indexed(inner, index, _), _) => {
+                self.sized(inner, ty)
+                    && match index {
+                        SizeIndex::Binds(_) => true,
+                        SizeIndex::Compares(_, expr) => self.expr(expr),
+                        SizeIndex::Truth(formula) => *ty == Type::Bool && self.formula(formula),
+                    }
+            }
+            (SizedType::Arrow(arrow), Type::Function(params, result)) => {
+                Names { positions: params.clone(), ..self.clone() }.arrow(arrow, params, result)
+            }
+            (SizedType::Fields(parts) | SizedType::Arguments(parts), _) => {
+                parts.iter().zip(self.program.part_types(ty)).all(|(part, ty)| self.sized(part, &ty))
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether a subject is in scope, and its type and whether it stands for many values pass `test`.
+    fn has(&self, subject: &Subject, test: &dyn Fn(&Type, bool) -> bool) -> bool {
+        match subject {
+            Subject::Variable(var) => self.variables.get(&var.0).is_some_and(|(ty, is_element)| test(ty, *is_element)),
+            Subject::Position(at) => self.positions.get(*at).is_some_and(|ty| test(ty, false)),
+        }
+    }
+
+    fn expr(&self, expr: &SizeExpr) -> bool {
+        match expr {
+            SizeExpr::Constant(_) => true,
+            SizeExpr::Size(subject) => self.has(subject, &|ty, _| has_size(ty)),
+            // The run-time check of `List<E[a]>` compares the heights of the elements, and not their measures.
+            SizeExpr::Measure(id, subject) => self.has(subject, &|ty, is_element| {
+                self.program.measures_of(ty).any(|other| other == *id) && !(self.at_run_time && is_element)
+            }),
+            SizeExpr::Add(left, right) | SizeExpr::Sub(left, right) => self.expr(left) && self.expr(right),
+            SizeExpr::Scale(_, inner) => self.expr(inner),
+            SizeExpr::Div(inner, divisor) | SizeExpr::Rem(inner, divisor) => *divisor > 0 && self.expr(inner),
+            SizeExpr::Max(exprs) | SizeExpr::Min(exprs) => !exprs.is_empty() && exprs.iter().all(|it| self.expr(it)),
+            SizeExpr::If(test, then, otherwise) => self.formula(test) && self.expr(then) && self.expr(otherwise),
+        }
+    }
+
+    fn formula(&self, formula: &SizeFormula) -> bool {
+        match formula {
+            SizeFormula::Constant(_) => true,
+            SizeFormula::Holds(subject) => self.has(subject, &|ty, _| *ty == Type::Bool),
+            SizeFormula::Absent(var) => self.at_run_time && self.variables.contains_key(&var.0),
+            SizeFormula::Compare(left, _, right) => self.expr(left) && self.expr(right),
+            SizeFormula::Not(inner) => self.formula(inner),
+            SizeFormula::And(parts) | SizeFormula::Or(parts) => parts.iter().all(|part| self.formula(part)),
+            SizeFormula::Iff(left, right) => self.formula(left) && self.formula(right),
+            SizeFormula::Exists(vars, body) | SizeFormula::Forall(vars, body) => {
+                let mut inner = self.clone();
+                inner.variables.extend(vars.iter().map(|var| (var.0, (Type::Int(IntType::U128), false))));
+                !self.at_run_time && inner.formula(body)
+            }
+        }
+    }
+}
+
+/// Whether all functions give a value of this type the same size. Each numbers its strings in its own way.
+fn has_size(ty: &Type) -> bool {
+    matches!(ty, Type::Bool | Type::Int(_) | Type::Data(..) | Type::Tuple(_))
+}

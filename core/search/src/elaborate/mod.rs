@@ -1,0 +1,69 @@
+//! From an annotated program to a [`Certificate`]. This is the paper's Figure 2: it finds what the kernel checks.
+//!
+//! The typing rules exist once, in the kernel. We run them with our own [`choices`], and write those down. Inference and
+//! the wording of errors run them in the same way, and read what is known from the [`Derivation`].
+
+mod choices;
+mod instances;
+mod judge;
+mod preconditions;
+mod problem;
+
+pub use judge::{Decrease, Unproved, check_group};
+pub use problem::Problem;
+
+use crate::infer;
+use choices::{Choices, Record};
+use sized_rules_kernel::prover::Log;
+use sized_rules_kernel::sizes::Derivation;
+use sized_rules_kernel::{Certificate, Elaborator, Proof, closed_forms, theorem};
+use sized_rules_program::{CallGraph, CollectVec, Diagnostic, FunctionId, Group, Program, graph};
+
+/// Our choices for one derivation.
+pub fn elaborator(program: &Program) -> Box<dyn Elaborator + '_> {
+    Box::new(Choices::new(program, None))
+}
+
+/// A derivation for the search's own use. No verdict rests on it.
+pub fn derivation(program: &Program, id: FunctionId) -> Derivation<'_> {
+    Derivation::new(program, id, elaborator(program), &Log::OFF)
+}
+
+/// The certificate for `program`, which is the problem's with annotations. Only the kernel will find out whether it holds.
+/// The errors are the public preconditions that cannot be checked at run time.
+pub fn certificate(problem: &Problem, calls: &CallGraph, program: Program) -> (Certificate, Vec<Diagnostic>) {
+    let (mut proofs, mut errors) = (vec![Proof::default(); program.functions.len()], Vec::new());
+    calls.groups.iter().for_each(|group| derive_group(&program, group, &mut proofs));
+    let replaceable = closed_forms::replaceable(&program, calls);
+    for (id, proof) in problem.written().function_ids().zip(&mut proofs) {
+        proof.closed_form = replaceable[id.0].then(|| infer::closed_form(&program, id)).flatten();
+        if let Some(signature) = program[id].signature.as_ref().filter(|_| program.checks_precondition(&program[id])) {
+            proof.checkable = preconditions::checkable(&program, id, signature).map_err(|it| errors.push(it)).ok();
+        }
+    }
+    (Certificate { program, is_compact: problem.is_compact, copies: problem.copies.clone(), proofs }, errors)
+}
+
+/// Fills in the steps of a group's functions, and ranks that put each after those that it calls with a level measure.
+fn derive_group(program: &Program, group: &Group, proofs: &mut [Proof]) {
+    let mut level_calls = vec![Vec::new(); group.functions.len()];
+    for (&id, level) in group.functions.iter().zip(&mut level_calls) {
+        if !theorem::has_obligations(program, id, group) {
+            continue;
+        }
+        let record = Record::default();
+        let mut derivation =
+            Derivation::new(program, id, Box::new(Choices::new(program, Some(record.clone()))), &Log::OFF);
+        let (scope, found) = derivation.check_definition(group.recursion());
+        let before = derivation.components(id, &scope);
+        for call in found.calls {
+            let after = derivation.components(call.callee, &call.scope);
+            if call.callee != id && !derivation.proves(&call.path, &theorem::falls(&before, &after, false)) {
+                level.push(group.functions.partition_point(|&other| other < call.callee));
+            }
+        }
+        proofs[id.0].steps = record.take();
+    }
+    let ranks = group.functions.iter().zip(graph::component_of(&level_calls)).collect_vec();
+    ranks.into_iter().for_each(|(id, rank)| proofs[id.0].rank = rank);
+}
