@@ -6,16 +6,21 @@ use std::fmt::{self, Display, Formatter};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proc_macro2::TokenStream;
+use sized_rules_kernel::Proved;
+use sized_rules_program::Program;
 use sized_rules_program::limits::{Failure, failing};
-use sized_rules_search::prove;
+use sized_rules_search::{certificate, prove};
 
-use crate::front;
 use crate::generate::{Genome, generate};
 use crate::monitor::{Observations, observe};
 use crate::random::{Random, mix};
+use crate::{corrupt, front};
 
 /// How many mutants are tried before a fresh start.
 const WALK: usize = 12;
+
+/// How many corrupted certificates are tried on one module.
+const CORRUPTIONS: usize = 20;
 
 /// What became of a module.
 pub enum Outcome {
@@ -39,17 +44,53 @@ fn lower(source: &str) -> (Option<front::Module>, Vec<syn::Error>) {
 
 /// Checks the items of a module, perhaps with a limit that fails, and runs it if it is accepted.
 pub fn judge(source: &str, failure: Option<Failure>, random: &mut Random) -> Outcome {
+    with_program(source, |program| match failing(failure.clone(), || prove(program)).0 {
+        Ok(proved) => run(program, &proved, random),
+        // A limit that fails once may do so in the kernel alone.
+        Err(errors) => {
+            match errors.iter().find(|error| error.message.starts_with("internal error") && failure.is_none()) {
+                Some(error) => Outcome::Faulty("Rejected".to_owned(), error.notes[0].clone()),
+                None => Outcome::Refused,
+            }
+        }
+    })
+}
+
+fn with_program(source: &str, judge: impl FnOnce(&Program) -> Outcome) -> Outcome {
     let judged = catch_unwind(AssertUnwindSafe(|| match lower(source) {
-        (Some(module), errors) if errors.is_empty() => match failing(failure, || prove(&module.program)).0 {
-            Ok(proved) => match observe(&module.program, &proved, random) {
-                Ok(seen) => Outcome::Accepted(seen),
-                Err((fault, details)) => Outcome::Faulty(format!("{fault:?}"), details),
-            },
-            Err(_) => Outcome::Refused,
-        },
+        (Some(module), errors) if errors.is_empty() => judge(&module.program),
         (_, errors) => Outcome::IllTyped(errors[0].to_string()),
     }));
     judged.unwrap_or_else(|_| Outcome::Faulty("Panic".to_owned(), "see standard error".to_owned()))
+}
+
+fn run(program: &Program, proved: &Proved, random: &mut Random) -> Outcome {
+    match observe(program, proved, random) {
+        Ok(seen) => Outcome::Accepted(seen),
+        Err((fault, details)) => Outcome::Faulty(format!("{fault:?}"), details),
+    }
+}
+
+/// For a module that is known to loop or to be wrong, being accepted is a fault whether or not a run shows that.
+pub fn known_to_be_bad(Trial { source, outcome }: Trial) -> Trial {
+    let is_accepted = matches!(outcome, Outcome::Accepted(_));
+    Trial { source, outcome: if is_accepted { Outcome::Faulty("Accepted".to_owned(), String::new()) } else { outcome } }
+}
+
+/// Each of the modules [`CORRUPTIONS`] times, with its best certificate corrupted.
+pub fn corrupted(sources: impl Iterator<Item = String>, seed: u64) -> impl Iterator<Item = Trial> {
+    let mut random = Random(mix(seed, 3));
+    sources.flat_map(move |source| {
+        let (mut best, mut trials) = (None, Vec::new());
+        for _ in 0..CORRUPTIONS {
+            let outcome = with_program(&source, |program| {
+                let proved = corrupt::check(program, best.get_or_insert_with(|| certificate(program)), &mut random);
+                proved.map_or(Outcome::Refused, |proved| run(program, &proved, &mut random))
+            });
+            trials.push(Trial { source: source.clone(), outcome });
+        }
+        trials
+    })
 }
 
 /// An endless series of modules, no two in a row alike, with what became of each.

@@ -46,16 +46,16 @@ pub fn certificate(written: &Program) -> Certificate {
 type Outcome = (Certificate, Result<Proved, Vec<Diagnostic>>);
 
 fn search(written: &Program, log: &Log) -> Outcome {
-    let compact = Problem::compact(written).map(|problem| solve(&problem, log, OnFailure::Stop));
-    compact
-        .filter(|(_, verdict)| verdict.is_ok())
-        .unwrap_or_else(|| solve(&Problem::new(written), log, OnFailure::Explain))
+    match Problem::compact(written).map(|problem| solve(&problem, log, OnFailure::Stop)) {
+        Some(outcome) if !outcome.1.as_ref().is_err_and(Vec::is_empty) => outcome,
+        _ => solve(&Problem::new(written), log, OnFailure::Explain),
+    }
 }
 
 #[derive(PartialEq)]
 enum OnFailure {
     Explain,
-    /// Give no reasons, which can take long to find.
+    /// Give no reasons, which can take long to find. An internal error is still given.
     Stop,
 }
 
@@ -76,6 +76,8 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
         }
     }
 
+    let is_unexplained =
+        attempt.failing().is_empty() && attempt.case_errors().is_empty() && attempt.unchecked.is_empty();
     let Attempt { problem, calls, certificate, verdict, size_errors, unchecked } = attempt;
     let program = &certificate.program;
     let verdict = match verdict {
@@ -85,15 +87,15 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
             proved.warnings = warnings;
             Ok(proved)
         }
+        Err(Rejection { faults, .. }) if is_unexplained => {
+            // The front end has reported an invalid function itself.
+            let faults = faults.into_iter().filter(|fault| fault.0 != Condition::Valid);
+            Err(faults.map(|fault| explain::internal_error(program, fault)).collect())
+        }
         Err(_) if on_failure == OnFailure::Stop => Err(Vec::new()),
-        Err(Rejection { faults, case_errors, .. }) => {
-            let is_explained = size_errors.iter().any(|errors| !errors.is_empty());
+        Err(Rejection { case_errors, .. }) => {
             let mut errors = explain::size_errors(problem.program(), program, &calls, size_errors);
             errors.extend(case_errors.into_iter().chain(unchecked));
-            // The front end has reported an invalid function itself.
-            if errors.is_empty() && !is_explained && faults.iter().all(|fault| fault.0 != Condition::Valid) {
-                errors.extend(faults.into_iter().map(|fault| explain::internal_error(program, fault)));
-            }
             // The arms that `A(x) | B(x) if ..` was written out to may all have the same fault.
             let mut seen = Set::new();
             errors.retain(|error| seen.insert((error.span, error.message.clone())));

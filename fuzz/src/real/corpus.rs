@@ -8,10 +8,10 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 /// A larger module is a test of size, and its mutants are slow to check.
 const MOST_CHARACTERS: usize = 20_000;
 
-/// The items of each module under `#[sized_rules]` in `tests/` and `examples/`, in the order of their paths.
-pub fn modules(root: &Path) -> Vec<TokenStream> {
+/// The items of each module under `#[sized_rules]` in these folders, in the order of their paths.
+pub fn modules(root: &Path, folders: &[&str]) -> Vec<TokenStream> {
     let (mut files, mut modules) = (Vec::new(), Vec::new());
-    ["tests", "examples"].iter().for_each(|folder| sources(&root.join(folder), &mut files));
+    folders.iter().for_each(|folder| sources(&root.join(folder), &mut files));
     files.sort();
     for file in files {
         let tokens = fs::read_to_string(&file).ok().and_then(|text| text.parse().ok());

@@ -9,6 +9,8 @@
 mod corpus;
 mod mutate;
 
+pub use corpus::modules;
+
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
@@ -21,7 +23,7 @@ const WALK: usize = 8;
 
 /// An endless series of distinct, well-typed mutants of the modules under `root`, with what became of each.
 pub fn trials(root: &Path, seed: u64) -> impl Iterator<Item = Trial> + use<> {
-    let modules = corpus::modules(root);
+    let modules = modules(root, &["tests", "examples"]);
     assert!(!modules.is_empty(), "no module in the tests and examples of {}", root.display());
     let mut random = Random(mix(seed, 1));
     let (mut parent, mut mutants_left) = (modules[0].clone(), 0);

@@ -1,0 +1,70 @@
+//! Loops that are easy to miss: they run through a stuck term, a closure, or a question that the solver gives up on.
+
+#[sized_rules]
+mod elements_past_the_solvers_steps {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    pub fn f(n: u64) -> u64 {
+        let l = if n > 0 { Cons(0, Nil) } else { Nil };
+        let l = if n > 1 { Cons(1, l) } else { l };
+        let l = if n > 2 { Cons(2, l) } else { l };
+        let l = if n > 3 { Cons(3, l) } else { l };
+        match l { Nil => 0, Cons(..) => f(n) }
+    }
+}
+
+#[sized_rules]
+mod signature_that_would_justify_itself {
+    pub enum Nat { Z, S(Nat) }
+    #[sig(fn(Nat[a]) -> Nat[b] ensures b < b)]
+    #[decreases(a)]
+    pub fn f(x: Nat) -> Nat { f(f(x)) }
+}
+
+#[sized_rules]
+mod result_without_a_size {
+    pub enum Nat { Z, S(Nat) }
+    #[partial]
+    #[sig(fn(Nat[a]) -> Nat[< a])]
+    fn pred(x: Nat) -> Nat { match x { S(y) => y } }
+    #[decreases(x)]
+    pub fn f(x: Nat) -> Nat { f(pred(x)) }
+}
+
+#[sized_rules]
+mod accumulator_that_grows {
+    fn twice<T>(f: fn(T) -> T, x: T) -> T { f(f(x)) }
+    pub fn f(n: u64) -> u64 { if n < 2 { 0 } else { f(twice(|x| x + 1, n - 2)) } }
+}
+
+#[sized_rules]
+mod closure_that_feeds_its_argument {
+    pub enum Nat { Z, S(Nat) }
+    fn feed<T>(source: fn(fn(T) -> u8) -> u8, sink: fn(T) -> u8, _first: T) -> u8 { source(sink) }
+    pub fn f(x: Nat) -> u8 { match x { Z => 0, S(y) => feed(|k| k(x), f, y) } }
+}
+
+#[sized_rules]
+mod level_calls_in_a_cycle {
+    pub enum Nat { Z, S(Nat) }
+    #[decreases(x)]
+    pub fn ping(x: Nat) -> Nat { pong(x) }
+    #[decreases(x)]
+    fn pong(x: Nat) -> Nat { match x { Z => Z, S(_) => ping(x) } }
+}
+
+#[sized_rules]
+mod measures_of_two_lengths {
+    pub enum Nat { Z, S(Nat) }
+    #[decreases(a, b)]
+    pub fn f(a: Nat, b: Nat) -> Nat { match b { Z => Z, S(less) => g(a, less) } }
+    #[decreases(a, b)]
+    fn g(a: Nat, b: Nat) -> Nat { h(a) }
+    #[decreases(a)]
+    fn h(a: Nat) -> Nat { f(a, S(Z)) }
+}
+
+#[sized_rules]
+mod public_function_that_needs_a_precondition {
+    pub fn count(i: u64, n: u64) -> u64 { if i == n { 0 } else { count(i.saturating_add(1).min(i.max(n)), n) } }
+    pub fn start(n: u64) -> u64 { count(0, n) }
+}
