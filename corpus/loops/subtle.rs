@@ -68,3 +68,63 @@ mod public_function_that_needs_a_precondition {
     pub fn count(i: u64, n: u64) -> u64 { if i == n { 0 } else { count(i.saturating_add(1).min(i.max(n)), n) } }
     pub fn start(n: u64) -> u64 { count(0, n) }
 }
+
+#[sized_rules]
+mod absent_value_chosen_twice {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    #[sig(fn(Option<u32[a]>) -> u32[a] requires a == 5)]
+    fn p(o: Option<u32>) -> u32 { 5 }
+    fn first<A, B>(g: fn(A) -> Option<B>, l: List<A>) -> Option<B> {
+        match l { Nil => None, Cons(x, _) => g(x) }
+    }
+    pub fn f(n: u32) -> u32 {
+        let c = |l: List<u32>| p(first(|x| if x == 5 { Some(x) } else { None }, l));
+        if n > 0 { f(c(Cons(0, Nil))) } else { 0 }
+    }
+}
+
+#[sized_rules]
+mod element_of_an_empty_list_chosen_twice {
+    pub enum E { Small, Big }
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    #[measure] fn w(e: E) -> u32 { match e { Small => 5, Big => 9 } }
+    #[measure] fn total(l: List<E>) -> u32 { match l { Nil => 5, Cons(x, t) => w(x) + total(t) } }
+    #[sig(fn(List<E[a]>) -> u32[9 - w(a)] requires w(a) == 5)]
+    fn p(l: List<E>) -> u32 { 4 }
+    #[decreases(n)]
+    pub fn f(n: u32) -> u32 {
+        let c = |l: List<E>| if total(l) == 5 { p(l) } else { 0 };
+        if n > 0 { f(c(if n > 0 { Nil } else { Cons(Big, Nil) })) } else { 0 }
+    }
+}
+
+#[sized_rules]
+mod closure_type_chosen_twice {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    #[sig(fn(Option<u32[a]>, fn(u8) -> u32[a]) -> u32[a])]
+    fn p(o: Option<u32>, g: fn(u8) -> u32) -> u32 { g(0) }
+    fn first<A, B>(g: fn(A) -> Option<B>, l: List<A>) -> Option<B> {
+        match l { Nil => None, Cons(x, _) => g(x) }
+    }
+    pub fn f(n: u32) -> u32 {
+        let c = |l: List<u32>| p(first(|x| if x == 5 { Some(x) } else { None }, l), |u| 5);
+        if n > 0 { f(c(Cons(0, Nil))) } else { 0 }
+    }
+}
+
+#[sized_rules]
+mod call_shared_with_another_choice {
+    #[sig(fn(u32) -> u32)]
+    fn k(n: u32) -> u32 { 0 }
+    #[sig(fn(u32[a]) -> u32[5 - a] requires a == 0)]
+    fn p(b: u32) -> u32 { 5 }
+    #[partial]
+    fn unwrap<T>(o: Option<T>) -> T { match o { Some(x) => x } }
+    fn via<B, U>(g: fn(u8) -> Option<B>, h: fn(B) -> U) -> U { h(unwrap(g(0))) }
+    #[decreases(n)]
+    pub fn f(n: u32) -> u32 {
+        let c = |x: u32| if x == 5 { Some(x) } else { None };
+        let dead = if n < 0 { via(|u| c(k(n)), |b| p(b)) } else { 0 };
+        if n > 0 && k(n) != 5 { f(via(|u| c(k(n)), |b| p(b))) } else { 0 }
+    }
+}

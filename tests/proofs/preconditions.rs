@@ -55,3 +55,33 @@ fn a_name_for_the_size_of_every_element_is_a_precondition() {
     assert_eq!(normal("uniform(Some(Cons(1, Cons(1, Nil))))"), "true");
     assert_ne!(normal("uniform(Some(Cons(1, Cons(2, Nil))))"), "true");
 }
+
+#[sized_rules::sized_rules]
+mod wrapped {
+    pub enum List<T> {
+        Nil,
+        Cons(T, List<T>),
+    }
+    pub enum Tree {
+        Leaf,
+        Node(Wrapper),
+    }
+    pub struct Wrapper {
+        pub tree: Tree,
+    }
+
+    #[sig(fn(List<Wrapper[w]>) -> _)]
+    pub fn alike(_wrappers: List<Wrapper>) {}
+}
+
+#[test]
+fn a_struct_has_no_height_even_inside_a_recursive_type() {
+    use wrapped::{Tree, Wrapper};
+    let low = || Wrapper { tree: Tree::Leaf };
+    let high = Wrapper { tree: Tree::Node(low()) };
+    wrapped::alike([low(), high].into_iter().collect());
+
+    let system = wrapped::system();
+    let call = "alike([Wrapper { tree: Leaf }, Wrapper { tree: Node(Wrapper { tree: Leaf }) }])";
+    assert_eq!(system.normalize(&system.parse(call).unwrap()).to_string(), "()");
+}

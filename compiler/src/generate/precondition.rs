@@ -149,7 +149,7 @@ impl Generator<'_> {
             }
             (_, Type::Int(int)) if int.signed => return quote!(__rt::Size::from(*#value as __rt::i128)),
             (_, Type::Bool | Type::Int(_)) => quote!(*#value),
-            (_, Type::Data(id, _)) if self.names.program[*id].family.is_some() => self.height(*id, value),
+            (_, Type::Data(id, _)) if self.names.program[*id].is_recursive() => self.height(*id, value),
             _ => quote!(0),
         };
         quote!(__rt::Size::from(#number as __rt::u128))

@@ -38,7 +38,7 @@ pub struct Proof {
     pub rank: usize,
     /// Arithmetic on its parameters that equals its result.
     pub closed_form: Option<SizeExpr>,
-    /// If outside code must meet a precondition: its signature in a form that can be checked at run time.
+    /// If outside code must meet a precondition: that alone, as a signature that can be checked at run time.
     pub checkable: Option<Signature>,
 }
 

@@ -21,7 +21,7 @@ pub fn follows(mut derivation: Derivation<'_>, form: &SizeExpr) -> bool {
     let own = derivation.enter();
     let result = derivation.open_result(&own);
     let goal = Formula::eq(&derivation.size(&result), &derivation.size_expr(form, &own.frame.scope));
-    derivation.proves(&derivation.context.native_path(), &goal) && derivation.proves_lemmas()
+    derivation.proves(&derivation.context.native_path(), &goal) && derivation.is_justified()
 }
 
 /// For each function, whether skipping its recursion can hide no panic but an overflow of the result itself.

@@ -28,7 +28,7 @@ impl<'a> Guards<'a> {
     fn refutes(&mut self, id: FunctionId, suppose: &dyn Fn(&mut Derivation<'a>) -> Vec<Path>) -> bool {
         let mut derivation = Derivation::new(self.program, id, (self.elaborate)(self.program), self.log);
         let paths = suppose(&mut derivation);
-        let is_shown = paths.iter().all(|path| derivation.refutes(Topic::Guards, path)) && derivation.proves_lemmas();
+        let is_shown = paths.iter().all(|path| derivation.refutes(Topic::Guards, path)) && derivation.is_justified();
         self.undecided.extend((!is_shown).then_some(id));
         is_shown
     }
@@ -57,8 +57,11 @@ impl Oracle for Guards<'_> {
 
     fn arms_cover(&mut self, id: FunctionId, the_match: &Expr, case: &Pattern) -> bool {
         self.refutes(id, &|derivation| {
-            derivation.covering = the_match;
-            let misses = derivation.check_definition(&[]).1.misses.into_iter();
+            // Whether the function keeps its own signature has no bearing on this.
+            let mut own = derivation.enter();
+            (derivation.covering, own.arrow) = (the_match, None);
+            derivation.check_against(&own);
+            let misses = std::mem::take(&mut derivation.found.misses).into_iter();
             let mut in_case = |value| derivation.match_pattern(case, &value, &mut Env::default(), Miss::Ignored);
             misses.map(|(path, scrutinee)| path.and(in_case(scrutinee).when_true())).collect_vec()
         })

@@ -40,7 +40,8 @@ pub struct Proved {
 }
 
 impl Proved {
-    /// The user's program, with its inferred annotations, and its public preconditions ready to be checked.
+    /// The user's program, with its inferred annotations, except that a public function with a precondition has
+    /// its [run-time check](Proof::checkable) for a signature.
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -150,11 +151,10 @@ pub fn check(
     Ok(Proved { program: proved, closed_forms, summaries: Vec::new(), warnings: found.warnings })
 }
 
-/// Whether arguments pass the run-time check of `checkable` exactly if they meet the function's precondition.
+/// Whether arguments that pass the run-time check meet the function's precondition, and the other way round.
 fn is_checked_by<'p>(mut derivation: sizes::Derivation<'p>, checkable: &'p Signature) -> bool {
     let function = &derivation.program[derivation.function];
     let Some(own) = &function.signature else { return false };
-    (&checkable.arrow.result, &checkable.arrow.ensures) == (&own.arrow.result, &own.arrow.ensures)
-        && well_formed::is_checkable(derivation.program, function, checkable)
+    well_formed::is_checkable(derivation.program, function, checkable)
         && [(checkable, own), (own, checkable)].into_iter().all(|(known, wanted)| derivation.accepts(known, wanted))
 }

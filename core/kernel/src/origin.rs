@@ -82,8 +82,8 @@ fn keeps_annotations(program: &Program, id: FunctionId, own: &Function, is_copie
         (Some(written), Some(inferred)) => {
             let mut params = inferred.params.iter().zip(&written.params).zip(own.params());
             (&inferred.requires, &inferred.ensures) == (&written.requires, &written.ensures)
-                && only_adds_names(program, &inferred.result, &written.result, &own.result)
-                && params.all(|((sized, written), param)| only_adds_names(program, sized, written, &param.ty))
+                && only_adds_names(program, &inferred.result, &written.result, &own.result, false)
+                && params.all(|((sized, written), param)| only_adds_names(program, sized, written, &param.ty, false))
         }
         (None, Some(inferred)) => !(written.public || is_copied) || asks_nothing(program, own, inferred),
         (_, None) => false,
@@ -95,18 +95,20 @@ fn asks_nothing(program: &Program, function: &Function, arrow: &Arrow) -> bool {
     !program.has_precondition(function) && arrow.demand_on_closures().is_none()
 }
 
-/// Whether `own` is `written` with names for more of its sizes. The `a` of `List<Nat[a]>` is more than a name.
-fn only_adds_names(program: &Program, own: &SizedType, written: &SizedType, ty: &Type) -> bool {
+/// Whether `own` is `written`, perhaps with names for more of its sizes. The `a` of `List<Nat[a]>` is more than a name,
+/// so there may be no new one on an element.
+fn only_adds_names(program: &Program, own: &SizedType, written: &SizedType, ty: &Type, is_element: bool) -> bool {
     let holds_one = program.product_fields(ty).is_some() || matches!(ty, Type::Data(id, _) if id.is_builtin());
     match (own, written) {
         _ if own == written => true,
         (SizedType::Indexed(own, index, _), SizedType::Indexed(written, same, _)) => {
-            index == same && only_adds_names(program, own, written, ty)
+            index == same && only_adds_names(program, own, written, ty, is_element)
         }
-        (SizedType::Indexed(own, SizeIndex::Binds(_), _), _) => only_adds_names(program, own, written, ty),
+        (SizedType::Indexed(own, SizeIndex::Binds(_), _), _) => {
+            !is_element && only_adds_names(program, own, written, ty, false)
+        }
         (SizedType::Indexed(..) | SizedType::Arrow(_), _) | (_, SizedType::Indexed(..) | SizedType::Arrow(_)) => false,
-        _ if holds_one => (program.part_types(ty).iter().enumerate())
-            .all(|(index, ty)| only_adds_names(program, own.part(index), written.part(index), ty)),
-        _ => [own, written].iter().all(|sized| sized.brackets().is_empty()),
+        _ => (program.part_types(ty).iter().enumerate())
+            .all(|(at, ty)| only_adds_names(program, own.part(at), written.part(at), ty, is_element || !holds_one)),
     }
 }

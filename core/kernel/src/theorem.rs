@@ -22,16 +22,16 @@ pub fn check(program: &Program, group: &Group, proofs: &[Proof], log: &Log) -> R
     odd_one_out(program, group).map_or(Ok(()), Err)?;
     for &id in group.functions.iter().filter(|&&id| has_obligations(program, id, group)) {
         let mut derivation = Derivation::new(program, id, Box::new(proofs[id.0].steps.iter()), log);
-        let (scope, mut found) = derivation.check_definition(group.recursion());
+        let scope = derivation.check_definition(group.recursion());
         let before = derivation.components(id, &scope);
-        for call in std::mem::take(&mut found.calls) {
+        for call in std::mem::take(&mut derivation.found.calls) {
             let after = derivation.components(call.callee, &call.scope);
             let goal = falls(&before, &after, proofs[call.callee.0].rank < proofs[id.0].rank);
             if !derivation.proves(&call.path, &goal) {
                 return Err(id);
             }
         }
-        if !found.obligations.iter().all(|it| derivation.proves(&it.path, &it.goal)) || !derivation.proves_lemmas() {
+        if !derivation.is_justified() {
             return Err(id);
         }
     }

@@ -26,12 +26,14 @@ pub fn check(program: &Program) -> Result<(), (Condition, Option<FunctionId>)> {
     faulty.map_or(Ok(()), |id| Err((Condition::WellFormed, Some(id))))
 }
 
-/// Whether native code and the rewriter can evaluate what `signature` asks of the function's arguments.
-pub fn is_checkable(program: &Program, function: &Function, signature: &Signature) -> bool {
-    let ((mut names, params), mut arrow) = (Names::of(program, function), signature.arrow.clone());
-    (arrow.result, arrow.ensures, names.at_run_time) = (SizedType::Any, None, true);
-    arrow.params.iter_mut().filter(|sized| sized.arrow().is_some()).for_each(|sized| *sized = SizedType::Any);
-    names.arrow(&arrow, &params, &function.result)
+/// Whether `signature` speaks only of arguments that are data, in a way that native code and the rewriter can evaluate.
+pub fn is_checkable(program: &Program, function: &Function, Signature { arrow, variables, .. }: &Signature) -> bool {
+    let (names, params) = Names::of(program, function);
+    let mut names = Names { at_run_time: true, ..names };
+    (&arrow.result, &arrow.ensures) == (&SizedType::Any, &None)
+        && arrow.params.iter().all(|sized| sized.arrow().is_none())
+        && names.arrow(arrow, &params, &function.result)
+        && names.bound.iter().all(|&var| var < variables.len())
 }
 
 /// Whether `expr` is arithmetic on those parameters of the function that are numbers.

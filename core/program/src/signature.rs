@@ -161,6 +161,6 @@ pub struct Measure {
     /// Its value for each constructor: constants `>= 0`, sizes of unsigned fields and measures of fields, joined by
     /// `Add`, `Max` and `Scale` with a factor `>= 0`.
     pub equations: Vec<SizeExpr>,
-    /// The function that computes it, which is checked like any other. An inferred measure has none.
+    /// The function that computes it, from which the front end has read the equations. An inferred measure has none.
     pub function: Option<FunctionId>,
 }

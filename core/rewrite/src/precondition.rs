@@ -107,6 +107,9 @@ impl Measurer<'_> {
             return Some(size_of_constant(term).unwrap_or(0.into()));
         };
         let program = self.program;
+        if !program[id].is_recursive() {
+            return Some(0.into());
+        }
         let is_kin = |other: DataId| program[other].is_recursive() && program[other].family == program[id].family;
         // With its own parameters for arguments, the lists inside a `List<List<T>>` do not count toward its height.
         let generic = Type::Data(id, (0..arguments.len()).map(Type::Param).collect());

@@ -157,6 +157,10 @@ impl<'a> Attempt<'a> {
     fn or(self, other: Self) -> Self {
         let (before, after) = (self.failing(), other.failing());
         let proves_more = after.len() < before.len() && after.iter().all(|id| before.contains(id));
-        if proves_more && other.case_errors() == self.case_errors() { other } else { self }
+        if proves_more && other.case_errors().iter().all(|error| self.case_errors().contains(error)) {
+            other
+        } else {
+            self
+        }
     }
 }

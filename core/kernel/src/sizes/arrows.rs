@@ -11,7 +11,7 @@
 
 use super::{Binding, Callable, Derivation, Env, Exit, Frame, Requirement, Scope, Site, Sizes, Value, with_all};
 use crate::prover::Topic;
-use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, Signature, SizeIndex, SizedType, Span, Type};
+use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, Signature, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body.
@@ -19,8 +19,15 @@ pub struct FunctionType<'p> {
     /// Each parameter's sized and simple type, and the result's, with the type parameters left open.
     params: Vec<(&'p SizedType, Type)>,
     result: (&'p SizedType, Type),
-    arrow: Option<&'p Arrow>,
+    pub(crate) arrow: Option<&'p Arrow>,
     pub frame: Frame,
+}
+
+impl FunctionType<'_> {
+    /// Whether a call may have anything to prove of its arguments' sizes.
+    pub(super) fn owes(&self) -> bool {
+        self.arrow.is_some_and(Arrow::constrains_arguments)
+    }
 }
 
 /// The result type of a body that is being checked, and the exits so far.
@@ -53,7 +60,7 @@ impl<'p> Derivation<'p> {
         Some(Requirement { goal: self.size_formula(formula, scope), claim: *span, is_on_elements: false })
     }
 
-    fn bind_params(&mut self, of: &mut FunctionType<'p>, values: Vec<Value>, binding: Binding) {
+    pub(super) fn bind_params(&mut self, of: &mut FunctionType<'p>, values: Vec<Value>, binding: Binding) {
         of.params.iter().zip(&values).for_each(|(it, value)| self.bind(it.0, value, &mut of.frame.scope, binding));
         of.frame.scope.positions = values;
     }
@@ -83,9 +90,29 @@ impl<'p> Derivation<'p> {
         found
     }
 
-    /// (∀elim) and (app): fixes the type's variables by the arguments, and requires what it asks of them.
-    pub(super) fn pass_arguments(&mut self, of: &mut FunctionType<'p>, arguments: &[Value], site: Site<'_>) {
-        self.bind_params(of, arguments.to_vec(), Binding::Checked);
+    /// That the arguments meet the precondition, given that they do for some choice of the type's variables. What is asked of
+    /// a closure is then met too, unless it depends on that choice.
+    pub(super) fn is_met(&mut self, of: &FunctionType<'p>) -> Formula {
+        let is_chosen =
+            |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if of.frame.scope.variables.contains_key(&var.0));
+        let mut closures = of.params.iter().filter_map(|(sized, _)| sized.arrow());
+        if of.arrow.and_then(Arrow::demand_on_closures).is_some()
+            && closures.any(|it| it.subjects().iter().any(is_chosen))
+        {
+            return Formula::FALSE;
+        }
+        self.allows(of, &of.frame.scope.positions)
+    }
+
+    /// The [precondition](Self::precondition) as one formula, which speaks of all the elements of containers.
+    fn allows(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
+        let start = self.context.now();
+        let goals = Formula::and(self.precondition(of, arguments).into_iter().map(|it| it.goal));
+        self.exists(start, goals.negated()).negated()
+    }
+
+    /// (app): requires what the type asks of the arguments, once its variables are bound.
+    pub(super) fn pass_arguments(&mut self, of: &FunctionType<'p>, arguments: &[Value], site: Site<'_>) {
         if self.context.path.is_false() {
             return;
         }
@@ -197,10 +224,8 @@ impl<'p> Derivation<'p> {
         let (fact, start) = (self.fresh_params(&mut given), self.context.now());
         let mut asked = at_run_time(self, wanted);
         self.stand_ins(&mut asked);
-        let elements = self.context.now();
-        let goals = self.precondition(&asked, &given.frame.scope.positions).into_iter().map(|it| it.goal);
-        let for_all_elements = self.exists(elements, Formula::and(goals).negated()).negated();
-        let fails = self.exists(start, for_all_elements).negated();
-        self.refutes(Topic::Precondition, &self.context.path.and(fact).and(fails)) && self.proves_lemmas()
+        let is_allowed = self.allows(&asked, &given.frame.scope.positions);
+        let fails = self.exists(start, is_allowed).negated();
+        self.refutes(Topic::Precondition, &self.context.path.and(fact).and(fails)) && self.is_justified()
     }
 }

@@ -10,10 +10,15 @@
 //!                                                 B = what the closure makes of those, each at most n
 //! ```
 
-use super::{Callable, Derivation, Env, Frame, Head, RecursiveCall, Set, Site, Sizes, Value, with_all};
+use super::{
+    Binding, Callable, Derivation, Env, Frame, FunctionType, Head, RecursiveCall, Set, Site, Sizes, Truth, Value,
+    with_all,
+};
 use crate::{Detail, Extent, Question, Step};
 use sized_rules_program::{CollectVec, Expr, Function, FunctionId, Type};
 use sized_rules_solver::Formula;
+
+type Choose<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &mut FunctionType<'p>);
 
 impl<'p> Derivation<'p> {
     /// (symb), (∀elim) and (app) for one of the module's functions.
@@ -34,11 +39,14 @@ impl<'p> Derivation<'p> {
         }
         let frame = Frame { types: types.to_vec(), sets: vec![None; types.len()], ..Frame::default() };
         let mut of = self.function_type(&callee.ty(), callee.arrow(), frame);
-        self.instantiate(callee, arguments, &mut of.frame, false);
-        self.pass_arguments(&mut of, arguments, Site { callee: Some(id), span: expr.span, env });
-        let result = self.term(head, arguments, &expr.ty, &mut |this| {
+        self.eliminate(&mut of, &head, arguments, &mut |this, of| {
+            this.instantiate(callee, arguments, &mut of.frame, false);
+            this.bind_params(of, arguments.to_vec(), Binding::Checked);
+        });
+        self.pass_arguments(&of, arguments, Site { callee: Some(id), span: expr.span, env });
+        let result = self.term(self.result_head(&of, head), arguments, &expr.ty, &mut |this| {
             this.instantiate(callee, arguments, &mut of.frame, true);
-            this.open_result(&of)
+            this.result(&of, &expr.ty)
         });
         if self.recursion.binary_search(&id).is_ok() && !self.context.path.is_false() {
             let (path, scope, env) = (self.context.path.clone(), of.frame.scope, env.clone());
@@ -61,15 +69,52 @@ impl<'p> Derivation<'p> {
             Callable::Closure { .. } => Default::default(),
         };
         let mut of = self.function_type(&function.ty, arrow, Frame { scope, ..Frame::default() });
-        self.pass_arguments(&mut of, arguments, Site { callee: None, ..site });
-        self.term(Head::Apply, &[std::slice::from_ref(function), arguments].concat(), ty, &mut |this| match &callable {
-            Callable::Parameter(..) => this.open_result(&of),
+        let term = [std::slice::from_ref(function), arguments].concat();
+        self.eliminate(&mut of, &Head::Apply, &term, &mut |this, of| {
+            this.bind_params(of, arguments.to_vec(), Binding::Checked)
+        });
+        self.pass_arguments(&of, arguments, Site { callee: None, ..site });
+        self.term(self.result_head(&of, Head::Apply), &term, ty, &mut |this| match &callable {
+            Callable::Parameter(..) => this.result(&of, ty),
             // The body has its obligations where the closure is written or passed. Under `false` it has none again.
             Callable::Closure { params, body, env, .. } if this.keeps(Detail::Unfolding) => {
                 this.apart(Formula::FALSE, |this| this.type_of(body, &with_all(env, params, arguments)))
             }
             Callable::Closure { .. } => this.unknown(ty),
         })
+    }
+
+    /// (∀elim): fixes the variables of a callee's type by `choose`. The occurrences of a call share their result, so if
+    /// they owe anything, each must owe it of the first one's choice.
+    fn eliminate(&mut self, of: &mut FunctionType<'p>, head: &Head, term: &[Value], choose: Choose<'_, 'p>) {
+        let key = of.owes().then(|| (term.iter().map(|value| value.id).collect_vec(), head.clone()));
+        match key.as_ref().and_then(|key| self.frames.get(key)) {
+            Some(first) => of.frame = first.clone(),
+            None => choose(self, of),
+        }
+        self.frames.extend(key.map(|key| (key, of.frame.clone())));
+    }
+
+    /// A result that rests on obligations is not shared with an occurrence that raises none.
+    fn result_head(&self, of: &FunctionType<'p>, head: Head) -> Head {
+        if of.owes() && self.context.path.is_false() { Head::Unchecked(Box::new(head)) } else { head }
+    }
+
+    /// The result of a call. Where the call raises no obligation, as in a closure that is unfolded, the result has its type
+    /// only if the precondition holds. That it was proved elsewhere is not enough: `p(None)` may have been proved with
+    /// `a = 5` for `fn(Option<u32[a]>) -> u32[a] requires a == 5`, and have `a = 0` here.
+    fn result(&mut self, of: &FunctionType<'p>, ty: &Type) -> Value {
+        let result = self.open_result(of);
+        if !of.owes() || !self.context.path.is_false() {
+            return result;
+        }
+        match self.is_met(of) {
+            Formula::Constant(true) => result,
+            is_met => {
+                let values = [result, self.unknown(ty)];
+                self.join(ty, &[Truth::exact(is_met.clone()), Truth::exact(is_met.negated())], &values)
+            }
+        }
     }
 
     /// Narrows type parameters to sized types. Each new set holds all the values of its parameter, if the others do.

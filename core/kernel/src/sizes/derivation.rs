@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Callable, Context, Env, Layouts, Path, Scope, Sizes, Truth, Typed, Value};
+use super::{Callable, Context, Env, Frame, Layouts, Path, Scope, Sizes, Truth, Typed, Value};
 use crate::prover::{Log, Prover, Topic};
 use crate::{Detail, Elaborator, Question, Step};
 use sized_rules_program::{CollectVec, ConstructorId, Expr, FunctionId, Literal, Map, Primitive, Program, Span, Type};
@@ -64,7 +64,7 @@ pub struct Site<'a> {
 }
 
 /// The head of a term, for telling when two terms are the same.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Head {
     Literal(Literal),
     Construct(ConstructorId),
@@ -73,6 +73,8 @@ pub enum Head {
     Primitive(Primitive),
     Call(FunctionId, Vec<Type>),
     Apply,
+    /// A call that has a precondition, where it raises no obligation.
+    Unchecked(Box<Head>),
     /// Whether two values are equal, how they compare, and whether they compare at all.
     Equal,
     Ordering,
@@ -92,7 +94,8 @@ pub struct Derivation<'p> {
     /// What is known of the size variables.
     pub context: Context,
     pub(super) layouts: Layouts<'p>,
-    pub(super) found: Findings<'p>,
+    /// What the walk has found so far.
+    pub found: Findings<'p>,
     /// The functions whose calls need a smaller measure, sorted.
     pub(super) recursion: &'p [FunctionId],
     /// The `match` whose misses are wanted, or null.
@@ -102,6 +105,8 @@ pub struct Derivation<'p> {
     pub(super) strings: Map<String, i128>,
     /// Functions are pure and rewriting is confluent, so a term that is written twice has its sizes once.
     pub(super) terms: Map<(Vec<u32>, Head, Type), Value>,
+    /// For each call that has a precondition, what the variables of its type stand for.
+    pub(super) frames: Map<(Vec<u32>, Head), Frame>,
     /// By the origin of an enum's value and a constructor: the fields, and what a match with it reveals.
     pub(super) expansions: Map<(u32, usize), (Vec<Value>, Formula)>,
     /// What the certificate has claimed. Each must follow from the definitions that came before it.
@@ -127,6 +132,7 @@ impl<'p> Derivation<'p> {
             callables: Vec::new(),
             strings: Map::new(),
             terms: Map::new(),
+            frames: Map::new(),
             expansions: Map::new(),
             lemmas: Vec::new(),
             settled: 0,
@@ -281,12 +287,13 @@ impl<'p> Derivation<'p> {
         self.prover.decide(topic, &self.context.hypotheses(path, &Formula::FALSE), &Formula::FALSE) == Verdict::Valid
     }
 
-    /// Whether all that the certificate has claimed so far is proved. Nothing else counts until it is.
-    pub fn proves_lemmas(&mut self) -> bool {
-        std::mem::take(&mut self.lemmas).into_iter().all(|(end, goal)| {
-            let known = self.context.support(0..end, std::slice::from_ref(&goal));
-            self.prover.decide(Topic::Lemma, &known, &goal) == Verdict::Valid
-        })
+    /// Whether the obligations so far are proved, and all that the certificate has claimed. Nothing else counts until then.
+    pub(crate) fn is_justified(&mut self) -> bool {
+        std::mem::take(&mut self.found.obligations).iter().all(|it| self.proves(&it.path, &it.goal))
+            && std::mem::take(&mut self.lemmas).into_iter().all(|(end, goal)| {
+                let known = self.context.support(0..end, std::slice::from_ref(&goal));
+                self.prover.decide(Topic::Lemma, &known, &goal) == Verdict::Valid
+            })
     }
 }
 

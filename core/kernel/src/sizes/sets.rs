@@ -84,7 +84,7 @@ impl<'p> Derivation<'p> {
         how.done.entry(value.id).or_insert(new).clone()
     }
 
-    /// A member of the set where it has one, and any value elsewhere.
+    /// A member of the set where it has one. Elsewhere it is some value, of which nothing may be taken for granted.
     pub(super) fn witness(&mut self, set: &Set, ty: &Type) -> Value {
         let start = self.context.now();
         let (value, is_member) = self.open(set, ty);

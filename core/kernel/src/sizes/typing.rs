@@ -12,8 +12,7 @@
 use std::rc::Rc;
 
 use super::{
-    Callable, Derivation, Env, Expected, Findings, Frame, FunctionType, Head, Miss, Scope, Site, Sizes, Truth, Typed,
-    Value,
+    Callable, Derivation, Env, Expected, Frame, FunctionType, Head, Miss, Scope, Site, Sizes, Truth, Typed, Value,
 };
 use sized_rules_program::{Arrow, CollectVec, Definition, Expr, ExprKind, FunctionId, LocalId, Map, Rule, Type};
 use sized_rules_solver::Formula;
@@ -32,11 +31,16 @@ impl<'p> Derivation<'p> {
         own
     }
 
-    /// Types the whole definition, and notes its calls of the `recursion`. Gives the scope of its parameters too.
-    pub fn check_definition(&mut self, recursion: &'p [FunctionId]) -> (Scope, Findings<'p>) {
+    /// Types the whole definition, and notes its calls of the `recursion`. Gives the scope of its parameters.
+    pub fn check_definition(&mut self, recursion: &'p [FunctionId]) -> Scope {
         self.recursion = recursion;
         let own = self.enter();
-        let (mut expected, params) = (self.expect(&own, None), &own.frame.scope.positions);
+        self.check_against(&own);
+        own.frame.scope
+    }
+
+    pub(crate) fn check_against(&mut self, own: &FunctionType<'p>) {
+        let (mut expected, params) = (self.expect(own, None), &own.frame.scope.positions);
         let function = &self.program[self.function];
         if let Definition::Body(body) = &function.definition {
             let locals = (0..function.arity).map(LocalId).collect_vec();
@@ -50,7 +54,7 @@ impl<'p> Derivation<'p> {
                 this.assuming(fires.when_true(), |this| this.check(&rule.body, &env, &mut expected));
             });
         }
-        (own.frame.scope.clone(), Findings { exits: expected.exits, ..std::mem::take(&mut self.found) })
+        self.found.exits = expected.exits;
     }
 
     /// Whether a rule fires on `params`, and its variables.

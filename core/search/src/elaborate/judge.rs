@@ -50,7 +50,8 @@ pub fn check_group<'p>(
 ) -> bool {
     let derive = |&id| {
         let mut derivation = super::derivation(program, id);
-        let (scope, found) = derivation.check_definition(group.recursion());
+        let scope = derivation.check_definition(group.recursion());
+        let found = std::mem::take(&mut derivation.found);
         (derivation, scope, found)
     };
     let mut functions =

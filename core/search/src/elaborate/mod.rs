@@ -54,7 +54,8 @@ fn derive_group(program: &Program, group: &Group, proofs: &mut [Proof]) {
         let record = Record::default();
         let mut derivation =
             Derivation::new(program, id, Box::new(Choices::new(program, Some(record.clone()))), &Log::OFF);
-        let (scope, found) = derivation.check_definition(group.recursion());
+        let scope = derivation.check_definition(group.recursion());
+        let found = std::mem::take(&mut derivation.found);
         let before = derivation.components(id, &scope);
         for call in found.calls {
             let after = derivation.components(call.callee, &call.scope);

@@ -36,8 +36,7 @@ enum Count {
 /// The inside of a bracket, where it was written, and how many values it speaks of.
 type Bracket<'s> = (&'s mut SizeIndex, Span, Count);
 
-/// A signature that asks the same of the arguments as `written`, and can be checked at run time. The kernel
-/// confirms that.
+/// A signature that asks the same of the arguments as `written`, says nothing else, and can be checked at run time.
 pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Result<Signature, Diagnostic> {
     let refusal = |span: Span, note: &str| {
         let message = format!("the precondition of `{}` cannot be checked at run time", program[id].name);
@@ -126,6 +125,8 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
         });
         arrow.requires = Some(Claim { formula: formula.ok_or_else(too_hard)?, span: *span });
     }
+    (arrow.result, arrow.ensures) = (SizedType::Any, None);
+    arrow.params.iter_mut().filter(|sized| sized.arrow().is_some()).for_each(|sized| *sized = SizedType::Any);
     Ok(signature)
 }
 

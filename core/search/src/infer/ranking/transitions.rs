@@ -39,7 +39,8 @@ pub fn of(program: &Program, group: &Group, sizes: &[Vec<SizeExpr>], budget: &mu
     let (mut found, mut is_approximate) = (Set::new(), false);
     for (from, &id) in group.functions.iter().enumerate() {
         let mut derivation = derivation(program, id);
-        let (scope, findings) = derivation.check_definition(group.recursion());
+        let scope = derivation.check_definition(group.recursion());
+        let findings = std::mem::take(&mut derivation.found);
         let before = sizes[from].iter().map(|size| derivation.size_expr(size, &scope)).collect_vec();
         for (index, call) in findings.calls.into_iter().enumerate() {
             budget.add(Limit::Inference.allows(BUDGET_PER_CALL));

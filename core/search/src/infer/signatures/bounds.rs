@@ -40,9 +40,9 @@ pub enum Places {
 /// Adds to `refuted` the proposals that the checker cannot prove in the function `id`.
 pub fn refute(program: &Program, id: FunctionId, group: &Group, places: Places, refuted: &mut Vec<Span>) {
     let mut derivation = derivation(program, id);
-    let (_, findings) = derivation.check_definition(group.recursion());
+    derivation.check_definition(group.recursion());
     let mut first = None;
-    for obligation in findings.obligations {
+    for obligation in std::mem::take(&mut derivation.found.obligations) {
         let is_proposal = obligation.claim.0 > u32::MAX / 2;
         let is_undecided = is_proposal && !refuted.contains(&obligation.claim);
         if is_undecided

@@ -84,7 +84,8 @@ impl<'a> System<'a> {
         let mut clauses = Vec::new();
         for (function, space) in spaces.iter().enumerate() {
             let (mut derivation, mut calls) = (derivation(program, space.function), Vec::new());
-            let (scope, findings) = derivation.check_definition(group.recursion());
+            let scope = derivation.check_definition(group.recursion());
+            let findings = std::mem::take(&mut derivation.found);
             for call in findings.calls {
                 let Ok(callee) = spaces.binary_search_by_key(&call.callee, |space| space.function) else { continue };
                 let first_derived = derivation.context.now();
