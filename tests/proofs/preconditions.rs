@@ -82,6 +82,6 @@ fn a_struct_has_no_height_even_inside_a_recursive_type() {
     wrapped::alike([low(), high].into_iter().collect());
 
     let system = wrapped::system();
-    let call = "alike([Wrapper { tree: Leaf }, Wrapper { tree: Node(Wrapper { tree: Leaf }) }])";
+    let call = "alike(Cons(Wrapper { tree: Leaf }, Cons(Wrapper { tree: Node(Wrapper { tree: Leaf }) }, Nil)))";
     assert_eq!(system.normalize(&system.parse(call).unwrap()).to_string(), "()");
 }
