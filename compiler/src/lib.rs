@@ -1,7 +1,7 @@
 //! The compiler behind `#[sized_rules]`.
 //!
 //! ```text
-//! tokens --front--> Program --search and checker--> Proved --generate--> Rust code
+//! tokens --front--> Program --search and kernel---> Proved --generate--> Rust code
 //!                      \--> on any error: the errors, and an outline of the module that keeps its users from adding more
 //! ```
 //!

@@ -113,7 +113,7 @@ impl<'a> Writer<'a> {
             }
             SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),
             SizeFormula::Absent(variable) => leaf(Leaf::IsAbsent(*variable)),
-            SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the checker has eliminated quantifiers"),
+            SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the kernel admits no quantifier here"),
         })
     }
 }

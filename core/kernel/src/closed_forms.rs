@@ -25,23 +25,23 @@ pub fn follows(mut derivation: Derivation<'_>, form: &SizeExpr) -> bool {
 }
 
 /// For each function, whether skipping its recursion can hide no panic but an overflow of the result itself.
-pub fn replaceable(program: &Program, precedence: &CallGraph) -> Vec<bool> {
+pub fn replaceable(program: &Program, call_graph: &CallGraph) -> Vec<bool> {
     let mut effects: Vec<Effects> = Vec::new();
-    for (position, group) in precedence.groups.iter().enumerate() {
+    for (position, group) in call_graph.groups.iter().enumerate() {
         let mut own = Effects::default();
         for &id in &group.functions {
             own.read(&program[id]);
-            let groups = precedence.callees(id).iter().map(|&callee| precedence.group_of(callee));
+            let groups = call_graph.callees(id).iter().map(|&callee| call_graph.group_of(callee));
             groups.filter(|&other| other != position).for_each(|other| own.include(&effects[other]));
         }
         effects.push(own);
     }
     let is_replaceable = |id: FunctionId| {
-        let (result, group) = (&program[id].result, precedence.group_of(id));
+        let (result, group) = (&program[id].result, call_graph.group_of(id));
         let Effects { may_panic, sums, tests_sums } = &effects[group];
         // In `len(rest) + 1`, the sum is unsigned and goes only into the result. So if it overflows, the result would too.
         let is_part_of_result = |ty: &Type| !tests_sums && ty == result && matches!(ty, Type::Int(int) if !int.signed);
-        precedence.groups[group].recursive
+        call_graph.groups[group].recursive
             && program.is_number(result)
             && !may_panic
             && sums.iter().all(is_part_of_result)

@@ -89,16 +89,14 @@ pub enum Condition {
     ClosedForm,
 }
 
+/// What the kernel makes of a certificate.
+pub type Verdict = Result<Proved, Rejection>;
+
 /// Makes the derivations for the small questions that the kernel raises itself, as about two guards.
 pub type Elaborate<'a> = &'a dyn Fn(&Program) -> Box<dyn Elaborator + '_>;
 
 /// Checks that `certificate` proves the `written` program. `log` gets each question to the solver.
-pub fn check(
-    written: &Program,
-    certificate: &Certificate,
-    elaborate: Elaborate,
-    log: &Log,
-) -> Result<Proved, Rejection> {
+pub fn check(written: &Program, certificate: &Certificate, elaborate: Elaborate, log: &Log) -> Verdict {
     let (Certificate { program, proofs, .. }, mut found) = (certificate, Rejection::default());
     if let Err(fault) = origin::check(written, certificate).and_then(|()| well_formed::check(program)) {
         return Err(Rejection { faults: vec![fault], ..found });
@@ -112,14 +110,14 @@ pub fn check(
         return Err(found);
     }
 
-    let calls = CallGraph::new(program);
+    let call_graph = CallGraph::new(program);
     let mut fail = |condition, id| found.faults.push((condition, Some(id)));
-    for group in &calls.groups {
+    for group in &call_graph.groups {
         theorem::check(program, group, proofs, log).unwrap_or_else(|id| fail(Condition::Theorem, id));
     }
     // Code is generated from the user's own definitions: without copies, and with or-patterns written out.
     let mut proved = Program { measures: program.measures.clone(), ..written.clone() };
-    let replaceable = closed_forms::replaceable(program, &calls);
+    let replaceable = closed_forms::replaceable(program, &call_graph);
     for id in written.function_ids() {
         let (Proof { closed_form, checkable, .. }, function) = (&proofs[id.0], &mut proved.functions[id.0]);
         (function.signature, function.decreases) = (program[id].signature.clone(), program[id].decreases.clone());

@@ -36,6 +36,7 @@ mod names;
 mod notation;
 mod primitive;
 mod queries;
+mod ranges;
 mod signature;
 mod stack;
 mod subjects;
@@ -103,8 +104,8 @@ pub struct Function {
     pub signature: Option<Signature>,
     pub decreases: Option<Decreases>,
     pub definition: Definition,
-    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for the size
-    /// checker alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
+    /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for
+    /// proofs alone, and cannot be run: it does not say which alternatives are tried, nor in which order.
     pub compact: Option<Definition>,
 }
 

@@ -20,9 +20,9 @@ use crate::{Bounded, Budget, GaveUp, Map};
 pub enum Limit {
     /// The solver's steps to find where a constraint is satisfiable.
     SideCondition,
-    /// The solver's steps to shorten a formula to `true`.
+    /// The solver's steps to find that a formula is a lemma.
     Simplification,
-    /// The solver's steps for an obligation.
+    /// The solver's steps for an obligation, or for the kernel's check of a lemma.
     Obligation,
     /// The solver's steps for a question about guards.
     Guards,

@@ -70,7 +70,7 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
     }
     if !attempt.failing().is_empty() {
         let problem = attempt.problem;
-        let preconditions = infer::preconditions(problem, &attempt.calls, &attempt.failing());
+        let preconditions = infer::preconditions(problem, &attempt.call_graph, &attempt.failing());
         if !preconditions.is_empty() {
             attempt = attempt.or(Attempt::new(problem, &preconditions, log));
         }
@@ -78,12 +78,12 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
 
     let is_unexplained =
         attempt.failing().is_empty() && attempt.case_errors().is_empty() && attempt.unchecked.is_empty();
-    let Attempt { problem, calls, certificate, verdict, size_errors, unchecked } = attempt;
+    let Attempt { problem, call_graph, certificate, verdict, size_errors, unchecked } = attempt;
     let program = &certificate.program;
     let verdict = match verdict {
         Ok(mut proved) => {
             proved.summaries =
-                problem.written().function_ids().map(|id| explain::summary(program, &calls, id)).collect();
+                problem.written().function_ids().map(|id| explain::summary(program, &call_graph, id)).collect();
             proved.warnings = warnings;
             Ok(proved)
         }
@@ -94,7 +94,7 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
         }
         Err(_) if on_failure == OnFailure::Stop => Err(Vec::new()),
         Err(Rejection { case_errors, .. }) => {
-            let mut errors = explain::size_errors(problem.program(), program, &calls, size_errors);
+            let mut errors = explain::size_errors(problem.program(), program, &call_graph, size_errors);
             errors.extend(case_errors.into_iter().chain(unchecked));
             // The arms that `A(x) | B(x) if ..` was written out to may all have the same fault.
             let mut seen = Set::new();
@@ -108,9 +108,9 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
 /// A problem with its annotations inferred, and what the kernel makes of that.
 struct Attempt<'a> {
     problem: &'a Problem<'a>,
-    calls: CallGraph,
+    call_graph: CallGraph,
     certificate: Certificate,
-    verdict: Result<Proved, Rejection>,
+    verdict: kernel::Verdict,
     /// For each group of mutually recursive functions.
     size_errors: Vec<Vec<SizeError>>,
     /// The public preconditions that cannot be checked at run time.
@@ -119,10 +119,10 @@ struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     fn new(problem: &'a Problem<'a>, preconditions: &[Precondition], log: &Log) -> Self {
-        let calls = CallGraph::new(problem.program());
-        let mut inference = Inference::run(problem.program(), &calls, preconditions);
+        let call_graph = CallGraph::new(problem.program());
+        let mut inference = Inference::run(problem.program(), &call_graph, preconditions);
         let (certificate, unchecked, verdict) = loop {
-            let (certificate, unchecked) = elaborate::certificate(problem, &calls, inference.program());
+            let (certificate, unchecked) = elaborate::certificate(problem, &call_graph, inference.program());
             match kernel::check(problem.written(), &certificate, &elaborator, log) {
                 // To see that the guards `less(x, y)` and `at_least(x, y)` exclude each other takes signatures that no
                 // call needed.
@@ -130,10 +130,10 @@ impl<'a> Attempt<'a> {
                 verdict => break (certificate, unchecked, verdict),
             }
         };
-        let mut size_errors = calls.groups.iter().map(|_| Vec::new()).collect_vec();
+        let mut size_errors = call_graph.groups.iter().map(|_| Vec::new()).collect_vec();
         if let Err(Rejection { faults, case_errors, .. }) = &verdict {
-            let failed: Set<_> = faults.iter().filter_map(|fault| Some(calls.group_of(fault.1?))).collect();
-            for (position, (group, errors)) in calls.groups.iter().zip(&mut size_errors).enumerate() {
+            let failed: Set<_> = faults.iter().filter_map(|fault| Some(call_graph.group_of(fault.1?))).collect();
+            for (position, (group, errors)) in call_graph.groups.iter().zip(&mut size_errors).enumerate() {
                 if failed.contains(&position) || !case_errors.is_empty() {
                     let report = &mut |unproved: elaborate::Unproved<'_, '_>| {
                         errors.push(SizeError::new(&certificate.program, group, unproved))
@@ -142,7 +142,7 @@ impl<'a> Attempt<'a> {
                 }
             }
         }
-        Attempt { problem, calls, certificate, verdict, size_errors, unchecked }
+        Attempt { problem, call_graph, certificate, verdict, size_errors, unchecked }
     }
 
     fn failing(&self) -> Set<FunctionId> {

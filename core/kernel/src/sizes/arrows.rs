@@ -60,15 +60,15 @@ impl<'p> Derivation<'p> {
         Some(Requirement { goal: self.size_formula(formula, scope), claim: *span, is_on_elements: false })
     }
 
-    pub(super) fn bind_params(&mut self, of: &mut FunctionType<'p>, values: Vec<Value>, binding: Binding) {
-        of.params.iter().zip(&values).for_each(|(it, value)| self.bind(it.0, value, &mut of.frame.scope, binding));
-        of.frame.scope.positions = values;
+    pub(super) fn bind_params(&mut self, of: &mut FunctionType<'p>, values: &[Value], binding: Binding) {
+        of.params.iter().zip(values).for_each(|(it, value)| self.bind(it.0, value, &mut of.frame.scope, binding));
+        of.frame.scope.positions = values.to_vec();
     }
 
     /// Binds the type's variables to new values of which nothing is known.
     fn stand_ins(&mut self, of: &mut FunctionType<'p>) {
         let values = of.params.iter().map(|(sized, ty)| self.fresh(sized, &of.frame.ty(ty))).collect_vec();
-        self.bind_params(of, values, Binding::Assumed);
+        self.bind_params(of, &values, Binding::Assumed);
     }
 
     /// Gives the type new parameters, and tells what it says of them.

@@ -15,21 +15,15 @@ use super::{
     with_all,
 };
 use crate::{Detail, Extent, Question, Step};
-use sized_rules_program::{CollectVec, Expr, Function, FunctionId, Type};
+use sized_rules_program::{CollectVec, Expr, ExprKind, Function, Type};
 use sized_rules_solver::Formula;
 
 type Choose<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &mut FunctionType<'p>);
 
 impl<'p> Derivation<'p> {
     /// (symb), (∀elim) and (app) for one of the module's functions.
-    pub(super) fn call(
-        &mut self,
-        id: FunctionId,
-        types: &[Type],
-        arguments: &[Value],
-        expr: &'p Expr,
-        env: &Env,
-    ) -> Value {
+    pub(super) fn call(&mut self, expr: &'p Expr, arguments: &[Value], env: &Env) -> Value {
+        let &ExprKind::Call(id, ref types, _) = &expr.kind else { unreachable!("not a call") };
         let (callee, head) = (&self.program[id], Head::Call(id, types.to_vec()));
         if let Some(measure) = self.program.measure_computed_by(id) {
             return self.term(head, arguments, &expr.ty, &mut |this| {
@@ -41,7 +35,7 @@ impl<'p> Derivation<'p> {
         let mut of = self.function_type(&callee.ty(), callee.arrow(), frame);
         self.eliminate(&mut of, &head, arguments, &mut |this, of| {
             this.instantiate(callee, arguments, &mut of.frame, false);
-            this.bind_params(of, arguments.to_vec(), Binding::Checked);
+            this.bind_params(of, arguments, Binding::Checked);
         });
         self.pass_arguments(&of, arguments, Site { callee: Some(id), span: expr.span, env });
         let result = self.term(self.result_head(&of, head), arguments, &expr.ty, &mut |this| {
@@ -70,9 +64,7 @@ impl<'p> Derivation<'p> {
         };
         let mut of = self.function_type(&function.ty, arrow, Frame { scope, ..Frame::default() });
         let term = [std::slice::from_ref(function), arguments].concat();
-        self.eliminate(&mut of, &Head::Apply, &term, &mut |this, of| {
-            this.bind_params(of, arguments.to_vec(), Binding::Checked)
-        });
+        self.eliminate(&mut of, &Head::Apply, &term, &mut |this, of| this.bind_params(of, arguments, Binding::Checked));
         self.pass_arguments(&of, arguments, Site { callee: None, ..site });
         self.term(self.result_head(&of, Head::Apply), &term, ty, &mut |this| match &callable {
             Callable::Parameter(..) => this.result(&of, ty),

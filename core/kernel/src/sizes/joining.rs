@@ -8,9 +8,9 @@
 
 use std::rc::Rc;
 
-use super::{Branch, Derivation, Member, Set, Sizes, Truth, Value, when};
+use super::{Derivation, Env, Member, Set, Sizes, Truth, Value, when};
 use crate::Detail;
-use sized_rules_program::{CollectVec, ExprKind, Type};
+use sized_rules_program::{CollectVec, Expr, ExprKind, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// One join in progress.
@@ -25,9 +25,9 @@ struct Join<'a> {
 impl<'p> Derivation<'p> {
     /// The value of a `match`. If no arm returns, the term is stuck, and takes the sizes of the first arm. To assume that
     /// an arm of `match o { Some(x) => x, None => panic!() }` returns would tell the code after it that `o` is `Some`.
-    pub(super) fn join_branches(&mut self, branches: Vec<Branch<'p>>, ty: &Type) -> Value {
-        let (mut cases, mut values) = (Vec::new(), Vec::new());
-        for arm in branches.into_iter().filter(|arm| !matches!(arm.body.kind, ExprKind::Panic(_))) {
+    pub(super) fn join_branches(&mut self, whole: &'p Expr, env: &Env) -> Value {
+        let (ty, mut cases, mut values) = (&whole.ty, Vec::new(), Vec::new());
+        for arm in self.branches(whole, env).into_iter().filter(|arm| !matches!(arm.body.kind, ExprKind::Panic(_))) {
             values.push(self.assuming(arm.taken.when_true(), |this| this.type_of(arm.body, &arm.env)));
             cases.push(arm.taken);
         }

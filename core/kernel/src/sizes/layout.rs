@@ -41,13 +41,13 @@ pub struct Layouts<'p> {
     dimensions: Map<Type, Rc<[Bounded]>>,
     classes: Map<DataId, Rc<Classes>>,
     nested: Map<DataId, bool>,
-    least: Option<Vec<i128>>,
+    ranges: Option<Vec<(i128, Option<i128>)>>,
 }
 
 impl<'p> Layouts<'p> {
     pub fn new(program: &'p Program) -> Self {
         let (dimensions, classes, nested) = Default::default();
-        Layouts { program, dimensions, classes, nested, least: None }
+        Layouts { program, dimensions, classes, nested, ranges: None }
     }
 
     /// The dimensions of an enum type.
@@ -55,8 +55,9 @@ impl<'p> Layouts<'p> {
         if let Some(known) = self.dimensions.get(ty) {
             return known.clone();
         }
-        let ranges = self.program.measures_of(ty).map(|id| (id, self.range(id)));
-        let mut found = ranges.map(|(id, (low, high))| (Dimension::Measure(id), low, high)).collect_vec();
+        let ranges = self.ranges.get_or_insert_with(|| self.program.measure_ranges());
+        let bounded = |id: MeasureId| (Dimension::Measure(id), ranges[id.0].0, ranges[id.0].1);
+        let mut found = self.program.measures_of(ty).map(bounded).collect_vec();
         for held in self.program.held_types(ty) {
             // In `struct S(Rose<S>)` a rose lies inside the labels of another, and adds nothing to that one's height.
             let labels_itself = || held.arguments().iter().any(|label| self.program.held_types(label).contains(&held));
@@ -142,23 +143,6 @@ impl<'p> Layouts<'p> {
         };
         self.classes.entry(id).or_insert_with(classify).clone()
     }
-
-    /// Bounds on a measure that every constructor keeps, given that its fields do.
-    fn range(&mut self, measure: MeasureId) -> (i128, Option<i128>) {
-        let program = self.program;
-        let least = self.least.get_or_insert_with(|| least_measures(program));
-        // A measure whose equations are all constants has an upper bound too. It needs one: `fn one(_: T) -> u32 { 1 }`
-        // gives 1 even on a stuck argument, whose measure then can be nothing else.
-        let constant = |size: &SizeExpr| size.subjects().is_empty().then(|| least_value(size, least));
-        let table: Option<Vec<i128>> = program[measure].equations.iter().map(constant).collect();
-        // `least_value` stops at the greatest number, which is then a lower bound only.
-        (least[measure.0], table.and_then(|table| table.into_iter().max()).filter(|&greatest| greatest < i128::MAX))
-    }
-}
-
-/// Bounds that a measure has on every value, stuck ones included.
-pub fn measure_range(program: &Program, measure: MeasureId) -> (i128, Option<i128>) {
-    Layouts::new(program).range(measure)
 }
 
 /// Whether an equation is at least `measure` of the field at `position`. No part of an equation is negative.
@@ -169,36 +153,5 @@ fn counts(equation: &SizeExpr, measure: MeasureId, position: usize) -> bool {
         SizeExpr::Scale(factor, inner) => *factor > 0 && counts(inner, measure, position),
         SizeExpr::Max(sizes) => sizes.iter().any(|size| counts(size, measure, position)),
         _ => false,
-    }
-}
-
-/// The least value of each measure, or 0 if its type has no finite value. Bounds come down from infinity until no
-/// equation is below them, which takes a round for each measure at most, since no equation is below a part of it.
-fn least_measures(program: &Program) -> Vec<i128> {
-    let mut least = vec![i128::MAX; program.measures.len()];
-    loop {
-        let before = least.clone();
-        for (index, measure) in program.measures.iter().enumerate() {
-            let lowest = measure.equations.iter().map(|size| least_value(size, &least)).min();
-            least[index] = least[index].min(lowest.unwrap_or(0));
-        }
-        if least == before {
-            if !least.contains(&i128::MAX) {
-                return least;
-            }
-            least.iter_mut().filter(|bound| **bound == i128::MAX).for_each(|bound| *bound = 0);
-        }
-    }
-}
-
-/// The value of an equation when each measure in it is at its `least`.
-fn least_value(size: &SizeExpr, least: &[i128]) -> i128 {
-    match size {
-        SizeExpr::Constant(value) => *value,
-        SizeExpr::Measure(measure, _) => least[measure.0],
-        SizeExpr::Add(left, right) => least_value(left, least).saturating_add(least_value(right, least)),
-        SizeExpr::Scale(factor, inner) => factor.saturating_mul(least_value(inner, least)),
-        SizeExpr::Max(sizes) => sizes.iter().map(|size| least_value(size, least)).max().unwrap_or(0),
-        _ => 0,
     }
 }

@@ -10,7 +10,7 @@
 
 use super::{Derivation, Env, Truth, Value, lookup};
 use crate::{Question, Step};
-use sized_rules_program::{Arm, CollectVec, ConstructorId, Expr, Literal, Map, Pattern, PatternKind};
+use sized_rules_program::{CollectVec, ConstructorId, Expr, ExprKind, Literal, Map, Pattern, PatternKind};
 use sized_rules_solver::Formula;
 
 /// An arm, with whether it is the first that fits.
@@ -131,13 +131,8 @@ impl<'p> Derivation<'p> {
     }
 
     /// The arms of a `match`, each knowing that the earlier ones failed.
-    pub(super) fn branches(
-        &mut self,
-        whole: &Expr,
-        scrutinee: &'p Expr,
-        arms: &'p [Arm],
-        env: &Env,
-    ) -> Vec<Branch<'p>> {
+    pub(super) fn branches(&mut self, whole: &'p Expr, env: &Env) -> Vec<Branch<'p>> {
+        let ExprKind::Match(scrutinee, arms) = &whole.kind else { unreachable!("not a `match`") };
         let (value, is_covering) = (self.type_of(scrutinee, env), std::ptr::eq(self.covering, whole));
         let column = if let Some(Step::Column(it)) = self.step(Question::Column(arms)) { it } else { self.reject(0) };
         // An arm for `Blue` need not be told that those for `Red` and `Green` failed. That keeps a long `match` linear.

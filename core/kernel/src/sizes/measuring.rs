@@ -27,7 +27,10 @@ pub fn is_present(value: &Value, index: usize) -> Formula {
     }
 }
 
-impl Derivation<'_> {
+/// The height of the part at an index, if it counts.
+type Height<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, usize, &Value) -> Option<Linear>;
+
+impl<'p> Derivation<'p> {
     /// The size that a bracket speaks of.
     pub fn size(&mut self, value: &Value) -> Linear {
         match &value.sizes {
@@ -58,7 +61,7 @@ impl Derivation<'_> {
     /// A measure of a value.
     pub fn measure(&mut self, value: &Value, measure: MeasureId) -> Linear {
         match (&value.sizes, &value.ty) {
-            (Sizes::Enum(_), _) => self.dimension(value, &Dimension::Measure(measure)),
+            (Sizes::Enum(_), _) => self.stored(value, &Dimension::Measure(measure)).expect("a measure of its type"),
             (Sizes::Parts(second, parts), Type::Data(id, _)) if id.is_builtin() => {
                 let [first, other] = [0, 1].map(|index| {
                     let fields = part_of(id.constructor(index)).map_or(&[][..], |part| &parts[part..=part]);
@@ -79,26 +82,26 @@ impl Derivation<'_> {
         self.size_expr(&self.program[measure].equations[constructor], &scope)
     }
 
+    /// A dimension that is stored with an enum's value.
+    fn stored(&mut self, value: &Value, dimension: &Dimension) -> Option<Linear> {
+        let Sizes::Enum(sizes) = &value.sizes else { return None };
+        Some(sizes.dimensions[self.layouts.dimensions(&value.ty).iter().position(|it| it.0 == *dimension)?].clone())
+    }
+
     pub(super) fn dimension(&mut self, value: &Value, dimension: &Dimension) -> Linear {
-        let position = self.layouts.dimensions(&value.ty).iter().position(|other| other.0 == *dimension);
-        match (&value.sizes, position, dimension) {
-            (Sizes::Enum(sizes), Some(position), _) => sizes.dimensions[position].clone(),
-            (Sizes::Enum(_), None, Dimension::Measure(_)) => unreachable!("a well-formed measure is of its own type"),
-            (.., Dimension::Measure(measure)) => self.measure(value, *measure),
-            (.., Dimension::Tallest(held)) => self.tallest(value, held),
+        match dimension {
+            Dimension::Measure(measure) => self.measure(value, *measure),
+            Dimension::Tallest(held) => self.tallest(value, held),
         }
     }
 
     /// The greatest height among the values of type `held` in `value`, or 0.
     pub(super) fn tallest(&mut self, value: &Value, held: &Type) -> Linear {
-        let dimension = Dimension::Tallest(held.clone());
-        match &value.sizes {
-            _ if value.ty == *held => self.size(value),
-            _ if !self.program.held_types(&value.ty).contains(held) => Linear::ZERO,
-            Sizes::Enum(_) if self.layouts.dimensions(&value.ty).iter().any(|it| it.0 == dimension) => {
-                self.dimension(value, &dimension)
-            }
-            _ => self.over_parts(value, &mut |this, _, part| Some(this.tallest(part, held))),
+        match self.stored(value, &Dimension::Tallest(held.clone())) {
+            Some(size) => size,
+            None if value.ty == *held => self.size(value),
+            None if !self.program.held_types(&value.ty).contains(held) => Linear::ZERO,
+            None => self.over_parts(value, &mut |this, _, part| Some(this.tallest(part, held))),
         }
     }
 
@@ -119,11 +122,7 @@ impl Derivation<'_> {
     }
 
     /// The greatest `height` among the parts that `value` holds. Without its parts, that is any natural number.
-    fn over_parts(
-        &mut self,
-        value: &Value,
-        height: &mut dyn FnMut(&mut Self, usize, &Value) -> Option<Linear>,
-    ) -> Linear {
+    fn over_parts(&mut self, value: &Value, height: Height<'_, 'p>) -> Linear {
         let parts = match &value.sizes {
             Sizes::Parts(_, parts) if self.keeps(Detail::Parts(&value.ty)) => parts,
             _ => return self.context.within(0, None),

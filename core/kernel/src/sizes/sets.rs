@@ -1,5 +1,5 @@
-//! Sets of values: the elements of a container, and what a type parameter stands for. Each is a union of types `∃α P. T`.
-//! (∃intro) packs one, and (∃elim) opens it by giving `α` new names.
+//! Sets of values: the elements of a container, and what a type parameter stands for. Each is a union of types
+//! `∃α P. T`. (∃intro) packs one, and (∃elim) opens it by giving `α` new names.
 //!
 //! ```text
 //! the elements of           open to                 which is a member if
@@ -119,17 +119,11 @@ impl<'p> Derivation<'p> {
         )
     }
 
-    /// The enum case of [`Self::describe`].
-    pub(super) fn describe_enum(
-        &mut self,
-        value: &Value,
-        sizes: &EnumSizes,
-        sized: &'p SizedType,
-        declared: &Type,
-        frame: &Frame,
-    ) -> EnumSizes {
-        let (mut described, mut is_linked) = (sizes.clone(), false);
-        for (index, (declared, ty)) in declared.arguments().iter().zip(value.ty.arguments()).enumerate() {
+    /// The enum case of [`Self::describe`], where `ty` is the type with the parameters of `frame` left open.
+    pub(super) fn describe_enum(&mut self, value: &Value, sized: &'p SizedType, ty: &Type, frame: &Frame) -> Sizes {
+        let Sizes::Enum(sizes) = &value.sizes else { unreachable!("not an enum") };
+        let (mut described, mut is_linked) = ((**sizes).clone(), false);
+        for (index, (declared, ty)) in ty.arguments().iter().zip(value.ty.arguments()).enumerate() {
             let (sized, is_plain) = (sized.part(index), *sized.part(index) == SizedType::Any);
             is_linked |= !is_plain || matches!(declared, Type::Param(_)) && frame.constrains(declared);
             described.elements[index] = match declared {
@@ -156,7 +150,7 @@ impl<'p> Derivation<'p> {
                 self.context.define(var.0..var.0 + 1, link);
             }
         }
-        described
+        Sizes::Enum(Rc::new(described))
     }
 
     /// The values of a type parameter that `value` holds, where `declared` is its type with the parameters left open.

@@ -96,26 +96,20 @@ impl<'p> Derivation<'p> {
     }
 
     /// A [fresh](Self::fresh) value as one of the type `sized`, and what is then true of it. The variables of `sized` are
-    /// bound already. `declared` is the simple type, with the type parameters of `frame` left open.
-    pub(super) fn describe(
-        &mut self,
-        value: &Value,
-        sized: &'p SizedType,
-        declared: &Type,
-        frame: &Frame,
-    ) -> Described {
+    /// bound already. `ty` is the simple type, with the type parameters of `frame` left open.
+    pub(super) fn describe(&mut self, value: &Value, sized: &'p SizedType, ty: &Type, frame: &Frame) -> Described {
         let mut facts = Vec::new();
-        let sizes = match (sized, declared, &value.sizes) {
+        let sizes = match (sized, ty, &value.sizes) {
             (SizedType::Indexed(inner, index, _), ..) => {
-                let (value, fact) = self.describe(value, inner, declared, frame);
+                let (value, fact) = self.describe(value, inner, ty, frame);
                 let bracket = self.bracket(index, &value, &frame.scope);
                 return (value, Formula::and([fact, bracket]));
             }
             (_, Type::Function(..), _) => self.callable(Callable::Parameter(sized.arrow(), frame.scope.clone())),
-            (SizedType::Any, ..) if !frame.constrains(declared) => return (value.clone(), Formula::TRUE),
+            (SizedType::Any, ..) if !frame.constrains(ty) => return (value.clone(), Formula::TRUE),
             (_, Type::Param(param), _) => return self.open(&frame.sets[*param], &value.ty),
             (.., Sizes::Parts(second, parts)) => {
-                let types = self.program.part_types(declared);
+                let types = self.program.part_types(ty);
                 let described = parts.iter().enumerate().map(|(index, part)| {
                     let (part, fact) = self.describe(part, sized.part(index), &types[index], frame);
                     facts.push(is_present(value, index).implies(fact));
@@ -123,7 +117,7 @@ impl<'p> Derivation<'p> {
                 });
                 Sizes::Parts(second.clone(), described.collect_vec())
             }
-            (.., Sizes::Enum(sizes)) => Sizes::Enum(Rc::new(self.describe_enum(value, sizes, sized, declared, frame))),
+            (.., Sizes::Enum(_)) => self.describe_enum(value, sized, ty, frame),
             (.., sizes) => sizes.clone(),
         };
         (Rc::new(Typed { id: value.id, ty: value.ty.clone(), sizes }), Formula::and(facts))

@@ -73,8 +73,8 @@ impl<'p> Derivation<'p> {
                 self.check(body, &env, expected);
             }
             // (if), where each branch knows its test.
-            ExprKind::Match(scrutinee, arms) => {
-                for arm in self.branches(expr, scrutinee, arms, env) {
+            ExprKind::Match(..) => {
+                for arm in self.branches(expr, env) {
                     self.apart(arm.taken.when_true(), |this| this.check(arm.body, &arm.env, expected));
                 }
             }
@@ -101,7 +101,7 @@ impl<'p> Derivation<'p> {
             ExprKind::Literal(literal) => self.literal(literal, ty),
             ExprKind::Construct(id, _) => self.construct(*id, ty, &operands),
             ExprKind::Primitive(primitive, _) => self.primitive(*primitive, &operands, ty),
-            ExprKind::Call(id, types, _) => self.call(*id, types, &operands, expr, env),
+            ExprKind::Call(..) => self.call(expr, &operands, env),
             ExprKind::Apply(local, _) => {
                 self.apply(&lookup(env, *local).expect("the front end binds each variable"), &operands, site)
             }
@@ -124,10 +124,7 @@ impl<'p> Derivation<'p> {
                 self.closure(ty, params, body, env, true)
             }
             // (if)
-            ExprKind::Match(scrutinee, arms) => {
-                let branches = self.branches(expr, scrutinee, arms, env);
-                self.join_branches(branches, ty)
-            }
+            ExprKind::Match(..) => self.join_branches(expr, env),
             ExprKind::Panic(_) => self.unknown(ty),
         }
     }

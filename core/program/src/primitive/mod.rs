@@ -9,7 +9,7 @@
 //!     => ty.fit(a.quotient(b)?).and(a.floored(b.abs()))?.1;
 //! ```
 //!
-//! The size checker takes its result for any value of the type, until `sizes/integers.rs` there states a fact about it.
+//! The kernel takes its result for any value of the type, until `sizes/integers.rs` there states a fact about it.
 
 mod row;
 

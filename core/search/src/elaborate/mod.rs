@@ -31,10 +31,10 @@ pub fn derivation(program: &Program, id: FunctionId) -> Derivation<'_> {
 
 /// The certificate for `program`, which is the problem's with annotations. Only the kernel will find out whether it holds.
 /// The errors are the public preconditions that cannot be checked at run time.
-pub fn certificate(problem: &Problem, calls: &CallGraph, program: Program) -> (Certificate, Vec<Diagnostic>) {
+pub fn certificate(problem: &Problem, call_graph: &CallGraph, program: Program) -> (Certificate, Vec<Diagnostic>) {
     let (mut proofs, mut errors) = (vec![Proof::default(); program.functions.len()], Vec::new());
-    calls.groups.iter().for_each(|group| derive_group(&program, group, &mut proofs));
-    let replaceable = closed_forms::replaceable(&program, calls);
+    call_graph.groups.iter().for_each(|group| derive_group(&program, group, &mut proofs));
+    let replaceable = closed_forms::replaceable(&program, call_graph);
     for (id, proof) in problem.written().function_ids().zip(&mut proofs) {
         proof.closed_form = replaceable[id.0].then(|| infer::closed_form(&program, id)).flatten();
         if let Some(signature) = program[id].signature.as_ref().filter(|_| program.checks_precondition(&program[id])) {

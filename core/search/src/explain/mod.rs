@@ -30,17 +30,17 @@ const MOST_CURES: usize = 4;
 pub fn size_errors(
     written: &Program,
     program: &Program,
-    precedence: &CallGraph,
+    call_graph: &CallGraph,
     errors: Vec<Vec<SizeError>>,
 ) -> Vec<Diagnostic> {
     let (mut finder, mut cures, mut diagnostics) = (Finder::new(program), 0, Vec::new());
     // For each group so far, whether it rests on a function that the front end has refused.
     let mut unfounded = vec![false; errors.len()];
     for (position, mut errors) in errors.into_iter().enumerate() {
-        let group = &precedence.groups[position].functions;
+        let group = &call_graph.groups[position].functions;
         unfounded[position] = group.iter().any(|&id| {
             matches!(program[id].definition, Definition::Invalid)
-                || precedence.callees(id).iter().any(|&callee| unfounded[precedence.group_of(callee)])
+                || call_graph.callees(id).iter().any(|&callee| unfounded[call_graph.group_of(callee)])
         });
         if unfounded[position] {
             // The signature of the refused function may be just what the proof needed, so keep only the errors that no
@@ -53,9 +53,9 @@ pub fn size_errors(
             diagnostics.push(found.diagnostic(program));
             errors.retain(|error| !error.is_about_termination());
         } else if let Some(first) = errors.first().filter(|_| cures < MOST_CURES) {
-            let suspects = suspects(written, precedence, group, first);
+            let suspects = suspects(written, call_graph, group, first);
             cures += usize::from(!suspects.is_empty());
-            if let Some(cure) = suspects.into_iter().find_map(|suspect| cure(written, precedence, position, suspect)) {
+            if let Some(cure) = suspects.into_iter().find_map(|suspect| cure(written, call_graph, position, suspect)) {
                 diagnostics.push(errors.remove(0).diagnostic(program, written).help(cure));
             }
         }
@@ -77,14 +77,14 @@ pub fn internal_error(program: &Program, (condition, function): (Condition, Opti
 /// What may be better left to inference: `None` for a group's written `#[decreases]`, or a function for its `#[sig]`.
 type Suspect = Option<FunctionId>;
 
-fn suspects(written: &Program, precedence: &CallGraph, group: &[FunctionId], error: &SizeError) -> Vec<Suspect> {
+fn suspects(written: &Program, call_graph: &CallGraph, group: &[FunctionId], error: &SizeError) -> Vec<Suspect> {
     let can_infer = |id: &FunctionId| {
         written[*id].signature.as_ref().is_some_and(|signature| !signature.arrow.constrains_arguments())
             && !matches!(written[*id].definition, Definition::Trusted)
     };
     let helpers = match &error.cause {
         Cause::Termination { helpers, .. } => helpers,
-        _ => precedence.callees(error.function),
+        _ => call_graph.callees(error.function),
     };
     let own = matches!(error.cause, Cause::Signature { .. }).then_some(error.function);
     let functions = helpers.iter().copied().filter(|id| !group.contains(id)).chain(own).filter(can_infer).take(3);
@@ -93,13 +93,13 @@ fn suspects(written: &Program, precedence: &CallGraph, group: &[FunctionId], err
 }
 
 /// What to write in place of the `suspect`, if the group at `position` is then proved.
-fn cure(written: &Program, precedence: &CallGraph, position: usize, suspect: Suspect) -> Option<String> {
-    let (group, mut changed) = (&precedence.groups[position], written.clone());
+fn cure(written: &Program, call_graph: &CallGraph, position: usize, suspect: Suspect) -> Option<String> {
+    let (group, mut changed) = (&call_graph.groups[position], written.clone());
     match suspect {
         None => group.functions.iter().for_each(|id| changed.functions[id.0].decreases = None),
         Some(id) => (changed.functions[id.0].signature, changed.functions[id.0].decreases) = (None, None),
     }
-    let mut inference = Inference::run_group(&changed, precedence, position);
+    let mut inference = Inference::run_group(&changed, call_graph, position);
     inference.summarize(suspect.as_slice());
     let cured = Some(inference.program()).filter(|cured| check_group(cured, group, None))?;
     let notation = |id: FunctionId| SizeNotation::new(&cured, &cured[id]);

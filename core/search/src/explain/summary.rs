@@ -7,10 +7,10 @@ use super::SizeNotation;
 use sized_rules_program::{Arrow, CallGraph, CollectVec, Definition, FunctionId, Program, Set, SizeExpr};
 
 /// Markdown for the end of the function's rustdoc.
-pub fn summary(program: &Program, precedence: &CallGraph, id: FunctionId) -> String {
+pub fn summary(program: &Program, call_graph: &CallGraph, id: FunctionId) -> String {
     let function = &program[id];
     let notation = SizeNotation::new(program, function);
-    let is_recursive = precedence.groups[precedence.group_of(id)].recursive;
+    let is_recursive = call_graph.groups[call_graph.group_of(id)].recursive;
     let verdict = match function.definition {
         Definition::Trusted => "Trusted to terminate, not proved",
         _ if program.measure_computed_by(id).is_some() => "Proved to terminate, as a measure",

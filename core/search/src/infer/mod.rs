@@ -40,7 +40,7 @@ const MOST_GUESSES: usize = 8;
 /// A program on its way to having the annotations that its proof needs.
 pub struct Inference<'a> {
     written: &'a Program,
-    precedence: &'a CallGraph,
+    call_graph: &'a CallGraph,
     preconditions: &'a [Precondition],
     program: Program,
     /// For each group, whether its functions have had their signatures inferred.
@@ -49,12 +49,12 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// Infers what the termination and the signatures of `written` need, given these `preconditions`.
-    pub fn run(written: &'a Program, precedence: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
-        let mut inference = Self::start(written, precedence, preconditions);
-        let replaceable = closed_forms::replaceable(written, precedence);
+    pub fn run(written: &'a Program, call_graph: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
+        let mut inference = Self::start(written, call_graph, preconditions);
+        let replaceable = closed_forms::replaceable(written, call_graph);
         let is_number = |param: &Local| written.is_number(&param.ty);
         let is_arithmetic = |&id: &FunctionId| replaceable[id.0] && written[id].params().iter().all(is_number);
-        for (position, group) in precedence.groups.iter().enumerate() {
+        for (position, group) in call_graph.groups.iter().enumerate() {
             inference.annotate(position);
             if !inference.summarized[position] && group.functions.iter().any(is_arithmetic) {
                 inference.summarize_if_exact(position, &replaceable);
@@ -64,16 +64,16 @@ impl<'a> Inference<'a> {
     }
 
     /// Infers what one group needs, as if `written` had no other.
-    pub fn run_group(written: &'a Program, precedence: &'a CallGraph, position: usize) -> Self {
-        let mut inference = Self::start(written, precedence, &[]);
+    pub fn run_group(written: &'a Program, call_graph: &'a CallGraph, position: usize) -> Self {
+        let mut inference = Self::start(written, call_graph, &[]);
         inference.annotate(position);
         inference
     }
 
-    fn start(written: &'a Program, precedence: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
-        let (mut program, summarized) = (written.clone(), vec![false; precedence.groups.len()]);
+    fn start(written: &'a Program, call_graph: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
+        let (mut program, summarized) = (written.clone(), vec![false; call_graph.groups.len()]);
         preconditions.iter().for_each(|(id, signature)| program.functions[id.0].signature = Some(signature.clone()));
-        Inference { written, precedence, preconditions, program, summarized }
+        Inference { written, call_graph, preconditions, program, summarized }
     }
 
     /// The program with what has been inferred so far.
@@ -96,7 +96,7 @@ impl<'a> Inference<'a> {
     /// Infers the signatures of a group that no proof has asked about, and keeps them if they give a closed form, as
     /// `Nat[x + y]` does for `plus`.
     fn summarize_if_exact(&mut self, position: usize, replaceable: &[bool]) {
-        let functions = &self.precedence.groups[position].functions;
+        let functions = &self.call_graph.groups[position].functions;
         let before = functions.iter().map(|&id| self.program[id].signature.clone()).collect_vec();
         self.summarize(functions);
         if !functions.iter().any(|&id| replaceable[id.0] && closed_form(&self.program, id).is_some()) {
@@ -107,9 +107,9 @@ impl<'a> Inference<'a> {
 
     /// The groups that a proof of `functions` can learn from, callees first. A written signature hides those behind it.
     fn summarized_through(&self, functions: &[FunctionId]) -> Set<usize> {
-        let mut below = reachable(self.precedence, functions, &|id| self.lacks_signature(id));
+        let mut below = reachable(self.call_graph, functions, &|id| self.lacks_signature(id));
         below.retain(|&id| self.lacks_signature(id));
-        below.iter().map(|&id| self.precedence.group_of(id)).collect()
+        below.iter().map(|&id| self.call_graph.group_of(id)).collect()
     }
 
     /// Whether the function's signature is ours to infer.
@@ -121,7 +121,7 @@ impl<'a> Inference<'a> {
     }
 
     fn infer_signatures(&mut self, position: usize) {
-        let group = &self.precedence.groups[position];
+        let group = &self.call_graph.groups[position];
         let open = group.functions.iter().copied().filter(|&id| self.lacks_signature(id)).collect_vec();
         signatures::infer(&mut self.program, group, &open);
     }
@@ -133,7 +133,7 @@ impl<'a> Inference<'a> {
 
     /// Infers the measures that a group lacks, and then what its written annotations need to be proved.
     fn annotate(&mut self, position: usize) {
-        let (written, group) = (self.written, &self.precedence.groups[position]);
+        let (written, group) = (self.written, &self.call_graph.groups[position]);
         if group.functions.iter().all(|&id| written.measure_computed_by(id).is_some()) {
             return;
         }
@@ -158,7 +158,7 @@ impl<'a> Inference<'a> {
     }
 
     fn called_by(&self, group: &Group) -> Set<FunctionId> {
-        group.functions.iter().flat_map(|&id| self.precedence.callees(id)).copied().collect()
+        group.functions.iter().flat_map(|&id| self.call_graph.callees(id)).copied().collect()
     }
 
     fn name_params(&mut self, group: &Group) {
@@ -206,7 +206,7 @@ impl<'a> Inference<'a> {
         self.summarize(&group.functions);
         let Err(unsolved) = self.rank(group, Effort::Piecewise) else { return };
 
-        let weightings = weights::propose(&self.program, self.precedence, group, unsolved);
+        let weightings = weights::propose(&self.program, self.call_graph, group, unsolved);
         let (mut weighted, called) = (self.program.clone(), self.called_by(group));
         weightings.iter().for_each(|weighting| weighting.add_measures(&mut weighted, &called));
         if !weightings.is_empty() && self.adopt(group, weighted.clone()) {
@@ -245,12 +245,12 @@ impl<'a> Inference<'a> {
         let mut trial = self.with_program(program);
         let redone = self.summarized_through(&group.functions);
         redone.iter().for_each(|&position| trial.infer_signatures(position));
-        let own = self.precedence.group_of(group.functions[0]);
+        let own = self.call_graph.group_of(group.functions[0]);
         let is_affected = |(position, other): &(usize, &Group)| {
             (*position < own || self.summarized[*position])
-                && self.called_by(other).iter().any(|&id| redone.contains(&self.precedence.group_of(id)))
+                && self.called_by(other).iter().any(|&id| redone.contains(&self.call_graph.group_of(id)))
         };
-        let mut affected = self.precedence.groups.iter().enumerate().filter(is_affected);
+        let mut affected = self.call_graph.groups.iter().enumerate().filter(is_affected);
         let is_proved = finish(&mut trial)
             && trial.holds(group)
             && affected.all(|(_, other)| trial.holds(other) || !self.holds(other));
@@ -262,11 +262,11 @@ impl<'a> Inference<'a> {
 }
 
 /// `roots`, and all that they call through functions that pass `test`.
-fn reachable(precedence: &CallGraph, roots: &[FunctionId], test: &dyn Fn(FunctionId) -> bool) -> Set<FunctionId> {
+fn reachable(call_graph: &CallGraph, roots: &[FunctionId], test: &dyn Fn(FunctionId) -> bool) -> Set<FunctionId> {
     let (mut found, mut pending) = (Set::new(), roots.to_vec());
     while let Some(id) = pending.pop() {
         if found.insert(id) {
-            pending.extend(precedence.callees(id).iter().filter(|&&callee| test(callee)));
+            pending.extend(call_graph.callees(id).iter().filter(|&&callee| test(callee)));
         }
     }
     found

@@ -7,7 +7,7 @@
 //! outputs   out, w(out)
 //! ```
 
-use sized_rules_kernel::sizes::{self, Binding, Derivation, Path, Scope, Value};
+use sized_rules_kernel::sizes::{Binding, Derivation, Path, Scope, Value};
 use sized_rules_program::{CollectVec, FunctionId, Group, MeasureId, Program, SizeExpr, SizedType, Subject, Type};
 use sized_rules_solver::{Formula, Linear};
 use std::ops::Range;
@@ -133,7 +133,7 @@ pub fn collect(
             _ => {}
         }
         for measure in program.measures_of(ty).filter(|_| program.product_fields(ty).is_none()) {
-            let (low, high) = sizes::measure_range(program, measure);
+            let (low, high) = program.measure_ranges()[measure.0];
             space.push(dimension(Some(measure), (Some(low), high)));
         }
     }

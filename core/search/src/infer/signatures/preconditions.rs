@@ -27,13 +27,13 @@ const MOST_CALLERS: usize = 64;
 pub type Precondition = (FunctionId, Signature);
 
 /// Preconditions for the private functions around the `failing` ones.
-pub fn preconditions(problem: &Problem, precedence: &CallGraph, failing: &Set<FunctionId>) -> Vec<Precondition> {
+pub fn preconditions(problem: &Problem, call_graph: &CallGraph, failing: &Set<FunctionId>) -> Vec<Precondition> {
     let written = problem.program();
-    let mut inference = Inference::start(written, precedence, &[]);
-    let mut candidates = around(written, precedence, failing);
+    let mut inference = Inference::start(written, call_graph, &[]);
+    let mut candidates = around(written, call_graph, failing);
     // A call of `append::<Tree>` is checked against its copy, but runs `append`. So `append` may get no precondition.
     candidates.retain(|&id| !written[id].public && !problem.is_copied(id) && inference.lacks_signature(id));
-    let calls_one = |id: &FunctionId| precedence.callees(*id).iter().any(|id| candidates.contains(id));
+    let calls_one = |id: &FunctionId| call_graph.callees(*id).iter().any(|id| candidates.contains(id));
     let callers = written.function_ids().filter(calls_one).collect_vec();
     if candidates.is_empty() || callers.len() > MOST_CALLERS {
         return Vec::new();
@@ -46,7 +46,7 @@ pub fn preconditions(problem: &Problem, precedence: &CallGraph, failing: &Set<Fu
     loop {
         let mut refuted = Vec::new();
         for &id in &callers {
-            bounds::refute(&program, id, &precedence.groups[precedence.group_of(id)], Places::All, &mut refuted);
+            bounds::refute(&program, id, &call_graph.groups[call_graph.group_of(id)], Places::All, &mut refuted);
         }
         if refuted.is_empty() {
             break;
@@ -65,16 +65,16 @@ pub fn preconditions(problem: &Problem, precedence: &CallGraph, failing: &Set<Fu
 
 /// The failing functions, those that call them, and those that they hand a closure to. One that no public function
 /// reaches is left out: any precondition would hold of it, and hide its loop.
-fn around(program: &Program, precedence: &CallGraph, failing: &[FunctionId]) -> Set<FunctionId> {
-    let mut found = reachable(precedence, failing, &|_| true);
+fn around(program: &Program, call_graph: &CallGraph, failing: &[FunctionId]) -> Set<FunctionId> {
+    let mut found = reachable(call_graph, failing, &|_| true);
     found.retain(|id| failing.contains(id) || program[*id].takes_closure());
-    for group in &precedence.groups {
-        if group.functions.iter().any(|&id| precedence.callees(id).iter().any(|id| found.contains(id))) {
+    for group in &call_graph.groups {
+        if group.functions.iter().any(|&id| call_graph.callees(id).iter().any(|id| found.contains(id))) {
             found.extend(group.functions.iter().copied());
         }
     }
     let public = program.function_ids().filter(|&id| program[id].public).collect_vec();
-    let used = reachable(precedence, &public, &|_| true);
+    let used = reachable(call_graph, &public, &|_| true);
     found.retain(|id| used.contains(id));
     found
 }

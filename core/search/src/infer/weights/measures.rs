@@ -8,7 +8,6 @@
 use super::interpretation::Scheme;
 use crate::infer::space::MOST_CASES;
 use crate::infer::{naming, syntax};
-use sized_rules_kernel::sizes;
 use sized_rules_program::{
     CollectVec, ConstructorId, FunctionId, Measure, MeasureId, Program, Set, SizeExpr, Subject, Type,
 };
@@ -78,7 +77,7 @@ pub fn lift_written(program: &Program, functions: &[FunctionId]) -> Option<Progr
                 // If `w` is at least 3, `None` weighs 3 and `Some(e)` weighs `w(e) + 1`. Were `None` 0, no value would
                 // weigh 1 to 3, and a signature that asks for such a weight could not be assumed.
                 let weight = match constructor {
-                    Some(id) if id.data.is_builtin() && terms.is_empty() => sizes::measure_range(program, base).0,
+                    Some(id) if id.data.is_builtin() && terms.is_empty() => program.measure_ranges()[base.0].0,
                     Some(id) => id.data.is_builtin().into(),
                     None => 0,
                 };

@@ -31,11 +31,11 @@ const MOST_WORK: usize = 40_000;
 
 /// Weightings under which some of the `unsolved` calls of a group get lighter, and none heavier. They are meant as the
 /// components of a lexicographic measure: each deals with calls that those before it leave equal.
-pub fn propose(program: &Program, precedence: &CallGraph, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
+pub fn propose(program: &Program, call_graph: &CallGraph, group: &Group, mut unsolved: Vec<Span>) -> Vec<Weighting> {
     let mut functions = group.functions.clone();
     let mut next = 0;
     while let Some(&id) = functions.get(next).filter(|_| functions.len() < group.functions.len() + MOST_HELPERS) {
-        let new = precedence.callees(id).iter().filter(|callee| !functions.contains(callee)).collect_vec();
+        let new = call_graph.callees(id).iter().filter(|callee| !functions.contains(callee)).collect_vec();
         functions.extend(new);
         next += 1;
     }
