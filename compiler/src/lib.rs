@@ -20,6 +20,7 @@ use sized_rules_kernel::Proved;
 use sized_rules_kernel::prover::Log;
 use sized_rules_program::{Diagnostic, Program};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 
 /// The search for a proof. The macro passes it in, so that Cargo can build its crate and this one side by side.
 pub type Prove = fn(&Program, &Log) -> Result<Proved, Vec<Diagnostic>>;
@@ -42,7 +43,9 @@ fn prove_and_generate(module: &front::Module, mut errors: Vec<syn::Error>, prove
     let directory = obligations::directory();
     let log = if directory.is_some() { Log::recording() } else { Log::OFF };
     let proof = prove(&module.program, &log);
-    if let Some(Err(message)) = directory.map(|path| obligations::write(&path, &module.program.name, &log.take())) {
+    let write =
+        |path: PathBuf| obligations::write(&path, &module.program.name, &mut module.queries.iter().chain(&log.take()));
+    if let Some(Err(message)) = directory.map(write) {
         errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
     }
     match proof {

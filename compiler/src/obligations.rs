@@ -13,7 +13,7 @@ pub fn directory() -> Option<PathBuf> {
 }
 
 /// Writes one file for each question. On failure, gives the message for the user.
-pub fn write(directory: &Path, module: &str, questions: &[Query]) -> Result<(), String> {
+pub fn write(directory: &Path, module: &str, questions: &mut dyn Iterator<Item = &Query>) -> Result<(), String> {
     let write_all = || -> io::Result<()> {
         fs::create_dir_all(directory)?;
         for Query { function, topic, smtlib, valid } in questions {

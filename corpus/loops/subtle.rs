@@ -128,3 +128,38 @@ mod call_shared_with_another_choice {
         if n > 0 && k(n) != 5 { f(via(|u| c(k(n)), |b| p(b))) } else { 0 }
     }
 }
+
+#[sized_rules]
+mod stuck_tail_that_is_tall_and_light {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    pub enum Tree { Node(List<Option<Tree>>) }
+    #[measure] fn w(o: Option<Tree>) -> u32 { match o { None => 0, Some(_) => 1 } }
+    #[measure] fn total(l: List<Option<Tree>>) -> u32 { match l { Nil => 0, Cons(x, t) => w(x) + total(t) } }
+    #[sig(fn(u32) -> Tree[5])]
+    fn tall(n: u32) -> Tree { panic!() }
+    #[partial]
+    fn get<B>(g: fn(u32) -> Option<B>) -> B { match g(0) { Some(x) => x } }
+    #[decreases(n)]
+    pub fn f(n: u32) -> u32 {
+        let s = get(|u| match tall(u) { Node(l) => if total(l) == 0 { Some(l) } else { None } });
+        let l = if n > 0 { Cons(None, s) } else { Nil };
+        match l { Nil => 0, Cons(_, _) => f(n) }
+    }
+}
+
+#[sized_rules]
+mod stuck_tail_taller_than_its_elements {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    pub enum Tree { Leaf, Node(List<Option<Tree>>) }
+    fn one<T>(x: T) -> List<Option<T>> { Cons(Some(x), Nil) }
+    #[sig(fn(Tree[h]) -> bool[h >= 2])]
+    fn is_tall(t: Tree) -> bool { panic!() }
+    #[partial]
+    fn get<B>(g: fn(u32) -> Option<B>) -> B { match g(0) { Some(x) => x } }
+    #[decreases(n)]
+    pub fn f(n: u32) -> u32 {
+        let s = get(|u| { let l = one(if u > 0 { Leaf } else { Leaf }); if is_tall(Node(l)) { Some(l) } else { None } });
+        let l = if n > 0 { Cons(None, s) } else { Nil };
+        match l { Nil => 0, Cons(_, _) => f(n) }
+    }
+}

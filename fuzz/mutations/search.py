@@ -34,5 +34,4 @@ MUTANTS = [
     ('a weight is negative', 'infer/weights/measures', 'own.map_or(0, |(_, weight)| *weight)', 'own.map_or(0, |(_, weight)| *weight) - 1'),
     ('a copy has no rules', 'elaborate/instances', 'written[*callee].instantiate(types)',
      'Function { definition: Definition::Rules(Vec::new()), partial: true, ..written[*callee].instantiate(types) }'),
-    ('the run-time check asks nothing', 'elaborate/preconditions', 'formula.ok_or_else(too_hard)?', 'SizeFormula::Constant(true)'),
 ]

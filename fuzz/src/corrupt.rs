@@ -116,15 +116,14 @@ fn change_annotation(certificate: &mut Certificate, random: &mut Random) {
     let (Some(function), Some(proof)) = (program.functions.get_mut(at), proofs.get_mut(at)) else { return };
     let never = Claim { formula: SizeFormula::Constant(false), span: function.span };
     let arrow = function.signature.as_mut().map(|signature| &mut signature.arrow);
-    match (random.below(9), arrow) {
+    match (random.below(8), arrow) {
         (0, Some(arrow)) => *if random.below(2) == 0 { &mut arrow.requires } else { &mut arrow.ensures } = Some(never),
         (1, Some(arrow)) => arrow.params.iter_mut().for_each(|sized| change_brackets(sized, random)),
         (2, Some(arrow)) => change_brackets(&mut arrow.result, random),
         (3, Some(arrow)) => arrow.ensures.iter_mut().for_each(|it| change(SizeTerm::Formula(&mut it.formula), random)),
         (4, _) => proof.rank = random.below(3),
         (5, _) => proof.closed_form = Some(SizeExpr::Size(Subject::Position(0))).filter(|_| function.arity > 0),
-        (6, _) => proof.checkable.iter_mut().for_each(|signature| signature.arrow.requires = None),
-        (7, _) => {
+        (6, _) => {
             let equations = program.measures.iter_mut().flat_map(|measure| &mut measure.equations);
             equations.for_each(|equation| change(SizeTerm::Expr(equation), random));
         }

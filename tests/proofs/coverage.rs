@@ -39,3 +39,19 @@ fn a_recursive_call_stays_before_the_match_that_it_covers() {
     let message = panic.downcast_ref::<String>().unwrap();
     assert!(message.contains("zero has no predecessor"), "{message}");
 }
+
+#[sized_rules::sized_rules]
+mod unused {
+    #[sig(fn(u32[n]) -> u32[< n])]
+    pub fn below(n: u32) -> u32 {
+        let _ = n - 1;
+        0
+    }
+}
+
+/// The signature is proved from the subtraction, so native code must run it although nothing uses its value.
+#[test]
+fn an_operation_that_a_proof_rests_on_is_run() {
+    assert_eq!(unused::below(1), 0);
+    assert!(std::panic::catch_unwind(|| unused::below(0)).is_err());
+}

@@ -7,7 +7,7 @@
 //! | `declarations` | The data types, and the type of each function. |
 //! | `typing` | The `typed` tree of every body and rule, and the values of the constants. |
 //! | `desugar` | The program. |
-//! | `annotations` | The program with its measures, `#[sig]`s and `#[decreases]`. |
+//! | `annotations` | The program with its measures, `#[sig]`s and `#[decreases]`, and the run-time checks of preconditions. |
 //!
 //! No stage imports a later one, and `desugar` imports none but the typed tree, so another surface language can share
 //! it.
@@ -51,14 +51,15 @@ fn run_stages(options: TokenStream, item: TokenStream, errors: &mut Errors) -> O
     let mut declared = declarations::collect(&source, &names, &mut spans, errors);
     let (typed, constants) = typing::module(&names, &mut declared, desugar::constant, &mut spans, errors);
     let program = desugar::module(declared.program().clone(), typed, &spans, errors);
-    let program = annotations::read(program, &names, &mut declared, &constants, &mut spans, errors);
+    let mut program = annotations::read(program, &names, &mut declared, &constants, &mut spans, errors);
 
     // Function types that nest too deeply get no outline: it would hold them too, and keep `rustc` busy for minutes.
     errors.recover(limits::check_function_types(&program, &spans))?;
+    let queries = annotations::add_run_time_checks(&mut program, &spans, errors);
     for attrs in [&*source.header.attrs, &source.inner_attrs] {
         syntax::attributes::apply_lints(attrs, Span::default(), &mut spans);
     }
     let surface = declared.into_surface(&names, &constants, errors);
     let syntax::Source { options, header, inner_attrs, .. } = source;
-    Some(Module { program, options, header, inner_attrs, spans, surface })
+    Some(Module { program, options, header, inner_attrs, spans, surface, queries })
 }

@@ -2,6 +2,7 @@
 
 use super::spans::Spans;
 use proc_macro2::{Group, Ident, TokenStream};
+use sized_rules_kernel::prover::Query;
 use sized_rules_program::{DataId, FieldStyle, OpaqueId, Program, Set};
 use sized_rules_rewrite::image::Abbreviations;
 use std::rc::Rc;
@@ -24,6 +25,8 @@ pub struct Module {
     pub spans: Spans,
     /// How it was written.
     pub surface: Surface,
+    /// What was asked of the solver to make its run-time checks.
+    pub queries: Vec<Query>,
 }
 
 /// The arguments of `#[sized_rules(..)]`.

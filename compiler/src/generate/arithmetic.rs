@@ -113,7 +113,9 @@ impl<'a> Writer<'a> {
             }
             SizeFormula::Iff(left, right) => binary(this.formula(left), quote!(==), this.formula(right)),
             SizeFormula::Absent(variable) => leaf(Leaf::IsAbsent(*variable)),
-            SizeFormula::Exists(..) | SizeFormula::Forall(..) => unreachable!("the kernel admits no quantifier here"),
+            SizeFormula::Exists(..) | SizeFormula::Forall(..) => {
+                unreachable!("neither a closed form nor a run-time check has a quantifier")
+            }
         })
     }
 }

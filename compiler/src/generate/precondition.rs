@@ -24,7 +24,7 @@ use super::traversal::Traversal;
 /// The statement that panics unless the arguments meet the function's precondition.
 pub fn check(generator: &Generator, id: FunctionId) -> TokenStream {
     let (function, params) = (&generator.names.program[id], generator.names.params(id));
-    let Some(signature) = &function.signature else { return TokenStream::new() };
+    let Some(signature) = function.precondition() else { return TokenStream::new() };
     let used = RefCell::new(Set::new());
     // The variable for a quantity, which is so noted as used. It holds `None` if no value has the quantity.
     let cell = |quantity| {

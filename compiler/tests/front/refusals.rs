@@ -239,3 +239,16 @@ fn habits_from_plain_rust_get_their_own_help() {
         ("#[test] fn f() {}", "outside the module"),
     ]);
 }
+
+#[test]
+fn a_precondition_that_cannot_be_checked_is_private() {
+    for signature in ["fn(List<Color[a]>, _) -> _ requires rank(a) == 0", "fn(List<Color[a]>, List<Nat[< a]>) -> _"] {
+        let module = format!(
+            "pub enum Color {{ Red, Green }}
+             #[measure] fn rank(c: Color) -> u8 {{ match c {{ Red => 0, _ => 1 }} }}
+             #[sig({signature})] HOLE fn f(colors: List<Color>, numbers: List<Nat>) {{}}"
+        );
+        assert_refused(&module.replace("HOLE", "pub"), "cannot be checked at run time");
+        assert_accepted(&module.replace("HOLE", ""));
+    }
+}

@@ -1,6 +1,7 @@
 //! Each kind of question that the kernel asks the solver is in the SMT export.
 
 use super::with_program;
+use sized_rules_compiler::front;
 use sized_rules_kernel::prover::{Log, Topic};
 use sized_rules_search::prove_logging;
 
@@ -24,13 +25,18 @@ fn each_implication_is_logged() {
             Topic::Lemma,
             "#[sig(fn(u32[n]) -> u32[< n])] #[decreases(n)] fn f(n: u32) -> u32 { if n > 1 { f(n / 2) } else { n - 1 } }",
         ),
-        (
-            Topic::Precondition,
-            "#[sig(fn(Option<u32[a]>, u32[b]) -> _ requires a < b)] pub fn f(x: Option<u32>, y: u32) {}",
-        ),
         (Topic::Guards, "fn f(n: u32) -> u32 { match n { a if a > 0 => 1, a if a == 0 => 0 } }"),
     ];
     for (topic, items) in cases {
         assert!(!claims(topic, items).is_empty(), "{topic:?}");
+    }
+}
+
+#[test]
+fn a_run_time_check_is_exported_in_both_directions() {
+    let module = "mod m { #[sig(fn(Option<u32[a]>, u32[b]) -> _ requires a < b)] pub fn f(x: Option<u32>, y: u32) {} }";
+    let queries = front::lower(Default::default(), module.parse().unwrap()).0.unwrap().queries;
+    for direction in ["(assert (exists", "(assert (not (exists"] {
+        assert!(queries.iter().any(|query| query.topic == Topic::Precondition && query.smtlib.contains(direction)));
     }
 }

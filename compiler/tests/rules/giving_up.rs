@@ -94,7 +94,6 @@ fn each_limit_can_cost_a_proof() {
          #[decreases(x)] fn f(x: Nat) -> Nat { let p = if x == Z { (Z, Z) } else { (pred(x), x) }; if x == Z { Z } else { f(p.0) } }",
         "fn g(x: Nat) -> Nat { x } fn f(x: Nat) -> Nat; rules! { f(x) => g(x); f(Z) => Z; }",
         "fn f(x: u8) -> u8; rules! { f(x) if x <= 5 => 0; f(x) if x > 5 => 1; }",
-        "#[sig(fn(u8[a]) -> _ requires exists(|b| a == 2 * b))] pub fn f(x: u8) {}",
         "#[measure] fn w(c: Color) -> u8 { match c { Red => 1, _ => 0 } }
          #[decreases(w(c))] fn f(c: Color) -> u8 { if c == Red { f(Green) } else { 0 } }",
     ];
@@ -110,7 +109,6 @@ fn each_limit_can_cost_a_proof() {
         Simplification,
         Obligation,
         Guards,
-        Precondition,
         Unfolding,
         Width,
         TestSize,

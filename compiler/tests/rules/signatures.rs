@@ -82,7 +82,9 @@ fn a_repeated_variable_covers_equal_values() {
 fn a_public_precondition_loses_its_quantifiers() {
     let module = "#[sig(fn(u64[n]) -> _ requires exists(|k| n == 3 * k + 4))] pub fn f(n: u64) -> u64 { n - 4 }";
     let proved = with_program(module, |program| prove(program).unwrap());
-    let plain = SizeNotation::new(proved.program(), &proved.program()[FIRST]).signature().unwrap();
+    let mut function = proved.program()[FIRST].clone();
+    function.signature = function.run_time_check.clone();
+    let plain = SizeNotation::new(proved.program(), &function).signature().unwrap();
     assert!(plain.contains("% 3 == 0") && !plain.contains("exists"), "{plain}");
     assert!(proved.summaries[0].contains("exists(|k| n == 3 * k + 4)"));
 }

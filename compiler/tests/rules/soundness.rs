@@ -368,18 +368,6 @@ fn a_rule_learns_nothing_from_the_panics_of_another() {
 }
 
 #[test]
-fn a_precondition_that_cannot_be_checked_is_private() {
-    for signature in ["fn(List<Color[a]>, _) -> _ requires rank(a) == 0", "fn(List<Color[a]>, List<Nat[< a]>) -> _"] {
-        let module = format!(
-            "#[measure] fn rank(c: Color) -> u8 {{ match c {{ Red => 0, _ => 1 }} }}
-             #[sig({signature})] HOLE fn f(colors: List<Color>, numbers: List<Nat>) {{}}"
-        );
-        assert_refused(&module.replace("HOLE", "pub"), "cannot be checked at run time");
-        assert_proved(&module.replace("HOLE", ""));
-    }
-}
-
-#[test]
 fn an_import_is_not_known_by_its_name() {
     let module =
         "#[partial] fn f(x: String, y: String) -> String; rules! { f(x, y) if x == y => x; f(x, y) if x == y => y; }";

@@ -11,7 +11,7 @@
 //! let out = g(half)    Domain(q >= 1), Let(Number(r))        some r has r < q wherever q >= 1
 //! ```
 
-use sized_rules_program::{Arm, Function, FunctionId, Program, Signature, SizeExpr, Type};
+use sized_rules_program::{Arm, Function, FunctionId, Program, SizeExpr, Type};
 use sized_rules_solver::{Formula, Var};
 
 use crate::sizes::{Context, Member, Truth, Value};
@@ -38,8 +38,6 @@ pub struct Proof {
     pub rank: usize,
     /// Arithmetic on its parameters that equals its result.
     pub closed_form: Option<SizeExpr>,
-    /// If outside code must meet a precondition: that alone, as a signature that can be checked at run time.
-    pub checkable: Option<Signature>,
 }
 
 /// One step of a derivation. Each answers the [`Question`] of the same name.
@@ -89,7 +87,7 @@ pub enum Question<'a> {
 pub enum Detail<'a> {
     /// The parts of a tuple or a struct, one level down.
     Parts(&'a Type),
-    /// All its parts, through a join, a copy or `==`.
+    /// All its parts, through a join or `==`.
     Whole(&'a Type),
     /// The formulas of a test. Without them it is one variable.
     Test(&'a Truth),

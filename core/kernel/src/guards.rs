@@ -8,7 +8,7 @@
 //! ```
 
 use crate::Elaborate;
-use crate::prover::{Log, Topic};
+use crate::prover::Log;
 use crate::sizes::{Derivation, Env, Miss, Path};
 use sized_rules_cases::Oracle;
 use sized_rules_program::{CollectVec, Expr, FunctionId, Pattern, Program};
@@ -28,7 +28,7 @@ impl<'a> Guards<'a> {
     fn refutes(&mut self, id: FunctionId, suppose: &dyn Fn(&mut Derivation<'a>) -> Vec<Path>) -> bool {
         let mut derivation = Derivation::new(self.program, id, (self.elaborate)(self.program), self.log);
         let paths = suppose(&mut derivation);
-        let is_shown = paths.iter().all(|path| derivation.refutes(Topic::Guards, path)) && derivation.is_justified();
+        let is_shown = paths.iter().all(|path| derivation.refutes(path)) && derivation.is_justified();
         self.undecided.extend((!is_shown).then_some(id));
         is_shown
     }

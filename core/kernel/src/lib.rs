@@ -26,7 +26,7 @@ pub use certificate::{Certificate, Detail, Elaborator, Extent, Proof, Question, 
 use guards::Guards;
 use prover::Log;
 use sized_rules_cases::{confluence, coverage};
-use sized_rules_program::{CallGraph, CollectVec, Definition, Diagnostic, FunctionId, Program, Signature, SizeExpr};
+use sized_rules_program::{CallGraph, CollectVec, Definition, Diagnostic, FunctionId, Program, SizeExpr, replaceable};
 
 /// A program that terminates, keeps its signatures, covers its cases and is confluent.
 #[derive(Debug)]
@@ -40,8 +40,7 @@ pub struct Proved {
 }
 
 impl Proved {
-    /// The user's program, with its inferred annotations, except that a public function with a precondition has
-    /// its [run-time check](Proof::checkable) for a signature.
+    /// The user's program, with its inferred annotations.
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -83,8 +82,6 @@ pub enum Condition {
     WellFormed,
     /// The conditions of the [`theorem`].
     Theorem,
-    /// What is checked at run time is the precondition.
-    RunTimeCheck,
     /// A closed form may replace its function.
     ClosedForm,
 }
@@ -117,18 +114,13 @@ pub fn check(written: &Program, certificate: &Certificate, elaborate: Elaborate,
     }
     // Code is generated from the user's own definitions: without copies, and with or-patterns written out.
     let mut proved = Program { measures: program.measures.clone(), ..written.clone() };
-    let replaceable = closed_forms::replaceable(program, &call_graph);
+    let replaceable = replaceable(program, &call_graph);
     for id in written.function_ids() {
-        let (Proof { closed_form, checkable, .. }, function) = (&proofs[id.0], &mut proved.functions[id.0]);
+        let (Proof { closed_form, .. }, function) = (&proofs[id.0], &mut proved.functions[id.0]);
         (function.signature, function.decreases) = (program[id].signature.clone(), program[id].decreases.clone());
         let derivation = || sizes::Derivation::new(program, id, elaborate(program), log);
         if matches!(function.definition, Definition::Invalid) {
             fail(Condition::Valid, id);
-        }
-        if program.checks_precondition(function)
-            && !checkable.as_ref().is_some_and(|it| is_checked_by(derivation(), it))
-        {
-            fail(Condition::RunTimeCheck, id);
         }
         if closed_form.as_ref().is_some_and(|form| !replaceable[id.0] || !closed_forms::follows(derivation(), form)) {
             fail(Condition::ClosedForm, id);
@@ -142,17 +134,6 @@ pub fn check(written: &Program, certificate: &Certificate, elaborate: Elaborate,
     if !found.faults.is_empty() || !found.case_errors.is_empty() {
         return Err(found);
     }
-    for id in written.function_ids().filter(|&id| program.checks_precondition(&program[id])) {
-        proved.functions[id.0].signature = proofs[id.0].checkable.clone();
-    }
     let closed_forms = written.function_ids().map(|id| proofs[id.0].closed_form.clone()).collect_vec();
     Ok(Proved { program: proved, closed_forms, summaries: Vec::new(), warnings: found.warnings })
-}
-
-/// Whether arguments that pass the run-time check meet the function's precondition, and the other way round.
-fn is_checked_by<'p>(mut derivation: sizes::Derivation<'p>, checkable: &'p Signature) -> bool {
-    let function = &derivation.program[derivation.function];
-    let Some(own) = &function.signature else { return false };
-    well_formed::is_checkable(derivation.program, function, checkable)
-        && [(checkable, own), (own, checkable)].into_iter().all(|(known, wanted)| derivation.accepts(known, wanted))
 }

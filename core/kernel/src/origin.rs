@@ -70,6 +70,7 @@ fn has_its_definition(written: &Program, certificate: &Certificate, id: Function
     let definition = original.compact.as_ref().filter(|_| *is_compact).unwrap_or(&original.definition);
     are_calls_typed
         && restored.as_ref().unwrap_or(&own.definition) == definition
+        && own.run_time_check == original.run_time_check
         && (own.public, own.partial, own.arity) == (original.public, original.partial, original.arity)
         && (&own.generics, &own.locals, &own.result) == (&original.generics, &original.locals, &original.result)
 }

@@ -22,7 +22,7 @@ pub enum Topic {
     Lemma,
     /// That guards exclude each other, cover every case, or never hold.
     Guards,
-    /// That what is checked at run time is the precondition.
+    /// That what is checked at run time is the precondition. The front end asks this.
     Precondition,
 }
 

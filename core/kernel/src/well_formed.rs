@@ -8,8 +8,8 @@
 
 use crate::Condition;
 use sized_rules_program::{
-    Arrow, CollectVec, Function, FunctionId, IntType, Map, Measure, Program, Set, Signature, SizeExpr, SizeFormula,
-    SizeIndex, SizeTerm, SizedType, Subject, Type,
+    Arrow, CollectVec, Function, FunctionId, IntType, Map, Measure, Program, Set, SizeExpr, SizeFormula, SizeIndex,
+    SizeTerm, SizedType, Subject, Type,
 };
 
 /// Condition 1 of the theorem for each signature, and that each measure is a function of sizes.
@@ -26,20 +26,10 @@ pub fn check(program: &Program) -> Result<(), (Condition, Option<FunctionId>)> {
     faulty.map_or(Ok(()), |id| Err((Condition::WellFormed, Some(id))))
 }
 
-/// Whether `signature` speaks only of arguments that are data, in a way that native code and the rewriter can evaluate.
-pub fn is_checkable(program: &Program, function: &Function, Signature { arrow, variables, .. }: &Signature) -> bool {
-    let (names, params) = Names::of(program, function);
-    let mut names = Names { at_run_time: true, ..names };
-    (&arrow.result, &arrow.ensures) == (&SizedType::Any, &None)
-        && arrow.params.iter().all(|sized| sized.arrow().is_none())
-        && names.arrow(arrow, &params, &function.result)
-        && names.bound.iter().all(|&var| var < variables.len())
-}
-
 /// Whether `expr` is arithmetic on those parameters of the function that are numbers.
 pub fn is_arithmetic(program: &Program, function: &Function, expr: &SizeExpr) -> bool {
     let is_number = |subject| matches!(subject, Subject::Position(at) if program.is_number(&function.locals[at].ty));
-    Names { at_run_time: true, ..Names::of(program, function).0 }.expr(expr)
+    Names { may_quantify: false, ..Names::of(program, function).0 }.expr(expr)
         && expr.subjects().into_iter().all(|(subject, measure)| measure.is_none() && is_number(subject))
 }
 
@@ -71,17 +61,15 @@ fn is_measure(program: &Program, measure: &Measure) -> bool {
 struct Names<'p> {
     program: &'p Program,
     positions: Vec<Type>,
-    /// Each with whether it stands for all the elements of a container.
-    variables: Map<usize, (Type, bool)>,
+    variables: Map<usize, Type>,
     /// The variables that brackets have bound so far, in scope or not.
     bound: Set<usize>,
-    /// Whether it is to be run. It may then ask whether a variable is absent, and has no quantifier.
-    at_run_time: bool,
+    may_quantify: bool,
 }
 
 impl<'p> Names<'p> {
     fn new(program: &'p Program, positions: Vec<Type>) -> Self {
-        Names { program, positions, variables: Map::new(), bound: Set::new(), at_run_time: false }
+        Names { program, positions, variables: Map::new(), bound: Set::new(), may_quantify: true }
     }
 
     fn of(program: &'p Program, function: &Function) -> (Self, Vec<Type>) {
@@ -93,36 +81,33 @@ impl<'p> Names<'p> {
     fn arrow(&mut self, arrow: &Arrow, params: &[Type], result: &Type) -> bool {
         let pairs = || arrow.params.iter().zip(params);
         let are_params_well_formed = arrow.params.len() == params.len()
-            && pairs().all(|(sized, ty)| self.declare(sized, ty, false))
+            && pairs().all(|(sized, ty)| self.declare(sized, ty))
             && pairs().all(|(sized, ty)| self.sized(sized, ty))
             && arrow.requires.iter().all(|claim| self.formula(&claim.formula));
         let mut after = self.clone();
         are_params_well_formed
-            && after.declare(&arrow.result, result, false)
+            && after.declare(&arrow.result, result)
             && after.sized(&arrow.result, result)
             && arrow.ensures.iter().all(|claim| after.formula(&claim.formula))
     }
 
     /// Brings the variables of `sized` into scope, if it has the shape of `ty` and they are new.
-    fn declare(&mut self, sized: &SizedType, ty: &Type, is_element: bool) -> bool {
-        let (parts, is_container) = match (sized, ty) {
+    fn declare(&mut self, sized: &SizedType, ty: &Type) -> bool {
+        let parts = match (sized, ty) {
             (SizedType::Any, _) | (SizedType::Arrow(_), Type::Function(..)) => return true,
             (SizedType::Indexed(inner, index, _), _) if has_size(ty) => {
                 if let SizeIndex::Binds(var) = index {
-                    self.variables.insert(var.0, (ty.clone(), is_element));
+                    self.variables.insert(var.0, ty.clone());
                 }
                 let is_new = !matches!(index, SizeIndex::Binds(var) if !self.bound.insert(var.0));
-                return is_new && self.declare(inner, ty, is_element);
+                return is_new && self.declare(inner, ty);
             }
-            (SizedType::Fields(parts), _) if self.program.product_fields(ty).is_some() => (parts, false),
-            (SizedType::Arguments(parts), Type::Data(id, _)) if !self.program[*id].is_product() => {
-                (parts, !id.is_builtin())
-            }
+            (SizedType::Fields(parts), _) if self.program.product_fields(ty).is_some() => parts,
+            (SizedType::Arguments(parts), Type::Data(id, _)) if !self.program[*id].is_product() => parts,
             _ => return false,
         };
         let types = self.program.part_types(ty);
-        parts.len() == types.len()
-            && parts.iter().zip(&types).all(|(part, ty)| self.declare(part, ty, is_element || is_container))
+        parts.len() == types.len() && parts.iter().zip(&types).all(|(part, ty)| self.declare(part, ty))
     }
 
     fn sized(&self, sized: &SizedType, ty: &Type) -> bool {
@@ -145,22 +130,19 @@ impl<'p> Names<'p> {
         }
     }
 
-    /// Whether a subject is in scope, and its type and whether it stands for many values pass `test`.
-    fn has(&self, subject: &Subject, test: &dyn Fn(&Type, bool) -> bool) -> bool {
+    /// The type of a subject that is in scope.
+    fn ty(&self, subject: &Subject) -> Option<&Type> {
         match subject {
-            Subject::Variable(var) => self.variables.get(&var.0).is_some_and(|(ty, is_element)| test(ty, *is_element)),
-            Subject::Position(at) => self.positions.get(*at).is_some_and(|ty| test(ty, false)),
+            Subject::Variable(var) => self.variables.get(&var.0),
+            Subject::Position(at) => self.positions.get(*at),
         }
     }
 
     fn expr(&self, expr: &SizeExpr) -> bool {
         match expr {
             SizeExpr::Constant(_) => true,
-            SizeExpr::Size(subject) => self.has(subject, &|ty, _| has_size(ty)),
-            // The run-time check of `List<E[a]>` compares the heights of the elements, and not their measures.
-            SizeExpr::Measure(id, subject) => self.has(subject, &|ty, is_element| {
-                self.program.measures_of(ty).any(|other| other == *id) && !(self.at_run_time && is_element)
-            }),
+            SizeExpr::Size(subject) => self.ty(subject).is_some_and(has_size),
+            SizeExpr::Measure(id, subject) => self.ty(subject).is_some_and(|ty| self.program[*id].ty.generalizes(ty)),
             SizeExpr::Add(left, right) | SizeExpr::Sub(left, right) => self.expr(left) && self.expr(right),
             SizeExpr::Scale(_, inner) => self.expr(inner),
             SizeExpr::Div(inner, divisor) | SizeExpr::Rem(inner, divisor) => *divisor > 0 && self.expr(inner),
@@ -172,16 +154,16 @@ impl<'p> Names<'p> {
     fn formula(&self, formula: &SizeFormula) -> bool {
         match formula {
             SizeFormula::Constant(_) => true,
-            SizeFormula::Holds(subject) => self.has(subject, &|ty, _| *ty == Type::Bool),
-            SizeFormula::Absent(var) => self.at_run_time && self.variables.contains_key(&var.0),
+            SizeFormula::Holds(subject) => self.ty(subject) == Some(&Type::Bool),
+            SizeFormula::Absent(_) => false,
             SizeFormula::Compare(left, _, right) => self.expr(left) && self.expr(right),
             SizeFormula::Not(inner) => self.formula(inner),
             SizeFormula::And(parts) | SizeFormula::Or(parts) => parts.iter().all(|part| self.formula(part)),
             SizeFormula::Iff(left, right) => self.formula(left) && self.formula(right),
             SizeFormula::Exists(vars, body) | SizeFormula::Forall(vars, body) => {
                 let mut inner = self.clone();
-                inner.variables.extend(vars.iter().map(|var| (var.0, (Type::Int(IntType::U128), false))));
-                !self.at_run_time && inner.formula(body)
+                inner.variables.extend(vars.iter().map(|var| (var.0, Type::Int(IntType::U128))));
+                self.may_quantify && inner.formula(body)
             }
         }
     }

@@ -26,6 +26,7 @@ mod built_in;
 mod call_graph;
 mod collections;
 mod diagnostic;
+mod effects;
 mod expr;
 pub mod graph;
 mod instance;
@@ -48,6 +49,7 @@ pub use built_in::Scalar;
 pub use call_graph::{CallGraph, Group};
 pub use collections::*;
 pub use diagnostic::Diagnostic;
+pub use effects::replaceable;
 pub use expr::*;
 pub use integer::{Exact, Format};
 pub use names::*;
@@ -102,6 +104,8 @@ pub struct Function {
     /// Every variable that it binds. Each is bound in one place, or once in each alternative, as in `A(x) | B(x)`.
     pub locals: Vec<Local>,
     pub signature: Option<Signature>,
+    /// What `signature` asks of outside code, with no quantifier. Only a public function with a precondition has this.
+    pub run_time_check: Option<Signature>,
     pub decreases: Option<Decreases>,
     pub definition: Definition,
     /// The definition before its or-patterns were [written out](PatternKind::Or), if any were. It is for
@@ -164,6 +168,11 @@ impl Function {
     /// Its sized type, if it has a signature.
     pub fn arrow(&self) -> Option<&Arrow> {
         self.signature.as_ref().map(|signature| &signature.arrow)
+    }
+
+    /// The signature by which its precondition is tested on closed values.
+    pub fn precondition(&self) -> Option<&Signature> {
+        self.run_time_check.as_ref().or(self.signature.as_ref())
     }
 
     /// Whether one of its parameters is a function.

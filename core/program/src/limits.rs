@@ -26,8 +26,6 @@ pub enum Limit {
     Obligation,
     /// The solver's steps for a question about guards.
     Guards,
-    /// The solver's steps to turn a precondition into a run-time check.
-    Precondition,
     /// How many closure bodies and sets of elements are unfolded.
     Unfolding,
     /// How many parts of a tuple or a struct are followed.

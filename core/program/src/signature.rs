@@ -125,7 +125,7 @@ pub enum SizeFormula {
     /// `forall`, over the naturals.
     Forall(Vec<SizeVar>, Box<SizeFormula>),
     /// That a variable names no value, as the `a` of `Option<Nat[a]>` when the argument is `None`. Users cannot write
-    /// this. The search puts it in the run-time precondition of a public function, ahead of every use of such a
+    /// this. The front end puts it in the run-time precondition of a public function, ahead of every use of such a
     /// variable.
     Absent(SizeVar),
 }

@@ -200,7 +200,7 @@ structs! {
     ConstructorId { data, index }
     Program { name, data, opaques, functions, measures }
     Function {
-        name, span, public, partial, generics, arity, result, locals, signature, definition;
+        name, span, public, partial, generics, arity, result, locals, signature, run_time_check, definition;
         decreases: None; compact: None
     }
     Local { name, ty, span }

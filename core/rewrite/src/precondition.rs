@@ -20,7 +20,7 @@ pub fn meets_precondition(
     arguments: &[Term],
     fuel: &mut Fuel,
 ) -> Bounded<bool> {
-    let Some(signature) = &function.signature else { return Ok(true) };
+    let Some(signature) = function.precondition() else { return Ok(true) };
     let bound = vec![None; signature.variables.len()];
     let mut measurer = Measurer { program, fuel, bound, heights: HashMap::new(), measured: HashMap::new() };
     let meets = measurer.check(function, signature, arguments) == Some(true);

@@ -76,9 +76,8 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
         }
     }
 
-    let is_unexplained =
-        attempt.failing().is_empty() && attempt.case_errors().is_empty() && attempt.unchecked.is_empty();
-    let Attempt { problem, call_graph, certificate, verdict, size_errors, unchecked } = attempt;
+    let is_unexplained = attempt.failing().is_empty() && attempt.case_errors().is_empty();
+    let Attempt { problem, call_graph, certificate, verdict, size_errors } = attempt;
     let program = &certificate.program;
     let verdict = match verdict {
         Ok(mut proved) => {
@@ -95,7 +94,7 @@ fn solve(problem: &Problem, log: &Log, on_failure: OnFailure) -> Outcome {
         Err(_) if on_failure == OnFailure::Stop => Err(Vec::new()),
         Err(Rejection { case_errors, .. }) => {
             let mut errors = explain::size_errors(problem.program(), program, &call_graph, size_errors);
-            errors.extend(case_errors.into_iter().chain(unchecked));
+            errors.extend(case_errors);
             // The arms that `A(x) | B(x) if ..` was written out to may all have the same fault.
             let mut seen = Set::new();
             errors.retain(|error| seen.insert((error.span, error.message.clone())));
@@ -113,21 +112,19 @@ struct Attempt<'a> {
     verdict: kernel::Verdict,
     /// For each group of mutually recursive functions.
     size_errors: Vec<Vec<SizeError>>,
-    /// The public preconditions that cannot be checked at run time.
-    unchecked: Vec<Diagnostic>,
 }
 
 impl<'a> Attempt<'a> {
     fn new(problem: &'a Problem<'a>, preconditions: &[Precondition], log: &Log) -> Self {
         let call_graph = CallGraph::new(problem.program());
         let mut inference = Inference::run(problem.program(), &call_graph, preconditions);
-        let (certificate, unchecked, verdict) = loop {
-            let (certificate, unchecked) = elaborate::certificate(problem, &call_graph, inference.program());
+        let (certificate, verdict) = loop {
+            let certificate = elaborate::certificate(problem, &call_graph, inference.program());
             match kernel::check(problem.written(), &certificate, &elaborator, log) {
                 // To see that the guards `less(x, y)` and `at_least(x, y)` exclude each other takes signatures that no
                 // call needed.
                 Err(found) if !found.case_errors.is_empty() && inference.summarize(&found.undecided) => {}
-                verdict => break (certificate, unchecked, verdict),
+                verdict => break (certificate, verdict),
             }
         };
         let mut size_errors = call_graph.groups.iter().map(|_| Vec::new()).collect_vec();
@@ -142,7 +139,7 @@ impl<'a> Attempt<'a> {
                 }
             }
         }
-        Attempt { problem, call_graph, certificate, verdict, size_errors, unchecked }
+        Attempt { problem, call_graph, certificate, verdict, size_errors }
     }
 
     fn failing(&self) -> Set<FunctionId> {

@@ -217,6 +217,20 @@ impl Formula {
         }
     }
 
+    /// Whether it has more than `limit` parts. It looks at no more than that.
+    pub fn is_larger_than(&self, limit: usize) -> bool {
+        let mut pending = vec![self];
+        for _ in 0..limit {
+            match pending.pop() {
+                None => return false,
+                Some(Self::And(parts) | Self::Or(parts)) => pending.extend(parts.iter()),
+                Some(Self::Exists(_, body) | Self::Forall(_, body)) => pending.push(body),
+                Some(_) => {}
+            }
+        }
+        !pending.is_empty()
+    }
+
     /// The same formula with a new number for each variable, free or bound. No two may get the same one.
     pub fn renamed(&self, rename: &dyn Fn(u32) -> u32) -> Self {
         let all = |parts: &[Formula]| parts.iter().map(|part| part.renamed(rename)).collect();

@@ -10,9 +10,7 @@ mod strategies;
 mod value;
 
 use sized_rules_kernel::Proved;
-use sized_rules_program::{
-    Arrow, Bounded, Definition, ExprKind, Function, FunctionId, IntType, Program, Signature, Type,
-};
+use sized_rules_program::{Arrow, Bounded, Definition, ExprKind, Function, FunctionId, IntType, Program, Type};
 use sized_rules_rewrite::{Fuel, Host, Rewriter, Term};
 
 use crate::random::Random;
@@ -90,7 +88,7 @@ fn can_be_called(function: &Function) -> bool {
 
 /// Calls each function, or describes the first fault that this reveals.
 pub fn observe(written: &Program, proved: &Proved, random: &mut Random) -> Result<Observations, (Fault, String)> {
-    let program = &with_written_claims(proved.program(), written);
+    let program = proved.program();
     let closed_forms = proved.closed_forms_on_terms();
     let (reaches, rewriter) = (reachability(program), Rewriter::hosted(program, &closed_forms, &NothingTrusted));
     let mut seen = Observations::default();
@@ -157,21 +155,6 @@ pub fn observe(written: &Program, proved: &Proved, random: &mut Random) -> Resul
         }
     }
     Ok(seen)
-}
-
-/// A run-time check speaks only of arguments. This adds what the written signature says of the result and of closures.
-fn with_written_claims(proved: &Program, written: &Program) -> Program {
-    let mut program = proved.clone();
-    for (function, own) in program.functions.iter_mut().zip(&written.functions) {
-        if let (Some(Signature { arrow, .. }), Some(claims)) = (&mut function.signature, own.arrow())
-            && written.checks_precondition(own)
-        {
-            (arrow.result, arrow.ensures) = (claims.result.clone(), claims.ensures.clone());
-            let closures = arrow.params.iter_mut().zip(&claims.params).filter(|(_, sized)| sized.arrow().is_some());
-            closures.for_each(|(param, sized)| *param = sized.clone());
-        }
-    }
-    program
 }
 
 fn reachability(program: &Program) -> Vec<Vec<bool>> {

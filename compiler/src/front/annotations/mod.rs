@@ -4,6 +4,7 @@
 //! It follows desugaring because a signature may name a measure, whose equations are read from a desugared definition.
 
 mod measure;
+mod run_time;
 mod signature;
 mod sizes;
 mod written;
@@ -13,6 +14,7 @@ use crate::front::error::Errors;
 use crate::front::limits::Depth;
 use crate::front::names::Names;
 use crate::front::spans::{Place, Spans};
+use sized_rules_kernel::prover::Query;
 use sized_rules_program::{CollectVec, Definition, Expr, Function, Local, Program, SizeVar, Type};
 
 /// Adds the measures and the annotations. A function whose annotation has an error becomes `Definition::Invalid`.
@@ -44,6 +46,18 @@ pub fn read(
     // A wrong type in a signature may be an opaque one that nothing else names.
     program.opaques.clone_from(&declared.program().opaques);
     program
+}
+
+/// Gives each public precondition its run-time check, and tells what was asked of the solver for that.
+pub fn add_run_time_checks(program: &mut Program, spans: &Spans, errors: &mut Errors) -> Vec<Query> {
+    let mut queries = Vec::new();
+    for id in program.function_ids() {
+        match errors.recover(run_time::check(program, id, spans, &mut queries)) {
+            Some(check) => program.functions[id.0].run_time_check = check,
+            None => program.functions[id.0].definition = Definition::Invalid,
+        }
+    }
+    queries
 }
 
 /// Reads the annotations of one function.

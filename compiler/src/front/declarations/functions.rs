@@ -57,6 +57,7 @@ pub fn declare(index: usize, names: &Names, declared: &mut Declarations, spans: 
         decreases: None,
         definition: Definition::Invalid,
         compact: None,
+        run_time_check: None,
     });
     let written = || patterns.iter().map(ToTokens::to_token_stream).collect_vec();
     let trusted = if let Body::Trusted(block) = &source.body { Some((written(), block.clone())) } else { None };

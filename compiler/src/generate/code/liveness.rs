@@ -1,6 +1,6 @@
 //! What is still needed after each statement, found backwards from the end. The emitter moves a value at its last use,
 //! and keeps the cell of a dead one if a new one will be built. Operations that nothing needs are removed, unless they
-//! can panic.
+//! can panic: a proof may rest on that panic.
 //!
 //! ```text
 //!                         needed afterwards

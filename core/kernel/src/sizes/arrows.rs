@@ -10,8 +10,7 @@
 //! ```
 
 use super::{Binding, Callable, Derivation, Env, Exit, Frame, Requirement, Scope, Site, Sizes, Value, with_all};
-use crate::prover::Topic;
-use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, Signature, SizeIndex, SizedType, Span, Subject, Type};
+use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body.
@@ -65,15 +64,10 @@ impl<'p> Derivation<'p> {
         of.frame.scope.positions = values.to_vec();
     }
 
-    /// Binds the type's variables to new values of which nothing is known.
-    fn stand_ins(&mut self, of: &mut FunctionType<'p>) {
-        let values = of.params.iter().map(|(sized, ty)| self.fresh(sized, &of.frame.ty(ty))).collect_vec();
-        self.bind_params(of, &values, Binding::Assumed);
-    }
-
     /// Gives the type new parameters, and tells what it says of them.
     pub(super) fn fresh_params(&mut self, of: &mut FunctionType<'p>) -> Formula {
-        self.stand_ins(of);
+        let values = of.params.iter().map(|(sized, ty)| self.fresh(sized, &of.frame.ty(ty))).collect_vec();
+        self.bind_params(of, &values, Binding::Assumed);
         let pairs = of.params.iter().zip(&of.frame.scope.positions);
         let (params, mut facts): (Vec<_>, Vec<_>) =
             pairs.map(|((sized, ty), value)| self.describe(value, sized, ty, &of.frame)).unzip();
@@ -91,24 +85,28 @@ impl<'p> Derivation<'p> {
     }
 
     /// That the arguments meet the precondition, given that they do for some choice of the type's variables. What is asked of
-    /// a closure is then met too, unless it depends on that choice.
-    pub(super) fn is_met(&mut self, of: &FunctionType<'p>) -> Formula {
-        let is_chosen =
-            |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if of.frame.scope.variables.contains_key(&var.0));
-        let mut closures = of.params.iter().filter_map(|(sized, _)| sized.arrow());
-        if of.arrow.and_then(Arrow::demand_on_closures).is_some()
-            && closures.any(|it| it.subjects().iter().any(is_chosen))
-        {
-            return Formula::FALSE;
+    /// a closure is then met already, unless it depends on that choice.
+    pub(super) fn is_met(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
+        let (start, chosen) = (self.context.now(), &of.frame.scope.variables);
+        let of_some_elements = Formula::and(self.precondition(of, arguments).into_iter().map(|it| it.goal));
+        let mut goals = vec![self.exists(start, of_some_elements.negated()).negated()];
+        let is_chosen = |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if chosen.contains_key(&var.0));
+        for ((sized, ty), closure) in of.params.iter().zip(arguments) {
+            let Some(arrow) = sized.arrow().filter(|arrow| arrow.subjects().iter().any(is_chosen)) else { continue };
+            // What the closure must prove of the calls that it makes of its own arguments is not worked out.
+            goals.push(Formula::Constant(arrow.params.iter().all(|sized| sized.arrow().is_none())));
+            if arrow.constrains_result() {
+                let expected = self.function_type(ty, Some(arrow), of.frame.clone());
+                let ty = of.frame.ty(&expected.result.1);
+                let wrong = self.results(closure, expected, &mut |this, value, expected| {
+                    Formula::and(this.postcondition(arrow, value, &expected.frame.scope).into_iter().map(|it| it.goal))
+                        .negated()
+                });
+                let (start, (_, is_wrong)) = (self.context.now(), self.open(&wrong, &ty));
+                goals.push(self.exists(start, is_wrong).negated());
+            }
         }
-        self.allows(of, &of.frame.scope.positions)
-    }
-
-    /// The [precondition](Self::precondition) as one formula, which speaks of all the elements of containers.
-    fn allows(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
-        let start = self.context.now();
-        let goals = Formula::and(self.precondition(of, arguments).into_iter().map(|it| it.goal));
-        self.exists(start, goals.negated()).negated()
+        Formula::and(goals)
     }
 
     /// (app): requires what the type asks of the arguments, once its variables are bound.
@@ -209,23 +207,5 @@ impl<'p> Derivation<'p> {
             self.returns(&value, site.span, site.env, &mut expected);
         }
         self.context.returned = outer;
-    }
-
-    /// Whether arguments that the `known` signature allows are allowed by the `wanted` one, for some values of the
-    /// variables that name nothing, as the `a` of `Option<Nat[a]>` on `None`.
-    pub(crate) fn accepts(&mut self, known: &'p Signature, wanted: &'p Signature) -> bool {
-        let ty = self.program[self.function].ty();
-        let at_run_time = |this: &mut Self, signature: &'p Signature| {
-            let mut of = this.function_type(&ty, Some(&signature.arrow), Frame::default());
-            of.frame.scope.absent = signature.variables.iter().map(|_| this.context.flag()).collect_vec();
-            of
-        };
-        let mut given = at_run_time(self, known);
-        let (fact, start) = (self.fresh_params(&mut given), self.context.now());
-        let mut asked = at_run_time(self, wanted);
-        self.stand_ins(&mut asked);
-        let is_allowed = self.allows(&asked, &given.frame.scope.positions);
-        let fails = self.exists(start, is_allowed).negated();
-        self.refutes(Topic::Precondition, &self.context.path.and(fact).and(fails)) && self.is_justified()
     }
 }

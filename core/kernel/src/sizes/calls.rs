@@ -15,9 +15,10 @@ use super::{
     with_all,
 };
 use crate::{Detail, Extent, Question, Step};
-use sized_rules_program::{CollectVec, Expr, ExprKind, Function, Type};
-use sized_rules_solver::Formula;
+use sized_rules_program::{CollectVec, Expr, ExprKind, Function, Span, Type};
+use sized_rules_solver::{Formula, Linear};
 
+type Test<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &Value, &FunctionType<'p>) -> Formula;
 type Choose<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &mut FunctionType<'p>);
 
 impl<'p> Derivation<'p> {
@@ -38,10 +39,11 @@ impl<'p> Derivation<'p> {
             this.bind_params(of, arguments, Binding::Checked);
         });
         self.pass_arguments(&of, arguments, Site { callee: Some(id), span: expr.span, env });
-        let result = self.term(self.result_head(&of, head), arguments, &expr.ty, &mut |this| {
+        let result = self.term(head, arguments, &expr.ty, &mut |this| {
             this.instantiate(callee, arguments, &mut of.frame, true);
-            this.result(&of, &expr.ty)
+            this.open_result(&of)
         });
+        let result = self.if_owed(result, &of, arguments);
         if self.recursion.binary_search(&id).is_ok() && !self.context.path.is_false() {
             let (path, scope, env) = (self.context.path.clone(), of.frame.scope, env.clone());
             self.found.calls.push(RecursiveCall { callee: id, expr, path, scope, result: result.clone(), env });
@@ -66,14 +68,15 @@ impl<'p> Derivation<'p> {
         let term = [std::slice::from_ref(function), arguments].concat();
         self.eliminate(&mut of, &Head::Apply, &term, &mut |this, of| this.bind_params(of, arguments, Binding::Checked));
         self.pass_arguments(&of, arguments, Site { callee: None, ..site });
-        self.term(self.result_head(&of, Head::Apply), &term, ty, &mut |this| match &callable {
-            Callable::Parameter(..) => this.result(&of, ty),
+        let result = self.term(Head::Apply, &term, ty, &mut |this| match &callable {
+            Callable::Parameter(..) => this.open_result(&of),
             // The body has its obligations where the closure is written or passed. Under `false` it has none again.
             Callable::Closure { params, body, env, .. } if this.keeps(Detail::Unfolding) => {
                 this.apart(Formula::FALSE, |this| this.type_of(body, &with_all(env, params, arguments)))
             }
             Callable::Closure { .. } => this.unknown(ty),
-        })
+        });
+        self.if_owed(result, &of, arguments)
     }
 
     /// (∀elim): fixes the variables of a callee's type by `choose`. The occurrences of a call share their result, so if
@@ -87,26 +90,19 @@ impl<'p> Derivation<'p> {
         self.frames.extend(key.map(|key| (key, of.frame.clone())));
     }
 
-    /// A result that rests on obligations is not shared with an occurrence that raises none.
-    fn result_head(&self, of: &FunctionType<'p>, head: Head) -> Head {
-        if of.owes() && self.context.path.is_false() { Head::Unchecked(Box::new(head)) } else { head }
-    }
-
-    /// The result of a call. Where the call raises no obligation, as in a closure that is unfolded, the result has its type
-    /// only if the precondition holds. That it was proved elsewhere is not enough: `p(None)` may have been proved with
-    /// `a = 5` for `fn(Option<u32[a]>) -> u32[a] requires a == 5`, and have `a = 0` here.
-    fn result(&mut self, of: &FunctionType<'p>, ty: &Type) -> Value {
-        let result = self.open_result(of);
+    /// Where a call raises no obligation, as in a closure that is unfolded, its result has its type only if the precondition
+    /// holds. That it was proved elsewhere is not enough: for `fn(Option<u32[a]>) -> u32[a] requires a == 5`, the call
+    /// `p(None)` may have been proved with `a = 5`, and have `a = 0` here.
+    fn if_owed(&mut self, result: Value, of: &FunctionType<'p>, arguments: &[Value]) -> Value {
         if !of.owes() || !self.context.path.is_false() {
             return result;
         }
-        match self.is_met(of) {
-            Formula::Constant(true) => result,
-            is_met => {
-                let values = [result, self.unknown(ty)];
-                self.join(ty, &[Truth::exact(is_met.clone()), Truth::exact(is_met.negated())], &values)
-            }
+        let is_met = Truth::exact(self.is_met(of, arguments));
+        if self.lemma(is_met.holds.clone()) {
+            return result;
         }
+        let unknown = self.unknown(&result.ty);
+        self.join(&result.ty, &[is_met.clone(), is_met.not()], &[result.clone(), unknown])
     }
 
     /// Narrows type parameters to sized types. Each new set holds all the values of its parameter, if the others do.
@@ -134,20 +130,27 @@ impl<'p> Derivation<'p> {
                 }
                 (Extent::UpToGiven, Some([first])) if first.is_outright() => {
                     let bound = self.size(&first.value);
-                    let below = self.pack(&mut |this| {
-                        let value = this.unknown(&ty);
-                        (value.clone(), Formula::le(&this.size(&value), &bound))
-                    });
-                    frame.sets[param] = self.inhabited(below, &ty);
-                    // The bound must be kept on every path, since the result is shared with the call's other occurrences.
+                    frame.sets[param] = self.up_to(&bound, &Formula::TRUE, &ty);
                     let made = self.made(callee, arguments, frame, param);
                     let (next, is_made) = self.open(&made, &ty);
                     let is_kept = is_made.implies(Formula::le(&self.size(&next), &bound));
-                    frame.sets[param].take().filter(|_| self.lemma(is_kept))
+                    // The result is shared with the call's other occurrences, so a bound that rests on the path must say so.
+                    let here = Formula::and(self.context.path.facts());
+                    let premise = [Formula::TRUE, here].into_iter().find(|it| self.lemma(it.implies(is_kept.clone())));
+                    premise.and_then(|premise| self.up_to(&bound, &premise, &ty))
                 }
                 _ => None,
             };
         }
+    }
+
+    /// The values that are no greater than `bound` where `premise` holds.
+    fn up_to(&mut self, bound: &Linear, premise: &Formula, ty: &Type) -> Set {
+        let below = self.pack(&mut |this| {
+            let value = this.unknown(ty);
+            (value.clone(), premise.implies(Formula::le(&this.size(&value), bound)))
+        });
+        self.inhabited(below, ty)
     }
 
     /// The set where it has a member, and a wider one elsewhere: `head(Nil)` is stuck, and must be given some size.
@@ -164,16 +167,21 @@ impl<'p> Derivation<'p> {
         for (local, closure) in callee.params().iter().zip(arguments) {
             let Type::Function(_, output) = &local.ty else { continue };
             if output.mentions_param(param) {
-                let results = self.pack(&mut |this| {
-                    let mut of = this.function_type(&local.ty, None, frame.clone());
-                    this.fresh_params(&mut of);
-                    let site = Site { callee: None, span: local.span, env: &Env::default() };
-                    let value = this.apart(Formula::FALSE, |this| this.apply(closure, &of.frame.scope.positions, site));
-                    (value, Formula::TRUE)
-                });
+                let of = self.function_type(&local.ty, None, frame.clone());
+                let results = self.results(closure, of, &mut |_, _, _| Formula::TRUE);
                 sets.push(self.held_in(param, output, results, &frame.ty(output)));
             }
         }
         self.union(sets)
+    }
+
+    /// What a function value returns on the arguments that the type `of` allows, where that passes `test`.
+    pub(super) fn results(&mut self, function: &Value, mut of: FunctionType<'p>, test: Test<'_, 'p>) -> Set {
+        self.pack(&mut |this| {
+            let is_allowed = this.fresh_params(&mut of);
+            let site = Site { callee: None, span: Span::default(), env: &Env::default() };
+            let value = this.apart(Formula::FALSE, |this| this.apply(function, &of.frame.scope.positions, site));
+            (value.clone(), Formula::and([is_allowed, test(this, &value, &of)]))
+        })
     }
 }

@@ -112,7 +112,10 @@ impl<'p> Derivation<'p> {
     /// Fields for a value, were it made by the constructor; and what it reveals if it is.
     fn new_fields(&mut self, ty: &Type, value: &Value, sizes: &EnumSizes, id: ConstructorId) -> (Vec<Value>, Formula) {
         let sets = (0..sizes.elements.len()).map(|index| self.elements(value, index)).collect_vec();
-        let (frame, start) = (Frame { types: ty.arguments().to_vec(), sets, ..Frame::default() }, self.context.now());
+        let (frame, start) = (
+            Frame { types: ty.arguments().to_vec(), sets, is_of_fields: true, ..Frame::default() },
+            self.context.now(),
+        );
         let described = self.program[id].fields.iter().map(|field| {
             let value = self.unknown(&frame.ty(&field.ty));
             self.describe(&value, &SizedType::Any, &field.ty, &frame)

@@ -8,12 +8,14 @@
 //! ```
 //!
 //! A *definition* can be satisfied by the choice of its own variables, whatever the others are, and so can never make
-//! the context false. It is known in all that follows it. A fact of the *path* is known only inside its branch. What has
+//! the context false. Where they are the sizes of a real value, it must be true of those. It is known in all that follows it.
+//! A fact of the *path* is known only inside its branch. What has
 //! *returned* is true only of closed values in native code, and so no proof of termination is given it.
 
 use std::ops::Range;
 
-use sized_rules_program::{CollectVec, Set, Stack};
+use super::Renaming;
+use sized_rules_program::{CollectVec, Map, Stack};
 use sized_rules_solver::{Formula, Linear, Var, define};
 
 /// The tests that lead to a point, innermost first.
@@ -125,17 +127,14 @@ impl Context {
         }
     }
 
-    /// Repeats a stretch of the context at its end, and gives the renaming.
-    pub(super) fn repeat(&mut self, stretch: Range<u32>) -> impl Fn(u32) -> u32 + use<> {
-        let (old, shift) = (stretch.clone(), self.now() - stretch.start);
-        let rename = move |var: u32| if old.contains(&var) { var + shift } else { var };
-        for index in stretch {
+    /// Repeats the entries of `renaming` at the end of the context, where it has placed them.
+    pub(super) fn repeat(&mut self, renaming: &Renaming) {
+        for &index in &renaming.entries {
             match self.definitions[index as usize].clone() {
-                Some((vars, fact)) => self.define(vars.start + shift..vars.end + shift, fact.renamed(&rename)),
+                Some((vars, fact)) => self.define(renaming.stretch(&vars), fact.renamed(&|var| renaming.var(var))),
                 None => _ = self.fresh(),
             }
         }
-        rename
     }
 
     /// Adds a fact that holds once native code has got past the current point.
@@ -161,18 +160,24 @@ impl Context {
         numbers.filter_map(|&number| Some((number, &self.definitions[number as usize].as_ref()?.1)))
     }
 
-    /// The definitions within a stretch that `facts` depend on. The others there can be satisfied afterwards.
-    pub(super) fn support(&self, stretch: Range<u32>, facts: &[Formula]) -> Vec<Formula> {
-        let (mut pending, mut taken) = (Vec::new(), Set::new());
-        facts.iter().for_each(|fact| fact.for_each_var(&mut |var| pending.push(var)));
+    /// The definitions within a stretch that the `pending` variables depend on. The others can be satisfied afterwards.
+    pub(super) fn reached(&self, stretch: &Range<u32>, mut pending: Vec<Var>) -> Map<u32, &Formula> {
+        let mut taken = Map::new();
         while let Some(var) = pending.pop() {
             for (number, definition) in self.definitions_of(var) {
-                if stretch.contains(&number) && taken.insert(number) {
+                if stretch.contains(&number) && taken.insert(number, definition).is_none() {
                     definition.for_each_var(&mut |var| pending.push(var));
                 }
             }
         }
-        taken.iter().filter_map(|&number| Some(self.definitions[number as usize].clone()?.1)).collect_vec()
+        taken
+    }
+
+    /// Likewise, those that `facts` depend on.
+    pub(super) fn support(&self, stretch: Range<u32>, facts: &[Formula]) -> Vec<Formula> {
+        let mut vars = Vec::new();
+        facts.iter().for_each(|fact| fact.for_each_var(&mut |var| vars.push(var)));
+        self.reached(&stretch, vars).into_values().cloned().collect_vec()
     }
 
     /// The path, and the definitions that it or `goal` depends on.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Callable, Context, Findings, Frame, Layouts, Obligation, Path, Site, Sizes, Truth, Typed, Value};
+use super::{Callable, Context, Env, Findings, Frame, Layouts, Obligation, Path, Site, Sizes, Truth, Typed, Value};
 use crate::prover::{Log, Prover, Topic};
 use crate::{Detail, Elaborator, Question, Step};
 use sized_rules_program::{CollectVec, ConstructorId, Expr, FunctionId, Literal, Map, Primitive, Program, Span, Type};
@@ -18,8 +18,6 @@ pub enum Head {
     Primitive(Primitive),
     Call(FunctionId, Vec<Type>),
     Apply,
-    /// A call that has a precondition, where it raises no obligation.
-    Unchecked(Box<Head>),
     /// Whether two values are equal, how they compare, and whether they compare at all.
     Equal,
     Ordering,
@@ -115,7 +113,10 @@ impl<'p> Derivation<'p> {
     /// definitions. None of them may be the size of a term, which is not ours to choose.
     fn existential(&mut self, start: u32, body: Formula) -> (Vec<Var>, Formula) {
         if self.settled > start {
-            self.reject(());
+            // A measure has read a part of a struct that was forgotten. That is a failed proof, and no forgery.
+            let (path, span, env) = (Path::default(), self.program[self.function].span, Env::default());
+            let goal = Formula::FALSE;
+            self.found.obligations.push(Obligation { path, goal, callee: None, span, claim: span, result: None, env });
         }
         let support = self.context.support(start..self.context.now(), std::slice::from_ref(&body));
         let body = Formula::and(support.into_iter().chain([body]));
@@ -228,8 +229,9 @@ impl<'p> Derivation<'p> {
         self.decide(path, goal) == Verdict::Valid
     }
 
-    pub(crate) fn refutes(&mut self, topic: Topic, path: &Path) -> bool {
-        self.prover.decide(topic, &self.context.hypotheses(path, &Formula::FALSE), &Formula::FALSE) == Verdict::Valid
+    pub(crate) fn refutes(&mut self, path: &Path) -> bool {
+        self.prover.decide(Topic::Guards, &self.context.hypotheses(path, &Formula::FALSE), &Formula::FALSE)
+            == Verdict::Valid
     }
 
     /// Whether the obligations so far are proved, and all that the certificate has claimed. Nothing else counts until then.

@@ -48,7 +48,7 @@ impl Derivation<'_> {
             SizeFormula::Or(parts) => Formula::or(parts.iter().map(|part| self.size_formula(part, scope))),
             SizeFormula::Constant(truth) => Formula::Constant(*truth),
             SizeFormula::Holds(subject) => self.truth(named(subject, scope)).holds,
-            SizeFormula::Absent(var) => scope.absent[var.0].clone(),
+            SizeFormula::Absent(_) => unreachable!("not well formed"),
             SizeFormula::Compare(left, comparison, right) => {
                 Formula::compare(&self.size_expr(left, scope), *comparison, &self.size_expr(right, scope))
             }

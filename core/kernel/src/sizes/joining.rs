@@ -71,7 +71,7 @@ impl<'p> Derivation<'p> {
     /// A value with the same sizes that is not known to be the same term: it may be stuck where `value` is not.
     fn with_same_sizes(&mut self, value: &Value) -> Value {
         let sizes = match &value.sizes {
-            Sizes::Parts(..) if !self.keeps(Detail::Whole(&value.ty)) => return self.unknown(&value.ty),
+            Sizes::Parts(..) if !self.keeps(Detail::Parts(&value.ty)) => return self.unknown(&value.ty),
             Sizes::Parts(second, parts) => {
                 Sizes::Parts(second.clone(), parts.iter().map(|part| self.with_same_sizes(part)).collect_vec())
             }

@@ -8,12 +8,11 @@
 //! Nil                       x                       false
 //! ```
 
-use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Derivation, Described, Dimension, EnumSizes, Frame, Member, Set, Sizes, Truth, Value, is_present};
+use super::{Derivation, Described, Dimension, Frame, Member, Set, Sizes, Truth, Value, is_present};
 use crate::Detail;
-use sized_rules_program::{CollectVec, Map, SizedType, Type};
+use sized_rules_program::{CollectVec, SizedType, Type};
 use sized_rules_solver::{Formula, Linear};
 
 /// The values of `set` where `condition` holds, and none elsewhere.
@@ -27,7 +26,8 @@ impl<'p> Derivation<'p> {
     pub(super) fn pack(&mut self, describe: &mut dyn FnMut(&mut Self) -> Described) -> Set {
         let (start, first) = (self.context.now(), self.values + 1);
         let (value, condition) = describe(self);
-        Some(Rc::new([Member { guard: Formula::TRUE, bound: start..self.context.now(), first, condition, value }]))
+        let whole = Member { guard: Formula::TRUE, bound: start..self.context.now(), first, condition, value };
+        Some(Rc::new([if whole.bound.is_empty() { whole } else { self.trimmed(&whole) }]))
     }
 
     pub(super) fn union(&mut self, sets: Vec<Set>) -> Set {
@@ -45,43 +45,12 @@ impl<'p> Derivation<'p> {
         };
         let selectors = self.context.selectors(members.len());
         let (mut values, mut facts) = (Vec::new(), Vec::new());
-        for (Member { guard, bound, first, condition, value }, selected) in members.iter().zip(&selectors) {
-            let rename = &self.context.repeat(bound.clone());
-            facts.push(selected.implies(Formula::and([guard.clone(), condition.renamed(rename)])));
-            values.push(self.renamed(value, &mut Renaming { rename, first: *first, done: Map::new() }));
+        for (member, selected) in members.iter().zip(&selectors) {
+            let Member { condition, value, .. } = self.repeated(member, member.bound.clone().collect_vec());
+            facts.push(selected.implies(Formula::and([member.guard.clone(), condition])));
+            values.push(value);
         }
         (self.join(ty, &selectors.into_iter().map(Truth::exact).collect_vec(), &values), Formula::and(facts))
-    }
-
-    fn renamed(&mut self, value: &Value, how: &mut Renaming<'_>) -> Value {
-        if let Some(done) = if value.id < how.first { Some(value) } else { how.done.get(&value.id) } {
-            return done.clone();
-        }
-        let rename = how.rename;
-        let mut all = |this: &mut Self, values: &[Value]| values.iter().map(|it| this.renamed(it, how)).collect_vec();
-        let sizes = match &value.sizes {
-            Sizes::None | Sizes::Function(_) => Sizes::None,
-            Sizes::Number(size) => Sizes::Number(size.renamed(rename)),
-            Sizes::Bool(test, bit) => Sizes::Bool(test.renamed(rename), bit.as_ref().map(|bit| bit.renamed(rename))),
-            Sizes::Parts(second, parts) => Sizes::Parts(second.renamed(rename), all(self, parts)),
-            Sizes::Enum(old) => {
-                let built = old.built.as_ref().map(|(index, fields)| (*index, all(self, fields)));
-                let mut member = |Member { guard, bound, first, condition, value }: &Member| Member {
-                    guard: guard.renamed(rename),
-                    bound: Range { start: rename(bound.start), end: rename(bound.start) + bound.len() as u32 },
-                    first: *first,
-                    condition: condition.renamed(rename),
-                    value: self.renamed(value, how),
-                };
-                let elements = old.elements.iter().map(|set| Some(set.as_ref()?.iter().map(&mut member).collect()));
-                let (elements, height, tag) =
-                    (elements.collect_vec(), old.height.renamed(rename), old.tag.renamed(rename));
-                let dimensions = old.dimensions.iter().map(|size| size.renamed(rename)).collect_vec();
-                Sizes::Enum(Rc::new(EnumSizes { origin: self.id(), height, tag, dimensions, elements, built }))
-            }
-        };
-        let new = self.value(&value.ty, sizes);
-        how.done.entry(value.id).or_insert(new).clone()
     }
 
     /// A member of the set where it has one. Elsewhere it is some value, of which nothing may be taken for granted.
@@ -137,7 +106,9 @@ impl<'p> Derivation<'p> {
                 }),
             };
         }
-        // In `List<Tree[< n]>` the tallest tree is one of those, or else its height counts as 0.
+        // In `List<Tree[< n]>` the tallest tree is one of those, or else its height counts as 0. That takes choosing 0 for
+        // a stuck tail, so it is not known of a field, whose sizes have been chosen.
+        is_linked &= !frame.is_of_fields;
         for ((dimension, ..), tallest) in self.layouts.dimensions(&value.ty).iter().zip(&sizes.dimensions) {
             if let (Dimension::Tallest(held), &[(var, _)], true) = (dimension, tallest.terms(), is_linked)
                 && self.layouts.holds_only_in_arguments(&value.ty, held)
@@ -191,13 +162,6 @@ impl<'p> Derivation<'p> {
             (value, Formula::and([is_member, is_held]))
         })
     }
-}
-
-/// New names for the variables of a [`Member`], and the values that have had them.
-struct Renaming<'a> {
-    rename: &'a dyn Fn(u32) -> u32,
-    first: u32,
-    done: Map<u32, Value>,
 }
 
 impl Member {

@@ -157,8 +157,7 @@ impl<'p> Derivation<'p> {
             SizeIndex::Truth(formula) => return self.truth(value).holds.iff(&self.size_formula(formula, scope)),
         };
         // The variable may name another value than this one: another element, or a stand-in.
-        let (named, mut same) =
-            (&scope.variables[&var.0], Vec::from_iter(scope.absent.get(var.0).map(Formula::negated)));
+        let (named, mut same) = (&scope.variables[&var.0], Vec::new());
         if named != value {
             same.push(Formula::eq(&self.size(named), &self.size(value)));
             for measure in scope.measured.iter().filter(|it| it.0 == Subject::Variable(var)).filter_map(|it| it.1) {

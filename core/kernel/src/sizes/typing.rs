@@ -14,7 +14,7 @@ use std::rc::Rc;
 use super::{
     Callable, Derivation, Env, Expected, Frame, FunctionType, Head, Miss, Scope, Site, Sizes, Truth, Typed, Value,
 };
-use sized_rules_program::{Arrow, CollectVec, Definition, Expr, ExprKind, FunctionId, LocalId, Map, Rule, Type};
+use sized_rules_program::{Arrow, CollectVec, Definition, Expr, ExprKind, FunctionId, LocalId, Rule, Type};
 use sized_rules_solver::Formula;
 
 impl<'p> Derivation<'p> {
@@ -48,7 +48,9 @@ impl<'p> Derivation<'p> {
         }
         // Rules may overlap, so each is checked as if the others were not there.
         for rule in function.rules() {
-            self.terms = Map::new();
+            // Its terms are forgotten, so that the next has what returns from them anew. The parameters keep their parts.
+            self.terms =
+                std::mem::take(&mut self.terms).into_iter().filter(|it| matches!(it.0.1, Head::Field(_))).collect();
             self.apart(Formula::TRUE, |this| {
                 let (fires, env) = this.fires(rule, params, Miss::Ignored);
                 this.assuming(fires.when_true(), |this| this.check(&rule.body, &env, &mut expected));

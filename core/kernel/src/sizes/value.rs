@@ -109,8 +109,6 @@ pub struct Scope {
     pub positions: Vec<Value>,
     /// Each subject of the signature, with the measure that is taken of it.
     pub(super) measured: Vec<(Subject, Option<MeasureId>)>,
-    /// In a run-time check, for each variable: that it names no value.
-    pub(super) absent: Vec<Formula>,
 }
 
 /// One use of a signature or of a data type: what its size variables and its type parameters stand for.
@@ -120,6 +118,8 @@ pub struct Frame {
     /// Empty where the type parameters are those of the function that is being checked.
     pub types: Vec<Type>,
     pub sets: Vec<Set>,
+    /// Whether the values that it describes are fields of one that has its sizes already.
+    pub is_of_fields: bool,
 }
 
 impl Frame {

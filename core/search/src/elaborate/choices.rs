@@ -19,11 +19,15 @@ use sized_rules_solver::{self as solver, Formula, Var, Verdict};
 /// The solver's steps for one side condition or one lemma.
 const SOLVER_STEPS: u64 = 50_000;
 
-/// How many closure bodies and parts of wide products one function may unfold.
+/// How many closure bodies one function may unfold.
 const MOST_UNFOLDINGS: u64 = 20_000;
 
 /// A product with more parts than this is wide, and is not followed through joins.
 const WIDEST_PRODUCT: usize = 64;
+
+/// The parts of a struct are kept up to this width, and until a function has kept so many in all.
+const WIDEST_KEPT: usize = 20_000;
+const MOST_PARTS: u64 = 500_000;
 
 /// A test whose formulas have more parts than this gets a variable, so that tests built on each other stay small.
 const LARGEST_TEST: usize = 100;
@@ -39,26 +43,32 @@ pub type Record = Rc<RefCell<Vec<Step>>>;
 pub struct Choices<'p> {
     program: &'p Program,
     unfoldings: Budget,
+    parts: Budget,
     widths: Map<Type, usize>,
     record: Option<Record>,
 }
 
 impl<'p> Choices<'p> {
     pub fn new(program: &'p Program, record: Option<Record>) -> Self {
-        Choices { program, unfoldings: Budget::new(MOST_UNFOLDINGS), widths: Map::new(), record }
+        Choices {
+            program,
+            unfoldings: Budget::new(MOST_UNFOLDINGS),
+            parts: Budget::new(MOST_PARTS),
+            widths: Map::new(),
+            record,
+        }
     }
 
     fn keeps(&mut self, detail: Detail<'_>, context: &Context) -> bool {
         match detail {
-            Detail::Parts(ty) if self.width(ty) <= WIDEST_PRODUCT => true,
+            Detail::Parts(ty)
+                if self.width(ty) <= WIDEST_PRODUCT || matches!(ty, Type::Data(id, _) if id.is_builtin()) =>
+            {
+                true
+            }
             Detail::Parts(ty) => {
-                // A signature can take a measure of a product only if its parts are kept.
-                let is_measured = self.program.measures_of(ty).next().is_some() && context.now() < LARGEST_CONTEXT;
-                if is_measured && self.width(ty) as u64 <= MOST_UNFOLDINGS {
-                    return true;
-                }
-                let fits = self.width(ty) as u64 <= self.unfoldings.remaining();
-                fits && Limit::Unfolding.spend(&mut self.unfoldings, self.program.part_types(ty).len()).is_ok()
+                let fits = self.width(ty) <= WIDEST_KEPT || matches!(ty, Type::Tuple(_));
+                fits && Limit::Width.spend(&mut self.parts, self.program.part_types(ty).len()).is_ok()
             }
             Detail::Whole(ty) => self.width(ty) <= 1 || !Limit::Width.is_reached(self.width(ty) > WIDEST_PRODUCT),
             Detail::Test(test) => !Limit::TestSize.is_reached(is_large(test)),
@@ -121,7 +131,8 @@ fn is_lemma(context: &Context, goal: &Formula) -> bool {
 
 /// The type parameters to narrow, each after those that its values are made from. One that no closure takes is left until
 /// the closures have been checked. A term that they share with the code around them, as `len(k)` in
-/// `map(|x| x % len(k), l)`, then has its sizes already, and is not bound by the set of their results.
+/// `map(|x| x % len(k), l)`, then has its sizes already, and is not bound by the set of their results. One that cannot wait
+/// is narrowed twice, to the same end.
 fn instance(program: &Program, callee: &Function, types: &[Type], is_after: bool) -> Vec<(usize, Extent)> {
     let closures = callee.params().iter().filter_map(|param| match &param.ty {
         Type::Function(inputs, output) => Some((inputs, output)),
@@ -145,7 +156,8 @@ fn instance(program: &Program, callee: &Function, types: &[Type], is_after: bool
             ty => matches!(ty, Type::Int(_)),
         };
         if !makes(param, param) {
-            order.push((param, Extent::GivenOrMade));
+            let is_made = closures.clone().any(|(_, output)| output.mentions_param(param));
+            order.extend(vec![(param, Extent::GivenOrMade); if is_made && !is_after { 2 } else { 1 }]);
         } else if has_size {
             order.push((param, Extent::UpToGiven));
         }
@@ -161,15 +173,6 @@ fn column(arms: &[Arm]) -> usize {
 }
 
 fn is_large(test: &Truth) -> bool {
-    let mut pending = vec![&test.holds];
-    pending.extend(test.evidence.iter().flat_map(|(when_true, when_false)| [when_true, when_false]));
-    for _ in 0..LARGEST_TEST {
-        match pending.pop() {
-            None => return false,
-            Some(Formula::And(parts) | Formula::Or(parts)) => pending.extend(parts.iter()),
-            Some(Formula::Exists(_, body) | Formula::Forall(_, body)) => pending.push(body),
-            Some(_) => {}
-        }
-    }
-    !pending.is_empty()
+    let evidence = test.evidence.clone().into_iter().flat_map(<[Formula; 2]>::from);
+    Formula::And(evidence.chain([test.holds.clone()]).collect()).is_larger_than(LARGEST_TEST + 1)
 }

@@ -6,7 +6,6 @@
 mod choices;
 mod instances;
 mod judge;
-mod preconditions;
 mod problem;
 
 pub use judge::{Decrease, Unproved, check_group};
@@ -16,8 +15,8 @@ use crate::infer;
 use choices::{Choices, Record};
 use sized_rules_kernel::prover::Log;
 use sized_rules_kernel::sizes::Derivation;
-use sized_rules_kernel::{Certificate, Elaborator, Proof, closed_forms, theorem};
-use sized_rules_program::{CallGraph, CollectVec, Diagnostic, FunctionId, Group, Program, graph};
+use sized_rules_kernel::{Certificate, Elaborator, Proof, theorem};
+use sized_rules_program::{CallGraph, CollectVec, FunctionId, Group, Program, graph, replaceable};
 
 /// Our choices for one derivation.
 pub fn elaborator(program: &Program) -> Box<dyn Elaborator + '_> {
@@ -30,18 +29,14 @@ pub fn derivation(program: &Program, id: FunctionId) -> Derivation<'_> {
 }
 
 /// The certificate for `program`, which is the problem's with annotations. Only the kernel will find out whether it holds.
-/// The errors are the public preconditions that cannot be checked at run time.
-pub fn certificate(problem: &Problem, call_graph: &CallGraph, program: Program) -> (Certificate, Vec<Diagnostic>) {
-    let (mut proofs, mut errors) = (vec![Proof::default(); program.functions.len()], Vec::new());
+pub fn certificate(problem: &Problem, call_graph: &CallGraph, program: Program) -> Certificate {
+    let mut proofs = vec![Proof::default(); program.functions.len()];
     call_graph.groups.iter().for_each(|group| derive_group(&program, group, &mut proofs));
-    let replaceable = closed_forms::replaceable(&program, call_graph);
+    let replaceable = replaceable(&program, call_graph);
     for (id, proof) in problem.written().function_ids().zip(&mut proofs) {
         proof.closed_form = replaceable[id.0].then(|| infer::closed_form(&program, id)).flatten();
-        if let Some(signature) = program[id].signature.as_ref().filter(|_| program.checks_precondition(&program[id])) {
-            proof.checkable = preconditions::checkable(&program, id, signature).map_err(|it| errors.push(it)).ok();
-        }
     }
-    (Certificate { program, is_compact: problem.is_compact, copies: problem.copies.clone(), proofs }, errors)
+    Certificate { program, is_compact: problem.is_compact, copies: problem.copies.clone(), proofs }
 }
 
 /// Fills in the steps of a group's functions, and ranks that put each after those that it calls with a level measure.

@@ -28,9 +28,9 @@ pub use space::has_size;
 
 use crate::elaborate::check_group;
 use ranking::{Effort, Ranking};
-use sized_rules_kernel::closed_forms;
 use sized_rules_program::{
     CallGraph, CollectVec, Decreases, Definition, FunctionId, Group, Local, Order, Program, Set, SizeExpr, Span,
+    replaceable,
 };
 use weights::measures;
 
@@ -51,7 +51,7 @@ impl<'a> Inference<'a> {
     /// Infers what the termination and the signatures of `written` need, given these `preconditions`.
     pub fn run(written: &'a Program, call_graph: &'a CallGraph, preconditions: &'a [Precondition]) -> Self {
         let mut inference = Self::start(written, call_graph, preconditions);
-        let replaceable = closed_forms::replaceable(written, call_graph);
+        let replaceable = replaceable(written, call_graph);
         let is_number = |param: &Local| written.is_number(&param.ty);
         let is_arithmetic = |&id: &FunctionId| replaceable[id.0] && written[id].params().iter().all(is_number);
         for (position, group) in call_graph.groups.iter().enumerate() {

@@ -9,10 +9,13 @@
 //! checked    (a is absent && b >= 1) || (a is present && a < b)
 //! ```
 
-use sized_rules_kernel::sizes::{Derivation, Path};
-use sized_rules_program::limits::Limit;
+use crate::front::error::{Error, Result};
+use crate::front::spans::Spans;
+use sized_rules_kernel::prover::{Log, Query, Topic};
+use sized_rules_kernel::sizes::{Context, Derivation, Path};
+use sized_rules_kernel::{Detail, Elaborator, Question, Step};
 use sized_rules_program::{
-    Arrow, Claim, CollectVec, Comparison, Diagnostic, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula,
+    Arrow, Budget, Claim, CollectVec, Comparison, FunctionId, Program, Set, Signature, SizeExpr, SizeFormula,
     SizeIndex, SizeTerm, SizeVar, SizedType, Span, Subject, Type,
 };
 use sized_rules_solver::{self as solver, Formula, Linear, Var};
@@ -22,6 +25,10 @@ const MOST_OPTIONAL: usize = 6;
 
 /// The solver's steps for one elimination.
 const SOLVER_STEPS: u64 = 2_000_000;
+
+/// A larger side of `==` gets a variable, and past so many variables the parts of a struct get none until they are used.
+const LARGEST_TEST: usize = 100;
+const LARGEST_CONTEXT: u32 = 100_000;
 
 const TOO_HARD: &str = "the solver reached its limit on its `exists`, its `forall` and its sizes inside type arguments";
 
@@ -36,11 +43,15 @@ enum Count {
 /// The inside of a bracket, where it was written, and how many values it speaks of.
 type Bracket<'s> = (&'s mut SizeIndex, Span, Count);
 
-/// A signature that asks the same of the arguments as `written`, says nothing else, and can be checked at run time.
-pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Result<Signature, Diagnostic> {
+/// A signature that asks the same of the arguments as the function's, and can be checked at run time. `queries` gets what it
+/// takes from the solver.
+pub fn check(program: &Program, id: FunctionId, spans: &Spans, queries: &mut Vec<Query>) -> Result<Option<Signature>> {
+    let Some(written) = program[id].signature.as_ref().filter(|_| program.checks_precondition(&program[id])) else {
+        return Ok(None);
+    };
     let refusal = |span: Span, note: &str| {
         let message = format!("the precondition of `{}` cannot be checked at run time", program[id].name);
-        Diagnostic::new(span, message).note(note).help("simplify it, or make the function private")
+        Error::new(spans.place(span), message).note(note).help("simplify it, or make the function private")
     };
     let mut signature = written.clone();
     let Signature { variables, arrow, span } = &mut signature;
@@ -89,8 +100,8 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
         claims.push((Some(name), claim));
     }
 
-    let eliminate = |arrow: &Arrow, formula: &SizeFormula, absent: &[SizeVar]| {
-        eliminate(super::derivation(program, id), arrow, formula, absent)
+    let mut eliminate = |arrow: &Arrow, formula: &SizeFormula, absent: &[SizeVar]| {
+        eliminate(Derivation::new(program, id, Box::new(Reading(program)), &Log::OFF), arrow, formula, absent, queries)
     };
     let mut is_done = true;
     let mut without_quantifiers = |term: SizeTerm<'_>, arrow: &Arrow| {
@@ -117,7 +128,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
         return Err(too_hard());
     }
     if !claims.is_empty() {
-        let formula = by_presence(&optional, &[], &|absent| {
+        let formula = by_presence(&optional, &[], &mut |absent| {
             let applies = |name: &Option<SizeVar>| name.is_none_or(|name| !absent.contains(&name));
             let claims = claims.iter().filter(|(name, _)| applies(name)).map(|(_, claim)| claim.clone());
             let all = SizeFormula::And(claims.collect_vec());
@@ -125,9 +136,7 @@ pub fn checkable(program: &Program, id: FunctionId, written: &Signature) -> Resu
         });
         arrow.requires = Some(Claim { formula: formula.ok_or_else(too_hard)?, span: *span });
     }
-    (arrow.result, arrow.ensures) = (SizedType::Any, None);
-    arrow.params.iter_mut().filter(|sized| sized.arrow().is_some()).for_each(|sized| *sized = SizedType::Any);
-    Ok(signature)
+    Ok(Some(signature))
 }
 
 /// The brackets on a function's parameters, outside function types.
@@ -162,7 +171,7 @@ fn mentions(formula: &SizeFormula, var: SizeVar) -> bool {
 fn by_presence(
     undecided: &[SizeVar],
     absent: &[SizeVar],
-    case: &dyn Fn(&[SizeVar]) -> Option<SizeFormula>,
+    case: &mut dyn FnMut(&[SizeVar]) -> Option<SizeFormula>,
 ) -> Option<SizeFormula> {
     let Some((&var, rest)) = undecided.split_first() else { return case(absent) };
     let is_present = SizeFormula::Not(Box::new(SizeFormula::Absent(var)));
@@ -178,6 +187,7 @@ fn eliminate<'p>(
     arrow: &'p Arrow,
     formula: &SizeFormula,
     absent: &[SizeVar],
+    queries: &mut Vec<Query>,
 ) -> Option<SizeFormula> {
     let scope = &derivation.enter_as(Some(arrow)).frame.scope;
 
@@ -185,6 +195,10 @@ fn eliminate<'p>(
     for (subject, measure) in formula.subjects() {
         let size = measure.map_or(SizeExpr::Size(subject), |measure| SizeExpr::Measure(measure, subject));
         let is_free = |var: SizeVar| scope.variables.contains_key(&var.0) && !absent.contains(&var);
+        // A measure of a struct may make its parts, which must not happen under a quantifier.
+        if matches!(subject, Subject::Variable(var) if scope.variables.contains_key(&var.0)) {
+            derivation.size_expr(&size, scope);
+        }
         if matches!(subject, Subject::Variable(var) if is_free(var)) && !sizes.contains(&size) {
             sizes.push(size);
         }
@@ -200,7 +214,29 @@ fn eliminate<'p>(
     let whole = Formula::and(facts);
     let whole = Formula::and(derivation.context.hypotheses(&Path::default(), &whole).into_iter().chain([whole]));
     let others = whole.free_vars().into_iter().filter(|var| names.iter().all(|(named, _)| named != var)).collect_vec();
-    written(&solver::eliminate(&others, &whole, &mut Limit::Precondition.budget(SOLVER_STEPS))?, &names)
+    let plain = solver::eliminate(&others, &whole, &mut Budget::new(SOLVER_STEPS))?;
+    let (function, quantified) = (&derivation.program[derivation.function].name, Formula::exists(others, whole));
+    for (known, goal) in [(&quantified, &plain), (&plain, &quantified)] {
+        let smtlib = solver::smtlib(std::slice::from_ref(known), goal);
+        queries.push(Query { function: function.clone(), topic: Topic::Precondition, smtlib, valid: Some(true) });
+    }
+    written(&plain, &names)
+}
+
+/// The steps that it takes to read a precondition as the kernel does. It needs only the sizes that the signature names.
+struct Reading<'p>(&'p Program);
+
+impl Elaborator for Reading<'_> {
+    fn step(&mut self, question: Question<'_>, context: &Context) -> Option<Step> {
+        Some(match question {
+            Question::Let(value) => Step::Let(value.clone()),
+            Question::Keep(Detail::Test(test)) => Step::Keep(!test.holds.is_larger_than(LARGEST_TEST)),
+            Question::Keep(Detail::Parts(ty)) => {
+                Step::Keep(self.0.measures_of(ty).next().is_some() && context.now() < LARGEST_CONTEXT)
+            }
+            _ => Step::Keep(false),
+        })
+    }
 }
 
 /// A formula of the solver, in the syntax of signatures.
