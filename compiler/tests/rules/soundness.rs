@@ -1,16 +1,43 @@
 //! For each side condition in `docs/soundness.md`: a module that loops and would pass without it, beside a near twin
 //! that terminates, so that the refusal is known to be for that reason. Each must stay refused wherever the prover gives up.
 
-use crate::assert_proved;
-use crate::giving_up::assert_always_refused as assert_refused;
+mod data;
+mod functions;
+mod integers;
+
+use crate::giving_up::assert_always_refused;
+use crate::{assert_proved, errors};
 
 const LOOPS: &str = "terminat";
+
+/// `fuzz/mutants` looks for the line `is accepted`. To save time, it sets `SIZED_RULES_GIVE_UP=none`.
+#[track_caller]
+fn assert_refused(items: &str, headline: &str) {
+    assert!(!errors(items).is_empty(), "{items}\nis accepted");
+    if !std::env::var("SIZED_RULES_GIVE_UP").is_ok_and(|mode| mode == "none") {
+        assert_always_refused(items, headline);
+    }
+}
+
+/// `template` is refused with the first text in place of `HOLE`, and proved with the second.
+#[track_caller]
+fn refused_and_proved(headline: &str, template: &str, bad: &str, good: &str) {
+    assert_refused(&template.replace("HOLE", bad), headline);
+    assert_proved(&template.replace("HOLE", good));
+}
+
+/// The test `claim` can be false of these parameters with the first text in place of `HOLE`, and not with the second.
+#[track_caller]
+fn false_and_true(items: &str, params: &str, claim: &str, fails: &str, holds: &str) {
+    let blanks = vec!["_"; params.split_once('(').unwrap().1.matches(": ").count()].join(", ");
+    let module = format!("{items} #[sig(fn({blanks}) -> bool[true])] fn f{params} -> bool {{ {claim} }}");
+    refused_and_proved("signature of `f`", &module, fails, holds);
+}
 
 /// `template` loops with the first text in place of `HOLE`, and terminates with the second.
 #[track_caller]
 fn twins(template: &str, looping: &str, terminating: &str) {
-    assert_refused(&template.replace("HOLE", looping), LOOPS);
-    assert_proved(&template.replace("HOLE", terminating));
+    refused_and_proved(LOOPS, template, looping, terminating);
 }
 
 #[test]
