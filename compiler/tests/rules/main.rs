@@ -5,6 +5,7 @@ mod coverage;
 mod export;
 mod giving_up;
 mod inference;
+mod kernel;
 mod loops;
 mod manual;
 mod random;
