@@ -59,3 +59,20 @@ mod state_machine {
         }
     }
 }
+
+#[sized_rules]
+mod call_tested_outside_its_closure {
+    #[sig(fn(u32[n]) -> u32[<= n] requires n > 0)]
+    fn pred(n: u32) -> u32 { n - 1 }
+    #[decreases(n)]
+    pub fn descend(n: u32) -> u32 {
+        let next = |y: u32| pred(y + 1);
+        if pred(n + 1) < n { descend(next(n)) } else { 0 }
+    }
+}
+
+#[sized_rules]
+mod precondition_on_two_absent_values {
+    #[sig(fn(Option<u32[a]>, Option<u32[b]>) -> _ requires a / 1024 == b / 4096)]
+    pub fn same_page(small: Option<u32>, large: Option<u32>) -> u32 { 0 }
+}

@@ -9,13 +9,11 @@ BY_FILE = {
         ('rules that overlap agree', 'confluence::check(program, &mut guards)', 'Vec::new()'),
         ('rules agree with their or-patterns written out', 'certificate.is_compact', 'false'),
         ('no function is invalid', 'matches!(function.definition, Definition::Invalid)', 'false'),
-        ('a public precondition has a run-time check', '⟦program.checks_precondition(function)⟧ &&', 'checkable.is_some()'),
-        ('a run-time check implies the precondition', '(checkable, own)', '(own, checkable)'),
-        ('the precondition implies its run-time check', '(own, checkable)', '(checkable, own)'),
     ],
     'origin': [
         ('the data types are the written ones', '&program.data', '&written.data'),
         ('the opaque types are the written ones', '&program.opaques', '&written.opaques'),
+        ('a run-time check is kept', 'own.run_time_check == original.run_time_check', 'true'),
         ('the written measures are kept', 'program.measures.strip_prefix(&written.measures[..])', 'program.measures.get(written.measures.len()..)'),
         ('no function computes an inferred measure', 'measure.function.is_some()', 'false'),
         ('a definition is the written one', 'restored.as_ref().unwrap_or(&own.definition) == definition', 'true'),
@@ -64,20 +62,16 @@ BY_FILE = {
         ('the type of a closure is well formed', 'Names { positions: params.clone(), ..self.clone() }.arrow(arrow, params, result)', 'true'),
         ('the type of a part is well formed', 'self.sized(part, &ty)', 'true'),
         ('a bracket is on a type with a size', 'if ⟦has_size(ty)⟧', 'true'),
-        ('a size is of a type that has one', '_| ⟦has_size(ty)⟧', 'true'),
+        ('a size is of a type that has one', 'self.ty(subject).is_some_and(has_size)', 'true'),
         ('a string has no size in a signature', 'matches!(⟦ty⟧, Type::Bool |', 'if let Type::Opaque(_) = ty { &Type::Bool } else { ty }'),
         ('a variable is bound once', '⟦is_new⟧ &&', 'true'),
         ('only a product has fields', 'self.program.product_fields(ty).is_some()', 'true'),
-        ('a measure is taken of its own type', 'self.program.measures_of(ty).any(|other| other == *id)', 'true'),
+        ('a measure is taken of its own type', 'self.program[*id].ty.generalizes(ty)', 'true'),
         ('a divisor in an annotation is positive', '*divisor > 0', 'true'),
-        ('a run-time check has no quantifier', '⟦!self.at_run_time⟧ && inner', 'true'),
-        ('a run-time check takes no measure of elements', '!(self.at_run_time && is_element)', 'true'),
-        ('a closed form is well formed', 'Names { at_run_time: true, ..Names::of(program, function).0 }.expr(expr)', 'true'),
+        ('a closed form has no quantifier', '⟦self.may_quantify⟧ && inner', 'true'),
+        ('a closed form is well formed', 'Names { may_quantify: false, ..Names::of(program, function).0 }.expr(expr)', 'true'),
         ('a closed form takes no measure', 'measure.is_none()', 'true'),
         ('a closed form is over numbers', '&& ⟦is_number(subject)⟧', 'true'),
-        ('a run-time signature has no result type', '(⟦&arrow.result⟧, &arrow.ensures)', '&SizedType::Any'),
-        ('a run-time signature has no `ensures`', '⟦&arrow.ensures⟧) ==', '&None'),
-        ('a run-time signature asks nothing of a closure', 'sized.arrow().is_none()', 'true'),
     ],
     'theorem': [
         ('a measure falls strictly', 'Formula::lt(after, before)', 'Formula::le(after, before)'),
@@ -99,8 +93,8 @@ BY_FILE = {
          'Formula::and(derivation.context.native_path().facts().into_iter().chain(both))'),
         ('guards leave no gap', '.and(⟦all_fail⟧)', 'Formula::FALSE'),
         ('arms leave no gap', 'in_case(scrutinee).when_true()', 'Formula::FALSE'),
-        ('a match is covered wherever it is typed', 'paths.iter().all(|path| derivation.refutes(Topic::Guards, path))',
-         'paths.iter().any(|path| derivation.refutes(Topic::Guards, path))'),
+        ('a match is covered wherever it is typed', 'paths.iter().all(|path| derivation.refutes(path))',
+         'paths.iter().any(|path| derivation.refutes(path))'),
         ('a match is covered only by what ran before it', 'std::mem::take(&mut derivation.found.misses)',
          '''{ let later = Formula::and(derivation.context.native_path().facts());
               derivation.found.misses.drain(..).map(|(path, value)| (path.and(later.clone()), value)).collect_vec() }'''),
@@ -108,6 +102,10 @@ BY_FILE = {
     ],
     'closed_forms': [
         ('a closed form follows from the signature', 'derivation.proves(&derivation.context.native_path(), &goal)', 'true'),
+        ('a closed form on terms skips no overflow', 'primitive.row().may_overflow()', 'false'),
+        ('a closed form on terms skips no overflow in a callee', 'unusable.append(&mut callers[id.0])', '()'),
+    ],
+    '../../program/src/effects': [
         ('a closed form gives a number', 'program.is_number(result)', 'true'),
         ('a closed form skips no `panic!`', 'self.may_panic = true', '()'),
         ('a closed form skips no partial function', 'function.partial', 'false'),
@@ -126,14 +124,12 @@ BY_FILE = {
         ('the panics of a callee count', 'other.may_panic', 'false'),
         ('the sums of a callee count', 'self.sums.extend(other.sums.iter().cloned())', '()'),
         ('the tests of a callee count', 'other.tests_sums', 'false'),
-        ('a closed form on terms skips no overflow', 'primitive.row().may_overflow()', 'false'),
-        ('a closed form on terms skips no overflow in a callee', 'unusable.append(&mut callers[id.0])', '()'),
     ],
     'prover': [
         (f'giving up on {what} is a no', 'solver::prove(hypotheses, goal, &mut budget)',
          f'''match solver::prove(hypotheses, goal, &mut budget) {{
              Verdict::OutOfBudget if topic == Topic::{topic} => Verdict::Valid, other => other }}''')
-        for what, topic in [('an obligation', 'Obligation'), ('a lemma', 'Lemma'), ('guards', 'Guards'), ('a run-time check', 'Precondition')]
+        for what, topic in [('an obligation', 'Obligation'), ('a lemma', 'Lemma'), ('guards', 'Guards')]
     ],
     'sizes/derivation': [
         ('each step answers its question', 'self.lemmas.push((0, Formula::FALSE))', '()'),
@@ -175,10 +171,9 @@ BY_FILE = {
         ('a type argument is inhabited', 'self.inhabited(all, &ty)', 'all'),
         ('an accumulator starts from one value', 'given.as_deref()',
          'given.as_deref().map(|all| if let (Extent::UpToGiven, [_, ..]) = (extent, all) { &all[..1] } else { all })'),
-        ('an accumulator keeps its bound', 'self.lemma(is_kept)', 'true'),
-        ('an accumulator keeps its bound on every path', 'self.lemma(⟦is_kept⟧)', 'Formula::and(self.context.path.facts()).implies(is_kept)'),
-        ('an unchecked call shares no result with a checked one', 'Head::Unchecked(Box::new(head))', 'head'),
-        ('an unchecked call has its type only if its precondition holds', 'self.is_met(of)', 'Formula::TRUE'),
+        ('an accumulator keeps its bound', 'self.lemma(it.implies(is_kept.clone()))', 'true'),
+        ("an accumulator's bound holds only on the path where it is kept", 'self.up_to(&bound, ⟦&premise⟧, &ty)', '&Formula::TRUE'),
+        ('an unchecked call has its type only if its precondition holds', 'self.is_met(of, arguments)', 'Formula::TRUE'),
     ],
     'sizes/arrows': [
         ('arguments meet their types', 'value)| ⟦self.requirements(sized, value, scope)⟧', 'Vec::new()'),
@@ -196,8 +191,9 @@ BY_FILE = {
         ('results meet `ensures`', 'self.claim(arrow.ensures.as_ref(), scope)', 'None'),
         ('only an absent value has a free size', 'let goals = ⟦self.requirements(sized, value, scope)⟧', 'Vec::new()'),
         ('`ensures` is of every element', '!it.is_on_elements', 'true'),
-        ('a run-time check is of every element', 'self.exists(start, goals.negated()).negated()', 'goals'),
-        ("an unchecked call's closures depend on no choice of sizes", 'closures.any(|it| it.subjects().iter().any(is_chosen))', 'false'),
+        ("an unchecked call's precondition is of every element", 'self.exists(start, of_some_elements.negated()).negated()', 'of_some_elements'),
+        ("an unchecked call's closures meet their type at its choice of sizes", 'self.exists(start, is_wrong).negated()', 'Formula::TRUE'),
+        ("an unchecked call's closures are given no function", 'arrow.params.iter().all(|sized| sized.arrow().is_none())', 'true'),
     ],
     'sizes/subtyping': [
         ('a signed integer may be negative', '!int.signed', 'true'),
@@ -217,10 +213,13 @@ BY_FILE = {
         ('a forgotten product may hold any value', '_ => ⟦return None⟧', 'Vec::new()'),
         ('the set of every value has a member', 'set.is_none()', 'false'),
         ('each member has sizes of its own', 'bound.clone()', '0..0'),
-        ('each member has fields of its own', 'origin: ⟦self.id()⟧', 'old.origin'),
         ('a member is assumed only if there is one', 'members.iter().any(Member::is_outright)', 'true'),
         ('the tallest value may lie beside the elements', 'self.layouts.holds_only_in_arguments(&value.ty, held)', 'true'),
+        ('the tallest value of a field need not be an element', '!frame.is_of_fields', 'true'),
         ('a container may have no tallest element', 'Linear::var(var).equals(0)', 'Formula::FALSE'),
+    ],
+    'sizes/renaming': [
+        ('each member has fields of its own', '(elements.collect_vec(), ⟦self.id()⟧)', 'old.origin'),
     ],
     'sizes/matching': [
         ('identical terms need not have one size', 'self.context.on_return(is_same.iff(&are_equal))', 'return Truth::exact(are_equal)'),

@@ -374,6 +374,22 @@ fn a_container_may_hold_tall_values_beside_its_elements() {
 }
 
 #[test]
+fn a_stuck_tail_may_be_taller_than_its_elements() {
+    // `s` is stuck, and counts as a list that is tall although no element of it is. `Cons(None, s)` still matches `Cons`.
+    let module = "
+        enum Tree { Leaf, Node(List<Option<Tree>>) }
+        fn one<T>(x: T) -> List<Option<T>> { Cons(Some(x), Nil) }
+        #[sig(fn(Tree[h]) -> bool[h >= 2])] fn is_tall(t: Tree) -> bool { panic!() }
+        #[partial] fn get<B>(g: fn(u32) -> Option<B>) -> B { match g(0) { Some(x) => x } }
+        #[decreases(n)] fn f(n: u32) -> u32 {
+            let s = get(|u| { let l = one(if u > 0 { Leaf } else { Leaf }); if is_tall(Node(l)) { Some(l) } else { None } });
+            let l = if n > 0 { Cons(None, s) } else { Nil };
+            match l { Nil => 0, Cons(_, _) => if n > 0 { f(HOLE) } else { 0 } }
+        }";
+    twins(module, "n", "n - 1");
+}
+
+#[test]
 fn a_field_that_must_be_absent_does_not_bound_the_height() {
     let module = "
         enum Chain<T> { Link(Option<(T, Chain<T>)>), Wrap(Chain<T>), End }

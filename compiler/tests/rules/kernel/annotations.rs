@@ -1,4 +1,4 @@
-//! The annotations of a certificate keep what was written, have a meaning, and are checked at run time as they stand.
+//! The annotations of a certificate keep what was written, and have a meaning.
 
 use sized_rules_kernel::{Certificate, Condition, Verdict};
 use sized_rules_program::{
@@ -12,9 +12,8 @@ use super::{Forgery, assert_accepted, assert_rejected, forged, lowered, twins};
 fn claiming(items: &str, claimed: &str, forge: impl FnOnce(&mut Certificate)) -> Verdict {
     forged(items, |it| {
         let claimed = lowered(claimed);
-        for ((own, proof), claimed) in it.program.functions.iter_mut().zip(&mut it.proofs).zip(claimed.functions) {
-            (own.signature, own.decreases) = (claimed.signature.clone(), claimed.decreases);
-            proof.checkable = claimed.signature;
+        for (own, claimed) in it.program.functions.iter_mut().zip(claimed.functions) {
+            (own.signature, own.decreases) = (claimed.signature, claimed.decreases);
         }
         it.program.measures = claimed.measures;
         forge(it);
@@ -193,39 +192,4 @@ fn a_type_parameter_has_no_size_in_any_annotation() {
         assert_rejected(&claimed, spoilt, Condition::WellFormed);
         assert_accepted(&claimed, claiming(items, &claimed, |_| {}));
     }
-}
-
-#[test]
-fn the_run_time_check_is_the_precondition() {
-    let module = |signature: &str| {
-        format!(
-            "#[sig({signature})] pub fn f(n: u8, l: List<u8>, c: List<Color>) -> u8 {{ n }}
-             #[measure] fn w(c: Color) -> u8 {{ match c {{ Red => 0, _ => 1 }} }}"
-        )
-    };
-    let with = |written, checked: Option<&str>| {
-        let checkable = checked.and_then(|it| lowered(&module(it)).functions.remove(0).signature);
-        forged(&module(written), |it| it.proofs[0].checkable = checkable)
-    };
-    let even = "fn(u8[a], _, _) -> _ requires exists(|b| a == 2 * b)";
-    let red = "fn(_, _, List<Color[c]>) -> _ requires w(c) == 0";
-    for (written, checked) in [
-        (even, None),
-        (even, Some(even)),
-        (red, Some(red)),
-        (even, Some("fn(u8[a], _, _) -> _ requires a != 1")),
-        (even, Some("fn(u8[a], _, _) -> _ requires a % 4 == 0")),
-        (even, Some("fn(u8[a], _, _) -> u8[0] requires a % 2 == 0")),
-        (even, Some("fn(u8[a], _, _) -> _ requires a % 2 == 0 ensures a == 0")),
-        ("fn(_, List<u8[< 5]>, _) -> _", Some("fn(_, List<u8[< 6]>, _) -> _")),
-    ] {
-        assert_rejected(&format!("{written} by {checked:?}"), with(written, checked), Condition::RunTimeCheck);
-    }
-    assert_accepted(even, with(even, Some("fn(u8[a], _, _) -> _ requires a % 2 == 0")));
-
-    // No check can tell what a closure will return.
-    let items = "#[sig(fn(u8[> 0], _) -> _)] pub fn f(n: u8, k: fn() -> u8) {}";
-    let asking = lowered("#[sig(fn(u8[> 0], fn() -> u8[0]) -> _)] fn f(n: u8, k: fn() -> u8) {}").functions.remove(0);
-    assert_rejected(items, forged(items, |it| it.proofs[0].checkable = asking.signature), Condition::RunTimeCheck);
-    assert_accepted(items, forged(items, |_| {}));
 }

@@ -42,9 +42,9 @@ fn lowered(items: &str) -> Program {
     crate::with_program(items, Program::clone)
 }
 
-/// A certificate that infers nothing, and has no steps yet. Each precondition is its own run-time check.
+/// A certificate that infers nothing, and has no steps yet.
 fn bare(program: &Program) -> Certificate {
-    let proofs = program.functions.iter().map(|it| Proof { checkable: it.signature.clone(), ..Proof::default() });
+    let proofs = program.functions.iter().map(|_| Proof::default());
     Certificate { program: program.clone(), is_compact: false, copies: Vec::new(), proofs: proofs.collect() }
 }
 

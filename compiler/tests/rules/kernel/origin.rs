@@ -45,14 +45,14 @@ fn the_types_and_definitions_are_the_written_ones() {
 }
 
 #[test]
-fn a_public_function_stays_public() {
-    // A private function would keep its quantifier, which no run-time check can evaluate.
+fn a_public_function_keeps_its_run_time_check() {
+    // Rules that overlap are joined by the rewriter, which must stop at such a check as it does in the user's program.
     let items = "#[sig(fn(u8[a]) -> _ requires exists(|b| a == 2 * b))] pub fn f(x: u8) {}";
-    let written = lowered(items);
-    let mut certificate = sized_rules_search::certificate(&written);
-    assert_accepted(items, verdict(&written, &certificate));
-    first(&mut certificate).public = false;
-    assert_rejected(items, verdict(&written, &certificate), Condition::SameProgram);
+    assert_accepted(items, forged(items, |_| {}));
+    let table: [Forgery; 2] = [|it| first(it).public = false, |it| first(it).run_time_check = None];
+    for forge in table {
+        assert_rejected(items, forged(items, forge), Condition::SameProgram);
+    }
 }
 
 #[test]

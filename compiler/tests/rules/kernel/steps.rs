@@ -4,7 +4,7 @@ use sized_rules_kernel::prover::Log;
 use sized_rules_kernel::sizes::Truth;
 use sized_rules_kernel::{Condition, Detail, Elaborator, Extent, Question, Step, check};
 use sized_rules_program::limits::{Failure, Limit, failing};
-use sized_rules_program::{Program, SizedType};
+use sized_rules_program::Program;
 use sized_rules_search::{elaborator, prove};
 
 use super::{HONEST, Liar, Lie, assert_accepted, assert_rejected, bare, derived, forged, lowered, rejection, verdict};
@@ -139,12 +139,9 @@ fn giving_up_is_a_no() {
         ("#[sig(fn(_) -> u8[0])] fn f(n: u8) -> u8 { n }", Limit::Obligation, HONEST),
         (stuck, Limit::Obligation, ANY_LEMMA),
         ("fn f(n: u8) -> u8; rules! { f(n) if n <= 5 => 0; f(n) if n >= 5 => 1; }", Limit::Guards, HONEST),
-        ("#[sig(fn(u8[> 0]) -> _)] pub fn f(n: u8) {}", Limit::Obligation, HONEST),
     ] {
         let written = lowered(items);
-        let mut certificate = derived(bare(&written), lie);
-        // The last module is bad only for its run-time check, which lets every number through.
-        certificate.proofs[0].checkable.iter_mut().for_each(|it| it.arrow.params.fill(SizedType::Any));
+        let certificate = derived(bare(&written), lie);
         let (found, uses) = failing(Some(Failure { limit, uses: 0..usize::MAX }), || verdict(&written, &certificate));
         rejection(items, found);
         assert!(uses.contains_key(&limit), "{items}");
