@@ -76,3 +76,14 @@ mod precondition_on_two_absent_values {
     #[sig(fn(Option<u32[a]>, Option<u32[b]>) -> _ requires a / 1024 == b / 4096)]
     pub fn same_page(small: Option<u32>, large: Option<u32>) -> u32 { 0 }
 }
+
+#[sized_rules]
+mod third_order_call_inside_a_closure {
+    #[sig(fn(Option<u32[a]>, fn(fn(u32[a]) -> _) -> _, u32[b]) -> u32[<= b])]
+    fn ask(o: Option<u32>, k: fn(fn(u32) -> u8) -> u8, n: u32) -> u32 { n }
+    #[decreases(n)]
+    pub fn count_down(n: u32) -> u32 {
+        let next = |x: u32| ask(Some(5), |g| g(5), x);
+        if n > 0 { count_down(next(n - 1)) } else { 0 }
+    }
+}

@@ -74,3 +74,11 @@ mod search_tree {
         }
     }
 }
+
+#[sized_rules]
+mod generic_struct_that_holds_itself {
+    pub enum List<T> { Nil, Cons(T, List<T>) }
+    pub struct Dir<T> { pub label: T, pub kids: List<Dir<T>>, pub links: List<Option<(u8, Dir<T>)>> }
+    fn leaf<T>(label: T) -> Dir<T> { Dir { label, kids: Nil, links: Nil } }
+    pub fn count_down(n: u32) -> u32 { if n > 0 { count_down(leaf(n - 1).label) } else { 0 } }
+}

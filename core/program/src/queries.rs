@@ -35,6 +35,12 @@ impl Program {
         matches!(ty, Type::Bool | Type::Int(_)) || matches!(ty, Type::Data(id, _) if self.nat_shape(*id).is_some())
     }
 
+    /// Whether following [`Self::held_types`] goes round in a circle, as in `struct Dir { kids: List<Dir> }`.
+    pub fn holds_a_cycle(&self, ty: &Type) -> bool {
+        let holds_itself = |ty: &Type| self.part_types(ty).iter().any(|part| self.held_types(part).contains(ty));
+        self.held_types(ty).iter().any(holds_itself)
+    }
+
     /// `ty`, and the types that it reaches through type arguments and the parts of products. For `(List<Nat>, u8)`
     /// those are `List<Nat>`, `u8` and `Nat`. The fields of an enum's variants are not followed.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {

@@ -1,7 +1,7 @@
 //! A closed form equals its function, and skips no panic but an overflow of the result.
 
 use sized_rules_kernel::{Condition, Verdict};
-use sized_rules_program::{MeasureId, SizeExpr, Subject};
+use sized_rules_program::{MeasureId, SizeExpr, SizeFormula, SizeVar, Subject};
 
 use super::{assert_accepted, assert_rejected, forged};
 use crate::FIRST;
@@ -23,7 +23,7 @@ fn a_closed_form_is_arithmetic_that_equals_the_result() {
     let to_a_list = "
         #[sig(fn(Nat[a]) -> List[a])] #[decreases(a)]
         fn f(n: Nat) -> List<bool> { match n { Z => Nil, S(m) => Cons(true, f(m)) } }";
-    let size = || SizeExpr::Size(Subject::Position(0));
+    let (size, yes) = (|| SizeExpr::Size(Subject::Position(0)), SizeFormula::Constant(true));
     for (items, form) in [
         (numbers, SizeExpr::Constant(0)),
         // Native code rounds such a quotient in another way than the solver.
@@ -35,6 +35,8 @@ fn a_closed_form_is_arithmetic_that_equals_the_result() {
             ),
         ),
         (numbers, SizeExpr::Measure(MeasureId(0), Subject::Position(0))),
+        // Native code has no way to evaluate a quantifier.
+        (numbers, SizeExpr::If(SizeFormula::Exists(vec![SizeVar(9)], yes.into()).into(), size().into(), size().into())),
         (of_a_list, size()),
         (to_a_list, size()),
     ] {

@@ -3,8 +3,8 @@
 use sized_rules_kernel::prover::Log;
 use sized_rules_kernel::sizes::Truth;
 use sized_rules_kernel::{Condition, Detail, Elaborator, Extent, Question, Step, check};
-use sized_rules_program::limits::{Failure, Limit, failing};
 use sized_rules_program::Program;
+use sized_rules_program::limits::{Failure, Limit, failing};
 use sized_rules_search::{elaborator, prove};
 
 use super::{HONEST, Liar, Lie, assert_accepted, assert_rejected, bare, derived, forged, lowered, rejection, verdict};

@@ -10,7 +10,8 @@
 //! ```
 
 use super::{Binding, Callable, Derivation, Env, Exit, Frame, Requirement, Scope, Site, Sizes, Value, with_all};
-use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, SizeIndex, SizedType, Span, Subject, Type};
+use crate::Detail;
+use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, SizeIndex, SizedType, Span, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body.
@@ -76,39 +77,6 @@ impl<'p> Derivation<'p> {
         Formula::and(facts)
     }
 
-    /// What the type asks of those arguments that are no functions, once its variables are bound.
-    fn precondition(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Vec<Requirement> {
-        let (scope, pairs) = (&of.frame.scope, of.params.iter().zip(arguments));
-        let mut found = pairs.flat_map(|((sized, _), value)| self.requirements(sized, value, scope)).collect_vec();
-        found.extend(self.claim(of.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
-        found
-    }
-
-    /// That the arguments meet the precondition, given that they do for some choice of the type's variables. What is asked of
-    /// a closure is then met already, unless it depends on that choice.
-    pub(super) fn is_met(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
-        let (start, chosen) = (self.context.now(), &of.frame.scope.variables);
-        let of_some_elements = Formula::and(self.precondition(of, arguments).into_iter().map(|it| it.goal));
-        let mut goals = vec![self.exists(start, of_some_elements.negated()).negated()];
-        let is_chosen = |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if chosen.contains_key(&var.0));
-        for ((sized, ty), closure) in of.params.iter().zip(arguments) {
-            let Some(arrow) = sized.arrow().filter(|arrow| arrow.subjects().iter().any(is_chosen)) else { continue };
-            // What the closure must prove of the calls that it makes of its own arguments is not worked out.
-            goals.push(Formula::Constant(arrow.params.iter().all(|sized| sized.arrow().is_none())));
-            if arrow.constrains_result() {
-                let expected = self.function_type(ty, Some(arrow), of.frame.clone());
-                let ty = of.frame.ty(&expected.result.1);
-                let wrong = self.results(closure, expected, &mut |this, value, expected| {
-                    Formula::and(this.postcondition(arrow, value, &expected.frame.scope).into_iter().map(|it| it.goal))
-                        .negated()
-                });
-                let (start, (_, is_wrong)) = (self.context.now(), self.open(&wrong, &ty));
-                goals.push(self.exists(start, is_wrong).negated());
-            }
-        }
-        Formula::and(goals)
-    }
-
     /// (app): requires what the type asks of the arguments, once its variables are bound.
     pub(super) fn pass_arguments(&mut self, of: &FunctionType<'p>, arguments: &[Value], site: Site<'_>) {
         if self.context.path.is_false() {
@@ -117,7 +85,23 @@ impl<'p> Derivation<'p> {
         for ((sized, ty), argument) in of.params.iter().zip(arguments).filter(|((_, ty), _)| ty.is_function()) {
             self.check_function(argument, self.function_type(ty, sized.arrow(), of.frame.clone()), site);
         }
-        self.precondition(of, arguments).into_iter().for_each(|it| self.require(site, it.goal, it.claim, None));
+        let (scope, pairs) = (&of.frame.scope, of.params.iter().zip(arguments));
+        let mut found = pairs.flat_map(|((sized, _), value)| self.requirements(sized, value, scope)).collect_vec();
+        found.extend(self.claim(of.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
+        found.into_iter().for_each(|it| self.require(site, it.goal, it.claim, None));
+    }
+
+    /// What [`Self::pass_arguments`] would require on the empty path, as a formula. That is about a new element of each
+    /// container and new parameters of each closure, so it can be false if it fails for any of them.
+    pub(super) fn is_met(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
+        if arguments.iter().any(|argument| argument.ty.is_function()) && !self.keeps(Detail::Unfolding) {
+            return Formula::FALSE;
+        }
+        let (path, found) = (std::mem::take(&mut self.context.path), std::mem::take(&mut self.found));
+        self.pass_arguments(of, arguments, Site { callee: None, span: Span::default(), env: &Env::default() });
+        self.context.path = path;
+        let raised = std::mem::replace(&mut self.found, found).obligations;
+        Formula::and(raised.into_iter().map(|it| Formula::and(it.path.facts()).implies(it.goal)))
     }
 
     /// A new result of a function of this type, and what the type says of it.

@@ -57,6 +57,8 @@ pub struct Derivation<'p> {
     /// The end of the context when the last term got its sizes, and how many values there are.
     settled: u32,
     pub(super) values: u32,
+    /// Whether an `∃` has bound the size of a term, as when a measure reads a part of a struct that was forgotten.
+    has_bound_a_term: bool,
     steps: Box<dyn Elaborator + 'p>,
     prover: Prover<'p>,
 }
@@ -80,6 +82,7 @@ impl<'p> Derivation<'p> {
             lemmas: Vec::new(),
             settled: 0,
             values: 0,
+            has_bound_a_term: false,
             steps,
             prover: Prover::new(log, &program[function].name),
         }
@@ -112,12 +115,7 @@ impl<'p> Derivation<'p> {
     /// The `α` and the `P` of `∃α P`, where `α` are the variables from `start` on, and `P` is `body` with their
     /// definitions. None of them may be the size of a term, which is not ours to choose.
     fn existential(&mut self, start: u32, body: Formula) -> (Vec<Var>, Formula) {
-        if self.settled > start {
-            // A measure has read a part of a struct that was forgotten. That is a failed proof, and no forgery.
-            let (path, span, env) = (Path::default(), self.program[self.function].span, Env::default());
-            let goal = Formula::FALSE;
-            self.found.obligations.push(Obligation { path, goal, callee: None, span, claim: span, result: None, env });
-        }
+        self.has_bound_a_term |= self.settled > start;
         let support = self.context.support(start..self.context.now(), std::slice::from_ref(&body));
         let body = Formula::and(support.into_iter().chain([body]));
         (body.free_vars().into_iter().filter(|var| var.0 >= start).collect_vec(), body)
@@ -219,6 +217,13 @@ impl<'p> Derivation<'p> {
         }
     }
 
+    /// Takes the obligations so far.
+    pub fn obligations(&mut self) -> Vec<Obligation> {
+        let (span, env) = (self.program[self.function].span, &Env::default());
+        self.require(Site { callee: None, span, env }, Formula::Constant(!self.has_bound_a_term), span, None);
+        std::mem::take(&mut self.found.obligations)
+    }
+
     /// Decides whether `goal` holds at the end of `path`.
     pub fn decide(&mut self, path: &Path, goal: &Formula) -> Verdict {
         self.prover.decide(Topic::Obligation, &self.context.hypotheses(path, goal), goal)
@@ -236,7 +241,7 @@ impl<'p> Derivation<'p> {
 
     /// Whether the obligations so far are proved, and all that the certificate has claimed. Nothing else counts until then.
     pub(crate) fn is_justified(&mut self) -> bool {
-        std::mem::take(&mut self.found.obligations).iter().all(|it| self.proves(&it.path, &it.goal))
+        self.obligations().iter().all(|it| self.proves(&it.path, &it.goal))
             && std::mem::take(&mut self.lemmas).into_iter().all(|(end, goal)| {
                 let known = self.context.support(0..end, std::slice::from_ref(&goal));
                 self.prover.decide(Topic::Lemma, &known, &goal) == Verdict::Valid

@@ -9,7 +9,7 @@ use sized_rules_solver::Formula;
 #[derive(Default)]
 pub struct Findings<'p> {
     /// What the signatures ask: the function's own, and those of its callees.
-    pub obligations: Vec<Obligation>,
+    pub(super) obligations: Vec<Obligation>,
     /// The calls that need a smaller measure.
     pub calls: Vec<RecursiveCall<'p>>,
     /// The ways in which the function returns.

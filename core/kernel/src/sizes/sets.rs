@@ -98,6 +98,7 @@ impl<'p> Derivation<'p> {
             described.elements[index] = match declared {
                 _ if is_plain && !frame.constrains(declared) => None,
                 Type::Param(param) => frame.sets[*param].clone(),
+                _ if is_plain && self.program.holds_a_cycle(declared) => None,
                 _ => self.pack(&mut |this| {
                     let element = this.fresh(sized, ty);
                     let (element, fact) = this.describe(&element, sized, declared, frame);

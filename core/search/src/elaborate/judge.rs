@@ -10,7 +10,7 @@
 //!
 //! The only level call is from `f` to `g`, so the group is proved. With `f(n)` in `g` it would not be.
 
-use sized_rules_kernel::sizes::{Derivation, Findings, Obligation, RecursiveCall, Scope};
+use sized_rules_kernel::sizes::{Derivation, Obligation, RecursiveCall, Scope};
 use sized_rules_kernel::theorem::{falls, has_obligations, odd_one_out};
 use sized_rules_program::graph::on_cycle;
 use sized_rules_program::{CollectVec, FunctionId, Group, Program, Span};
@@ -51,14 +51,13 @@ pub fn check_group<'p>(
     let derive = |&id| {
         let mut derivation = super::derivation(program, id);
         let scope = derivation.check_definition(group.recursion());
-        let found = std::mem::take(&mut derivation.found);
-        (derivation, scope, found)
+        (derivation, scope)
     };
     let mut functions =
         group.functions.iter().filter(|&&id| has_obligations(program, id, group)).map(derive).collect_vec();
     let mut check = GroupCheck { program, report, failures: Vec::new() };
-    for (derivation, scope, found) in &mut functions {
-        check.signatures(derivation, scope, std::mem::take(&mut found.obligations));
+    for (derivation, scope) in &mut functions {
+        check.signatures(derivation, scope);
     }
     if check.report.is_some() || check.failures.is_empty() {
         match odd_one_out(program, group) {
@@ -93,8 +92,8 @@ impl<'p> GroupCheck<'_, '_, 'p> {
         if self.report.is_some() { own.count() >= MOST_FAILURES } else { !self.failures.is_empty() }
     }
 
-    fn signatures(&mut self, derivation: &mut Derivation<'p>, scope: &Scope, obligations: Vec<Obligation>) {
-        for obligation in obligations {
+    fn signatures(&mut self, derivation: &mut Derivation<'p>, scope: &Scope) {
+        for obligation in derivation.obligations() {
             let has_failed_here = self.failures.last().is_some_and(|(_, span)| *span == obligation.span);
             if !has_failed_here && !self.has_enough(derivation.function) {
                 match derivation.decide(&obligation.path, &obligation.goal) {
@@ -106,13 +105,13 @@ impl<'p> GroupCheck<'_, '_, 'p> {
     }
 
     /// No call may let the measure grow, and those that keep it level may form no cycle.
-    fn termination(&mut self, functions: &mut [(Derivation<'p>, Scope, Findings<'p>)]) {
+    fn termination(&mut self, functions: &mut [(Derivation<'p>, Scope)]) {
         let failures_before = self.failures.len();
         let (mut level_calls, mut level_edges) = (Vec::new(), Vec::new());
-        for (position, (derivation, scope, found)) in functions.iter_mut().enumerate() {
+        for (position, (derivation, scope)) in functions.iter_mut().enumerate() {
             let caller = derivation.function;
             let before = derivation.components(caller, scope);
-            for call in std::mem::take(&mut found.calls) {
+            for call in std::mem::take(&mut derivation.found.calls) {
                 if self.has_enough(caller) {
                     break;
                 }
@@ -141,7 +140,7 @@ impl<'p> GroupCheck<'_, '_, 'p> {
             && self.failures.len() == failures_before
         {
             let (position, decrease) = level_calls.swap_remove(index);
-            let (derivation, scope, _) = &mut functions[position];
+            let (derivation, scope) = &mut functions[position];
             self.fail(Unproved::Decrease(derivation, scope, decrease));
         }
     }

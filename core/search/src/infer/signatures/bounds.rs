@@ -42,7 +42,7 @@ pub fn refute(program: &Program, id: FunctionId, group: &Group, places: Places, 
     let mut derivation = derivation(program, id);
     derivation.check_definition(group.recursion());
     let mut first = None;
-    for obligation in std::mem::take(&mut derivation.found.obligations) {
+    for obligation in derivation.obligations() {
         let is_proposal = obligation.claim.0 > u32::MAX / 2;
         let is_undecided = is_proposal && !refuted.contains(&obligation.claim);
         if is_undecided
