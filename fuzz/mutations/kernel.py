@@ -178,7 +178,7 @@ BY_FILE = {
     'sizes/arrows': [
         ('arguments meet their types', 'value)| ⟦self.requirements(sized, value, scope)⟧', 'Vec::new()'),
         ('calls meet `requires`', 'self.claim(of.arrow.and_then(|arrow| arrow.requires.as_ref()), scope)', 'None'),
-        ('function arguments are checked', '| ⟦ty.is_function()⟧', 'false'),
+        ('function arguments are checked', '&|_| ⟦true⟧', 'false'),
         ('closures meet their result type', 'expected.of.arrow', 'expected.of.arrow.filter(|_| expected.callee.is_none())'),
         ('function values meet their result type', 'self.returns(&value, site.span, site.env, &mut expected)', '()'),
         ('a result is assumed only if satisfiable', '⟦self.assume(start, condition)⟧; result', 'self.context.define(start..self.context.now(), condition)'),
@@ -192,7 +192,7 @@ BY_FILE = {
         ('only an absent value has a free size', 'let goals = ⟦self.requirements(sized, value, scope)⟧', 'Vec::new()'),
         ('`ensures` is of every element', '!it.is_on_elements', 'true'),
         ("an unchecked call's precondition is worked out on the empty path", 'std::mem::take(&mut self.context.path)', 'self.context.path.clone()'),
-        ("an unchecked call's precondition is not met by giving up", '{ return ⟦Formula::FALSE⟧', 'Formula::TRUE'),
+        ("an unchecked call's closures meet their types at its choice of sizes", 'it.subjects().iter().any(is_chosen)', 'false'),
     ],
     'sizes/subtyping': [
         ('a signed integer may be negative', '!int.signed', 'true'),

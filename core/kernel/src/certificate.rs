@@ -74,7 +74,7 @@ pub enum Question<'a> {
     /// The `α` and the `P`.
     Domain(&'a [Var], &'a Formula),
     Lemma(&'a Formula),
-    /// Asked twice for each call: before its closures are checked, and then after.
+    /// Asked before a call's closures are checked, and then after. A call that is repeated may reuse the first answers.
     Instance {
         callee: &'a Function,
         types: &'a [Type],

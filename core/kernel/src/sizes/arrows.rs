@@ -10,8 +10,7 @@
 //! ```
 
 use super::{Binding, Callable, Derivation, Env, Exit, Frame, Requirement, Scope, Site, Sizes, Value, with_all};
-use crate::Detail;
-use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, SizeIndex, SizedType, Span, Type};
+use sized_rules_program::{Arrow, Claim, CollectVec, FunctionId, SizeIndex, SizedType, Span, Subject, Type};
 use sized_rules_solver::Formula;
 
 /// A sized function type at one call or one body.
@@ -79,26 +78,33 @@ impl<'p> Derivation<'p> {
 
     /// (app): requires what the type asks of the arguments, once its variables are bound.
     pub(super) fn pass_arguments(&mut self, of: &FunctionType<'p>, arguments: &[Value], site: Site<'_>) {
-        if self.context.path.is_false() {
-            return;
+        if !self.context.path.is_false() {
+            self.pass(of, arguments, site, &|_| true);
         }
-        for ((sized, ty), argument) in of.params.iter().zip(arguments).filter(|((_, ty), _)| ty.is_function()) {
-            self.check_function(argument, self.function_type(ty, sized.arrow(), of.frame.clone()), site);
+    }
+
+    /// Likewise, but of the closures it checks only those whose type `is_wanted`.
+    fn pass(&mut self, of: &FunctionType<'p>, values: &[Value], site: Site, is_wanted: &dyn Fn(&SizedType) -> bool) {
+        let (scope, pairs) = (&of.frame.scope, of.params.iter().zip(values));
+        for ((sized, ty), closure) in pairs.clone().filter(|((sized, ty), _)| ty.is_function() && is_wanted(sized)) {
+            self.check_function(closure, self.function_type(ty, sized.arrow(), of.frame.clone()), site);
         }
-        let (scope, pairs) = (&of.frame.scope, of.params.iter().zip(arguments));
         let mut found = pairs.flat_map(|((sized, _), value)| self.requirements(sized, value, scope)).collect_vec();
         found.extend(self.claim(of.arrow.and_then(|arrow| arrow.requires.as_ref()), scope));
         found.into_iter().for_each(|it| self.require(site, it.goal, it.claim, None));
     }
 
-    /// What [`Self::pass_arguments`] would require on the empty path, as a formula. That is about a new element of each
-    /// container and new parameters of each closure, so it can be false if it fails for any of them.
+    /// What a call in an unfolded closure would require, as a formula. Its new variables, such as the size of an element,
+    /// are ours to choose: if the precondition fails, some choice makes the formula false.
+    ///
+    /// Where the enclosing closure was checked, so was each closure that this call can be given. That is done again only if
+    /// its type mentions a variable of the call, whose size may be chosen differently here.
     pub(super) fn is_met(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
-        if arguments.iter().any(|argument| argument.ty.is_function()) && !self.keeps(Detail::Unfolding) {
-            return Formula::FALSE;
-        }
+        let chosen = &of.frame.scope.variables;
+        let is_chosen = |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if chosen.contains_key(&var.0));
         let (path, found) = (std::mem::take(&mut self.context.path), std::mem::take(&mut self.found));
-        self.pass_arguments(of, arguments, Site { callee: None, span: Span::default(), env: &Env::default() });
+        let site = Site { callee: None, span: Span::default(), env: &Env::default() };
+        self.pass(of, arguments, site, &|sized| sized.arrow().is_some_and(|it| it.subjects().iter().any(is_chosen)));
         self.context.path = path;
         let raised = std::mem::replace(&mut self.found, found).obligations;
         Formula::and(raised.into_iter().map(|it| Formula::and(it.path.facts()).implies(it.goal)))

@@ -108,7 +108,8 @@ impl<'p> Derivation<'p> {
             };
         }
         // In `List<Tree[< n]>` the tallest tree is one of those, or else its height counts as 0. That takes choosing 0 for
-        // a stuck tail, so it is not known of a field, whose sizes have been chosen.
+        // a stuck tail. We may for a parameter or a result, since no annotation can name that size. We may not for a field,
+        // whose size follows from its parent's.
         is_linked &= !frame.is_of_fields;
         for ((dimension, ..), tallest) in self.layouts.dimensions(&value.ty).iter().zip(&sizes.dimensions) {
             if let (Dimension::Tallest(held), &[(var, _)], true) = (dimension, tallest.terms(), is_linked)
