@@ -59,7 +59,7 @@ pub fn judge(source: &str, failure: Option<Failure>, random: &mut Random) -> Out
 fn with_program(source: &str, judge: impl FnOnce(&Program) -> Outcome) -> Outcome {
     let judged = catch_unwind(AssertUnwindSafe(|| match lower(source) {
         (Some(module), errors) if errors.is_empty() => judge(&module.program),
-        (_, errors) if errors[0].message.ends_with("cannot be checked at run time") => Outcome::Refused,
+        (_, errors) if errors[0].to_string().contains("cannot be checked at run time") => Outcome::Refused,
         (_, errors) => Outcome::IllTyped(errors[0].to_string()),
     }));
     judged.unwrap_or_else(|_| Outcome::Faulty("Panic".to_owned(), "see standard error".to_owned()))

@@ -21,8 +21,12 @@ pub fn agree(
     certain: bool,
     random: &mut Random,
 ) -> Result<bool, String> {
+    // The check of confluence has no closed forms, so the machine whose steps are counted has none. It runs first, since
+    // a run marks the stuck parts of `term`, and a later one skips them.
     let mut fuel = Fuel::new(20_000);
-    let (Ok(normal), Ok(reached)) = (rewriter.normalize(term, &mut fuel), wander(rewriter, term, random)) else {
+    let is_counted = Rewriter::new(program).normalize(term, &mut fuel).is_ok();
+    let normal = rewriter.normalize(term, &mut Fuel::new(20_000));
+    let (true, Ok(normal), Ok(reached)) = (is_counted, normal, wander(rewriter, term, random)) else {
         return Ok(false);
     };
     let differ = |who: &str, other: &Term| {
@@ -31,14 +35,7 @@ pub fn agree(
     };
     let mut plain_fuel = Fuel::new(20_000);
     let plain = rewriter.normalize_by_steps(term, &[], &mut plain_fuel).ok();
-    // A critical pair that the machine could join within its fuel must join by plain steps too. The check of confluence has
-    // no closed forms, so the machine to compare with has none.
-    if plain.is_none() || plain_fuel.steps() < fuel.steps() {
-        fuel = Fuel::new(20_000);
-        if Rewriter::new(program).normalize(term, &mut fuel).is_err() {
-            return Ok(false);
-        }
-    }
+    // A critical pair that the machine could join within its fuel must join by plain steps too.
     let Some(plain) = plain.filter(|_| plain_fuel.steps() >= fuel.steps()) else {
         return Err(format!("{} takes more plain steps than the machine does", term.display(program)));
     };
