@@ -95,10 +95,10 @@ impl<'p> Derivation<'p> {
     }
 
     /// What a call in an unfolded closure would require, as a formula. Its new variables, such as the size of an element,
-    /// are ours to choose: if the precondition fails, some choice makes the formula false.
+    /// are left free, so nothing follows from it unless it holds for all of them.
     ///
-    /// Where the enclosing closure was checked, so was each closure that this call can be given. That is done again only if
-    /// its type mentions a variable of the call, whose size may be chosen differently here.
+    /// The closures that the call is given were checked with the enclosing one, where a stuck term may have had other sizes.
+    /// That matters only if their type names a variable of the call, so only those are checked again.
     pub(super) fn is_met(&mut self, of: &FunctionType<'p>, arguments: &[Value]) -> Formula {
         let chosen = &of.frame.scope.variables;
         let is_chosen = |it: &(Subject, _)| matches!(it.0, Subject::Variable(var) if chosen.contains_key(&var.0));

@@ -18,7 +18,6 @@ use crate::{Detail, Extent, Question, Step};
 use sized_rules_program::{CollectVec, Expr, ExprKind, Function, Span, Type};
 use sized_rules_solver::{Formula, Linear};
 
-type Test<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &Value, &FunctionType<'p>) -> Formula;
 type Choose<'a, 'p> = &'a mut dyn FnMut(&mut Derivation<'p>, &mut FunctionType<'p>);
 
 impl<'p> Derivation<'p> {
@@ -168,20 +167,20 @@ impl<'p> Derivation<'p> {
             let Type::Function(_, output) = &local.ty else { continue };
             if output.mentions_param(param) {
                 let of = self.function_type(&local.ty, None, frame.clone());
-                let results = self.results(closure, of, &mut |_, _, _| Formula::TRUE);
+                let results = self.results(closure, of);
                 sets.push(self.held_in(param, output, results, &frame.ty(output)));
             }
         }
         self.union(sets)
     }
 
-    /// What a function value returns on the arguments that the type `of` allows, where that passes `test`.
-    pub(super) fn results(&mut self, function: &Value, mut of: FunctionType<'p>, test: Test<'_, 'p>) -> Set {
+    /// What a function value returns on the arguments that the type `of` allows.
+    fn results(&mut self, function: &Value, mut of: FunctionType<'p>) -> Set {
         self.pack(&mut |this| {
             let is_allowed = this.fresh_params(&mut of);
             let site = Site { callee: None, span: Span::default(), env: &Env::default() };
             let value = this.apart(Formula::FALSE, |this| this.apply(function, &of.frame.scope.positions, site));
-            (value.clone(), Formula::and([is_allowed, test(this, &value, &of)]))
+            (value, is_allowed)
         })
     }
 }

@@ -48,7 +48,7 @@ pub enum Sizes {
     Parts(Formula, Vec<Value>),
     /// Any other enum.
     Enum(Rc<EnumSizes>),
-    /// An index into the derivation's [`Callable`]s.
+    /// An index into the derivation's `callables`.
     Function(usize),
 }
 
