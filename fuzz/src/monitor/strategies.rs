@@ -3,6 +3,7 @@
 use sized_rules_program::{Bounded, GaveUp, Program};
 use sized_rules_rewrite::{Fuel, Rewriter, Term};
 
+use super::NothingTrusted;
 use crate::random::Random;
 
 /// A random strategy copies unevaluated arguments, and so may take exponentially many steps. It is cut short after these.
@@ -24,7 +25,7 @@ pub fn agree(
     // The check of confluence has no closed forms, so the machine whose steps are counted has none. It runs first, since
     // a run marks the stuck parts of `term`, and a later one skips them.
     let mut fuel = Fuel::new(20_000);
-    let is_counted = Rewriter::new(program).normalize(term, &mut fuel).is_ok();
+    let is_counted = Rewriter::hosted(program, &[], &NothingTrusted).normalize(term, &mut fuel).is_ok();
     let normal = rewriter.normalize(term, &mut Fuel::new(20_000));
     let (true, Ok(normal), Ok(reached)) = (is_counted, normal, wander(rewriter, term, random)) else {
         return Ok(false);
