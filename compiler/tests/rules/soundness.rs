@@ -390,6 +390,15 @@ fn a_stuck_tail_may_be_taller_than_its_elements() {
 }
 
 #[test]
+fn the_children_of_a_struct_that_holds_itself_may_be_anything() {
+    let module = "
+        struct Dir<T> { label: T, kids: List<Dir<T>> }
+        fn nest<T>(outer: T, inner: T) -> Dir<T> { Dir { label: outer, kids: Cons(Dir { label: inner, kids: Nil }, Nil) } }
+        fn f(n: u32) -> u32 { match nest(0, n).kids { Cons(kid, _) if n > 0 => f(HOLE), _ => 0 } }";
+    twins(module, "kid.label", "kid.label.min(n - 1)");
+}
+
+#[test]
 fn a_field_that_must_be_absent_does_not_bound_the_height() {
     let module = "
         enum Chain<T> { Link(Option<(T, Chain<T>)>), Wrap(Chain<T>), End }

@@ -130,6 +130,21 @@ fn a_result_is_known_only_for_sizes_that_met_the_precondition() {
 }
 
 #[test]
+fn a_closure_that_is_not_checked_again_says_nothing_of_what_it_captures() {
+    // `y` is `S` of a stuck term. It counts as 5 where `c` is checked, and need not where `c` is called. Both parts match `S(_)`.
+    let module = "
+        #[sig(fn(fn() -> Nat[5]) -> Nat[5])] fn ask(k: fn() -> Nat) -> Nat { k() }
+        #[partial] fn unwrap<T>(o: Option<T>) -> T { match o { Some(x) => x } }
+        fn first<A, B>(k: fn(A) -> Option<B>, l: List<A>) -> Option<B> { match l { Nil => None, Cons(x, _) => k(x) } }
+        #[decreases(n)] fn f(n: Nat) -> Nat {
+            let keep = |x: Nat| if x == 4 { Some(x) } else { None };
+            let c = |l: List<Nat>| { let y = S(unwrap(first(keep, l))); (y, ask(|| y)) };
+            match (c(Cons(Z, Nil)), n) { ((S(_), S(_)), S(m)) => f(HOLE), _ => Z }
+        }";
+    twins(module, "n", "m");
+}
+
+#[test]
 fn calls_that_share_a_result_share_its_precondition() {
     let module = "
         #[sig(fn(u32[a]) -> u32[5 - a] requires a == 0)] fn five(b: u32) -> u32 { 5 }

@@ -8,9 +8,9 @@
 //! ```
 //!
 //! A *definition* can be satisfied by the choice of its own variables, whatever the others are, and so can never make
-//! the context false. Where they are the sizes of a real value, it must be true of those. It is known in all that follows it.
-//! A fact of the *path* is known only inside its branch. What has
-//! *returned* is true only of closed values in native code, and so no proof of termination is given it.
+//! the context false. Where they are the sizes of a real value, it must be true of those. It is known in all that
+//! follows it. A fact of the *path* is known only inside its branch. What has *returned* is true only of closed values in
+//! native code, and so no proof of termination is given it.
 
 use std::ops::Range;
 

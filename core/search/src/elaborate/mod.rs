@@ -16,7 +16,7 @@ use choices::{Choices, Record};
 use sized_rules_kernel::prover::Log;
 use sized_rules_kernel::sizes::Derivation;
 use sized_rules_kernel::{Certificate, Elaborator, Proof, theorem};
-use sized_rules_program::{CallGraph, CollectVec, FunctionId, Group, Program, graph, replaceable};
+use sized_rules_program::{CallGraph, FunctionId, Group, Program, graph, replaceable};
 
 /// Our choices for one derivation.
 pub fn elaborator(program: &Program) -> Box<dyn Elaborator + '_> {
@@ -50,9 +50,8 @@ fn derive_group(program: &Program, group: &Group, proofs: &mut [Proof]) {
         let mut derivation =
             Derivation::new(program, id, Box::new(Choices::new(program, Some(record.clone()))), &Log::OFF);
         let scope = derivation.check_definition(group.recursion());
-        let found = std::mem::take(&mut derivation.found);
         let before = derivation.components(id, &scope);
-        for call in found.calls {
+        for call in std::mem::take(&mut derivation.found.calls) {
             let after = derivation.components(call.callee, &call.scope);
             if call.callee != id && !derivation.proves(&call.path, &theorem::falls(&before, &after, false)) {
                 level.push(group.functions.partition_point(|&other| other < call.callee));
@@ -60,6 +59,7 @@ fn derive_group(program: &Program, group: &Group, proofs: &mut [Proof]) {
         }
         proofs[id.0].steps = record.take();
     }
-    let ranks = group.functions.iter().zip(graph::component_of(&level_calls)).collect_vec();
-    ranks.into_iter().for_each(|(id, rank)| proofs[id.0].rank = rank);
+    for (id, rank) in group.functions.iter().zip(graph::component_of(&level_calls)) {
+        proofs[id.0].rank = rank;
+    }
 }
